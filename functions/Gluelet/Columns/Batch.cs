@@ -1,0 +1,14 @@
+using Apache.Arrow;
+using Field = Gluelet.Schemas.Field;
+using StructType = Gluelet.Schemas.StructType;
+
+namespace Gluelet.Columns;
+
+/// <summary>
+/// Rows as Arrow columns. Every array starts at offset 0, and a null slot's value is unspecified.
+/// A batch borrows its producer's buffers: it is valid only during the call that it is passed to.
+/// </summary>
+internal sealed record Batch(StructType Schema, ArrayData[] Columns, int Length)
+{
+    public Batch With(Field field, ArrayData column) => new(new([.. Schema.Fields, field]), [.. Columns, column], Length);
+}

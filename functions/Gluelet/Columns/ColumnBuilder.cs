@@ -1,0 +1,79 @@
+using Apache.Arrow;
+using Gluelet.Schemas;
+
+namespace Gluelet.Columns;
+
+/// <summary>Builds a column of a scalar type a value at a time, for the paths where speed is not at stake.</summary>
+internal sealed class ColumnBuilder
+{
+    private readonly DataType _type;
+    private readonly ByteBuffer _validity = new();
+    private readonly ByteBuffer _values = new();
+    private readonly ByteBuffer _bytes = new();
+    private readonly int _width;
+    private int _nulls;
+
+    public ColumnBuilder(DataType type)
+    {
+        (_type, _width) = (type, WidthOf(type));
+        if (HasOffsets) _values.AppendValue(0);
+    }
+
+    public int Length { get; private set; }
+
+    private bool HasOffsets => _type.Kind is TypeKind.String or TypeKind.Binary;
+
+    /// <summary>The bytes of one value in Arrow, or 0 where they vary or are a bit.</summary>
+    public static int WidthOf(DataType type) => type.Kind switch
+    {
+        TypeKind.Byte => 1,
+        TypeKind.Short => 2,
+        TypeKind.Int or TypeKind.Float or TypeKind.Date => 4,
+        TypeKind.Long or TypeKind.Double or TypeKind.Timestamp or TypeKind.TimestampNtz => 8,
+        TypeKind.Decimal => 16,
+        _ => 0,
+    };
+
+    public void AppendNull()
+    {
+        if (HasOffsets) _values.AppendValue(_bytes.Length);
+        else if (_width == 0) AppendBit(_values, false);
+        else _values.Append(stackalloc byte[_width]);
+        _nulls++;
+        Advance(valid: false);
+    }
+
+    public void AppendBoolean(bool value)
+    {
+        AppendBit(_values, value);
+        Advance(valid: true);
+    }
+
+    public void Append<T>(T value) where T : unmanaged
+    {
+        _values.AppendValue(value);
+        Advance(valid: true);
+    }
+
+    public void AppendBytes(ReadOnlySpan<byte> value)
+    {
+        _bytes.Append(value);
+        Append(_bytes.Length);
+    }
+
+    public ArrayData Build() => new(
+        ArrowTypes.From(_type), Length, _nulls, 0,
+        HasOffsets ? [new(_validity.Memory), new(_values.Memory), new(_bytes.Memory)] : (ArrowBuffer[])[new(_validity.Memory), new(_values.Memory)]);
+
+    private void Advance(bool valid)
+    {
+        AppendBit(_validity, valid);
+        Length++;
+    }
+
+    private void AppendBit(ByteBuffer bitmap, bool set)
+    {
+        if (Length % 8 == 0) bitmap.Append(0);
+        if (set) ArrayAccess.SetBit(bitmap.Written, Length);
+    }
+}

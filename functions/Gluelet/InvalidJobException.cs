@@ -1,0 +1,9 @@
+namespace Gluelet;
+
+/// <summary>The job file, an option or a call is wrong: running it again cannot help.</summary>
+public sealed class InvalidJobException : GlueletException
+{
+    internal InvalidJobException(string message, Exception? cause = null) : base(message, cause)
+    {
+    }
+}

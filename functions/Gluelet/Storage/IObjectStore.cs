@@ -1,0 +1,50 @@
+namespace Gluelet.Storage;
+
+/// <summary>
+/// Objects by their full path: an <c>s3://</c> URI or an absolute local path. Reads and listings see every finished write.
+/// A store retries passing faults itself, so after an exception a write may or may not have happened.
+/// </summary>
+internal interface IObjectStore
+{
+    /// <summary>The objects under a folder, in no promised order. A folder that does not exist is empty.</summary>
+    IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, CancellationToken cancel);
+
+    Task<StoredObject?> StatAsync(string path, CancellationToken cancel);
+
+    /// <summary>Reads this very version. Opening or reading throws <see cref="ObjectChangedException"/> once it is gone.</summary>
+    Task<Stream> OpenAsync(StoredObject source, long readAheadBytes, CancellationToken cancel);
+
+    /// <summary>Starts an object that replaces any other at its path. It must not be read before it is complete.</summary>
+    IUpload Create(string path, CancellationToken cancel);
+
+    /// <summary>Makes the whole of <paramref name="staged"/> appear at <paramref name="path"/> at once, by copy or by move. False if it is missing.</summary>
+    Task<bool> TryPublishAsync(string staged, string path, CancellationToken cancel);
+
+    /// <summary>A small object whole, or null if there is none.</summary>
+    Task<Document?> ReadAsync(string path, CancellationToken cancel);
+
+    /// <summary>
+    /// Writes a small object if its version is <paramref name="expectedVersion"/>, or, given null, if there is none.
+    /// Returns the new version, or null when the condition failed, which it also does against our own write whose reply was lost.
+    /// </summary>
+    Task<string?> TryWriteAsync(string path, byte[] content, string? expectedVersion, CancellationToken cancel);
+
+    /// <summary>Deletes a small object if it still has this version.</summary>
+    Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel);
+
+    /// <summary>Deletes objects in no promised order. One that is missing counts as deleted.</summary>
+    Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel);
+}
+
+/// <summary>An object being written. Disposing it before it is complete abandons it.</summary>
+internal interface IUpload : IAsyncDisposable
+{
+    ValueTask WriteAsync(ReadOnlyMemory<byte> bytes);
+
+    Task CompleteAsync();
+}
+
+internal sealed record Document(byte[] Content, string Version);
+
+/// <summary>The object was replaced or deleted since it was listed or announced.</summary>
+internal sealed class ObjectChangedException(string path) : GlueletException($"{Printable.Escape(path)} was replaced or deleted");

@@ -1,0 +1,142 @@
+using System.IO.Enumeration;
+using System.Security.Cryptography;
+
+namespace Gluelet.Storage;
+
+/// <summary>The local disk. Its writes survive the death of the process; they are not flushed against a power cut.</summary>
+internal sealed class LocalStore : IObjectStore
+{
+    /// <summary>Marks the store's own lock and half-written files, which listings leave out.</summary>
+    private const string OwnFilePrefix = ".gluelet-";
+
+    public IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, CancellationToken cancel) => List(folder, recurse).ToAsyncEnumerable();
+
+    public Task<StoredObject?> StatAsync(string path, CancellationToken cancel) => Task.FromResult(Stat(path));
+
+    public Task<Stream> OpenAsync(StoredObject source, long readAheadBytes, CancellationToken cancel) =>
+        Task.FromResult<Stream>(PinnedFileStream.Open(source));
+
+    public IUpload Create(string path, CancellationToken cancel)
+    {
+        Directory.CreateDirectory(StorePath.FolderOf(path));
+        return new FileUpload(new(path, FileMode.Create, FileAccess.Write, FileShare.Read | FileShare.Delete, bufferSize: 64 << 10));
+    }
+
+    public Task<bool> TryPublishAsync(string staged, string path, CancellationToken cancel)
+    {
+        try
+        {
+            Directory.CreateDirectory(StorePath.FolderOf(path));
+            File.Move(staged, path, overwrite: true);
+            return Task.FromResult(true);
+        }
+        catch (IOException) when (!File.Exists(staged))
+        {
+            return Task.FromResult(false);
+        }
+    }
+
+    public Task<Document?> ReadAsync(string path, CancellationToken cancel) => Task.FromResult(Read(path));
+
+    public async Task<string?> TryWriteAsync(string path, byte[] content, string? expectedVersion, CancellationToken cancel)
+    {
+        using FileStream held = await LockFolderOfAsync(path, cancel);
+        if (Read(path)?.Version != expectedVersion) return null;
+        string draft = $"{StorePath.FolderOf(path)}{OwnFilePrefix}draft";
+        File.WriteAllBytes(draft, content);
+        File.Move(draft, path, overwrite: true);
+        return VersionOf(content);
+    }
+
+    public async Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel)
+    {
+        using FileStream held = await LockFolderOfAsync(path, cancel);
+        if (Read(path)?.Version == version) File.Delete(path);
+    }
+
+    public Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel)
+    {
+        foreach (string path in paths.Where(File.Exists)) File.Delete(path);
+        return Task.CompletedTask;
+    }
+
+    internal static string VersionOf(long size, DateTimeOffset modified) => $"{size}-{modified.UtcTicks}";
+
+    private static string VersionOf(byte[] content) => Convert.ToHexStringLower(SHA256.HashData(content));
+
+    private static IEnumerable<StoredObject> List(string folder, bool recurse)
+    {
+        if (!Directory.Exists(folder)) return [];
+        EnumerationOptions options = new() { RecurseSubdirectories = recurse, AttributesToSkip = 0, IgnoreInaccessible = false };
+        FileSystemEnumerable<string> files = new(folder, (ref entry) => entry.ToFullPath(), options)
+        {
+            ShouldIncludePredicate = (ref entry) => !entry.IsDirectory && !entry.FileName.StartsWith(OwnFilePrefix),
+            // A link to a folder may lead in a circle, and would give its files a second identity.
+            ShouldRecursePredicate = (ref entry) => !entry.Attributes.HasFlag(FileAttributes.ReparsePoint),
+        };
+        return files.Select(path => Stat(path.Replace(Path.DirectorySeparatorChar, '/'))).OfType<StoredObject>();
+    }
+
+    private static StoredObject? Stat(string path)
+    {
+        FileInfo file = new(path);
+        if (file.Exists && file.LinkTarget is not null) file = new(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+        return file.Exists ? new(path, VersionOf(file.Length, file.LastWriteTimeUtc), file.Length, file.LastWriteTimeUtc) : null;
+    }
+
+    private static Document? Read(string path)
+    {
+        try
+        {
+            byte[]? content = File.Exists(path) ? File.ReadAllBytes(path) : null;
+            return content is null ? null : new(content, VersionOf(content));
+        }
+        catch (IOException gone) when (gone is FileNotFoundException or DirectoryNotFoundException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>A file system has no compare-and-swap, so conditional writes take turns. The system drops the lock of a process that dies.</summary>
+    private static async Task<FileStream> LockFolderOfAsync(string path, CancellationToken cancel)
+    {
+        string folder = StorePath.FolderOf(path), lockFile = $"{folder}{OwnFilePrefix}lock";
+        Directory.CreateDirectory(folder);
+        for (int attempt = 0; ; attempt++)
+        {
+            try
+            {
+                return new(lockFile, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0);
+            }
+            catch (IOException) when (attempt < 10_000 && File.Exists(lockFile))
+            {
+                await Task.Delay(2, cancel);
+            }
+        }
+    }
+
+    private sealed class FileUpload(FileStream file) : IUpload
+    {
+        private bool _isComplete;
+
+        public ValueTask WriteAsync(ReadOnlyMemory<byte> bytes)
+        {
+            file.Write(bytes.Span);
+            return default;
+        }
+
+        public Task CompleteAsync()
+        {
+            file.Dispose();
+            _isComplete = true;
+            return Task.CompletedTask;
+        }
+
+        public ValueTask DisposeAsync()
+        {
+            if (!_isComplete) File.Delete(file.Name);
+            file.Dispose();
+            return default;
+        }
+    }
+}

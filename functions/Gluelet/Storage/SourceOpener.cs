@@ -1,0 +1,43 @@
+namespace Gluelet.Storage;
+
+/// <summary>
+/// Opens a list of objects in turn. Small ones are fetched ahead, side by side, and kept while there is room,
+/// so that a second pass over them costs no request.
+/// </summary>
+internal sealed class SourceOpener(IObjectStore store, IReadOnlyList<StoredObject> sources, long readAheadBytes, CancellationToken cancel)
+{
+    private const long SmallObjectBytes = 1 << 20;
+
+    private readonly Task<byte[]>?[] _fetches = new Task<byte[]>?[sources.Count];
+    private long _heldBytes;
+
+    public IReadOnlyList<StoredObject> Sources => sources;
+
+    public Stream Open(int index)
+    {
+        for (int i = index; i < Math.Min(sources.Count, index + Execution.Concurrently.Requests); i++)
+        {
+            StoredObject source = sources[i];
+            if (_fetches[i] is not null || !StorePath.IsS3(source.Path) || source.Size > SmallObjectBytes || _heldBytes + source.Size > readAheadBytes) continue;
+            _heldBytes += source.Size;
+            _fetches[i] = Task.Run(() => FetchAsync(source));
+        }
+
+        if (_fetches[index] is not Task<byte[]> fetch) return store.OpenAsync(sources[index], readAheadBytes, cancel).GetAwaiter().GetResult();
+        if (_heldBytes > readAheadBytes / 2)
+        {
+            _heldBytes -= sources[index].Size;
+            _fetches[index] = null;
+        }
+
+        return new MemoryStream(fetch.GetAwaiter().GetResult(), writable: false);
+    }
+
+    private async Task<byte[]> FetchAsync(StoredObject source)
+    {
+        await using Stream stream = await store.OpenAsync(source, readAheadBytes, cancel);
+        MemoryStream content = new((int)source.Size);
+        stream.CopyTo(content);
+        return content.Length == content.Capacity ? content.GetBuffer() : content.ToArray();
+    }
+}

@@ -1,0 +1,48 @@
+using System.Text;
+using NodaTime;
+
+namespace Gluelet.Time;
+
+/// <summary>Spark's rules for casting text to a date or a timestamp.</summary>
+internal static class LooseDateTime
+{
+    /// <summary>A date ignores whatever follows a blank or a T.</summary>
+    public static bool TryParseDate(ReadOnlySpan<byte> text, out DateTimeFields fields)
+    {
+        TextCursor cursor = new(text[Ascii.Trim(text)]);
+        return TakeDate(ref cursor, maxYearDigits: 7, out fields);
+    }
+
+    public static bool TryParseTimestamp(ReadOnlySpan<byte> text, out DateTimeFields fields)
+    {
+        TextCursor cursor = new(text[Ascii.Trim(text)]);
+        if (!TakeDate(ref cursor, maxYearDigits: 6, out fields)) return false;
+        if (cursor.AtEnd) return true;
+        cursor.Rest = cursor.Rest[1..];
+        if (!cursor.TakeNumber(1, 2, out fields.Hour)) return false;
+        if (!cursor.Take(':')) return cursor.AtEnd;
+        if (!cursor.TakeNumber(1, 2, out fields.Minute)) return false;
+        if (cursor.Take(':'))
+        {
+            if (!cursor.TakeNumber(1, 2, out fields.Second)) return false;
+            if (cursor.Take('.')) cursor.TakeFraction(0, int.MaxValue, out fields.Microsecond);
+        }
+
+        if (cursor.AtEnd) return true;
+        fields.Zone = cursor.Rest is [(byte)'Z'] ? DateTimeZone.Utc : cursor.Rest.Length > 64 ? null : TimeZones.Find(Encoding.UTF8.GetString(cursor.Rest).Trim());
+        return fields.Zone is not null;
+    }
+
+    /// <summary>Leaves the cursor at the end, or on the blank or T after a full date.</summary>
+    private static bool TakeDate(ref TextCursor cursor, int maxYearDigits, out DateTimeFields fields)
+    {
+        fields = new();
+        bool negative = !cursor.Take('+') && cursor.Take('-');
+        if (!cursor.TakeNumber(4, maxYearDigits, out int year) || year > 5_000_000) return false;
+        fields.Year = negative ? -year : year;
+        if (!cursor.Take('-')) return cursor.AtEnd;
+        if (!cursor.TakeNumber(1, 2, out fields.Month)) return false;
+        if (!cursor.Take('-')) return cursor.AtEnd;
+        return cursor.TakeNumber(1, 2, out fields.Day) && cursor.Rest is [] or [(byte)' ' or (byte)'T', ..];
+    }
+}
