@@ -12,7 +12,10 @@ internal static class JsonText
 
     private static readonly JsonDocumentOptions s_reading = new()
     {
-        MaxDepth = MaxDepth, CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true, AllowDuplicateProperties = false,
+        MaxDepth = MaxDepth,
+        CommentHandling = JsonCommentHandling.Skip,
+        AllowTrailingCommas = true,
+        AllowDuplicateProperties = false,
     };
 
     /// <exception cref="JsonException">The text is not a JSON object.</exception>
@@ -58,7 +61,8 @@ internal static class JsonText
     /// <summary>The node at a path of member names, or null where the document has another shape.</summary>
     public static JsonNode? At(this JsonNode? node, params ReadOnlySpan<string> path)
     {
-        foreach (string name in path) node = (node as JsonObject)?[name];
+        foreach (string name in path)
+            node = (node as JsonObject)?[name];
         return node;
     }
 

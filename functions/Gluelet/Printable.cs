@@ -11,7 +11,8 @@ internal static class Printable
     /// <summary>Spells out control and direction characters, which a terminal would act on.</summary>
     public static string Escape(string text)
     {
-        if (!text.Any(IsUnsafe)) return text;
+        if (!text.Any(IsUnsafe))
+            return text;
         StringBuilder safe = new();
         foreach (char c in text)
             safe.Append(c switch { '\n' => "\\n", '\r' => "\\r", '\t' => "\\t", _ when IsUnsafe(c) => $"\\u{(int)c:x4}", _ => c.ToString() });

@@ -23,7 +23,8 @@ internal sealed class ByteBuffer
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<byte> Reserve(int count)
     {
-        if (Array.Length - Slack - Length < count) Grow(count);
+        if (Array.Length - Slack - Length < count)
+            Grow(count);
         return Array.AsSpan(Length);
     }
 
@@ -67,7 +68,8 @@ internal sealed class ByteBuffer
     private void Grow(int count)
     {
         long needed = (long)Length + count + Slack;
-        if (needed > System.Array.MaxLength) throw new InsufficientMemoryException();
+        if (needed > System.Array.MaxLength)
+            throw new InsufficientMemoryException();
         byte[] larger = GC.AllocateUninitializedArray<byte>((int)Math.Clamp(Array.Length * 3L / 2, needed, System.Array.MaxLength));
         Written.CopyTo(larger);
         Array = larger;

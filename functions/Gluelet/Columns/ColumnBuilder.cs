@@ -16,7 +16,8 @@ internal sealed class ColumnBuilder
     public ColumnBuilder(DataType type)
     {
         (_type, _width) = (type, WidthOf(type));
-        if (HasOffsets) _values.AppendValue(0);
+        if (HasOffsets)
+            _values.AppendValue(0);
     }
 
     public int Length { get; private set; }
@@ -36,9 +37,12 @@ internal sealed class ColumnBuilder
 
     public void AppendNull()
     {
-        if (HasOffsets) _values.AppendValue(_bytes.Length);
-        else if (_width == 0) AppendBit(_values, false);
-        else _values.Append(stackalloc byte[_width]);
+        if (HasOffsets)
+            _values.AppendValue(_bytes.Length);
+        else if (_width == 0)
+            AppendBit(_values, false);
+        else
+            _values.Append(stackalloc byte[_width]);
         _nulls++;
         Advance(valid: false);
     }
@@ -73,7 +77,9 @@ internal sealed class ColumnBuilder
 
     private void AppendBit(ByteBuffer bitmap, bool set)
     {
-        if (Length % 8 == 0) bitmap.Append(0);
-        if (set) ArrayAccess.SetBit(bitmap.Written, Length);
+        if (Length % 8 == 0)
+            bitmap.Append(0);
+        if (set)
+            ArrayAccess.SetBit(bitmap.Written, Length);
     }
 }

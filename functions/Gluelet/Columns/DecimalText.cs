@@ -33,17 +33,20 @@ internal readonly ref struct DecimalText
     {
         number = default;
         bool negative = text is [(byte)'-', ..];
-        if (text is [(byte)'-' or (byte)'+', ..]) text = text[1..];
+        if (text is [(byte)'-' or (byte)'+', ..])
+            text = text[1..];
         int exponent = 0;
         if (text.IndexOfAny("eE"u8) is >= 0 and int e)
         {
-            if (!int.TryParse(text[(e + 1)..], System.Globalization.NumberStyles.AllowLeadingSign, null, out exponent)) return false;
+            if (!int.TryParse(text[(e + 1)..], System.Globalization.NumberStyles.AllowLeadingSign, null, out exponent))
+                return false;
             text = text[..e];
         }
 
         int point = text.IndexOf((byte)'.');
         ReadOnlySpan<byte> whole = point < 0 ? text : text[..point], fraction = point < 0 ? [] : text[(point + 1)..];
-        if (whole.Length + fraction.Length == 0 || !IsDigits(whole) || !IsDigits(fraction)) return false;
+        if (whole.Length + fraction.Length == 0 || !IsDigits(whole) || !IsDigits(fraction))
+            return false;
         number = new(whole, fraction, exponent, negative);
         return true;
     }
@@ -58,19 +61,23 @@ internal readonly ref struct DecimalText
         for (int i = 0; i < kept && (i < total || significant > 0); i++)
         {
             int digit = DigitAt(i);
-            if (significant == 0 && digit == 0) continue;
-            if (++significant > type.Precision) return false;
+            if (significant == 0 && digit == 0)
+                continue;
+            if (++significant > type.Precision)
+                return false;
             allNines &= digit == 9;
             unscaled = unscaled * 10 + digit;
         }
 
         if (kept >= 0 && kept < total && DigitAt((int)kept) >= 5)
         {
-            if (allNines && significant == type.Precision) return false;
+            if (allNines && significant == type.Precision)
+                return false;
             unscaled++;
         }
 
-        if (_negative) unscaled = -unscaled;
+        if (_negative)
+            unscaled = -unscaled;
         return true;
     }
 

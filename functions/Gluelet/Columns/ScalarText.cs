@@ -32,11 +32,13 @@ internal static class ScalarText
     /// <summary>Java writes a point always, and an exponent outside 0.001 to 10,000,000.</summary>
     private static string JavaNotation(string shortest)
     {
-        if (!char.IsAsciiDigit(shortest[^1])) return shortest;
+        if (!char.IsAsciiDigit(shortest[^1]))
+            return shortest;
         string sign = shortest[0] == '-' ? "-" : "";
         string[] parts = shortest[sign.Length..].Split('E'), halves = parts[0].Split('.');
         string padded = string.Concat(halves), digits = padded.Trim('0');
-        if (digits.Length == 0) return sign + "0.0";
+        if (digits.Length == 0)
+            return sign + "0.0";
 
         int exponent = (parts.Length > 1 ? int.Parse(parts[1]) : 0) + halves[0].Length - 1 - (padded.Length - padded.TrimStart('0').Length);
         return sign + exponent switch

@@ -18,7 +18,8 @@ internal static class Concurrently
         {
             try
             {
-                for (int i = Interlocked.Increment(ref next); i < items.Count; i = Interlocked.Increment(ref next)) results[i] = await map(items[i]);
+                for (int i = Interlocked.Increment(ref next); i < items.Count; i = Interlocked.Increment(ref next))
+                    results[i] = await map(items[i]);
             }
             catch
             {

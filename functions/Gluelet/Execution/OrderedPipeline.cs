@@ -40,7 +40,8 @@ internal sealed class OrderedPipeline<TItem>(int threads, Func<IPipelineWorker<T
         StartThread();
 
         // Only the first thread starts others, so the list is complete once it has ended.
-        for (int i = 0; i < _threads.Count; i++) _threads[i].Join();
+        for (int i = 0; i < _threads.Count; i++)
+            _threads[i].Join();
         _failure?.Throw();
     }
 
@@ -59,7 +60,8 @@ internal sealed class OrderedPipeline<TItem>(int threads, Func<IPipelineWorker<T
             while (Take(worker, out long number) is TItem item)
             {
                 // The first item runs alone: it fixes the schema for the others, and is often the only one.
-                while (number == 1 && _threads.Count < threads) StartThread();
+                while (number == 1 && _threads.Count < threads)
+                    StartThread();
                 worker.Process(item);
                 DeliverInOrder(worker, item, number);
             }
@@ -81,8 +83,10 @@ internal sealed class OrderedPipeline<TItem>(int threads, Func<IPipelineWorker<T
             number = _taken;
             lock (_state)
             {
-                while (_failure is null && _taken - _delivered >= 2 * threads) Monitor.Wait(_state);
-                if (_failure is not null || _ended) return null;
+                while (_failure is null && _taken - _delivered >= 2 * threads)
+                    Monitor.Wait(_state);
+                if (_failure is not null || _ended)
+                    return null;
             }
 
             cancel.ThrowIfCancellationRequested();
@@ -99,7 +103,8 @@ internal sealed class OrderedPipeline<TItem>(int threads, Func<IPipelineWorker<T
         lock (_state)
         {
             _processed[number] = item;
-            if (_isDelivering) return;
+            if (_isDelivering)
+                return;
             _isDelivering = true;
         }
 

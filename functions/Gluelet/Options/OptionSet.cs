@@ -17,10 +17,12 @@ internal sealed class OptionSet
     public OptionSet(JsonNode? node, string place, List<string> warnings)
     {
         (_place, _warnings) = (place, warnings);
-        if (node is not (null or JsonObject)) throw new InvalidJobException($"{place}: expected an object, found {Show(node)}");
+        if (node is not (null or JsonObject))
+            throw new InvalidJobException($"{place}: expected an object, found {Show(node)}");
         foreach ((string name, JsonNode? value) in node as JsonObject ?? [])
         {
-            if (!_values.TryAdd(name, value)) throw Wrong(name, "it is given twice");
+            if (!_values.TryAdd(name, value))
+                throw Wrong(name, "it is given twice");
         }
     }
 
@@ -92,10 +94,12 @@ internal sealed class OptionSet
 
     public T Choice<T>(string name, T otherwise, params (string Name, T Value)[] choices)
     {
-        if (Text(name) is not string text) return otherwise;
+        if (Text(name) is not string text)
+            return otherwise;
         foreach ((string choice, T value) in choices)
         {
-            if (choice.Equals(text, StringComparison.OrdinalIgnoreCase)) return value;
+            if (choice.Equals(text, StringComparison.OrdinalIgnoreCase))
+                return value;
         }
 
         string[] names = [.. choices.Select(choice => choice.Name)];
@@ -120,7 +124,8 @@ internal sealed class OptionSet
     {
         foreach (string name in names)
         {
-            if (Node(name) is not null) _warnings.Add($"{PlaceOf(name)} has no effect in Gluelet");
+            if (Node(name) is not null)
+                _warnings.Add($"{PlaceOf(name)} has no effect in Gluelet");
         }
     }
 

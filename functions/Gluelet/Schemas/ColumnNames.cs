@@ -31,7 +31,8 @@ internal sealed class ColumnNames
     public string UniqueNameFor(string key, HashSet<string> taken)
     {
         string plain = NameFor(key), name = plain;
-        for (int suffix = 1; !taken.Add(name); suffix++) name = $"{plain}_{suffix}";
+        for (int suffix = 1; !taken.Add(name); suffix++)
+            name = $"{plain}_{suffix}";
         return name;
     }
 
@@ -41,7 +42,8 @@ internal sealed class ColumnNames
         foreach (Rune rune in key.EnumerateRunes())
             clean.Append(IsWord(Rune.GetUnicodeCategory(rune)) ? Rune.ToLowerInvariant(rune).ToString() : "_");
         string name = clean.ToString();
-        if (Encoding.UTF8.GetByteCount(name) <= MaxCatalogBytes) return name;
+        if (Encoding.UTF8.GetByteCount(name) <= MaxCatalogBytes)
+            return name;
 
         string digest = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(name)))[..8];
         return $"{string.Concat(name.EnumerateRunes().Take(55))}_{digest}";

@@ -63,7 +63,8 @@ internal sealed record StructType(IReadOnlyList<Field> Fields) : DataType(TypeKi
     {
         for (int i = 0; i < Fields.Count; i++)
         {
-            if (Fields[i].Name.Equals(name, StringComparison.OrdinalIgnoreCase)) return i;
+            if (Fields[i].Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+                return i;
         }
 
         return -1;

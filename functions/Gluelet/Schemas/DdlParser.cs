@@ -17,7 +17,8 @@ internal sealed class DdlParser
     public static StructType ParseSchema(string text)
     {
         DdlParser parser = new(text);
-        if (parser.TakeWord("struct") && parser.Take('<')) return (StructType)ParseType(text);
+        if (parser.TakeWord("struct") && parser.Take('<'))
+            return (StructType)ParseType(text);
         parser._position = 0;
         return parser.ToEnd(new StructType(parser.List(parser.NamedField)));
     }
@@ -56,14 +57,16 @@ internal sealed class DdlParser
     private List<T> List<T>(Func<T> item)
     {
         List<T> items = [item()];
-        while (Take(',')) items.Add(item());
+        while (Take(','))
+            items.Add(item());
         return items;
     }
 
     private List<string> Path()
     {
         List<string> path = [Name(stopAtDot: true)];
-        while (Take('.')) path.Add(path.Count < MaxDepth ? Name(stopAtDot: true) : throw Expected("a shorter path"));
+        while (Take('.'))
+            path.Add(path.Count < MaxDepth ? Name(stopAtDot: true) : throw Expected("a shorter path"));
         return path;
     }
 
@@ -72,14 +75,17 @@ internal sealed class DdlParser
         string name = Name(stopAtDot: false);
         Take(':');
         Field field = new(name, Type());
-        if (TakeWord("not") && !TakeWord("null")) throw Expected("NULL");
-        if (TakeWord("comment")) SkipQuotedText();
+        if (TakeWord("not") && !TakeWord("null"))
+            throw Expected("NULL");
+        if (TakeWord("comment"))
+            SkipQuotedText();
         return field;
     }
 
     private DataType Type()
     {
-        if (++_depth > MaxDepth) throw Expected($"at most {MaxDepth} levels of nesting");
+        if (++_depth > MaxDepth)
+            throw Expected($"at most {MaxDepth} levels of nesting");
         SkipBlanks();
         int start = _position;
         string word = Word().ToLowerInvariant();
@@ -93,7 +99,8 @@ internal sealed class DdlParser
             _ => ScalarTypeNames.Find(word),
         };
         _depth--;
-        if (type is not null) return type;
+        if (type is not null)
+            return type;
         _position = start;
         throw Expected("a type, such as string, bigint or array<int>");
     }
@@ -123,7 +130,8 @@ internal sealed class DdlParser
     /// <summary>Crawlers leave punctuation in struct field names unquoted, so a bare name runs up to a delimiter.</summary>
     private string Name(bool stopAtDot)
     {
-        if (Take('`')) return QuotedName();
+        if (Take('`'))
+            return QuotedName();
         int start = _position;
         while (_position < _text.Length && !char.IsWhiteSpace(_text[_position]) && !":,<>`".Contains(_text[_position]) && !(stopAtDot && _text[_position] == '.'))
             _position++;
@@ -147,22 +155,26 @@ internal sealed class DdlParser
     private void SkipQuotedText()
     {
         char quote = Take('\'') ? '\'' : Take('"') ? '"' : throw Expected("quoted text");
-        while (_position < _text.Length && _text[_position] != quote) _position = Math.Min(_text.Length, _position + (_text[_position] == '\\' ? 2 : 1));
-        if (!Take(quote)) throw Expected("a closing quote");
+        while (_position < _text.Length && _text[_position] != quote)
+            _position = Math.Min(_text.Length, _position + (_text[_position] == '\\' ? 2 : 1));
+        if (!Take(quote))
+            throw Expected("a closing quote");
     }
 
     private string Word()
     {
         SkipBlanks();
         int start = _position;
-        while (_position < _text.Length && ColumnNames.IsWordCharacter(_text[_position])) _position++;
+        while (_position < _text.Length && ColumnNames.IsWordCharacter(_text[_position]))
+            _position++;
         return _text[start.._position];
     }
 
     private bool TakeWord(string word)
     {
         int start = _position;
-        if (Word().Equals(word, StringComparison.OrdinalIgnoreCase)) return true;
+        if (Word().Equals(word, StringComparison.OrdinalIgnoreCase))
+            return true;
         _position = start;
         return false;
     }
@@ -175,14 +187,16 @@ internal sealed class DdlParser
 
     private bool Take(char c)
     {
-        if (!Peek(c)) return false;
+        if (!Peek(c))
+            return false;
         _position++;
         return true;
     }
 
     private void SkipBlanks()
     {
-        while (_position < _text.Length && char.IsWhiteSpace(_text[_position])) _position++;
+        while (_position < _text.Length && char.IsWhiteSpace(_text[_position]))
+            _position++;
     }
 
     private FormatException Expected(string what) => new(

@@ -8,7 +8,8 @@ internal static class GlueSchemaJson
     public static DataType Read(JsonNode? node)
     {
         // Glue's Python library writes null for an enum.
-        if (node is null) return DataType.String;
+        if (node is null)
+            return DataType.String;
         string name = SchemaText.Text(node, "dataType");
         return name.ToLowerInvariant() switch
         {

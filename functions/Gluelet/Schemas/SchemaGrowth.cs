@@ -23,7 +23,8 @@ internal static class SchemaGrowth
     {
         List<Field> fields = [.. table.Fields];
         Dictionary<string, int> positions = new(StringComparer.OrdinalIgnoreCase);
-        for (int i = 0; i < fields.Count; i++) positions[fields[i].Name] = i;
+        for (int i = 0; i < fields.Count; i++)
+            positions[fields[i].Name] = i;
         foreach (Field field in incoming.Fields)
         {
             if (!positions.TryGetValue(field.Name, out int at))

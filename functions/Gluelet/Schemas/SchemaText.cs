@@ -8,7 +8,8 @@ internal static class SchemaText
 {
     public static StructType Parse(string text)
     {
-        if (!text.TrimStart().StartsWith('{')) return DdlParser.ParseSchema(text);
+        if (!text.TrimStart().StartsWith('{'))
+            return DdlParser.ParseSchema(text);
         try
         {
             JsonObject root = JsonText.ParseObject(text);

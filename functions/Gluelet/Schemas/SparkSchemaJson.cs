@@ -9,7 +9,8 @@ internal static class SparkSchemaJson
 
     public static DataType Read(JsonNode node)
     {
-        if (node is JsonValue name) return DdlParser.ParseType(name.ToString());
+        if (node is JsonValue name)
+            return DdlParser.ParseType(name.ToString());
         return SchemaText.Text(node, "type") switch
         {
             "struct" => SchemaText.Struct(node, field =>

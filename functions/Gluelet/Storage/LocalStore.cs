@@ -41,7 +41,8 @@ internal sealed class LocalStore : IObjectStore
     public async Task<string?> TryWriteAsync(string path, byte[] content, string? expectedVersion, CancellationToken cancel)
     {
         using FileStream held = await LockFolderOfAsync(path, cancel);
-        if (Read(path)?.Version != expectedVersion) return null;
+        if (Read(path)?.Version != expectedVersion)
+            return null;
         string draft = $"{StorePath.FolderOf(path)}{OwnFilePrefix}draft";
         File.WriteAllBytes(draft, content);
         File.Move(draft, path, overwrite: true);
@@ -51,12 +52,14 @@ internal sealed class LocalStore : IObjectStore
     public async Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel)
     {
         using FileStream held = await LockFolderOfAsync(path, cancel);
-        if (Read(path)?.Version == version) File.Delete(path);
+        if (Read(path)?.Version == version)
+            File.Delete(path);
     }
 
     public Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel)
     {
-        foreach (string path in paths.Where(File.Exists)) File.Delete(path);
+        foreach (string path in paths.Where(File.Exists))
+            File.Delete(path);
         return Task.CompletedTask;
     }
 
@@ -66,7 +69,8 @@ internal sealed class LocalStore : IObjectStore
 
     private static IEnumerable<StoredObject> List(string folder, bool recurse)
     {
-        if (!Directory.Exists(folder)) return [];
+        if (!Directory.Exists(folder))
+            return [];
         EnumerationOptions options = new() { RecurseSubdirectories = recurse, AttributesToSkip = 0, IgnoreInaccessible = false };
         FileSystemEnumerable<string> files = new(folder, (ref entry) => entry.ToFullPath(), options)
         {
@@ -80,7 +84,8 @@ internal sealed class LocalStore : IObjectStore
     private static StoredObject? Stat(string path)
     {
         FileInfo file = new(path);
-        if (file.Exists && file.LinkTarget is not null) file = new(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+        if (file.Exists && file.LinkTarget is not null)
+            file = new(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
         return file.Exists ? new(path, VersionOf(file.Length, file.LastWriteTimeUtc), file.Length, file.LastWriteTimeUtc) : null;
     }
 
@@ -134,7 +139,8 @@ internal sealed class LocalStore : IObjectStore
 
         public ValueTask DisposeAsync()
         {
-            if (!_isComplete) File.Delete(file.Name);
+            if (!_isComplete)
+                File.Delete(file.Name);
             file.Dispose();
             return default;
         }

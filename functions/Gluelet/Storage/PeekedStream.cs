@@ -22,7 +22,8 @@ internal sealed class PeekedStream : ReadOnlyStream
 
     protected override void Dispose(bool disposing)
     {
-        if (disposing) _inner.Dispose();
+        if (disposing)
+            _inner.Dispose();
         base.Dispose(disposing);
     }
 }

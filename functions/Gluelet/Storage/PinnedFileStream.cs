@@ -18,7 +18,8 @@ internal sealed class PinnedFileStream : ReadOnlyStream
         try
         {
             PinnedFileStream stream = new(File.OpenHandle(source.Path, share: FileShare.ReadWrite | FileShare.Delete, options: FileOptions.SequentialScan), source);
-            if (!stream.HasChanged) return stream;
+            if (!stream.HasChanged)
+                return stream;
             stream.Dispose();
             throw new ObjectChangedException(source.Path);
         }
@@ -45,7 +46,8 @@ internal sealed class PinnedFileStream : ReadOnlyStream
 
     protected override void Dispose(bool disposing)
     {
-        if (disposing) _file.Dispose();
+        if (disposing)
+            _file.Dispose();
         base.Dispose(disposing);
     }
 }

@@ -18,12 +18,14 @@ internal sealed class SourceOpener(IObjectStore store, IReadOnlyList<StoredObjec
         for (int i = index; i < Math.Min(sources.Count, index + Execution.Concurrently.Requests); i++)
         {
             StoredObject source = sources[i];
-            if (_fetches[i] is not null || !StorePath.IsS3(source.Path) || source.Size > SmallObjectBytes || _heldBytes + source.Size > readAheadBytes) continue;
+            if (_fetches[i] is not null || !StorePath.IsS3(source.Path) || source.Size > SmallObjectBytes || _heldBytes + source.Size > readAheadBytes)
+                continue;
             _heldBytes += source.Size;
             _fetches[i] = Task.Run(() => FetchAsync(source));
         }
 
-        if (_fetches[index] is not Task<byte[]> fetch) return store.OpenAsync(sources[index], readAheadBytes, cancel).GetAwaiter().GetResult();
+        if (_fetches[index] is not Task<byte[]> fetch)
+            return store.OpenAsync(sources[index], readAheadBytes, cancel).GetAwaiter().GetResult();
         if (_heldBytes > readAheadBytes / 2)
         {
             _heldBytes -= sources[index].Size;

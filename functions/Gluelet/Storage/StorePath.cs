@@ -10,7 +10,8 @@ internal static class StorePath
     /// <exception cref="FormatException">The text is no path that Gluelet can reach.</exception>
     public static string Resolve(string path, string baseFolder)
     {
-        if (path.Length == 0 || path.Contains('\0')) throw new FormatException("expected a path");
+        if (path.Length == 0 || path.Contains('\0'))
+            throw new FormatException("expected a path");
         int colon = path.IndexOf("://", StringComparison.Ordinal);
         string rest = colon < 0 ? path : path[(colon + 3)..];
         return (colon < 0 ? null : path[..colon].ToLowerInvariant()) switch

@@ -12,8 +12,10 @@ internal struct DateTimeFields()
     public readonly bool TryDays(out int days)
     {
         int year = IsBeforeCommonEra ? 1 - Year : Year;
-        if (!Epoch.TryDays(year, Month, Day, out days)) return false;
-        if (DayOfYear == 0) return true;
+        if (!Epoch.TryDays(year, Month, Day, out days))
+            return false;
+        if (DayOfYear == 0)
+            return true;
         Epoch.TryDays(year, 1, 1, out days);
         days += DayOfYear - 1;
         return Epoch.DateOf(days).Year == year;
@@ -23,7 +25,8 @@ internal struct DateTimeFields()
     {
         micros = 0;
         int hour = IsAfternoon && Hour < 12 ? Hour + 12 : Hour;
-        if (hour > 23 || Minute > 59 || Second > 59 || Math.Abs(Year) > 290_000 || !TryDays(out int days)) return false;
+        if (hour > 23 || Minute > 59 || Second > 59 || Math.Abs(Year) > 290_000 || !TryDays(out int days))
+            return false;
         micros = days * Epoch.MicrosPerDay + ((hour * 60L + Minute) * 60 + Second) * Epoch.MicrosPerSecond + Microsecond;
         return true;
     }

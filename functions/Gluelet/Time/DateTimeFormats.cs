@@ -31,8 +31,10 @@ internal sealed record DateTimeFormats
     public bool TryParseDate(ReadOnlySpan<byte> text, out int days)
     {
         days = 0;
-        if (Date is not null && PatternReader.TryRead(Date, text, out DateTimeFields fields) && fields.TryDays(out days)) return true;
-        if (Date is not null && !FallsBack) return false;
+        if (Date is not null && PatternReader.TryRead(Date, text, out DateTimeFields fields) && fields.TryDays(out days))
+            return true;
+        if (Date is not null && !FallsBack)
+            return false;
 
         // Spark 1.5 wrote dates as days since 1970, and Spark still reads them.
         return (LooseDateTime.TryParseDate(text, out fields) && fields.TryDays(out days)) || int.TryParse(text, out days);
@@ -40,7 +42,8 @@ internal sealed record DateTimeFormats
 
     public bool TryParseTimestamp(ReadOnlySpan<byte> text, out long micros)
     {
-        if (!TryRead(Timestamp, text, out micros, out DateTimeZone? zone)) return false;
+        if (!TryRead(Timestamp, text, out micros, out DateTimeZone? zone))
+            return false;
         micros = Epoch.ToInstant(micros, zone ?? Zone);
         return true;
     }

@@ -17,7 +17,8 @@ internal static class Epoch
     {
         days = 0;
         int cycles = (int)FloorDivide(year - 2000, 400), nearYear = year - 400 * cycles;
-        if (month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(nearYear, month)) return false;
+        if (month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(nearYear, month))
+            return false;
         days = new DateOnly(nearYear, month, day).DayNumber - s_firstDay + cycles * DaysPerCycle;
         return true;
     }
@@ -47,7 +48,8 @@ internal static class Epoch
     /// <summary>The instant of a wall-clock time. As in Java, a gap moves it forward and an overlap takes the earlier one.</summary>
     public static long ToInstant(long wallClockMicros, DateTimeZone zone)
     {
-        if (zone.MinOffset == zone.MaxOffset) return wallClockMicros - zone.MinOffset.Seconds * MicrosPerSecond;
+        if (zone.MinOffset == zone.MaxOffset)
+            return wallClockMicros - zone.MinOffset.Seconds * MicrosPerSecond;
         Instant asIfUtc = Clamped(wallClockMicros);
         return wallClockMicros - (asIfUtc - zone.AtLeniently(asIfUtc.InUtc().LocalDateTime).ToInstant()).BclCompatibleTicks / TimeSpan.TicksPerMicrosecond;
     }

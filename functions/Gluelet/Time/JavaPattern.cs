@@ -27,7 +27,8 @@ internal sealed class JavaPattern
         {
             int start = position;
             char c = pattern[position++];
-            if (c == ']') return depth > 0 ? parts : throw new FormatException("the pattern has a ] without a [");
+            if (c == ']')
+                return depth > 0 ? parts : throw new FormatException("the pattern has a ] without a [");
             if (c == '[')
             {
                 parts.Add(new('[', Optional: depth < 32 ? ParseSection(pattern, ref position, depth + 1) : throw new FormatException("the pattern nests too deeply")));
@@ -38,13 +39,16 @@ internal sealed class JavaPattern
             }
             else if (char.IsAsciiLetter(c))
             {
-                if (!Letters.Contains(c)) throw new FormatException($"'{c}' is not a pattern letter that Spark reads. Put literal text in single quotes");
-                while (position < pattern.Length && pattern[position] == c) position++;
+                if (!Letters.Contains(c))
+                    throw new FormatException($"'{c}' is not a pattern letter that Spark reads. Put literal text in single quotes");
+                while (position < pattern.Length && pattern[position] == c)
+                    position++;
                 parts.Add(position - start <= 9 ? new(c, position - start) : throw new FormatException($"the pattern repeats '{c}' too often"));
             }
             else
             {
-                while (position < pattern.Length && !char.IsAscii(pattern[position])) position++;
+                while (position < pattern.Length && !char.IsAscii(pattern[position]))
+                    position++;
                 parts.Add(Literal(pattern[start..position]));
             }
         }
@@ -60,7 +64,8 @@ internal sealed class JavaPattern
         while (position < pattern.Length)
         {
             char c = pattern[position++];
-            if (c == '\'' && (text.Length == 0 || position == pattern.Length || pattern[position] != '\'')) return text.Length == 0 ? "'" : text.ToString();
+            if (c == '\'' && (text.Length == 0 || position == pattern.Length || pattern[position] != '\''))
+                return text.Length == 0 ? "'" : text.ToString();
             text.Append(c == '\'' ? pattern[position++] : c);
         }
 

@@ -16,19 +16,27 @@ internal static class LooseDateTime
     public static bool TryParseTimestamp(ReadOnlySpan<byte> text, out DateTimeFields fields)
     {
         TextCursor cursor = new(text[Ascii.Trim(text)]);
-        if (!TakeDate(ref cursor, maxYearDigits: 6, out fields)) return false;
-        if (cursor.AtEnd) return true;
+        if (!TakeDate(ref cursor, maxYearDigits: 6, out fields))
+            return false;
+        if (cursor.AtEnd)
+            return true;
         cursor.Rest = cursor.Rest[1..];
-        if (!cursor.TakeNumber(1, 2, out fields.Hour)) return false;
-        if (!cursor.Take(':')) return cursor.AtEnd;
-        if (!cursor.TakeNumber(1, 2, out fields.Minute)) return false;
+        if (!cursor.TakeNumber(1, 2, out fields.Hour))
+            return false;
+        if (!cursor.Take(':'))
+            return cursor.AtEnd;
+        if (!cursor.TakeNumber(1, 2, out fields.Minute))
+            return false;
         if (cursor.Take(':'))
         {
-            if (!cursor.TakeNumber(1, 2, out fields.Second)) return false;
-            if (cursor.Take('.')) cursor.TakeFraction(0, int.MaxValue, out fields.Microsecond);
+            if (!cursor.TakeNumber(1, 2, out fields.Second))
+                return false;
+            if (cursor.Take('.'))
+                cursor.TakeFraction(0, int.MaxValue, out fields.Microsecond);
         }
 
-        if (cursor.AtEnd) return true;
+        if (cursor.AtEnd)
+            return true;
         fields.Zone = cursor.Rest is [(byte)'Z'] ? DateTimeZone.Utc : cursor.Rest.Length > 64 ? null : TimeZones.Find(Encoding.UTF8.GetString(cursor.Rest).Trim());
         return fields.Zone is not null;
     }
@@ -38,11 +46,15 @@ internal static class LooseDateTime
     {
         fields = new();
         bool negative = !cursor.Take('+') && cursor.Take('-');
-        if (!cursor.TakeNumber(4, maxYearDigits, out int year) || year > 5_000_000) return false;
+        if (!cursor.TakeNumber(4, maxYearDigits, out int year) || year > 5_000_000)
+            return false;
         fields.Year = negative ? -year : year;
-        if (!cursor.Take('-')) return cursor.AtEnd;
-        if (!cursor.TakeNumber(1, 2, out fields.Month)) return false;
-        if (!cursor.Take('-')) return cursor.AtEnd;
+        if (!cursor.Take('-'))
+            return cursor.AtEnd;
+        if (!cursor.TakeNumber(1, 2, out fields.Month))
+            return false;
+        if (!cursor.Take('-'))
+            return cursor.AtEnd;
         return cursor.TakeNumber(1, 2, out fields.Day) && cursor.Rest is [] or [(byte)' ' or (byte)'T', ..];
     }
 }

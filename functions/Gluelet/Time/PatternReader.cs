@@ -25,7 +25,8 @@ internal static class PatternReader
     {
         for (int i = 0; i < parts.Count; i++)
         {
-            if (!Take(parts[i], ref cursor, ref fields)) return false;
+            if (!Take(parts[i], ref cursor, ref fields))
+                return false;
         }
 
         return true;
@@ -41,12 +42,14 @@ internal static class PatternReader
             case '[':
                 TextCursor ahead = cursor;
                 DateTimeFields more = fields;
-                if (!TakeAll(part.Optional!, ref ahead, ref more)) return true;
+                if (!TakeAll(part.Optional!, ref ahead, ref more))
+                    return true;
                 cursor = ahead;
                 fields = more;
                 return true;
             case 'y' or 'u':
-                if (!cursor.TakeNumber(count, count == 2 ? 2 : Math.Max(4, Math.Min(count, 6)), out fields.Year)) return false;
+                if (!cursor.TakeNumber(count, count == 2 ? 2 : Math.Max(4, Math.Min(count, 6)), out fields.Year))
+                    return false;
                 fields.Year += count == 2 ? 2000 : 0;
                 return true;
             case 'M' or 'L' when count > 2:
@@ -68,7 +71,8 @@ internal static class PatternReader
                 return index >= 0;
             case 'H' or 'k' or 'K' or 'h':
                 int hours = part.Letter is 'H' or 'k' ? 24 : 12, first = part.Letter is 'k' or 'h' ? 1 : 0;
-                if (!cursor.TakeNumber(count, 2, out int hour) || hour < first || hour >= first + hours) return false;
+                if (!cursor.TakeNumber(count, 2, out int hour) || hour < first || hour >= first + hours)
+                    return false;
                 fields.Hour = hour % hours;
                 return true;
             case 'm':
@@ -85,7 +89,8 @@ internal static class PatternReader
     private static bool TakeZone(ref TextCursor cursor, ref DateTimeFields fields, bool offsetOnly)
     {
         ReadOnlySpan<byte> rest = cursor.Rest;
-        if (rest.IsEmpty || (offsetOnly && rest[0] is not ((byte)'Z' or (byte)'+' or (byte)'-'))) return false;
+        if (rest.IsEmpty || (offsetOnly && rest[0] is not ((byte)'Z' or (byte)'+' or (byte)'-')))
+            return false;
         int more = rest[1..].IndexOfAnyExcept(offsetOnly ? s_offsetCharacters : s_zoneCharacters);
         int length = more < 0 ? rest.Length : more + 1;
         fields.Zone = TimeZones.Find(Encoding.UTF8.GetString(rest[..length]));
@@ -97,7 +102,8 @@ internal static class PatternReader
     {
         for (int i = 0; i < names.Length; i++)
         {
-            if (cursor.TakeIgnoringCase(whole ? names[i] : names[i].AsSpan(0, 3))) return i;
+            if (cursor.TakeIgnoringCase(whole ? names[i] : names[i].AsSpan(0, 3)))
+                return i;
         }
 
         return -1;

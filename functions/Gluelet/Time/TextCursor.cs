@@ -11,14 +11,16 @@ internal ref struct TextCursor(ReadOnlySpan<byte> text)
 
     public bool Take(char c)
     {
-        if (AtEnd || Rest[0] != c) return false;
+        if (AtEnd || Rest[0] != c)
+            return false;
         Rest = Rest[1..];
         return true;
     }
 
     public bool TakeIgnoringCase(ReadOnlySpan<byte> word)
     {
-        if (Rest.Length < word.Length || !(Rest.StartsWith(word) || Ascii.EqualsIgnoreCase(Rest[..word.Length], word))) return false;
+        if (Rest.Length < word.Length || !(Rest.StartsWith(word) || Ascii.EqualsIgnoreCase(Rest[..word.Length], word)))
+            return false;
         Rest = Rest[word.Length..];
         return true;
     }
@@ -26,8 +28,10 @@ internal ref struct TextCursor(ReadOnlySpan<byte> text)
     public bool TakeNumber(int minDigits, int maxDigits, out int number)
     {
         int count = 0;
-        for (number = 0; count < maxDigits && count < Rest.Length && char.IsAsciiDigit((char)Rest[count]); count++) number = number * 10 + Rest[count] - '0';
-        if (count < minDigits) return false;
+        for (number = 0; count < maxDigits && count < Rest.Length && char.IsAsciiDigit((char)Rest[count]); count++)
+            number = number * 10 + Rest[count] - '0';
+        if (count < minDigits)
+            return false;
         Rest = Rest[count..];
         return true;
     }
@@ -39,7 +43,8 @@ internal ref struct TextCursor(ReadOnlySpan<byte> text)
         micros = 0;
         for (int unit = 100_000; count < maxDigits && count < Rest.Length && char.IsAsciiDigit((char)Rest[count]); count++, unit /= 10)
             micros += (Rest[count] - '0') * unit;
-        if (count < minDigits) return false;
+        if (count < minDigits)
+            return false;
         Rest = Rest[count..];
         return true;
     }

@@ -10,9 +10,11 @@ internal static class TimeZones
 
     public static DateTimeZone? Find(string text)
     {
-        if (text is "Z" or "UTC" or "GMT" or "UT") return DateTimeZone.Utc;
+        if (text is "Z" or "UTC" or "GMT" or "UT")
+            return DateTimeZone.Utc;
         int sign = text.AsSpan().IndexOfAny('+', '-');
-        if (sign >= 0 && text[..sign] is "" or "UTC" or "GMT" or "UT") return FromOffset(text.AsSpan(sign));
+        if (sign >= 0 && text[..sign] is "" or "UTC" or "GMT" or "UT")
+            return FromOffset(text.AsSpan(sign));
         return DateTimeZoneProviders.Tzdb.GetZoneOrNull(text switch
         {
             "PST" => "America/Los_Angeles",
@@ -35,9 +37,11 @@ internal static class TimeZones
         int seconds = 0, unit = 3600;
         for (ReadOnlySpan<char> rest = text[1..]; unit == 3600 || !rest.IsEmpty; unit /= 60)
         {
-            if (unit < 3600 && rest[0] == ':') rest = rest[1..];
+            if (unit < 3600 && rest[0] == ':')
+                rest = rest[1..];
             int digits = rest.Length > 1 && char.IsAsciiDigit(rest[1]) ? 2 : 1;
-            if (unit == 0 || rest.IsEmpty || !char.IsAsciiDigit(rest[0]) || int.Parse(rest[..digits]) is not (< 60 and int part)) return null;
+            if (unit == 0 || rest.IsEmpty || !char.IsAsciiDigit(rest[0]) || int.Parse(rest[..digits]) is not (< 60 and int part))
+                return null;
             seconds += part * unit;
             rest = rest[digits..];
         }

@@ -1,0 +1,44 @@
+using Gluelet.Columns;
+using Gluelet.Execution;
+using Gluelet.Schemas;
+using Gluelet.Storage;
+
+namespace Gluelet.Formats;
+
+/// <summary>A format with its options: objects in, Arrow batches out.</summary>
+internal interface ISourceFormat
+{
+    /// <summary>Blocks until every source is read. If any fails, what the sink holds must be discarded.</summary>
+    ReadResult Read(ReadRequest request, IRowSink sink);
+}
+
+/// <summary>What becomes of a field that an existing table lacks.</summary>
+internal enum SchemaEvolution { AddNewColumns, Rescue, Fail }
+
+internal sealed record ReadRequest(IObjectStore Store, IReadOnlyList<StoredObject> Sources, MemoryBudget Budget, CancellationToken Cancel)
+{
+    /// <summary>The table's columns and partition keys, whose names and types the rows must take.</summary>
+    public StructType? TableSchema { get; init; }
+
+    public ColumnNames Names { get; init; } = ColumnNames.Verbatim;
+
+    /// <summary>Whether a field that has shown no type is left out, rather than fixed as a string for good.</summary>
+    public bool DefersUntypedFields { get; init; }
+
+    /// <summary>These are never left out for want of a type.</summary>
+    public IReadOnlyList<string> PartitionKeys { get; init; } = [];
+
+    public SchemaEvolution Evolution { get; init; }
+
+    /// <summary>Glue's <c>isFailFast</c>.</summary>
+    public bool FailsFast { get; init; }
+}
+
+/// <param name="Schema">The schema of the rows, partition keys included.</param>
+internal sealed record ReadResult(StructType Schema, RecordCounts Counts, IReadOnlyList<SourceFailure> Failures, IReadOnlyList<string> Warnings);
+
+/// <param name="Cause">An <see cref="ObjectChangedException"/>, or a <see cref="BadDataException"/> whose message does not name the object.</param>
+internal sealed record SourceFailure(StoredObject Source, GlueletException Cause)
+{
+    public string Message => Cause is ObjectChangedException ? Cause.Message : $"{Printable.Escape(Source.Path)}: {Cause.Message}";
+}

@@ -1,0 +1,32 @@
+using Gluelet.Formats;
+using Gluelet.Storage;
+
+namespace Gluelet.Jobs;
+
+/// <summary>What a job reads.</summary>
+internal sealed record Source(ISourceSelection Selection, ISourceFormat Format)
+{
+    /// <summary>False when <c>groupFiles</c> is <c>none</c>: each object is then a commit of its own.</summary>
+    public bool GroupsFiles { get; init; } = true;
+
+    public long? GroupBytes { get; init; }
+
+    public long? BoundedFiles { get; init; }
+
+    public long? BoundedBytes { get; init; }
+
+    /// <summary>An object that cannot be read is then a warning, not a failure. It still adds no rows.</summary>
+    public bool IgnoresCorruptFiles { get; init; }
+
+    public bool FailsFast { get; init; }
+}
+
+/// <summary>Which objects belong to a source.</summary>
+internal interface ISourceSelection
+{
+    /// <summary>Each object once, sorted by path. A local path that does not exist is an error.</summary>
+    Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel);
+
+    /// <summary>Whether a listing would give this object.</summary>
+    bool Covers(StoredObject candidate);
+}

@@ -1,0 +1,27 @@
+using Gluelet.Catalogs;
+using Gluelet.Formats;
+
+namespace Gluelet.Tables;
+
+internal enum SaveMode { Append, ErrorIfExists, Ignore, Overwrite }
+
+/// <summary>The table that a job writes.</summary>
+/// <param name="Folder">Ends in a slash.</param>
+/// <param name="PartitionKeys">As the table spells them.</param>
+internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys, ITargetFormat Format)
+{
+    public SaveMode Mode { get; init; }
+
+    /// <summary>Whether an overwrite replaces only the partitions that get rows.</summary>
+    public bool OverwritesDynamically { get; init; }
+
+    public TableName? Table { get; init; }
+
+    public SchemaEvolution Evolution { get; init; }
+
+    /// <summary>Glue's <c>enableUpdateCatalog</c>. False leaves the catalog untouched.</summary>
+    public bool UpdatesCatalog { get; init; } = true;
+
+    /// <summary>Glue's <c>updateBehavior</c> LOG: partitions are added, but an existing table's columns stay as they are.</summary>
+    public bool KeepsCatalogColumns { get; init; }
+}
