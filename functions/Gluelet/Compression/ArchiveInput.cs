@@ -1,0 +1,75 @@
+using System.Buffers;
+
+namespace Gluelet.Compression;
+
+/// <summary>A window on the bytes of an archive, and the wording of what can be wrong with them.</summary>
+internal sealed class ArchiveInput(Stream raw, string codec) : IDisposable
+{
+    private const int InitialBytes = 64 << 10;
+
+    private byte[] _buffer = ArrayPool<byte>.Shared.Rent(InitialBytes);
+    private int _start;
+    private int _end;
+
+    /// <summary>What tapes, editors and Firehose's record delimiter put after a member.</summary>
+    public static ReadOnlySpan<byte> Padding => "\0\t\n\r "u8;
+
+    public ReadOnlySpan<byte> Bytes => _buffer.AsSpan(_start, _end - _start);
+
+    /// <summary>Whether nothing follows <see cref="Bytes"/>.</summary>
+    public bool HasEnded { get; private set; }
+
+    /// <summary>Makes <see cref="Bytes"/> hold at least so many. False if the input ends first.</summary>
+    public bool Fill(int count)
+    {
+        while (_end - _start < count && !HasEnded)
+        {
+            if (_start == _end || _start + count > _buffer.Length)
+                MakeRoom(count);
+            int read = raw.Read(_buffer.AsSpan(_end));
+            HasEnded = read == 0;
+            _end += read;
+        }
+
+        return _end - _start >= count;
+    }
+
+    public void Skip(int count) => _start += count;
+
+    /// <summary>False if only padding was left.</summary>
+    public bool SkipPadding()
+    {
+        while (Fill(1))
+        {
+            int other = Bytes.IndexOfAnyExcept(Padding);
+            Skip(other < 0 ? Bytes.Length : other);
+            if (other >= 0)
+                return true;
+        }
+
+        return false;
+    }
+
+    public BadDataException Cut() => new($"the {codec} archive is cut short: it ends before its data does. Upload the whole file again");
+
+    public BadDataException Damaged(string how) => new($"the {codec} archive is damaged: {how}");
+
+    public BadDataException Leftover() => new($"the {codec} archive is followed by bytes that are not {codec}, which would be lost. Put them in a file of their own");
+
+    public void Dispose()
+    {
+        if (_buffer.Length > 0)
+            ArrayPool<byte>.Shared.Return(_buffer);
+        (_buffer, _start, _end) = ([], 0, 0);
+        raw.Dispose();
+    }
+
+    private void MakeRoom(int count)
+    {
+        byte[] old = _buffer, roomy = count > old.Length / 2 ? ArrayPool<byte>.Shared.Rent(2 * count) : old;
+        Bytes.CopyTo(roomy);
+        (_buffer, _start, _end) = (roomy, 0, _end - _start);
+        if (roomy != old)
+            ArrayPool<byte>.Shared.Return(old);
+    }
+}
