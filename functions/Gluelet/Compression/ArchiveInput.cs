@@ -16,6 +16,9 @@ internal sealed class ArchiveInput(Stream raw, string codec) : IDisposable
 
     public ReadOnlySpan<byte> Bytes => _buffer.AsSpan(_start, _end - _start);
 
+    /// <summary>How many bytes lie before <see cref="Bytes"/>.</summary>
+    public long Position { get; private set; }
+
     /// <summary>Whether nothing follows <see cref="Bytes"/>.</summary>
     public bool HasEnded { get; private set; }
 
@@ -24,8 +27,8 @@ internal sealed class ArchiveInput(Stream raw, string codec) : IDisposable
     {
         while (_end - _start < count && !HasEnded)
         {
-            if (_start == _end || _start + count > _buffer.Length)
-                MakeRoom(count);
+            if (_start == _end || _end == _buffer.Length)
+                MakeRoom();
             int read = raw.Read(_buffer.AsSpan(_end));
             HasEnded = read == 0;
             _end += read;
@@ -34,7 +37,11 @@ internal sealed class ArchiveInput(Stream raw, string codec) : IDisposable
         return _end - _start >= count;
     }
 
-    public void Skip(int count) => _start += count;
+    public void Skip(int count)
+    {
+        _start += count;
+        Position += count;
+    }
 
     /// <summary>False if only padding was left.</summary>
     public bool SkipPadding()
@@ -64,9 +71,10 @@ internal sealed class ArchiveInput(Stream raw, string codec) : IDisposable
         raw.Dispose();
     }
 
-    private void MakeRoom(int count)
+    private void MakeRoom()
     {
-        byte[] old = _buffer, roomy = count > old.Length / 2 ? ArrayPool<byte>.Shared.Rent(2 * count) : old;
+        ObjectDisposedException.ThrowIf(_buffer.Length == 0, this);
+        byte[] old = _buffer, roomy = Bytes.Length > old.Length / 2 ? ArrayPool<byte>.Shared.Rent(2 * old.Length) : old;
         Bytes.CopyTo(roomy);
         (_buffer, _start, _end) = (roomy, 0, _end - _start);
         if (roomy != old)

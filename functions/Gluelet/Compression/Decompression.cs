@@ -1,3 +1,4 @@
+using Gluelet.Compression.Bzip2;
 using Gluelet.Storage;
 
 namespace Gluelet.Compression;
@@ -37,6 +38,7 @@ internal static class Decompression
 
     private static Stream? Decoder(PeekedStream input, int threads) =>
         GzipReader.Starts(input.Head) ? new GzipReader(input)
+        : Bzip2Reader.Starts(input.Head) ? new Bzip2Reader(input, threads)
         : ZstdReader.Starts(input.Head) ? new ZstdReader(input)
         : null;
 
