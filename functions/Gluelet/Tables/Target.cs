@@ -24,4 +24,6 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
 
     /// <summary>Glue's <c>updateBehavior</c> LOG: partitions are added, but an existing table's columns stay as they are.</summary>
     public bool KeepsCatalogColumns { get; init; }
+
+    public TableLayout Layout => new(Table, Folder, PartitionKeys, Format.Storage) { UpdatesCatalog = UpdatesCatalog, KeepsColumns = KeepsCatalogColumns };
 }

@@ -1,0 +1,113 @@
+using System.Text.Json.Nodes;
+using Gluelet.Schemas;
+using Gluelet.Storage;
+
+namespace Gluelet.Catalogs;
+
+/// <summary>What Gluelet reads out of Glue's <c>Table</c>.</summary>
+internal sealed class CatalogTable(TableName name, JsonObject json)
+{
+    public const string FormatParameter = "gluelet.formatVersion";
+    public const string SpellingsParameter = "gluelet.spellings";
+    public const string RewriteParameter = "gluelet.rewrite";
+    public const string ColumnsRevisionParameter = "gluelet.columnsRevision";
+    public const string PartitionsRevisionParameter = "gluelet.partitionsRevision";
+
+    private StructType? _schema;
+
+    public TableName Name => name;
+
+    public JsonObject Json => json;
+
+    public string VersionId => json.TextAt("VersionId") ?? throw new GlueletException($"The catalog gave no VersionId for {this}.");
+
+    public IEnumerable<JsonNode> Columns => json.ItemsAt("StorageDescriptor", "Columns");
+
+    public IEnumerable<JsonNode> PartitionKeys => json.ItemsAt("PartitionKeys");
+
+    /// <summary>The columns and then the partition keys, less those whose type Gluelet does not know.</summary>
+    public StructType Schema => _schema ??= Spellings.Apply(
+        new([.. Columns.Concat(PartitionKeys).Where(column => TypeOf(column) is not null).Select(column => new Field(NameOf(column), TypeOf(column)!))]),
+        Parameter(SpellingsParameter));
+
+    /// <summary>Counts the changes after which partitions must be given the table's columns again.</summary>
+    public long ColumnsRevision => json.NumberAt("Parameters", ColumnsRevisionParameter) ?? 0;
+
+    public bool HasStalePartitions => ColumnsRevision != (json.NumberAt("Parameters", PartitionsRevisionParameter) ?? 0);
+
+    public static async Task<CatalogTable?> GetAsync(ICatalog catalog, TableName name, CancellationToken cancel) =>
+        await catalog.GetTableAsync(name, cancel) is JsonObject found ? new(name, found) : null;
+
+    public static string NameOf(JsonNode column) => column.TextAt("Name") ?? "";
+
+    public static DataType? TypeOf(JsonNode column)
+    {
+        try
+        {
+            return DdlParser.ParseType(column.TextAt("Type") ?? "");
+        }
+        catch (FormatException)
+        {
+            return null;
+        }
+    }
+
+    public static string? SerDeOf(JsonNode tableOrPartition) =>
+        tableOrPartition.TextAt("StorageDescriptor", "SerdeInfo", "SerializationLibrary") is { Length: > 0 } serDe ? serDe : null;
+
+    /// <summary>The location as a folder's path, or null if it is none that Gluelet can reach.</summary>
+    public static string? FolderOf(JsonNode tableOrPartition)
+    {
+        try
+        {
+            string location = tableOrPartition.TextAt("StorageDescriptor", "Location") ?? "";
+            return StorePath.AsFolder(StorePath.Resolve(location.StartsWith("file:/", StringComparison.Ordinal) ? "/" + location[5..].TrimStart('/') : location, "/"));
+        }
+        catch (FormatException)
+        {
+            return null;
+        }
+    }
+
+    public string? Parameter(string key) => json.TextAt("Parameters", key);
+
+    /// <summary>Refuses a table whose readers would not see, or could not read, what a job writes.</summary>
+    public void RequireFits(TableLayout layout)
+    {
+        StateFile.RequireKnownFormat(json.NumberAt("Parameters", FormatParameter) ?? 0, $"Table {name}");
+        if (DifferenceFrom(layout) is string difference)
+            throw new InvalidJobException($"Table {this} {Printable.Escape(difference)}. Change the job to match, or give it another table_name.");
+    }
+
+    public override string ToString() => Printable.Escape(name.ToString());
+
+    private string? DifferenceFrom(TableLayout layout)
+    {
+        if (json.TextAt("TableType") is "VIRTUAL_VIEW")
+            return "is a view";
+        if (FolderOf(json) != layout.Folder)
+            return $"has the location '{json.TextAt("StorageDescriptor", "Location")}', but the job writes to '{layout.Folder}'";
+        if (!layout.HasKeys(PartitionKeys.Select(NameOf)))
+            return $"has the partition keys [{string.Join(", ", PartitionKeys.Select(NameOf))}], but the job has [{string.Join(", ", layout.PartitionKeys)}]";
+        if (OtherFormatThan(layout.Storage) is string format)
+            return $"has the format {format}, but the job writes {layout.Storage.Classification}";
+        if (json.At("StorageDescriptor", "SchemaReference") is not null)
+            return "takes its columns from a schema registry (SchemaReference), which Gluelet does not read";
+        return json.ItemsAt("StorageDescriptor", "BucketColumns").Any() ? "is bucketed, but the job writes no buckets" : null;
+    }
+
+    private string? OtherFormatThan(StorageFormat ours)
+    {
+        // These keep a log of their files, and some name Parquet's SerDe all the same.
+        string?[] hints = [Parameter("table_type"), Parameter("spark.sql.sources.provider"), json.TextAt("StorageDescriptor", "InputFormat")];
+        if (Array.Find(["delta", "iceberg", "hudi", "symlink"], kind => hints.Any(hint => hint?.Contains(kind, StringComparison.OrdinalIgnoreCase) == true)) is string logged
+            && logged != ours.Classification)
+        {
+            return logged;
+        }
+
+        if (SerDeOf(json) is string serDe)
+            return serDe.Split('.')[^1] == ours.SerDe.Split('.')[^1] ? null : serDe;
+        return Parameter("classification") is string classification && !classification.Equals(ours.Classification, StringComparison.OrdinalIgnoreCase) ? classification : null;
+    }
+}

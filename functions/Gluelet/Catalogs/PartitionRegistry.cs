@@ -1,0 +1,79 @@
+using System.Text.Json.Nodes;
+
+namespace Gluelet.Catalogs;
+
+/// <summary>Keeps a table's partitions readable: each has the table's formats and a copy of its columns.</summary>
+internal sealed class PartitionRegistry(ICatalog catalog, TableName name, CancellationToken cancel)
+{
+    /// <summary>Each input holds all the columns, so only this many are in memory at once.</summary>
+    private const int BatchSize = 500;
+
+    private static readonly string[] s_members = ["Values", "LastAccessTime", "LastAnalyzedTime", "StorageDescriptor", "Parameters"];
+
+    /// <summary>Creates the partitions that are missing, and returns their number.</summary>
+    public async Task<int> CreateAsync(CatalogTable table, IEnumerable<Partition> partitions)
+    {
+        int created = 0;
+        foreach (Partition[] batch in partitions.Chunk(BatchSize))
+            created += await catalog.CreatePartitionsAsync(name, [.. batch.Select(partition => InputFor(table, partition))], cancel);
+        return created;
+    }
+
+    /// <summary>
+    /// Gives stale partitions the table's columns, and then notes in the table that it is done.
+    /// A partition has no version, so this goes on until the columns that it wrote are still the table's.
+    /// </summary>
+    public async Task RefreshAsync()
+    {
+        long? refreshed = null;
+        while (await CatalogTable.GetAsync(catalog, name, cancel) is CatalogTable table)
+        {
+            if (refreshed != table.ColumnsRevision)
+            {
+                await UpdateStaleAsync(table);
+                refreshed = table.ColumnsRevision;
+            }
+            else if (!table.HasStalePartitions || await TryNoteRefreshedAsync(table))
+            {
+                return;
+            }
+        }
+    }
+
+    private static JsonObject InputFor(CatalogTable table, Partition partition)
+    {
+        JsonNode descriptor = table.Json["StorageDescriptor"]!.DeepClone();
+        descriptor["Location"] = partition.Folder;
+        return new() { ["Values"] = partition.Values.ToJsonArray(), ["StorageDescriptor"] = descriptor };
+    }
+
+    private async Task UpdateStaleAsync(CatalogTable table)
+    {
+        List<JsonObject> stale = [];
+        await foreach (JsonObject partition in catalog.ListPartitionsAsync(name, cancel))
+        {
+            if (CatalogTable.SerDeOf(partition) != CatalogTable.SerDeOf(table.Json) || TableInputs.StartsWith(table.Columns, [.. partition.ItemsAt("StorageDescriptor", "Columns")]))
+                continue;
+            JsonObject input = TableInputs.Pick(partition, s_members);
+            input["StorageDescriptor"]!["Columns"] = table.Columns.Select(column => column.DeepClone()).ToJsonArray();
+            stale.Add(input);
+            if (stale.Count < BatchSize)
+                continue;
+            await catalog.UpdatePartitionsAsync(name, stale, cancel);
+            stale = [];
+        }
+
+        if (stale.Count > 0)
+            await catalog.UpdatePartitionsAsync(name, stale, cancel);
+    }
+
+    private Task<bool> TryNoteRefreshedAsync(CatalogTable table)
+    {
+        JsonObject input = TableInputs.Of(table);
+        TableInputs.ObjectAt(input, "Parameters")[CatalogTable.PartitionsRevisionParameter] = table.ColumnsRevision.ToString();
+        return catalog.TryUpdateTableAsync(name, input, table.VersionId, cancel);
+    }
+}
+
+/// <param name="Folder">Its full path.</param>
+internal sealed record Partition(IReadOnlyList<string> Values, string Folder);

@@ -1,0 +1,16 @@
+namespace Gluelet.Catalogs;
+
+/// <summary>Where a table is and how it is stored: all of its definition but the schema.</summary>
+/// <param name="Name">Null for a folder that no catalog knows.</param>
+internal sealed record TableLayout(TableName? Name, string Folder, IReadOnlyList<string> PartitionKeys, StorageFormat Storage)
+{
+    public bool UpdatesCatalog { get; init; } = true;
+
+    /// <summary>Whether an existing catalog table's columns stay as they are.</summary>
+    public bool KeepsColumns { get; init; }
+
+    /// <summary>The table that gets the partitions, if any does.</summary>
+    public TableName? Registered => UpdatesCatalog ? Name : null;
+
+    public bool HasKeys(IEnumerable<string> keys) => PartitionKeys.SequenceEqual(keys, StringComparer.OrdinalIgnoreCase);
+}

@@ -1,0 +1,69 @@
+using Gluelet.Catalogs;
+using Gluelet.Execution;
+using Gluelet.Formats;
+using Gluelet.Schemas;
+using Gluelet.Storage;
+using Gluelet.Tables.State;
+
+namespace Gluelet.Tables.Commits;
+
+/// <summary>Adds converted files to a table, unless another run has any of their sources.</summary>
+internal sealed class AppendCommit(TableState state, Target target, string job, Attempt attempt)
+{
+    private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(3), s_patiencePerClaim = TimeSpan.FromMilliseconds(10);
+
+    private readonly Settler _settler = new(state);
+    private volatile bool _hasLostSource;
+
+    /// <summary>The table's schema after a commit that had rows.</summary>
+    public SchemaSnapshot? Result { get; private set; }
+
+    /// <summary>False if the sources must be checked and converted again.</summary>
+    /// <param name="bookmarked">The sources, or none if the bookmark is not kept.</param>
+    /// <param name="basis">The table's schema that the converter was given.</param>
+    public async Task<bool> TryCommitAsync(IReadOnlyList<StoredObject> bookmarked, StructType? basis, Conversion conversion)
+    {
+        if (bookmarked.Count == 0 && conversion.Files.Count == 0)
+            return true;
+        TableLayout layout = target.Layout;
+        RunRecord proposal = attempt.Propose(bookmarked, conversion.Files, layout.Registered);
+        string[] sources = [.. proposal.Sources.Select(source => source.Id).Order(StringComparer.Ordinal)];
+
+        // A rewrite takes its turn and then lists the markers, so at least one of the two sees the other.
+        await attempt.MarkAsync(s_patience + (s_patiencePerClaim * sources.Length), sources);
+        await _settler.AwaitRewriteAsync();
+
+        attempt.MayHoldClaims = sources.Length > 0;
+        attempt.MayHoldClaims = (await Concurrently.MapAsync(sources, TryClaimAsync)).Contains(true);
+        if (_hasLostSource)
+            return false;
+
+        if (conversion.Files.Count > 0)
+        {
+            Result = await new SchemaKeeper(state, layout).TryGrowAsync(basis, conversion.Read.Schema, target.Evolution == SchemaEvolution.AddNewColumns && !layout.KeepsColumns);
+            if (Result is null)
+                return false;
+        }
+
+        return await attempt.TryCommitAsync(proposal with { Time = state.Now, ColumnsRevision = Result?.Table?.ColumnsRevision ?? 0 }, Result?.Table);
+    }
+
+    private async Task<bool> TryClaimAsync(string source)
+    {
+        Claim? held = null;
+        while (!_hasLostSource)
+        {
+            if (await state.TryClaimAsync(job, source, attempt.Run, held))
+                return true;
+            held = await state.ReadClaimAsync(job, source);
+            if (held?.Run == attempt.Run)
+                return true;
+
+            // A run waits only for older ones, and aborts younger ones at once, so no two wait for each other.
+            if (held is not null && await _settler.SettleAsync(held.Run, waits: RunId.IsOlder(held.Run, attempt.Run)))
+                _hasLostSource = true;
+        }
+
+        return false;
+    }
+}

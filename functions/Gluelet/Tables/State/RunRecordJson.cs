@@ -1,0 +1,100 @@
+using System.Text.Json.Nodes;
+using Gluelet.Catalogs;
+using Gluelet.Schemas;
+using static Gluelet.Schemas.SchemaText;
+
+namespace Gluelet.Tables.State;
+
+/// <summary>The stored form of a <see cref="RunRecord"/>.</summary>
+internal static class RunRecordJson
+{
+    public static JsonObject Write(RunRecord record)
+    {
+        JsonObject json = new() { ["outcome"] = record.IsCommitted ? "committed" : "aborted", ["time"] = StoredTime.Write(record.Time) };
+        if (!record.IsCommitted)
+            return json;
+        json["job"] = record.Job;
+        json["sources"] = record.Sources.Select(source => new JsonObject { ["id"] = source.Id, ["path"] = source.Path }).ToJsonArray();
+        json["added"] = record.Added.Select(Write).ToJsonArray();
+        json["table"] = Write(record.Table);
+        json["columnsRevision"] = record.ColumnsRevision;
+        if (record.Rewrite is not null)
+            json["rewrite"] = Write(record.Rewrite);
+        return json;
+    }
+
+    public static RunRecord Read(string run, string folder, JsonObject json)
+    {
+        string outcome = Text(json, "outcome");
+        if (outcome is not ("committed" or "aborted"))
+            throw new FormatException($"expected committed or aborted in \"outcome\", found '{Printable.Excerpt(outcome)}'");
+        return new(run, outcome == "committed", StoredTime.Read(json, "time"))
+        {
+            Job = json.TextAt("job") ?? "",
+            Sources = [.. json.ItemsAt("sources").Select(source => new RecordedSource(Inside(Text(source, "id")), Text(source, "path")))],
+            Added = [.. json.ItemsAt("added").Select(ReadFile)],
+            Table = ReadName(json["table"]),
+            ColumnsRevision = json.NumberAt("columnsRevision") ?? 0,
+            Rewrite = json["rewrite"] is JsonNode rewrite ? ReadRewrite(rewrite, folder) : null,
+        };
+    }
+
+    private static JsonObject Write(AddedFile file) =>
+        new() { ["staged"] = file.Staged, ["path"] = file.Path, ["partition"] = file.Partition.ToJsonArray(), ["rows"] = file.Rows, ["bytes"] = file.Bytes };
+
+    private static AddedFile ReadFile(JsonNode file) =>
+        new(Inside(Text(file, "staged")), Inside(Text(file, "path")), file.TextsAt("partition"), file.NumberAt("rows") ?? 0, file.NumberAt("bytes") ?? 0);
+
+    private static JsonObject? Write(TableName? name) => name is null ? null : new() { ["database"] = name.Database, ["name"] = name.Table };
+
+    private static TableName? ReadName(JsonNode? name) => name is null ? null : new(Text(name, "database"), Text(name, "name"));
+
+    private static JsonObject Write(Rewrite rewrite) => new()
+    {
+        ["number"] = rewrite.Number,
+        ["removed"] = rewrite.Removed.ToJsonArray(),
+        ["schema"] = rewrite.Schema is null ? null : SparkSchemaJson.Write(rewrite.Schema),
+        ["replacesSchema"] = rewrite.ReplacesSchema,
+        ["replacesPartitions"] = rewrite.ReplacesPartitions,
+        ["table"] = Write(rewrite.Layout.Name),
+        ["updatesCatalog"] = rewrite.Layout.UpdatesCatalog,
+        ["keepsColumns"] = rewrite.Layout.KeepsColumns,
+        ["partitionKeys"] = rewrite.Layout.PartitionKeys.ToJsonArray(),
+        ["storage"] = Write(rewrite.Layout.Storage),
+    };
+
+    private static Rewrite ReadRewrite(JsonNode json, string folder)
+    {
+        TableLayout layout = new(ReadName(json.At("table")), folder, json.TextsAt("partitionKeys"), ReadStorage(Member(json, "storage")))
+        {
+            UpdatesCatalog = Flag(json, "updatesCatalog"),
+            KeepsColumns = Flag(json, "keepsColumns"),
+        };
+        StructType? schema = json.At("schema") is JsonNode node ? SparkSchemaJson.Read(node) as StructType : null;
+        return new(json.NumberAt("number") ?? 0, [.. json.TextsAt("removed").Select(Inside)], layout, schema)
+        {
+            ReplacesSchema = Flag(json, "replacesSchema"),
+            ReplacesPartitions = Flag(json, "replacesPartitions"),
+        };
+    }
+
+    private static JsonObject Write(StorageFormat format) => new()
+    {
+        ["classification"] = format.Classification,
+        ["compression"] = format.Compression,
+        ["inputFormat"] = format.InputFormat,
+        ["outputFormat"] = format.OutputFormat,
+        ["serDe"] = format.SerDe,
+        ["serDeParameters"] = format.SerDeParameters.ToJsonObject(),
+    };
+
+    private static StorageFormat ReadStorage(JsonNode json) => new(
+        Text(json, "classification"), Text(json, "compression"), Text(json, "inputFormat"), Text(json, "outputFormat"), Text(json, "serDe"),
+        (json.At("serDeParameters") as JsonObject ?? []).ToDictionary(member => member.Key, member => member.Value?.ToString() ?? ""));
+
+    private static bool Flag(JsonNode json, string name) => bool.Parse(Member(json, name).ToString());
+
+    /// <summary>On disk, a record must not lead whoever finishes it out of the table's folder.</summary>
+    private static string Inside(string path) =>
+        path.Split('/').Contains("..") ? throw new FormatException($"'{Printable.Excerpt(path)}' leads out of the table") : path;
+}

@@ -1,0 +1,93 @@
+using System.Text.Json.Nodes;
+using Gluelet.Catalogs;
+using Gluelet.Storage;
+
+namespace Gluelet.Tables.State;
+
+/// <summary>The documents under a table's <c>_gluelet/</c> folder. docs/guarantees.md describes them.</summary>
+/// <param name="Catalog">Called only when a catalog is needed.</param>
+internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatalog> Catalog, TimeProvider Clock, CancellationToken Cancel)
+{
+    /// <summary>For what must not stop half way: finishing a commit, and clearing up.</summary>
+    public TableState Uncancelled => this with { Cancel = CancellationToken.None };
+
+    public DateTimeOffset Now => Clock.GetUtcNow();
+
+    public string MarkerFolder => $"{Root}pending/";
+
+    public string StagingRoot => $"{Root}staging/";
+
+    public string SchemaPath => $"{Root}schema.json";
+
+    private string TurnPath => $"{Root}rewrite.json";
+
+    private string Root => $"{Folder}_gluelet/";
+
+    public string ClaimFolder(string job) => $"{Root}claims/{StateFile.EscapeName(job)}/";
+
+    public string FailureFolder(string job) => $"{Root}failed/{StateFile.EscapeName(job)}/";
+
+    public string StagingFolder(string run) => $"{StagingRoot}{run}/";
+
+    public Task<StateFile?> ReadAsync(string path) => StateFile.ReadAsync(Store, path, Cancel);
+
+    public async Task<bool> TryWriteAsync(string path, JsonObject content, string? expectedVersion = null) =>
+        await StateFile.TryWriteAsync(Store, path, content, expectedVersion, Cancel) is not null;
+
+    public Task DeleteAsync(IReadOnlyList<string> paths) => paths.Count == 0 ? Task.CompletedTask : Store.DeleteAsync(paths, Cancel);
+
+    public IAsyncEnumerable<StoredObject> List(string folder, bool recurse = false) =>
+        Store.ListAsync(folder, recurse, Cancel).Where(found => !found.Path.EndsWith('/'));
+
+    public ValueTask<List<string>> ListPathsAsync(string folder) => List(folder).Select(found => found.Path).ToListAsync(Cancel);
+
+    /// <summary>The files under a folder that a query would read.</summary>
+    public IAsyncEnumerable<StoredObject> ListData(string folder) => List(folder, recurse: true).Where(found => !StorePath.IsHidden(found.Path[folder.Length..]));
+
+    public async Task<Marker?> ReadMarkerAsync(string run) => (await ReadAsync(MarkerFolder + run))?.As(json => Marker.Read(run, json));
+
+    public async Task<List<string>> ListMarkedRunsAsync() => [.. (await ListPathsAsync(MarkerFolder)).Select(StorePath.NameOf).Where(RunId.IsValid)];
+
+    public async Task<Claim?> ReadClaimAsync(string job, string source) =>
+        await ReadAsync(ClaimFolder(job) + source) is StateFile file ? new(file.As(RunId.Read), file.Version) : null;
+
+    public Task<bool> TryClaimAsync(string job, string source, string run, Claim? replaced) =>
+        TryWriteAsync(ClaimFolder(job) + source, new() { ["run"] = run }, replaced?.Version);
+
+    public async Task<RunRecord?> ReadRecordAsync(string run) => (await ReadAsync(RecordPath(run)))?.As(json => RunRecordJson.Read(run, Folder, json));
+
+    /// <summary>Proposes a run's outcome and returns the one that holds: the first written, for ever.</summary>
+    public async Task<RunRecord> DecideAsync(RunRecord proposal) =>
+        await TryWriteAsync(RecordPath(proposal.Run), RunRecordJson.Write(proposal)) ? proposal
+        : await ReadRecordAsync(proposal.Run) ?? throw new GlueletException($"{Printable.Escape(RecordPath(proposal.Run))} could be neither created nor read. Run the job again.");
+
+    /// <summary>The result is a commit if the run got there first.</summary>
+    public Task<RunRecord> AbortAsync(string run) => DecideAsync(new(run, IsCommitted: false, Now));
+
+    public async Task<Turn> ReadTurnAsync() => await ReadAsync(TurnPath) is StateFile file
+        ? new(file.Content.NumberAt("number") ?? 0, file.Content["run"] is null ? null : file.As(RunId.Read), file.Version)
+        : new(0, null, null);
+
+    public async Task<bool> HoldsTurnAsync(string run) => (await ReadTurnAsync()).Run == run;
+
+    public async Task<bool> TryTakeTurnAsync(Turn free, string run) =>
+        await TryWriteAsync(TurnPath, new() { ["number"] = free.Number + 1, ["run"] = run }, free.Version) || await HoldsTurnAsync(run);
+
+    public async Task EndTurnAsync(string run)
+    {
+        for (Turn turn = await ReadTurnAsync(); turn.Run == run; turn = await ReadTurnAsync())
+        {
+            if (await TryWriteAsync(TurnPath, new() { ["number"] = turn.Number }, turn.Version))
+                return;
+        }
+    }
+
+    private string RecordPath(string run) => $"{Root}runs/{run}";
+}
+
+/// <summary>Says which run has a source object. The object is in the table if that run committed.</summary>
+internal sealed record Claim(string Run, string Version);
+
+/// <summary>Rewrites take numbered turns, and no append commits during one.</summary>
+/// <param name="Run">Null once the turn is over.</param>
+internal sealed record Turn(long Number, string? Run, string? Version);
