@@ -1,9 +1,67 @@
 using Gluelet.Catalogs;
+using Gluelet.Columns;
+using Gluelet.Schemas;
+using Gluelet.Storage;
 
 namespace Gluelet.Formats;
 
-/// <summary>A format with its options: Arrow batches in, files out.</summary>
+/// <summary>
+/// A format with its options: Arrow batches in, files out. Rows are first encoded as fragments, which wait in memory,
+/// and a group of fragments is later written to a file in one go.
+/// </summary>
 internal interface ITargetFormat
 {
     StorageFormat Storage { get; }
+
+    /// <summary>The end of a file's name, such as <c>.snappy.parquet</c>.</summary>
+    string Suffix { get; }
+
+    /// <summary>How many bytes of fragments make a full group.</summary>
+    long GroupBytes { get; }
+
+    /// <summary>An encoder for one thread.</summary>
+    IFragmentEncoder CreateEncoder();
+
+    /// <param name="threads">The most that all its files together may keep busy.</param>
+    IFileSchema CreateSchema(StructType columns, int threads);
+}
+
+internal interface IFragmentEncoder
+{
+    /// <summary>Copies these rows of the batch, in this order.</summary>
+    byte[] Encode(Batch batch, ReadOnlySpan<int> rows);
+}
+
+/// <param name="Version">The <see cref="IFileSchema.Version"/> of the schema that the rows had.</param>
+internal readonly record struct Fragment(byte[] Bytes, int Rows, int Version);
+
+/// <summary>The columns of a format's files. Its writers take fragments of this version and of all that it was widened from.</summary>
+internal interface IFileSchema
+{
+    int Version { get; }
+
+    /// <summary>Why no file can have these columns, or null.</summary>
+    string? Problem { get; }
+
+    /// <summary>The memory that writing a group takes, however few its rows.</summary>
+    long GroupOverheadBytes { get; }
+
+    /// <summary>The next version, which has more fields. Null if the fragments made so far cannot be written under it.</summary>
+    IFileSchema? TryWiden(StructType columns);
+
+    IFileWriter CreateWriter(IUpload upload);
+}
+
+/// <summary>Writes one file's bytes. Different files may be written at once.</summary>
+internal interface IFileWriter
+{
+    long Length { get; }
+
+    /// <summary>The memory that it holds until the file ends.</summary>
+    long HeldBytes { get; }
+
+    Task WriteGroupAsync(IReadOnlyList<Fragment> fragments);
+
+    /// <summary>Writes the file's end. The caller completes the upload.</summary>
+    Task EndAsync();
 }

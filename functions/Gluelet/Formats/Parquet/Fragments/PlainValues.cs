@@ -1,0 +1,116 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Apache.Arrow;
+using Gluelet.Columns;
+using Gluelet.Formats.Parquet.Layout;
+using Gluelet.Schemas;
+
+namespace Gluelet.Formats.Parquet.Fragments;
+
+/// <summary>Parquet's PLAIN encoding, on a little-endian machine.</summary>
+internal static class PlainValues
+{
+    public static void Write(ColumnNode leaf, ArrayData array, ReadOnlySpan<int> slots, ByteBuffer output)
+    {
+        switch (leaf.Type.Kind, leaf.Physical.Width)
+        {
+            case (TypeKind.String or TypeKind.Binary, _):
+                WriteBytes(array, slots, output);
+                break;
+            case (TypeKind.Boolean, _):
+                WriteBooleans(array, slots, output);
+                break;
+            case (TypeKind.Byte, _):
+                WriteNumbers<sbyte, int>(array, slots, output);
+                break;
+            case (TypeKind.Short, _):
+                WriteNumbers<short, int>(array, slots, output);
+                break;
+            case (TypeKind.Decimal, int width):
+                WriteDecimals(array, slots, ((DecimalType)leaf.Type).Precision, width, output);
+                break;
+            case (_, 4):
+                WriteNumbers<int, int>(array, slots, output);
+                break;
+            default:
+                WriteNumbers<long, long>(array, slots, output);
+                break;
+        }
+    }
+
+    /// <summary>The value at <paramref name="at"/>, without its length, for a <see cref="PhysicalType.Width"/>. Moves past it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ReadOnlySpan<byte> Next(ReadOnlySpan<byte> values, int width, scoped ref int at)
+    {
+        if (width == 0)
+        {
+            width = BinaryPrimitives.ReadInt32LittleEndian(values[at..]);
+            at += sizeof(int);
+        }
+
+        at += width;
+        return values.Slice(at - width, width);
+    }
+
+    private static void WriteNumbers<TArrow, TStored>(ArrayData array, ReadOnlySpan<int> slots, ByteBuffer output)
+        where TArrow : unmanaged, IBinaryInteger<TArrow>
+        where TStored : unmanaged, IBinaryInteger<TStored>
+    {
+        ReadOnlySpan<TArrow> values = array.Values<TArrow>();
+        int bytes = checked(slots.Length * Unsafe.SizeOf<TStored>());
+        Span<TStored> stored = MemoryMarshal.Cast<byte, TStored>(output.Reserve(bytes));
+        for (int i = 0; i < slots.Length; i++)
+            stored[i] = TStored.CreateTruncating(values[slots[i]]);
+        output.Length += bytes;
+    }
+
+    private static void WriteDecimals(ArrayData array, ReadOnlySpan<int> slots, int precision, int width, ByteBuffer output)
+    {
+        ReadOnlySpan<byte> values = array.Buffers[1].Span;
+        foreach (int slot in slots)
+        {
+            // The low bytes hold the whole number. Only those too long for INT64 are stored big-endian.
+            output.Append(values.Slice(slot * 16, width));
+            if (precision > PhysicalType.MaxInt64Digits)
+                output.Written[^width..].Reverse();
+        }
+    }
+
+    private static void WriteBooleans(ArrayData array, ReadOnlySpan<int> slots, ByteBuffer output)
+    {
+        ReadOnlySpan<byte> bits = array.Buffers[1].Span;
+        Span<byte> stored = output.Reserve(slots.Length);
+        for (int i = 0; i < slots.Length; i++)
+            stored[i] = (byte)ArrayAccess.Bit(bits, slots[i]);
+        output.Length += slots.Length;
+    }
+
+    private static void WriteBytes(ArrayData array, ReadOnlySpan<int> slots, ByteBuffer output)
+    {
+        ReadOnlySpan<int> offsets = array.Offsets();
+        ReadOnlySpan<byte> bytes = array.Buffers[2].Span;
+        int total = checked(slots.Length * sizeof(int));
+        foreach (int slot in slots)
+            total = checked(total + (offsets[slot + 1] - offsets[slot]));
+
+        Span<byte> stored = output.Reserve(total);
+        foreach (int slot in slots)
+        {
+            int start = offsets[slot], length = offsets[slot + 1] - start;
+            BinaryPrimitives.WriteInt32LittleEndian(stored, length);
+            stored = stored[sizeof(int)..];
+
+            // One wide copy is quicker than an exact one. It overruns into the next value or the output's slack.
+            if (length <= Vector256<byte>.Count && bytes.Length - start >= Vector256<byte>.Count)
+                Vector256.Create(bytes[start..]).CopyTo(stored);
+            else
+                bytes.Slice(start, length).CopyTo(stored);
+            stored = stored[length..];
+        }
+
+        output.Length += total;
+    }
+}

@@ -1,0 +1,163 @@
+using System.Runtime.InteropServices;
+using Gluelet.Columns;
+using Gluelet.Formats.Parquet.Fragments;
+using Gluelet.Formats.Parquet.Layout;
+using Parquet.Meta;
+using Type = Parquet.Meta.Type;
+
+namespace Gluelet.Formats.Parquet.Pages;
+
+/// <summary>Makes column chunks: pages of dictionary indexes for as long as they pay, and PLAIN pages from there on.</summary>
+internal sealed class ChunkEncoder(ParquetOptions options)
+{
+    /// <summary>Nulls take next to no bytes, but a reader unpacks the levels of a page at once.</summary>
+    private const int FullPageEntries = 1 << 20;
+
+    private readonly PageLevels _levels = new();
+    private readonly ValueDictionary _dictionary = new();
+    private readonly ValueRange _range = new();
+    private readonly PageCompressor _compressor = new(options.Codec);
+    private readonly ByteBuffer _page = new();
+    private readonly ByteBuffer _indexes = new();
+    private readonly List<PageExtent> _extents = [];
+
+    /// <returns>Its offsets count from the start of <paramref name="output"/>.</returns>
+    public ColumnMetaData Encode(LeafReader column, PooledBytes output)
+    {
+        PhysicalType type = column.Leaf.Physical;
+        long start = output.Length, valueCount = CutIntoPages(column);
+        ColumnMetaData chunk = new()
+        {
+            Type = type.Kind,
+            Codec = options.Codec,
+            PathInSchema = column.Leaf.Path,
+            Encodings = [Encoding.PLAIN, Encoding.RLE],
+            DataPageOffset = start,
+        };
+        _range.Start(type);
+
+        bool triesDictionary = options.UsesDictionaries && valueCount > 1 && type.Kind != Type.BOOLEAN;
+        for (int page = triesDictionary ? WriteDictionaryPages(column, valueCount, chunk, output) : 0; page < _extents.Count; page++)
+            WritePlainPage(column, _extents[page], chunk, output);
+        chunk.TotalCompressedSize = output.Length - start;
+        chunk.Statistics = _range.ToStatistics(chunk.NumValues - valueCount);
+        return chunk;
+    }
+
+    /// <returns>The number of values.</returns>
+    private long CutIntoPages(LeafReader column)
+    {
+        _extents.Clear();
+        long total = 0;
+        for (int end = 0; end < column.Fragments.Length;)
+        {
+            int first = end, values = 0, bytes = 0, entries = 0;
+            while (end < column.Fragments.Length && bytes < options.PageBytes && entries < FullPageEntries)
+            {
+                LeafSection section = column.SectionIn(end++);
+                (values, bytes, entries) = (values + section.ValueCount, bytes + section.Values.Length, entries + section.Entries);
+            }
+
+            _extents.Add(new(first, end, values, bytes));
+            total += values;
+        }
+
+        return total;
+    }
+
+    /// <returns>The number of data pages written.</returns>
+    private int WriteDictionaryPages(LeafReader column, long valueCount, ColumnMetaData chunk, PooledBytes output)
+    {
+        // The dictionary comes first in the file, but is known last.
+        using PooledBytes dataPages = new();
+        _dictionary.Start(column.Leaf.Physical.Width, valueCount);
+        int pages = 0;
+        for (; pages < _extents.Count; pages++)
+        {
+            PageExtent extent = _extents[pages];
+            Span<ushort> indexes = _indexes.Reset<ushort>(extent.Values);
+            int known = _dictionary.Count;
+            if (!TryIndex(column, extent, indexes) || (pages == 0 && !Pays(extent, valueCount)))
+            {
+                _dictionary.CutTo(known);
+                break;
+            }
+
+            int entries = StartPage(column, extent), bits = IndexBits;
+            _page.Append((byte)bits);
+            RunEncoding.Write(indexes, bits, _page);
+            EndPage(entries, Encoding.RLE_DICTIONARY, chunk, dataPages);
+        }
+
+        if (pages == 0)
+            return 0;
+        _range.Add(_dictionary.Page);
+        chunk.Encodings.Add(Encoding.RLE_DICTIONARY);
+        chunk.DictionaryPageOffset = output.Length;
+        PageHeader header = new() { Type = PageType.DICTIONARY_PAGE, DictionaryPageHeader = new() { NumValues = _dictionary.Count, Encoding = Encoding.PLAIN } };
+        chunk.TotalUncompressedSize += _compressor.Write(header, _dictionary.Page, output);
+        chunk.DataPageOffset = output.Length;
+        foreach (ReadOnlyMemory<byte> block in dataPages.Blocks)
+            output.Write(block.Span);
+        return pages;
+    }
+
+    private int IndexBits => ColumnNode.BitsFor(Math.Max(_dictionary.Count - 1, 1));
+
+    private bool TryIndex(LeafReader column, PageExtent extent, Span<ushort> indexes)
+    {
+        for (int i = extent.First; i < extent.End; i++)
+        {
+            LeafSection section = column.SectionIn(i);
+            if (!_dictionary.TryIndex(section.Values, indexes[..section.ValueCount]))
+                return false;
+            indexes = indexes[section.ValueCount..];
+        }
+
+        return true;
+    }
+
+    /// <summary>Judged by the first page. Where more follow, they will share the cost of the entries.</summary>
+    private bool Pays(PageExtent first, long valueCount) =>
+        _dictionary.Page.Length / (valueCount >= 2L * first.Values ? 2 : 1) + (long)first.Values * IndexBits / 8 < first.Bytes * 0.8;
+
+    private void WritePlainPage(LeafReader column, PageExtent extent, ColumnMetaData chunk, PooledBytes output)
+    {
+        int entries = StartPage(column, extent), start = _page.Length;
+        _page.Reserve(extent.Bytes);
+        for (int i = extent.First; i < extent.End; i++)
+            _page.Append(column.SectionIn(i).Values);
+        _range.Add(_page.Written[start..]);
+        if (chunk.Type == Type.BOOLEAN)
+            PackBooleans(start);
+        EndPage(entries, Encoding.PLAIN, chunk, output);
+    }
+
+    private void PackBooleans(int start)
+    {
+        int bytes = (_page.Length - start + 7) / 8;
+        _page.AppendValue(0UL);
+        Span<byte> values = _page.Written[start..];
+
+        // The product gathers the low bit of each of eight bytes in its top byte.
+        for (int i = 0; i < bytes; i++)
+            values[i] = (byte)((MemoryMarshal.Read<ulong>(values[(8 * i)..]) * 0x0102040810204080) >> 56);
+        _page.Length = start + bytes;
+    }
+
+    private int StartPage(LeafReader column, PageExtent extent)
+    {
+        _page.Clear();
+        return _levels.Write(column, extent.First, extent.End, _page);
+    }
+
+    private void EndPage(int entries, Encoding encoding, ColumnMetaData chunk, PooledBytes output)
+    {
+        DataPageHeader data = new() { NumValues = entries, Encoding = encoding, DefinitionLevelEncoding = Encoding.RLE, RepetitionLevelEncoding = Encoding.RLE };
+        chunk.TotalUncompressedSize += _compressor.Write(new() { Type = PageType.DATA_PAGE, DataPageHeader = data }, _page.Written, output);
+        chunk.NumValues += entries;
+    }
+
+    /// <summary>A page is made of whole fragments, so it starts with a row.</summary>
+    private readonly record struct PageExtent(int First, int End, int Values, int Bytes);
+}

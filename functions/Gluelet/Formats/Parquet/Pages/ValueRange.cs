@@ -1,0 +1,106 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using Gluelet.Columns;
+using Gluelet.Formats.Parquet.Fragments;
+using Gluelet.Formats.Parquet.Layout;
+using Parquet.Meta;
+using Type = Parquet.Meta.Type;
+
+namespace Gluelet.Formats.Parquet.Pages;
+
+/// <summary>The least and greatest value of a column chunk. Engines skip rows by them, so where in doubt they are left out.</summary>
+internal sealed class ValueRange
+{
+    /// <summary>Longer bounds would swell the footer.</summary>
+    private const int MaxBoundBytes = 256;
+
+    private readonly ByteBuffer _min = new();
+    private readonly ByteBuffer _max = new();
+    private PhysicalType _type;
+    private bool _hasValues;
+
+    /// <summary>Some engines sort NaN above every number and others nowhere, so no bounds suit them all.</summary>
+    private bool _hasNaN;
+
+    public void Start(PhysicalType type) => (_type, _hasValues, _hasNaN) = (type, false, false);
+
+    public void Add(ReadOnlySpan<byte> plain)
+    {
+        if (plain.IsEmpty)
+            return;
+        switch (_type.Kind)
+        {
+            case Type.BOOLEAN:
+                AddNumbers<byte>(plain);
+                break;
+            case Type.INT32:
+                AddNumbers<int>(plain);
+                break;
+            case Type.INT64:
+                AddNumbers<long>(plain);
+                break;
+            case Type.FLOAT:
+                AddNumbers<float>(plain);
+                break;
+            case Type.DOUBLE:
+                AddNumbers<double>(plain);
+                break;
+            default:
+                AddBytes(plain);
+                break;
+        }
+
+        _hasValues = true;
+    }
+
+    public Statistics ToStatistics(long nulls) => _hasValues && !_hasNaN && Math.Max(_min.Length, _max.Length) <= MaxBoundBytes
+        ? new() { NullCount = nulls, MinValue = _min.Written.ToArray(), MaxValue = _max.Written.ToArray() }
+        : new() { NullCount = nulls };
+
+    private void AddNumbers<T>(ReadOnlySpan<byte> plain) where T : unmanaged, INumber<T>
+    {
+        T min = MemoryMarshal.Read<T>(_hasValues ? _min.Written : plain), max = MemoryMarshal.Read<T>(_hasValues ? _max.Written : plain);
+        bool hasNaN = false;
+        foreach (T value in MemoryMarshal.Cast<byte, T>(plain))
+        {
+            if (value < min)
+                min = value;
+            if (value > max)
+                max = value;
+            hasNaN |= T.IsNaN(value);
+        }
+
+        // The format asks for a range from -0.0 or to +0.0, so that it holds both.
+        _min.Reset<T>(1)[0] = T.IsZero(min) ? -T.Zero : min;
+        _max.Reset<T>(1)[0] = T.IsZero(max) ? T.Zero : max;
+        _hasNaN |= hasNaN;
+    }
+
+    private void AddBytes(ReadOnlySpan<byte> plain)
+    {
+        int width = _type.Width, at = 0;
+        ReadOnlySpan<byte> min = _hasValues ? _min.Written : PlainValues.Next(plain, width, ref at), max = _hasValues ? _max.Written : min;
+        while (at < plain.Length)
+        {
+            ReadOnlySpan<byte> value = PlainValues.Next(plain, width, ref at);
+            if (Compare(value, max, isSigned: width != 0) > 0)
+                max = value;
+            else if (Compare(value, min, isSigned: width != 0) < 0)
+                min = value;
+        }
+
+        Keep(min, _min);
+        Keep(max, _max);
+    }
+
+    /// <summary>Text is ordered by its UTF-8 bytes. A decimal is big-endian two's complement.</summary>
+    private static int Compare(ReadOnlySpan<byte> a, ReadOnlySpan<byte> b, bool isSigned) =>
+        isSigned && a[0] != b[0] ? (sbyte)a[0] - (sbyte)b[0] : a.SequenceCompareTo(b);
+
+    /// <summary>One byte over the limit is enough to order a long value against every short one.</summary>
+    private static void Keep(ReadOnlySpan<byte> value, ByteBuffer bound)
+    {
+        bound.Clear();
+        bound.Append(value[..Math.Min(value.Length, MaxBoundBytes + 1)]);
+    }
+}

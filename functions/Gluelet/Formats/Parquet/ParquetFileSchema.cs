@@ -1,0 +1,51 @@
+using Gluelet.Formats.Parquet.Layout;
+using Gluelet.Formats.Parquet.Pages;
+using Gluelet.Schemas;
+using Gluelet.Storage;
+using Parquet.Meta;
+
+namespace Gluelet.Formats.Parquet;
+
+/// <summary>Widening touches no fragment: it notes where each leaf was, and the nulls are made when a row group is.</summary>
+/// <param name="steps">For each older version, the source in it of each leaf of the next version.</param>
+internal sealed class ParquetFileSchema(ColumnTree tree, LeafSource[][] steps, ChunkEncoderPool encoders) : IFileSchema
+{
+    /// <summary>What the metadata of one column chunk takes on the heap, apart from its bounds.</summary>
+    public const int ChunkMetadataBytes = 600;
+
+    private readonly Lazy<LeafSource[][]> _sources = new(() => Compose(steps));
+    private readonly Lazy<List<SchemaElement>> _elements = new(() => SchemaElements.Of(tree));
+
+    public int Version => steps.Length;
+
+    public string? Problem => tree.FindEmptyStruct() switch
+    {
+        null => null,
+        { Parent: null } => "the records have no fields, and a Parquet file needs at least one column",
+        ColumnNode empty => $"'{Printable.Excerpt(string.Join('.', empty.Path))}' is a struct with no fields, which Parquet cannot store. Give it a type in schemaHints",
+    };
+
+    public long GroupOverheadBytes => (long)LeafCount * ChunkMetadataBytes;
+
+    public int LeafCount => tree.Leaves.Count;
+
+    public List<SchemaElement> Elements => _elements.Value;
+
+    public IFileSchema? TryWiden(StructType columns)
+    {
+        ColumnTree wider = new(columns);
+        return LeafSource.Match(tree, wider) is LeafSource[] step ? new ParquetFileSchema(wider, [.. steps, step], encoders) : null;
+    }
+
+    public IFileWriter CreateWriter(IUpload upload) => new ParquetFileWriter(this, encoders, upload);
+
+    public LeafReader Read(int leaf, Fragment[] fragments) => new(tree.Leaves[leaf], fragments, _sources.Value);
+
+    private static LeafSource[][] Compose(LeafSource[][] steps)
+    {
+        LeafSource[][] sources = [.. steps];
+        for (int version = steps.Length - 2; version >= 0; version--)
+            sources[version] = Array.ConvertAll(sources[version + 1], source => source.Through(steps[version]));
+        return sources;
+    }
+}

@@ -1,0 +1,143 @@
+using System.Runtime.InteropServices;
+using System.Text.Unicode;
+using Apache.Arrow;
+using Gluelet.Columns;
+using Gluelet.Formats;
+using Gluelet.Schemas;
+
+namespace Gluelet.Tables.Writing;
+
+/// <summary>A batch as one fragment for each of its partitions, or the reason why it cannot be written.</summary>
+internal sealed class PartitionedRows((string Folder, byte[] Bytes, int Rows)[] parts, GlueletException? failure = null) : EncodedRows
+{
+    public (string Folder, byte[] Bytes, int Rows)[] Parts => parts;
+
+    /// <summary>It counts only if the rows are appended: the reader may drop them and try another schema.</summary>
+    public GlueletException? Failure => failure;
+}
+
+internal sealed class PartitioningEncoder(Target target) : IRowEncoder
+{
+    /// <summary>Folders are remembered from batch to batch, up to this many.</summary>
+    private const int MaxRemembered = 8192;
+
+    private readonly IFragmentEncoder _encoder = target.Format.CreateEncoder();
+    private readonly Dictionary<byte[], Group> _byKey = new(new BytesComparer());
+
+    /// <summary>Different keys, such as null and empty text, may share a folder.</summary>
+    private readonly Dictionary<string, Group> _byFolder = [];
+    private readonly ByteBuffer _key = new();
+    private readonly ByteBuffer _nextRow = new();
+    private readonly ByteBuffer _rows = new();
+    private PartitionColumns? _columns;
+
+    public EncodedRows Encode(Batch batch)
+    {
+        if (_columns is null || !_columns.Schema.Equals(batch.Schema) || _byKey.Count > MaxRemembered)
+        {
+            _columns = new(batch.Schema, target.PartitionKeys);
+            _byKey.Clear();
+            _byFolder.Clear();
+        }
+
+        if (batch.Length == 0)
+            return new PartitionedRows([]);
+        if (_columns.WrongKey is string problem)
+            return new PartitionedRows([], new GlueletException(problem));
+        try
+        {
+            return new PartitionedRows(Split(batch, _columns));
+        }
+        catch (BadDataException unfit)
+        {
+            _columns = null;
+            return new PartitionedRows([], unfit);
+        }
+    }
+
+    private (string, byte[], int)[] Split(Batch batch, PartitionColumns columns)
+    {
+        // Each group's rows form a chain through nextRow, linked from the back so that it runs in their order.
+        Span<int> nextRow = _nextRow.Reset<int>(batch.Length);
+        List<Group> groups = [];
+        KeyColumn[] keys = [.. columns.KeyPositions.Where(at => at >= 0).Select(at => new KeyColumn(batch.Columns[at], batch.Schema.Fields[at].Type))];
+        Dictionary<byte[], Group>.AlternateLookup<ReadOnlySpan<byte>> byKey = _byKey.GetAlternateLookup<ReadOnlySpan<byte>>();
+        for (int row = batch.Length - 1; row >= 0; row--)
+        {
+            _key.Clear();
+            foreach (KeyColumn key in keys)
+                key.AppendTo(_key, row);
+            if (!byKey.TryGetValue(_key.Written, out Group? group))
+                byKey[_key.Written] = group = GroupOf(batch, columns, row);
+            if (group.Count++ == 0)
+                groups.Add(group);
+            (nextRow[row], group.FirstRow) = (group.FirstRow, row);
+        }
+
+        Batch data = new(columns.Data, System.Array.ConvertAll(columns.DataPositions, at => batch.Columns[at]), batch.Length);
+        (string, byte[], int)[] parts = new (string, byte[], int)[groups.Count];
+        for (int i = 0; i < parts.Length; i++)
+        {
+            Span<int> rows = _rows.Reset<int>(groups[i].Count);
+            for (int at = 0, row = groups[i].FirstRow; at < rows.Length; row = nextRow[row])
+                rows[at++] = row;
+            groups[i].Count = 0;
+            parts[i] = (groups[i].Folder, _encoder.Encode(data, rows), rows.Length);
+        }
+
+        return parts;
+    }
+
+    private Group GroupOf(Batch batch, PartitionColumns columns, int row)
+    {
+        string folder = PartitionFolder.For(target, System.Array.ConvertAll(columns.KeyPositions, at => at < 0 ? null : TextOf(batch.Columns[at], batch.Schema.Fields[at], row)));
+        return CollectionsMarshal.GetValueRefOrAddDefault(_byFolder, folder, out _) ??= new(folder);
+    }
+
+    private static string? TextOf(ArrayData array, Schemas.Field key, int row)
+    {
+        if (!array.IsValid(row))
+            return null;
+        if (key.Type.Kind == TypeKind.Binary && !Utf8.IsValid(array.BytesAt(row)))
+        {
+            throw new BadDataException(
+                $"the value 0x{Printable.Excerpt(Convert.ToHexString(array.BytesAt(row)))} of the partition key '{Printable.Excerpt(key.Name)}' is not UTF-8, "
+                + "so no folder can be named after it. Partition by another column");
+        }
+
+        return ScalarText.Of(array, key.Type, row);
+    }
+
+    private sealed class Group(string folder)
+    {
+        public string Folder => folder;
+
+        public int FirstRow { get; set; }
+
+        public int Count { get; set; }
+    }
+
+    private sealed class KeyColumn(ArrayData array, DataType type)
+    {
+        private readonly int _width = ColumnBuilder.WidthOf(type);
+
+        /// <summary>Appends bytes that tell this row's value from every other.</summary>
+        public void AppendTo(ByteBuffer key, int row)
+        {
+            if (!array.IsValid(row))
+            {
+                key.AppendValue(-1);
+            }
+            else if (type.Kind == TypeKind.Boolean)
+            {
+                key.AppendValue(array.BooleanAt(row) ? 1 : 0);
+            }
+            else
+            {
+                ReadOnlySpan<byte> value = _width == 0 ? array.BytesAt(row) : array.Buffers[1].Span.Slice(row * _width, _width);
+                key.AppendValue(value.Length);
+                key.Append(value);
+            }
+        }
+    }
+}

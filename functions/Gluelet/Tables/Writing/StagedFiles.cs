@@ -1,0 +1,43 @@
+using System.Collections;
+
+namespace Gluelet.Tables.Writing;
+
+/// <summary>Names the files of a staging folder and lists those that are complete. There may be a million, so each is kept as a few words.</summary>
+internal sealed class StagedFiles(string stagingFolder, string suffix) : IReadOnlyList<StagedFile>
+{
+    private readonly List<(string Folder, long Rows, long Bytes)> _files = [];
+
+    /// <summary>Counts every file that was started. Read the list only once none is being written.</summary>
+    public int Count => _files.Count;
+
+    public StagedFile this[int index]
+    {
+        get
+        {
+            (string folder, long rows, long bytes) = _files[index];
+            return new(PathOf(index), folder, PartitionFolder.ValuesOf(folder), suffix, rows, bytes);
+        }
+    }
+
+    public string PathOf(int number) => $"{stagingFolder}{number}.tmp";
+
+    /// <returns>The new file's number.</returns>
+    public int Start(string folder)
+    {
+        lock (_files)
+        {
+            _files.Add((folder, 0, 0));
+            return _files.Count - 1;
+        }
+    }
+
+    public void Complete(int number, long rows, long bytes)
+    {
+        lock (_files)
+            _files[number] = (_files[number].Folder, rows, bytes);
+    }
+
+    public IEnumerator<StagedFile> GetEnumerator() => Enumerable.Range(0, Count).Select(index => this[index]).GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+}

@@ -1,0 +1,142 @@
+using Gluelet.Columns;
+using Gluelet.Execution;
+using Gluelet.Formats;
+using Gluelet.Schemas;
+using Gluelet.Storage;
+
+namespace Gluelet.Tables.Writing;
+
+/// <summary>
+/// Sorts rows into partitions and writes them as staged files. Rows wait in memory for as long as the budget allows,
+/// which gives few and large files, and lets the schema widen until the first write.
+/// </summary>
+internal sealed class TableWriter(Target target, IObjectStore store, string stagingFolder, WriteLimits limits, CancellationToken cancel)
+    : IRowSink, IAsyncDisposable
+{
+    private PendingRows _pending = new();
+    private PartitionColumns? _columns;
+    private IFileSchema? _fileSchema;
+
+    /// <summary>Null until the first rows leave memory, which fixes the schema.</summary>
+    private FileStager? _stager;
+
+    /// <summary>Why the fixed schema cannot be written. It is not thrown before the end, as the reader may yet start again with a wider one.</summary>
+    private string? _problem;
+
+    public TableWriter(Target target, IObjectStore store, string stagingFolder, MemoryBudget budget, CancellationToken cancel)
+        : this(target, store, stagingFolder, WriteLimits.Of(budget), cancel)
+    {
+    }
+
+    public IRowEncoder CreateEncoder() => new PartitioningEncoder(target);
+
+    public bool TrySetSchema(StructType schema)
+    {
+        if (schema.Equals(_columns?.Schema))
+            return true;
+        if (_stager is not null)
+            return false;
+        PartitionColumns columns = new(schema, target.PartitionKeys);
+        IFileSchema? fileSchema = _pending.Bytes == 0 ? target.Format.CreateSchema(columns.Data, limits.Threads) : _fileSchema!.TryWiden(columns.Data);
+        if (fileSchema is null)
+            return false;
+        (_columns, _fileSchema) = (columns, fileSchema);
+        return true;
+    }
+
+    public void Append(EncodedRows rows)
+    {
+        cancel.ThrowIfCancellationRequested();
+        PartitionedRows partitioned = (PartitionedRows)rows;
+        if (partitioned.Failure is not null)
+            throw partitioned.Failure;
+        foreach ((string folder, byte[] bytes, int count) in partitioned.Parts)
+        {
+            if (_pending.Add(folder, new(bytes, count, _fileSchema!.Version)).Bytes >= target.Format.GroupBytes)
+                WriteAndMakeRoom(folder);
+        }
+
+        if (_pending.Bytes > limits.StartWritingBytes)
+        {
+            // Many partitions go for one sort, so that time stays linear in their number.
+            foreach (string folder in _pending.LargestFirst().TakeWhile(_ => _pending.Bytes > limits.StopWritingBytes))
+                WriteAndMakeRoom(folder);
+        }
+
+        MakeRoom();
+    }
+
+    public void Reset()
+    {
+        FileStager? stager = _stager;
+        (_pending, _stager, _problem) = (new(), null, null);
+        if (stager is not null)
+            Task.Run(() => DiscardAsync(stager), CancellationToken.None).GetAwaiter().GetResult();
+    }
+
+    /// <summary>Writes what still waits, and lists every file. No rows give no files.</summary>
+    public async Task<IReadOnlyList<StagedFile>> CompleteAsync()
+    {
+        if (_stager is null && _pending.Bytes == 0)
+            return [];
+        FileStager stager = FixSchema();
+        if ((_columns!.WrongKey ?? _problem) is string problem)
+            throw new GlueletException(problem);
+
+        foreach (string folder in stager.OpenFolders)
+            await WriteLastAsync(stager, folder);
+        stager.CloseFiles();
+        foreach (string folder in _pending.LargestFirst())
+            await WriteLastAsync(stager, folder);
+        await stager.DrainAsync();
+        return stager.Files;
+    }
+
+    /// <summary>Abandons the uploads that are still open. Complete files stay in the staging folder.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        _pending = new();
+        if (_stager is not null)
+            await _stager.AbandonAsync();
+    }
+
+    private FileStager FixSchema()
+    {
+        if (_stager is null)
+        {
+            _problem = _columns!.MissingColumn ?? _fileSchema!.Problem;
+            _stager = new(_fileSchema!, store, new(stagingFolder, target.Format.Suffix), limits, cancel);
+        }
+
+        return _stager;
+    }
+
+    private void WriteAndMakeRoom(string folder)
+    {
+        FileStager stager = FixSchema();
+        if (_pending.Take(folder) is PendingPartition rows && _problem is null)
+            stager.Write(rows, isLast: false);
+        MakeRoom();
+    }
+
+    private void MakeRoom()
+    {
+        while (_stager?.Blocker(limits.RowBytes - _pending.Bytes) is Task write)
+            write.GetAwaiter().GetResult();
+    }
+
+    private async Task WriteLastAsync(FileStager stager, string folder)
+    {
+        if (_pending.Take(folder) is PendingPartition rows)
+            stager.Write(rows, isLast: true);
+        while (stager.Blocker(limits.RowBytes - _pending.Bytes) is Task write)
+            await write;
+    }
+
+    private async Task DiscardAsync(FileStager stager)
+    {
+        await stager.AbandonAsync();
+        foreach (int[] numbers in Enumerable.Range(0, stager.Files.Count).Chunk(10_000))
+            await store.DeleteAsync(Array.ConvertAll(numbers, stager.Files.PathOf), cancel);
+    }
+}
