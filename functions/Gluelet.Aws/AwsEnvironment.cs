@@ -1,0 +1,21 @@
+using Gluelet.Aws.Glue;
+using Gluelet.Aws.S3;
+using Gluelet.Catalogs;
+using Gluelet.Execution;
+using Gluelet.Jobs;
+using Gluelet.Storage;
+
+namespace Gluelet.Aws;
+
+internal static class AwsEnvironment
+{
+    /// <summary>Local paths and S3, each with its catalog. Nothing of AWS is set up until an <c>s3://</c> path is used.</summary>
+    public static JobEnvironment Create(MemoryBudget budget)
+    {
+        LocalCatalog local = CreateLocalCatalog();
+        GlueCatalog glue = new(new GlueClient());
+        return new(new RoutingStore(new LocalStore(), new S3Store(new S3Client())), target => StorePath.IsS3(target.Folder) ? glue : local, budget);
+    }
+
+    public static LocalCatalog CreateLocalCatalog() => new(StorePath.WorkingFolder + ".gluelet/");
+}

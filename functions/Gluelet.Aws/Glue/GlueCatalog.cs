@@ -1,0 +1,98 @@
+using System.Runtime.CompilerServices;
+using System.Text.Json.Nodes;
+using Gluelet.Catalogs;
+using Gluelet.Execution;
+using static Gluelet.Aws.Glue.GlueErrorException;
+
+namespace Gluelet.Aws.Glue;
+
+internal sealed class GlueCatalog(GlueClient client) : ICatalog
+{
+    private static readonly BatchCall s_create = new("BatchCreatePartition", "PartitionInputList", 100, AlreadyExists);
+    private static readonly BatchCall s_update = new("BatchUpdatePartition", "Entries", 100, NotFound);
+    private static readonly BatchCall s_delete = new("BatchDeletePartition", "PartitionsToDelete", 25, NotFound);
+
+    public async Task<JsonObject?> GetTableAsync(TableName name, CancellationToken cancel) =>
+        (await client.CallAsync("GetTable", name, new() { ["DatabaseName"] = name.Database, ["Name"] = name.Table }, [NotFound], cancel)).Body["Table"]?.DeepClone().AsObject();
+
+    public async Task<bool> TryCreateTableAsync(TableName name, JsonObject input, CancellationToken cancel)
+    {
+        JsonObject request = new() { ["DatabaseName"] = name.Database, ["TableInput"] = input.DeepClone() };
+        GlueReply reply = await client.CallAsync("CreateTable", name, request, [AlreadyExists, NotFound], cancel);
+        if (reply.Error?.Code == NotFound)
+        {
+            await client.CallAsync("CreateDatabase", name, new() { ["DatabaseInput"] = new JsonObject { ["Name"] = name.Database } }, [AlreadyExists], cancel);
+            reply = await client.CallAsync("CreateTable", name, request, [AlreadyExists], cancel);
+        }
+
+        return reply.Error is null;
+    }
+
+    public async Task<bool> TryUpdateTableAsync(TableName name, JsonObject input, string versionId, CancellationToken cancel)
+    {
+        // Archived versions count against a quota, and a table that follows its data changes often.
+        JsonObject request = new() { ["DatabaseName"] = name.Database, ["TableInput"] = input.DeepClone(), ["VersionId"] = versionId, ["SkipArchive"] = true };
+        return (await client.CallAsync("UpdateTable", name, request, [ConcurrentModification, NotFound], cancel)).Error is null;
+    }
+
+    public async IAsyncEnumerable<JsonObject> ListPartitionsAsync(TableName name, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        JsonObject request = About(name);
+        while (true)
+        {
+            JsonObject page = (await client.CallAsync("GetPartitions", name, request, [NotFound], cancel)).Body;
+            foreach (JsonNode partition in page.ItemsAt("Partitions"))
+                yield return partition.DeepClone().AsObject();
+            if (page.TextAt("NextToken") is not { Length: > 0 } token)
+                yield break;
+            request["NextToken"] = token;
+        }
+    }
+
+    public Task<int> CreatePartitionsAsync(TableName name, IReadOnlyList<JsonObject> inputs, CancellationToken cancel) =>
+        CallInBatchesAsync(s_create, name, inputs, input => input.DeepClone(), cancel);
+
+    public Task UpdatePartitionsAsync(TableName name, IReadOnlyList<JsonObject> inputs, CancellationToken cancel) =>
+        CallInBatchesAsync(s_update, name, inputs, input => new JsonObject { ["PartitionValueList"] = input["Values"]!.DeepClone(), ["PartitionInput"] = input.DeepClone() }, cancel);
+
+    public Task DeletePartitionsAsync(TableName name, IReadOnlyList<IReadOnlyList<string>> values, CancellationToken cancel) =>
+        CallInBatchesAsync(s_delete, name, [.. values.Select(one => new JsonObject { ["Values"] = one.ToJsonArray() })], partition => partition.DeepClone(), cancel);
+
+    private static JsonObject About(TableName name) => new() { ["DatabaseName"] = name.Database, ["TableName"] = name.Table };
+
+    /// <returns>The number of partitions that were changed.</returns>
+    private async Task<int> CallInBatchesAsync(BatchCall call, TableName name, IReadOnlyList<JsonObject> partitions, Func<JsonObject, JsonNode> toItem, CancellationToken cancel) =>
+        (await Concurrently.MapAsync([.. partitions.Chunk(call.MaxItems)], batch => CallBatchAsync(call, name, batch, toItem, cancel))).Sum();
+
+    /// <summary>A batch succeeds as a whole and lists the items that failed. Those that may yet succeed are sent again.</summary>
+    private async Task<int> CallBatchAsync(BatchCall call, TableName name, JsonObject[] batch, Func<JsonObject, JsonNode> toItem, CancellationToken cancel)
+    {
+        int changed = batch.Length;
+        for (int attempts = 1; ; attempts++)
+        {
+            JsonObject request = About(name);
+            request[call.ItemsField] = batch.Select(toItem).ToJsonArray();
+            List<JsonObject> again = [];
+            foreach (JsonNode failure in (await client.CallAsync(call.Operation, name, request, [], cancel)).Body.ItemsAt("Errors"))
+            {
+                string[] values = [.. failure.TextsAt("PartitionValues"), .. failure.TextsAt("PartitionValueList")];
+                GlueErrorException error = new(
+                    failure.TextAt("ErrorDetail", "ErrorCode") ?? "an error",
+                    $"partition {Printable.Excerpt(string.Join('/', values))}: {failure.TextAt("ErrorDetail", "ErrorMessage")}");
+                if (error.Code == call.HarmlessError)
+                    changed--;
+                else if (error.IsPassing && attempts < Retries.MaxAttempts && Array.Find(batch, one => one.TextsAt("Values").SequenceEqual(values)) is JsonObject partition)
+                    again.Add(partition);
+                else
+                    throw error.Explain(call.Operation, name);
+            }
+
+            if (again.Count == 0)
+                return changed;
+            batch = [.. again];
+            await Retries.PauseAsync(attempts, cancel);
+        }
+    }
+
+    private sealed record BatchCall(string Operation, string ItemsField, int MaxItems, string HarmlessError);
+}

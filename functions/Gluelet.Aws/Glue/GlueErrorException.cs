@@ -1,0 +1,27 @@
+using Gluelet.Catalogs;
+
+namespace Gluelet.Aws.Glue;
+
+/// <summary>Glue's refusal of a call, or of one item in a batch.</summary>
+internal sealed class GlueErrorException(string code, string message, int status = 400) : Exception(message)
+{
+    public const string NotFound = "EntityNotFoundException";
+    public const string AlreadyExists = "AlreadyExistsException";
+    public const string ConcurrentModification = "ConcurrentModificationException";
+
+    public string Code => code;
+
+    public bool IsPassing => status is 408 or 429 or 500 or 502 or 503 or 504
+        || code is "ThrottlingException" or "InternalServiceException" or "OperationTimeoutException" or "ResourceNotReadyException" or ConcurrentModification;
+
+    public GlueletException Explain(string operation, TableName table)
+    {
+        string advice = code switch
+        {
+            "AccessDeniedException" => $" Allow glue:{operation} on the catalog, the database and the table, and in Lake Formation if that governs them.",
+            "UnrecognizedClientException" or "InvalidSignatureException" or "ExpiredTokenException" => " Renew the credentials, or check AWS_PROFILE.",
+            _ => IsPassing ? " Run it again later." : "",
+        };
+        return new(Printable.Escape($"Glue table {table}: {operation} failed with {code}: {Message.TrimEnd('.')}.{advice}"), this);
+    }
+}
