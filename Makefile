@@ -1,0 +1,45 @@
+# The native programs are built for this machine. Set RUNTIME=linux-arm64 to cross-compile, given a toolchain for it.
+RUNTIME ?= $(if $(filter Darwin,$(shell uname -s)),osx,linux)-$(if $(filter arm64 aarch64,$(shell uname -m)),arm64,x64)
+PUBLISH = dotnet publish --configuration Release --runtime $(RUNTIME) --verbosity quiet --nologo
+# Amazon Linux 2023 has glibc 2.34.
+NEWEST_GLIBC = 34
+
+.PHONY: dist cli lambda test lint clean
+# Both programs build the same engine in the same folder.
+.NOTPARALLEL:
+
+dist: cli lambda
+
+cli:
+	$(PUBLISH) functions/Gluelet.Cli --output artifacts/native/cli
+	mkdir -p dist/cli
+	install artifacts/native/cli/Gluelet.Cli dist/cli/gluelet
+
+lambda:
+	$(PUBLISH) functions/Gluelet.Lambda --output artifacts/native/lambda
+	rm -rf dist/lambda
+ifneq ($(filter linux-%,$(RUNTIME)),)
+	@needed=$$(objdump -p artifacts/native/lambda/bootstrap | sed -n 's/.*GLIBC_2\.\([0-9]*\).*/\1/p' | sort -n | tail -1); \
+	test "$$needed" -le $(NEWEST_GLIBC) || { \
+	  echo "bootstrap needs glibc 2.$$needed, but Lambda has 2.$(NEWEST_GLIBC). Build on Amazon Linux 2023 or Debian 12: see docs/deploy.md." >&2; \
+	  exit 1; }
+endif
+	mkdir -p dist/lambda
+	install artifacts/native/lambda/bootstrap dist/lambda/bootstrap
+	cp -R infra/jobs dist/lambda/jobs
+
+# `sam build` asks for build-<Function>. Every function gets the same package.
+build-%: lambda
+	@case $(RUNTIME) in linux-*) ;; *) echo "Lambda needs a Linux build: see docs/deploy.md." >&2; exit 1;; esac
+	cp -R dist/lambda/. "$(ARTIFACTS_DIR)"
+
+# The integration tests drive the native programs.
+test: dist
+	dotnet test Serverless.sln --configuration Release --nologo --maxcpucount:1 $(TEST_FLAGS)
+
+lint:
+	dotnet build Serverless.sln --configuration Release --verbosity quiet --nologo
+	dotnet format Serverless.sln --verify-no-changes --no-restore
+
+clean:
+	rm -rf artifacts functions/artifacts tests/artifacts dist .aws-sam

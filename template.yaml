@@ -1,0 +1,361 @@
+AWSTemplateFormatVersion: "2010-09-09"
+Transform: AWS::Serverless-2016-10-31
+Description: Gluelet. JSON dropped in S3 becomes partitioned Parquet tables in the Glue Data Catalog.
+
+Parameters:
+  ExistingRawBucket:
+    Type: String
+    Default: ""
+    AllowedPattern: ^([a-z0-9][a-z0-9.-]{1,61}[a-z0-9])?$
+    Description: A bucket of this region to read, with EventBridge notifications turned on. Leave it empty to create a bucket.
+  RawBucketKeyArn:
+    Type: String
+    Default: ""
+    AllowedPattern: ^(arn:[a-z-]+:kms:.+)?$
+    Description: The customer managed KMS key of the existing bucket, if it has one.
+  DatabaseName:
+    Type: String
+    Default: gluelet
+    AllowedPattern: ^[a-z0-9_]{1,255}$
+    Description: The Glue database to create. Jobs see it as GLUE_DATABASE.
+  ScheduleExpression:
+    Type: String
+    Default: rate(1 hour)
+    Description: How often every job looks for objects that no event delivered.
+  MemorySize:
+    Type: Number
+    Default: 2048
+    MinValue: 256
+    MaxValue: 10240
+    Description: Megabytes for each function. Lambda gives one core for every 1,769.
+  LogRetentionDays:
+    Type: Number
+    Default: 30
+    AllowedValues: [1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1096, 1827, 2192, 2557, 2922, 3288, 3653]
+    Description: How long the functions' logs are kept.
+  AlarmEmail:
+    Type: String
+    Default: ""
+    Description: Who is told when an event reaches the failure queue.
+
+Conditions:
+  CreatesRawBucket: !Equals [!Ref ExistingRawBucket, ""]
+  UsesExistingBucket: !Not [!Condition CreatesRawBucket]
+  HasRawBucketKey: !Not [!Equals [!Ref RawBucketKeyArn, ""]]
+  HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
+
+# The raw bucket's notification names the function. So whatever the function depends on spells the bucket's name out:
+# a Ref would close a cycle.
+Globals:
+  Function:
+    Runtime: provided.al2023
+    Architectures: [x86_64]
+    CodeUri: ./
+    MemorySize: !Ref MemorySize
+    Timeout: 900
+    Environment:
+      Variables:
+        GLUELET_JOBS: jobs
+        RAW_BUCKET: !If [CreatesRawBucket, !Sub "${AWS::StackName}-raw-${AWS::AccountId}-${AWS::Region}", !Ref ExistingRawBucket]
+        LAKE_BUCKET: !Ref LakeBucket
+        GLUE_DATABASE: !Ref Database
+        # Empty means AWS itself. `sam local invoke` overrides only the variables that are declared.
+        AWS_ENDPOINT_URL: ""
+
+Resources:
+  IngestFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: makefile
+    Properties:
+      Description: Converts each new object.
+      Handler: ingest
+      Role: !GetAtt FunctionRole.Arn
+      LoggingConfig:
+        LogGroup: !Ref FunctionLogs
+      EventInvokeConfig:
+        MaximumRetryAttempts: 2
+        DestinationConfig:
+          OnFailure:
+            Type: SQS
+            Destination: !GetAtt FailureQueue.Arn
+      Events:
+        ObjectDrop:
+          Type: S3
+          Properties:
+            Bucket: !Ref RawBucket
+            Events: s3:ObjectCreated:*
+
+  ScheduleFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: makefile
+    Properties:
+      Description: Converts what events missed, and finishes commits that were cut short.
+      Handler: schedule
+      Role: !GetAtt FunctionRole.Arn
+      LoggingConfig:
+        LogGroup: !Ref FunctionLogs
+      EventInvokeConfig:
+        # The next run is the retry.
+        MaximumRetryAttempts: 0
+        DestinationConfig:
+          OnFailure:
+            Type: SQS
+            Destination: !GetAtt FailureQueue.Arn
+      Events:
+        Timer:
+          Type: Schedule
+          Properties:
+            Schedule: !Ref ScheduleExpression
+
+  FunctionLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /gluelet/${AWS::StackName}
+      RetentionInDays: !Ref LogRetentionDays
+
+  FunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+            Action: sts:AssumeRole
+      Policies:
+        - PolicyName: gluelet
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              # Without ListBucket, S3 answers 403 for a missing key.
+              - Sid: ReadRaw
+                Effect: Allow
+                Action: [s3:ListBucket, s3:GetObject, s3:GetObjectVersion]
+                Resource: !If
+                  - CreatesRawBucket
+                  - - !Sub arn:${AWS::Partition}:s3:::${AWS::StackName}-raw-${AWS::AccountId}-${AWS::Region}
+                    - !Sub arn:${AWS::Partition}:s3:::${AWS::StackName}-raw-${AWS::AccountId}-${AWS::Region}/*
+                  - - !Sub arn:${AWS::Partition}:s3:::${ExistingRawBucket}
+                    - !Sub arn:${AWS::Partition}:s3:::${ExistingRawBucket}/*
+              - Sid: WriteLake
+                Effect: Allow
+                Action: [s3:ListBucket, s3:GetObject, s3:PutObject, s3:DeleteObject, s3:AbortMultipartUpload]
+                Resource:
+                  - !GetAtt LakeBucket.Arn
+                  - !Sub ${LakeBucket.Arn}/*
+              - Sid: KeepCatalog
+                Effect: Allow
+                Action:
+                  - glue:GetTable
+                  - glue:CreateTable
+                  - glue:UpdateTable
+                  - glue:GetPartitions
+                  - glue:BatchCreatePartition
+                  - glue:BatchUpdatePartition
+                  - glue:BatchDeletePartition
+                  # Glue may authorise a batch by the action on one partition.
+                  - glue:CreatePartition
+                  - glue:UpdatePartition
+                  - glue:DeletePartition
+                Resource:
+                  - !Sub arn:${AWS::Partition}:glue:${AWS::Region}:${AWS::AccountId}:catalog
+                  - !Sub arn:${AWS::Partition}:glue:${AWS::Region}:${AWS::AccountId}:database/${Database}
+                  - !Sub arn:${AWS::Partition}:glue:${AWS::Region}:${AWS::AccountId}:table/${Database}/*
+              - Sid: WriteLogs
+                Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt FunctionLogs.Arn
+              - Sid: KeepFailures
+                Effect: Allow
+                Action: sqs:SendMessage
+                Resource: !GetAtt FailureQueue.Arn
+              - !If
+                - UsesExistingBucket
+                - Sid: ReadDrops
+                  Effect: Allow
+                  Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:GetQueueAttributes]
+                  Resource: !GetAtt DropQueue.Arn
+                - !Ref AWS::NoValue
+              - !If
+                - HasRawBucketKey
+                - Sid: DecryptRaw
+                  Effect: Allow
+                  Action: kms:Decrypt
+                  Resource: !Ref RawBucketKeyArn
+                - !Ref AWS::NoValue
+
+  # The data outlives the stack.
+  RawBucket:
+    Type: AWS::S3::Bucket
+    Condition: CreatesRawBucket
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      BucketName: !Sub ${AWS::StackName}-raw-${AWS::AccountId}-${AWS::Region}
+      BucketEncryption:
+        ServerSideEncryptionConfiguration:
+          - ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}
+      PublicAccessBlockConfiguration: {BlockPublicAcls: true, BlockPublicPolicy: true, IgnorePublicAcls: true, RestrictPublicBuckets: true}
+
+  RawBucketPolicy:
+    Type: AWS::S3::BucketPolicy
+    Condition: CreatesRawBucket
+    Properties:
+      Bucket: !Ref RawBucket
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Sid: RequireTls
+            Effect: Deny
+            Principal: "*"
+            Action: s3:*
+            Resource: [!GetAtt RawBucket.Arn, !Sub "${RawBucket.Arn}/*"]
+            Condition:
+              Bool: {"aws:SecureTransport": "false"}
+
+  LakeBucket:
+    Type: AWS::S3::Bucket
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      BucketName: !Sub ${AWS::StackName}-lake-${AWS::AccountId}-${AWS::Region}
+      BucketEncryption:
+        ServerSideEncryptionConfiguration:
+          - ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}
+      PublicAccessBlockConfiguration: {BlockPublicAcls: true, BlockPublicPolicy: true, IgnorePublicAcls: true, RestrictPublicBuckets: true}
+      LifecycleConfiguration:
+        Rules:
+          - Id: PartsOfKilledFunctions
+            Status: Enabled
+            AbortIncompleteMultipartUpload: {DaysAfterInitiation: 1}
+
+  LakeBucketPolicy:
+    Type: AWS::S3::BucketPolicy
+    Properties:
+      Bucket: !Ref LakeBucket
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Sid: RequireTls
+            Effect: Deny
+            Principal: "*"
+            Action: s3:*
+            Resource: [!GetAtt LakeBucket.Arn, !Sub "${LakeBucket.Arn}/*"]
+            Condition:
+              Bool: {"aws:SecureTransport": "false"}
+
+  Database:
+    Type: AWS::Glue::Database
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      CatalogId: !Ref AWS::AccountId
+      DatabaseInput:
+        Name: !Ref DatabaseName
+
+  # An existing bucket: EventBridge, then a queue, which lets one invocation convert many objects.
+  DropRule:
+    Type: AWS::Events::Rule
+    Condition: UsesExistingBucket
+    Properties:
+      EventPattern:
+        source: [aws.s3]
+        detail-type: [Object Created]
+        detail:
+          bucket:
+            name: [!Ref ExistingRawBucket]
+      Targets:
+        - Id: Drops
+          Arn: !GetAtt DropQueue.Arn
+
+  DropQueue:
+    Type: AWS::SQS::Queue
+    Condition: UsesExistingBucket
+    Properties:
+      SqsManagedSseEnabled: true
+      # Six times the function's timeout plus the batching window, as Lambda advises.
+      VisibilityTimeout: 5410
+      RedrivePolicy:
+        deadLetterTargetArn: !GetAtt FailureQueue.Arn
+        maxReceiveCount: 3
+
+  DropQueuePolicy:
+    Type: AWS::SQS::QueuePolicy
+    Condition: UsesExistingBucket
+    Properties:
+      Queues: [!Ref DropQueue]
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Principal:
+              Service: events.amazonaws.com
+            Action: sqs:SendMessage
+            Resource: !GetAtt DropQueue.Arn
+            Condition:
+              ArnEquals: {"aws:SourceArn": !GetAtt DropRule.Arn}
+
+  DropBatches:
+    Type: AWS::Lambda::EventSourceMapping
+    Condition: UsesExistingBucket
+    Properties:
+      FunctionName: !Ref IngestFunction
+      EventSourceArn: !GetAtt DropQueue.Arn
+      BatchSize: 100
+      MaximumBatchingWindowInSeconds: 10
+      FunctionResponseTypes: [ReportBatchItemFailures]
+
+  FailureQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      SqsManagedSseEnabled: true
+      MessageRetentionPeriod: 1209600
+
+  FailureAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: !Sub An event failed for good. The log group ${FunctionLogs} names the object and the cause.
+      Namespace: AWS/SQS
+      MetricName: ApproximateNumberOfMessagesVisible
+      Dimensions:
+        - Name: QueueName
+          Value: !GetAtt FailureQueue.QueueName
+      Statistic: Maximum
+      Period: 60
+      EvaluationPeriods: 1
+      Threshold: 0
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  # Not encrypted: CloudWatch cannot publish under SNS's own key, and an alarm holds no data.
+  AlarmTopic:
+    Type: AWS::SNS::Topic
+
+  AlarmSubscription:
+    Type: AWS::SNS::Subscription
+    Condition: HasAlarmEmail
+    Properties:
+      TopicArn: !Ref AlarmTopic
+      Protocol: email
+      Endpoint: !Ref AlarmEmail
+
+Outputs:
+  RawBucketName:
+    Description: Drop JSON here.
+    Value: !If [CreatesRawBucket, !Ref RawBucket, !Ref ExistingRawBucket]
+  LakeBucketName:
+    Description: The tables' files.
+    Value: !Ref LakeBucket
+  DatabaseName:
+    Description: The tables' database in Glue and Athena.
+    Value: !Ref Database
+  FailureQueueUrl:
+    Description: Events that failed for good.
+    Value: !Ref FailureQueue
+  AlarmTopicArn:
+    Description: Subscribe to hear of failures.
+    Value: !Ref AlarmTopic
