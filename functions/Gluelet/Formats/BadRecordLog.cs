@@ -1,0 +1,55 @@
+using System.Text.Json.Nodes;
+using Gluelet.Storage;
+
+namespace Gluelet.Formats;
+
+/// <summary>
+/// Writes <c>badRecordsPath</c>: a JSON Lines file for each source object that has bad records. The name comes from the object's
+/// identity, so a retry replaces the file and adds none. Files appear only once the whole read has succeeded.
+/// </summary>
+internal sealed class BadRecordLog(IObjectStore store, string folder, CancellationToken cancel) : IDisposable
+{
+    private readonly string _draftPrefix = $"{folder}bad_records/.{Guid.NewGuid():N}-";
+    private readonly List<StoredObject> _sources = [];
+    private IUpload? _upload;
+
+    public void Add(StoredObject source, IEnumerable<(string Record, string Reason)> records)
+    {
+        foreach ((string record, string reason) in records)
+        {
+            if (_sources is not [.., StoredObject last] || last != source)
+            {
+                EndFile(isComplete: true);
+                _sources.Add(source);
+                _upload = store.Create(_draftPrefix + source.Id, cancel);
+            }
+            byte[] line = [.. new JsonObject { ["path"] = source.Path, ["record"] = record, ["reason"] = reason }.ToBytes(), (byte)'\n'];
+            _upload!.WriteAsync(line).AsTask().GetAwaiter().GetResult();
+        }
+    }
+
+    public void Keep()
+    {
+        EndFile(isComplete: true);
+        foreach (StoredObject source in _sources)
+        {
+            if (!store.TryPublishAsync(_draftPrefix + source.Id, $"{folder}bad_records/{source.Id}.json", cancel).GetAwaiter().GetResult())
+                throw new GlueletException($"a file under {Printable.Escape(folder)} was deleted while it was written. Run the job again");
+        }
+    }
+
+    public void Dispose()
+    {
+        EndFile(isComplete: false);
+        if (_sources.Count > 0)
+            store.DeleteAsync([.. _sources.Select(source => _draftPrefix + source.Id)], CancellationToken.None).GetAwaiter().GetResult();
+    }
+
+    private void EndFile(bool isComplete)
+    {
+        if (isComplete)
+            _upload?.CompleteAsync().GetAwaiter().GetResult();
+        _upload?.DisposeAsync().AsTask().GetAwaiter().GetResult();
+        _upload = null;
+    }
+}

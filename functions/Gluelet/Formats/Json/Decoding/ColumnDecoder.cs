@@ -1,0 +1,79 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using Apache.Arrow;
+using Gluelet.Columns;
+using Gluelet.Formats.Json.Inference;
+using Gluelet.Formats.Json.Tokens;
+using Gluelet.Schemas;
+
+namespace Gluelet.Formats.Json.Decoding;
+
+/// <summary>Turns the values of one column from tokens into an Arrow array, in buffers that it uses again for the next batch.</summary>
+internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
+{
+    private readonly Apache.Arrow.Types.IArrowType _arrowType = ArrowTypes.From(plan.Type ?? DataType.String);
+    private readonly ByteBuffer _validity = new();
+
+    /// <summary>The values of the last batch that did not fit. The parent decides how much they spoil.</summary>
+    public List<Slot> Misfits { get; } = [];
+
+    protected ValuePlan Plan => plan;
+
+    protected DecodeContext Context => context;
+
+    public static ColumnDecoder For(ValuePlan plan, DecodeContext context) => plan.Kind switch
+    {
+        ShapeKind.Struct => new StructDecoder(plan, context),
+        ShapeKind.Array => new ListDecoder(plan, context),
+        ShapeKind.Map => new MapDecoder(plan, context),
+        _ => (plan.Type ?? DataType.String).Kind switch
+        {
+            TypeKind.Boolean => new BooleanDecoder(plan, context),
+            TypeKind.Byte => new FixedWidthDecoder<sbyte, IntegerParser<sbyte>>(plan, context),
+            TypeKind.Short => new FixedWidthDecoder<short, IntegerParser<short>>(plan, context),
+            TypeKind.Int => new FixedWidthDecoder<int, IntegerParser<int>>(plan, context),
+            TypeKind.Long => new FixedWidthDecoder<long, IntegerParser<long>>(plan, context),
+            TypeKind.Float => new FixedWidthDecoder<float, FloatParser>(plan, context),
+            TypeKind.Double => new FixedWidthDecoder<double, DoubleParser>(plan, context),
+            TypeKind.Decimal => new FixedWidthDecoder<Int128, DecimalParser>(plan, context),
+            TypeKind.Date => new FixedWidthDecoder<int, DateParser>(plan, context),
+            TypeKind.Timestamp or TypeKind.TimestampNtz => new FixedWidthDecoder<long, TimestampParser>(plan, context),
+            _ => new BytesDecoder(plan, context),
+        },
+    };
+
+    /// <summary>Null if the plan has no column here, or if the batch has become void.</summary>
+    public ArrayData? Decode(ReadOnlySpan<Slot> slots, int length)
+    {
+        Misfits.Clear();
+        Span<ulong> validity = _validity.Reset<ulong>((length + 63) / 64);
+        validity.Clear();
+        (ArrowBuffer[] buffers, ArrayData[]? children) = Fill(slots, length, _validity.Written);
+        if (plan.Type is null || context.IsVoid)
+            return null;
+        int nulls = length;
+        foreach (ulong bits in MemoryMarshal.Cast<byte, ulong>(_validity.Written))
+            nulls -= BitOperations.PopCount(bits);
+        return new(_arrowType, length, nulls, 0, (ArrowBuffer[])[new(_validity.Memory), .. buffers], children);
+    }
+
+    /// <summary>Sets the bit of each value that is not null, and returns the other buffers.</summary>
+    protected abstract (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(ReadOnlySpan<Slot> slots, int length, Span<byte> validity);
+
+    /// <summary>Whether the survey would infer another type, had it seen this value, which is not null and not the kind of container planned.</summary>
+    protected bool Surprises(Token token) => context.IsSurprised |= !plan.IsFixed && plan.Kind switch
+    {
+        ShapeKind.Null => true,
+        _ when token.IsBlankString => false,
+        ShapeKind.Scalar when !token.IsContainer => ScalarInference.Join(plan.Type!, ScalarInference.TypeOf(context.Tape, token, context.Options.Records)) != plan.Type,
+        _ => true,
+    };
+
+    /// <summary>For a value of another kind than the column takes.</summary>
+    protected void Decline(Slot slot)
+    {
+        Token token = context.Tape[slot.Token];
+        if (token.Kind != TokenKind.Null && !Surprises(token))
+            Misfits.Add(slot);
+    }
+}

@@ -1,0 +1,41 @@
+using Apache.Arrow;
+using Gluelet.Columns;
+using Gluelet.Formats.Json.Inference;
+using Gluelet.Formats.Json.Tokens;
+
+namespace Gluelet.Formats.Json.Decoding;
+
+internal sealed class FixedWidthDecoder<T, TParser>(ValuePlan plan, DecodeContext context) : ColumnDecoder(plan, context)
+    where T : unmanaged
+    where TParser : struct, IValueParser<T>
+{
+    private readonly ByteBuffer _values = new();
+
+    protected override unsafe (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(ReadOnlySpan<Slot> slots, int length, Span<byte> validity)
+    {
+        fixed (byte* text = Context.Tape.Text, valid = validity)
+        fixed (Token* tokens = Context.Tape.Tokens)
+        fixed (T* values = _values.Reset<T>(length))
+        {
+            foreach (Slot slot in slots)
+            {
+                Token token = tokens[slot.Token];
+                if (TParser.TryParseUsual(text + token.Start, token, values + slot.Index) || (token.Kind != TokenKind.Null && TryParseUnusual(slot, out values[slot.Index])))
+                    valid[slot.Index >> 3] |= (byte)(1 << (slot.Index & 7));
+            }
+        }
+        return ([new(_values.Memory)], null);
+    }
+
+    private bool TryParseUnusual(Slot slot, out T value)
+    {
+        value = default;
+        Token token = Context.Tape[slot.Token];
+        if (Surprises(token))
+            return false;
+        if (!token.IsContainer && TParser.TryParse(Context.Tape.ContentOf(token), token, Plan.Type!, Context.Options, out value))
+            return true;
+        Misfits.Add(slot);
+        return false;
+    }
+}

@@ -1,0 +1,70 @@
+using Gluelet.Schemas;
+
+namespace Gluelet.Formats.Json.Inference;
+
+/// <summary>A <see cref="Shape"/> as it stood at one moment, for any number of threads to decode by.</summary>
+/// <param name="type">Null if the values get no column, as with an object that is always empty. They are still checked.</param>
+internal sealed class ValuePlan(ShapeKind kind, DataType? type, bool isFixed)
+{
+    public ShapeKind Kind => kind;
+
+    public DataType? Type => type;
+
+    public bool IsFixed => isFixed;
+
+    public ValuePlan? Element { get; init; }
+
+    public FieldIndex? Fields { get; init; }
+
+    /// <summary>Whether rows decoded by an earlier plan are right under this one, once its new fields are added as nulls.</summary>
+    public bool Extends(ValuePlan earlier)
+    {
+        if (earlier.Type is null)
+            return Type is null || earlier.Kind == ShapeKind.Null;
+        if (Type?.Kind != earlier.Type.Kind)
+            return false;
+        if (Fields is null)
+            return Element?.Extends(earlier.Element!) ?? Type == earlier.Type;
+        Dictionary<string, FieldPlan> now = Fields.All.ToDictionary(field => field.Name);
+        return earlier.Fields!.All.All(before => now.TryGetValue(before.Name, out FieldPlan? same) && same.Value.Extends(before.Value));
+    }
+}
+
+/// <param name="Fold">Set if other spellings of the key come here too.</param>
+internal sealed record FieldPlan(string Name, string Key, string? Fold, ColumnRole Role, ValuePlan Value);
+
+internal sealed class FieldIndex
+{
+    public const int None = -1;
+
+    private readonly Dictionary<string, int> _byKey = [];
+    private readonly Dictionary<string, int> _byFold = [];
+    private readonly ColumnNames _names;
+
+    public FieldIndex(IReadOnlyList<FieldPlan> fields, UnknownKeys unknown, ColumnNames names)
+    {
+        (All, Unknown, _names) = (fields, unknown, names);
+        for (int i = 0; i < fields.Count; i++)
+        {
+            if (fields[i].Role == ColumnRole.Data)
+                _byKey.TryAdd(fields[i].Key, i);
+            if (fields[i].Fold is string fold)
+                _byFold[fold] = i;
+        }
+    }
+
+    public IReadOnlyList<FieldPlan> All { get; }
+
+    public UnknownKeys Unknown { get; }
+
+    public int Find(string key) => _byKey.TryGetValue(key, out int index) || _byFold.TryGetValue(_names.Fold(key), out index) ? index : None;
+}
+
+internal sealed class ReadPlan(ValuePlan root)
+{
+    public ValuePlan Root => root;
+
+    public StructType Schema { get; } = (StructType)root.Type!;
+
+    public bool Has(ColumnRole role) => root.Fields!.All.Any(field => field.Role == role);
+}

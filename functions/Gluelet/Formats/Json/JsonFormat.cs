@@ -1,0 +1,29 @@
+using Gluelet.Columns;
+using Gluelet.Formats.Json.Inference;
+using Gluelet.Formats.Json.Reading;
+using Gluelet.Storage;
+
+namespace Gluelet.Formats.Json;
+
+/// <summary>Reads JSON in as few passes as inference allows: one, unless a late record changes the type of a column.</summary>
+internal sealed class JsonFormat(JsonOptions options) : ISourceFormat
+{
+    /// <summary>A pass that is spoilt early starts again at once. After this many, it surveys the rest first, which bounds the cost.</summary>
+    private const int QuickRestarts = 3;
+
+    public ReadResult Read(ReadRequest request, IRowSink sink)
+    {
+        JsonOptions effective = request.FailsFast ? options with { Records = options.Records with { Mode = ParseMode.FailFast } } : options;
+        SchemaSurvey survey = new(effective, request);
+        SourceOpener opener = new(request.Store, request.Sources, request.Budget.ReadAheadBytes, request.Cancel);
+        for (int restarts = 0; ; restarts++)
+        {
+            using ReadPass pass = new(effective, request, opener, survey, sink) { MayStopEarly = restarts < QuickRestarts };
+            if (pass.Run() is ReadResult result)
+                return result;
+            if (survey.HasLateSplit)
+                survey.ForgetValues();
+            sink.Reset();
+        }
+    }
+}

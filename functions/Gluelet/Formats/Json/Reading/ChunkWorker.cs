@@ -1,0 +1,62 @@
+using Gluelet.Columns;
+using Gluelet.Execution;
+using Gluelet.Formats.Json.Decoding;
+using Gluelet.Formats.Json.Framing;
+using Gluelet.Formats.Json.Inference;
+using Gluelet.Storage;
+
+namespace Gluelet.Formats.Json.Reading;
+
+/// <summary>One thread's tokeniser, decoders and encoder.</summary>
+internal sealed class ChunkWorker(ReadPass pass, ChunkFeed feed, JsonOptions options, IReadOnlyList<StoredObject> sources, IRowEncoder encoder) : IPipelineWorker<ChunkWork>
+{
+    private readonly ChunkParser _parser = new(options);
+    private ChunkWork? _parsed;
+    private ChunkDecoder? _decoder;
+
+    public ChunkWork? Take() => feed.Take();
+
+    public void Process(ChunkWork item)
+    {
+        if (item.Failure is not null)
+            return;
+        try
+        {
+            item.Lines = item.Chunk.LinesBefore(item.Chunk.Text.Length);
+            item.Outcome = Decode(item, pass.Plan);
+        }
+        catch (RecordException failure)
+        {
+            item.Failure = failure;
+        }
+    }
+
+    public void Deliver(ChunkWork item)
+    {
+        pass.Deliver(item, this);
+        feed.Recycle(item.Chunk);
+    }
+
+    public ChunkOutcome Decode(ChunkWork work, ReadPlan plan)
+    {
+        Parse(work);
+        if (_decoder?.Plan != plan)
+            _decoder = new(_parser, options, plan);
+        return _decoder.Decode(sources[work.Source], pass.KeepsRows ? encoder : null);
+    }
+
+    public void Show(ChunkWork work, SchemaSurvey survey)
+    {
+        Parse(work);
+        survey.Learn(_parser.Tape, _parser.Found.Rows);
+    }
+
+    private void Parse(ChunkWork work)
+    {
+        if (_parsed == work)
+            return;
+        _parsed = null;
+        _parser.Parse(work.Chunk);
+        _parsed = work;
+    }
+}

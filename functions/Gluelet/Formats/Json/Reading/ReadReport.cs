@@ -1,0 +1,106 @@
+using Gluelet.Formats.Json.Decoding;
+using Gluelet.Schemas;
+
+namespace Gluelet.Formats.Json.Reading;
+
+/// <summary>Adds up one pass, chunk by chunk and in order, and words its warnings and failures with their lines.</summary>
+internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDisposable
+{
+    private const int MaxWarningsOfAKind = 3;
+
+    private readonly Dictionary<int, SourceFailure> _failures = [];
+    private readonly Dictionary<int, SourceFailure> _provisional = [];
+    private readonly List<(string Kind, string Text)> _warnings = [];
+    private readonly BadRecordLog? _badRecords = options.Records.BadRecordsFolder is string folder ? new(request.Store, folder, request.Cancel) : null;
+    private RecordCounts _counts;
+    private Progress _current = new(-1);
+
+    public bool HasCertainFailure => _failures.Count > 0;
+
+    public bool HasFailures => _failures.Count + _provisional.Count > 0;
+
+    private bool Drops => options.Records.Mode == ParseMode.DropMalformed || _badRecords is not null;
+
+    private string Dropped => _badRecords is null ? "Such records are dropped" : "Such records go to badRecordsPath";
+
+    public bool HasFailed(int source) => _failures.ContainsKey(source);
+
+    public void Add(ChunkWork work, ChunkOutcome outcome)
+    {
+        Follow(work);
+        if (outcome.Failure is not null)
+            Fail(work, outcome.Failure);
+        _counts += outcome.Counts;
+        _current.HasReadable |= outcome.HasReadable;
+        _current.HasMatch |= outcome.HasMatch;
+        _current.FirstCorrupt ??= Locate(work, outcome.FirstCorrupt);
+        _current.FirstMisfit ??= Locate(work, outcome.FirstMisfit);
+        _badRecords?.Add(request.Sources[work.Source], outcome.BadRecords.Select(bad => (bad.Text, bad.Reason.Text)));
+        _current.Lines += work.Lines;
+        if (work.EndsSource && !HasFailed(work.Source))
+            EndSource(work);
+    }
+
+    public void Fail(ChunkWork work, GlueletException cause)
+    {
+        Follow(work);
+        if (cause is not RecordException record)
+            _failures[work.Source] = new(request.Sources[work.Source], cause);
+        else
+            (record.IsProvisional ? _provisional : _failures).TryAdd(work.Source, new(request.Sources[work.Source], new BadDataException(Locate(work, new(record.Position, record.Message))!)));
+    }
+
+    public ReadResult Finish(StructType schema, bool trustsProvisional)
+    {
+        // A provisional failure comes first in its object.
+        foreach ((int source, SourceFailure failure) in trustsProvisional ? _provisional : [])
+            _failures[source] = failure;
+        if (_failures.Count == 0)
+            _badRecords?.Keep();
+        List<string> warnings = [];
+        foreach (IGrouping<string, (string Kind, string Text)> kind in _warnings.GroupBy(warning => warning.Kind))
+        {
+            warnings.AddRange(kind.Take(MaxWarningsOfAKind).Select(warning => warning.Text));
+            if (kind.Count() > MaxWarningsOfAKind)
+                warnings.Add($"{Printable.Count(kind.Count() - MaxWarningsOfAKind, "more object")} had {kind.Key}");
+        }
+        return new(schema, _counts, [.. _failures.OrderBy(failure => failure.Key).Select(failure => failure.Value)], warnings);
+    }
+
+    public void Dispose() => _badRecords?.Dispose();
+
+    private void Follow(ChunkWork work)
+    {
+        if (_current.Source != work.Source)
+            _current = new(work.Source);
+    }
+
+    private void EndSource(ChunkWork work)
+    {
+        string path = Printable.Escape(request.Sources[work.Source].Path);
+        if (_current.FirstCorrupt is not null && !_current.HasReadable)
+            Fail(work, new BadDataException($"it holds no readable record. The first fault is on {_current.FirstCorrupt}"));
+        if (_current.FirstCorrupt is not null)
+            _warnings.Add(("corrupt records", $"{path}: {_current.FirstCorrupt}. {(Drops ? Dropped : $"Such records are kept in {options.Records.CorruptColumn}")}"));
+        if (_current.FirstMisfit is not null)
+            _warnings.Add(("values that do not fit", $"{path}: {_current.FirstMisfit}. {(Drops && !options.Records.RescuesAll ? Dropped : $"Such values are kept in {options.Records.RescuedColumn}")}"));
+        if (options.Path.Text is string jsonPath && _current.HasReadable && !_current.HasMatch)
+            _warnings.Add(("no match for jsonPath", $"{path}: jsonPath {Printable.Excerpt(jsonPath)} matches nothing, so the object adds no rows"));
+    }
+
+    private string? Locate(ChunkWork work, Remark? remark) =>
+        remark is null ? null : $"line {_current.Lines + work.Chunk.LinesBefore(remark.Position) + 1}: {remark.Text}";
+
+    private sealed record Progress(int Source)
+    {
+        public long Lines { get; set; }
+
+        public bool HasReadable { get; set; }
+
+        public bool HasMatch { get; set; }
+
+        public string? FirstCorrupt { get; set; }
+
+        public string? FirstMisfit { get; set; }
+    }
+}

@@ -1,0 +1,45 @@
+using System.Globalization;
+using System.Text;
+
+namespace Gluelet.Formats.Json.Tokens;
+
+internal static class Escapes
+{
+    public static bool IsShort(byte letter) => letter is (byte)'"' or (byte)'\\' or (byte)'/' or (byte)'b' or (byte)'f' or (byte)'n' or (byte)'r' or (byte)'t';
+
+    public static bool StartsWithFourHexDigits(ReadOnlySpan<byte> text) =>
+        text.Length >= 4 && char.IsAsciiHexDigit((char)text[0]) && char.IsAsciiHexDigit((char)text[1]) && char.IsAsciiHexDigit((char)text[2]) && char.IsAsciiHexDigit((char)text[3]);
+
+    /// <summary>Unescapes a string that a tokeniser accepted. The result is never longer. Half a surrogate pair becomes U+FFFD.</summary>
+    public static int Resolve(ReadOnlySpan<byte> raw, Span<byte> output)
+    {
+        int written = 0;
+        while (raw.IndexOf((byte)'\\') is >= 0 and int plain)
+        {
+            raw[..plain].CopyTo(output[written..]);
+            written += plain;
+            byte letter = raw[plain + 1];
+            raw = raw[(plain + 2)..];
+            if (letter == 'u')
+                written += TakeRune(ref raw).EncodeToUtf8(output[written..]);
+            else
+                output[written++] = letter switch { (byte)'b' => 8, (byte)'t' => 9, (byte)'n' => 10, (byte)'f' => 12, (byte)'r' => 13, _ => letter };
+        }
+        raw.CopyTo(output[written..]);
+        return written + raw.Length;
+    }
+
+    private static Rune TakeRune(ref ReadOnlySpan<byte> raw)
+    {
+        char first = CodeUnit(raw);
+        raw = raw[4..];
+        if (Rune.TryCreate(first, out Rune rune))
+            return rune;
+        if (!raw.StartsWith("\\u"u8) || !Rune.TryCreate(first, CodeUnit(raw[2..]), out rune))
+            return Rune.ReplacementChar;
+        raw = raw[6..];
+        return rune;
+    }
+
+    private static char CodeUnit(ReadOnlySpan<byte> digits) => (char)ushort.Parse(digits[..4], NumberStyles.AllowHexSpecifier);
+}

@@ -1,0 +1,29 @@
+using Gluelet.Formats;
+using Gluelet.Schemas;
+using Gluelet.Storage;
+using Gluelet.Tables;
+using Gluelet.Tables.Writing;
+
+namespace Gluelet.Jobs;
+
+/// <summary>Joins a job's reader to its writer.</summary>
+internal sealed class Converter(Job job, JobEnvironment environment) : IConverter
+{
+    public async Task<Conversion> ConvertAsync(IReadOnlyList<StoredObject> sources, StructType? tableSchema, string stagingFolder, CancellationToken cancel)
+    {
+        Target target = job.Target;
+        ReadRequest request = new(environment.Store, sources, environment.Budget, cancel)
+        {
+            TableSchema = tableSchema,
+            Names = target.Table is null ? ColumnNames.Verbatim : ColumnNames.Catalog,
+            DefersUntypedFields = target.Table is not null,
+            PartitionKeys = target.PartitionKeys,
+            Evolution = target is { KeepsCatalogColumns: true, Evolution: SchemaEvolution.AddNewColumns } ? SchemaEvolution.Rescue : target.Evolution,
+            FailsFast = job.Source.FailsFast,
+        };
+        await using TableWriter writer = new(target, environment.Store, stagingFolder, environment.Budget, cancel);
+        // The read blocks, and must not hold a pool thread that its downloads and uploads need.
+        ReadResult read = await Task.Factory.StartNew(() => job.Source.Format.Read(request, writer), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        return new(read, read.Failures.Count > 0 ? [] : await writer.CompleteAsync());
+    }
+}
