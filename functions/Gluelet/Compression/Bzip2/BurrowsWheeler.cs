@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace Gluelet.Compression.Bzip2;
 
@@ -93,6 +94,8 @@ internal unsafe ref struct BurrowsWheeler
             uint row = rows[positions[lane]], position = firstRows[(byte)row] + (row >> RankShift);
             *output = (byte)row;
             positions[lane] = position;
+            if (Sse.IsSupported)
+                Sse.Prefetch0(rows + position);
             if ((position & CutMask) == cutOffset)
                 idle |= 1u << (int)lane;
         }
