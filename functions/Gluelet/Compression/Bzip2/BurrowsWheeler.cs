@@ -6,7 +6,7 @@ namespace Gluelet.Compression.Bzip2;
 
 /// <summary>
 /// The inverse transform. Each row leads to the one for the byte before it, and one such chain waits for memory at every step.
-/// So the chain is cut at every 512th row, many pieces are walked at once, and they are joined afterwards.
+/// So the chain is cut at every 256th row, many pieces are walked at once, and they are joined afterwards.
 /// </summary>
 internal unsafe ref struct BurrowsWheeler
 {
@@ -14,7 +14,7 @@ internal unsafe ref struct BurrowsWheeler
     public const int RankShift = 8;
 
     private const int Lanes = 32;
-    private const int CutShift = 9;
+    private const int CutShift = 8;
     private const uint CutMask = (1 << CutShift) - 1;
 
     private uint* _rows;
