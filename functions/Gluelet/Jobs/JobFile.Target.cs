@@ -1,0 +1,100 @@
+using System.Text;
+using System.Text.Json.Nodes;
+using Gluelet.Catalogs;
+using Gluelet.Formats;
+using Gluelet.Options;
+using Gluelet.Schemas;
+using Gluelet.Storage;
+using Gluelet.Tables;
+
+namespace Gluelet.Jobs;
+
+internal static partial class JobFile
+{
+    private const int MaxCatalogNameBytes = 255;
+
+    private static Target ParseTarget(OptionSet section, string baseFolder, List<string> warnings)
+    {
+        AcceptGlueArguments(section);
+        RefuseUnsupported(section, "Leave it out", "bucketBy", "sortBy");
+        OptionSet connection = RequiredSection(section, "connection_options"), additional = section.Section("additional_options");
+        OptionSet[] places = [section, connection, additional];
+        OptionSet For(string name) => Giving(name, places);
+
+        connection.RequiredText("path");
+        string folder = connection.Parsed("path", path => ParseTargetFolder(path, baseFolder))!;
+        TableName? table = ParseTableName(section);
+        OptionSet formatOptions = TargetFormatOptions(section, connection, warnings);
+        Target target = new(folder, ParsePartitionKeys(For("partitionKeys"), table), TargetFormats.Parse(section.NonEmptyText("format") ?? "parquet", formatOptions))
+        {
+            Table = table,
+            Mode = section.Choice(
+                "mode",
+                SaveMode.Append,
+                ("append", SaveMode.Append),
+                ("overwrite", SaveMode.Overwrite),
+                ("ignore", SaveMode.Ignore),
+                ("errorifexists", SaveMode.ErrorIfExists),
+                ("error", SaveMode.ErrorIfExists)),
+            OverwritesDynamically = For("partitionOverwriteMode").Choice("partitionOverwriteMode", false, ("static", false), ("dynamic", true)),
+            Evolution = For("schemaEvolutionMode").Choice(
+                "schemaEvolutionMode",
+                SchemaEvolution.AddNewColumns,
+                ("addNewColumns", SchemaEvolution.AddNewColumns),
+                ("rescue", SchemaEvolution.Rescue),
+                ("fail", SchemaEvolution.Fail),
+                ("failOnNewColumns", SchemaEvolution.Fail)),
+            UpdatesCatalog = For("enableUpdateCatalog").Flag("enableUpdateCatalog") ?? true,
+            KeepsCatalogColumns = For("updateBehavior").Choice("updateBehavior", false, ("UPDATE_IN_DATABASE", false), ("LOG", true)),
+        };
+        foreach (OptionSet place in (OptionSet[])[.. places, formatOptions])
+            place.RejectUnknown();
+        return target;
+    }
+
+    private static string ParseTargetFolder(string path, string baseFolder)
+    {
+        string folder = StorePath.AsFolder(StorePath.Resolve(path, baseFolder));
+        if (StorePath.IsS3(folder) && folder[StorePath.S3Scheme.Length..^1].Split('/').Any(name => name is "" or "." or ".."))
+            throw new FormatException($"Athena cannot read a location with '//', '.' or '..' in it, found '{Printable.Excerpt(folder)}'");
+        return !StorePath.IsS3(folder) && File.Exists(folder[..^1])
+            ? throw new FormatException($"{Printable.Escape(folder[..^1])} is a file, and a target is a folder")
+            : folder;
+    }
+
+    /// <summary>Glue scripts give the codec beside the path.</summary>
+    private static OptionSet TargetFormatOptions(OptionSet section, OptionSet connection, List<string> warnings)
+    {
+        OptionSet given = section.Section("format_options");
+        if (Giving("compression", [given, connection]) == given)
+            return given;
+        JsonObject merged = [.. (section.Node("format_options") as JsonObject ?? [])
+            .Where(option => option.Value is not null)
+            .Select(option => KeyValuePair.Create(option.Key, option.Value?.DeepClone()))];
+        merged["compression"] = connection.Text("compression");
+        return new(merged, "target.format_options", warnings);
+    }
+
+    private static string[] ParsePartitionKeys(OptionSet section, TableName? table)
+    {
+        ColumnNames names = table is null ? ColumnNames.Verbatim : ColumnNames.Catalog;
+        HashSet<string> seen = [];
+        return ParseEach(section, "partitionKeys", section.Texts("partitionKeys"), key =>
+            key.Length == 0 ? throw new FormatException("a key must not be empty")
+            : seen.Add(names.Fold(key)) ? names.NameFor(key)
+            : throw new FormatException($"the column '{Printable.Excerpt(names.NameFor(key))}' is given twice"));
+    }
+
+    private static TableName? ParseTableName(OptionSet section) => (section.Parsed("database", ParseCatalogName), section.Parsed("table_name", ParseCatalogName)) switch
+    {
+        (string database, string table) => new(database, table),
+        (null, null) => null,
+        (null, _) => throw section.Missing("database"),
+        _ => throw section.Missing("table_name"),
+    };
+
+    private static string ParseCatalogName(string name) =>
+        Encoding.UTF8.GetByteCount(name) is > 0 and <= MaxCatalogNameBytes && name.All(c => c == '-' || ColumnNames.IsWordCharacter(c))
+            ? name.ToLowerInvariant()
+            : throw new FormatException($"expected 1 to {MaxCatalogNameBytes} letters, digits, underscores or hyphens, found '{Printable.Excerpt(name)}'");
+}
