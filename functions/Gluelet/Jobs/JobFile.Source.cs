@@ -40,6 +40,7 @@ internal static partial class JobFile
                 $"the source {overlapping} and the target {targetFolder} lie one inside the other, so the job would read its own output or replace its input. Choose a target outside the source"));
         }
 
+        RefuseMisplacedBadRecords(formatOptions, selection, baseFolder, targetFolder);
         bool groupsFiles = For("groupFiles").Choice("groupFiles", true, ("inPartition", true), ("none", false));
         Source source = new(selection, SourceFormats.Parse(format, formatOptions, baseFolder))
         {
@@ -76,6 +77,15 @@ internal static partial class JobFile
             ModifiedBeforeMicros = sectionFor("modifiedBefore").Parsed<long?>("modifiedBefore", text => ParseInstant(text, zone)),
             IgnoresMissingPaths = sectionFor("ignoreMissingFiles").Flag("ignoreMissingFiles") ?? false,
         };
+    }
+
+    private static void RefuseMisplacedBadRecords(OptionSet formatOptions, SourceSelection selection, string baseFolder, string targetFolder)
+    {
+        if (formatOptions.Parsed("badRecordsPath", path => StorePath.AsFolder(StorePath.Resolve(path, baseFolder))) is not string folder)
+            return;
+        StoredObject log = new($"{folder}bad_records/0.json", "", 1, DateTimeOffset.UtcNow);
+        if (selection.Covers(log) || (folder.StartsWith(targetFolder, StringComparison.Ordinal) && !StorePath.IsHidden(folder[targetFolder.Length..])))
+            throw formatOptions.Wrong("badRecordsPath", "its files would be read as data. Choose a folder outside the source and the target, or one whose name starts with _");
     }
 
     private static string ParseStorageClass(string text) =>

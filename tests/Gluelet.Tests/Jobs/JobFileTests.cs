@@ -74,6 +74,8 @@ public sealed class JobFileTests : IDisposable
     [InlineData("{'source': {'connection_options': {'boundedFiles': 0}}}", "at least 1")]
     [InlineData("{'source': {'format_options': {'modifiedAfter': '2026-02-30'}}}", "modifiedAfter: expected a time")]
     [InlineData("{'source': {'format_options': {'jsonPaht': '$'}}}", "Did you mean 'jsonPath'?")]
+    [InlineData("{'source': {'format_options': {'badRecordsPath': 'in/bad', 'recurse': true}}}", "badRecordsPath: its files would be read as data")]
+    [InlineData("{'source': {'format_options': {'badRecordsPath': 'out/bad'}}}", "badRecordsPath: its files would be read as data")]
     [InlineData("{'target': {'mode': 'apend'}}", "target.mode: unknown value 'apend'. Did you mean 'append'?")]
     [InlineData("{'target': {'database': 'shop'}}", "target.table_name: it is required")]
     [InlineData("{'target': {'database': 'shop', 'table_name': '../x'}}", "target.table_name: expected 1 to 255 letters")]

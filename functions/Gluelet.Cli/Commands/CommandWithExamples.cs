@@ -1,0 +1,23 @@
+using System.CommandLine;
+
+namespace Gluelet.Cli.Commands;
+
+/// <summary>A command whose help ends with examples.</summary>
+internal class CommandWithExamples : Command
+{
+    public CommandWithExamples(string name, string description, params string[] examples) : base(name, description)
+    {
+        Examples = examples;
+
+        // Otherwise a misspelt option would become a path, and perhaps the target.
+        Validators.Add(call =>
+        {
+            if (call.Tokens.Any(token => LooksLikeOption(token.Value)))
+                call.AddError("unknown option");
+        });
+    }
+
+    public IReadOnlyList<string> Examples { get; }
+
+    public static bool LooksLikeOption(string word) => word.StartsWith('-');
+}

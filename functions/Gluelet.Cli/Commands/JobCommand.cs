@@ -1,0 +1,78 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Gluelet.Execution;
+using Gluelet.Formats;
+using Gluelet.Jobs;
+
+namespace Gluelet.Cli.Commands;
+
+/// <summary>A command that runs jobs and reports on each.</summary>
+internal abstract class JobCommand : CommandWithExamples
+{
+    private const int MaxMegabytes = 1 << 20;
+
+    private readonly Shell _shell;
+    private readonly Option<bool> _json = new("--json") { Description = "Print the result as one line of JSON" };
+    private readonly Option<MemoryBudget?> _memory = new("--memory")
+    {
+        Description = "The most memory to use, in megabytes",
+        HelpName = "MB",
+        CustomParser = given =>
+        {
+            if (int.TryParse(given.Tokens[0].Value, out int megabytes) && megabytes is >= MemoryBudget.MinMegabytes and <= MaxMegabytes)
+                return MemoryBudget.FromMegabytes(megabytes);
+            given.AddError($"--memory: expected megabytes from {MemoryBudget.MinMegabytes} to {MaxMegabytes:N0}, found '{given.Tokens[0].Value}'");
+            return null;
+        },
+    };
+
+    protected JobCommand(Shell shell, string name, string description, params string[] examples) : base(name, description, examples)
+    {
+        _shell = shell;
+        Add(_memory);
+        Add(_json);
+        SetAction(RunAllAsync);
+    }
+
+    protected abstract Task<IReadOnlyList<Job>> GetJobsAsync(ParseResult call, JobEnvironment environment, CancellationToken cancel);
+
+    private async Task<int> RunAllAsync(ParseResult call, CancellationToken cancel)
+    {
+        JobEnvironment environment = _shell.CreateEnvironment(call.GetValue(_memory));
+        IReadOnlyList<Job> jobs = await GetJobsAsync(call, environment, cancel);
+        int worst = ExitCode.Success;
+        foreach (Job job in jobs)
+        {
+            int exitCode = await _shell.GuardAsync(() => RunAsync(job, environment, call.GetValue(_json), cancel), cancel);
+            if (exitCode != ExitCode.Success && jobs.Count > 1)
+                _shell.ShowError($"the job '{job.Name}' failed");
+            worst = Math.Max(worst, exitCode);
+            if (cancel.IsCancellationRequested && exitCode != ExitCode.Success)
+                break;
+        }
+
+        return worst;
+    }
+
+    private async Task<int> RunAsync(Job job, JobEnvironment environment, bool printsJson, CancellationToken cancel)
+    {
+        cancel.ThrowIfCancellationRequested();
+        foreach (string warning in job.Warnings)
+            _shell.ShowWarning(warning);
+        long start = Stopwatch.GetTimestamp();
+        RunResult result = await new JobRunner(job, environment, new Converter(job, environment)).RunAsync(null, cancel);
+        if (result is { ObjectsRead: 0, ObjectsSkipped: 0, Failures: [], Deferred: [], Warnings: [] })
+            result = result with { Warnings = ["the source holds no object to read. Empty and hidden files are passed over"] };
+        RunReport report = new(job, result, Stopwatch.GetElapsedTime(start));
+
+        foreach (string warning in result.Warnings.Except(job.Warnings))
+            _shell.ShowWarning(warning);
+        foreach (SourceFailure failure in result.Failures)
+            _shell.ShowError(failure.Message);
+
+        // Printable's escapes are also JSON's, and one line of JSON has unsafe characters only inside its strings.
+        foreach (string line in printsJson ? [report.ToJson().ToText()] : report.Lines())
+            _shell.Output.WriteLine(Printable.Escape(line));
+        return result.Failures.Count == 0 ? ExitCode.Success : ExitCode.Failed;
+    }
+}

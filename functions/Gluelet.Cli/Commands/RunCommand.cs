@@ -1,0 +1,14 @@
+using System.CommandLine;
+using Gluelet.Jobs;
+
+namespace Gluelet.Cli.Commands;
+
+internal sealed class RunCommand : JobCommand
+{
+    private readonly Argument<string> _job = new("JOB") { Description = "A job file, or a folder of them, on disk or on S3" };
+
+    public RunCommand(Shell shell) : base(shell, "run", "Run a job file", "gluelet run jobs/orders.json", "gluelet run jobs/ --memory 512 --json") => Add(_job);
+
+    protected override Task<IReadOnlyList<Job>> GetJobsAsync(ParseResult call, JobEnvironment environment, CancellationToken cancel) =>
+        JobFile.LoadAsync(environment.Store, call.GetRequiredValue(_job), cancel);
+}

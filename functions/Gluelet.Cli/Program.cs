@@ -1,0 +1,30 @@
+using System.Runtime.InteropServices;
+using Gluelet.Aws;
+using Gluelet.Execution;
+using Gluelet.Jobs;
+
+namespace Gluelet.Cli;
+
+internal static class Program
+{
+    private static async Task<int> Main(string[] args)
+    {
+        using CancellationTokenSource interrupted = new();
+        using PosixSignalRegistration onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
+        using PosixSignalRegistration onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
+        return await CommandLine.RunAsync(args, new(Console.Out, Console.Error, CreateEnvironment), interrupted.Token);
+
+        // A second signal ends the process at once.
+        void Interrupt(PosixSignalContext signal)
+        {
+            signal.Cancel = !interrupted.IsCancellationRequested;
+            _ = interrupted.CancelAsync();
+        }
+    }
+
+    private static JobEnvironment CreateEnvironment(MemoryBudget? limit)
+    {
+        limit?.LimitHeap();
+        return AwsEnvironment.Create(limit ?? MemoryBudget.Default);
+    }
+}
