@@ -17,5 +17,12 @@ internal static class AwsEnvironment
         return new(new RoutingStore(new LocalStore(), new S3Store(new S3Client())), target => StorePath.IsS3(target.Folder) ? glue : local, budget);
     }
 
-    public static LocalCatalog CreateLocalCatalog() => new(StorePath.WorkingFolder + ".gluelet/");
+    /// <summary>No AWS at all: each bucket is a folder, and every table is in the local catalog.</summary>
+    public static JobEnvironment CreateOnFolders(IReadOnlyDictionary<string, string> folderOfBucket, MemoryBudget budget)
+    {
+        LocalCatalog local = CreateLocalCatalog();
+        return new(new RoutingStore(new LocalStore(), new FolderBuckets(folderOfBucket)), _ => local, budget);
+    }
+
+    private static LocalCatalog CreateLocalCatalog() => new(StorePath.WorkingFolder + ".gluelet/");
 }

@@ -14,6 +14,7 @@ internal static class CommandLine
         {
             new RunCommand(shell),
             new ConvertCommand(shell),
+            new InvokeCommand(shell),
         };
         HelpOption help = new();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);

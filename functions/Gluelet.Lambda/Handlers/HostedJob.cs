@@ -1,0 +1,49 @@
+using Gluelet.Jobs;
+using Gluelet.Storage;
+
+namespace Gluelet.Lambda.Handlers;
+
+/// <summary>A job with its runner, which warm invocations share. A run that fails is reported, not thrown, so that other jobs go on.</summary>
+internal sealed class HostedJob(Job job, JobEnvironment environment)
+{
+    private readonly JobRunner _runner = new(job, environment, new Converter(job, environment));
+
+    private readonly ISourceSelection _byPath = job.Source.Selection is SourceSelection selection
+        ? selection with { ModifiedAfterMicros = null, ModifiedBeforeMicros = null, ExcludedStorageClasses = [] }
+        : job.Source.Selection;
+
+    private IReadOnlyList<string> _untoldWarnings = job.Warnings;
+
+    public string Name => job.Name;
+
+    /// <summary>Whether the job depends on an object's modification time or storage class, which no event carries.</summary>
+    public bool NeedsMoreThanEvents => job.Source.Selection is not SourceSelection { ModifiedAfterMicros: null, ModifiedBeforeMicros: null, ExcludedStorageClasses: [] };
+
+    public bool MayCover(string path) => _byPath.Covers(new(path, "", 0, default));
+
+    public bool Covers(StoredObject candidate) => job.Source.Selection.Covers(candidate);
+
+    /// <returns>Null if the run failed as a whole.</returns>
+    public Task<RunResult?> RunAsync(HandlerContext context) => ReportAsync(context, () => _runner.RunAsync(context.Deadline, context.Cancel));
+
+    /// <returns>Null if the run failed as a whole.</returns>
+    public Task<RunResult?> IngestAsync(IReadOnlyList<StoredObject> objects, HandlerContext context) =>
+        ReportAsync(context, () => _runner.IngestAsync(objects, context.Deadline, context.Cancel));
+
+    private async Task<RunResult?> ReportAsync(HandlerContext context, Func<Task<RunResult>> run)
+    {
+        foreach (string warning in Interlocked.Exchange(ref _untoldWarnings, []))
+            context.Report.AddWarning($"job {Name}: {warning}");
+        try
+        {
+            RunResult result = await run();
+            context.Report.Add(result);
+            return result;
+        }
+        catch (Exception fault)
+        {
+            context.Report.AddError($"job {Name}", fault);
+            return null;
+        }
+    }
+}

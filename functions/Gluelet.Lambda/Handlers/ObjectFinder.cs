@@ -1,0 +1,41 @@
+using Gluelet.Execution;
+using Gluelet.Lambda.Events;
+using Gluelet.Storage;
+
+namespace Gluelet.Lambda.Handlers;
+
+/// <summary>Turns notices into objects. It asks the store only for what an event leaves open.</summary>
+/// <param name="trustsEvents">False takes whatever is at the key, whichever version the event names.</param>
+internal sealed class ObjectFinder(IObjectStore store, IReadOnlyList<HostedJob> jobs, bool trustsEvents)
+{
+    /// <summary>Leaves out, with a warning, the objects that no job covers and those that are gone.</summary>
+    public async Task<StoredObject[]> FindAsync(IReadOnlyList<ObjectNotice> notices, HandlerContext context) =>
+        [.. (await Concurrently.MapAsync(notices, notice => FindAsync(trustsEvents ? notice : notice with { ETag = null, VersionId = null }, context))).SelectMany(found => found)];
+
+    private async Task<StoredObject[]> FindAsync(ObjectNotice notice, HandlerContext context)
+    {
+        // The function may have no right to look at a path that no job reads.
+        string[] paths = [.. notice.Paths.Where(path => JobsOf(path).Any())];
+        if (paths.Length == 0)
+        {
+            context.Report.AddWarning($"{Printable.Escape(notice.Paths[0])} belongs to no job's source");
+            return [];
+        }
+
+        if (notice is { Paths: [string only], ETag: not null, Size: not null } && !JobsOf(only).Any(job => job.NeedsMoreThanEvents))
+            return [notice.At(only)];
+        foreach (string path in paths)
+        {
+            if (await store.StatAsync(path, context.Cancel) is StoredObject found && (notice.ETag ?? found.Version) == found.Version)
+                return [found with { VersionId = notice.VersionId }];
+        }
+
+        // A versioned bucket still holds what was replaced. A version exists under one reading of the key at most, and the other is passed over as gone.
+        if (notice is { VersionId: not null, ETag: not null, Size: not null })
+            return [.. paths.Select(notice.At)];
+        context.Report.AddWarning($"{Printable.Escape(paths[0])} does not exist, or was replaced since its event");
+        return [];
+    }
+
+    private IEnumerable<HostedJob> JobsOf(string path) => jobs.Where(job => job.MayCover(path));
+}

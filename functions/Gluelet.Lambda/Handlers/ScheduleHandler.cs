@@ -1,0 +1,32 @@
+using System.Text.Json.Nodes;
+using Gluelet.Options;
+
+namespace Gluelet.Lambda.Handlers;
+
+/// <summary>Runs jobs over whatever their bookmarks lack. What the deadline cuts off waits for the next run.</summary>
+internal sealed class ScheduleHandler(IReadOnlyList<HostedJob> jobs) : IHandler
+{
+    public string AcceptedEvents => """an EventBridge scheduled event or {}, which run every job, or {"job": "NAME"}, which runs one""";
+
+    public async Task<JsonObject> HandleAsync(JsonObject received, HandlerContext context)
+    {
+        // In a fixed order, one job with a long backlog would starve those after it.
+        HostedJob[] chosen = [.. Choose(received).Shuffle()];
+        foreach (HostedJob job in chosen)
+            await job.RunAsync(context);
+        return context.Report.ToReply();
+    }
+
+    private IReadOnlyList<HostedJob> Choose(JsonObject received)
+    {
+        if (received.TextAt("job") is string name)
+        {
+            return [jobs.FirstOrDefault(job => job.Name == name)
+                ?? throw new InvalidJobException($"no job is named '{Printable.Excerpt(name)}'.{Suggestion.For(name, jobs.Select(job => job.Name))}")];
+        }
+
+        return received.Count == 0 || received.TextAt("source") is "aws.events" or "aws.scheduler"
+            ? jobs
+            : throw new InvalidJobException($"the event is of an unknown kind. Expected {AcceptedEvents}");
+    }
+}
