@@ -5,7 +5,7 @@ using Gluelet.Tables.Commits;
 
 namespace Gluelet.Jobs;
 
-/// <summary>The schema after a runner's last commit. It is only a guess for the next conversion: every commit reads the table again.</summary>
+/// <summary>The table's schema when a runner last saw it. It is only a guess for the next conversion: every commit reads the table again.</summary>
 internal sealed class SchemaMemory
 {
     public StructType? Schema { get; set; }
@@ -65,7 +65,7 @@ internal sealed class AppendRun(RunContext run, SchemaMemory memory)
                 await NarrowDownAsync(group, bad, reading);
                 return;
             }
-            catch (BadDataException)
+            catch (GlueletException) when (_takesShortcuts)
             {
                 // The object may be in the table already, or the remembered schema out of date.
             }
@@ -83,8 +83,7 @@ internal sealed class AppendRun(RunContext run, SchemaMemory memory)
     private async Task<List<StoredObject>> AttemptAsync(List<StoredObject> group, CancellationToken reading)
     {
         StructType? basis = _takesShortcuts ? memory.Schema : null;
-        memory.Schema = null;
-        basis ??= (await new SchemaKeeper(run.State, run.Job.Target.Layout).ReadAsync()).Schema;
+        basis ??= memory.Schema = (await new SchemaKeeper(run.State, run.Job.Target.Layout).ReadAsync()).Schema;
 
         await using Attempt attempt = new(run.State, run.Job.Name);
         Conversion conversion = await run.ConvertAsync(group, basis, attempt, reading);
@@ -100,7 +99,7 @@ internal sealed class AppendRun(RunContext run, SchemaMemory memory)
             return group;
         }
 
-        memory.Schema = commit.Result?.Schema;
+        memory.Schema = commit.Result?.Schema ?? basis;
         run.Tally.Commit(group, conversion, commit.Result?.Schema);
         return [];
     }

@@ -27,7 +27,7 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
 
     /// <summary>
     /// Adds objects that an event announced. Each that the result lists as neither failed nor deferred needs no further delivery.
-    /// A job that does not append runs whole, unless its bookmark holds them all.
+    /// A job that does not append runs whole. One that may only create its table passes over the objects that it was created from.
     /// </summary>
     public async Task<RunResult> IngestAsync(IReadOnlyList<StoredObject> objects, DateTimeOffset? deadline, CancellationToken cancel)
     {
@@ -35,7 +35,7 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
         List<StoredObject> sources = run.Admit(objects);
         if (job.Target.Mode == SaveMode.Append)
             await new AppendRun(run, _memory).IngestAsync(sources, new(job.Source, environment.Clock, deadline));
-        else if ((await run.WithoutHeldAsync(sources, cancel)).Count > 0)
+        else if ((job.Target.Mode == SaveMode.Overwrite ? sources : await run.WithoutHeldAsync(sources, cancel)).Count > 0)
             return await RunAsync(deadline, cancel);
         return run.Tally.ToResult();
     }
