@@ -49,6 +49,8 @@ internal sealed class SourceSelectionPath
         List<StoredObject> found = await store.ListAsync(_folder, _recurse ?? false, cancel).ToListAsync(cancel);
         if (_path != _folder && await store.StatAsync(_path, cancel) is StoredObject named)
             found.Add(named);
+        else if (!StorePath.IsS3(_path) && File.Exists(_path))
+            throw new InvalidJobException($"the source {Printable.Escape(_path)} is a pipe or a broken link. Save the data to a file first");
         if (_glob is not null)
             found.AddRange(await store.ListAsync(_glob.Root, _glob.IsDeep, cancel).ToListAsync(cancel));
         else if (!found.Any(candidate => RelativePathOf(candidate.Path) is not null))

@@ -76,6 +76,14 @@ public sealed class SourceSelectionTests : IDisposable
     public async Task A_missing_local_path_is_an_error(string path) =>
         Assert.EndsWith($"{path} does not exist", (await Assert.ThrowsAsync<InvalidJobException>(() => ListAsync($"'paths': ['{path}']"))).Message);
 
+    [Fact]
+    public async Task A_link_that_leads_to_no_file_is_an_error_and_not_an_empty_source()
+    {
+        Directory.CreateDirectory(Home);
+        File.CreateSymbolicLink(Home + "stdin", "pipe:[1]");
+        Assert.Contains("a pipe or a broken link", (await Assert.ThrowsAsync<InvalidJobException>(() => ListAsync("'paths': ['stdin']"))).Message);
+    }
+
     private ISourceSelection Select(string options) => JobFileTests.Parse("{'source': {'connection_options': {" + options + "}}}", Home).Source.Selection;
 
     private Task<IReadOnlyList<StoredObject>> ListAsync(string options) => Select(options).ListAsync(new LocalStore(), default);
