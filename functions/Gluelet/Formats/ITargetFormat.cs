@@ -28,12 +28,12 @@ internal interface ITargetFormat
 
 internal interface IFragmentEncoder
 {
-    /// <summary>Copies these rows of the batch, in this order.</summary>
-    byte[] Encode(Batch batch, ReadOnlySpan<int> rows);
+    /// <summary>Appends a fragment that holds these rows of the batch, in this order.</summary>
+    void Encode(Batch batch, ReadOnlySpan<int> rows, ByteBuffer output);
 }
 
 /// <param name="Version">The <see cref="IFileSchema.Version"/> of the schema that the rows had.</param>
-internal readonly record struct Fragment(byte[] Bytes, int Rows, int Version);
+internal readonly record struct Fragment(ReadOnlyMemory<byte> Bytes, int Rows, int Version);
 
 /// <summary>The columns of a format's files. Its writers take fragments of this version and of all that it was widened from.</summary>
 internal interface IFileSchema

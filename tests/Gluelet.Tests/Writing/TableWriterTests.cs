@@ -36,6 +36,18 @@ public class TableWriterTests
     }
 
     [Fact]
+    public async Task Memory_that_is_reused_during_slow_uploads_mixes_no_rows()
+    {
+        WatchedStore store = new() { BeforeWrite = _ => Task.Delay(2) };
+        await using TestTable table = new(["k"], """{"compression": "none"}""", s_tiny with { RowBytes = 8 << 20 }, store);
+        for (int id = 0; id < 180; id += 3)
+            table.Add($"{Columns}, s string", Enumerable.Range(id, 3).Select(i => new object[] { (long)i, i % 3, new string((char)('a' + i % 26), 100_000 + 2500 * i) }));
+
+        Assert.Equal(["180 180"], DuckDb.Texts(
+            $"SELECT count(*) || ' ' || count(DISTINCT id) FROM {TestTable.Scan(await table.Writer.CompleteAsync())} WHERE s = repeat(chr(97 + id::INT % 26), 100000 + 2500 * id)"));
+    }
+
+    [Fact]
     public async Task A_partition_keeps_one_file_of_many_row_groups()
     {
         await using TestTable table = new(options: """{"blockSize": 1200000}""");

@@ -26,7 +26,7 @@ internal sealed class FileLane(IFileSchema schema, IObjectStore store, StagedFil
             _file ??= StartFile(rows.Folder);
             await _file.Writer.WriteGroupAsync(rows.Fragments);
             _file.Rows += rows.Fragments.Sum(fragment => (long)fragment.Rows);
-            rows.Fragments.Clear();
+            rows.Release();
             if (!staysOpen || _file.Writer.Length >= limits.FileBytes || _file.Writer.HeldBytes >= limits.FooterBytes)
                 await CompleteFileAsync();
         });

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
 using System.Text.Unicode;
 using Apache.Arrow;
@@ -7,20 +8,16 @@ using Gluelet.Schemas;
 
 namespace Gluelet.Tables.Writing;
 
-/// <summary>A batch as one fragment for each of its partitions, or the reason why it cannot be written.</summary>
-internal sealed class PartitionedRows((string Folder, byte[] Bytes, int Rows)[] parts, GlueletException? failure = null) : EncodedRows
-{
-    public (string Folder, byte[] Bytes, int Rows)[] Parts => parts;
-
-    /// <summary>It counts only if the rows are appended: the reader may drop them and try another schema.</summary>
-    public GlueletException? Failure => failure;
-}
-
+/// <summary>Splits batches by partition, and has the format encode each part.</summary>
 internal sealed class PartitioningEncoder(Target target) : IRowEncoder
 {
     /// <summary>Folders are remembered from batch to batch, up to this many.</summary>
     private const int MaxRemembered = 8192;
 
+    /// <summary>Smaller fragments pack better into blocks and pages.</summary>
+    private const int MaxFragmentRows = 1024;
+
+    private readonly ConcurrentStack<ByteBuffer> _spareBuffers = [];
     private readonly IFragmentEncoder _encoder = target.Format.CreateEncoder();
     private readonly Dictionary<byte[], Group> _byKey = new(new BytesComparer());
 
@@ -40,22 +37,28 @@ internal sealed class PartitioningEncoder(Target target) : IRowEncoder
             _byFolder.Clear();
         }
 
-        if (batch.Length == 0)
-            return new PartitionedRows([]);
+        PartitionedRows encoded = new(_spareBuffers);
         if (_columns.WrongKey is string problem)
-            return new PartitionedRows([], new GlueletException(problem));
+        {
+            encoded.Failure = batch.Length == 0 ? null : new(problem);
+            return encoded;
+        }
+
         try
         {
-            return new PartitionedRows(Split(batch, _columns));
+            EncodeGroups(batch, _columns, GroupRows(batch, _columns), encoded);
         }
         catch (BadDataException unfit)
         {
+            // The remembered groups are half filled.
             _columns = null;
-            return new PartitionedRows([], unfit);
+            encoded.Failure = unfit;
         }
+
+        return encoded;
     }
 
-    private (string, byte[], int)[] Split(Batch batch, PartitionColumns columns)
+    private List<Group> GroupRows(Batch batch, PartitionColumns columns)
     {
         // Each group's rows form a chain through nextRow, linked from the back so that it runs in their order.
         Span<int> nextRow = _nextRow.Reset<int>(batch.Length);
@@ -74,18 +77,26 @@ internal sealed class PartitioningEncoder(Target target) : IRowEncoder
             (nextRow[row], group.FirstRow) = (group.FirstRow, row);
         }
 
-        Batch data = new(columns.Data, System.Array.ConvertAll(columns.DataPositions, at => batch.Columns[at]), batch.Length);
-        (string, byte[], int)[] parts = new (string, byte[], int)[groups.Count];
-        for (int i = 0; i < parts.Length; i++)
-        {
-            Span<int> rows = _rows.Reset<int>(groups[i].Count);
-            for (int at = 0, row = groups[i].FirstRow; at < rows.Length; row = nextRow[row])
-                rows[at++] = row;
-            groups[i].Count = 0;
-            parts[i] = (groups[i].Folder, _encoder.Encode(data, rows), rows.Length);
-        }
+        return groups;
+    }
 
-        return parts;
+    private void EncodeGroups(Batch batch, PartitionColumns columns, List<Group> groups, PartitionedRows encoded)
+    {
+        Batch data = new(columns.Data, System.Array.ConvertAll(columns.DataPositions, at => batch.Columns[at]), batch.Length);
+        ReadOnlySpan<int> nextRow = MemoryMarshal.Cast<byte, int>(_nextRow.Written);
+        foreach (Group group in groups)
+        {
+            for (int row = group.FirstRow; group.Count > 0;)
+            {
+                Span<int> rows = _rows.Reset<int>(Math.Min(group.Count, MaxFragmentRows));
+                for (int at = 0; at < rows.Length; row = nextRow[row])
+                    rows[at++] = row;
+                int start = encoded.Buffer.Length;
+                _encoder.Encode(data, rows, encoded.Buffer);
+                encoded.Parts.Add((group.Folder, start..encoded.Buffer.Length, rows.Length));
+                group.Count -= rows.Length;
+            }
+        }
     }
 
     private Group GroupOf(Batch batch, PartitionColumns columns, int row)

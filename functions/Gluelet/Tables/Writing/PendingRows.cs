@@ -3,35 +3,28 @@ using Gluelet.Formats;
 
 namespace Gluelet.Tables.Writing;
 
-/// <summary>The fragments of one partition that are not yet in a file.</summary>
-internal sealed class PendingPartition(string folder)
-{
-    public string Folder => folder;
-
-    public List<Fragment> Fragments { get; } = new(1);
-
-    /// <summary>The heap that it takes, bookkeeping included.</summary>
-    public long Bytes { get; set; }
-}
-
 /// <summary>The rows that wait in memory, by partition.</summary>
-internal sealed class PendingRows
+internal sealed class PendingRows(long budgetBytes)
 {
-    private const int PartitionOverheadBytes = 200;
-    private const int FragmentOverheadBytes = 64;
-
     private readonly Dictionary<string, PendingPartition> _partitions = [];
+    private BlockPool _pool = new(budgetBytes);
 
     public long Bytes { get; private set; }
 
-    public PendingPartition Add(string folder, Fragment fragment)
+    public PendingPartition Add(string folder, Fragment borrowed)
     {
         PendingPartition partition = CollectionsMarshal.GetValueRefOrAddDefault(_partitions, folder, out bool exists) ??= new(folder);
-        long bytes = fragment.Bytes.Length + FragmentOverheadBytes + (exists ? 0 : PartitionOverheadBytes + sizeof(char) * folder.Length);
-        partition.Fragments.Add(fragment);
-        partition.Bytes += bytes;
-        Bytes += bytes;
+        long before = exists ? partition.Bytes : 0;
+        partition.Add(borrowed, _pool);
+        Bytes += partition.Bytes - before;
         return partition;
+    }
+
+    /// <summary>When the rows turn from large partitions to small ones, the idle blocks must make way.</summary>
+    public void DropSurplusBlocks()
+    {
+        if (Bytes + _pool.IdleBytes > budgetBytes + budgetBytes / 4)
+            _pool = new(budgetBytes);
     }
 
     /// <summary>The folders, from the one with the most bytes down.</summary>

@@ -13,7 +13,7 @@ namespace Gluelet.Tables.Writing;
 internal sealed class TableWriter(Target target, IObjectStore store, string stagingFolder, WriteLimits limits, CancellationToken cancel)
     : IRowSink, IAsyncDisposable
 {
-    private PendingRows _pending = new();
+    private PendingRows _pending = new(limits.RowBytes);
     private PartitionColumns? _columns;
     private IFileSchema? _fileSchema;
 
@@ -50,12 +50,14 @@ internal sealed class TableWriter(Target target, IObjectStore store, string stag
         PartitionedRows partitioned = (PartitionedRows)rows;
         if (partitioned.Failure is not null)
             throw partitioned.Failure;
-        foreach ((string folder, byte[] bytes, int count) in partitioned.Parts)
+        foreach ((string folder, Range bytes, int count) in partitioned.Parts)
         {
-            if (_pending.Add(folder, new(bytes, count, _fileSchema!.Version)).Bytes >= target.Format.GroupBytes)
+            if (_pending.Add(folder, new(partitioned.Buffer.Memory[bytes], count, _fileSchema!.Version)).Bytes >= target.Format.GroupBytes)
                 WriteAndMakeRoom(folder);
         }
 
+        partitioned.Release();
+        _pending.DropSurplusBlocks();
         if (_pending.Bytes > limits.StartWritingBytes)
         {
             // Many partitions go for one sort, so that time stays linear in their number.
@@ -69,7 +71,7 @@ internal sealed class TableWriter(Target target, IObjectStore store, string stag
     public void Reset()
     {
         FileStager? stager = _stager;
-        (_pending, _stager, _problem) = (new(), null, null);
+        (_pending, _stager, _problem) = (new(limits.RowBytes), null, null);
         if (stager is not null)
             Task.Run(() => DiscardAsync(stager), CancellationToken.None).GetAwaiter().GetResult();
     }
@@ -95,7 +97,7 @@ internal sealed class TableWriter(Target target, IObjectStore store, string stag
     /// <summary>Abandons the uploads that are still open. Complete files stay in the staging folder.</summary>
     public async ValueTask DisposeAsync()
     {
-        _pending = new();
+        _pending = new(limits.RowBytes);
         if (_stager is not null)
             await _stager.AbandonAsync();
     }

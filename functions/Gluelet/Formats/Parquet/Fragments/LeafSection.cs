@@ -14,8 +14,9 @@ internal readonly ref struct LeafSection
         Entries = fragment.Rows;
         if (leaf < 0)
             return;
-        ReadOnlySpan<int> offsets = MemoryMarshal.Cast<byte, int>(fragment.Bytes.AsSpan());
-        ReadOnlySpan<byte> bytes = fragment.Bytes.AsSpan(offsets[leaf]..offsets[leaf + 1]);
+        ReadOnlySpan<byte> bytes = fragment.Bytes.Span;
+        ReadOnlySpan<int> offsets = MemoryMarshal.Cast<byte, int>(bytes);
+        bytes = bytes[offsets[leaf]..offsets[leaf + 1]];
         if (bytes.IsEmpty)
             return;
 

@@ -9,24 +9,26 @@ namespace Gluelet.Formats.Parquet.Fragments;
 /// <summary>Turns rows into Dremel levels and values, a column at a time, as a <see cref="LeafSection"/> for each leaf.</summary>
 internal sealed class Shredder : IFragmentEncoder
 {
-    private readonly ByteBuffer _fragment = new();
     private readonly ByteBuffer _levels = new();
     private readonly ByteBuffer _definitions = new();
     private readonly ByteBuffer _valueSlots = new();
     private readonly List<Scratch> _scratchByDepth = [];
     private ColumnTree? _tree;
 
-    public byte[] Encode(Batch batch, ReadOnlySpan<int> rows)
+    /// <summary>The output of the call under way, and where the fragment starts in it.</summary>
+    private ByteBuffer _fragment = new();
+    private int _start;
+
+    public void Encode(Batch batch, ReadOnlySpan<int> rows, ByteBuffer output)
     {
         if (_tree is null || !ReferenceEquals(_tree.Root.Type, batch.Schema))
             _tree = new(batch.Schema);
-        _fragment.Reset<int>(_tree.Leaves.Count + 1)[0] = _fragment.Length;
+        (_fragment, _start) = (output, output.Length);
+        int tableBytes = sizeof(int) * (_tree.Leaves.Count + 1);
+        MemoryMarshal.Write(output.Reserve(tableBytes), tableBytes);
+        output.Length += tableBytes;
         for (int i = 0; i < batch.Columns.Length; i++)
             Shred(_tree.Root.Children[i], batch.Columns[i], new(rows, hasGaps: false, [], []), depth: 0);
-
-        byte[] bytes = GC.AllocateUninitializedArray<byte>(_fragment.Length);
-        _fragment.Written.CopyTo(bytes);
-        return bytes;
     }
 
     private void Shred(ColumnNode node, ArrayData array, Entries entries, int depth)
@@ -142,7 +144,8 @@ internal sealed class Shredder : IFragmentEncoder
         return count;
     }
 
-    private void EndSections(ColumnNode node) => MemoryMarshal.Cast<byte, int>(_fragment.Written).Slice(node.FirstLeaf + 1, node.LeafCount).Fill(_fragment.Length);
+    private void EndSections(ColumnNode node) =>
+        MemoryMarshal.Cast<byte, int>(_fragment.Written[_start..]).Slice(node.FirstLeaf + 1, node.LeafCount).Fill(_fragment.Length - _start);
 
     /// <summary>What the leaves below a node have one level each for.</summary>
     private readonly ref struct Entries(ReadOnlySpan<int> slots, bool hasGaps, ReadOnlySpan<ushort> repetitions, ReadOnlySpan<byte> encodedRepetitions)
