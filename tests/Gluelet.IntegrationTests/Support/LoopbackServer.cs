@@ -13,8 +13,6 @@ internal sealed record Request(string Method, string Target, Dictionary<string, 
 {
     public string GlueCall => Header("X-Amz-Target")?["AWSGlue.".Length..];
 
-    public bool IsWrite => GlueCall is null ? Method is not ("GET" or "HEAD") : !GlueCall.Contains("Get");
-
     public JsonNode Json => JsonNode.Parse(Body);
 
     public string Header(string name) => Headers.GetValueOrDefault(name);

@@ -29,11 +29,11 @@ internal sealed class StrictAws : IAsyncDisposable
 
     /// <summary>Answers the next matching requests without passing them on.</summary>
     public void Refuse(Func<Request, bool> matches, Reply refusal, int times = int.MaxValue) =>
-        Intercept = (request, pass) => matches(request) && times-- > 0 ? Task.FromResult(refusal) : pass();
+        Intercept = (request, pass) => matches(request) && Interlocked.Decrement(ref times) >= 0 ? Task.FromResult(refusal) : pass();
 
     /// <summary>Carries out the next matching request, and hangs up during or before its reply.</summary>
     public void CutReply(Func<Request, bool> matches, int afterBytes = 0, int times = 1) =>
-        Intercept = async (request, pass) => matches(request) && times-- > 0 ? await pass() with { CutAfter = afterBytes } : await pass();
+        Intercept = async (request, pass) => matches(request) && Interlocked.Decrement(ref times) >= 0 ? await pass() with { CutAfter = afterBytes } : await pass();
 
     /// <summary>Asks the emulator directly.</summary>
     public Task<Reply> CallGlueAsync(string operation, JsonNode request) => ForwardAsync(_emulators.Glue, new("POST", "/", new()
@@ -58,13 +58,17 @@ internal sealed class StrictAws : IAsyncDisposable
 
     private async Task<Reply> RespondAsync(Request request, CancellationToken cancel)
     {
-        await _turn.WaitAsync(cancel);
+        Requests.Enqueue(request);
+        var isSigned = request.Header("Authorization")?.Contains($"/us-east-1/{(request.GlueCall is null ? "s3" : "glue")}/aws4_request") == true;
+        return isSigned ? await Intercept(request, () => PassAsync(request)).WaitAsync(cancel) : Reply.S3Error(403, "SignatureDoesNotMatch");
+    }
+
+    private async Task<Reply> PassAsync(Request request)
+    {
+        await _turn.WaitAsync();
         try
         {
-            Requests.Enqueue(request);
-            if (request.Header("Authorization")?.Contains($"/us-east-1/{(request.GlueCall is null ? "s3" : "glue")}/aws4_request") != true)
-                return Reply.S3Error(403, "SignatureDoesNotMatch");
-            return await Intercept(request, () => request.GlueCall is null ? CallS3Async(request) : StrictGlue.CallAsync(request, CallGlueAsync));
+            return await (request.GlueCall is null ? CallS3Async(request) : StrictGlue.CallAsync(request, CallGlueAsync));
         }
         finally
         {
