@@ -46,7 +46,8 @@ internal readonly unsafe struct DoubleParser : IValueParser<double>
 
     public static bool TryParse(ReadOnlySpan<byte> content, Token token, DataType type, JsonOptions options, out double value)
     {
-        value = content switch { [(byte)'N', ..] => double.NaN, [(byte)'-', ..] => double.NegativeInfinity, _ => double.PositiveInfinity };
+        // .NET's own NaN has its sign bit set, which some engines print.
+        value = content switch { [(byte)'N', ..] => double.Abs(double.NaN), [(byte)'-', ..] => double.NegativeInfinity, _ => double.PositiveInfinity };
         return options.Syntax.NonNumericNumbers && LenientTokenizer.IsNonFinite(content);
     }
 }

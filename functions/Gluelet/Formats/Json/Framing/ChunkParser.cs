@@ -15,7 +15,7 @@ internal sealed class ChunkParser
         _options = options;
         _strict = options.Vectors is VectorWidth width ? new VectorTokenizer(Tape, options.Limits.Depth, width) : new StandardTokenizer(Tape, options.Limits.Depth);
         _lenient = new(Tape, options.Syntax, options.Limits);
-        _scanner = new(options.Syntax);
+        _scanner = new(options.Syntax, options.Limits);
         Found = new(Tape, options.Path);
     }
 

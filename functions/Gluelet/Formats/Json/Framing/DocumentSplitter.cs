@@ -13,7 +13,7 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
 {
     private const int Unfinished = ValueScanner.Unfinished;
 
-    private readonly ValueScanner _scanner = new(syntax);
+    private readonly ValueScanner _scanner = new(syntax, limits);
     private readonly Stack<Wrapper> _wrappers = new();
     private bool _mayEnter;
 

@@ -21,7 +21,7 @@ internal static class Layout
             ReadOnlySpan<byte> line = head.Slice(start, length).TrimEnd(" \t"u8);
             if (line is not [(byte)'{' or (byte)'[', ..] || (start > first && line is [(byte)'{', .., (byte)'}']))
                 continue;
-            ValueScanner scanner = new(options.Syntax);
+            ValueScanner scanner = new(options.Syntax, options.Limits);
             int at = 0;
             while (at >= 0 && (at = options.Syntax.SkipGap(line, at)) < line.Length)
                 at = scanner.EndOf(line, at);

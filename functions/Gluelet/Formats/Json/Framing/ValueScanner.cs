@@ -4,7 +4,7 @@ using Gluelet.Formats.Json.Tokens;
 namespace Gluelet.Formats.Json.Framing;
 
 /// <summary>Finds where a value ends by its brackets and quotes alone, so that a broken one has an end too.</summary>
-internal sealed class ValueScanner(JsonSyntax syntax)
+internal sealed class ValueScanner(JsonSyntax syntax, ReadLimits limits)
 {
     public const int Unfinished = -1;
 
@@ -45,7 +45,8 @@ internal sealed class ValueScanner(JsonSyntax syntax)
                 case (byte)'{' when depth > 0 && text[at - 1] == '\n' && StartsAnotherRecord(text[start..at]):
                     return start + text[start..at].TrimEnd(" \t\r\n"u8).Length;
                 case (byte)'{' or (byte)'[':
-                    depth++;
+                    if (++depth > limits.Depth)
+                        throw new RecordException(at, limits.TooDeep);
                     at++;
                     break;
                 case (byte)'}' or (byte)']':

@@ -11,26 +11,37 @@ internal sealed class SchemaSurvey(JsonOptions options, ReadRequest request)
 
     /// <summary>Never below the true count, which is taken only when this passes the limit.</summary>
     private int _leavesAtMost = int.MaxValue - 1;
+    private int _lateSplits;
 
     /// <summary>True if a spelling got its own column after its values had gone to another, whose type they may have changed.</summary>
-    public bool HasLateSplit { get; private set; }
+    public bool HasLateSplit => _lateSplits > 0;
 
     public ReadPlan Plan() => new Planner(options.Records, request).Plan(_root);
 
     public void Require(ColumnRole safetyColumn) => _root.Members!.All.Find(member => member.Role == safetyColumn)!.IsPresent = true;
 
+    /// <summary>What did not fit may fit once a type has changed, so the rescue column must be found necessary anew.</summary>
+    public void ForgetRescues()
+    {
+        Member rescued = _root.Members!.All.Find(member => member.Role == ColumnRole.Rescued)!;
+        rescued.IsPresent = rescued.IsDeclared || options.Records.RescuesAll;
+    }
+
     public void ForgetValues()
     {
+        ForgetRescues();
         _root.ForgetValues();
-        HasLateSplit = false;
+        _lateSplits = 0;
     }
 
     /// <exception cref="RecordException">There are too many columns.</exception>
     public void Learn(Tape tape, List<Row> rows)
     {
-        foreach (Row row in rows)
+        // A late split sends the values of earlier rows to a field that has not seen them.
+        for (int splitsBefore = -1; splitsBefore != _lateSplits;)
         {
-            if (!row.IsCorrupt)
+            splitsBefore = _lateSplits;
+            foreach (Row row in rows.Where(row => !row.IsCorrupt))
                 LearnObject(tape, row.Token, _root.Members!);
         }
         if (_root.LeafCount > options.Limits.LeafColumns)
@@ -100,7 +111,8 @@ internal sealed class SchemaSurvey(JsonOptions options, ReadRequest request)
             {
                 if (members.Unknown != UnknownKeys.Infer)
                     continue;
-                HasLateSplit |= member is { HasOtherSpellings: true };
+                if (member is { HasOtherSpellings: true })
+                    _lateSplits++;
                 member = members.Add(new(members.TakeNameFor(key), key, new()));
                 CountLeaf(tape[at].Start);
             }

@@ -19,12 +19,14 @@ internal sealed class ValuePlan(ShapeKind kind, DataType? type, bool isFixed)
     /// <summary>Whether rows decoded by an earlier plan are right under this one, once its new fields are added as nulls.</summary>
     public bool Extends(ValuePlan earlier)
     {
-        if (earlier.Type is null)
-            return Type is null || earlier.Kind == ShapeKind.Null;
-        if (Type?.Kind != earlier.Type.Kind)
+        if (earlier is { Kind: ShapeKind.Null, Type: null })
+            return true;
+        if (Kind <= ShapeKind.Scalar && earlier.Kind <= ShapeKind.Scalar)
+            return Type == earlier.Type;
+        if (Kind != earlier.Kind || (Type is null) != (earlier.Type is null))
             return false;
         if (Fields is null)
-            return Element?.Extends(earlier.Element!) ?? Type == earlier.Type;
+            return Element!.Extends(earlier.Element!);
         Dictionary<string, FieldPlan> now = Fields.All.ToDictionary(field => field.Name);
         return earlier.Fields!.All.All(before => now.TryGetValue(before.Name, out FieldPlan? same) && same.Value.Extends(before.Value));
     }

@@ -91,7 +91,12 @@ internal sealed class ReadPass(JsonOptions options, ReadRequest request, SourceO
     private void Replan()
     {
         ReadPlan next = survey.Plan();
-        _isSpoilt |= survey.HasLateSplit || (_hasRecords && !next.Root.Extends(_plan.Root));
+        if (_hasRecords && !next.Root.Extends(_plan.Root))
+        {
+            survey.ForgetRescues();
+            (next, _isSpoilt) = (survey.Plan(), true);
+        }
+        _isSpoilt |= survey.HasLateSplit;
         if (!_isSpoilt && _keepsRows && !next.Schema.Equals(_plan.Schema))
             _isSpoilt = !sink.TrySetSchema(next.Schema);
         if (_isSpoilt)
