@@ -100,14 +100,13 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
     {
         // These keep a log of their files, and some name Parquet's SerDe all the same.
         string?[] hints = [Parameter("table_type"), Parameter("spark.sql.sources.provider"), json.TextAt("StorageDescriptor", "InputFormat")];
-        if (Array.Find(["delta", "iceberg", "hudi", "symlink"], kind => hints.Any(hint => hint?.Contains(kind, StringComparison.OrdinalIgnoreCase) == true)) is string logged
-            && logged != ours.Classification)
-        {
+        string? logged = Array.Find(["delta", "iceberg", "hudi", "symlink"], kind => string.Join(' ', hints).Contains(kind, StringComparison.OrdinalIgnoreCase));
+        if (logged is not null && logged != ours.Classification)
             return logged;
-        }
 
         if (SerDeOf(json) is string serDe)
             return serDe.Split('.')[^1] == ours.SerDe.Split('.')[^1] ? null : serDe;
-        return Parameter("classification") is string classification && !classification.Equals(ours.Classification, StringComparison.OrdinalIgnoreCase) ? classification : null;
+        string? classification = Parameter("classification");
+        return ours.Classification.Equals(classification, StringComparison.OrdinalIgnoreCase) ? null : classification;
     }
 }

@@ -47,12 +47,17 @@ internal sealed class PartitionRegistry(ICatalog catalog, TableName name, Cancel
         return new() { ["Values"] = partition.Values.ToJsonArray(), ["StorageDescriptor"] = descriptor };
     }
 
+    /// <summary>A partition in another format is somebody else's, and its columns may go by position.</summary>
+    private static bool IsStale(JsonObject partition, CatalogTable table) =>
+        CatalogTable.SerDeOf(partition) == CatalogTable.SerDeOf(table.Json)
+        && !TableInputs.StartsWith(table.Columns, [.. partition.ItemsAt("StorageDescriptor", "Columns")]);
+
     private async Task UpdateStaleAsync(CatalogTable table)
     {
         List<JsonObject> stale = [];
         await foreach (JsonObject partition in catalog.ListPartitionsAsync(name, cancel))
         {
-            if (CatalogTable.SerDeOf(partition) != CatalogTable.SerDeOf(table.Json) || TableInputs.StartsWith(table.Columns, [.. partition.ItemsAt("StorageDescriptor", "Columns")]))
+            if (!IsStale(partition, table))
                 continue;
             JsonObject input = TableInputs.Pick(partition, s_members);
             input["StorageDescriptor"]!["Columns"] = table.Columns.Select(column => column.DeepClone()).ToJsonArray();

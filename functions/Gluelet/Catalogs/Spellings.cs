@@ -30,7 +30,8 @@ internal static class Spellings
         }
         catch (JsonException wrong)
         {
-            throw new GlueletException($"The table parameter {CatalogTable.SpellingsParameter} is damaged: {Printable.Escape(wrong.Message)}. Restore or remove it.", wrong);
+            throw new GlueletException(
+                $"The table parameter {CatalogTable.SpellingsParameter} is damaged: {Printable.Escape(wrong.Message)}. Restore or remove it.", wrong);
         }
     }
 

@@ -71,8 +71,10 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
             await bookmark.ForgetFailuresAsync(failures.Except(stillBad.Select(source => Bookmark.FailureName(source, job.Fingerprint))));
         }
 
-        if (markers.Count > 0 && planner.HasTime)
-            await new Repair(run.State).RunAsync();
+        if (markers.Count == 0 || !planner.HasTime)
+            return;
+        await new Repair(run.State).RunAsync();
+        await new SchemaKeeper(run.State, job.Target.Layout).RefreshStalePartitionsAsync();
     }
 
     private static string NotReadAgain(List<StoredObject> failed) =>

@@ -55,5 +55,6 @@ internal sealed class RunTally(Job job)
         };
     }
 
-    public RunResult ToResult() => _counts with { PartitionsWritten = _partitions.Count, Failures = _failures, Deferred = _deferred, Warnings = [.. _warnings.Distinct()] };
+    public RunResult ToResult() =>
+        _counts with { PartitionsWritten = _partitions.Count, Failures = _failures, Deferred = _deferred, Warnings = [.. _warnings.Distinct()] };
 }

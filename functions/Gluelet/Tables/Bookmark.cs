@@ -24,11 +24,12 @@ internal sealed class Bookmark(TableState state, string job)
 
         Claim? newest = claims.MaxBy(claim => claim.Modified) is StoredObject last ? await state.ReadClaimAsync(job, StorePath.NameOf(last.Path)) : null;
         HashSet<string> held = [.. claims.Select(claim => StorePath.NameOf(claim.Path))];
-        StateFile?[] failures = await Concurrently.MapAsync([.. (await ListFailuresAsync()).Where(name => !held.Contains(name.Split('-')[0]))], name => state.ReadAsync(state.FailureFolder(job) + name));
+        string[] failed = [.. (await ListFailuresAsync()).Where(name => !held.Contains(name.Split('-')[0]))];
+        StateFile?[] failures = await Concurrently.MapAsync(failed, name => state.ReadAsync(state.FailureFolder(job) + name));
         return new(
             claims.Count,
             newest is null ? null : await state.ReadRecordAsync(newest.Run),
-            [.. markers.Select((marker, i) => new HalfDoneRun(marker.Run, records[i] is null ? RunStage.Undecided : records[i]!.IsCommitted ? RunStage.Committed : RunStage.Aborted, marker.Sources.Count))],
+            [.. markers.Select((marker, i) => new HalfDoneRun(marker.Run, StageOf(records[i]), marker.Sources.Count))],
             [.. failures.OfType<StateFile>().Select(ReadFailure).OrderBy(failure => failure.Path, StringComparer.Ordinal)]);
     }
 
@@ -56,7 +57,10 @@ internal sealed class Bookmark(TableState state, string job)
 
     public Task ForgetFailuresAsync(IEnumerable<string> names) => state.DeleteAsync([.. names.Select(name => state.FailureFolder(job) + name)]);
 
-    private static FailedObject ReadFailure(StateFile file) => file.As(json => new FailedObject(json.TextAt("path") ?? "", StoredTime.Read(json, "time"), json.TextAt("message") ?? ""));
+    private static RunStage StageOf(RunRecord? record) => record is null ? RunStage.Undecided : record.IsCommitted ? RunStage.Committed : RunStage.Aborted;
+
+    private static FailedObject ReadFailure(StateFile file) =>
+        file.As(json => new FailedObject(json.TextAt("path") ?? "", StoredTime.Read(json, "time"), json.TextAt("message") ?? ""));
 }
 
 /// <param name="LastCommit">The commit that bookmarked the newest object.</param>

@@ -33,7 +33,8 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
         if (!toReplace && !layout.HasKeys(keys))
         {
             throw new InvalidJobException(Printable.Escape(
-                $"{layout.Folder} has the partition keys [{string.Join(", ", keys)}], but the job has [{string.Join(", ", layout.PartitionKeys)}]. Change the job to match, or overwrite the folder."));
+                $"{layout.Folder} has the partition keys [{string.Join(", ", keys)}], but the job has [{string.Join(", ", layout.PartitionKeys)}]. "
+                + "Change the job to match, or overwrite the folder."));
         }
 
         return new(file.As(json => SparkSchemaJson.Read(SchemaText.Member(json, "schema")) as StructType ?? throw new FormatException("expected a struct")), File: file);
@@ -95,6 +96,13 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
         throw Busy();
     }
 
+    /// <summary>A run that dies between growing a struct and committing leaves the partitions behind the table.</summary>
+    public async Task RefreshStalePartitionsAsync()
+    {
+        if (layout.Registered is TableName name && (await ReadAsync()).Table is { HasStalePartitions: true })
+            await new PartitionRegistry(state.Catalog(), name, state.Cancel).RefreshAsync();
+    }
+
     private static SchemaSnapshot Of(CatalogTable table) => new(table.Schema.Fields.Count > 0 ? table.Schema : null, table);
 
     private bool IsFixed(SchemaSnapshot current) => current.Table is not null && (layout.KeepsColumns || !layout.UpdatesCatalog);
@@ -128,7 +136,8 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
     {
         Field? ours = rows.Fields.FirstOrDefault(field => SchemaGrowth.Append(table, new([field])) is null);
         string detail = ours is null ? "their keys are spelt differently"
-            : $"column {Printable.Excerpt(ours.Name)} is {Printable.Excerpt($"{table.Find(ours.Name)?.Type}")} there, and the job writes {Printable.Excerpt($"{ours.Type}")}";
+            : $"column {Printable.Excerpt(ours.Name)} is {Printable.Excerpt($"{table.Find(ours.Name)?.Type}")} there, "
+                + $"and the job writes {Printable.Excerpt($"{ours.Type}")}";
         return new($"The job's rows do not fit {Describe()}: {detail}. Change the job's schema, or overwrite the table.");
     }
 

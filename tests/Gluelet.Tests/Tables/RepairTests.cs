@@ -81,6 +81,19 @@ public class RepairTests
     }
 
     [Fact]
+    public void Partitions_catch_up_with_a_struct_that_a_dead_run_grew_even_if_nothing_more_commits()
+    {
+        _world.Ingest(_job, _world.Drop("orders/1", "1,a", "s struct<a:int>"));
+        var source = _world.Drop("orders/2", "2,a", "s struct<b:int>");
+        Assert.Throws<SimulatedFault>(() => _world.Run(_job, sandbox: _world.FailingAt("UpdateTable", Fault.LoseReply)));
+        _world.Delete(source.Path);
+
+        _world.Run(_job);
+
+        Assert.Equal(["id bigint", "s struct<a:int,b:int>"], World.ColumnsOf(_world.Partitions["a"]));
+    }
+
+    [Fact]
     public void A_committed_file_that_somebody_deleted_is_reported_with_the_way_out()
     {
         _world.Drop("orders/1", "1,a");

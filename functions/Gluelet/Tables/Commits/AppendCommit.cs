@@ -40,7 +40,8 @@ internal sealed class AppendCommit(TableState state, Target target, string job, 
 
         if (conversion.Files.Count > 0)
         {
-            Result = await new SchemaKeeper(state, layout).TryGrowAsync(basis, conversion.Read.Schema, target.Evolution == SchemaEvolution.AddNewColumns && !layout.KeepsColumns);
+            bool addsFreely = target.Evolution == SchemaEvolution.AddNewColumns && !layout.KeepsColumns;
+            Result = await new SchemaKeeper(state, layout).TryGrowAsync(basis, conversion.Read.Schema, addsFreely);
             if (Result is null)
                 return false;
         }

@@ -55,8 +55,8 @@ internal sealed class Finisher(TableState state, RunRecord record)
 
     /// <summary>Null if the table was dropped or pointed elsewhere, so that there is nothing to register.</summary>
     private async Task<CatalogTable?> GetTableAsync() =>
-        record.Table is not null && await CatalogTable.GetAsync(state.Catalog(), record.Table, state.Cancel) is CatalogTable table && CatalogTable.FolderOf(table.Json) == state.Folder
-            ? table : null;
+        record.Table is not null && await CatalogTable.GetAsync(state.Catalog(), record.Table, state.Cancel) is CatalogTable table
+        && CatalogTable.FolderOf(table.Json) == state.Folder ? table : null;
 
     private async Task RegisterAsync(CatalogTable? known)
     {

@@ -58,15 +58,16 @@ internal sealed class Repair(TableState state)
         {
             foreach (Claim? claim in await Concurrently.MapAsync(sources, source => state.ReadClaimAsync(marker.Job, source)))
             {
-                if (claim is null)
-                    return false;
-                if (finished.Add(claim.Run) && (await state.ReadRecordAsync(claim.Run) is not { IsCommitted: true } || !await _settler.SettleAsync(claim.Run, waits: false)))
+                if (claim is null || (finished.Add(claim.Run) && !await TryFinishAsync(claim.Run)))
                     return false;
             }
         }
 
         return true;
     }
+
+    private async Task<bool> TryFinishAsync(string run) =>
+        await state.ReadRecordAsync(run) is { IsCommitted: true } && await _settler.SettleAsync(run, waits: false);
 
     private async Task ReleaseAsync(Marker marker, string source)
     {
@@ -77,7 +78,8 @@ internal sealed class Repair(TableState state)
     private async Task SweepStagingAsync()
     {
         List<StoredObject> staged = await state.List(state.StagingRoot, recurse: true).ToListAsync(state.Cancel);
-        await Concurrently.ForEachAsync([.. staged.GroupBy(file => file.Path[state.StagingRoot.Length..].Split('/')[0]).Where(files => RunId.IsValid(files.Key))], async files =>
+        ILookup<string, StoredObject> byRun = staged.ToLookup(file => file.Path[state.StagingRoot.Length..].Split('/')[0]);
+        await Concurrently.ForEachAsync([.. byRun.Where(files => RunId.IsValid(files.Key))], async files =>
         {
             RunRecord? record = await state.ReadRecordAsync(files.Key);
             if (record is null && state.Now < files.Max(file => file.Modified) + s_stagingAge)

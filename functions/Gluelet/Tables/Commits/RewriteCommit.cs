@@ -47,7 +47,11 @@ internal sealed class RewriteCommit(TableState state, Target target, Attempt att
             keeper.RequireStorable(current, Schema, replaces);
         }
 
-        Rewrite rewrite = new(seen.Number + 1, await ListReplacedAsync(conversion.Files), layout, Schema) { ReplacesSchema = replaces, ReplacesPartitions = ReplacesAll(target) };
+        Rewrite rewrite = new(seen.Number + 1, await ListReplacedAsync(conversion.Files), layout, Schema)
+        {
+            ReplacesSchema = replaces,
+            ReplacesPartitions = ReplacesAll(target),
+        };
         proposal = proposal with { Time = state.Now, ColumnsRevision = current.Table?.ColumnsRevision ?? 0, Rewrite = rewrite };
         return await attempt.TryCommitAsync(proposal, table: null) ? RewriteOutcome.Committed : RewriteOutcome.StartAgain;
     }

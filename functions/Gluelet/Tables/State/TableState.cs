@@ -59,7 +59,8 @@ internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatal
     /// <summary>Proposes a run's outcome and returns the one that holds: the first written, for ever.</summary>
     public async Task<RunRecord> DecideAsync(RunRecord proposal) =>
         await TryWriteAsync(RecordPath(proposal.Run), RunRecordJson.Write(proposal)) ? proposal
-        : await ReadRecordAsync(proposal.Run) ?? throw new GlueletException($"{Printable.Escape(RecordPath(proposal.Run))} could be neither created nor read. Run the job again.");
+        : await ReadRecordAsync(proposal.Run)
+            ?? throw new GlueletException($"{Printable.Escape(RecordPath(proposal.Run))} could be neither created nor read. Run the job again.");
 
     /// <summary>The result is a commit if the run got there first.</summary>
     public Task<RunRecord> AbortAsync(string run) => DecideAsync(new(run, IsCommitted: false, Now));
