@@ -81,6 +81,15 @@ public sealed class RuntimeTests(Emulators emulators) : CloudTest(emulators)
     }
 
     [Fact]
+    public async Task The_session_token_of_the_role_reaches_S3_and_Glue()
+    {
+        var ingest = StartWith(new(Settings) { ["_HANDLER"] = "ingest", ["GLUELET_JOBS"] = Folder.Write("job.json", Job().ToBytes()), ["AWS_SESSION_TOKEN"] = "token" });
+        await ingest.DeliverAsync((await DropAsync("orders/a", Content.Orders(0))).Notification());
+        Assert.Contains(Aws.Requests, request => request.GlueCall is not null);
+        Assert.All(Aws.Requests, request => Assert.Equal("token", request.Header("X-Amz-Security-Token")));
+    }
+
+    [Fact]
     public async Task Jobs_may_live_on_S3_and_each_service_may_have_its_own_endpoint()
     {
         await DropAsync("jobs/orders.json", Job().ToBytes());

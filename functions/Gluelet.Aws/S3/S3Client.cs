@@ -60,7 +60,14 @@ internal sealed class S3Client(AwsAccount? given = null)
 
     private static AmazonS3Client Connect(AwsAccount? given)
     {
-        AmazonS3Config config = new() { MaxErrorRetry = 0, ConnectTimeout = Retries.ConnectTimeout };
+        // The signature's SHA-256 already guards each upload, and some look-alikes refuse the checksums that the SDK would add.
+        AmazonS3Config config = new()
+        {
+            MaxErrorRetry = 0,
+            ConnectTimeout = Retries.ConnectTimeout,
+            RequestChecksumCalculation = RequestChecksumCalculation.WHEN_REQUIRED,
+            ResponseChecksumValidation = ResponseChecksumValidation.WHEN_REQUIRED,
+        };
         AwsAccount account = given ?? AwsAccount.Find(config);
         if (account.Endpoint is null)
         {
@@ -68,12 +75,10 @@ internal sealed class S3Client(AwsAccount? given = null)
         }
         else
         {
-            // Look-alikes have no host name for each bucket, and some refuse the checksums that the SDK adds by default.
+            // Look-alikes have no host name for each bucket.
             config.ServiceURL = account.Endpoint;
             config.AuthenticationRegion = account.Region.SystemName;
             config.ForcePathStyle = true;
-            config.RequestChecksumCalculation = RequestChecksumCalculation.WHEN_REQUIRED;
-            config.ResponseChecksumValidation = ResponseChecksumValidation.WHEN_REQUIRED;
         }
 
         return new(account.Credentials, config);

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Security.Cryptography;
 using System.Xml.Linq;
 
 namespace Gluelet.IntegrationTests.Support;
@@ -80,6 +81,8 @@ internal sealed class StrictAws : IAsyncDisposable
     {
         if (request.Header("Content-Encoding")?.Contains("aws-chunked") == true)
             return Reply.S3Error(501, "NotImplemented");
+        if (request.Header("X-Amz-Content-SHA256") != Convert.ToHexStringLower(SHA256.HashData(request.Body)))
+            return Reply.S3Error(400, "XAmzContentSHA256Mismatch");
         if (request is { Method: "POST" } && request.Target.Contains("?delete") && XDocument.Load(new MemoryStream(request.Body)).Descendants().Count(node => node.Name.LocalName == "Key") > 1000)
             return Reply.S3Error(400, "MalformedXML");
         return await ForwardAsync(_emulators.S3, request.Target.Contains("list-type=2") ? request with { Target = $"{request.Target}&max-keys={PageSize}" } : request);
