@@ -4,7 +4,7 @@ PUBLISH = dotnet publish --configuration Release --runtime $(RUNTIME) --verbosit
 # Amazon Linux 2023 has glibc 2.34.
 NEWEST_GLIBC = 34
 
-.PHONY: dist cli lambda test lint clean
+.PHONY: dist cli lambda test bench lint clean
 # Both programs build the same engine in the same folder.
 .NOTPARALLEL:
 
@@ -37,9 +37,13 @@ build-%: lambda
 test: dist
 	dotnet test Serverless.sln --configuration Release --nologo --maxcpucount:1 $(TEST_FLAGS)
 
+# PARTS chooses among convert, reader, memory and drops. It needs gzip, lbzip2 and 8 GB of disk.
+bench: dist
+	dotnet run --project tests/Gluelet.Benchmarks --configuration Release -- $(PARTS)
+
 lint:
 	dotnet build Serverless.sln --configuration Release --verbosity quiet --nologo
 	dotnet format Serverless.sln --verify-no-changes --no-restore
 
 clean:
-	rm -rf artifacts functions/artifacts tests/artifacts dist .aws-sam
+	rm -rf artifacts dist .aws-sam

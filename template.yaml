@@ -109,6 +109,49 @@ Resources:
           Properties:
             Schedule: !Ref ScheduleExpression
 
+  BackfillFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: makefile
+    Properties:
+      Description: Converts one batch of a backfill.
+      Handler: backfill
+      Role: !GetAtt FunctionRole.Arn
+      LoggingConfig:
+        LogGroup: !Ref FunctionLogs
+
+  Backfill:
+    Type: AWS::Serverless::StateMachine
+    Properties:
+      Name: !Sub ${AWS::StackName}-backfill
+      DefinitionUri: infra/backfill.asl.json
+      DefinitionSubstitutions:
+        Partition: !Ref AWS::Partition
+        RawBucket: !If [CreatesRawBucket, !Ref RawBucket, !Ref ExistingRawBucket]
+        BackfillFunction: !GetAtt BackfillFunction.Arn
+        FailureQueue: !Ref FailureQueue
+      Policies:
+        - Version: "2012-10-17"
+          Statement:
+            - Effect: Allow
+              Action: s3:ListBucket
+              Resource: !If [CreatesRawBucket, !GetAtt RawBucket.Arn, !Sub "arn:${AWS::Partition}:s3:::${ExistingRawBucket}"]
+            - Effect: Allow
+              Action: lambda:InvokeFunction
+              Resource: !GetAtt BackfillFunction.Arn
+            - Effect: Allow
+              Action: sqs:SendMessage
+              Resource: !GetAtt FailureQueue.Arn
+            # Each batch is an execution of this same machine.
+            - Effect: Allow
+              Action: states:StartExecution
+              Resource: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-backfill
+            - Effect: Allow
+              Action: [states:DescribeExecution, states:StopExecution]
+              Resource:
+                - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${AWS::StackName}-backfill:*
+                - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${AWS::StackName}-backfill/*
+
   FunctionLogs:
     Type: AWS::Logs::LogGroup
     Properties:
@@ -353,6 +396,9 @@ Outputs:
   DatabaseName:
     Description: The tables' database in Glue and Athena.
     Value: !Ref Database
+  BackfillArn:
+    Description: The state machine that converts a whole prefix.
+    Value: !Ref Backfill
   FailureQueueUrl:
     Description: Events that failed for good.
     Value: !Ref FailureQueue

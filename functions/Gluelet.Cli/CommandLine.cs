@@ -15,6 +15,7 @@ internal static class CommandLine
             new RunCommand(shell),
             new ConvertCommand(shell),
             new InvokeCommand(shell),
+            new BookmarkCommand(shell),
         };
         HelpOption help = new();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
@@ -41,9 +42,11 @@ internal static class CommandLine
             : unknown is not null ? $"unknown option '{unknown}'.{Suggestion.For(unknown.Split('=')[0], options)}"
             : commands.Any() ? $"expected a command: {string.Join(", ", commands)}"
             : call.Errors[0].Message);
-        shell.Error.WriteLine($"See 'gluelet {(command.Parents.Any() ? command.Name + " " : "")}--help'.");
+        shell.Error.WriteLine($"See '{FullName(command)} --help'.");
         return ExitCode.WrongCall;
     }
+
+    private static string FullName(Symbol command) => command.Parents.FirstOrDefault() is Symbol parent ? $"{FullName(parent)} {command.Name}" : command.Name;
 
     private sealed class HelpWithExamples(HelpAction standard) : SynchronousCommandLineAction
     {

@@ -17,6 +17,9 @@ public sealed class SampleTests(Emulators emulators) : CloudTest(emulators)
             Assert.Equal(rows, (await ingest.NextLogLineAsync()).NumberAt("rows"));
         }
 
+        var backfill = StartWith(new(_samples) { ["_HANDLER"] = "backfill" });
+        Assert.Equal(1, (await backfill.DeliverAsync(JsonNode.Parse(File.ReadAllText(EventFile("backfill"))))).NumberAt("skipped"));
+
         foreach (var name in new[] { "schedule", "schedule-one-job" })
         {
             var reply = await schedule.DeliverAsync(JsonNode.Parse(File.ReadAllText(EventFile(name))));

@@ -14,6 +14,7 @@ parameters.update(argument.split("=", 1) for argument in sys.argv[1:])
 
 # `sam deploy` uploads the code and puts its address here.
 template["Globals"]["Function"]["CodeUri"] = "s3://packages/gluelet.zip"
+template["Resources"]["Backfill"]["Properties"]["DefinitionUri"] = "s3://packages/backfill.asl.json"
 translator = Translator({}, Parser(), boto_session=boto3.Session(region_name="us-east-1"))
 expanded = translator.translate(template, dict(parameters))
 ABSENT = {"Ref": "AWS::NoValue"}

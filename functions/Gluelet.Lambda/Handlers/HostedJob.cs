@@ -17,7 +17,8 @@ internal sealed class HostedJob(Job job, JobEnvironment environment)
     public string Name => job.Name;
 
     /// <summary>Whether the job depends on an object's modification time or storage class, which no event carries.</summary>
-    public bool NeedsMoreThanEvents => job.Source.Selection is not SourceSelection { ModifiedAfterMicros: null, ModifiedBeforeMicros: null, ExcludedStorageClasses: [] };
+    public bool NeedsMoreThanEvents =>
+        job.Source.Format.UsesModifiedTime || job.Source.Selection is not SourceSelection { ModifiedAfterMicros: null, ModifiedBeforeMicros: null, ExcludedStorageClasses: [] };
 
     public bool MayCover(string path) => _byPath.Covers(new(path, "", 0, default));
 

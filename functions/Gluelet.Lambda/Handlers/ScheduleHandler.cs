@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Gluelet.Options;
 
 namespace Gluelet.Lambda.Handlers;
 
@@ -20,10 +19,7 @@ internal sealed class ScheduleHandler(IReadOnlyList<HostedJob> jobs) : IHandler
     private IReadOnlyList<HostedJob> Choose(JsonObject received)
     {
         if (received.TextAt("job") is string name)
-        {
-            return [jobs.FirstOrDefault(job => job.Name == name)
-                ?? throw new InvalidJobException($"no job is named '{Printable.Excerpt(name)}'.{Suggestion.For(name, jobs.Select(job => job.Name))}")];
-        }
+            return [jobs.Named(name)];
 
         return received.Count == 0 || received.TextAt("source") is "aws.events" or "aws.scheduler"
             ? jobs

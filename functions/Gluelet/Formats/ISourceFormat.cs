@@ -8,6 +8,9 @@ namespace Gluelet.Formats;
 /// <summary>A format with its options: objects in, Arrow batches out.</summary>
 internal interface ISourceFormat
 {
+    /// <summary>Whether the rows hold a source's modification time, which an event does not carry.</summary>
+    bool UsesModifiedTime { get; }
+
     /// <summary>Blocks until every source is read. If any fails, what the sink holds must be discarded.</summary>
     ReadResult Read(ReadRequest request, IRowSink sink);
 }

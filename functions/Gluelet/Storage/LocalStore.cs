@@ -18,16 +18,16 @@ internal sealed class LocalStore : IObjectStore
 
     public IUpload Create(string path, CancellationToken cancel)
     {
-        Directory.CreateDirectory(StorePath.FolderOf(path));
-        return new FileUpload(new(path, FileMode.Create, FileAccess.Write, FileShare.Read | FileShare.Delete, bufferSize: 64 << 10));
+        FileStream? file = null;
+        InFolderOf(path, () => file = new(path, FileMode.Create, FileAccess.Write, FileShare.Read | FileShare.Delete, bufferSize: 64 << 10));
+        return new FileUpload(file!);
     }
 
     public Task<bool> TryPublishAsync(string staged, string path, CancellationToken cancel)
     {
         try
         {
-            Directory.CreateDirectory(StorePath.FolderOf(path));
-            File.Move(staged, path, overwrite: true);
+            InFolderOf(path, () => File.Move(staged, path, overwrite: true));
             return Task.FromResult(true);
         }
         catch (IOException) when (!File.Exists(staged))
@@ -59,8 +59,54 @@ internal sealed class LocalStore : IObjectStore
     public Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel)
     {
         foreach (string path in paths.Where(File.Exists))
-            File.Delete(path);
+            DeleteFile(path);
+        foreach (string folder in paths.Select(StorePath.FolderOf).Distinct())
+            Prune(folder);
         return Task.CompletedTask;
+    }
+
+    /// <summary>Removes a folder if it is empty, and then the partition folders above it.</summary>
+    private static void Prune(string folder)
+    {
+        try
+        {
+            do
+                Directory.Delete(folder);
+            while (StorePath.NameOf((folder = StorePath.FolderOf(folder[..^1]))[..^1]).Contains('='));
+        }
+        catch (Exception kept) when (kept is IOException or UnauthorizedAccessException)
+        {
+            // It holds something, or somebody else removed it.
+        }
+    }
+
+    private static void DeleteFile(string path)
+    {
+        try
+        {
+            File.Delete(path);
+        }
+        catch (DirectoryNotFoundException)
+        {
+            // Somebody else deleted it, and pruned its folder.
+        }
+    }
+
+    /// <summary>Another process may prune the folder between its creation and its use.</summary>
+    private static void InFolderOf(string path, Action write)
+    {
+        for (int attempt = 0; ; attempt++)
+        {
+            try
+            {
+                Directory.CreateDirectory(StorePath.FolderOf(path));
+                write();
+                return;
+            }
+            catch (IOException gone) when (attempt < 5 && gone is DirectoryNotFoundException or FileNotFoundException && !Directory.Exists(StorePath.FolderOf(path)))
+            {
+            }
+        }
     }
 
     internal static string VersionOf(long size, DateTimeOffset modified) => $"{size}-{modified.UtcTicks}";
@@ -72,6 +118,18 @@ internal sealed class LocalStore : IObjectStore
         if (!Directory.Exists(folder))
             return [];
         EnumerationOptions options = new() { RecurseSubdirectories = recurse, AttributesToSkip = 0, IgnoreInaccessible = false };
+        try
+        {
+            return Files(folder, options);
+        }
+        catch (DirectoryNotFoundException)
+        {
+            return [];
+        }
+    }
+
+    private static IEnumerable<StoredObject> Files(string folder, EnumerationOptions options)
+    {
         FileSystemEnumerable<string> files = new(folder, (ref entry) => entry.ToFullPath(), options)
         {
             ShouldIncludePredicate = (ref entry) => !entry.IsDirectory && !entry.FileName.StartsWith(OwnFilePrefix),
@@ -106,12 +164,13 @@ internal sealed class LocalStore : IObjectStore
     private static async Task<FileStream> LockFolderOfAsync(string path, CancellationToken cancel)
     {
         string folder = StorePath.FolderOf(path), lockFile = $"{folder}{OwnFilePrefix}lock";
-        Directory.CreateDirectory(folder);
         for (int attempt = 0; ; attempt++)
         {
             try
             {
-                return new(lockFile, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0);
+                FileStream? held = null;
+                InFolderOf(path, () => held = new(lockFile, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0));
+                return held!;
             }
             catch (IOException) when (attempt < 10_000 && File.Exists(lockFile))
             {

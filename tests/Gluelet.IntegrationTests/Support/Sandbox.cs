@@ -24,12 +24,15 @@ internal sealed class Sandbox : IAsyncDisposable
     private readonly LoopbackServer _runtimeApi;
     private readonly Process _process;
     private readonly Task<string> _errors;
+    private readonly TaskCompletionSource<TimeSpan> _firstPoll = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly long _started;
     private int _invocations;
 
     public Sandbox(Dictionary<string, string> settings)
     {
         _runtimeApi = new(RespondAsync);
         var package = Path.GetDirectoryName(Programs.Bootstrap);
+        _started = Stopwatch.GetTimestamp();
         _process = Programs.Start(Programs.Bootstrap, [], new Dictionary<string, string>(settings)
         {
             ["AWS_LAMBDA_RUNTIME_API"] = new Uri(_runtimeApi.Url).Authority,
@@ -41,6 +44,9 @@ internal sealed class Sandbox : IAsyncDisposable
         _process.BeginOutputReadLine();
         _errors = _process.StandardError.ReadToEndAsync();
     }
+
+    /// <summary>The time from starting the process to its first request.</summary>
+    public Task<TimeSpan> FirstPoll => _firstPoll.Task;
 
     /// <summary>How Lambda answers the function's posts.</summary>
     public int PostStatus { get; set; } = 202;
@@ -97,6 +103,7 @@ internal sealed class Sandbox : IAsyncDisposable
 
     private async Task<Reply> RespondAsync(Request request, CancellationToken cancel)
     {
+        _firstPoll.TrySetResult(Stopwatch.GetElapsedTime(_started));
         if (request is { Method: "GET", Target: "/2018-06-01/runtime/invocation/next" })
             return await _events.Reader.ReadAsync(cancel);
         var reply = Reply.Of(PostStatus, """{"status":"OK"}""");

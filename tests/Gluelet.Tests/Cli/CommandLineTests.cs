@@ -37,6 +37,31 @@ public sealed class CommandLineTests : IDisposable
     }
 
     [Fact]
+    public async Task An_overwrite_leaves_no_empty_folders()
+    {
+        await RunAsync("convert", _folder.Write("a.json", """{"n":1,"day":"a","id":1}"""), Out, "--partition-keys", "day,id");
+        await RunAsync("convert", _folder.Write("b.json", """{"n":1,"day":"b","id":2}"""), Out, "--partition-keys", "day,id", "--mode", "overwrite");
+        Assert.Equal(["_gluelet", "day=b"], Directory.GetDirectories(Out).Select(Path.GetFileName).Order(StringComparer.Ordinal));
+        Assert.Empty(Directory.GetDirectories(Out + "/_gluelet/staging"));
+    }
+
+    [Fact]
+    public async Task The_bookmark_can_be_shown_and_reset()
+    {
+        _folder.Write("in/good.json", Orders);
+        _folder.Write("in/bad.json", "no JSON");
+        string job = _folder.Write("job.json", """{"source":{"connection_options":{"paths":["in"]}},"target":{"connection_options":{"path":"out"}}}""");
+        await RunAsync("run", job);
+
+        JsonNode shown = JsonNode.Parse((await RunAsync("bookmark", "show", job, "--json")).Output);
+        Assert.Equal((1, _folder.Path + "in/bad.json"), (shown.NumberAt("objects"), shown.ItemsAt("failures").Single().TextAt("path")));
+        Assert.Contains("forgot 1 object", (await RunAsync("bookmark", "reset", job)).Output);
+        Assert.Contains("Objects      0", (await RunAsync("bookmark", "show", job)).Output);
+        await RunAsync("run", job);
+        Assert.Equal(["1", "1", "2", "2"], DuckDb.Texts($"SELECT id FROM {DuckDb.Scan(Out)} ORDER BY id"));
+    }
+
+    [Fact]
     public async Task Convert_refuses_an_existing_table_and_appends_each_file_once()
     {
         string first = _folder.Write("a.json", Orders), second = _folder.Write("b.json", """{"id":3}""");

@@ -11,6 +11,8 @@ internal sealed class JsonFormat(JsonOptions options) : ISourceFormat
     /// <summary>A pass that is spoilt early starts again at once. After this many, it surveys the rest first, which bounds the cost.</summary>
     private const int QuickRestarts = 3;
 
+    public bool UsesModifiedTime => options.Records.FileTimeColumn is not null;
+
     public ReadResult Read(ReadRequest request, IRowSink sink)
     {
         JsonOptions effective = request.FailsFast ? options with { Records = options.Records with { Mode = ParseMode.FailFast } } : options;

@@ -1,0 +1,22 @@
+using Gluelet.Benchmarks;
+
+Dictionary<string, Func<Task>> parts = new()
+{
+    ["convert"] = Conversions.CompareAsync,
+    ["reader"] = Readers.CompareAsync,
+    ["memory"] = Conversions.UnderBudgetAsync,
+    ["drops"] = Drops.MeasureAsync,
+};
+if (args.Except(parts.Keys).Any())
+{
+    Console.Error.WriteLine($"The parts are {string.Join(", ", parts.Keys)}.");
+    return 2;
+}
+
+foreach (var part in args is [] ? [.. parts.Keys] : args)
+{
+    await parts[part]();
+    Console.WriteLine();
+}
+
+return 0;
