@@ -10,5 +10,8 @@ namespace Gluelet.Columns;
 /// </summary>
 internal sealed record Batch(StructType Schema, ArrayData[] Columns, int Length)
 {
-    public Batch With(Field field, ArrayData column) => new(new([.. Schema.Fields, field]), [.. Columns, column], Length);
+    /// <summary>The object that all the rows came from, if there is one.</summary>
+    public string? SourcePath { get; init; }
+
+    public Batch With(Field field, ArrayData column) => this with { Schema = new([.. Schema.Fields, field]), Columns = [.. Columns, column] };
 }

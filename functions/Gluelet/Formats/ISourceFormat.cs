@@ -11,6 +11,9 @@ internal interface ISourceFormat
     /// <summary>Whether the rows hold a source's modification time, which an event does not carry.</summary>
     bool UsesModifiedTime { get; }
 
+    /// <summary>Whether it gives its rows the table's names and types itself, as a request asks. Other formats' rows are fitted afterwards.</summary>
+    bool FitsTable { get; }
+
     /// <summary>Blocks until every source is read. If any fails, what the sink holds must be discarded.</summary>
     ReadResult Read(ReadRequest request, IRowSink sink);
 }

@@ -13,6 +13,8 @@ internal sealed class JsonFormat(JsonOptions options) : ISourceFormat
 
     public bool UsesModifiedTime => options.Records.FileTimeColumn is not null;
 
+    public bool FitsTable => true;
+
     public ReadResult Read(ReadRequest request, IRowSink sink)
     {
         JsonOptions effective = request.FailsFast ? options with { Records = options.Records with { Mode = ParseMode.FailFast } } : options;

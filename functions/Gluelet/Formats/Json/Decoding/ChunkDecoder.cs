@@ -109,7 +109,7 @@ internal sealed class ChunkDecoder
         }
         outcome.Counts += _added.Fill(decoded.Children, rows, source);
         if (encoder is not null)
-            outcome.Encoded.Add(encoder.Encode(new(Plan.Schema, decoded.Children, rows.Length)));
+            outcome.Encoded.Add(encoder.Encode(new(Plan.Schema, decoded.Children, rows.Length) { SourcePath = source.Path }));
         return true;
     }
 
