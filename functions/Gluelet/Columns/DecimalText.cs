@@ -51,8 +51,20 @@ internal readonly ref struct DecimalText
         return true;
     }
 
-    /// <summary>Rounds half away from zero. False when the result has more digits than the type.</summary>
-    public bool TryScale(DecimalType type, out Int128 unscaled)
+    /// <summary>Whether only zeros follow this many decimal places.</summary>
+    public bool IsExactAt(int scale)
+    {
+        for (long i = Math.Max(0, (long)_whole.Length + _exponent + scale); i < _whole.Length + _fraction.Length; i++)
+        {
+            if (DigitAt((int)i) != 0)
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>Rounds half away from zero, or else cuts. False when the result has more digits than the type.</summary>
+    public bool TryScale(DecimalType type, out Int128 unscaled, bool rounds = true)
     {
         unscaled = 0;
         long kept = (long)_whole.Length + _exponent + type.Scale;
@@ -69,7 +81,7 @@ internal readonly ref struct DecimalText
             unscaled = unscaled * 10 + digit;
         }
 
-        if (kept >= 0 && kept < total && DigitAt((int)kept) >= 5)
+        if (rounds && kept >= 0 && kept < total && DigitAt((int)kept) >= 5)
         {
             if (allNines && significant == type.Precision)
                 return false;

@@ -14,6 +14,9 @@ internal interface ISourceFormat
     /// <summary>Whether it gives its rows the table's names and types itself, as a request asks. Other formats' rows are fitted afterwards.</summary>
     bool FitsTable { get; }
 
+    /// <summary>The safety columns, mode and time formats, which also hold when rows are transformed and fitted.</summary>
+    RecordOptions Records => new();
+
     /// <summary>Blocks until every source is read. If any fails, what the sink holds must be discarded.</summary>
     ReadResult Read(ReadRequest request, IRowSink sink);
 }
@@ -30,6 +33,12 @@ internal sealed record ReadRequest(IObjectStore Store, IReadOnlyList<StoredObjec
 
     /// <summary>Whether a field that has shown no type is left out, rather than fixed as a string for good.</summary>
     public bool DefersUntypedFields { get; init; }
+
+    /// <summary>Whether a field that has shown no type, and is not left out, is <see cref="DataType.Untyped"/>.</summary>
+    public bool MarksUntypedFields { get; init; }
+
+    /// <summary>Whether a field of mixed kinds has <see cref="DataType.Choices"/>.</summary>
+    public bool KeepsChoices { get; init; }
 
     /// <summary>These are never left out for want of a type.</summary>
     public IReadOnlyList<string> PartitionKeys { get; init; } = [];

@@ -3,6 +3,7 @@ using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Writing;
+using Gluelet.Transforms;
 
 namespace Gluelet.Jobs;
 
@@ -22,8 +23,9 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
             FailsFast = job.Source.FailsFast,
         };
         await using TableWriter writer = new(target, environment.Store, stagingFolder, environment.Budget, cancel);
+        TransformChain chain = new(job.Source.Format, job.Transforms, environment);
         // The read blocks, and must not hold a pool thread that its downloads and uploads need.
-        ReadResult read = await Task.Factory.StartNew(() => job.Source.Format.Read(request, writer), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        ReadResult read = await Task.Factory.StartNew(() => chain.Read(request, writer), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         return new(read, read.Failures.Count > 0 ? [] : await writer.CompleteAsync());
     }
 }

@@ -1,4 +1,5 @@
 using Gluelet.Tables;
+using Gluelet.Transforms;
 
 namespace Gluelet.Jobs;
 
@@ -8,6 +9,8 @@ internal enum BookmarkMode { Enable, Pause, Disable }
 /// <param name="Name">Keys the bookmark.</param>
 internal sealed record Job(string Name, Source Source, Target Target)
 {
+    public IReadOnlyList<ITransform> Transforms { get; init; } = [];
+
     public BookmarkMode Bookmark { get; init; }
 
     /// <summary>A digest of the definition: an object that failed is worth another try once it differs.</summary>

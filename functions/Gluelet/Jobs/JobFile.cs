@@ -5,6 +5,7 @@ using Gluelet.Execution;
 using Gluelet.Options;
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Transforms;
 
 namespace Gluelet.Jobs;
 
@@ -58,8 +59,7 @@ internal static partial class JobFile
             ("job-bookmark-enable", BookmarkMode.Enable),
             ("job-bookmark-pause", BookmarkMode.Pause),
             ("job-bookmark-disable", BookmarkMode.Disable));
-        if (job.Sections("transforms").Any())
-            throw job.Wrong("transforms", "this version has no transforms, so the list must be empty");
+        IReadOnlyList<ITransform> transforms = TransformTypes.Parse(job.Sections("transforms"));
         OptionSet sourceSection = RequiredSection(job, "source"), targetSection = RequiredSection(job, "target");
         job.RejectUnknown();
 
@@ -68,6 +68,7 @@ internal static partial class JobFile
         Source source = ParseSource(sourceSection, baseFolder, target.Folder);
         return new(name, source, target)
         {
+            Transforms = transforms,
             Bookmark = bookmark,
             Fingerprint = Convert.ToHexStringLower(SHA256.HashData(expanded.ToBytes()).AsSpan(0, 16)),
             Warnings = warnings,

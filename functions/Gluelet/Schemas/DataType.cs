@@ -21,6 +21,17 @@ internal record DataType(TypeKind Kind)
     public static readonly DataType Timestamp = new(TypeKind.Timestamp);
     public static readonly DataType TimestampNtz = new(TypeKind.TimestampNtz);
 
+    /// <summary>A field that has shown only nulls, between a reader and the table. To whoever does not ask, it is a string.</summary>
+    public static readonly DataType Untyped = new(TypeKind.String) { IsUntyped = true };
+
+    public bool IsUntyped { get; private init; }
+
+    /// <summary>The kinds of value that were widened to this type, if a transform asked for them. The array has a child for each.</summary>
+    public StructType? Choices { get; init; }
+
+    /// <summary>Glue's name for the type as a member of a choice.</summary>
+    public string KindName => Kind.ToString().ToLowerInvariant();
+
     public bool IsNested => Kind >= TypeKind.Array;
 
     /// <summary>The number of Parquet columns that the type takes.</summary>

@@ -15,6 +15,8 @@ internal sealed class JsonFormat(JsonOptions options) : ISourceFormat
 
     public bool FitsTable => true;
 
+    public RecordOptions Records => options.Records;
+
     public ReadResult Read(ReadRequest request, IRowSink sink)
     {
         JsonOptions effective = request.FailsFast ? options with { Records = options.Records with { Mode = ParseMode.FailFast } } : options;

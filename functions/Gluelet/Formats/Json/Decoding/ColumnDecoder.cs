@@ -26,6 +26,7 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
         ShapeKind.Struct => new StructDecoder(plan, context),
         ShapeKind.Array => new ListDecoder(plan, context),
         ShapeKind.Map => new MapDecoder(plan, context),
+        _ when plan.Kinds is not null => new ChoiceDecoder(plan, context),
         _ => (plan.Type ?? DataType.String).Kind switch
         {
             TypeKind.Boolean => new BooleanDecoder(plan, context),

@@ -28,6 +28,7 @@ internal static class Leftovers
         void Search(int container, ValuePlan parent, string path)
         {
             int step = tape[container].Kind == TokenKind.Object ? 1 : 0, count = 0;
+            parent = parent.Kinds?[step == 1 ? TypeKind.Struct : TypeKind.Array] ?? parent;
             for (int at = container + 1; !tape.IsEnd(at); at = tape.After(at + step), count++)
             {
                 int value = at + step;

@@ -28,6 +28,14 @@ internal sealed class TapeWriter(Tape tape)
         return _output.Written;
     }
 
+    /// <summary>One value, with no space in it.</summary>
+    public ReadOnlySpan<byte> Value(int value)
+    {
+        _output.Clear();
+        WriteValue(value);
+        return _output.Written;
+    }
+
     /// <summary>A record's text. A string column must be UTF-8, so other bytes are spelt <c>\xNN</c>.</summary>
     public ReadOnlySpan<byte> Source(int start, int end)
     {

@@ -26,7 +26,19 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
             return new(shape.Kind, container, shape.IsFixed) { Element = element };
         }
         bool isLeftOut = !needsColumn && shape.Scalar is null && (options.DropsUntypedFields || (request.DefersUntypedFields && shape.Kind == ShapeKind.Null));
-        return new(shape.Kind, isLeftOut ? null : shape.Scalar ?? DataType.String, shape.IsFixed);
+        if (shape is { Kind: ShapeKind.Scalar, Kinds: not null })
+            return Choice(shape);
+        DataType untyped = request.MarksUntypedFields && shape.Kind == ShapeKind.Null ? DataType.Untyped : DataType.String;
+        return new(shape.Kind, isLeftOut ? null : shape.Scalar ?? untyped, shape.IsFixed);
+    }
+
+    private ValuePlan Choice(Shape shape)
+    {
+        SortedList<TypeKind, ValuePlan> kinds = [];
+        foreach ((TypeKind kind, Shape values) in shape.Kinds!)
+            kinds[kind] = PlanOf(values.Kind == ShapeKind.Scalar ? values : new() { Kind = values.Kind, Members = shape.Members, Element = shape.Element });
+        Field[] choices = [.. kinds.Values.Select(kind => kind.Type).OfType<DataType>().Select(type => new Field(type.KindName, type))];
+        return new(ShapeKind.Scalar, kinds.Count > 1 && choices.Length > 0 ? shape.Scalar! with { Choices = new(choices) } : shape.Scalar, isFixed: false) { Kinds = kinds };
     }
 
     private ValuePlan Struct(Shape shape, List<FieldPlan> fields)

@@ -30,6 +30,14 @@ internal static class ScalarInference
         };
     }
 
+    /// <summary>The kind of a value that is not null.</summary>
+    public static TypeKind KindOf(Tape tape, Token value, RecordOptions options) => value.Kind switch
+    {
+        TokenKind.Object => TypeKind.Struct,
+        TokenKind.Array => TypeKind.Array,
+        _ => value.IsBlankString ? TypeKind.String : TypeOf(tape, value, options).Kind,
+    };
+
     public static DataType Join(DataType a, DataType b) => (a.Kind, b.Kind) switch
     {
         _ when a == b => a,

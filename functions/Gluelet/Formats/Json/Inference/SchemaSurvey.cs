@@ -51,11 +51,14 @@ internal sealed class SchemaSurvey(JsonOptions options, ReadRequest request)
     private void LearnValue(Tape tape, int value, Shape shape)
     {
         Token token = tape[value];
-        if (token.Kind == TokenKind.Null || (shape.Kind == ShapeKind.Scalar && (shape.IsFixed || shape.Scalar == DataType.String)))
+        bool keepsKinds = request.KeepsChoices && !shape.IsFixed;
+        if (token.Kind == TokenKind.Null || (!keepsKinds && shape.Kind == ShapeKind.Scalar && (shape.IsFixed || shape.Scalar == DataType.String)))
             return;
         if (!shape.IsFixed)
             Widen(tape, token, shape);
-        if (token.Kind == TokenKind.Object && shape.Kind == ShapeKind.Struct)
+        if (keepsKinds && !token.IsBlankString)
+            LearnKind(tape, token, shape.Kinds ??= []);
+        if (token.Kind == TokenKind.Object && (keepsKinds || shape.Kind == ShapeKind.Struct))
         {
             LearnObject(tape, value, shape.Members ??= new(request.Names, UnknownKeys.Infer));
         }
@@ -64,12 +67,20 @@ internal sealed class SchemaSurvey(JsonOptions options, ReadRequest request)
             for (int key = value + 1; !tape.IsEnd(key); key = tape.After(key + 1))
                 LearnValue(tape, key + 1, shape.Element!);
         }
-        else if (token.Kind == TokenKind.Array && shape.Kind == ShapeKind.Array)
+        else if (token.Kind == TokenKind.Array && (keepsKinds || shape.Kind == ShapeKind.Array))
         {
             shape.Element ??= new();
             for (int element = value + 1; !tape.IsEnd(element); element = tape.After(element))
                 LearnValue(tape, element, shape.Element);
         }
+    }
+
+    private void LearnKind(Tape tape, Token token, Dictionary<TypeKind, Shape> kinds)
+    {
+        TypeKind kind = ScalarInference.KindOf(tape, token, options.Records);
+        if (!kinds.TryGetValue(kind, out Shape? values))
+            kinds[kind] = values = new();
+        Widen(tape, token, values);
     }
 
     private void Widen(Tape tape, Token token, Shape shape)

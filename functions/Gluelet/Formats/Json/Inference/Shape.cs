@@ -26,19 +26,22 @@ internal sealed class Shape
 
     public Members? Members { get; set; }
 
+    /// <summary>Each kind of value seen, if choices are kept. Those of objects and arrays share this shape's members and element.</summary>
+    public Dictionary<TypeKind, Shape>? Kinds { get; set; }
+
     public int LeafCount => Kind switch
     {
         ShapeKind.Struct => Math.Max(1, Members!.All.Where(member => member.IsPresent).Sum(member => member.Shape.LeafCount)),
         ShapeKind.Array => Element!.LeafCount,
         ShapeKind.Map => 1 + Element!.LeafCount,
-        _ => 1,
+        _ => 1 + (Kinds is null ? 0 : (Element?.LeafCount ?? 0) + (Members?.All.Sum(member => member.Shape.LeafCount) ?? 0)),
     };
 
     /// <summary>Drops what the values showed, and keeps which key has which column.</summary>
     public void ForgetValues()
     {
         if (!IsFixed)
-            (Kind, Scalar) = (ShapeKind.Null, null);
+            (Kind, Scalar, Kinds) = (ShapeKind.Null, null, null);
         Element?.ForgetValues();
         foreach (Member member in Members?.All ?? [])
         {

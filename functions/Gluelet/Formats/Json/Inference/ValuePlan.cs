@@ -16,6 +16,9 @@ internal sealed class ValuePlan(ShapeKind kind, DataType? type, bool isFixed)
 
     public FieldIndex? Fields { get; init; }
 
+    /// <summary>A plan for each kind of value in a scalar column, if choices are kept.</summary>
+    public SortedList<TypeKind, ValuePlan>? Kinds { get; init; }
+
     /// <summary>Whether rows decoded by an earlier plan are right under this one, once its new fields are added as nulls.</summary>
     public bool Extends(ValuePlan earlier)
     {

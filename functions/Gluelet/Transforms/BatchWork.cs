@@ -1,0 +1,120 @@
+using System.Text;
+using System.Text.Json;
+using Gluelet.Columns;
+using Gluelet.Formats;
+using Gluelet.Formats.Json;
+using Gluelet.Formats.Json.Writing;
+using Gluelet.Schemas;
+
+namespace Gluelet.Transforms;
+
+/// <summary>What a transform meets in one batch: the values that it must rescue, and the paths that match nothing.</summary>
+internal sealed class BatchWork(TransformContext context, string? sourcePath)
+{
+    private readonly Dictionary<int, List<(string Path, byte[] Json)>> _rescued = [];
+    private readonly ByteBuffer _json = new();
+    private readonly ColumnJson _writer = new();
+
+    public TransformContext Context => context;
+
+    public string? SourcePath => sourcePath;
+
+    public List<string> Unmatched { get; } = [];
+
+    /// <summary>Which name each field got, where other fields have a say in it. Kept only while a schema is worked out.</summary>
+    public HashSet<string>? Routes { get; init; }
+
+    public string? FirstRescue { get; private set; }
+
+    /// <param name="expected">Null for a value that is not at fault, but has no column.</param>
+    public void Rescue(Place place, Column column, int index, string? expected)
+    {
+        _json.Clear();
+        Column source = column.Type.Choices is null ? column : column.Members().Find(kind => kind.Column.IsValid(index))?.Column ?? column;
+        _writer.Write(source, index, _json);
+        Rescue(place, index, "", _json.Written.ToArray(), expected);
+    }
+
+    /// <param name="within">The path from the value at <paramref name="index"/> to the part that is rescued.</param>
+    public void Rescue(Place place, int index, string within, byte[] json, string? expected)
+    {
+        if (place.Locate(index) is not (int row, string path))
+            return;
+        path += within is "" or ['[', ..] ? within : $".{within}";
+        if (expected is not null && !context.Records.RescuesAll && (context.Records.Mode == ParseMode.FailFast || context.Request.FailsFast))
+            throw new BadDataException(Describe(path, json, expected));
+        FirstRescue ??= Describe(path, json, expected) + (sourcePath is null ? "" : $" in {Printable.Escape(sourcePath)}");
+        if (!_rescued.TryGetValue(row, out List<(string, byte[])>? values))
+            _rescued[row] = values = [];
+        values.Add((path, json));
+    }
+
+    /// <summary>The rows, with what was rescued added to what their rescue column holds.</summary>
+    public Column WithRescued(Column rows, string? name = null)
+    {
+        if (!context.HasRescueColumn)
+            return rows;
+        name ??= context.Records.RescuedColumn;
+        List<NamedColumn> columns = rows.Members();
+        int at = ((StructType)rows.Type).IndexOf(name);
+        if (at < 0)
+        {
+            at = columns.Count;
+            columns.Add(new(name, Column.Nulls(DataType.String, rows.Length)));
+        }
+        if (columns[at].Column.Type.Kind != TypeKind.String)
+            throw new BadDataException($"the column {Printable.Excerpt(name)} is {Printable.Excerpt(columns[at].Column.Type.ToString())}, and rescued values need a string. Choose another name with rescuedDataColumn");
+        if (_rescued.Count > 0)
+            columns[at] = columns[at] with { Column = Merge(columns[at].Column, name) };
+        return rows.WithMembers(columns);
+    }
+
+    private static string Describe(string path, byte[] json, string? expected) =>
+        expected is null ? $"field {Printable.Excerpt(path)} has no column" : $"field {Printable.Excerpt(path)}: expected {Printable.Excerpt(expected)}, found {Printable.Excerpt(json)}";
+
+    private Column Merge(Column earlier, string name)
+    {
+        ColumnBuilder merged = new(DataType.String);
+        for (int row = 0; row < earlier.Length; row++)
+        {
+            if (_rescued.TryGetValue(row, out List<(string, byte[])>? values))
+                merged.AppendBytes(Write(earlier.IsValid(row) ? [.. MembersOf(earlier.Data.BytesAt(row), name), .. values] : values));
+            else if (earlier.IsValid(row))
+                merged.AppendBytes(earlier.Data.BytesAt(row));
+            else
+                merged.AppendNull();
+        }
+        return new(DataType.String, merged.Build());
+    }
+
+    /// <summary>A source may have anything in a column of that name. What is no object is kept under the name.</summary>
+    private List<(string, byte[])> MembersOf(ReadOnlySpan<byte> text, string name)
+    {
+        try
+        {
+            using JsonDocument document = JsonDocument.Parse(text.ToArray(), new() { MaxDepth = 1024 });
+            return [.. document.RootElement.EnumerateObject().Select(member => (member.Name, Encoding.UTF8.GetBytes(member.Value.GetRawText())))];
+        }
+        catch (Exception other) when (other is JsonException or InvalidOperationException)
+        {
+            _json.Clear();
+            JsonStrings.Write(text, _json);
+            return [(name, _json.Written.ToArray())];
+        }
+    }
+
+    private ReadOnlySpan<byte> Write(List<(string Path, byte[] Json)> values)
+    {
+        _json.Clear();
+        HashSet<string> paths = [];
+        foreach ((string path, byte[] json) in values)
+        {
+            _json.Append(paths.Count == 0 ? (byte)'{' : (byte)',');
+            JsonStrings.Write(Encoding.UTF8.GetBytes(ColumnNames.Verbatim.UniqueNameFor(path, paths)), _json);
+            _json.Append((byte)':');
+            _json.Append(json);
+        }
+        _json.Append((byte)'}');
+        return _json.Written;
+    }
+}

@@ -1,0 +1,35 @@
+using Gluelet.Columns;
+using Gluelet.Formats;
+using Gluelet.Jobs;
+
+namespace Gluelet.Transforms;
+
+/// <summary>An entry of a job's <c>transforms</c>. It holds no state, as runs share it.</summary>
+internal interface ITransform
+{
+    /// <summary>Whether it tells <c>"1"</c> from <c>1</c> in one column, for which the reader must fill <see cref="Schemas.DataType.Choices"/>.</summary>
+    bool NeedsChoices => false;
+
+    IStep Open(IRowSink next, TransformContext context);
+}
+
+/// <summary>A transform at work on one read. It must let the exceptions of the next sink pass.</summary>
+internal interface IStep : IRowSink, IDisposable
+{
+    /// <summary>The input has ended, and no object failed. A step that held its rows back hands them on now. Later steps are completed after it.</summary>
+    void Complete();
+}
+
+/// <param name="Request">As the caller made it, with the table's schema.</param>
+/// <param name="Records">The source's options, which name the safety columns.</param>
+internal sealed record TransformContext(JobEnvironment Environment, ReadRequest Request, RecordOptions Records)
+{
+    /// <summary>Add to it in <see cref="IStep.Complete"/>.</summary>
+    public List<string> Warnings { get; } = [];
+
+    /// <summary>Whether steps may add the rescue column. The first value that needs it otherwise starts the read again.</summary>
+    public bool HasRescueColumn { get; init; }
+
+    public bool IsSafetyColumn(string name) =>
+        name.Equals(Records.RescuedColumn, StringComparison.OrdinalIgnoreCase) || name.Equals(Records.CorruptColumn, StringComparison.OrdinalIgnoreCase);
+}

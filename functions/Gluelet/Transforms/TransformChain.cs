@@ -1,0 +1,86 @@
+using Gluelet.Columns;
+using Gluelet.Formats;
+using Gluelet.Jobs;
+using Gluelet.Schemas;
+using Gluelet.Storage;
+
+namespace Gluelet.Transforms;
+
+/// <summary>Reads a format's objects through transforms into any sink, with the names and types that a request asks for.</summary>
+internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransform> transforms, JobEnvironment environment)
+{
+    /// <summary>Blocks, as <see cref="ISourceFormat.Read"/> does. The result has the schema and the number of the rows that the sink got.</summary>
+    public ReadResult Read(ReadRequest request, IRowSink sink)
+    {
+        if (format.FitsTable && transforms.Count == 0)
+            return format.Read(request, sink);
+        try
+        {
+            try
+            {
+                return Pass(request, sink, format.Records.RescuesAll || request.TableSchema?.Find(RescuedName(request)) is not null);
+            }
+            catch (RescueColumnException)
+            {
+                sink.Reset();
+                return Pass(request, sink, hasRescueColumn: true);
+            }
+        }
+        catch (TransformException wrong) when (transforms.All(transform => transform is ColumnTransform))
+        {
+            // Each object is tried alone, so that one of the wrong shape does not hold up the others.
+            SourceFailure[] failures = request.Sources is [StoredObject only] ? [Blame(only, wrong)] : [.. request.Sources.SelectMany(source => FailuresOf(source, request))];
+            if (failures.Length == 0)
+                throw;
+            return new(StructType.Empty, default, failures, []);
+        }
+    }
+
+    private static SourceFailure Blame(StoredObject source, TransformException wrong) => new(source, new BadDataException(wrong.Message, wrong));
+
+    private string RescuedName(ReadRequest request) => request.Names.NameFor(format.Records.RescuedColumn);
+
+    private IReadOnlyList<SourceFailure> FailuresOf(StoredObject source, ReadRequest request)
+    {
+        try
+        {
+            return Pass(request with { Sources = [source] }, sink: null, hasRescueColumn: true).Failures;
+        }
+        catch (TransformException wrong)
+        {
+            return [Blame(source, wrong)];
+        }
+    }
+
+    private ReadResult Pass(ReadRequest request, IRowSink? sink, bool hasRescueColumn)
+    {
+        TransformContext context = new(environment, request, format.Records) { HasRescueColumn = hasRescueColumn };
+        RowTally tally = new(sink, RescuedName(request));
+        List<IStep> steps = [new TableFit().Open(tally, context)];
+        try
+        {
+            foreach (ITransform transform in transforms.Reverse())
+                steps.Insert(0, transform.Open(steps[0], context));
+            ReadRequest verbatim = request with
+            {
+                TableSchema = null,
+                Names = ColumnNames.Verbatim,
+                DefersUntypedFields = false,
+                PartitionKeys = [],
+                Evolution = SchemaEvolution.AddNewColumns,
+                MarksUntypedFields = true,
+                KeepsChoices = transforms.Any(transform => transform.NeedsChoices),
+            };
+            ReadResult read = format.Read(verbatim, steps[0]);
+            if (read.Failures.Count > 0)
+                return read;
+            steps.ForEach(step => step.Complete());
+            RecordCounts counts = read.Counts with { Rows = tally.Rows, Rescued = Math.Max(read.Counts.Rescued, tally.Rescued) };
+            return new(tally.Schema, counts, [], [.. read.Warnings, .. context.Warnings]);
+        }
+        finally
+        {
+            steps.ForEach(step => step.Dispose());
+        }
+    }
+}
