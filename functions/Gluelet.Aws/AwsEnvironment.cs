@@ -14,7 +14,7 @@ internal static class AwsEnvironment
     {
         LocalCatalog local = CreateLocalCatalog();
         GlueCatalog glue = new(new GlueClient());
-        return new(new RoutingStore(new LocalStore(), new S3Store(new S3Client())), target => StorePath.IsS3(target.Folder) ? glue : local, budget);
+        return new(new RoutingStore(new LocalStore(), new S3Store(new S3Client())), kind => kind == CatalogKind.Glue ? glue : local, budget);
     }
 
     /// <summary>No AWS at all: each bucket is a folder, and every table is in the local catalog.</summary>

@@ -11,7 +11,9 @@ internal sealed class BackfillHandler(IReadOnlyList<HostedJob> jobs) : IHandler
     public async Task<JsonObject> HandleAsync(JsonObject received, HandlerContext context)
     {
         BackfillBatch batch = BackfillBatch.Parse(received);
-        await (batch.Job is null ? jobs : [jobs.Named(batch.Job)]).IngestAsync(batch.Objects, context);
+        IReadOnlyList<HostedJob> chosen = batch.Job is null ? jobs : [jobs.Named(batch.Job)];
+        await chosen.PrepareAsync(context);
+        await chosen.IngestAsync(batch.Objects, context);
         return context.Report.ToReply();
     }
 }

@@ -8,19 +8,27 @@ internal sealed class HostedJob(Job job, JobEnvironment environment)
 {
     private readonly JobRunner _runner = new(job, environment, new Converter(job, environment));
 
-    private readonly ISourceSelection _byPath = job.Source.Selection is SourceSelection selection
-        ? selection with { ModifiedAfterMicros = null, ModifiedBeforeMicros = null, ExcludedStorageClasses = [] }
-        : job.Source.Selection;
-
     private IReadOnlyList<string> _untoldWarnings = job.Warnings;
 
     public string Name => job.Name;
 
     /// <summary>Whether the job depends on an object's modification time or storage class, which no event carries.</summary>
-    public bool NeedsMoreThanEvents =>
-        job.Source.Format.UsesModifiedTime || job.Source.Selection is not SourceSelection { ModifiedAfterMicros: null, ModifiedBeforeMicros: null, ExcludedStorageClasses: [] };
+    public bool NeedsMoreThanEvents => job.Source.Format.UsesModifiedTime || job.Source.Selection.UsesMoreThanPath;
 
-    public bool MayCover(string path) => _byPath.Covers(new(path, "", 0, default));
+    /// <summary>A source table that is missing or unreadable covers nothing, so that other jobs get their objects. A scheduled run catches up.</summary>
+    public async Task PrepareAsync(HandlerContext context)
+    {
+        try
+        {
+            await job.Source.PrepareAsync(environment, context.Cancel);
+        }
+        catch (InvalidJobException unusable)
+        {
+            context.Report.AddWarning($"job {Name} takes no objects: {unusable.Message}");
+        }
+    }
+
+    public bool MayCover(string path) => job.Source.Selection.MayCover(path);
 
     public bool Covers(StoredObject candidate) => job.Source.Selection.Covers(candidate);
 

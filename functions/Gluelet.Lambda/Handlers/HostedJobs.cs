@@ -1,3 +1,4 @@
+using Gluelet.Execution;
 using Gluelet.Jobs;
 using Gluelet.Options;
 using Gluelet.Storage;
@@ -9,6 +10,9 @@ internal static class HostedJobs
     public static HostedJob Named(this IReadOnlyList<HostedJob> jobs, string name) =>
         jobs.FirstOrDefault(job => job.Name == name)
         ?? throw new InvalidJobException($"no job is named '{Printable.Excerpt(name)}'.{Suggestion.For(name, jobs.Select(job => job.Name))}");
+
+    /// <summary>Call it once for each event, before asking what a job covers.</summary>
+    public static Task PrepareAsync(this IReadOnlyList<HostedJob> jobs, HandlerContext context) => Concurrently.ForEachAsync(jobs, job => job.PrepareAsync(context));
 
     /// <summary>Hands each object to every job whose source covers it.</summary>
     /// <returns>The ids of the objects that must be delivered again. The report holds an error for each.</returns>

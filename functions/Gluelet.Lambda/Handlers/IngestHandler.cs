@@ -12,6 +12,7 @@ internal sealed class IngestHandler(IReadOnlyList<HostedJob> jobs, ObjectFinder 
 
     public async Task<JsonObject> HandleAsync(JsonObject received, HandlerContext context)
     {
+        await jobs.PrepareAsync(context);
         if (S3Events.SqsMessages(received) is not { } messages)
         {
             await jobs.IngestAsync(await finder.FindAsync(S3Events.Parse(received), context), context);

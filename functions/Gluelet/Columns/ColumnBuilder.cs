@@ -65,6 +65,27 @@ internal sealed class ColumnBuilder
         Append(_bytes.Length);
     }
 
+    /// <summary>A value as its bytes in Arrow. A boolean is one byte.</summary>
+    public void AppendRaw(ReadOnlySpan<byte> value)
+    {
+        if (HasOffsets)
+        {
+            AppendBytes(value);
+        }
+        else if (_width == 0)
+        {
+            AppendBoolean(value[0] != 0);
+        }
+        else
+        {
+            _values.Append(value);
+            Advance(valid: true);
+        }
+    }
+
+    /// <summary>Starts again in the same buffers, which spoils the last array built.</summary>
+    public void Clear() => (Length, _nulls, _validity.Length, _bytes.Length, _values.Length) = (0, 0, 0, 0, HasOffsets ? sizeof(int) : 0);
+
     public ArrayData Build() => new(
         ArrowTypes.From(_type), Length, _nulls, 0,
         HasOffsets ? [new(_validity.Memory), new(_values.Memory), new(_bytes.Memory)] : (ArrowBuffer[])[new(_validity.Memory), new(_values.Memory)]);

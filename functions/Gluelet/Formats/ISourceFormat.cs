@@ -43,6 +43,9 @@ internal sealed record ReadRequest(IObjectStore Store, IReadOnlyList<StoredObjec
     /// <summary>These are never left out for want of a type.</summary>
     public IReadOnlyList<string> PartitionKeys { get; init; } = [];
 
+    /// <summary>Columns that the objects' folders will fill. A schema may name them though the files lack them.</summary>
+    public IReadOnlyList<string> FolderColumns { get; init; } = [];
+
     public SchemaEvolution Evolution { get; init; }
 
     /// <summary>Glue's <c>isFailFast</c>.</summary>

@@ -39,6 +39,13 @@ internal sealed record RecordOptions
 
     public DateTimeFormats Times { get; init; } = DateTimeFormats.Default;
 
+    /// <summary>Ends a warning about a malformed record.</summary>
+    public string FateOfCorrupt => FateOfDropped ?? $"Such records are kept in {CorruptColumn}";
+
+    public string FateOfMisfits => (RescuesAll ? null : FateOfDropped) ?? $"Such values are kept in {RescuedColumn}";
+
+    private string? FateOfDropped => BadRecordsFolder is not null ? "Such records go to badRecordsPath" : Mode == ParseMode.DropMalformed ? "Such records are dropped" : null;
+
     public static RecordOptions From(OptionSet options, string baseFolder)
     {
         RecordOptions usual = new();

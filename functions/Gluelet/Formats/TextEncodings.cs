@@ -1,4 +1,6 @@
 using System.Text;
+using Gluelet.Compression;
+using Gluelet.Options;
 using Gluelet.Storage;
 
 namespace Gluelet.Formats;
@@ -7,6 +9,23 @@ namespace Gluelet.Formats;
 internal static class TextEncodings
 {
     private const int Utf8 = 65001, Utf16 = 1200, Utf16BigEndian = 1201, Utf32 = 12000, Utf32BigEndian = 12001;
+
+    public static Encoding? From(OptionSet options) => options.Parsed("encoding", Parse) ?? options.Parsed("charset", Parse);
+
+    /// <summary>The UTF-8 of a source object, which may be compressed. The result owns <paramref name="bytes"/>.</summary>
+    public static Stream OpenSource(Stream bytes, Encoding? declared, int threads)
+    {
+        try
+        {
+            bytes = Decompression.Open(bytes, threads);
+            return OpenAsUtf8(bytes, declared);
+        }
+        catch
+        {
+            bytes.Dispose();
+            throw;
+        }
+    }
 
     /// <summary>Takes Java's names too, since that is what Spark scripts hold.</summary>
     public static Encoding Parse(string name)

@@ -8,9 +8,11 @@ namespace Gluelet.Jobs;
 
 /// <summary>What a run may use.</summary>
 /// <param name="Store">Serves both local paths and S3.</param>
-internal sealed record JobEnvironment(IObjectStore Store, Func<Target, ICatalog> CatalogOf, MemoryBudget Budget)
+internal sealed record JobEnvironment(IObjectStore Store, Func<CatalogKind, ICatalog> Catalogs, MemoryBudget Budget)
 {
     public TimeProvider Clock { get; init; } = TimeProvider.System;
+
+    public ICatalog CatalogOf(Target target) => Catalogs(CatalogKinds.For(target.Folder));
 
     public TableState StateOf(Target target, CancellationToken cancel) => new(target.Folder, Store, () => CatalogOf(target), Clock, cancel);
 

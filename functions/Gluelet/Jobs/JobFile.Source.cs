@@ -1,7 +1,12 @@
 using System.Text;
+using System.Text.Json.Nodes;
+using Gluelet.Catalogs;
 using Gluelet.Formats;
+using Gluelet.Formats.Folders;
 using Gluelet.Options;
+using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Tables;
 using Gluelet.Time;
 using NodaTime;
 
@@ -17,10 +22,15 @@ internal static partial class JobFile
         "EXPRESS_ONEZONE", "OUTPOSTS", "SNOW",
     ];
 
-    private static Source ParseSource(OptionSet section, string baseFolder, string targetFolder)
+    /// <summary>A job file's <c>source</c> object alone. Call <see cref="Source.PrepareAsync"/> before it is listed or read.</summary>
+    public static Source ParseSource(JsonObject source, string baseFolder, List<string> warnings) =>
+        ParseSource(new OptionSet(JobFileVariables.Expand(source), "source", warnings), StorePath.AsFolder(baseFolder), target: null);
+
+    private static Source ParseSource(OptionSet section, string baseFolder, Target? target)
     {
         AcceptGlueArguments(section);
-        RefuseUnsupported(section, "Name the files in connection_options.paths", "database", "table_name");
+        if (ParseTableName(section) is TableName table)
+            return ParseTableSource(section, table, baseFolder, target);
         OptionSet connection = RequiredSection(section, "connection_options"), formatOptions = section.Section("format_options");
         string format = section.NonEmptyText("format") ?? "json";
         section.RejectUnknown();
@@ -28,47 +38,71 @@ internal static partial class JobFile
         OptionSet[] places = [connection, formatOptions];
         OptionSet For(string name) => Giving(name, places);
 
-        // The bytes decide how an object is read, so this is only checked.
-        foreach (string name in (string[])["compressionType", "compression"])
-            For(name).Choice(name, true, [.. s_compressionTypes.Select(type => (type, true))]);
-        connection.WithoutEffect("maxBand", "maxFilesInBand", "useS3ListImplementation");
-
+        AcceptListingOptions(connection, For);
         SourceSelection selection = ParseSelection(connection, For, baseFolder);
-        if (selection.Paths.FirstOrDefault(path => path.Overlaps(targetFolder)) is SourceSelectionPath overlapping)
-        {
-            throw connection.Wrong("paths", Printable.Escape(
-                $"the source {overlapping} and the target {targetFolder} lie one inside the other, so the job would read its own output or replace its input. Choose a target outside the source"));
-        }
+        if (target is not null && selection.Paths.FirstOrDefault(path => path.Overlaps(target.Folder)) is SourceSelectionPath overlapping)
+            throw connection.Wrong("paths", ReadsOwnTarget(overlapping.ToString(), target.Folder));
 
-        RefuseMisplacedBadRecords(formatOptions, selection, baseFolder, targetFolder);
-        bool groupsFiles = For("groupFiles").Choice("groupFiles", true, ("inPartition", true), ("none", false));
-        Source source = new(selection, SourceFormats.Parse(format, formatOptions, baseFolder))
-        {
-            GroupsFiles = groupsFiles,
-            GroupBytes = For("groupSize").Number("groupSize"),
-            BoundedFiles = For("boundedFiles").Number("boundedFiles"),
-            BoundedBytes = For("boundedSize").Number("boundedSize"),
-            IgnoresCorruptFiles = For("ignoreCorruptFiles").Flag("ignoreCorruptFiles") ?? false,
-            FailsFast = For("isFailFast").Flag("isFailFast") ?? false,
-        };
+        RefuseMisplacedBadRecords(formatOptions, selection, baseFolder, target?.Folder);
+        Source source = WithGrouping(new(selection, WithFolderColumns(SourceFormats.Parse(format, formatOptions, baseFolder), selection, formatOptions, For, baseFolder)), For);
         connection.RejectUnknown();
         formatOptions.RejectUnknown();
         return source;
     }
 
+    private static string ReadsOwnTarget(string source, string targetFolder) => Printable.Escape(
+        $"the source {source} and the target {targetFolder} lie one inside the other, so the job would read its own output or replace its input. Choose a target outside the source");
+
+    private static void AcceptListingOptions(OptionSet connection, Func<string, OptionSet> sectionFor)
+    {
+        // The bytes decide how an object is read, so this is only checked.
+        foreach (string name in (string[])["compressionType", "compression"])
+            sectionFor(name).Choice(name, true, [.. s_compressionTypes.Select(type => (type, true))]);
+        connection.WithoutEffect("maxBand", "maxFilesInBand", "useS3ListImplementation");
+    }
+
+    private static Source WithGrouping(Source source, Func<string, OptionSet> sectionFor) => source with
+    {
+        GroupsFiles = sectionFor("groupFiles").Choice("groupFiles", true, ("inPartition", true), ("none", false)),
+        GroupBytes = sectionFor("groupSize").Number("groupSize"),
+        BoundedFiles = sectionFor("boundedFiles").Number("boundedFiles"),
+        BoundedBytes = sectionFor("boundedSize").Number("boundedSize"),
+        IgnoresCorruptFiles = sectionFor("ignoreCorruptFiles").Flag("ignoreCorruptFiles") ?? false,
+        FailsFast = sectionFor("isFailFast").Flag("isFailFast") ?? false,
+    };
+
+    private static ISourceFormat WithFolderColumns(ISourceFormat format, SourceSelection selection, OptionSet formatOptions, Func<string, OptionSet> sectionFor, string baseFolder)
+    {
+        string? basePath = sectionFor("basePath").Parsed("basePath", path => StorePath.AsFolder(StorePath.Resolve(path, baseFolder)));
+        if (basePath is not null && selection.Paths.FirstOrDefault(path => !path.Root.StartsWith(basePath, StringComparison.Ordinal)) is SourceSelectionPath outside)
+            throw sectionFor("basePath").Wrong("basePath", $"every path must lie in it, and {Printable.Escape(outside.ToString())} does not");
+        IReadOnlyList<SchemaHint> hints = formatOptions.Parsed("schemaHints", DdlParser.ParseHints) ?? [];
+        return sectionFor("partitionDiscovery").Flag("partitionDiscovery") == false ? format : new FolderColumnsFormat(format, new DiscoveredFolders(selection, basePath, hints));
+    }
+
     private static SourceSelection ParseSelection(OptionSet connection, Func<string, OptionSet> sectionFor, string baseFolder)
     {
-        T[] Each<T>(string name, Func<string, T> parse) => ParseEach(sectionFor(name), name, sectionFor(name).Texts(name), parse);
-
         string[] paths = [.. connection.Texts("paths"), .. connection.Texts("path")];
         if (paths.Length == 0)
             throw connection.Missing("paths");
+        bool? recurses = ParseRecurse(sectionFor);
+        return ParseFilters(ParseEach(connection, "paths", paths, path => new SourceSelectionPath(path, baseFolder, recurses)), sectionFor);
+    }
+
+    private static bool? ParseRecurse(Func<string, OptionSet> sectionFor)
+    {
         bool? glueRecurses = sectionFor("recurse").Flag("recurse"), sparkRecurses = sectionFor("recursiveFileLookup").Flag("recursiveFileLookup");
-        if (glueRecurses is not null && sparkRecurses is not null && glueRecurses != sparkRecurses)
-            throw sectionFor("recursiveFileLookup").Wrong("recursiveFileLookup", "it contradicts recurse. Give only one of them");
+        return glueRecurses is not null && sparkRecurses is not null && glueRecurses != sparkRecurses
+            ? throw sectionFor("recursiveFileLookup").Wrong("recursiveFileLookup", "it contradicts recurse. Give only one of them")
+            : glueRecurses ?? sparkRecurses;
+    }
+
+    private static SourceSelection ParseFilters(SourceSelectionPath[] paths, Func<string, OptionSet> sectionFor)
+    {
+        T[] Each<T>(string name, Func<string, T> parse) => ParseEach(sectionFor(name), name, sectionFor(name).Texts(name), parse);
 
         DateTimeZone zone = sectionFor("timeZone").Parsed("timeZone", TimeZones.Parse) ?? DateTimeZone.Utc;
-        return new(ParseEach(connection, "paths", paths, path => new SourceSelectionPath(path, baseFolder, glueRecurses ?? sparkRecurses)))
+        return new(paths)
         {
             Exclusions = Each("exclusions", SourceSelection.Exclusion.Parse),
             NameFilter = sectionFor("pathGlobFilter").Parsed("pathGlobFilter", Glob.Parse),
@@ -79,12 +113,12 @@ internal static partial class JobFile
         };
     }
 
-    private static void RefuseMisplacedBadRecords(OptionSet formatOptions, SourceSelection selection, string baseFolder, string targetFolder)
+    private static void RefuseMisplacedBadRecords(OptionSet formatOptions, ISourceSelection selection, string baseFolder, string? targetFolder)
     {
         if (formatOptions.Parsed("badRecordsPath", path => StorePath.AsFolder(StorePath.Resolve(path, baseFolder))) is not string folder)
             return;
         StoredObject log = new($"{folder}bad_records/0.json", "", 1, DateTimeOffset.UtcNow);
-        if (selection.Covers(log) || (folder.StartsWith(targetFolder, StringComparison.Ordinal) && !StorePath.IsHidden(folder[targetFolder.Length..])))
+        if (selection.Covers(log) || (targetFolder is not null && folder.StartsWith(targetFolder, StringComparison.Ordinal) && !StorePath.IsHidden(folder[targetFolder.Length..])))
             throw formatOptions.Wrong("badRecordsPath", "its files would be read as data. Choose a folder outside the source and the target, or one whose name starts with _");
     }
 

@@ -65,7 +65,7 @@ internal static partial class JobFile
 
         baseFolder = StorePath.AsFolder(baseFolder);
         Target target = ParseTarget(targetSection, baseFolder, warnings);
-        Source source = ParseSource(sourceSection, baseFolder, target.Folder);
+        Source source = ParseSource(sourceSection, baseFolder, target);
         return new(name, source, target)
         {
             Transforms = transforms,

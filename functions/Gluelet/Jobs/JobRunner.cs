@@ -17,6 +17,7 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
     /// <param name="deadline">An append stops in good time before it, and reports what is left as deferred.</param>
     public async Task<RunResult> RunAsync(DateTimeOffset? deadline, CancellationToken cancel)
     {
+        await job.Source.PrepareAsync(environment, cancel);
         RunContext run = Start(cancel);
         if (job.Target.Mode == SaveMode.Append)
             await AppendNewAsync(run, new(job.Source, environment.Clock, deadline));

@@ -19,6 +19,9 @@ internal sealed record Source(ISourceSelection Selection, ISourceFormat Format)
     public bool IgnoresCorruptFiles { get; init; }
 
     public bool FailsFast { get; init; }
+
+    /// <summary>Looks a catalog table up afresh. A source of paths needs nothing.</summary>
+    public Task PrepareAsync(JobEnvironment environment, CancellationToken cancel) => (Selection as TableSource)?.RefreshAsync(environment, cancel) ?? Task.CompletedTask;
 }
 
 /// <summary>Which objects belong to a source.</summary>
@@ -29,4 +32,10 @@ internal interface ISourceSelection
 
     /// <summary>Whether a listing would give this object.</summary>
     bool Covers(StoredObject candidate);
+
+    /// <summary>Whether <see cref="Covers"/> looks at an object's modification time or storage class, which no event carries.</summary>
+    bool UsesMoreThanPath => true;
+
+    /// <summary>False only if no object at this path is covered.</summary>
+    bool MayCover(string path) => Covers(new(path, "", 0, default));
 }

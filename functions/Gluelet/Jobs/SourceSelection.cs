@@ -19,6 +19,8 @@ internal sealed record SourceSelection(IReadOnlyList<SourceSelectionPath> Paths)
 
     public bool IgnoresMissingPaths { get; init; }
 
+    public bool UsesMoreThanPath => ModifiedAfterMicros is not null || ModifiedBeforeMicros is not null || ExcludedStorageClasses.Count > 0;
+
     public async Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel)
     {
         IEnumerable<StoredObject>[] found = await Concurrently.MapAsync(Paths, async path =>
@@ -30,13 +32,17 @@ internal sealed record SourceSelection(IReadOnlyList<SourceSelectionPath> Paths)
 
     public bool Covers(StoredObject candidate) => Paths.Any(path => Takes(path, candidate));
 
-    private bool Takes(SourceSelectionPath path, StoredObject candidate) =>
-        path.RelativePathOf(candidate.Path) is string relative
-        && !Exclusions.Any(exclusion => exclusion.Matches(candidate.Path, relative))
+    public bool MayCover(string path) => (this with { ModifiedAfterMicros = null, ModifiedBeforeMicros = null, ExcludedStorageClasses = [] }).Covers(new(path, "", 0, default));
+
+    /// <summary>Whether the filters let an object through.</summary>
+    public bool Passes(StoredObject candidate, string relative) =>
+        !Exclusions.Any(exclusion => exclusion.Matches(candidate.Path, relative))
         && NameFilter?.Matches(StorePath.NameOf(candidate.Path)) != false
         && !(StorePath.IsS3(candidate.Path) && ExcludedStorageClasses.Contains(candidate.StorageClass ?? "STANDARD"))
         && (ModifiedAfterMicros is not long after || Epoch.Micros(candidate.Modified) > after)
         && (ModifiedBeforeMicros is not long before || Epoch.Micros(candidate.Modified) < before);
+
+    private bool Takes(SourceSelectionPath path, StoredObject candidate) => path.RelativePathOf(candidate.Path) is string relative && Passes(candidate, relative);
 
     /// <summary>A glob on the path below the source's folder, or on the whole path if it is spelt as one.</summary>
     internal sealed record Exclusion(string Text, Glob Glob)

@@ -28,6 +28,14 @@ internal sealed class SourceSelectionPath
     /// <summary>S3 has no folders, so a prefix there is at worst empty.</summary>
     public bool IsMissing => !StorePath.IsS3(_path) && !Path.Exists(_glob?.Root ?? _path);
 
+    /// <summary>The folder that its objects lie in or below, unless it names an object itself.</summary>
+    public string Root => _glob?.Root ?? _folder;
+
+    public bool IsDeep => _glob?.IsDeep ?? _recurse == true;
+
+    /// <summary>Whether two folders lie one inside the other, also by way of symbolic links.</summary>
+    public static bool Overlap(string a, string b) => Nest(a, b) || Nest(RealFolder(a), RealFolder(b));
+
     public override string ToString() => _path;
 
     /// <summary>What exclusions are matched against, or null if this entry does not take the object.</summary>
@@ -83,6 +91,8 @@ internal sealed class SourceSelectionPath
 
         static bool IsData(StoredObject found, string folder) => !found.Path.EndsWith('/') && !StorePath.IsHidden(found.Path[folder.Length..]);
     }
+
+    private static bool Nest(string a, string b) => a.StartsWith(b, StringComparison.Ordinal) || b.StartsWith(a, StringComparison.Ordinal);
 
     /// <summary>.NET resolves a link only at the end of a path, and the end of a target may not exist yet.</summary>
     private static string RealFolder(string folder, int linksFollowed = 0)

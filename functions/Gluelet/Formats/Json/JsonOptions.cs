@@ -43,7 +43,7 @@ internal sealed record JsonOptions
             // Glue scripts pass false together with a path into an indented file, and Glue reads it.
             Multiline = multiline == false && path.Text is not null ? null : multiline,
             LineSeparator = options.NonEmptyText("lineSep") is string separator and not "\n" ? Encoding.UTF8.GetBytes(separator) : null,
-            Encoding = options.Parsed("encoding", TextEncodings.Parse) ?? options.Parsed("charset", TextEncodings.Parse),
+            Encoding = TextEncodings.From(options),
             Vectors = options.Flag("optimizePerformance") == false ? null : TextIndex.Widest,
         };
     }

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Gluelet.Compression;
 using Gluelet.Formats.Json.Decoding;
 using Gluelet.Formats.Json.Framing;
 using Gluelet.Storage;
@@ -64,11 +63,10 @@ internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, int th
 
     private ChunkReader Open()
     {
-        Stream stream = opener.Open(_source);
+        Stream stream = TextEncodings.OpenSource(opener.Open(_source), options.Encoding, threads);
         try
         {
-            stream = Decompression.Open(stream, threads);
-            return new(TextEncodings.OpenAsUtf8(stream, options.Encoding), options);
+            return new(stream, options);
         }
         catch
         {

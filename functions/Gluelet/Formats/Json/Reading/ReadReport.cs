@@ -6,11 +6,9 @@ namespace Gluelet.Formats.Json.Reading;
 /// <summary>Adds up one pass, chunk by chunk and in order, and words its warnings and failures with their lines.</summary>
 internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDisposable
 {
-    private const int MaxWarningsOfAKind = 3;
-
     private readonly Dictionary<int, SourceFailure> _failures = [];
     private readonly Dictionary<int, SourceFailure> _provisional = [];
-    private readonly List<(string Kind, string Text)> _warnings = [];
+    private readonly ReadWarnings _warnings = new();
     private readonly BadRecordLog? _badRecords = options.Records.BadRecordsFolder is string folder ? new(request.Store, folder, request.Cancel) : null;
     private RecordCounts _counts;
     private Progress _current = new(-1);
@@ -18,10 +16,6 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
     public bool HasCertainFailure => _failures.Count > 0;
 
     public bool HasFailures => _failures.Count + _provisional.Count > 0;
-
-    private bool Drops => options.Records.Mode == ParseMode.DropMalformed || _badRecords is not null;
-
-    private string Dropped => _badRecords is null ? "Such records are dropped" : "Such records go to badRecordsPath";
 
     public bool HasFailed(int source) => _failures.ContainsKey(source);
 
@@ -57,14 +51,7 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
             _failures[source] = failure;
         if (_failures.Count == 0)
             _badRecords?.Keep();
-        List<string> warnings = [];
-        foreach (IGrouping<string, (string Kind, string Text)> kind in _warnings.GroupBy(warning => warning.Kind))
-        {
-            warnings.AddRange(kind.Take(MaxWarningsOfAKind).Select(warning => warning.Text));
-            if (kind.Count() > MaxWarningsOfAKind)
-                warnings.Add($"{Printable.Count(kind.Count() - MaxWarningsOfAKind, "more object")} had {kind.Key}");
-        }
-        return new(schema, _counts, [.. _failures.OrderBy(failure => failure.Key).Select(failure => failure.Value)], warnings);
+        return new(schema, _counts, [.. _failures.OrderBy(failure => failure.Key).Select(failure => failure.Value)], _warnings.ToList());
     }
 
     public void Dispose() => _badRecords?.Dispose();
@@ -77,15 +64,15 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
 
     private void EndSource(ChunkWork work)
     {
-        string path = Printable.Escape(request.Sources[work.Source].Path);
+        string path = request.Sources[work.Source].Path;
         if (_current.FirstCorrupt is not null && !_current.HasReadable)
             Fail(work, new BadDataException($"it holds no readable record. The first fault is on {_current.FirstCorrupt}"));
         if (_current.FirstCorrupt is not null)
-            _warnings.Add(("corrupt records", $"{path}: {_current.FirstCorrupt}. {(Drops ? Dropped : $"Such records are kept in {options.Records.CorruptColumn}")}"));
+            _warnings.Add("corrupt records", path, $"{_current.FirstCorrupt}. {options.Records.FateOfCorrupt}");
         if (_current.FirstMisfit is not null)
-            _warnings.Add(("values that do not fit", $"{path}: {_current.FirstMisfit}. {(Drops && !options.Records.RescuesAll ? Dropped : $"Such values are kept in {options.Records.RescuedColumn}")}"));
+            _warnings.Add("values that do not fit", path, $"{_current.FirstMisfit}. {options.Records.FateOfMisfits}");
         if (options.Path.Text is string jsonPath && _current.HasReadable && !_current.HasMatch)
-            _warnings.Add(("no match for jsonPath", $"{path}: jsonPath {Printable.Excerpt(jsonPath)} matches nothing, so the object adds no rows"));
+            _warnings.Add("no match for jsonPath", path, $"jsonPath {Printable.Excerpt(jsonPath)} matches nothing, so the object adds no rows");
     }
 
     private string? Locate(ChunkWork work, Remark? remark) =>

@@ -1,0 +1,141 @@
+using System.Collections.Concurrent;
+using Gluelet.Columns;
+using Gluelet.Execution;
+using Gluelet.Schemas;
+using Gluelet.Storage;
+
+namespace Gluelet.Formats.Csv.Reading;
+
+/// <summary>One pass over the sources. Once a column's type changes under rows already given, it only goes on to learn the rest.</summary>
+internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, SourceOpener opener, CsvPlan firstPlan, IRowSink sink) : IDisposable
+{
+    private readonly ConcurrentBag<CsvChunk> _spareChunks = [];
+    private readonly ConcurrentDictionary<int, SourceFailure> _failures = [];
+    private readonly ConcurrentDictionary<int, string> _separatorWarnings = [];
+    private readonly ByteBuffer _buffer = new();
+    private readonly ReadWarnings _warnings = new();
+    private readonly BadRecordLog? _badRecords = options.Records.BadRecordsFolder is string folder ? new(request.Store, folder, request.Cancel) : null;
+    private volatile CsvPlan _plan = firstPlan;
+    private volatile bool _isSpoilt;
+    private CsvObjectReader? _reader;
+    private int _reading = -1;
+    private RecordCounts _counts;
+    private (int Source, bool HasReadable, string? Malformed, string? Misfit) _current = (-1, false, null, null);
+
+    public CsvPlan Plan => _plan;
+
+    private bool KeepsRows => !_isSpoilt && _failures.IsEmpty;
+
+    /// <summary>Null if another pass is needed.</summary>
+    public ReadResult? Run()
+    {
+        sink.TrySetSchema(_plan.Schema);
+        new OrderedPipeline<CsvChunk>(request.Budget.Workers, () => new Worker(this, new(options, sink.CreateEncoder())), request.Cancel).Run();
+        if (_isSpoilt && _failures.IsEmpty) return null;
+        if (_failures.IsEmpty) _badRecords?.Keep();
+        return new(_plan.Schema, _counts, [.. _failures.OrderBy(failure => failure.Key).Select(failure => failure.Value)], _warnings.ToList());
+    }
+
+    public void Dispose()
+    {
+        _reader?.Dispose();
+        _badRecords?.Dispose();
+    }
+
+    private static void Guard(CsvChunk chunk, Action step)
+    {
+        try
+        {
+            if (chunk.Failure is null) step();
+        }
+        catch (GlueletException failure) when (failure is BadDataException or ObjectChangedException)
+        {
+            chunk.Failure = failure;
+        }
+    }
+
+    private CsvChunk? Take()
+    {
+        if (_failures.ContainsKey(_reading)) Close();
+        if (_reader is null && ++_reading >= request.Sources.Count) return null;
+        CsvChunk chunk = _spareChunks.TryTake(out CsvChunk? spare) ? spare : new();
+        chunk.Clear();
+        chunk.Source = _reading;
+        Guard(chunk, () =>
+        {
+            if (_reader is null)
+            {
+                _reader = new(TextEncodings.OpenSource(opener.Open(_reading), options.Encoding, request.Budget.Workers), options, _buffer);
+                _reader.ReadHead(chunk, request.FolderColumns);
+                if (_reader.Warning is string warning) _separatorWarnings[_reading] = warning;
+            }
+            _reader.Read(chunk, _plan.Columns.Length);
+        });
+        if (chunk.EndsSource || chunk.Failure is not null) Close();
+        return chunk;
+    }
+
+    private void Close()
+    {
+        _reader?.Dispose();
+        _reader = null;
+    }
+
+    private void Process(CsvChunk chunk, CsvDecoder decoder) => Guard(chunk, () =>
+    {
+        CsvPlan plan = _plan;
+        decoder.Survey(chunk, plan);
+        if (plan.With(chunk) == plan) chunk.Outcome = decoder.Decode(chunk, plan, request.Sources[chunk.Source], KeepsRows);
+    });
+
+    private void Deliver(CsvChunk chunk, CsvDecoder decoder)
+    {
+        if (!_failures.ContainsKey(chunk.Source))
+        {
+            StoredObject source = request.Sources[chunk.Source];
+            Guard(chunk, () =>
+            {
+                Adopt(_plan.With(chunk));
+                while (chunk.Outcome is not { Missing: null } || !ReferenceEquals(chunk.Outcome.Plan, _plan))
+                {
+                    if (chunk.Outcome?.Missing is CsvRole needed) Adopt(_plan.With(needed));
+                    chunk.Outcome = decoder.Decode(chunk, _plan, source, KeepsRows);
+                }
+            });
+            if (chunk.Failure is null && KeepsRows && chunk.Outcome!.Rows is EncodedRows rows) sink.Append(rows);
+            Guard(chunk, () => Report(chunk, chunk.Outcome!, source));
+            if (chunk.Failure is not null) _failures[chunk.Source] = new(source, chunk.Failure);
+        }
+        _spareChunks.Add(chunk);
+    }
+
+    private void Adopt(CsvPlan next)
+    {
+        if (KeepsRows && !next.Schema.Equals(_plan.Schema))
+            _isSpoilt = (_counts.Rows > 0 && !SchemaGrowth.Contains(next.Schema, _plan.Schema)) || !sink.TrySetSchema(next.Schema);
+        _plan = next;
+    }
+
+    private void Report(CsvChunk chunk, CsvOutcome outcome, StoredObject source)
+    {
+        if (_current.Source != chunk.Source) _current = (chunk.Source, false, null, null);
+        _current = (chunk.Source, _current.HasReadable || outcome.HasReadable, _current.Malformed ?? outcome.FirstMalformed, _current.Misfit ?? outcome.FirstMisfit);
+        _counts += outcome.Counts;
+        _badRecords?.Add(source, outcome.BadRecords);
+        if (!chunk.EndsSource) return;
+
+        if (_current is { HasReadable: false, Malformed: string first }) throw new BadDataException($"it holds no readable record. The first fault is on {first}");
+        if (_separatorWarnings.TryGetValue(chunk.Source, out string? warning)) _warnings.Add("another separator", source.Path, warning);
+        if (_current.Malformed is not null) _warnings.Add("corrupt records", source.Path, $"{_current.Malformed}. {options.Records.FateOfCorrupt}");
+        if (_current.Misfit is not null) _warnings.Add("values that do not fit", source.Path, $"{_current.Misfit}. {options.Records.FateOfMisfits}");
+    }
+
+    private sealed class Worker(CsvPass pass, CsvDecoder decoder) : IPipelineWorker<CsvChunk>
+    {
+        public CsvChunk? Take() => pass.Take();
+
+        public void Process(CsvChunk item) => pass.Process(item, decoder);
+
+        public void Deliver(CsvChunk item) => pass.Deliver(item, decoder);
+    }
+}

@@ -1,0 +1,92 @@
+using Gluelet.Schemas;
+
+namespace Gluelet.Formats.Csv.Reading;
+
+internal enum CsvRole { Data, FileName, FileTime, Corrupt, Rescued }
+
+/// <param name="Type">Null while an inferred column has shown none.</param>
+/// <param name="IsWanted">False for a column that appears only once it holds a value.</param>
+internal sealed record CsvColumn(string Name, CsvRole Role, DataType? Type, bool IsFixed, bool IsWanted);
+
+/// <summary>The columns of a read so far. It never changes: a chunk that shows something new gives another plan.</summary>
+internal sealed class CsvPlan
+{
+    private readonly CsvReadOptions _options;
+    private readonly ReadRequest _request;
+    private readonly Dictionary<string, DataType> _tableTypes;
+    private readonly OrderedDictionary<string, CsvColumn> _known;
+
+    private CsvPlan(CsvReadOptions options, ReadRequest request, Dictionary<string, DataType> tableTypes, OrderedDictionary<string, CsvColumn> known)
+    {
+        (_options, _request, _tableTypes, _known) = (options, request, tableTypes, known);
+        CsvColumn[] wanted = [.. known.Values.Where(column => column.IsWanted).OrderBy(column => options.Records.Schema?.Find(column.Name) is null ? column.Role : CsvRole.Data)];
+        CsvColumn[] typed = [.. wanted.Where(column => column.Type is not null || !(request.DefersUntypedFields || options.Records.DropsUntypedFields) || IsPartitionKey(column))];
+        Columns = typed.All(IsPartitionKey) ? wanted : typed;
+        Schema = new([.. Columns.Select(column => new Field(column.Name, column.Type ?? DataType.String))]);
+
+        bool IsPartitionKey(CsvColumn column) => request.PartitionKeys.Any(key => request.Names.Fold(key) == request.Names.Fold(column.Name));
+    }
+
+    /// <summary>Those of <see cref="Schema"/>.</summary>
+    public CsvColumn[] Columns { get; }
+
+    public StructType Schema { get; }
+
+    public static CsvPlan First(CsvReadOptions options, ReadRequest request)
+    {
+        RecordOptions records = options.Records;
+        OrderedDictionary<string, CsvColumn> known = new(StringComparer.OrdinalIgnoreCase);
+        foreach (Field field in records.Schema?.Fields ?? [])
+            known[field.Name] = new(field.Name, CsvRole.Data, field.Type, IsFixed: true, IsWanted: true);
+        Add(records.FileNameColumn, CsvRole.FileName, DataType.String, isWanted: true);
+        Add(records.FileTimeColumn, CsvRole.FileTime, DataType.Timestamp, isWanted: true);
+        Add(records.CorruptColumn, CsvRole.Corrupt, DataType.String, isWanted: false);
+        Add(records.RescuedColumn, CsvRole.Rescued, DataType.String, records.RescuesAll);
+
+        // A cell is read as its table's type at once: by way of an inferred int, 007 would reach a string column as 7.
+        Dictionary<string, DataType> tableTypes = [];
+        foreach (Field field in request.TableSchema?.Fields.Where(field => !field.Type.IsNested) ?? [])
+            tableTypes.TryAdd(request.Names.Fold(field.Name), field.Type);
+        return new(options, request, tableTypes, known);
+
+        void Add(string? name, CsvRole role, DataType type, bool isWanted)
+        {
+            if (name is not null) known[name] = new(name, role, type, IsFixed: true, isWanted || known.ContainsKey(name));
+        }
+    }
+
+    /// <summary>The column for a name in a header, or null if the job's schema has none.</summary>
+    public CsvColumn? Find(string name)
+    {
+        if (_known.TryGetValue(name, out CsvColumn? column) || _options.Records.Schema is not null) return column;
+        DataType? type = _options.Records.Hints.FirstOrDefault(hint => hint.Path[0].Equals(name, StringComparison.OrdinalIgnoreCase))?.Type
+            ?? _tableTypes.GetValueOrDefault(_request.Names.Fold(name))
+            ?? (_options.InfersSchema ? null : DataType.String);
+        return new(name, CsvRole.Data, type, IsFixed: type is not null, IsWanted: false);
+    }
+
+    /// <summary>The plan that also fits a chunk, which is this one if nothing is new.</summary>
+    public CsvPlan With(CsvChunk chunk)
+    {
+        List<CsvColumn> changed = [];
+        for (int i = 0; i < chunk.Header.Names.Length; i++)
+        {
+            if (Find(chunk.Header.Names[i]) is not CsvColumn column) continue;
+            DataType? shown = chunk.Types[i];
+            column = column with { Type = column.IsFixed || shown is null ? column.Type : TextValues.Join(column.Type, shown), IsWanted = column.IsWanted || shown is not null || i < chunk.Header.Required };
+            if (column != _known.GetValueOrDefault(column.Name)) changed.Add(column);
+        }
+        return changed.Count == 0 ? this : With(changed);
+    }
+
+    public CsvPlan With(CsvRole needed) => With([_known.Values.First(column => column.Role == needed) with { IsWanted = true }]);
+
+    private CsvPlan With(List<CsvColumn> changed)
+    {
+        OrderedDictionary<string, CsvColumn> known = new(_known, StringComparer.OrdinalIgnoreCase);
+        foreach (CsvColumn column in changed)
+            known[column.Name] = column;
+        return known.Values.Count(column => column.Role == CsvRole.Data) <= _options.Limits.LeafColumns ? new(_options, _request, _tableTypes, known)
+            : throw new BadDataException($"the headers name more than {_options.Limits.LeafColumns:N0} columns in all, which is the limit. Raise maxLeafColumns if that is intended");
+    }
+}

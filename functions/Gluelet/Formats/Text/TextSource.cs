@@ -1,0 +1,29 @@
+using Gluelet.Formats.Csv.Reading;
+using Gluelet.Options;
+using Gluelet.Schemas;
+
+namespace Gluelet.Formats.Text;
+
+/// <summary>Text is CSV of one column, with no separator, no quotes and no nulls.</summary>
+internal static class TextSource
+{
+    private const string Column = "value";
+
+    public static ISourceFormat From(OptionSet options, string baseFolder)
+    {
+        RecordOptions records = RecordOptions.From(options, baseFolder);
+        StructType schema = records.Schema ?? new([new(Column, DataType.String), .. records.Hints.Select(hint => new Field(hint.Path[0], hint.Type))]);
+        if (schema.Fields[0].Type != DataType.String) throw options.Wrong("schema", "the first column takes the text, so it must be a string");
+        byte[]? lineSeparator = CsvSyntax.LineSeparatorOf(options);
+        return new CsvSource(new()
+        {
+            Records = records with { Schema = schema, Hints = [] },
+            Syntax = new() { Separator = [], Quote = null, KeepsBlankLines = true, LineSeparator = options.Flag("wholetext") == true ? [] : lineSeparator },
+            Limits = ReadLimits.From(options),
+            Encoding = TextEncodings.From(options),
+            SkippedLines = options.Number("skipRows", min: 0),
+            ColumnNames = [schema.Fields[0].Name],
+            NullValue = null,
+        });
+    }
+}
