@@ -50,6 +50,10 @@ internal sealed record ReadRequest(IObjectStore Store, IReadOnlyList<StoredObjec
 
     /// <summary>Glue's <c>isFailFast</c>.</summary>
     public bool FailsFast { get; init; }
+
+    public ISqlEngine? Sql { get; init; }
+
+    public ISqlEngine RequiredSql => Sql ?? throw new InvalidJobException("Parquet sources and SQL need DuckDB, which this program was built without");
 }
 
 /// <param name="Schema">The schema of the rows, partition keys included.</param>

@@ -1,5 +1,6 @@
 using Gluelet.Formats.Csv.Reading;
 using Gluelet.Formats.Json;
+using Gluelet.Formats.Parquet;
 using Gluelet.Formats.Text;
 using Gluelet.Options;
 
@@ -7,12 +8,13 @@ namespace Gluelet.Formats;
 
 internal static class SourceFormats
 {
-    private static readonly string[] s_names = ["json", "csv", "text"];
+    private static readonly string[] s_names = ["json", "csv", "text", "parquet"];
 
     /// <param name="baseFolder">What relative paths in the options start from.</param>
     public static ISourceFormat Parse(string format, OptionSet options, string baseFolder) => format.ToLowerInvariant() switch
     {
         "json" => new JsonFormat(JsonOptions.From(options, baseFolder)),
+        "parquet" => ParquetSource.From(options),
         "csv" => new CsvSource(CsvReadOptions.From(options, baseFolder)),
         "text" => TextSource.From(options, baseFolder),
         _ => throw new InvalidJobException($"source.format: unknown value '{Printable.Excerpt(format)}'.{Suggestion.For(format, s_names)} It takes {string.Join(", ", s_names)}"),

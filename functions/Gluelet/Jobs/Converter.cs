@@ -21,6 +21,7 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
             PartitionKeys = target.PartitionKeys,
             Evolution = target is { KeepsCatalogColumns: true, Evolution: SchemaEvolution.AddNewColumns } ? SchemaEvolution.Rescue : target.Evolution,
             FailsFast = job.Source.FailsFast,
+            Sql = environment.Sql,
         };
         await using TableWriter writer = new(target, environment.Store, stagingFolder, environment.Budget, cancel);
         TransformChain chain = new(job.Source.Format, job.Transforms, environment);

@@ -1,5 +1,6 @@
 using Gluelet.Catalogs;
 using Gluelet.Execution;
+using Gluelet.Formats;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.State;
@@ -11,6 +12,8 @@ namespace Gluelet.Jobs;
 internal sealed record JobEnvironment(IObjectStore Store, Func<CatalogKind, ICatalog> Catalogs, MemoryBudget Budget)
 {
     public TimeProvider Clock { get; init; } = TimeProvider.System;
+
+    public ISqlEngine? Sql { get; init; }
 
     public ICatalog CatalogOf(Target target) => Catalogs(CatalogKinds.For(target.Folder));
 

@@ -1,0 +1,63 @@
+using Gluelet.Formats;
+using Gluelet.Jobs;
+using Gluelet.Sql.Native;
+using Gluelet.Storage;
+
+namespace Gluelet.Sql;
+
+/// <summary>DuckDB over rows from Gluelet's readers. Every call blocks.</summary>
+internal sealed class SqlSession(JobEnvironment environment, CancellationToken cancel) : IDisposable
+{
+    private readonly List<string> _warnings = [];
+    private Database? _database;
+
+    public ScratchFolder Scratch { get; } = new();
+
+    public Database Database => _database ??= Database.ForQueries(Scratch, environment.Budget.Bytes / 2, cancel);
+
+    /// <summary>What the readers had to say.</summary>
+    public IReadOnlyList<string> Warnings => _warnings;
+
+    /// <summary>Reads the objects, and makes their rows a view. If the result has failures there is no view.</summary>
+    public ReadResult AddView(string name, ISourceFormat format, ReadRequest request)
+    {
+        (ReadResult read, string? query) = Stage(format, request);
+        if (query is not null)
+            Database.Execute($"CREATE OR REPLACE VIEW {SqlText.Name(name)} AS {query}");
+        return read;
+    }
+
+    /// <summary>Reads the objects, and gives the query for their rows. An object that cannot be read is an error.</summary>
+    public string Read(Source source, IReadOnlyList<StoredObject> objects)
+    {
+        while (true)
+        {
+            (ReadResult read, string? query) = Stage(source.Format, new(environment.Store, objects, environment.Budget, cancel) { FailsFast = source.FailsFast });
+            if (query is not null)
+                return query;
+            if (!source.IgnoresCorruptFiles)
+                throw new GlueletException(string.Join('\n', read.Failures.Select(failure => failure.Message)));
+            _warnings.AddRange(read.Failures.Select(failure => failure.Message));
+            objects = [.. objects.Except(read.Failures.Select(failure => failure.Source))];
+        }
+    }
+
+    /// <summary>Plain DuckDB SQL. Build it with <see cref="SqlText"/>.</summary>
+    public QueryRows Query(string sql) => Database.Query(sql);
+
+    public void Dispose()
+    {
+        _database?.Dispose();
+        Scratch.Dispose();
+    }
+
+    private (ReadResult Read, string? Query) Stage(ISourceFormat format, ReadRequest request)
+    {
+        using StagedRows rows = new(Scratch, request.Budget, request.Cancel);
+        ReadResult read = format.Read(request with { Sql = environment.Sql }, rows);
+        if (read.Failures.Count > 0)
+            return (read, null);
+        _warnings.AddRange(read.Warnings);
+        return (read, rows.Complete());
+    }
+}
