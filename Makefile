@@ -38,8 +38,10 @@ test: dist
 	dotnet test Serverless.sln --configuration Release --nologo --maxcpucount:1 $(TEST_FLAGS)
 
 # PARTS chooses among convert, reader, memory and drops. It needs gzip, lbzip2 and 8 GB of disk.
+# .NET's precompiled code is for old processors, and would slow the standard reader.
 bench: dist
-	dotnet run --project tests/Gluelet.Benchmarks --configuration Release -- $(PARTS)
+	dotnet build tests/Gluelet.Benchmarks --configuration Release --verbosity quiet --nologo
+	DOTNET_ReadyToRun=0 artifacts/bin/Gluelet.Benchmarks/release/Gluelet.Benchmarks $(PARTS)
 
 lint:
 	dotnet build Serverless.sln --configuration Release --verbosity quiet --nologo

@@ -8,6 +8,7 @@ internal sealed class RandomJson(int seed)
     private static readonly string[] s_scalars =
     [
         "null", "true", "false", "0", "-0", "7", "-12345678", "123456789012345678", "9223372036854775808", "0.5", "-3.25e-2", "1E3", "1234567.12345678",
+        new string('7', 70), $"0.{new string('3', 60)}",
         "\"\"", "\"a\"", "\"NaN\"", "\"12.50\"", "\"2031-05-06T07:08:09Z\"", "\"größe 서울 😀\"", "\"}{][,:\"", @"""\""\\\/\b\f\n\r\t""", @"""\u00e9\ud83d\ude00""",
         $"\"{new string('x', 70)}é{new string('y', 60)}\"",
     ];

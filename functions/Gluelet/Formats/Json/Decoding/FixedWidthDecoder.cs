@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Inference;
@@ -16,15 +17,30 @@ internal sealed class FixedWidthDecoder<T, TParser>(ValuePlan plan, DecodeContex
         fixed (byte* text = Context.Tape.Text, valid = validity)
         fixed (Token* tokens = Context.Tape.Tokens)
         fixed (T* values = _values.Reset<T>(length))
+        fixed (Slot* first = slots)
         {
-            foreach (Slot slot in slots)
+            for (Slot* slot = first, end = first + slots.Length; (slot = FillUsual(slot, end, text, tokens, values, valid)) < end; slot++)
             {
-                Token token = tokens[slot.Token];
-                if (TParser.TryParseUsual(text + token.Start, token, values + slot.Index) || (token.Kind != TokenKind.Null && TryParseUnusual(slot, out values[slot.Index])))
-                    valid[slot.Index >> 3] |= (byte)(1 << (slot.Index & 7));
+                if (TryParseUnusual(*slot, out values[slot->Index]))
+                    ArrayAccess.SetBit(validity, slot->Index);
             }
         }
         return ([new(_values.Memory)], null);
+    }
+
+    /// <summary>Stops at the first value that needs more than the quick way.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static unsafe Slot* FillUsual(Slot* slot, Slot* end, byte* text, Token* tokens, T* values, byte* valid)
+    {
+        for (; slot < end; slot++)
+        {
+            Token token = tokens[slot->Token];
+            if (TParser.TryParseUsual(text + token.Start, token, values + slot->Index))
+                valid[slot->Index >> 3] |= (byte)(1 << (slot->Index & 7));
+            else if (token.Kind != TokenKind.Null)
+                break;
+        }
+        return slot;
     }
 
     private bool TryParseUnusual(Slot slot, out T value)

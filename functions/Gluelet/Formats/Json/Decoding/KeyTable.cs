@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Gluelet.Columns;
 
 namespace Gluelet.Formats.Json.Decoding;
@@ -21,18 +22,23 @@ internal sealed unsafe class KeyTable
 
     public KeyTable(int fields)
     {
-        _entries = new Entry[BitOperations.RoundUpToPowerOf2((uint)(Math.Min(fields, 512) * SlotsPerKey + 2 * fields + 32))];
+        _entries = GC.AllocateArray<Entry>((int)BitOperations.RoundUpToPowerOf2((uint)(Math.Min(fields, 512) * SlotsPerKey + 2 * fields + 32)), pinned: true);
         _shift = 64 - BitOperations.Log2((uint)_entries.Length);
         _room = _entries.Length / 2;
     }
 
-    /// <summary>Reads up to eight bytes past the key.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<byte> Masks =>
+        [255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+
+    /// <summary>The entries never move.</summary>
+    public ShortKeys Short => new((Entry*)Unsafe.AsPointer(ref _entries[0]), _shift);
+
+    /// <summary>Reads up to 16 bytes past the key.</summary>
     public int Find(byte* key, int length)
     {
         (ulong head, ulong tail) = Words(key, length);
         Entry[] entries = _entries;
-        for (int at = Hash(head, tail); ; at = (at + 1) & (entries.Length - 1))
+        for (int at = Hash(head, tail, _shift); ; at = (at + 1) & (entries.Length - 1))
         {
             ref Entry entry = ref entries[at];
             if (((entry.Head ^ head) | (entry.Tail ^ tail)) == 0 && entry.Length == length + 1 && (length <= 2 * WordBytes || IsSame(entry.Offset, key, length)))
@@ -49,7 +55,7 @@ internal sealed unsafe class KeyTable
             return;
         _room--;
         (ulong head, ulong tail) = Words(key, length);
-        int at = Hash(head, tail);
+        int at = Hash(head, tail, _shift);
         while (_entries[at].Length != 0)
             at = (at + 1) & (_entries.Length - 1);
         _entries[at] = new(head, tail, length + 1, _longKeys.Length, answer);
@@ -60,19 +66,38 @@ internal sealed unsafe class KeyTable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (ulong Head, ulong Tail) Words(byte* key, int length)
     {
-        int excess = length - WordBytes, shortfall = excess & (excess >> 31);
-        // Shifting in two steps lets a length of zero clear the word.
-        ulong mask = ulong.MaxValue >> (-4 * shortfall) >> (-4 * shortfall), tail = *(ulong*)(key + excess - shortfall) & mask;
-        for (int at = WordBytes; at < excess; at += WordBytes)
-            tail = (tail * 0x9E3779B97F4A7C15) ^ *(ulong*)(key + at);
-        return (*(ulong*)key & mask, tail);
+        (ulong head, ulong tail) = FirstWords(key, Math.Min(length, 2 * WordBytes));
+        for (int at = 2 * WordBytes; at < length; at += WordBytes)
+            tail = (tail * 0x9E3779B97F4A7C15) ^ *(ulong*)(key + Math.Min(at, length - WordBytes));
+        return (head, tail);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Hash(ulong head, ulong tail) => (int)(((head * 0x9E3779B97F4A7C15) + (BitOperations.RotateLeft(tail, 29) * 0xD6E8FEB86659FD93)) >> _shift);
+    private static (ulong Head, ulong Tail) FirstWords(byte* key, nint length)
+    {
+        ref ulong masks = ref Unsafe.As<byte, ulong>(ref Unsafe.Add(ref MemoryMarshal.GetReference(Masks), 2 * WordBytes - length));
+        return (*(ulong*)key & masks, *(ulong*)(key + WordBytes) & Unsafe.Add(ref masks, 1));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Hash(ulong head, ulong tail, int shift) => (int)(((head ^ BitOperations.RotateLeft(tail, 29)) * 0x9E3779B97F4A7C15) >> shift);
 
     private bool IsSame(int offset, byte* key, int length) => _longKeys.Written.Slice(offset, length).SequenceEqual(new(key, length));
 
     /// <param name="Length">One more than the key's, so that zero marks a free entry.</param>
-    private readonly record struct Entry(ulong Head, ulong Tail, int Length, int Offset, int Answer);
+    internal readonly record struct Entry(ulong Head, ulong Tail, int Length, int Offset, int Answer);
+
+    /// <summary>The usual case, with no call and no loop: a key of up to 16 bytes that got the entry of its hash.</summary>
+    internal readonly struct ShortKeys(Entry* entries, int shift)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int Find(byte* key, int length)
+        {
+            if (length > 2 * WordBytes)
+                return Missing;
+            (ulong head, ulong tail) = FirstWords(key, length);
+            Entry* entry = entries + Hash(head, tail, shift);
+            return entry->Head == head && entry->Tail == tail && entry->Length == length + 1 ? entry->Answer : Missing;
+        }
+    }
 }

@@ -15,8 +15,6 @@ internal sealed class SlotList
 
     public ReadOnlySpan<Slot> All => _slots.AsSpan(0, _count);
 
-    public ref Slot Last => ref _slots[_count - 1];
-
     public void Clear() => (_count, LastIndex) = (0, -1);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -7,21 +7,26 @@ using Gluelet.Formats.Json.Tokens;
 namespace Gluelet.Formats.Json.Decoding;
 
 /// <summary>Deals each object's members out to the fields, then decodes field by field.</summary>
-internal sealed class StructDecoder : ColumnDecoder
+internal sealed unsafe class StructDecoder : ColumnDecoder
 {
     private readonly FieldIndex _fields;
     private readonly KeyTable _keys;
-    private readonly SlotList[] _slots;
     private readonly ColumnDecoder[] _decoders;
     private readonly int _leaves;
+
+    /// <summary>A stretch for each field: a slot of no row, then room for a slot from every object.</summary>
+    private readonly ByteBuffer _slots = new();
+
+    /// <summary>Where each field's last slot is.</summary>
+    private readonly int[] _lastSlots;
 
     public StructDecoder(ValuePlan plan, DecodeContext context) : base(plan, context)
     {
         _fields = plan.Fields!;
         _keys = new(_fields.All.Count);
-        _slots = [.. _fields.All.Select(_ => new SlotList())];
         _decoders = [.. _fields.All.Select(field => For(field.Value, context))];
-        _leaves = Math.Max(plan.Type?.LeafCount ?? 0, _slots.Length);
+        _lastSlots = new int[_decoders.Length];
+        _leaves = Math.Max(plan.Type?.LeafCount ?? 0, _decoders.Length);
     }
 
     protected override (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(ReadOnlySpan<Slot> slots, int length, Span<byte> validity)
@@ -29,13 +34,15 @@ internal sealed class StructDecoder : ColumnDecoder
         Context.CheckSize(length, _leaves);
         if (Context.IsVoid)
             return ([], null);
-        foreach (SlotList field in _slots)
-            field.Clear();
-        Deal(slots, validity);
+        int stretch = slots.Length + 1;
+        Span<Slot> dealt = _slots.Reset<Slot>(checked(stretch * _decoders.Length));
+        for (int i = 0; i < _decoders.Length; i++)
+            dealt[_lastSlots[i] = i * stretch] = new(-1, 0);
+        Deal(slots, dealt, validity);
         List<ArrayData> children = new(_decoders.Length);
         for (int i = 0; i < _decoders.Length && !Context.IsVoid; i++)
         {
-            if (_decoders[i].Decode(_slots[i].All, length) is ArrayData child)
+            if (_decoders[i].Decode(dealt[(i * stretch + 1)..(_lastSlots[i] + 1)], length) is ArrayData child)
                 children.Add(child);
             foreach (Slot misfit in _decoders[i].Misfits)
                 Context.Misfits.Add(misfit.Token);
@@ -43,67 +50,79 @@ internal sealed class StructDecoder : ColumnDecoder
         return ([], [.. children]);
     }
 
-    private unsafe void Deal(ReadOnlySpan<Slot> slots, Span<byte> validity)
+    private void Deal(ReadOnlySpan<Slot> objects, Span<Slot> slots, Span<byte> validity)
     {
         fixed (byte* text = Context.Tape.Text)
         fixed (Token* tokens = Context.Tape.Tokens)
+        fixed (Slot* dealt = slots)
+        fixed (int* lastSlots = _lastSlots)
         {
-            for (int i = 0; i < slots.Length && !Context.IsSurprised; i++)
+            KeyTable.ShortKeys keys = _keys.Short;
+            foreach (Slot slot in objects)
             {
-                if (tokens[slots[i].Token].Kind != TokenKind.Object)
+                if (tokens[slot.Token].Kind != TokenKind.Object)
                 {
-                    Decline(slots[i]);
+                    Decline(slot);
                     continue;
                 }
-                ArrayAccess.SetBit(validity, slots[i].Index);
-                DealMembers(text, tokens, slots[i].Token, slots[i].Index);
+                ArrayAccess.SetBit(validity, slot.Index);
+                int key = slot.Token + 1, end = slot.Token + tokens[slot.Token].Length - 1;
+                while ((key = DealUsual(text, tokens, key, end, keys, dealt, lastSlots, slot.Index)) < end)
+                {
+                    DealUnusual(text, dealt, slot.Index, key + 1);
+                    if (Context.IsSurprised)
+                        return;
+                    key += 1 + tokens[key + 1].Extent;
+                }
             }
         }
     }
 
+    /// <summary>Stops at the first member that needs more than a look in the table. It calls nothing, so its state stays in registers.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private unsafe void DealMembers(byte* text, Token* tokens, int container, int index)
+    private static int DealUsual(byte* text, Token* tokens, int key, int end, KeyTable.ShortKeys keys, Slot* dealt, int* lastSlots, int index)
     {
-        (KeyTable keys, SlotList[] slots) = (_keys, _slots);
-        int end = container + tokens[container].Length - 1;
-        for (int key = container + 1; key < end;)
+        while (key < end)
         {
-            int value = key + 1, field = keys.Find(text + tokens[key].Start, tokens[key].Length);
-            if ((uint)field < (uint)slots.Length && slots[field].LastIndex != index)
-                slots[field].Add(index, value);
-            else
-                DealUnusual(text, field, index, value);
+            Token* name = tokens + key;
+            int field = keys.Find(text + name->Start, name->Length);
+            if (field < 0)
+                break;
+            int last = lastSlots[field];
+            if (dealt[last].Index == index)
+                break;
+            dealt[last + 1] = new(index, key + 1);
+            lastSlots[field] = last + 1;
             key += 2;
-            if (tokens[value].IsContainer)
-                key += tokens[value].Length - 1;
+            if (name[1].IsContainer)
+                key += name[1].Length - 1;
         }
+        return key;
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private unsafe void DealUnusual(byte* text, int field, int index, int value)
+    private void DealUnusual(byte* text, Slot* dealt, int index, int value)
     {
-        Tape tape = Context.Tape;
+        Token name = Context.Tape[value - 1];
+        int field = _keys.Find(text + name.Start, name.Length);
         if (field == KeyTable.Missing)
-            _keys.Add(text + tape[value - 1].Start, tape[value - 1].Length, field = _fields.Find(tape.StringAt(value - 1)));
+            _keys.Add(text + name.Start, name.Length, field = _fields.Find(Context.Tape.StringAt(value - 1)));
         if (field == FieldIndex.None)
-        {
             HandleUnknown(value);
-        }
-        else if (_slots[field].LastIndex != index)
-        {
-            _slots[field].Add(index, value);
-        }
+        else if (dealt[_lastSlots[field]].Index != index)
+            dealt[++_lastSlots[field]] = new(index, value);
         else
-        {
-            // A repeated key replaces its value. Of two spellings, the field's own keeps it, or else the first.
-            ref Slot earlier = ref _slots[field].Last;
-            string key = tape.StringAt(value - 1), earlierKey = tape.StringAt(earlier.Token - 1);
-            bool replaces = key == earlierKey || key == _fields.All[field].Key;
-            if (key != earlierKey)
-                HandleUnknown(replaces ? earlier.Token : value);
-            if (replaces)
-                earlier = new(index, value);
-        }
+            HandleRepeat(ref dealt[_lastSlots[field]], _fields.All[field], value);
+    }
+
+    /// <summary>A repeated key replaces its value. Of two spellings, the field's own keeps it, or else the first.</summary>
+    private void HandleRepeat(ref Slot earlier, FieldPlan field, int value)
+    {
+        string key = Context.Tape.StringAt(value - 1), earlierKey = Context.Tape.StringAt(earlier.Token - 1);
+        bool replaces = key == earlierKey || key == field.Key;
+        if (key != earlierKey)
+            HandleUnknown(replaces ? earlier.Token : value);
+        if (replaces)
+            earlier = earlier with { Token = value };
     }
 
     private void HandleUnknown(int value)

@@ -40,9 +40,12 @@ internal readonly unsafe struct DoubleParser : IValueParser<double>
     {
         if (token.Kind is not (TokenKind.Integer or TokenKind.Fraction))
             return false;
-        *value = Numbers.TryParseShortDouble(text, token.Length, out double number) ? number : FastDoubleParser.ParseDouble(new ReadOnlySpan<byte>(text, token.Length));
+        *value = Numbers.TryParseShortDouble(text, token.Length, out double number) ? number : ParseLong(text, token.Length);
         return true;
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static double ParseLong(byte* text, int length) => FastDoubleParser.ParseDouble(new ReadOnlySpan<byte>(text, length));
 
     public static bool TryParse(ReadOnlySpan<byte> content, Token token, DataType type, JsonOptions options, out double value)
     {

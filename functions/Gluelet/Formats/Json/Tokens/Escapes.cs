@@ -1,10 +1,24 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Gluelet.Formats.Json.Tokens;
 
 internal static class Escapes
 {
+    /// <summary>The length of the strict escape that starts with this backslash, or zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe int LengthAt(byte* escape)
+    {
+        if (escape[1] != 'u')
+            return IsShort(escape[1]) ? 2 : 0;
+        int length = 2;
+        while (length < 6 && (escape[length] - (uint)'0' <= 9 || (escape[length] | 0x20u) - 'a' <= 5))
+            length++;
+        return length == 6 ? length : 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsShort(byte letter) => letter is (byte)'"' or (byte)'\\' or (byte)'/' or (byte)'b' or (byte)'f' or (byte)'n' or (byte)'r' or (byte)'t';
 
     public static bool StartsWithFourHexDigits(ReadOnlySpan<byte> text) =>
