@@ -192,6 +192,7 @@ Resources:
               - Sid: KeepCatalog
                 Effect: Allow
                 Action:
+                  - glue:GetDatabase
                   - glue:GetTable
                   - glue:CreateTable
                   - glue:UpdateTable

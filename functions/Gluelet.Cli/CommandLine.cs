@@ -15,6 +15,7 @@ internal static class CommandLine
             new RunCommand(shell),
             new ConvertCommand(shell),
             new InvokeCommand(shell),
+            new TableCommand(shell),
             new BookmarkCommand(shell),
         };
         HelpOption help = new();

@@ -38,7 +38,7 @@ internal sealed class Function(string name, IHandler handler, TextWriter log)
     {
         if (!s_handlers.TryGetValue(settings.Handler, out HandlerFactory? create))
             throw new InvalidJobException($"unknown handler '{Printable.Excerpt(settings.Handler)}': expected {string.Join(" or ", HandlerNames)}.{Suggestion.For(settings.Handler, HandlerNames)}");
-        IReadOnlyList<Job> jobs = await JobFile.LoadAsync(environment.Store, JobsPath(settings), cancel);
+        IReadOnlyList<Job> jobs = await JobFile.LoadAsync(environment, JobsPath(settings), cancel);
         return new(settings.Name ?? settings.Handler, create([.. jobs.Select(job => new HostedJob(job, environment))], environment, settings), log);
     }
 

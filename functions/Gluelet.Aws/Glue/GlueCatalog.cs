@@ -35,19 +35,17 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
         return (await client.CallAsync("UpdateTable", name, request, [ConcurrentModification, NotFound], cancel)).Error is null;
     }
 
-    public async IAsyncEnumerable<JsonObject> ListPartitionsAsync(TableName name, [EnumeratorCancellation] CancellationToken cancel)
-    {
-        JsonObject request = About(name);
-        while (true)
-        {
-            JsonObject page = (await client.CallAsync("GetPartitions", name, request, [NotFound], cancel)).Body;
-            foreach (JsonNode partition in page.ItemsAt("Partitions"))
-                yield return partition.DeepClone().AsObject();
-            if (page.TextAt("NextToken") is not { Length: > 0 } token)
-                yield break;
-            request["NextToken"] = token;
-        }
-    }
+    public Task DeleteTableAsync(TableName name, CancellationToken cancel) =>
+        client.CallAsync("DeleteTable", name, new() { ["DatabaseName"] = name.Database, ["Name"] = name.Table }, [NotFound], cancel);
+
+    public IAsyncEnumerable<JsonObject> ListTablesAsync(string? database, CancellationToken cancel) => database is null
+        ? ListAsync("GetDatabases", "DatabaseList", new("*", "*"), [], cancel).SelectMany(found => ListTablesAsync(found.TextAt("Name") ?? "", cancel))
+        : ListAsync("GetTables", "TableList", new(database, "*"), new() { ["DatabaseName"] = database }, cancel);
+
+    public async Task<string?> GetDatabaseLocationAsync(string database, CancellationToken cancel) =>
+        (await client.CallAsync("GetDatabase", new(database, "*"), new() { ["Name"] = database }, [NotFound], cancel)).Body.TextAt("Database", "LocationUri");
+
+    public IAsyncEnumerable<JsonObject> ListPartitionsAsync(TableName name, CancellationToken cancel) => ListAsync("GetPartitions", "Partitions", name, About(name), cancel);
 
     public Task<int> CreatePartitionsAsync(TableName name, IReadOnlyList<JsonObject> inputs, CancellationToken cancel) =>
         CallInBatchesAsync(s_create, name, inputs, input => input.DeepClone(), cancel);
@@ -59,6 +57,19 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
         CallInBatchesAsync(s_delete, name, [.. values.Select(one => new JsonObject { ["Values"] = one.ToJsonArray() })], partition => partition.DeepClone(), cancel);
 
     private static JsonObject About(TableName name) => new() { ["DatabaseName"] = name.Database, ["TableName"] = name.Table };
+
+    private async IAsyncEnumerable<JsonObject> ListAsync(string operation, string itemsField, TableName name, JsonObject request, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        while (true)
+        {
+            JsonObject page = (await client.CallAsync(operation, name, request, [NotFound], cancel)).Body;
+            foreach (JsonNode item in page.ItemsAt(itemsField))
+                yield return item.DeepClone().AsObject();
+            if (page.TextAt("NextToken") is not { Length: > 0 } token)
+                yield break;
+            request["NextToken"] = token;
+        }
+    }
 
     /// <returns>The number of partitions that were changed.</returns>
     private async Task<int> CallInBatchesAsync(BatchCall call, TableName name, IReadOnlyList<JsonObject> partitions, Func<JsonObject, JsonNode> toItem, CancellationToken cancel) =>

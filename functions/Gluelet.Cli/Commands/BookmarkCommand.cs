@@ -48,7 +48,7 @@ internal sealed class BookmarkCommand : CommandWithExamples
     private async Task<int> ForEachJobAsync(ParseResult call, Func<Job, Bookmark, Task<IEnumerable<string>>> act, CancellationToken cancel)
     {
         JobEnvironment environment = _shell.CreateEnvironment(null);
-        foreach (Job job in await JobFile.LoadAsync(environment.Store, call.GetRequiredValue(_job), cancel))
+        foreach (Job job in await JobFile.LoadAsync(environment, call.GetRequiredValue(_job), cancel))
         {
             foreach (string line in await act(job, environment.BookmarkOf(job, cancel)))
                 _shell.Output.WriteLine(Printable.Escape(line));

@@ -10,5 +10,5 @@ internal sealed class RunCommand : JobCommand
     public RunCommand(Shell shell) : base(shell, "run", "Run a job file", "gluelet run jobs/orders.json", "gluelet run jobs/ --memory 512 --json") => Add(_job);
 
     protected override Task<IReadOnlyList<Job>> GetJobsAsync(ParseResult call, JobEnvironment environment, CancellationToken cancel) =>
-        JobFile.LoadAsync(environment.Store, call.GetRequiredValue(_job), cancel);
+        JobFile.LoadAsync(environment, call.GetRequiredValue(_job), cancel);
 }

@@ -9,6 +9,8 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
 {
     public const string FormatParameter = "gluelet.formatVersion";
     public const string SpellingsParameter = "gluelet.spellings";
+    public const string ManagedParameter = "gluelet.managedLocation";
+    public const string RestoringParameter = "gluelet.restoring";
     public const string RewriteParameter = "gluelet.rewrite";
     public const string ColumnsRevisionParameter = "gluelet.columnsRevision";
     public const string PartitionsRevisionParameter = "gluelet.partitionsRevision";
@@ -35,6 +37,10 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
 
     public bool HasStalePartitions => ColumnsRevision != (json.NumberAt("Parameters", PartitionsRevisionParameter) ?? 0);
 
+    /// <summary>Whether Gluelet chose the table's folder, and the table still lies there.</summary>
+    public bool IsManaged => Parameter(ManagedParameter) is string folder && folder == FolderOf(json) && json.TextAt("TableType") == "MANAGED_TABLE"
+        && !"TRUE".Equals(Parameter("EXTERNAL"), StringComparison.OrdinalIgnoreCase);
+
     public static async Task<CatalogTable?> GetAsync(ICatalog catalog, TableName name, CancellationToken cancel) =>
         await catalog.GetTableAsync(name, cancel) is JsonObject found ? new(name, found) : null;
 
@@ -56,11 +62,13 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
         tableOrPartition.TextAt("StorageDescriptor", "SerdeInfo", "SerializationLibrary") is { Length: > 0 } serDe ? serDe : null;
 
     /// <summary>The location as a folder's path, or null if it is none that Gluelet can reach.</summary>
-    public static string? FolderOf(JsonNode tableOrPartition)
+    public static string? FolderOf(JsonNode tableOrPartition) => AsFolder(tableOrPartition.TextAt("StorageDescriptor", "Location"));
+
+    public static string? AsFolder(string? location)
     {
         try
         {
-            string location = tableOrPartition.TextAt("StorageDescriptor", "Location") ?? "";
+            location ??= "";
             return StorePath.AsFolder(StorePath.Resolve(location.StartsWith("file:/", StringComparison.Ordinal) ? "/" + location[5..].TrimStart('/') : location, "/"));
         }
         catch (FormatException)

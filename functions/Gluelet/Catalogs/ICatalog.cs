@@ -17,6 +17,15 @@ internal interface ICatalog
     /// <summary>Replaces the table's definition with a <c>TableInput</c>. False if it no longer has this version, or is gone.</summary>
     Task<bool> TryUpdateTableAsync(TableName name, JsonObject input, string versionId, CancellationToken cancel);
 
+    /// <summary>Removes a table and its partitions, and none of its files. One that is missing counts as deleted.</summary>
+    Task DeleteTableAsync(TableName name, CancellationToken cancel);
+
+    /// <summary>Every <c>Table</c> of a database, or given null of all, with its <c>DatabaseName</c>. A missing database has none.</summary>
+    IAsyncEnumerable<JsonObject> ListTablesAsync(string? database, CancellationToken cancel);
+
+    /// <summary>Where a database keeps its managed tables. Null if it has no such place.</summary>
+    Task<string?> GetDatabaseLocationAsync(string database, CancellationToken cancel);
+
     /// <summary>Every <c>Partition</c> of the table.</summary>
     IAsyncEnumerable<JsonObject> ListPartitionsAsync(TableName name, CancellationToken cancel);
 

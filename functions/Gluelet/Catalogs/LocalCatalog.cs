@@ -29,6 +29,31 @@ internal sealed class LocalCatalog(string folder) : ICatalog
         return await TryWriteAsync(file.Path, "Table", table, file.Version, cancel);
     }
 
+    public async Task DeleteTableAsync(TableName name, CancellationToken cancel)
+    {
+        // The table goes last, so that a new one of its name never inherits a partition.
+        await _store.DeleteAsync(await _store.ListAsync(PartitionFolder(name), recurse: false, cancel).Select(found => found.Path).ToListAsync(cancel), cancel);
+        while (await _store.ReadAsync(TablePath(name), cancel) is Document document)
+            await _store.DeleteIfUnchangedAsync(TablePath(name), document.Version, cancel);
+    }
+
+    public async IAsyncEnumerable<JsonObject> ListTablesAsync(string? database, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        string[] databases = database is null ? Below(_folder) : [DatabaseFolder(new(database, ""))];
+        foreach (string table in databases.SelectMany(Below))
+        {
+            if (await StateFile.ReadAsync(_store, $"{table}/table.json", cancel) is StateFile file)
+                yield return Member(file, "Table");
+        }
+
+        static string[] Below(string folder) => Directory.Exists(folder) ? Directory.GetDirectories(folder) : [];
+    }
+
+    /// <summary>Unless the database says otherwise, that is a warehouse beside the catalog, laid out as Spark's is.</summary>
+    public async Task<string?> GetDatabaseLocationAsync(string database, CancellationToken cancel) =>
+        (await StateFile.ReadAsync(_store, $"{DatabaseFolder(new(database, ""))}database.json", cancel))?.Content.TextAt("Database", "LocationUri")
+        ?? $"{StorePath.FolderOf(_folder[..^1])}gluelet-warehouse/{database}.db/";
+
     public async IAsyncEnumerable<JsonObject> ListPartitionsAsync(TableName name, [EnumeratorCancellation] CancellationToken cancel)
     {
         foreach (StoredObject found in await _store.ListAsync(PartitionFolder(name), recurse: false, cancel).ToListAsync(cancel))

@@ -40,6 +40,21 @@ internal sealed class PartitionRegistry(ICatalog catalog, TableName name, Cancel
         }
     }
 
+    /// <summary>Points the partitions below one folder at the same place below another, and returns their number.</summary>
+    public async Task<int> MoveAsync(string from, string to)
+    {
+        List<JsonObject> moved = [];
+        await foreach (JsonObject partition in catalog.ListPartitionsAsync(name, cancel))
+        {
+            if (CatalogTable.FolderOf(partition) is not string folder || !folder.StartsWith(from, StringComparison.Ordinal)) continue;
+            if (to.Length > from.Length && folder.StartsWith(to, StringComparison.Ordinal)) continue;
+            moved.Add(TableInputs.Pick(partition, s_members));
+            moved[^1]["StorageDescriptor"]!["Location"] = to + folder[from.Length..];
+        }
+        await catalog.UpdatePartitionsAsync(name, moved, cancel);
+        return moved.Count;
+    }
+
     private static JsonObject InputFor(CatalogTable table, Partition partition)
     {
         JsonNode descriptor = table.Json["StorageDescriptor"]!.DeepClone();

@@ -26,6 +26,11 @@ internal static class TableInputs
     {
         JsonObject input = table is null ? New(layout) : Of(table);
         JsonObject descriptor = ObjectAt(input, "StorageDescriptor"), parameters = ObjectAt(input, "Parameters");
+        if (table is null && layout.IsManaged)
+        {
+            (input["TableType"], parameters[CatalogTable.ManagedParameter]) = ("MANAGED_TABLE", layout.Folder);
+            parameters.Remove("EXTERNAL");
+        }
         if (CatalogTable.SerDeOf(input) is null)
             SetFormat(descriptor, layout.Storage);
 
@@ -42,6 +47,15 @@ internal static class TableInputs
         if (Spellings.Write(schema) is string spellings)
             parameters[CatalogTable.SpellingsParameter] = Limited(spellings, MaxParameterLength, "the list of the keys' spellings");
         return input;
+    }
+
+    /// <summary>Sets the location. A managed table becomes external, since the files there may be anybody's.</summary>
+    public static void MoveTo(JsonObject input, string folder)
+    {
+        JsonObject parameters = ObjectAt(input, "Parameters");
+        ObjectAt(input, "StorageDescriptor")["Location"] = folder;
+        if (input.At("StorageDescriptor", "SerdeInfo", "Parameters") is JsonObject ofSpark && ofSpark.ContainsKey("path")) ofSpark["path"] = folder;
+        if (parameters.Remove(CatalogTable.ManagedParameter)) (input["TableType"], parameters["EXTERNAL"]) = ("EXTERNAL_TABLE", "TRUE");
     }
 
     /// <summary>Athena matches a partition's columns to the table's by position, and accepts only some missing at the end.</summary>

@@ -9,6 +9,9 @@ internal sealed record TableLayout(TableName? Name, string Folder, IReadOnlyList
     /// <summary>Whether an existing catalog table's columns stay as they are.</summary>
     public bool KeepsColumns { get; init; }
 
+    /// <summary>Whether a new table owns its folder, so that dropping it deletes the data.</summary>
+    public bool IsManaged { get; init; }
+
     /// <summary>The table that gets the partitions, if any does.</summary>
     public TableName? Registered => UpdatesCatalog ? Name : null;
 

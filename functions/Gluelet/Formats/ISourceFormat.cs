@@ -43,6 +43,9 @@ internal sealed record ReadRequest(IObjectStore Store, IReadOnlyList<StoredObjec
     /// <summary>These are never left out for want of a type.</summary>
     public IReadOnlyList<string> PartitionKeys { get; init; } = [];
 
+    /// <summary>The table that the rows will be fitted to unchanged. Text that has no type of its own is best read as these types at once.</summary>
+    public StructType? LaterSchema { get; init; }
+
     /// <summary>Columns that the objects' folders will fill. A schema may name them though the files lack them.</summary>
     public IReadOnlyList<string> FolderColumns { get; init; } = [];
 

@@ -83,7 +83,7 @@ internal sealed class AppendRun(RunContext run, SchemaMemory memory)
     private async Task<List<StoredObject>> AttemptAsync(List<StoredObject> group, CancellationToken reading)
     {
         StructType? basis = _takesShortcuts ? memory.Schema : null;
-        basis ??= memory.Schema = (await new SchemaKeeper(run.State, run.Job.Target.Layout).ReadAsync()).Schema;
+        basis ??= memory.Schema = (await run.ReadTableAsync()).Schema;
 
         await using Attempt attempt = new(run.State, run.Job.Name);
         Conversion conversion = await run.ConvertAsync(group, basis, attempt, reading);

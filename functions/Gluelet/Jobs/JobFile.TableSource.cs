@@ -3,6 +3,7 @@ using Gluelet.Catalogs;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Options;
+using Gluelet.Storage;
 using Gluelet.Tables;
 
 namespace Gluelet.Jobs;
@@ -48,6 +49,14 @@ internal static partial class JobFile
             options.RejectUnknown();
             return (objects, format);
         }
+    }
+
+    /// <summary>The catalog of a target that has no path: Glue if that is where the source is.</summary>
+    private static CatalogKind UsualCatalog(OptionSet source, string baseFolder)
+    {
+        OptionSet connection = source.Section("connection_options");
+        string? path = connection.Texts("paths", "path").FirstOrDefault();
+        return ParseCatalog(source) ?? CatalogKinds.For(path is null ? baseFolder : ParseEach(connection, "paths", [path], text => StorePath.Resolve(text, baseFolder))[0]);
     }
 
     private static CatalogKind? ParseCatalog(OptionSet section) => section.Choice<CatalogKind?>("catalog", null, ("local", CatalogKind.Local), ("glue", CatalogKind.Glue));

@@ -13,21 +13,26 @@ internal static partial class JobFile
 {
     private const int MaxCatalogNameBytes = 255;
 
-    private static Target ParseTarget(OptionSet section, string baseFolder, List<string> warnings)
+    private static Target ParseTarget(OptionSet section, string baseFolder, List<string> warnings, JobEnvironment? environment, CatalogKind usualCatalog)
     {
         AcceptGlueArguments(section);
         RefuseUnsupported(section, "Leave it out", "bucketBy", "sortBy");
-        OptionSet connection = RequiredSection(section, "connection_options"), additional = section.Section("additional_options");
+        OptionSet connection = section.Node("table_name") is null ? RequiredSection(section, "connection_options") : section.Section("connection_options"), additional = section.Section("additional_options");
         OptionSet[] places = [section, connection, additional];
         OptionSet For(string name) => Giving(name, places);
 
-        connection.RequiredText("path");
-        string folder = connection.Parsed("path", path => ParseTargetFolder(path, baseFolder))!;
         TableName? table = ParseTableName(section);
+        CatalogKind? catalog = ParseCatalog(section);
+        (string folder, bool isManaged) = connection.NonEmptyText("path") is not null ? (connection.Parsed("path", path => ParseTargetFolder(path, baseFolder))!, false)
+            : table is null || environment is null ? throw connection.Missing("path")
+            : Task.Run(() => ManagedLocation.FindAsync(table, catalog ?? usualCatalog, environment.Catalogs(catalog ?? usualCatalog), environment.Store)).GetAwaiter().GetResult();
+        if (catalog is not null && connection.Node("path") is not null && catalog != CatalogKinds.For(folder))
+            throw section.Wrong("catalog", "a target on S3 is registered in Glue, and one on disk in the local catalog. Leave it out");
         OptionSet formatOptions = TargetFormatOptions(section, connection, warnings);
         Target target = new(folder, ParsePartitionKeys(For("partitionKeys"), table), TargetFormats.Parse(section.NonEmptyText("format") ?? "parquet", formatOptions))
         {
             Table = table,
+            IsManaged = isManaged,
             Mode = section.Choice(
                 "mode",
                 SaveMode.Append,
@@ -52,7 +57,7 @@ internal static partial class JobFile
         return target;
     }
 
-    private static string ParseTargetFolder(string path, string baseFolder)
+    public static string ParseTargetFolder(string path, string baseFolder)
     {
         string folder = StorePath.AsFolder(StorePath.Resolve(path, baseFolder));
         if (StorePath.IsS3(folder) && folder[StorePath.S3Scheme.Length..^1].Split('/').Any(name => name is "" or "." or ".."))
@@ -93,7 +98,7 @@ internal static partial class JobFile
         _ => throw section.Missing("table_name"),
     };
 
-    private static string ParseCatalogName(string name) =>
+    public static string ParseCatalogName(string name) =>
         Encoding.UTF8.GetByteCount(name) is > 0 and <= MaxCatalogNameBytes && name.All(c => c == '-' || ColumnNames.IsWordCharacter(c))
             ? name.ToLowerInvariant()
             : throw new FormatException($"expected 1 to {MaxCatalogNameBytes} letters, digits, underscores or hyphens, found '{Printable.Excerpt(name)}'");

@@ -15,10 +15,11 @@ internal static partial class JobFile
     private const int MaxNameLength = 200;
 
     /// <summary>The job in a file, or those in a folder's <c>.json</c> files, in the order of their paths.</summary>
-    public static async Task<IReadOnlyList<Job>> LoadAsync(IObjectStore store, string fileOrFolder, CancellationToken cancel)
+    public static async Task<IReadOnlyList<Job>> LoadAsync(JobEnvironment environment, string fileOrFolder, CancellationToken cancel)
     {
+        IObjectStore store = environment.Store;
         string path = InFile(fileOrFolder, () => StorePath.Resolve(fileOrFolder, StorePath.WorkingFolder));
-        if (!path.EndsWith('/') && await TryLoadAsync(store, path, cancel) is Job only)
+        if (!path.EndsWith('/') && await TryLoadAsync(environment, path, cancel) is Job only)
             return [only];
 
         string[] files = [.. (await store.ListAsync(StorePath.AsFolder(path), recurse: false, cancel).ToListAsync(cancel))
@@ -28,7 +29,7 @@ internal static partial class JobFile
         if (files.Length == 0)
             throw new InvalidJobException($"{Printable.Escape(path)} is neither a job file nor a folder of .json job files");
 
-        Job[] jobs = await Concurrently.MapAsync(files, async file => await TryLoadAsync(store, file, cancel) ?? throw new ObjectChangedException(file));
+        Job[] jobs = await Concurrently.MapAsync(files, async file => await TryLoadAsync(environment, file, cancel) ?? throw new ObjectChangedException(file));
         Dictionary<string, string> fileOf = [];
         foreach ((Job job, string file) in jobs.Zip(files))
         {
@@ -40,7 +41,8 @@ internal static partial class JobFile
     }
 
     /// <param name="baseFolder">Relative paths start here.</param>
-    public static Job Parse(JsonObject definition, string baseFolder, string defaultName)
+    /// <param name="environment">Its catalog is asked, and the call blocks, only for a target that has no path.</param>
+    public static Job Parse(JsonObject definition, string baseFolder, string defaultName, JobEnvironment? environment = null)
     {
         JsonNode expanded = JobFileVariables.Expand(definition);
         List<string> warnings = [];
@@ -64,7 +66,7 @@ internal static partial class JobFile
         job.RejectUnknown();
 
         baseFolder = StorePath.AsFolder(baseFolder);
-        Target target = ParseTarget(targetSection, baseFolder, warnings);
+        Target target = ParseTarget(targetSection, baseFolder, warnings, environment, UsualCatalog(sourceSection, baseFolder));
         Source source = ParseSource(sourceSection, baseFolder, target);
         return new(name, source, target)
         {
@@ -75,9 +77,9 @@ internal static partial class JobFile
         };
     }
 
-    private static async Task<Job?> TryLoadAsync(IObjectStore store, string file, CancellationToken cancel) =>
-        await store.ReadAsync(file, cancel) is Document document
-            ? InFile(file, () => Parse(JsonText.ParseObject(document.Content), StorePath.FolderOf(file), Path.GetFileNameWithoutExtension(file)))
+    private static async Task<Job?> TryLoadAsync(JobEnvironment environment, string file, CancellationToken cancel) =>
+        await environment.Store.ReadAsync(file, cancel) is Document document
+            ? InFile(file, () => Parse(JsonText.ParseObject(document.Content), StorePath.FolderOf(file), Path.GetFileNameWithoutExtension(file), environment))
             : null;
 
     private static T InFile<T>(string file, Func<T> read)

@@ -19,6 +19,8 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
     {
         await job.Source.PrepareAsync(environment, cancel);
         RunContext run = Start(cancel);
+        if (job.Target is { Layout.Registered: not null } and ({ Mode: SaveMode.Append } or { Mode: SaveMode.Overwrite, OverwritesDynamically: true }))
+            await run.ReadTableAsync();
         if (job.Target.Mode == SaveMode.Append)
             await AppendNewAsync(run, new(job.Source, environment.Clock, deadline));
         else

@@ -1,3 +1,4 @@
+using Gluelet.Catalogs;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Schemas;
@@ -41,6 +42,19 @@ internal sealed class RunContext(Job job, TableState state, IConverter converter
         bool[] isHeld = await Concurrently.MapAsync(sources, async source => needsCheck?.Invoke(source) != false && await settler.IsInTableAsync(job.Name, source.Id));
         Tally.Skip(isHeld.Count(held => held));
         return [.. sources.Where((_, i) => !isHeld[i])];
+    }
+
+    /// <summary>The target's schema. A table that was dropped comes back first, or the run stops.</summary>
+    public async Task<SchemaSnapshot> ReadTableAsync()
+    {
+        SchemaKeeper keeper = new(state, job.Target.Layout);
+        SchemaSnapshot current = await keeper.ReadAsync();
+        if (job.Target.Layout.Registered is null || (current.Table is not null && current.Table.Parameter(CatalogTable.RestoringParameter) is null))
+            return current;
+        if (await new TableRestorer(state, job.Target.Layout, job.Name).RunAsync(current.Table) is not string warning)
+            return current;
+        Tally.Warn(warning);
+        return await keeper.ReadAsync();
     }
 
     public IReadOnlyList<StoredObject> ToBookmark(IReadOnlyList<StoredObject> sources) => job.Bookmark == BookmarkMode.Enable ? sources : [];

@@ -15,6 +15,8 @@ internal sealed class TableSource(TableName name, CatalogKind kind, Func<Catalog
 
     public bool FitsTable => Current.Format.FitsTable;
 
+    public RecordOptions Records => Current.Format.Records;
+
     public TableObjects Objects => Current.Objects;
 
     private (TableObjects Objects, ISourceFormat Format) Current => _current ?? throw new InvalidOperationException("A table source must be prepared before it is read.");

@@ -17,6 +17,9 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
 
     public TableName? Table { get; init; }
 
+    /// <summary>Whether the folder came from the database's location, and not from the job.</summary>
+    public bool IsManaged { get; init; }
+
     public SchemaEvolution Evolution { get; init; }
 
     /// <summary>Glue's <c>enableUpdateCatalog</c>. False leaves the catalog untouched.</summary>
@@ -25,5 +28,5 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
     /// <summary>Glue's <c>updateBehavior</c> LOG: partitions are added, but an existing table's columns stay as they are.</summary>
     public bool KeepsCatalogColumns { get; init; }
 
-    public TableLayout Layout => new(Table, Folder, PartitionKeys, Format.Storage) { UpdatesCatalog = UpdatesCatalog, KeepsColumns = KeepsCatalogColumns };
+    public TableLayout Layout => new(Table, Folder, PartitionKeys, Format.Storage) { IsManaged = IsManaged, UpdatesCatalog = UpdatesCatalog, KeepsColumns = KeepsCatalogColumns };
 }

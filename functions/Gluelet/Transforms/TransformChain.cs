@@ -64,6 +64,7 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
             ReadRequest verbatim = request with
             {
                 TableSchema = null,
+                LaterSchema = transforms.Count == 0 ? request.TableSchema : null,
                 Names = ColumnNames.Verbatim,
                 DefersUntypedFields = false,
                 PartitionKeys = [],

@@ -4,6 +4,7 @@ namespace Gluelet.IntegrationTests.Support;
 internal static class StrictGlue
 {
     private static readonly Dictionary<string, int> s_batchLimits = new() { ["PartitionInputList"] = 100, ["Entries"] = 100, ["PartitionsToDelete"] = 25 };
+    private static readonly Dictionary<string, string> s_pagedFields = new() { ["GetPartitions"] = "Partitions", ["GetTables"] = "TableList", ["GetDatabases"] = "DatabaseList" };
     private static readonly string[] s_readOnlyFields = ["DatabaseName", "CreateTime", "UpdateTime", "CreatedBy", "CatalogId", "VersionId", "IsRegisteredWithLakeFormation"];
 
     public static async Task<Reply> CallAsync(Request request, Func<string, JsonNode, Task<Reply>> moto)
@@ -16,12 +17,12 @@ internal static class StrictGlue
         if (call == "UpdateTable" && table is not null && body.TextAt("VersionId") != table.TextAt("VersionId"))
             return Reply.GlueError("ConcurrentModificationException");
         var reply = await moto(call, body);
-        if (call != "GetPartitions" || reply.Status != 200)
+        if (!s_pagedFields.TryGetValue(call, out var items) || reply.Status != 200)
             return reply;
 
         var start = (int)(body.NumberAt("NextToken") ?? 0);
-        var rest = JsonNode.Parse(reply.Body).ItemsAt("Partitions").Skip(start).ToList();
-        JsonObject page = new() { ["Partitions"] = rest.Take(StrictAws.PageSize).Select(partition => partition.DeepClone()).ToJsonArray() };
+        var rest = JsonNode.Parse(reply.Body).ItemsAt(items).Skip(start).ToList();
+        JsonObject page = new() { [items] = rest.Take(StrictAws.PageSize).Select(partition => partition.DeepClone()).ToJsonArray() };
         if (rest.Count > StrictAws.PageSize)
             page["NextToken"] = $"{start + StrictAws.PageSize}";
         return Reply.Of(200, page.ToJsonString());

@@ -157,5 +157,5 @@ public sealed class JobFileTests : IDisposable
 
     private Job Parse(string patch) => Parse(patch, _folder.Path);
 
-    private Task<IReadOnlyList<Job>> LoadAsync(string name) => JobFile.LoadAsync(new LocalStore(), _folder.Path + name, default);
+    private Task<IReadOnlyList<Job>> LoadAsync(string name) => JobFile.LoadAsync(new(new LocalStore(), _ => new Gluelet.Catalogs.LocalCatalog(_folder.Path + "catalog/"), Gluelet.Execution.MemoryBudget.Default), _folder.Path + name, default);
 }

@@ -17,6 +17,20 @@ internal sealed class MemoryCatalog(World world, Sandbox sandbox) : ICatalog
     public Task<bool> TryUpdateTableAsync(TableName name, JsonObject input, string versionId, CancellationToken cancel) =>
         sandbox.RequestAsync("UpdateTable", () => ((string)world.Table?["VersionId"] == versionId || world.IgnoresCondition("table", versionId)) && Save(input), cancel);
 
+    public Task DeleteTableAsync(TableName name, CancellationToken cancel) => sandbox.RequestAsync("DeleteTable", () =>
+    {
+        world.Partitions.Clear();
+        return world.Table = null;
+    }, cancel);
+
+    public async IAsyncEnumerable<JsonObject> ListTablesAsync(string database, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        if (await sandbox.RequestAsync("GetTables", () => database is null or "shop" ? world.Table?.DeepClone().AsObject() : null, cancel) is { } table)
+            yield return table;
+    }
+
+    public Task<string> GetDatabaseLocationAsync(string database, CancellationToken cancel) => sandbox.RequestAsync<string>("GetDatabase", () => null, cancel);
+
     public async IAsyncEnumerable<JsonObject> ListPartitionsAsync(TableName name, [EnumeratorCancellation] CancellationToken cancel)
     {
         foreach (var partition in await sandbox.RequestAsync("GetPartitions", () => world.Partitions.Values.Select(each => each.DeepClone().AsObject()).ToList(), cancel))

@@ -7,7 +7,7 @@ namespace Gluelet.Formats.Folders;
 /// <summary>Adds the columns that objects have by their folders to the rows of any format.</summary>
 internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues folders) : ISourceFormat
 {
-    public ISourceFormat Inner => inner;
+    public RecordOptions Records => inner.Records;
 
     public bool UsesModifiedTime => inner.UsesModifiedTime;
 
@@ -22,9 +22,9 @@ internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues fol
         List<Field> columns = [];
         foreach (string key in keys)
         {
-            Field? ofTable = request.TableSchema?.Fields.FirstOrDefault(field => request.Names.Fold(field.Name) == request.Names.Fold(key));
+            Field? ofTable = (request.TableSchema ?? request.LaterSchema)?.Fields.FirstOrDefault(field => ColumnNames.Catalog.Fold(field.Name) == ColumnNames.Catalog.Fold(key));
             if (ofTable is not null || !FitsTable || request.TableSchema is null || request.Evolution == SchemaEvolution.AddNewColumns)
-                columns.Add(new(FitsTable ? request.Names.NameFor(key) : key, ofTable is { Type.IsNested: false } ? ofTable.Type : folders.TypeOf(key, request)));
+                columns.Add(new(request.Names.NameFor(key), ofTable is { Type.IsNested: false } ? ofTable.Type : folders.TypeOf(key, request)));
             else if (request.Evolution == SchemaEvolution.Fail)
                 throw new BadDataException($"its folder gives the column {Printable.Excerpt(key)}, which the table lacks, and schemaEvolutionMode is fail. Add the column, or set partitionDiscovery to false");
             else

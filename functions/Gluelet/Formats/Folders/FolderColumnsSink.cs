@@ -18,7 +18,16 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
     /// <summary>By the path of the object.</summary>
     public Dictionary<string, FolderRemark> Remarks { get; } = [];
 
-    public StructType Widen(StructType schema) => new([.. schema.Fields, .. columns.Where(column => IndexIn(schema, column) < 0)]);
+    public StructType Widen(StructType schema) {
+        List<Field> fields = [.. schema.Fields];
+        foreach (Field column in columns)
+        {
+            int at = IndexIn(schema, column);
+            if (at < 0) fields.Add(column);
+            else if (fields[at].Type.IsUntyped) fields[at] = fields[at] with { Type = column.Type };
+        }
+        return new(fields);
+    }
 
     public IRowEncoder CreateEncoder() => new Encoder(this, sink.CreateEncoder());
 
@@ -91,7 +100,7 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
             ArrayData[] arrays = [.. batch.Columns, .. new ArrayData[_shape.Widened.Fields.Count - batch.Columns.Length]];
             _remark = null;
             foreach (int at in _shape.Positions)
-                arrays[at] = Fill(_shape.Widened.Fields[at], at < batch.Columns.Length ? arrays[at] : null, path, batch.Length);
+                arrays[at] = Fill(_shape.Widened.Fields[at], at < batch.Columns.Length && !batch.Schema.Fields[at].Type.IsUntyped ? arrays[at] : null, path, batch.Length);
             return new Filled(inner.Encode(batch with { Schema = _shape.Widened, Columns = arrays }), path, _remark);
         }
 
@@ -100,6 +109,11 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
             string?[] texts = owner.TextsOf(path, field);
             string name = Printable.Excerpt(field.Name), shown = Printable.Excerpt(texts.LastOrDefault() ?? "");
             if (texts.Length > 1) _remark = new($"its folders give the column {name} two values. Start the path or basePath below the outer one, or set partitionDiscovery to false", Fails: true);
+            if (field.Type.IsNested || field.Type.Choices is not null)
+            {
+                _remark ??= Differs();
+                return own!;
+            }
             ColumnBuilder one = new(field.Type);
             bool fits = texts is [.., string text] && TextValues.Default.TryAppend(Encoding.UTF8.GetBytes(text), field.Type, one);
             if (!fits && texts is [.., not null])
@@ -108,7 +122,7 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
                     $"its folder gives the column {name} the value '{shown}', which is no {Printable.Excerpt($"{field.Type}")}. Rename the folder, exclude it, "
                     + "or make the column a string with schemaHints and overwrite the table", Fails: true);
             }
-            if (!fits && own is not null) return own;
+            if (own is not null && (!fits || (own.NullCount == 0 && _remark is not null))) return own;
 
             if (!_builders.TryGetValue(field, out ColumnBuilder? column)) _builders[field] = column = new(field.Type);
             column.Clear();

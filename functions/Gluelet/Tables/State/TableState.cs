@@ -19,6 +19,8 @@ internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatal
 
     public string SchemaPath => $"{Root}schema.json";
 
+    public string DroppedTablePath => $"{Root}dropped-table.json";
+
     private string TurnPath => $"{Root}rewrite.json";
 
     private string Root => $"{Folder}_gluelet/";

@@ -19,12 +19,9 @@ internal sealed class CsvPlan
     private CsvPlan(CsvReadOptions options, ReadRequest request, Dictionary<string, DataType> tableTypes, OrderedDictionary<string, CsvColumn> known)
     {
         (_options, _request, _tableTypes, _known) = (options, request, tableTypes, known);
-        CsvColumn[] wanted = [.. known.Values.Where(column => column.IsWanted).OrderBy(column => options.Records.Schema?.Find(column.Name) is null ? column.Role : CsvRole.Data)];
-        CsvColumn[] typed = [.. wanted.Where(column => column.Type is not null || !(request.DefersUntypedFields || options.Records.DropsUntypedFields) || IsPartitionKey(column))];
-        Columns = typed.All(IsPartitionKey) ? wanted : typed;
-        Schema = new([.. Columns.Select(column => new Field(column.Name, column.Type ?? DataType.String))]);
-
-        bool IsPartitionKey(CsvColumn column) => request.PartitionKeys.Any(key => request.Names.Fold(key) == request.Names.Fold(column.Name));
+        Columns = [.. known.Values.Where(column => column.IsWanted && (column.Type is not null || !options.Records.DropsUntypedFields))
+            .OrderBy(column => column.Role == CsvRole.Data || options.Records.Schema?.Find(column.Name) is not null ? CsvRole.Data : column.Role)];
+        Schema = new([.. Columns.Select(column => new Field(column.Name, column.Type ?? (request.MarksUntypedFields ? DataType.Untyped : DataType.String)))]);
     }
 
     /// <summary>Those of <see cref="Schema"/>.</summary>
@@ -45,8 +42,11 @@ internal sealed class CsvPlan
 
         // A cell is read as its table's type at once: by way of an inferred int, 007 would reach a string column as 7.
         Dictionary<string, DataType> tableTypes = [];
-        foreach (Field field in request.TableSchema?.Fields.Where(field => !field.Type.IsNested) ?? [])
-            tableTypes.TryAdd(request.Names.Fold(field.Name), field.Type);
+        foreach (Field field in request.LaterSchema?.Fields.Where(field => !field.Type.IsNested) ?? [])
+        {
+            tableTypes[field.Spelling ?? field.Name] = field.Type;
+            tableTypes.TryAdd(ColumnNames.Catalog.Fold(field.Name), field.Type);
+        }
         return new(options, request, tableTypes, known);
 
         void Add(string? name, CsvRole role, DataType type, bool isWanted)
@@ -60,7 +60,7 @@ internal sealed class CsvPlan
     {
         if (_known.TryGetValue(name, out CsvColumn? column) || _options.Records.Schema is not null) return column;
         DataType? type = _options.Records.Hints.FirstOrDefault(hint => hint.Path[0].Equals(name, StringComparison.OrdinalIgnoreCase))?.Type
-            ?? _tableTypes.GetValueOrDefault(_request.Names.Fold(name))
+            ?? _tableTypes.GetValueOrDefault(name) ?? _tableTypes.GetValueOrDefault(ColumnNames.Catalog.Fold(name))
             ?? (_options.InfersSchema ? null : DataType.String);
         return new(name, CsvRole.Data, type, IsFixed: type is not null, IsWanted: false);
     }

@@ -10,6 +10,8 @@ internal sealed class CsvSource(CsvReadOptions options) : ISourceFormat
 
     public bool FitsTable => false;
 
+    public RecordOptions Records => options.Records;
+
     public ReadResult Read(ReadRequest request, IRowSink sink)
     {
         CsvReadOptions effective = request.FailsFast ? options with { Records = options.Records with { Mode = ParseMode.FailFast } } : options;
