@@ -15,6 +15,9 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
     public const string ColumnsRevisionParameter = "gluelet.columnsRevision";
     public const string PartitionsRevisionParameter = "gluelet.partitionsRevision";
 
+    private static readonly (string Key, string Value)[] s_dialectDefaults =
+        [("separatorChar", ","), ("quoteChar", "\""), ("escapeChar", "\\"), (StorageFormat.HeaderLinesParameter, "0")];
+
     private StructType? _schema;
 
     public TableName Name => name;
@@ -101,7 +104,21 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
             return $"has the format {format}, but the job writes {layout.Storage.Classification}";
         if (json.At("StorageDescriptor", "SchemaReference") is not null)
             return "takes its columns from a schema registry (SchemaReference), which Gluelet does not read";
-        return json.ItemsAt("StorageDescriptor", "BucketColumns").Any() ? "is bucketed, but the job writes no buckets" : null;
+        return OtherDialectThan(layout.Storage) ?? Bucketing.Difference(json, layout.Bucketing);
+    }
+
+    /// <summary>Hive lets the table's parameters and the SerDe's stand for each other.</summary>
+    private string? OtherDialectThan(StorageFormat ours)
+    {
+        foreach ((string key, string usual) in s_dialectDefaults)
+        {
+            string? written = ours.SerDeParameters.GetValueOrDefault(key) ?? ours.TableParameters.GetValueOrDefault(key);
+            string read = Parameter(key) ?? json.TextAt("StorageDescriptor", "SerdeInfo", "Parameters", key) ?? usual;
+            if (written is not null && written != read)
+                return $"is read with {key} '{read}', but the job's files need '{written}'";
+        }
+
+        return null;
     }
 
     private string? OtherFormatThan(StorageFormat ours)

@@ -10,6 +10,9 @@ internal sealed class PartitionRegistry(ICatalog catalog, TableName name, Cancel
 
     private static readonly string[] s_members = ["Values", "LastAccessTime", "LastAnalyzedTime", "StorageDescriptor", "Parameters"];
 
+    /// <summary>The table's parameters that tell how to read a partition's files.</summary>
+    private static readonly string[] s_inherited = [Bucketing.FormatParameter, StorageFormat.HeaderLinesParameter];
+
     /// <summary>Creates the partitions that are missing, and returns their number.</summary>
     public async Task<int> CreateAsync(CatalogTable table, IEnumerable<Partition> partitions)
     {
@@ -59,7 +62,11 @@ internal sealed class PartitionRegistry(ICatalog catalog, TableName name, Cancel
     {
         JsonNode descriptor = table.Json["StorageDescriptor"]!.DeepClone();
         descriptor["Location"] = partition.Folder;
-        return new() { ["Values"] = partition.Values.ToJsonArray(), ["StorageDescriptor"] = descriptor };
+        (descriptor.At("SerdeInfo", "Parameters") as JsonObject)?.Remove("path");
+        JsonObject input = new() { ["Values"] = partition.Values.ToJsonArray(), ["StorageDescriptor"] = descriptor };
+        if (table.Json["Parameters"] is JsonObject parameters && TableInputs.Pick(parameters, s_inherited) is { Count: > 0 } inherited)
+            input["Parameters"] = inherited;
+        return input;
     }
 
     /// <summary>A partition in another format is somebody else's, and its columns may go by position.</summary>

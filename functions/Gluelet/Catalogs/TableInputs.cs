@@ -32,7 +32,9 @@ internal static class TableInputs
             parameters.Remove("EXTERNAL");
         }
         if (CatalogTable.SerDeOf(input) is null)
-            SetFormat(descriptor, layout.Storage);
+            SetFormat(descriptor, parameters, layout.Storage);
+        if (table is null)
+            layout.Bucketing?.Declare(descriptor, parameters, layout);
 
         JsonNode[] before = [.. table?.Columns ?? []];
         StructType keys = new([.. layout.PartitionKeys.Select(key => schema.Find(key) ?? new(key, DataType.String))]);
@@ -42,6 +44,8 @@ internal static class TableInputs
         if (keys.Fields.Count > 0 && !StartsWith(columns!, before))
             parameters[CatalogTable.ColumnsRevisionParameter] = (table!.ColumnsRevision + 1).ToString();
 
+        if (layout.Bucketing is not null)
+            Bucketing.UpdateSparkSchema(parameters, new([.. schema.Without(layout.PartitionKeys).Fields, .. keys.Fields]));
         parameters[CatalogTable.FormatParameter] = StateFile.FormatVersion.ToString();
         parameters.Remove(CatalogTable.SpellingsParameter);
         if (Spellings.Write(schema) is string spellings)
@@ -86,8 +90,10 @@ internal static class TableInputs
         },
     };
 
-    private static void SetFormat(JsonObject descriptor, StorageFormat format)
+    private static void SetFormat(JsonObject descriptor, JsonObject parameters, StorageFormat format)
     {
+        foreach ((string key, string value) in format.TableParameters)
+            parameters[key] = value;
         descriptor["InputFormat"] = format.InputFormat;
         descriptor["OutputFormat"] = format.OutputFormat;
         descriptor["SerdeInfo"] = new JsonObject { ["SerializationLibrary"] = format.SerDe, ["Parameters"] = format.SerDeParameters.ToJsonObject() };

@@ -12,6 +12,8 @@ internal sealed record TableLayout(TableName? Name, string Folder, IReadOnlyList
     /// <summary>Whether a new table owns its folder, so that dropping it deletes the data.</summary>
     public bool IsManaged { get; init; }
 
+    public Bucketing? Bucketing { get; init; }
+
     /// <summary>The table that gets the partitions, if any does.</summary>
     public TableName? Registered => UpdatesCatalog ? Name : null;
 

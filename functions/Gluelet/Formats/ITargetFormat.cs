@@ -19,6 +19,12 @@ internal interface ITargetFormat
     /// <summary>How many bytes of fragments make a full group.</summary>
     long GroupBytes { get; }
 
+    /// <summary>Whether readers find a column by its place in a file, and not by its name.</summary>
+    bool IsPositional => false;
+
+    /// <summary>The format for files that join a table with these columns.</summary>
+    ITargetFormat Following(StructType tableColumns) => this;
+
     /// <summary>An encoder for one thread.</summary>
     IFragmentEncoder CreateEncoder();
 

@@ -23,7 +23,7 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
             FailsFast = job.Source.FailsFast,
             Sql = environment.Sql,
         };
-        await using TableWriter writer = new(target, environment.Store, stagingFolder, environment.Budget, cancel);
+        await using ITableWriter writer = ITableWriter.Create(target, tableSchema, environment.Store, stagingFolder, environment.Budget, cancel);
         TransformChain chain = new(job.Source.Format, job.Transforms, environment);
         // The read blocks, and must not hold a pool thread that its downloads and uploads need.
         ReadResult read = await Task.Factory.StartNew(() => chain.Read(request, writer), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);

@@ -16,7 +16,6 @@ internal static partial class JobFile
     private static Target ParseTarget(OptionSet section, string baseFolder, List<string> warnings, JobEnvironment? environment, CatalogKind usualCatalog)
     {
         AcceptGlueArguments(section);
-        RefuseUnsupported(section, "Leave it out", "bucketBy", "sortBy");
         OptionSet connection = section.Node("table_name") is null ? RequiredSection(section, "connection_options") : section.Section("connection_options"), additional = section.Section("additional_options");
         OptionSet[] places = [section, connection, additional];
         OptionSet For(string name) => Giving(name, places);
@@ -29,8 +28,11 @@ internal static partial class JobFile
         if (catalog is not null && connection.Node("path") is not null && catalog != CatalogKinds.For(folder))
             throw section.Wrong("catalog", "a target on S3 is registered in Glue, and one on disk in the local catalog. Leave it out");
         OptionSet formatOptions = TargetFormatOptions(section, connection, warnings);
-        Target target = new(folder, ParsePartitionKeys(For("partitionKeys"), table), TargetFormats.Parse(section.NonEmptyText("format") ?? "parquet", formatOptions))
+        string[] keys = ParseColumnNames(For("partitionKeys"), "partitionKeys", table);
+        FileRules files = ParseFileRules(name => Giving(name, [.. places, formatOptions]), table, keys);
+        Target target = new(folder, keys, TargetFormats.Parse(section.NonEmptyText("format") ?? "parquet", formatOptions, forTable: table is not null))
         {
+            Files = files,
             Table = table,
             IsManaged = isManaged,
             Mode = section.Choice(
@@ -78,16 +80,6 @@ internal static partial class JobFile
             .Select(option => KeyValuePair.Create(option.Key, option.Value?.DeepClone()))];
         merged["compression"] = connection.Text("compression");
         return new(merged, "target.format_options", warnings);
-    }
-
-    private static string[] ParsePartitionKeys(OptionSet section, TableName? table)
-    {
-        ColumnNames names = table is null ? ColumnNames.Verbatim : ColumnNames.Catalog;
-        HashSet<string> seen = [];
-        return ParseEach(section, "partitionKeys", section.Texts("partitionKeys"), key =>
-            key.Length == 0 ? throw new FormatException("a key must not be empty")
-            : seen.Add(names.Fold(key)) ? names.NameFor(key)
-            : throw new FormatException($"the column '{Printable.Excerpt(names.NameFor(key))}' is given twice"));
     }
 
     private static TableName? ParseTableName(OptionSet section) => (section.Parsed("database", ParseCatalogName), section.Parsed("table_name", ParseCatalogName)) switch

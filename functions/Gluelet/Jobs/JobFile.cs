@@ -114,16 +114,6 @@ internal static partial class JobFile
         section.Text("transformation_ctx");
     }
 
-    /// <summary>Ignoring these would give another table than the one asked for.</summary>
-    private static void RefuseUnsupported(OptionSet section, string advice, params ReadOnlySpan<string> names)
-    {
-        foreach (string name in names)
-        {
-            if (section.Node(name) is not null)
-                throw section.Wrong(name, $"this version does not support it. {advice}");
-        }
-    }
-
     private static T[] ParseEach<T>(OptionSet section, string name, string[] texts, Func<string, T> parse)
     {
         try

@@ -28,5 +28,16 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
     /// <summary>Glue's <c>updateBehavior</c> LOG: partitions are added, but an existing table's columns stay as they are.</summary>
     public bool KeepsCatalogColumns { get; init; }
 
-    public TableLayout Layout => new(Table, Folder, PartitionKeys, Format.Storage) { IsManaged = IsManaged, UpdatesCatalog = UpdatesCatalog, KeepsColumns = KeepsCatalogColumns };
+    public FileRules Files { get; init; } = new();
+
+    /// <summary>Whether files would be wrong if another run added a field first: positions and the hash of a struct follow the table's order.</summary>
+    public bool DependsOnFieldOrder => Format.IsPositional || Files.Bucketing is not null;
+
+    public TableLayout Layout => new(Table, Folder, PartitionKeys, Format.Storage)
+    {
+        IsManaged = IsManaged,
+        UpdatesCatalog = UpdatesCatalog,
+        KeepsColumns = KeepsCatalogColumns,
+        Bucketing = Files.Bucketing,
+    };
 }

@@ -40,7 +40,7 @@ internal sealed class AppendCommit(TableState state, Target target, string job, 
 
         if (conversion.Files.Count > 0)
         {
-            bool addsFreely = target.Evolution == SchemaEvolution.AddNewColumns && !layout.KeepsColumns;
+            bool addsFreely = target.Evolution == SchemaEvolution.AddNewColumns && !layout.KeepsColumns && !target.DependsOnFieldOrder;
             Result = await new SchemaKeeper(state, layout).TryGrowAsync(basis, conversion.Read.Schema, addsFreely);
             if (Result is null)
                 return false;

@@ -61,6 +61,7 @@ internal static class RunRecordJson
         ["keepsColumns"] = rewrite.Layout.KeepsColumns,
         ["partitionKeys"] = rewrite.Layout.PartitionKeys.ToJsonArray(),
         ["storage"] = Write(rewrite.Layout.Storage),
+        ["bucketing"] = Write(rewrite.Layout.Bucketing),
     };
 
     private static Rewrite ReadRewrite(JsonNode json, string folder)
@@ -69,6 +70,7 @@ internal static class RunRecordJson
         {
             UpdatesCatalog = Flag(json, "updatesCatalog"),
             KeepsColumns = Flag(json, "keepsColumns"),
+            Bucketing = ReadBucketing(json.At("bucketing")),
         };
         StructType? schema = json.At("schema") is JsonNode node ? SparkSchemaJson.Read(node) as StructType : null;
         return new(json.NumberAt("number") ?? 0, [.. json.TextsAt("removed").Select(Inside)], layout, schema)
@@ -86,11 +88,23 @@ internal static class RunRecordJson
         ["outputFormat"] = format.OutputFormat,
         ["serDe"] = format.SerDe,
         ["serDeParameters"] = format.SerDeParameters.ToJsonObject(),
+        ["tableParameters"] = format.TableParameters.ToJsonObject(),
     };
 
     private static StorageFormat ReadStorage(JsonNode json) => new(
         Text(json, "classification"), Text(json, "compression"), Text(json, "inputFormat"), Text(json, "outputFormat"), Text(json, "serDe"),
-        (json.At("serDeParameters") as JsonObject ?? []).ToDictionary(member => member.Key, member => member.Value?.ToString() ?? ""));
+        ReadTexts(json.At("serDeParameters")))
+    {
+        TableParameters = ReadTexts(json.At("tableParameters")),
+    };
+
+    private static Dictionary<string, string> ReadTexts(JsonNode? json) => (json as JsonObject ?? []).ToDictionary(member => member.Key, member => member.Value?.ToString() ?? "");
+
+    private static JsonObject? Write(Bucketing? bucketing) => bucketing is null ? null
+        : new() { ["buckets"] = bucketing.Buckets, ["columns"] = bucketing.Columns.ToJsonArray(), ["sortColumns"] = bucketing.SortedBy.ToJsonArray() };
+
+    private static Bucketing? ReadBucketing(JsonNode? json) =>
+        json is null ? null : new(int.Parse(Member(json, "buckets").ToString()), json.TextsAt("columns"), json.TextsAt("sortColumns"));
 
     private static bool Flag(JsonNode json, string name) => bool.Parse(Member(json, name).ToString());
 

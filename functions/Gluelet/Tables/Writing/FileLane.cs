@@ -23,7 +23,7 @@ internal sealed class FileLane(IFileSchema schema, IObjectStore store, StagedFil
         {
             if (_file?.Folder != rows.Folder)
                 await CompleteFileAsync();
-            _file ??= StartFile(rows.Folder);
+            _file ??= StartFile(rows.Folder, rows.Tag);
             await _file.Writer.WriteGroupAsync(rows.Fragments);
             _file.Rows += rows.Fragments.Sum(fragment => (long)fragment.Rows);
             rows.Release();
@@ -60,9 +60,9 @@ internal sealed class FileLane(IFileSchema schema, IObjectStore store, StagedFil
             CancellationToken.None);
     }
 
-    private OpenFile StartFile(string folder)
+    private OpenFile StartFile(string folder, string tag)
     {
-        int number = files.Start(folder);
+        int number = files.Start(folder, tag);
         IUpload upload = store.Create(files.PathOf(number), cancel);
         return new(number, folder, upload, schema.CreateWriter(upload));
     }

@@ -12,7 +12,7 @@ internal sealed class PartitionedRows(ConcurrentStack<ByteBuffer> spareBuffers) 
 
     public ByteBuffer Buffer { get; } = spareBuffers.TryPop(out ByteBuffer? spare) ? spare : new();
 
-    public List<(string Folder, Range Bytes, int Rows)> Parts { get; } = [];
+    public List<(string Folder, int Slot, Range Bytes, int Rows)> Parts { get; } = [];
 
     /// <summary>It counts only if the rows are appended: the reader may drop them and try another schema.</summary>
     public GlueletException? Failure { get; set; }

@@ -8,8 +8,8 @@ using Gluelet.Schemas;
 
 namespace Gluelet.Tables.Writing;
 
-/// <summary>Splits batches by partition, and has the format encode each part.</summary>
-internal sealed class PartitioningEncoder(Target target) : IRowEncoder
+/// <summary>Splits batches by partition and slot, and has each part encoded.</summary>
+internal sealed class PartitioningEncoder(Target target, IFragmentEncoder encoder) : IRowEncoder
 {
     /// <summary>Folders are remembered from batch to batch, up to this many.</summary>
     private const int MaxRemembered = 8192;
@@ -18,11 +18,10 @@ internal sealed class PartitioningEncoder(Target target) : IRowEncoder
     private const int MaxFragmentRows = 1024;
 
     private readonly ConcurrentStack<ByteBuffer> _spareBuffers = [];
-    private readonly IFragmentEncoder _encoder = target.Format.CreateEncoder();
     private readonly Dictionary<byte[], Group> _byKey = new(new BytesComparer());
 
     /// <summary>Different keys, such as null and empty text, may share a folder.</summary>
-    private readonly Dictionary<string, Group> _byFolder = [];
+    private readonly Dictionary<(string Folder, int Slot), Group> _byFolder = [];
     private readonly ByteBuffer _key = new();
     private readonly ByteBuffer _nextRow = new();
     private readonly ByteBuffer _rows = new();
@@ -64,14 +63,22 @@ internal sealed class PartitioningEncoder(Target target) : IRowEncoder
         Span<int> nextRow = _nextRow.Reset<int>(batch.Length);
         List<Group> groups = [];
         KeyColumn[] keys = [.. columns.KeyPositions.Where(at => at >= 0).Select(at => new KeyColumn(batch.Columns[at], batch.Schema.Fields[at].Type))];
+        int[] hashed = [.. target.Files.HashColumns.Select(batch.Schema.IndexOf)];
         Dictionary<byte[], Group>.AlternateLookup<ReadOnlySpan<byte>> byKey = _byKey.GetAlternateLookup<ReadOnlySpan<byte>>();
         for (int row = batch.Length - 1; row >= 0; row--)
         {
             _key.Clear();
             foreach (KeyColumn key in keys)
                 key.AppendTo(_key, row);
+            int slot = 0;
+            if (hashed.Length > 0)
+            {
+                slot = SparkHash.SlotOf(SparkHash.OfRow(batch, hashed, row), target.Files.Slots);
+                _key.AppendValue(slot);
+            }
+
             if (!byKey.TryGetValue(_key.Written, out Group? group))
-                byKey[_key.Written] = group = GroupOf(batch, columns, row);
+                byKey[_key.Written] = group = GroupOf(batch, columns, row, slot);
             if (group.Count++ == 0)
                 groups.Add(group);
             (nextRow[row], group.FirstRow) = (group.FirstRow, row);
@@ -92,17 +99,17 @@ internal sealed class PartitioningEncoder(Target target) : IRowEncoder
                 for (int at = 0; at < rows.Length; row = nextRow[row])
                     rows[at++] = row;
                 int start = encoded.Buffer.Length;
-                _encoder.Encode(data, rows, encoded.Buffer);
-                encoded.Parts.Add((group.Folder, start..encoded.Buffer.Length, rows.Length));
+                encoder.Encode(data, rows, encoded.Buffer);
+                encoded.Parts.Add((group.Folder, group.Slot, start..encoded.Buffer.Length, rows.Length));
                 group.Count -= rows.Length;
             }
         }
     }
 
-    private Group GroupOf(Batch batch, PartitionColumns columns, int row)
+    private Group GroupOf(Batch batch, PartitionColumns columns, int row, int slot)
     {
         string folder = PartitionFolder.For(target, System.Array.ConvertAll(columns.KeyPositions, at => at < 0 ? null : TextOf(batch.Columns[at], batch.Schema.Fields[at], row)));
-        return CollectionsMarshal.GetValueRefOrAddDefault(_byFolder, folder, out _) ??= new(folder);
+        return CollectionsMarshal.GetValueRefOrAddDefault(_byFolder, (folder, slot), out _) ??= new(folder, slot);
     }
 
     private static string? TextOf(ArrayData array, Schemas.Field key, int row)
@@ -119,8 +126,9 @@ internal sealed class PartitioningEncoder(Target target) : IRowEncoder
         return ScalarText.Of(array, key.Type, row);
     }
 
-    private sealed class Group(string folder)
+    private sealed class Group(string folder, int slot)
     {
+        public int Slot => slot;
         public string Folder => folder;
 
         public int FirstRow { get; set; }

@@ -13,6 +13,9 @@ internal sealed class PendingPartition(string folder)
 
     public string Folder => folder;
 
+    /// <summary>What the name of its file has before the format's suffix.</summary>
+    public string Tag { get; init; } = "";
+
     public List<Fragment> Fragments { get; } = new(1);
 
     /// <summary>The heap that it takes, bookkeeping included.</summary>

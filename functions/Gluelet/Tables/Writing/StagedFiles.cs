@@ -5,7 +5,7 @@ namespace Gluelet.Tables.Writing;
 /// <summary>Names the files of a staging folder and lists those that are complete. There may be a million, so each is kept as a few words.</summary>
 internal sealed class StagedFiles(string stagingFolder, string suffix) : IReadOnlyList<StagedFile>
 {
-    private readonly List<(string Folder, long Rows, long Bytes)> _files = [];
+    private readonly List<(string Folder, string Tag, long Rows, long Bytes)> _files = [];
 
     /// <summary>Counts every file that was started. Read the list only once none is being written.</summary>
     public int Count => _files.Count;
@@ -14,19 +14,19 @@ internal sealed class StagedFiles(string stagingFolder, string suffix) : IReadOn
     {
         get
         {
-            (string folder, long rows, long bytes) = _files[index];
-            return new(PathOf(index), folder, PartitionFolder.ValuesOf(folder), suffix, rows, bytes);
+            (string folder, string tag, long rows, long bytes) = _files[index];
+            return new(PathOf(index), folder, PartitionFolder.ValuesOf(folder), tag + suffix, rows, bytes);
         }
     }
 
     public string PathOf(int number) => $"{stagingFolder}{number}.tmp";
 
     /// <returns>The new file's number.</returns>
-    public int Start(string folder)
+    public int Start(string folder, string tag)
     {
         lock (_files)
         {
-            _files.Add((folder, 0, 0));
+            _files.Add((folder, tag, 0, 0));
             return _files.Count - 1;
         }
     }
@@ -34,7 +34,7 @@ internal sealed class StagedFiles(string stagingFolder, string suffix) : IReadOn
     public void Complete(int number, long rows, long bytes)
     {
         lock (_files)
-            _files[number] = (_files[number].Folder, rows, bytes);
+            _files[number] = _files[number] with { Rows = rows, Bytes = bytes };
     }
 
     public IEnumerator<StagedFile> GetEnumerator() => Enumerable.Range(0, Count).Select(index => this[index]).GetEnumerator();

@@ -11,8 +11,9 @@ namespace Gluelet.Tables.Writing;
 /// which gives few and large files, and lets the schema widen until the first write.
 /// </summary>
 internal sealed class TableWriter(Target target, IObjectStore store, string stagingFolder, WriteLimits limits, CancellationToken cancel)
-    : IRowSink, IAsyncDisposable
+    : ITableWriter
 {
+    private readonly long _groupBytes = Math.Min(target.Format.GroupBytes, limits.GroupBytes);
     private PendingRows _pending = new(limits.RowBytes);
     private PartitionColumns? _columns;
     private IFileSchema? _fileSchema;
@@ -28,7 +29,7 @@ internal sealed class TableWriter(Target target, IObjectStore store, string stag
     {
     }
 
-    public IRowEncoder CreateEncoder() => new PartitioningEncoder(target);
+    public IRowEncoder CreateEncoder() => new PartitioningEncoder(target, target.Format.CreateEncoder());
 
     public bool TrySetSchema(StructType schema)
     {
@@ -50,9 +51,9 @@ internal sealed class TableWriter(Target target, IObjectStore store, string stag
         PartitionedRows partitioned = (PartitionedRows)rows;
         if (partitioned.Failure is not null)
             throw partitioned.Failure;
-        foreach ((string folder, Range bytes, int count) in partitioned.Parts)
+        foreach ((string folder, _, Range bytes, int count) in partitioned.Parts)
         {
-            if (_pending.Add(folder, new(partitioned.Buffer.Memory[bytes], count, _fileSchema!.Version)).Bytes >= target.Format.GroupBytes)
+            if (_pending.Add(folder, new(partitioned.Buffer.Memory[bytes], count, _fileSchema!.Version)).Bytes >= _groupBytes)
                 WriteAndMakeRoom(folder);
         }
 
@@ -76,7 +77,6 @@ internal sealed class TableWriter(Target target, IObjectStore store, string stag
             Task.Run(() => DiscardAsync(stager), CancellationToken.None).GetAwaiter().GetResult();
     }
 
-    /// <summary>Writes what still waits, and lists every file. No rows give no files.</summary>
     public async Task<IReadOnlyList<StagedFile>> CompleteAsync()
     {
         if (_stager is null && _pending.Bytes == 0)

@@ -1,6 +1,6 @@
 using System.Buffers;
 
-namespace Gluelet.Formats.Parquet.Pages;
+namespace Gluelet.Formats;
 
 /// <summary>Output that waits for its turn in a file. It grows by pooled blocks, so it is never moved and touches no fresh memory.</summary>
 internal sealed class PooledBytes : Stream

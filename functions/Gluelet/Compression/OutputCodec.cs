@@ -1,0 +1,21 @@
+using System.IO.Compression;
+using Gluelet.Options;
+using ICSharpCode.SharpZipLib.BZip2;
+
+namespace Gluelet.Compression;
+
+/// <summary>A way to compress whole files. In each, archives that follow one another read as one, so pieces can be compressed side by side.</summary>
+/// <param name="Open">Starts an archive. Disposing the result ends it, and leaves the output open.</param>
+internal sealed record OutputCodec(string Name, string Suffix, Func<Stream, Stream>? Open)
+{
+    private static readonly OutputCodec s_none = new("none", "", null);
+    private static readonly OutputCodec s_gzip = new("gzip", ".gz", output => new GZipStream(output, CompressionLevel.Optimal, leaveOpen: true));
+    private static readonly OutputCodec s_zstd = new("zstd", ".zst", output => new ZstdSharp.CompressionStream(output, level: 3, leaveOpen: true));
+    private static readonly OutputCodec s_bzip2 = new("bzip2", ".bz2", output => new BZip2OutputStream(output) { IsStreamOwner = false });
+
+    public static OutputCodec From(OptionSet options)
+    {
+        (string, OutputCodec)[] choices = [("none", s_none), ("uncompressed", s_none), ("gzip", s_gzip), ("zstd", s_zstd), ("bzip2", s_bzip2), ("bzip", s_bzip2)];
+        return options.Choice("compression", options.Choice("codec", s_none, choices), choices);
+    }
+}
