@@ -13,6 +13,8 @@ internal static class ArrowTypes
         DecimalType number => new Arrow.Decimal128Type(number.Precision, number.Scale),
         ArrayType array => new Arrow.ListType(From(array.Element)),
         MapType map => new Arrow.MapType(From(map.Key), From(map.Value)),
+        // Arrow has no struct without fields, which is what a reader knows before its first record.
+        StructType { Fields.Count: 0 } => Arrow.NullType.Default,
         StructType row => new Arrow.StructType([.. row.Fields.Select(field => new Apache.Arrow.Field(field.Name, From(field.Type), nullable: true))]),
         _ => type.Kind switch
         {

@@ -32,7 +32,7 @@ internal static partial class JobFile
         TableSource table = new(name, kind, Resolve);
         return WithGrouping(new(table, table), key => Giving(key, places[1..]));
 
-        (TableObjects, ISourceFormat) Resolve(CatalogTable found, List<Partition> partitions)
+        (TableObjects, ISourceFormat) Resolve(CatalogTable found, List<Partition> partitions, JobEnvironment environment)
         {
             TableFormat stored = new(found);
             OptionSet options = new(stored.OptionsWith(given), "source.additional_options", []);
@@ -44,7 +44,7 @@ internal static partial class JobFile
                 throw section.Wrong("table_name", ReadsOwnTarget(overlapping, target.Folder));
             RefuseMisplacedBadRecords(options, objects, baseFolder, target?.Folder);
             AcceptListingOptions(options, _ => options);
-            ISourceFormat format = new FolderColumnsFormat(stored.Create(options, baseFolder), objects);
+            ISourceFormat format = new FolderColumnsFormat(stored.Create(options, baseFolder, environment), objects);
             WithGrouping(new(objects, format), _ => options);
             options.RejectUnknown();
             return (objects, format);

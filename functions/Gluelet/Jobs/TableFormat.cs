@@ -63,8 +63,10 @@ internal sealed class TableFormat
         bool Gives(params string[] names) => given.Any(option => names.Contains(option.Key, StringComparer.OrdinalIgnoreCase));
     }
 
-    public ISourceFormat Create(OptionSet options, string baseFolder)
+    public ISourceFormat Create(OptionSet options, string baseFolder, JobEnvironment environment)
     {
+        if (Name == "parquet" && options.Parsed("schema", SchemaText.Parse) is StructType columns)
+            return new TableColumnsFormat(SourceFormats.Parse(Name, options, baseFolder), columns, environment);
         if (Name != "json") return SourceFormats.Parse(Name, options, baseFolder);
 
         // The OpenX SerDe can fill a column from a key of another name.
