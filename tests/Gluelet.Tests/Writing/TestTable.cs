@@ -13,14 +13,14 @@ internal sealed class TestTable : IAsyncDisposable
 {
     private readonly TempFolder _folder = new();
 
-    public TestTable(string[] keys = null, string options = "{}", WriteLimits limits = null, IObjectStore store = null, string targetFolder = "/lake/t/", CancellationToken cancel = default)
+    public TestTable(string[] keys = null, string options = "{}", WriteLimits limits = null, IObjectStore store = null, string targetFolder = "/lake/t/", FileRules rules = null, CancellationToken cancel = default)
     {
-        Target target = new(targetFolder, keys ?? [], TargetFormats.Parse("parquet", new(JsonNode.Parse(options), "format_options", [])));
-        Writer = new(target, store ?? new LocalStore(), _folder.Path, limits ?? WriteLimits.Of(MemoryBudget.FromMegabytes(512)), cancel);
+        Target target = new(targetFolder, keys ?? [], TargetFormats.Parse("parquet", new(JsonNode.Parse(options), "format_options", []))) { Files = rules ?? new() };
+        Writer = ITableWriter.Create(target, null, store ?? new LocalStore(), _folder.Path, limits ?? WriteLimits.Of(MemoryBudget.FromMegabytes(512)), cancel);
         Encoder = Writer.CreateEncoder();
     }
 
-    public TableWriter Writer { get; }
+    public ITableWriter Writer { get; }
 
     public IRowEncoder Encoder { get; }
 
