@@ -14,6 +14,8 @@ internal static class CommandLine
         {
             new RunCommand(shell),
             new ConvertCommand(shell),
+            new SchemaCommand(shell),
+            new ShowCommand(shell),
             new InvokeCommand(shell),
             new TableCommand(shell),
             new BookmarkCommand(shell),

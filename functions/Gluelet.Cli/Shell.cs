@@ -7,6 +7,8 @@ namespace Gluelet.Cli;
 /// <param name="CreateEnvironment">Takes the limit given with <c>--memory</c>, if any.</param>
 internal sealed record Shell(TextWriter Output, TextWriter Error, Func<MemoryBudget?, JobEnvironment> CreateEnvironment)
 {
+    public Func<Stream> OpenInput { get; init; } = Console.OpenStandardInput;
+
     public void ShowWarning(string message) => Error.WriteLine($"warning: {Printable.Escape(message)}");
 
     public void ShowError(string message) => Error.WriteLine($"error: {Printable.Escape(message)}");

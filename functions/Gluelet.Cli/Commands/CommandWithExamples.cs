@@ -19,5 +19,5 @@ internal class CommandWithExamples : Command
 
     public IReadOnlyList<string> Examples { get; }
 
-    public static bool LooksLikeOption(string word) => word.StartsWith('-');
+    public static bool LooksLikeOption(string word) => word is ['-', _, ..];
 }

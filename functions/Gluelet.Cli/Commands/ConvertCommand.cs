@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Storage;
 
@@ -18,19 +17,15 @@ internal sealed class ConvertCommand : JobCommand
         Arity = ArgumentArity.ZeroOrMore,
     };
 
-    private readonly Option<string> _from = Text("--from", "FORMAT", "json, csv, text or parquet. The default goes by the first source's name, and is otherwise json");
-    private readonly Option<string> _to = Text("--to", "FORMAT", "parquet (the default), json, csv or text");
+    private readonly SourceFlags _source = new();
+    private readonly Option<string> _to = Flags.Text("--to", "FORMAT", "parquet (the default), json, csv or text");
     private readonly Option<string[]> _partitionKeys = new("--partition-keys") { Description = "Columns that become folders, separated by commas", HelpName = "KEYS" };
-    private readonly Option<string> _mode = Text("--mode", "MODE", "If the target has data: errorifexists (the default), append, overwrite or ignore");
-    private readonly Option<string> _overwriteMode = Text("--partition-overwrite-mode", "MODE", "static (the default) overwrites the table, dynamic only the partitions that get rows");
-    private readonly Option<string> _table = Text("--table", "DATABASE.TABLE", "Register the table: in Glue for an S3 target, otherwise in .gluelet/");
-    private readonly Option<string> _compression = Text("--compression", "CODEC", "Of the files written. Parquet takes snappy (the default), gzip, zstd, lz4 or none");
-    private readonly Option<string> _jsonPath = Text("--json-path", "PATH", "Where the records are in each document, such as '$.Records[*]'");
-    private readonly Option<bool> _multiline = new("--multiline") { Description = "A record may span lines" };
-    private readonly Option<string> _schema = Text("--schema", "DDL", "Columns and types, such as 'id bigint, at timestamp'. Otherwise they are inferred");
-    private readonly Option<string[]> _options = new("--option") { Description = "Any option of a job file's source. May be repeated", HelpName = "NAME=VALUE" };
+    private readonly Option<string> _mode = Flags.Text("--mode", "MODE", "If the target has data: errorifexists (the default), append, overwrite or ignore");
+    private readonly Option<string> _overwriteMode = Flags.Text("--partition-overwrite-mode", "MODE", "static (the default) overwrites the table, dynamic only the partitions that get rows");
+    private readonly Option<string> _table = Flags.Text("--table", "DATABASE.TABLE", "Register the table: in Glue for an S3 target, otherwise in .gluelet/");
+    private readonly Option<string> _compression = Flags.Text("--compression", "CODEC", "Of the files written. Parquet takes snappy (the default), gzip, zstd, lz4 or none");
     private readonly Option<string[]> _targetOptions = new("--target-option") { Description = "Any of the target's format_options. May be repeated", HelpName = "NAME=VALUE" };
-    private readonly Option<string> _name = Text("--name", "JOB", $"The job's name, which keys its bookmark. The default is {DefaultJobName}");
+    private readonly Option<string> _name = Flags.Text("--name", "JOB", $"The job's name, which keys its bookmark. The default is {DefaultJobName}");
 
     public ConvertCommand(Shell shell) : base(
         shell,
@@ -42,7 +37,7 @@ internal sealed class ConvertCommand : JobCommand
         "gluelet convert a.json b.json out/ --schema 'id bigint, at timestamp' --option mode=FAILFAST")
     {
         Add(_paths);
-        foreach (Option option in (Option[])[_from, _to, _partitionKeys, _mode, _overwriteMode, _table, _compression, _jsonPath, _multiline, _schema, _options, _targetOptions, _name])
+        foreach (Option option in (Option[])[.. _source.All, _to, _partitionKeys, _mode, _overwriteMode, _table, _compression, _targetOptions, _name])
             Add(option);
     }
 
@@ -50,40 +45,8 @@ internal sealed class ConvertCommand : JobCommand
     {
         if (call.GetValue(_paths) is not [.. { Length: > 0 } sources, string target])
             throw new InvalidJobException("expected at least one source and then a target, as in: gluelet convert orders.json orders/");
-        JsonObject definition = new() { ["name"] = call.GetValue(_name), ["source"] = SourceOf(call, sources), ["target"] = TargetOf(call, target) };
+        JsonObject definition = new() { ["name"] = call.GetValue(_name), ["source"] = JobFile.SourceOf(sources, _source.FormatOf(call), _source.OptionsOf(call)), ["target"] = TargetOf(call, target) };
         return Task.FromResult<IReadOnlyList<Job>>([JobFile.Parse(JobFileVariables.Quote(definition).AsObject(), StorePath.WorkingFolder, DefaultJobName)]);
-    }
-
-    private static Option<string> Text(string name, string placeholder, string description) => new(name) { HelpName = placeholder, Description = description };
-
-    private static JsonObject OptionsOf(ParseResult call, Option<string[]> flag, params (string Name, string? Value)[] others)
-    {
-        JsonObject options = new(new JsonNodeOptions { PropertyNameCaseInsensitive = true });
-        foreach ((string name, string? value) in others.Concat((call.GetValue(flag) ?? []).Select(Split)))
-        {
-            if (value is not null && !options.TryAdd(name, value))
-                throw new InvalidJobException($"the option {Printable.Excerpt(name)} is given twice");
-        }
-        return options;
-
-        (string, string?) Split(string option) => option.Split('=', 2) is [{ Length: > 0 } name, string value]
-            ? (name, value) : throw new InvalidJobException($"{flag.Name}: expected NAME=VALUE, found '{Printable.Excerpt(option)}'");
-    }
-
-    private JsonObject SourceOf(ParseResult call, string[] paths)
-    {
-        string? multiline = call.GetResult(_multiline) is { Implicit: false } ? call.GetValue(_multiline).ToString() : null;
-        JsonObject options = OptionsOf(call, _options, ("jsonPath", call.GetValue(_jsonPath)), ("multiline", multiline), ("schema", call.GetValue(_schema)));
-
-        // A folder is read whole. A glob says for itself how deep it goes.
-        if (!options.ContainsKey("recursiveFileLookup") && paths.All(path => Glob.IndexOfWildcard(path) < 0 || Path.Exists(path)))
-            options.TryAdd("recurse", true);
-        return new()
-        {
-            ["connection_options"] = new JsonObject { ["paths"] = paths.ToJsonArray() },
-            ["format"] = call.GetValue(_from) ?? SourceFormats.ByName(paths[0]),
-            ["format_options"] = options,
-        };
     }
 
     private JsonObject TargetOf(ParseResult call, string path)
@@ -96,7 +59,7 @@ internal sealed class ConvertCommand : JobCommand
         {
             ["connection_options"] = new JsonObject { ["path"] = path, ["partitionKeys"] = keys.ToJsonArray(), ["compression"] = call.GetValue(_compression) },
             ["format"] = call.GetValue(_to),
-            ["format_options"] = OptionsOf(call, _targetOptions),
+            ["format_options"] = Flags.OptionsOf(call, _targetOptions),
             ["mode"] = call.GetValue(_mode) ?? "errorifexists",
             ["partitionOverwriteMode"] = call.GetValue(_overwriteMode),
             ["database"] = table?[0],

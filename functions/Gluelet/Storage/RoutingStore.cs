@@ -1,9 +1,7 @@
-using Gluelet.Storage;
-
-namespace Gluelet.Aws;
+namespace Gluelet.Storage;
 
 /// <summary>Sends each path to the store that serves it.</summary>
-internal sealed class RoutingStore(IObjectStore local, IObjectStore s3) : IObjectStore
+internal sealed class RoutingStore(IObjectStore local, IObjectStore? s3) : IObjectStore
 {
     public IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, CancellationToken cancel) => For(folder).ListAsync(folder, recurse, cancel);
 
@@ -25,5 +23,6 @@ internal sealed class RoutingStore(IObjectStore local, IObjectStore s3) : IObjec
     public Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel) =>
         Task.WhenAll(paths.GroupBy(For).Select(group => group.Key.DeleteAsync([.. group], cancel)));
 
-    private IObjectStore For(string path) => StorePath.IsS3(path) ? s3 : local;
+    private IObjectStore For(string path) =>
+        !StorePath.IsS3(path) ? local : s3 ?? throw new InvalidJobException($"{Printable.Escape(path)} is on S3, which needs the package Gluelet.Aws and a call to WithAws()");
 }

@@ -1,0 +1,138 @@
+using System.Runtime.CompilerServices;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Threading.Channels;
+using Apache.Arrow;
+using Gluelet.Catalogs;
+using Gluelet.Columns;
+using Gluelet.Execution;
+using Gluelet.Formats;
+using Gluelet.Formats.Arrow;
+using Gluelet.Jobs;
+using Gluelet.Storage;
+
+namespace Gluelet;
+
+/// <summary>
+/// Runs jobs, and reads and writes Arrow batches. By itself it serves local paths: <c>WithAws()</c> of the package Gluelet.Aws adds
+/// S3 and Glue, and <c>WithSql()</c> of Gluelet.Sql adds Parquet sources and SQL. An engine may be shared between threads.
+/// Each method throws <see cref="InvalidJobException"/> for a wrong definition, and <see cref="GlueletException"/> for a failure.
+/// </summary>
+public sealed class Engine
+{
+    private const string InMemory = "the data in memory";
+
+    /// <summary>Creates an engine for local paths.</summary>
+    public Engine(EngineOptions? options = null)
+    {
+        LocalCatalog local = new(StorePath.AsFolder(StorePath.Resolve(options?.CatalogFolder ?? ".gluelet", StorePath.WorkingFolder)));
+        Environment = new(
+            new RoutingStore(new LocalStore(), s3: null),
+            kind => kind == CatalogKind.Local ? local : throw new InvalidJobException("the Glue catalog needs the package Gluelet.Aws and a call to WithAws()"),
+            options?.MemoryMegabytes is int megabytes ? MemoryBudget.FromMegabytes(megabytes) : MemoryBudget.Default);
+    }
+
+    internal Engine(JobEnvironment environment) => Environment = environment;
+
+    internal JobEnvironment Environment { get; }
+
+    /// <summary>Runs a job, given as the text of a job file. Relative paths start at the working folder.</summary>
+    public async Task<JobResult> RunAsync(string job, CancellationToken cancellationToken = default) =>
+        await RunAsync(JobFile.Parse(ParseObject(job, nameof(job)), StorePath.WorkingFolder, defaultName: "job", Environment), cancellationToken);
+
+    /// <summary>Runs a job file, as <c>gluelet run</c> does.</summary>
+    public async Task<JobResult> RunFileAsync(string path, CancellationToken cancellationToken = default) =>
+        await JobFile.LoadAsync(Environment, path, cancellationToken) is [Job job]
+            ? await RunAsync(job, cancellationToken)
+            : throw new InvalidJobException($"{Printable.Escape(path)} holds several jobs. Name one file");
+
+    /// <summary>Reads a file, a folder or a glob. All batches have one schema, which a first pass over the data settles.</summary>
+    /// <param name="path">A local path or an <c>s3://</c> URI.</param>
+    /// <param name="options">Any options of a job's source. <c>format</c> chooses the format, which otherwise goes by the path's name.</param>
+    /// <param name="cancellationToken">Stops the read.</param>
+    public IAsyncEnumerable<RecordBatch> ReadAsync(string path, IReadOnlyDictionary<string, string>? options = null, CancellationToken cancellationToken = default) =>
+        ReadAsync(SourceOf(path, options), Environment, cancellationToken);
+
+    /// <summary>Reads JSON texts, each a record or an array of records, with the <c>format_options</c> of a JSON source.</summary>
+    public IAsyncEnumerable<RecordBatch> ReadJsonAsync(IEnumerable<string> texts, IReadOnlyDictionary<string, string>? options = null, CancellationToken cancellationToken = default)
+    {
+        // No JSON text holds this character unescaped, so a text may span lines and a broken one spoils only itself.
+        const string Separator = "\u001E";
+        ByteBuffer joined = new();
+        foreach (string text in texts)
+            joined.Append($"{text}{Separator}\n");
+        MemoryObjectStore store = new(Environment.Store, InMemory, new(joined.Array, 0, joined.Length));
+        JsonObject given = ToJson(options);
+        given["lineSep"] = Separator + "\n";
+        Options.OptionSet formatOptions = new(given, "options", []);
+        Source source = new(new GivenObjects([store.Object]), SourceFormats.Parse("json", formatOptions, StorePath.WorkingFolder));
+        formatOptions.RejectUnknown();
+        return ReadAsync(source, Environment with { Store = store }, cancellationToken);
+    }
+
+    /// <summary>Writes batches of one schema in one commit. No bookmark applies: each call that appends adds its rows.</summary>
+    /// <param name="batches">They must stay unchanged until the task ends.</param>
+    /// <param name="target">The text of a job file's <c>target</c> object.</param>
+    /// <param name="cancellationToken">Stops the write, which then adds nothing unless it has committed.</param>
+    public async Task<JobResult> WriteAsync(IEnumerable<RecordBatch> batches, string target, CancellationToken cancellationToken = default)
+    {
+        Source source = new(new GivenObjects([new(InMemory, "", 1, DateTimeOffset.UtcNow)]), new BatchSource([.. batches.Select(ArrowImport.ToBatch)]));
+        return await RunAsync(JobFile.Parse(source, ParseObject(target, nameof(target)), StorePath.WorkingFolder, Environment), cancellationToken);
+    }
+
+    private static JsonObject ParseObject(string text, string name)
+    {
+        try
+        {
+            return JsonText.ParseObject(text);
+        }
+        catch (JsonException wrong)
+        {
+            throw new InvalidJobException($"{name}: expected the text of a JSON object. {wrong.Message}", wrong);
+        }
+    }
+
+    private static JsonObject ToJson(IReadOnlyDictionary<string, string>? options) =>
+        new((options ?? new Dictionary<string, string>()).Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value)), new() { PropertyNameCaseInsensitive = true });
+
+    private static Source SourceOf(string path, IReadOnlyDictionary<string, string>? options)
+    {
+        JsonObject given = ToJson(options);
+        string? format = given.TextAt("format");
+        given.Remove("format");
+        return JobFile.ParseSource(JobFileVariables.Quote(JobFile.SourceOf([path], format, given)).AsObject(), StorePath.WorkingFolder, []);
+    }
+
+    private static async IAsyncEnumerable<RecordBatch> ReadAsync(Source source, JobEnvironment environment, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        SourceRows rows = new(source, await source.Selection.ListAsync(environment.Store, cancel), environment, stop.Token);
+        Channel<Batch> batches = Channel.CreateBounded<Batch>(2);
+        Task reading = Task.Factory.StartNew(() => rows.Read(Offer), stop.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task ended = reading.ContinueWith(_ => batches.Writer.Complete(), TaskScheduler.Default);
+        try
+        {
+            await foreach (Batch batch in batches.Reader.ReadAllAsync(cancel))
+                yield return new(new(((Apache.Arrow.Types.StructType)ArrowTypes.From(batch.Schema)).Fields, null), batch.Columns.Select(ArrowArrayFactory.BuildArray), batch.Length);
+            await reading;
+        }
+        finally
+        {
+            await stop.CancelAsync();
+            await ended;
+        }
+
+        bool Offer(Batch batch)
+        {
+            batches.Writer.WriteAsync(batch, stop.Token).AsTask().GetAwaiter().GetResult();
+            return true;
+        }
+    }
+
+    /// <summary>The run leaves the caller's synchronisation context, on which it would otherwise stay.</summary>
+    private async Task<JobResult> RunAsync(Job job, CancellationToken cancel)
+    {
+        RunResult result = await Task.Run(() => new JobRunner(job, Environment, new Converter(job, Environment)).RunAsync(deadline: null, cancel), cancel);
+        return result.Failures.Count == 0 ? new(job, result) : throw new GlueletException(string.Join('\n', result.Failures.Select(failure => failure.Message)));
+    }
+}

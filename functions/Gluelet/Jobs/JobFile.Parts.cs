@@ -1,0 +1,36 @@
+using System.Text.Json.Nodes;
+using Gluelet.Catalogs;
+using Gluelet.Formats;
+using Gluelet.Options;
+using Gluelet.Storage;
+
+namespace Gluelet.Jobs;
+
+/// <summary>For callers that have no job file.</summary>
+internal static partial class JobFile
+{
+    /// <summary>Spells a source as a job file would. A folder is read whole, and a glob says for itself how deep it goes.</summary>
+    /// <param name="options">Must ignore case.</param>
+    public static JsonObject SourceOf(string[] paths, string? format, JsonObject options)
+    {
+        if (!options.ContainsKey("recursiveFileLookup") && paths.All(path => Glob.IndexOfWildcard(path) < 0 || Path.Exists(path)))
+            options.TryAdd("recurse", true);
+        return new()
+        {
+            ["connection_options"] = new JsonObject { ["paths"] = paths.ToJsonArray() },
+            ["format"] = format ?? SourceFormats.ByName(paths[0]),
+            ["format_options"] = options,
+        };
+    }
+
+    /// <summary>A job without a bookmark, from a source that is at hand to a job file's <c>target</c> object.</summary>
+    public static Job Parse(Source source, JsonObject target, string baseFolder, JobEnvironment environment)
+    {
+        List<string> warnings = [];
+        return new("write", source, ParseTarget(new OptionSet(JobFileVariables.Expand(target), "target", warnings), baseFolder, warnings, environment, CatalogKind.Local))
+        {
+            Bookmark = BookmarkMode.Disable,
+            Warnings = warnings,
+        };
+    }
+}
