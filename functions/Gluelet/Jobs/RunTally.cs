@@ -14,6 +14,7 @@ internal sealed class RunTally(Job job)
     private readonly List<string> _warnings = [];
     private readonly HashSet<string> _partitions = [];
     private readonly HashSet<string> _ended = [];
+    private IReadOnlyList<string>? _unmatched;
     private RunResult _counts = new(job.Name);
 
     public IReadOnlyList<SourceFailure> Failures => _failures;
@@ -43,7 +44,9 @@ internal sealed class RunTally(Job job)
     public void Commit(IReadOnlyList<StoredObject> sources, Conversion conversion, StructType? schema)
     {
         _partitions.UnionWith(conversion.Files.Select(file => file.Folder).Where(folder => folder.Length > 0));
-        _warnings.AddRange(conversion.Read.Warnings);
+        _warnings.AddRange(conversion.Read.Warnings.Except(conversion.Read.Unmatched));
+        if (conversion.Read.Counts.Rows + conversion.Read.Unmatched.Count > 0)
+            _unmatched = [.. (_unmatched ?? conversion.Read.Unmatched).Intersect(conversion.Read.Unmatched)];
         _counts = _counts with
         {
             ObjectsRead = _counts.ObjectsRead + sources.Count,
@@ -56,5 +59,5 @@ internal sealed class RunTally(Job job)
     }
 
     public RunResult ToResult() =>
-        _counts with { PartitionsWritten = _partitions.Count, Failures = _failures, Deferred = _deferred, Warnings = [.. _warnings.Distinct()] };
+        _counts with { PartitionsWritten = _partitions.Count, Failures = _failures, Deferred = _deferred, Warnings = [.. _warnings.Distinct(), .. _unmatched ?? []] };
 }

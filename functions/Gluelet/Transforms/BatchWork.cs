@@ -24,16 +24,22 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
     /// <summary>Which name each field got, where other fields have a say in it. Kept only while a schema is worked out.</summary>
     public HashSet<string>? Routes { get; init; }
 
-    public string? FirstRescue { get; private set; }
+    /// <summary>About the first value that was rescued or could not be used.</summary>
+    public string? Warning { get; private set; }
 
-    /// <param name="expected">Null for a value that is not at fault, but has no column.</param>
-    public void Rescue(Place place, Column column, int index, string? expected)
+    public bool HasRescued => _rescued.Count > 0;
+
+    public void Warn(string problem, string outcome) => Warning ??= $"{(sourcePath is null ? "" : $"{Printable.Escape(sourcePath)}: ")}{problem}. {outcome}";
+
+    public byte[] JsonOf(Column column, int index)
     {
         _json.Clear();
-        Column source = column.Type.Choices is null ? column : column.Members().Find(kind => kind.Column.IsValid(index))?.Column ?? column;
-        _writer.Write(source, index, _json);
-        Rescue(place, index, "", _json.Written.ToArray(), expected);
+        _writer.Write(column.Type.Choices is null ? column : column.Members().Find(kind => kind.Column.IsValid(index))?.Column ?? column, index, _json);
+        return _json.Written.ToArray();
     }
+
+    /// <param name="expected">Null for a value that is not at fault, but has no column.</param>
+    public void Rescue(Place place, Column column, int index, string? expected) => Rescue(place, index, "", JsonOf(column, index), expected);
 
     /// <param name="within">The path from the value at <paramref name="index"/> to the part that is rescued.</param>
     public void Rescue(Place place, int index, string within, byte[] json, string? expected)
@@ -43,11 +49,15 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
         path += within is "" or ['[', ..] ? within : $".{within}";
         if (expected is not null && !context.Records.RescuesAll && (context.Records.Mode == ParseMode.FailFast || context.Request.FailsFast))
             throw new BadDataException(Describe(path, json, expected));
-        FirstRescue ??= Describe(path, json, expected) + (sourcePath is null ? "" : $" in {Printable.Escape(sourcePath)}");
+        if (Warning is null)
+            Warn(Describe(path, json, expected), $"Such values are kept in {context.Records.RescuedColumn}");
         if (!_rescued.TryGetValue(row, out List<(string, byte[])>? values))
             _rescued[row] = values = [];
         values.Add((path, json));
     }
+
+    public Column WithSafetyColumns(Column rows, Column from) =>
+        rows.WithMembers([.. rows.Members(), .. from.Members().Where(column => context.IsSafetyColumn(column.Name) && ((StructType)rows.Type).Find(column.Name) is null)]);
 
     /// <summary>The rows, with what was rescued added to what their rescue column holds.</summary>
     public Column WithRescued(Column rows, string? name = null)

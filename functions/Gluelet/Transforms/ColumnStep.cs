@@ -16,7 +16,7 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
     private Encoder? _partEncoder;
     private bool _hasRows;
     private string? _problem;
-    private string? _firstRescue;
+    private string? _warning;
 
     public IRowEncoder CreateEncoder() => new Encoder(transform, next.CreateEncoder(), context);
 
@@ -35,9 +35,9 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
         _hasRows = true;
         if ((_problem ??= _outline!.Problem ?? outcome.Problem) is not null)
             return;
-        if (outcome.FirstRescue is not null && !context.HasRescueColumn)
+        if (outcome.HasRescued && !context.HasRescueColumn)
             throw new RescueColumnException();
-        _firstRescue ??= outcome.FirstRescue;
+        _warning ??= outcome.Warning;
         if (outcome.Rows is not null)
             next.Append(outcome.Rows);
         if (outcome.Held is not Batch held)
@@ -52,7 +52,7 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
 
     public void Reset()
     {
-        (_hasRows, _problem, _firstRescue) = (false, null, null);
+        (_hasRows, _problem, _warning) = (false, null, null);
         next.Reset();
     }
 
@@ -62,9 +62,9 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
             return;
         if ((_outline!.Problem ?? _problem) is string problem)
             throw new TransformException(Labelled(problem));
-        context.Warnings.AddRange(_outline.Work.Unmatched.Select(path => Labelled($"{Printable.Excerpt(path)} matches no field in the objects read")));
-        if (_firstRescue is not null)
-            context.Warnings.Add(Labelled($"{_firstRescue}. Such values are kept in {context.Records.RescuedColumn}"));
+        context.Unmatched.AddRange(_outline.Work.Unmatched.Distinct().Select(path => Labelled($"{Printable.Excerpt(path)} matches no field in the objects read")));
+        if (_warning is not null)
+            context.Warnings.Add(Labelled(_warning));
     }
 
     public void Dispose()
@@ -100,7 +100,9 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
 
         public string? Problem { get; init; }
 
-        public string? FirstRescue { get; init; }
+        public bool HasRescued { get; init; }
+
+        public string? Warning { get; init; }
     }
 
     private sealed class Encoder(ColumnTransform transform, IRowEncoder next, TransformContext context) : IRowEncoder
@@ -121,7 +123,7 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
             {
                 return new Outcome { Problem = wrong.Message };
             }
-            return new Outcome { Rows = rows.Length == 0 ? null : next.Encode(rows.ToBatch(batch.SourcePath)), FirstRescue = work.FirstRescue };
+            return new Outcome { Rows = rows.Length == 0 ? null : next.Encode(rows.ToBatch(batch.SourcePath)), HasRescued = work.HasRescued, Warning = work.Warning };
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Gluelet.Columns;
+using Gluelet.Options;
 using Gluelet.Schemas;
 
 namespace Gluelet.Transforms;
@@ -12,6 +13,11 @@ internal sealed partial record FieldPath(string Text, IReadOnlyList<string> Name
     public static FieldPath Parse(string text) => Syntax().Match(text) is { Success: true } path
         ? new(text, [.. path.Groups["name"].Captures.Select(name => name.Value[0] == '`' ? name.Value[1..^1].Replace("``", "`") : name.Value)])
         : throw new FormatException($"expected a path such as user.name, items[].price or `odd.name`, found '{Printable.Excerpt(text)}'");
+
+    public static FieldPath Required(OptionSet options, string name) => options.Parsed(name, _ => Parse(options.RequiredText(name))) ?? throw options.Missing(name);
+
+    public static FieldPath[] Each(OptionSet options, string name) =>
+        options.Parsed(name, _ => Array.ConvertAll(options.Texts(name), Parse)) is [_, ..] paths ? paths : throw options.Missing(name);
 
     /// <summary>The position of a field, or -1. Of names that differ only in case, the exact one is meant.</summary>
     public static int Find(List<NamedColumn> members, string name) =>

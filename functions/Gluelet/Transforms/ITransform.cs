@@ -1,6 +1,7 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Jobs;
+using Gluelet.Time;
 
 namespace Gluelet.Transforms;
 
@@ -27,8 +28,16 @@ internal sealed record TransformContext(JobEnvironment Environment, ReadRequest 
     /// <summary>Add to it in <see cref="IStep.Complete"/>.</summary>
     public List<string> Warnings { get; } = [];
 
+    /// <summary>See <see cref="ReadResult.Unmatched"/>.</summary>
+    public List<string> Unmatched { get; } = [];
+
     /// <summary>Whether steps may add the rescue column. The first value that needs it otherwise starts the read again.</summary>
     public bool HasRescueColumn { get; init; }
+
+    /// <summary>The source's time options, unless a transform has its own.</summary>
+    public DateTimeFormats TimesOr(DateTimeFormats own) => own == DateTimeFormats.Default ? Records.Times : own;
+
+    public bool IsPartitionKey(string name) => Request.PartitionKeys.Any(key => Request.Names.Fold(key) == Request.Names.Fold(name));
 
     public bool IsSafetyColumn(string name) =>
         name.Equals(Records.RescuedColumn, StringComparison.OrdinalIgnoreCase) || name.Equals(Records.CorruptColumn, StringComparison.OrdinalIgnoreCase);

@@ -14,6 +14,8 @@ internal sealed class Place
 
     public static Place Root { get; } = new(null, null, null);
 
+    public bool IsInArray => _parent is not null && (_name is null || _parent.IsInArray);
+
     public Place Field(Column container, string name) => new(this, container, name);
 
     public Place Elements(Column container) => new(this, container, null);

@@ -34,15 +34,16 @@ internal sealed class TableFit() : ColumnTransform(label: "")
                 fitted.Add(new(field.Name, source is null ? Column.Nulls(field.Type, column.Length) : Value(source.Column, field.Type, place.Field(column, field.Name))!, field.Spelling));
             }
             HashSet<string> taken = new(fields.Select(field => field.Name), StringComparer.OrdinalIgnoreCase);
+            // A spelling that the reader gave a suffix is the later one, and gets the suffix here too.
+            Dictionary<string, string> names = sources.OrderBy(source => source.Spelling is not null).ToDictionary(source => source.Name, source => _names.UniqueNameFor(KeyOf(source), taken));
             foreach (NamedColumn source in sources)
             {
-                string key = KeyOf(source);
+                string key = KeyOf(source), name = names[source.Name];
                 if (key.Length == 0 || (table is not null && request.Evolution != SchemaEvolution.AddNewColumns && !(place == Place.Root && IsAdded(key))))
                 {
                     Refuse(source.Column, place.Field(column, key));
                     continue;
                 }
-                string name = _names.UniqueNameFor(key, taken);
                 bool isKey = place == Place.Root && request.PartitionKeys.Contains(name, StringComparer.OrdinalIgnoreCase);
                 if (Value(source.Column, isKey && source.Column.Type.IsUntyped ? DataType.String : null, place.Field(column, name)) is not Column value)
                     continue;

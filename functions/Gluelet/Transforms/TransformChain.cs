@@ -26,7 +26,7 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
                 return Pass(request, sink, hasRescueColumn: true);
             }
         }
-        catch (TransformException wrong) when (transforms.All(transform => transform is ColumnTransform))
+        catch (TransformException wrong) 
         {
             // Each object is tried alone, so that one of the wrong shape does not hold up the others.
             SourceFailure[] failures = request.Sources is [StoredObject only] ? [Blame(only, wrong)] : [.. request.Sources.SelectMany(source => FailuresOf(source, request))];
@@ -44,7 +44,10 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
     {
         try
         {
-            return Pass(request with { Sources = [source] }, sink: null, hasRescueColumn: true).Failures;
+            // What follows a step that needs all the rows says nothing about one object.
+            ITransform[] leading = [.. transforms.TakeWhile(transform => transform is ColumnTransform)];
+            ReadRequest alone = request with { Sources = [source], TableSchema = leading.Length == transforms.Count ? request.TableSchema : null };
+            return new TransformChain(format, leading, environment).Pass(alone, sink: null, hasRescueColumn: true).Failures;
         }
         catch (TransformException wrong)
         {
@@ -70,14 +73,15 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
                 PartitionKeys = [],
                 Evolution = SchemaEvolution.AddNewColumns,
                 MarksUntypedFields = true,
-                KeepsChoices = transforms.Any(transform => transform.NeedsChoices),
+                // Whole numbers that were widened to doubles could not be given back exactly to a table's bigint.
+                KeepsChoices = request.TableSchema is not null || transforms.Any(transform => transform.NeedsChoices),
             };
             ReadResult read = format.Read(verbatim, steps[0]);
             if (read.Failures.Count > 0)
                 return read;
             steps.ForEach(step => step.Complete());
             RecordCounts counts = read.Counts with { Rows = tally.Rows, Rescued = Math.Max(read.Counts.Rescued, tally.Rescued) };
-            return new(tally.Schema, counts, [], [.. read.Warnings, .. context.Warnings]);
+            return new(tally.Schema, counts, [], [.. read.Warnings, .. context.Warnings, .. context.Unmatched]) { Unmatched = context.Unmatched };
         }
         finally
         {

@@ -1,6 +1,7 @@
 using Apache.Arrow;
 using Gluelet.Formats.Json.Inference;
 using Gluelet.Formats.Json.Tokens;
+using Gluelet.Schemas;
 
 namespace Gluelet.Formats.Json.Decoding;
 
@@ -8,9 +9,13 @@ namespace Gluelet.Formats.Json.Decoding;
 internal sealed class ChoiceDecoder(ValuePlan plan, DecodeContext context) : ColumnDecoder(plan, context)
 {
     private readonly ColumnDecoder _widened = For(new(ShapeKind.Scalar, plan.Type! with { Choices = null }, isFixed: false), context);
-    private readonly Schemas.TypeKind[] _kinds = [.. plan.Kinds!.Keys];
+    private readonly TypeKind[] _kinds = [.. plan.Kinds!.Keys];
     private readonly ColumnDecoder[] _decoders = plan.Kinds!.Count > 1 ? [.. plan.Kinds.Values.Select(kind => For(kind, context))] : [];
     private readonly SlotList[] _slots = [.. plan.Kinds!.Select(_ => new SlotList())];
+
+    /// <summary>The token that surely is of the column's only kind.</summary>
+    private readonly TokenKind _usual = plan.Kinds!.Count > 1 || context.Options.Records is { PrefersDecimal: true } or { InfersTimestamps: true } ? TokenKind.Null
+        : plan.Kinds.Keys[0] switch { TypeKind.Double => TokenKind.Fraction, TypeKind.String => TokenKind.String, _ => TokenKind.Null };
 
     protected override (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(ReadOnlySpan<Slot> slots, int length, Span<byte> validity)
     {
@@ -32,10 +37,11 @@ internal sealed class ChoiceDecoder(ValuePlan plan, DecodeContext context) : Col
     {
         foreach (SlotList kind in _slots)
             kind.Clear();
+        Token[] tokens = Context.Tape.Tokens;
         foreach (Slot slot in slots)
         {
-            Token token = Context.Tape[slot.Token];
-            if (token.Kind == TokenKind.Null)
+            Token token = tokens[slot.Token];
+            if (token.Kind == _usual || token.Kind == TokenKind.Null)
                 continue;
             if (System.Array.IndexOf(_kinds, ScalarInference.KindOf(Context.Tape, token, Context.Options.Records)) is >= 0 and int kind)
                 _slots[kind].Add(slot.Index, slot.Token);

@@ -33,6 +33,9 @@ internal sealed partial class RecordPath
 
     public int LastStage => _steps.Count;
 
+    /// <summary>True if it names one value at most.</summary>
+    public bool IsDefinite => Rest?.IsSingular != false && _steps.TrueForAll(step => step.Name is not null || step.Index is not null);
+
     /// <summary>Also takes what Glue's parser does and the standard does not: no leading <c>$</c>, a dot before a bracket, a dash in a name.</summary>
     public static RecordPath Parse(string text)
     {

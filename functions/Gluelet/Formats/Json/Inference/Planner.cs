@@ -26,7 +26,8 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
             return new(shape.Kind, container, shape.IsFixed) { Element = element };
         }
         bool isLeftOut = !needsColumn && shape.Scalar is null && (options.DropsUntypedFields || (request.DefersUntypedFields && shape.Kind == ShapeKind.Null));
-        if (shape is { Kind: ShapeKind.Scalar, Kinds: not null })
+        // The decoders of these two take no other kind, and so need no watching.
+        if (shape is { Kind: ShapeKind.Scalar, Kinds: not null, Scalar.Kind: not (TypeKind.Long or TypeKind.Boolean) })
             return Choice(shape);
         DataType untyped = request.MarksUntypedFields && shape.Kind == ShapeKind.Null ? DataType.Untyped : DataType.String;
         return new(shape.Kind, isLeftOut ? null : shape.Scalar ?? untyped, shape.IsFixed);

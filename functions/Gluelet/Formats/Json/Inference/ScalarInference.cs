@@ -35,6 +35,7 @@ internal static class ScalarInference
     {
         TokenKind.Object => TypeKind.Struct,
         TokenKind.Array => TypeKind.Array,
+        TokenKind.Integer when value.Length <= 18 && !options.PrimitivesAsString => TypeKind.Long,
         _ => value.IsBlankString ? TypeKind.String : TypeOf(tape, value, options).Kind,
     };
 

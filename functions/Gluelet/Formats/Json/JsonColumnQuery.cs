@@ -1,0 +1,86 @@
+using Gluelet.Columns;
+using Gluelet.Formats.Json.Decoding;
+using Gluelet.Formats.Json.Framing;
+using Gluelet.Formats.Json.Tokens;
+using Gluelet.Schemas;
+
+namespace Gluelet.Formats.Json;
+
+/// <summary>Spark's <c>get_json_object</c>: a string comes without its quotes, any other value as JSON, and several matches as an array.</summary>
+internal sealed class JsonColumnQuery(RecordPath path)
+{
+    private readonly JsonColumnParser _parser = new(new());
+    private readonly List<int> _matches = [];
+    private readonly ByteBuffer _list = new();
+
+    private Tape Tape => _parser.Tape;
+
+    /// <param name="broken">Gets the index of each text that is not JSON.</param>
+    public Column Run(Column texts, List<int> broken)
+    {
+        ColumnBuilder output = new(DataType.String);
+        TapeWriter writer = new(Tape);
+        bool isDefinite = path.IsDefinite;
+        foreach (Slot slot in _parser.Tokenize(texts, broken))
+        {
+            _matches.Clear();
+            Find(slot.Token, stage: 0);
+            if (_matches.Count == 0)
+                continue;
+            while (output.Length < slot.Index)
+                output.AppendNull();
+            // Of a repeated key the last wins.
+            output.AppendBytes(isDefinite && Tape[_matches[^1]].IsString ? Tape.ContentOf(Tape[_matches[^1]]) : isDefinite || _matches.Count == 1 ? writer.Value(_matches[^1]) : List(writer));
+        }
+        while (output.Length < texts.Length)
+            output.AppendNull();
+        return new(DataType.String, output.Build());
+    }
+
+    private ReadOnlySpan<byte> List(TapeWriter writer)
+    {
+        _list.Clear();
+        foreach (int match in _matches)
+        {
+            _list.Append(_list.Length == 0 ? (byte)'[' : (byte)',');
+            _list.Append(writer.Value(match));
+        }
+        _list.Append((byte)']');
+        return _list.Written;
+    }
+
+    private void Find(int value, int stage)
+    {
+        if (stage == RecordPath.Outside || Tape[value].Kind == TokenKind.Null)
+            return;
+        if (stage == path.LastStage)
+        {
+            AddMatches(value);
+        }
+        else if (Tape[value].Kind == TokenKind.Array)
+        {
+            for (int element = value + 1, index = 0; !Tape.IsEnd(element); element = Tape.After(element))
+                Find(element, path.StageOfElement(stage, index++));
+        }
+        else if (Tape[value].Kind == TokenKind.Object)
+        {
+            for (int key = value + 1; !Tape.IsEnd(key); key = Tape.After(key + 1))
+                Find(key + 1, path.StageOfMember(stage, Tape.ContentOf(Tape[key])));
+        }
+    }
+
+    private void AddMatches(int value)
+    {
+        try
+        {
+            if (path.Rest is null)
+                _matches.Add(value);
+            else
+                _matches.AddRange(new PathQuery(Tape, path).Matches(value));
+        }
+        catch (RecordException failed)
+        {
+            throw new BadDataException(failed.Message, failed);
+        }
+    }
+}

@@ -1,0 +1,11 @@
+using Gluelet.Columns;
+using Gluelet.Options;
+
+namespace Gluelet.Transforms.Steps;
+
+internal sealed class DropFields(OptionSet options, string label) : ColumnTransform(label)
+{
+    private readonly FieldPath[] _paths = FieldPath.Each(options, "paths");
+
+    public override Column Apply(Column rows, BatchWork work) => _paths.Aggregate(rows, (rest, path) => path.Replace(rest, work, (_, _) => []));
+}

@@ -1,0 +1,29 @@
+using Gluelet.Columns;
+using Gluelet.Options;
+using Gluelet.Schemas;
+
+namespace Gluelet.Transforms.Steps;
+
+/// <summary>Makes a column of each field of a struct. Arrays and maps stay as they are.</summary>
+internal sealed class Flatten(OptionSet options, string label) : ColumnTransform(label)
+{
+    private readonly string _separator = options.NonEmptyText("separator") ?? ".";
+    private readonly long _levels = options.Number("maxLevels", min: 0) is > 0 and long levels ? levels : long.MaxValue;
+
+    public override Column Apply(Column rows, BatchWork work)
+    {
+        // A field of only nulls may be a struct in the next object, and would leave a needless column behind.
+        IEnumerable<NamedColumn> columns = rows.Members().SelectMany(member => Leaves(member, _levels))
+            .Where(leaf => !leaf.Column.Type.IsUntyped || work.Context.IsPartitionKey(leaf.Name));
+        return rows.WithMembers(FieldPath.Unique([.. columns]));
+    }
+
+    private IEnumerable<NamedColumn> Leaves(NamedColumn parent, long levels) => parent.Column.Type is not StructType || levels == 0
+        ? [parent]
+        : parent.Column.Members().SelectMany(member => Leaves(Lifted(parent, member), levels - 1));
+
+    private NamedColumn Lifted(NamedColumn parent, NamedColumn member) => new(
+        parent.Name + _separator + member.Name,
+        member.Column.Within(parent.Column),
+        (parent.Spelling ?? member.Spelling) is null ? null : (parent.Spelling ?? parent.Name) + _separator + (member.Spelling ?? member.Name));
+}

@@ -1,0 +1,34 @@
+using Gluelet.Columns;
+using Gluelet.Formats.Json;
+using Gluelet.Formats.Json.Inference;
+using Gluelet.Formats.Json.Tokens;
+using Gluelet.Options;
+using Gluelet.Schemas;
+using Gluelet.Time;
+
+namespace Gluelet.Transforms.Steps;
+
+/// <summary>Reads JSON text by a schema, in its place or into a new field.</summary>
+internal sealed class FromJson(OptionSet options, string label) : ColumnTransform(label)
+{
+    private readonly FieldPath _path = FieldPath.Required(options, "path");
+    private readonly DataType _type = options.Parsed("schema", ParseType) ?? throw options.Missing("schema");
+    private readonly FieldPath? _alias = options.Parsed("alias", FieldPath.Parse);
+    private readonly JsonSyntax _syntax = JsonSyntax.From(options);
+    private readonly DateTimeFormats _times = DateTimeFormats.From(options);
+
+    public override Column Apply(Column rows, BatchWork work)
+    {
+        DateTimeFormats times = work.Context.TimesOr(_times);
+        JsonOptions json = new() { Syntax = _syntax, Records = new() { Times = times } };
+        Column Parse(Column texts, Place place) => texts.IsAllNull ? Column.Nulls(_type, texts.Length)
+            : new Cast(work, times, isExact: true).Parse(texts, _type, json, work.Context.Records.RescuesAll ? UnknownKeys.Rescue : UnknownKeys.Skip, place);
+
+        return work.WithRescued(_alias is null
+            ? _path.Replace(rows, work, (field, place) => [field with { Column = Parse(field.Column, place) }])
+            : _alias.Add(rows, _path.Get(rows, work) is (Column texts, Place place) ? Parse(texts, place) : Column.Nulls(_type, rows.Length)));
+    }
+
+    private static DataType ParseType(string text) =>
+        text.Split('<')[0].Trim().ToLowerInvariant() is "array" or "map" ? DdlParser.ParseType(text) : SchemaText.Parse(text);
+}
