@@ -16,22 +16,54 @@ internal static class ScalarWriter
     {
         switch (type.Kind)
         {
-            case TypeKind.Boolean: output.Append(array.BooleanAt(index) ? "true"u8 : "false"u8); break;
-            case TypeKind.Byte: WriteNumber(array.Values<sbyte>()[index], output); break;
-            case TypeKind.Short: WriteNumber(array.Values<short>()[index], output); break;
-            case TypeKind.Int: WriteNumber(array.Values<int>()[index], output); break;
-            case TypeKind.Long: WriteNumber(array.Values<long>()[index], output); break;
-            case TypeKind.Float: WriteFloating(array.Values<float>()[index], output); break;
-            case TypeKind.Double: WriteFloating(array.Values<double>()[index], output); break;
-            case TypeKind.Decimal: WriteDecimal(array.Values<Int128>()[index], ((DecimalType)type).Scale, output); break;
-            case TypeKind.Binary: WriteBase64(array.BytesAt(index), output); break;
-            case TypeKind.Date when times.Date is null: WriteDate(array.Values<int>()[index], output); break;
-            case TypeKind.Date: output.Append(PatternWriter.WriteDate(times.Date, array.Values<int>()[index])); break;
-            case TypeKind.Timestamp when times.Timestamp is null: WriteInstant(array.Values<long>()[index], times, output); break;
-            case TypeKind.Timestamp: output.Append(PatternWriter.Write(times.Timestamp, array.Values<long>()[index], times.Zone)); break;
-            case TypeKind.TimestampNtz when times.TimestampNtz is null: WriteWallClock(array.Values<long>()[index], output); break;
-            case TypeKind.TimestampNtz: output.Append(PatternWriter.Write(times.TimestampNtz, array.Values<long>()[index], null)); break;
-            default: output.Append(array.BytesAt(index)); break;
+            case TypeKind.Boolean:
+                output.Append(array.BooleanAt(index) ? "true"u8 : "false"u8);
+                break;
+            case TypeKind.Byte:
+                WriteNumber(array.Values<sbyte>()[index], output);
+                break;
+            case TypeKind.Short:
+                WriteNumber(array.Values<short>()[index], output);
+                break;
+            case TypeKind.Int:
+                WriteNumber(array.Values<int>()[index], output);
+                break;
+            case TypeKind.Long:
+                WriteNumber(array.Values<long>()[index], output);
+                break;
+            case TypeKind.Float:
+                WriteFloating(array.Values<float>()[index], output);
+                break;
+            case TypeKind.Double:
+                WriteFloating(array.Values<double>()[index], output);
+                break;
+            case TypeKind.Decimal:
+                WriteDecimal(array.Values<Int128>()[index], ((DecimalType)type).Scale, output);
+                break;
+            case TypeKind.Binary:
+                WriteBase64(array.BytesAt(index), output);
+                break;
+            case TypeKind.Date when times.Date is null:
+                WriteDate(array.Values<int>()[index], output);
+                break;
+            case TypeKind.Date:
+                output.Append(PatternWriter.WriteDate(times.Date, array.Values<int>()[index]));
+                break;
+            case TypeKind.Timestamp when times.Timestamp is null:
+                WriteInstant(array.Values<long>()[index], times, output);
+                break;
+            case TypeKind.Timestamp:
+                output.Append(PatternWriter.Write(times.Timestamp, array.Values<long>()[index], times.Zone));
+                break;
+            case TypeKind.TimestampNtz when times.TimestampNtz is null:
+                WriteWallClock(array.Values<long>()[index], output);
+                break;
+            case TypeKind.TimestampNtz:
+                output.Append(PatternWriter.Write(times.TimestampNtz, array.Values<long>()[index], null));
+                break;
+            default:
+                output.Append(array.BytesAt(index));
+                break;
         }
     }
 

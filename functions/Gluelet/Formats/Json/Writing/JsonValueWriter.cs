@@ -58,14 +58,26 @@ internal sealed class JsonValueWriter
     {
         switch (_type.Kind)
         {
-            case TypeKind.String: JsonStrings.Write(array.BytesAt(index), output); break;
-            case TypeKind.Struct: WriteStruct(array.Children, index, output); break;
-            case TypeKind.Array: WriteArray(array, index, output); break;
-            case TypeKind.Map: WriteMap(array, index, output); break;
+            case TypeKind.String:
+                JsonStrings.Write(array.BytesAt(index), output);
+                break;
+            case TypeKind.Struct:
+                WriteStruct(array.Children, index, output);
+                break;
+            case TypeKind.Array:
+                WriteArray(array, index, output);
+                break;
+            case TypeKind.Map:
+                WriteMap(array, index, output);
+                break;
             case TypeKind.Float when !float.IsFinite(array.Values<float>()[index]):
             case TypeKind.Double when !double.IsFinite(array.Values<double>()[index]):
-            case TypeKind.Binary or TypeKind.Date or TypeKind.Timestamp or TypeKind.TimestampNtz: WriteAsString(array, index, output); break;
-            default: ScalarWriter.Write(array, _type, index, _style.Times, output); break;
+            case TypeKind.Binary or TypeKind.Date or TypeKind.Timestamp or TypeKind.TimestampNtz:
+                WriteAsString(array, index, output);
+                break;
+            default:
+                ScalarWriter.Write(array, _type, index, _style.Times, output);
+                break;
         }
     }
 

@@ -52,10 +52,18 @@ internal sealed class RowPacker(IReadOnlyList<string> sortColumns) : IFragmentEn
             return;
         switch (type.Kind)
         {
-            case TypeKind.Boolean: output.Append(array.BooleanAt(index) ? (byte)1 : (byte)0); break;
-            case TypeKind.String or TypeKind.Binary: Framed.Append(output, array.BytesAt(index)); break;
-            case TypeKind.Struct: PackFields(array.Children, (StructType)type, index, output); break;
-            case TypeKind.Array or TypeKind.Map: PackItems(array, type, index, output); break;
+            case TypeKind.Boolean:
+                output.Append(array.BooleanAt(index) ? (byte)1 : (byte)0);
+                break;
+            case TypeKind.String or TypeKind.Binary:
+                Framed.Append(output, array.BytesAt(index));
+                break;
+            case TypeKind.Struct:
+                PackFields(array.Children, (StructType)type, index, output);
+                break;
+            case TypeKind.Array or TypeKind.Map:
+                PackItems(array, type, index, output);
+                break;
             default:
                 int width = ColumnBuilder.WidthOf(type);
                 output.Append(array.Buffers[1].Span.Slice(index * width, width));

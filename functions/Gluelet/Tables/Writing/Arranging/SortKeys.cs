@@ -21,10 +21,18 @@ internal static class SortKeys
         key.Append(1);
         switch (type.Kind)
         {
-            case TypeKind.Boolean: key.Append(array.BooleanAt(index) ? (byte)1 : (byte)0); break;
-            case TypeKind.Float: AppendFloating(array.Values<float>()[index], key); break;
-            case TypeKind.Double: AppendFloating(array.Values<double>()[index], key); break;
-            case TypeKind.String or TypeKind.Binary: AppendBytes(array.BytesAt(index), key); break;
+            case TypeKind.Boolean:
+                key.Append(array.BooleanAt(index) ? (byte)1 : (byte)0);
+                break;
+            case TypeKind.Float:
+                AppendFloating(array.Values<float>()[index], key);
+                break;
+            case TypeKind.Double:
+                AppendFloating(array.Values<double>()[index], key);
+                break;
+            case TypeKind.String or TypeKind.Binary:
+                AppendBytes(array.BytesAt(index), key);
+                break;
             default:
                 int width = ColumnBuilder.WidthOf(type);
                 key.Append(array.Buffers[1].Span.Slice(index * width, width));

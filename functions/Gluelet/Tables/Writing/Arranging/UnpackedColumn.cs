@@ -84,11 +84,21 @@ internal sealed class UnpackedColumn
 
         switch (_type.Kind)
         {
-            case TypeKind.Struct: ReadFields(ref rest, (StructType)packed); return;
-            case TypeKind.Boolean: AppendBit(_values, Framed.Take(ref rest, 1)[0] != 0); break;
-            case TypeKind.String or TypeKind.Binary: _bytes.Append(Framed.Take(ref rest)); break;
-            case TypeKind.Array or TypeKind.Map: ReadItems(ref rest, packed); break;
-            default: _values.Append(Framed.Take(ref rest, _width)); break;
+            case TypeKind.Struct:
+                ReadFields(ref rest, (StructType)packed);
+                return;
+            case TypeKind.Boolean:
+                AppendBit(_values, Framed.Take(ref rest, 1)[0] != 0);
+                break;
+            case TypeKind.String or TypeKind.Binary:
+                _bytes.Append(Framed.Take(ref rest));
+                break;
+            case TypeKind.Array or TypeKind.Map:
+                ReadItems(ref rest, packed);
+                break;
+            default:
+                _values.Append(Framed.Take(ref rest, _width));
+                break;
         }
 
         Advance(isValid: true);
