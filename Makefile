@@ -3,6 +3,9 @@ RUNTIME ?= $(if $(filter Darwin,$(shell uname -s)),osx,linux)-$(if $(filter arm6
 PUBLISH = dotnet publish --configuration Release --runtime $(RUNTIME) --verbosity quiet --nologo
 # Amazon Linux 2023 has glibc 2.34.
 NEWEST_GLIBC = 34
+# DuckDB lies beside each program, which loads it only for SQL and Parquet sources.
+DUCKDB = libduckdb.$(if $(filter osx-%,$(RUNTIME)),dylib,so)
+STRIP ?= $(if $(filter osx-%,$(RUNTIME)),true,strip --strip-unneeded)
 
 .PHONY: dist cli lambda test bench lint clean
 # Both programs build the same engine in the same folder.
@@ -14,18 +17,22 @@ cli:
 	$(PUBLISH) functions/Gluelet.Cli --output artifacts/native/cli
 	mkdir -p dist/cli
 	install artifacts/native/cli/Gluelet.Cli dist/cli/gluelet
+	install artifacts/native/cli/$(DUCKDB) dist/cli/
+	$(STRIP) dist/cli/$(DUCKDB)
 
 lambda:
 	$(PUBLISH) functions/Gluelet.Lambda --output artifacts/native/lambda
 	rm -rf dist/lambda
 ifneq ($(filter linux-%,$(RUNTIME)),)
-	@needed=$$(objdump -p artifacts/native/lambda/bootstrap | sed -n 's/.*GLIBC_2\.\([0-9]*\).*/\1/p' | sort -n | tail -1); \
+	@needed=$$(objdump -p artifacts/native/lambda/bootstrap artifacts/native/lambda/$(DUCKDB) | sed -n 's/.*GLIBC_2\.\([0-9]*\).*/\1/p' | sort -n | tail -1); \
 	test "$$needed" -le $(NEWEST_GLIBC) || { \
-	  echo "bootstrap needs glibc 2.$$needed, but Lambda has 2.$(NEWEST_GLIBC). Build on Amazon Linux 2023 or Debian 12: see docs/deploy.md." >&2; \
+	  echo "The package needs glibc 2.$$needed, but Lambda has 2.$(NEWEST_GLIBC). Build on Amazon Linux 2023 or Debian 12: see docs/deploy.md." >&2; \
 	  exit 1; }
 endif
 	mkdir -p dist/lambda
 	install artifacts/native/lambda/bootstrap dist/lambda/bootstrap
+	install artifacts/native/lambda/$(DUCKDB) dist/lambda/
+	$(STRIP) dist/lambda/$(DUCKDB)
 	cp -R infra/jobs dist/lambda/jobs
 
 # `sam build` asks for build-<Function>. Every function gets the same package.

@@ -16,6 +16,7 @@ internal static class CommandLine
             new ConvertCommand(shell),
             new SchemaCommand(shell),
             new ShowCommand(shell),
+            new SqlCommand(shell),
             new InvokeCommand(shell),
             new TableCommand(shell),
             new BookmarkCommand(shell),

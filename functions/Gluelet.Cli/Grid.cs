@@ -23,7 +23,7 @@ internal static class Grid
         return string.Concat(text.EnumerateRunes().TakeWhile(rune => (width += WidthOf(rune)) <= maxWidth)) + "...";
     }
 
-    private static int WidthOf(string text) => text.EnumerateRunes().Sum(WidthOf);
+    public static int WidthOf(string text) => text.EnumerateRunes().Sum(WidthOf);
 
     /// <summary>East Asian scripts and emoji take two cells, and combining marks none.</summary>
     private static int WidthOf(Rune rune) => rune.Value switch

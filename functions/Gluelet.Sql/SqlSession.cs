@@ -8,15 +8,18 @@ namespace Gluelet.Sql;
 /// <summary>DuckDB over rows from Gluelet's readers. Every call blocks.</summary>
 internal sealed class SqlSession(JobEnvironment environment, CancellationToken cancel) : IDisposable
 {
-    private readonly List<string> _warnings = [];
     private Database? _database;
+
+    public JobEnvironment Environment => environment;
+
+    public CancellationToken Cancel => cancel;
 
     public ScratchFolder Scratch { get; } = new();
 
     public Database Database => _database ??= Database.ForQueries(Scratch, environment.Budget.Bytes / 2, cancel);
 
     /// <summary>What the readers had to say.</summary>
-    public IReadOnlyList<string> Warnings => _warnings;
+    public List<string> Warnings { get; } = [];
 
     /// <summary>Reads the objects, and makes their rows a view. If the result has failures there is no view.</summary>
     public ReadResult AddView(string name, ISourceFormat format, ReadRequest request)
@@ -37,7 +40,7 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
                 return query;
             if (!source.IgnoresCorruptFiles)
                 throw new GlueletException(string.Join('\n', read.Failures.Select(failure => failure.Message)));
-            _warnings.AddRange(read.Failures.Select(failure => failure.Message));
+            Warnings.AddRange(read.Failures.Select(failure => failure.Message));
             objects = [.. objects.Except(read.Failures.Select(failure => failure.Source))];
         }
     }
@@ -57,7 +60,7 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
         ReadResult read = format.Read(request with { Sql = environment.Sql }, rows);
         if (read.Failures.Count > 0)
             return (read, null);
-        _warnings.AddRange(read.Warnings);
+        Warnings.AddRange(read.Warnings);
         return (read, rows.Complete());
     }
 }

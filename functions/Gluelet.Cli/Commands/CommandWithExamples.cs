@@ -19,5 +19,6 @@ internal class CommandWithExamples : Command
 
     public IReadOnlyList<string> Examples { get; }
 
-    public static bool LooksLikeOption(string word) => word is ['-', _, ..];
+    /// <summary>A query of several lines may start with a comment.</summary>
+    public static bool LooksLikeOption(string word) => word is ['-', _, ..] && !word.Contains('\n');
 }

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Diagnostics;
-using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Jobs;
 
@@ -9,22 +8,9 @@ namespace Gluelet.Cli.Commands;
 /// <summary>A command that runs jobs and reports on each.</summary>
 internal abstract class JobCommand : CommandWithExamples
 {
-    private const int MaxMegabytes = 1 << 20;
-
     private readonly Shell _shell;
     private readonly Option<bool> _json = new("--json") { Description = "Print the result as one line of JSON" };
-    private readonly Option<MemoryBudget?> _memory = new("--memory")
-    {
-        Description = "The most memory to use, in megabytes",
-        HelpName = "MB",
-        CustomParser = given =>
-        {
-            if (int.TryParse(given.Tokens[0].Value, out int megabytes) && megabytes is >= MemoryBudget.MinMegabytes and <= MaxMegabytes)
-                return MemoryBudget.FromMegabytes(megabytes);
-            given.AddError($"--memory: expected megabytes from {MemoryBudget.MinMegabytes} to {MaxMegabytes:N0}, found '{given.Tokens[0].Value}'");
-            return null;
-        },
-    };
+    private readonly MemoryOption _memory = new();
 
     protected JobCommand(Shell shell, string name, string description, params string[] examples) : base(name, description, examples)
     {

@@ -5,6 +5,8 @@ namespace Gluelet.Sql.Native;
 /// <summary>The only way by which a name, a value or a path gets into SQL text.</summary>
 internal static class SqlText
 {
+    public const string Untyped = "\"NULL\"";
+
     /// <summary>A NUL would end the statement, and DuckDB has no empty name.</summary>
     public static string Name(string name) => $"\"{(name.Length == 0 ? "_" : name.Replace("\"", "\"\"").Replace("\0", "\\0"))}\"";
 
@@ -20,6 +22,7 @@ internal static class SqlText
         ArrayType array => $"{Type(array.Element)}[]",
         MapType map => $"MAP({Type(map.Key)}, {Type(map.Value)})",
         StructType row => $"STRUCT({string.Join(", ", row.Fields.Select(field => $"{Name(field.Name)} {Type(field.Type)}"))})",
+        { IsUntyped: true } => Untyped,
         { Kind: TypeKind.Timestamp } => "TIMESTAMPTZ",
         { Kind: TypeKind.TimestampNtz } => "TIMESTAMP",
         _ => TypeSpelling.Ddl(type),

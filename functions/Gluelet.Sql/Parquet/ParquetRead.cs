@@ -24,7 +24,6 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
 
     public ReadResult Run()
     {
-        sink.TrySetSchema(_schema);
         ReadAll();
         if (_isSpoilt && _failures.Count == 0)
         {
@@ -96,7 +95,7 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
         ParquetColumns columns = new(_database, file);
         using QueryRows rows = _database.Query($"FROM read_parquet({SqlText.Literal(file)}, hive_partitioning = false, binary_as_string = {options.BinaryAsString})");
         VectorType type = columns.Refine(rows.Type, options.TruncatesNanoseconds);
-        Grow((StructType)type.ToDataType(SchemaMerge.Untyped));
+        Grow((StructType)type.ToDataType());
         if (_isSpoilt)
             return;
 
@@ -110,7 +109,7 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
 
     private void Grow(StructType file)
     {
-        StructType merged = SchemaMerge.Merge(_merged, file), schema = (StructType)SchemaMerge.Settle(merged);
+        StructType merged = SchemaMerge.Merge(_merged, file), schema = request.MarksUntypedFields ? merged : (StructType)SchemaMerge.Settle(merged);
         if (schema.LeafCount > options.MaxLeafColumns)
             throw new BadDataException($"the schema has more than {options.MaxLeafColumns:N0} leaf columns, which is the limit. Raise maxLeafColumns if that is intended");
         _merged = merged;

@@ -5,9 +5,6 @@ namespace Gluelet.Sql.Parquet;
 /// <summary>Joins the schemas of files by name. A type widens only where no value changes.</summary>
 internal static class SchemaMerge
 {
-    /// <summary>The type of a field that is null throughout a file, which any other type replaces.</summary>
-    public static readonly DataType Untyped = new UntypedType();
-
     /// <exception cref="BadDataException">No type holds both.</exception>
     public static StructType Merge(StructType earlier, StructType file, string path = "")
     {
@@ -36,29 +33,34 @@ internal static class SchemaMerge
         _ => earlier == merged,
     };
 
-    /// <summary>Makes a string of what is still <see cref="Untyped"/>.</summary>
+    /// <summary>Makes a string of what is still <see cref="DataType.Untyped"/>.</summary>
     public static DataType Settle(DataType type) => type switch
     {
         StructType row => new StructType([.. row.Fields.Select(field => field with { Type = Settle(field.Type) })]),
         ArrayType array => new ArrayType(Settle(array.Element)),
         MapType map => new MapType(Settle(map.Key), Settle(map.Value)),
-        UntypedType => DataType.String,
+        { IsUntyped: true } => DataType.String,
         _ => type,
     };
 
     private static DataType Widen(DataType earlier, DataType file, string path) => (earlier, file) switch
     {
-        (UntypedType, _) => file,
-        (_, UntypedType) => earlier,
+        ({ IsUntyped: true }, _) => file,
+        (_, { IsUntyped: true }) => earlier,
         (StructType a, StructType b) => Merge(a, b, path + "."),
         (ArrayType a, ArrayType b) => new ArrayType(Widen(a.Element, b.Element, path)),
         (MapType a, MapType b) => new MapType(Widen(a.Key, b.Key, path), Widen(a.Value, b.Value, path)),
+        _ => WidenScalar(earlier, file) ?? throw new BadDataException(
+            $"the column '{Printable.Excerpt(path)}' is {Printable.Excerpt(file.ToString())} here and {Printable.Excerpt(earlier.ToString())} in an earlier file, and no type holds both. Read them apart"),
+    };
+
+    private static DataType? WidenScalar(DataType earlier, DataType file) => (earlier, file) switch
+    {
         _ when earlier == file => earlier,
         ({ Kind: >= TypeKind.Byte and <= TypeKind.Long }, { Kind: >= TypeKind.Byte and <= TypeKind.Long }) => earlier.Kind > file.Kind ? earlier : file,
         ({ Kind: TypeKind.Float or TypeKind.Double }, { Kind: TypeKind.Float or TypeKind.Double }) => DataType.Double,
         ({ Kind: TypeKind.Timestamp or TypeKind.TimestampNtz }, { Kind: TypeKind.Timestamp or TypeKind.TimestampNtz }) => DataType.Timestamp,
-        _ => WidenDigits(DigitsOf(earlier), DigitsOf(file)) ?? throw new BadDataException(Printable.Escape(
-            $"the column '{Printable.Excerpt(path)}' is {Printable.Excerpt(file.ToString())} here and {Printable.Excerpt(earlier.ToString())} in an earlier file, and no type holds both. Read them apart")),
+        _ => WidenDigits(DigitsOf(earlier), DigitsOf(file)),
     };
 
     private static DecimalType? DigitsOf(DataType type) => type.Kind switch
@@ -77,6 +79,4 @@ internal static class SchemaMerge
         int scale = Math.Max(a.Scale, b.Scale), precision = scale + Math.Max(a.Precision - a.Scale, b.Precision - b.Scale);
         return precision <= DecimalType.MaxPrecision ? new(precision, scale) : null;
     }
-
-    private sealed record UntypedType() : DataType(TypeKind.String);
 }

@@ -52,10 +52,9 @@ internal sealed record VectorType(TypeId Id, string Name, string Path)
     public VectorType MapLeaves(Func<VectorType, VectorType> change) =>
         Children.Count == 0 ? change(this) : this with { Children = [.. Children.Select(child => child.MapLeaves(change))] };
 
-    /// <param name="untyped">Stands for a field that has no type but null. The default is string.</param>
-    public DataType ToDataType(DataType? untyped = null) => Id switch
+    public DataType ToDataType() => Id switch
     {
-        TypeId.Null => untyped ?? DataType.String,
+        TypeId.Null => DataType.Untyped,
         TypeId.Boolean => DataType.Boolean,
         TypeId.TinyInt => DataType.Byte,
         TypeId.SmallInt or TypeId.UTinyInt => DataType.Short,
@@ -71,9 +70,9 @@ internal sealed record VectorType(TypeId Id, string Name, string Path)
         TypeId.Timestamp or TypeId.TimestampS or TypeId.TimestampMs or TypeId.TimestampNs => DataType.TimestampNtz,
         TypeId.Varchar or TypeId.Enum or TypeId.Uuid or TypeId.Time or TypeId.TimeNs or TypeId.TimeTz or TypeId.Interval => DataType.String,
         TypeId.Blob or TypeId.Geometry => DataType.Binary,
-        TypeId.List or TypeId.Array => new ArrayType(Children[0].ToDataType(untyped)),
-        TypeId.Map => new MapType(Children[0].Children[0].ToDataType(untyped), Children[0].Children[1].ToDataType(untyped)),
-        TypeId.Struct => new StructType([.. Children.Select(child => new Field(child.Name, child.ToDataType(untyped)))]),
+        TypeId.List or TypeId.Array => new ArrayType(Children[0].ToDataType()),
+        TypeId.Map => new MapType(Children[0].Children[0].ToDataType(), Children[0].Children[1].ToDataType()),
+        TypeId.Struct => new StructType([.. Children.Select(child => new Field(child.Name, child.ToDataType()))]),
         _ => throw Refusal($"has the type {(Id == TypeId.Invalid ? "VARIANT or an extension's" : Id.ToString().ToUpperInvariant())}, which a table cannot hold. In a query, cast it to VARCHAR"),
     };
 

@@ -22,7 +22,7 @@ internal sealed class TableSource(TableName name, CatalogKind kind, Func<Catalog
     private (TableObjects Objects, ISourceFormat Format) Current => _current ?? throw new InvalidOperationException("A table source must be prepared before it is read.");
 
     /// <exception cref="InvalidJobException">The table is missing, or is none that the job can read.</exception>
-    public async Task RefreshAsync(JobEnvironment environment, CancellationToken cancel)
+    public async Task RefreshAsync(JobEnvironment environment, CancellationToken cancel, Func<List<Partition>, List<Partition>>? narrow = null)
     {
         _current = null;
         ICatalog catalog = environment.Catalogs(kind);
@@ -34,7 +34,7 @@ internal sealed class TableSource(TableName name, CatalogKind kind, Func<Catalog
             bool isAlike = (CatalogTable.SerDeOf(partition) ?? CatalogTable.SerDeOf(table.Json)) == CatalogTable.SerDeOf(table.Json) && values.Length == table.PartitionKeys.Count();
             return new Partition(values, isAlike ? CatalogTable.FolderOf(partition) ?? "" : "");
         }).ToListAsync(cancel);
-        _current = resolve(table, partitions, environment);
+        _current = resolve(table, narrow?.Invoke(partitions) ?? partitions, environment);
     }
 
     public Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel) => Objects.ListAsync(store, cancel);

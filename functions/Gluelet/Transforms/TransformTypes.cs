@@ -29,6 +29,7 @@ internal static class TransformTypes
         ("from_json", (options, label) => new FromJson(options, label)),
         ("get_json_object", (options, label) => new GetJsonObject(options, label)),
         ("partition_columns", (options, label) => new TimePartitions(options, label)),
+        ("sql", SqlTransform.Parse),
     ];
 
     public static IEnumerable<string> Names => s_types.Select(type => type.Name);

@@ -75,6 +75,29 @@ public sealed class ParquetSourceTests : SqlBench
     }
 
     [Fact]
+    public async Task A_file_whose_column_fits_no_common_type_is_refused_by_name()
+    {
+        WriteParquet("in/a.parquet", "SELECT {'id': 1} AS s");
+        WriteParquet("in/b.parquet", "SELECT {'id': 'x'} AS s");
+
+        Assert.Contains("b.parquet: the column 's.id' is string here and int in an earlier file", (await RunAsync(Parquet)).Error);
+        Assert.Equal(["""{"s":{"id":1}}"""], Written());
+    }
+
+    [Fact]
+    public async Task What_gluelet_wrote_comes_back_with_the_same_types()
+    {
+        Folder.Write("in/a.json", """{"b": -1, "d": 1.25, "m": {"k": "AP8="}, "t": "2026-01-02T03:04:05.000006+01:00", "w": "2026-01-02T03:04:05"}""");
+        Succeeds(await RunAsync(
+            """{"format_options": {"schema": "b tinyint, d decimal(30,2), m map<string,binary>, t timestamp, w timestamp_ntz"}}""", """{"connection_options": {"path": "first"}}"""));
+
+        Succeeds(await RunAsync("""{"format": "parquet", "connection_options": {"path": "first"}}"""));
+
+        Assert.Equal(["b TINYINT", "d DECIMAL(30,2)", "m MAP(VARCHAR, BLOB)", "t TIMESTAMP WITH TIME ZONE", "w TIMESTAMP"], Types($"FROM {DuckDb.Scan(Out)}"));
+        Assert.Equal(DuckDb.Rows($"FROM {DuckDb.Scan(Folder.Path + "first")}"), Written());
+    }
+
+    [Fact]
     public async Task A_file_name_is_no_pattern_and_no_sql()
     {
         string[] names = ["a*.parquet", "a?.parquet", "a[b].parquet", "ab.parquet", "it's \"b\".parquet"];

@@ -45,7 +45,7 @@ internal sealed class JobBench(string transforms) : IDisposable
              'transforms': {{Transforms}},
              'target': { {{Target}} 'connection_options': {'path': 'out/', 'partitionKeys': {{PartitionKeys}} }, 'format': 'parquet'} }
             """)).AsObject(), _folder.Path, "job");
-        JobEnvironment environment = new(new LocalStore(), _ => new LocalCatalog(_folder.Path + "catalog"), Budget);
+        JobEnvironment environment = new(new LocalStore(), _ => new LocalCatalog(_folder.Path + "catalog"), Budget) { Sql = new Gluelet.Sql.DuckDbEngine() };
         return new JobRunner(job, environment, new Converter(job, environment)).RunAsync(null, default);
     }
 

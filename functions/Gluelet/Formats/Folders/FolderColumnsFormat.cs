@@ -7,6 +7,10 @@ namespace Gluelet.Formats.Folders;
 /// <summary>Adds the columns that objects have by their folders to the rows of any format.</summary>
 internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues folders) : ISourceFormat
 {
+    public ISourceFormat Inner => inner;
+
+    public IFolderValues Folders => folders;
+
     public RecordOptions Records => inner.Records;
 
     public bool UsesModifiedTime => inner.UsesModifiedTime;
