@@ -73,7 +73,8 @@ internal sealed class TableCommand : CommandWithExamples
     private async Task ListAsync(ParseResult call, TableUpkeep upkeep)
     {
         CatalogTable[] tables = await upkeep.ListAsync(call.GetValue(_database) is string database ? Parse(database, JobFile.ParseCatalogName) : null);
-        if (tables.Length == 0) _shell.ShowWarning("there are no tables");
+        if (tables.Length == 0)
+            _shell.ShowWarning("there are no tables");
         int width = tables.Select(table => $"{table.Name}".Length).DefaultIfEmpty().Max();
         foreach (TableReport report in tables.Select(table => new TableReport(table)))
             Print(call, report.Summary(), report.SummaryLine(width));
@@ -107,7 +108,8 @@ internal sealed class TableCommand : CommandWithExamples
         RepairResult result = await upkeep.RepairAsync(table);
         foreach (string stray in result.Strays.Take(NamedStrays))
             _shell.ShowWarning($"{stray} holds files and is passed over: its name does not fit the partition keys and their types, or that partition lies elsewhere");
-        if (result.Strays.Count > NamedStrays) _shell.ShowWarning($"so are {Printable.Count(result.Strays.Count - NamedStrays, "more folder")}");
+        if (result.Strays.Count > NamedStrays)
+            _shell.ShowWarning($"so are {Printable.Count(result.Strays.Count - NamedStrays, "more folder")}");
         Print(call, new() { ["table"] = $"{table.Name}", ["added"] = result.Added, ["passedOver"] = result.Strays.ToJsonArray() }, $"Added {Printable.Count(result.Added, "partition")} to {table.Name}.");
     }
 
@@ -117,7 +119,8 @@ internal sealed class TableCommand : CommandWithExamples
         CatalogTable table = await upkeep.GetAsync(NameIn(call));
         int moved = await upkeep.SetLocationAsync(table, folder, call.GetValue(_withPartitions));
         int elsewhere = (await upkeep.PartitionsAsync(table)).Count(partition => !partition.Folder.StartsWith(folder, StringComparison.Ordinal));
-        if (elsewhere > 0) _shell.ShowWarning($"the table keeps {Printable.Count(elsewhere, "partition")} outside its new location");
+        if (elsewhere > 0)
+            _shell.ShowWarning($"the table keeps {Printable.Count(elsewhere, "partition")} outside its new location");
         Print(call, new() { ["table"] = $"{table.Name}", ["location"] = folder, ["partitionsMoved"] = moved }, $"The location of {table.Name} is now {folder}. No file was moved.");
     }
 }

@@ -60,7 +60,8 @@ internal sealed partial class PartitionPredicate
     private Condition Not()
     {
         bool negates = false;
-        while (Take("not")) negates = !negates;
+        while (Take("not"))
+            negates = !negates;
         Condition condition = Take("(") ? Closed(Or) : Test(Value());
         return negates ? values => !condition(values) : condition;
     }
@@ -95,11 +96,15 @@ internal sealed partial class PartitionPredicate
     private Operand Value()
     {
         string token = _tokens.TryDequeue(out string? next) ? next : throw Expected("a partition key or a value");
-        if (token is ['\'' or '"', _, ..]) return Constant(token[1..^1].Replace($"{token[0]}{token[0]}", $"{token[0]}"), DataType.String);
-        if (decimal.TryParse(token, NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out _)) return Constant(token, DataType.Double);
+        if (token is ['\'' or '"', _, ..])
+            return Constant(token[1..^1].Replace($"{token[0]}{token[0]}", $"{token[0]}"), DataType.String);
+        if (decimal.TryParse(token, NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out _))
+            return Constant(token, DataType.Double);
         string word = token.ToLowerInvariant();
-        if (word is "date" or "timestamp" && _tokens.TryPeek(out next) && next is ['\'', _, ..]) return Value() with { Type = DataType.Timestamp };
-        if (word is "true" or "false") return Constant(word, DataType.Boolean);
+        if (word is "date" or "timestamp" && _tokens.TryPeek(out next) && next is ['\'', _, ..])
+            return Value() with { Type = DataType.Timestamp };
+        if (word is "true" or "false")
+            return Constant(word, DataType.Boolean);
         if (Take("("))
         {
             List<Operand> parts = word == "concat" ? Closed(() => Separated(",", Value))
@@ -113,7 +118,8 @@ internal sealed partial class PartitionPredicate
     private List<T> Separated<T>(string separator, Func<T> item)
     {
         List<T> items = [item()];
-        while (Take(separator)) items.Add(item());
+        while (Take(separator))
+            items.Add(item());
         return items;
     }
 

@@ -49,8 +49,10 @@ internal sealed class PartitionRegistry(ICatalog catalog, TableName name, Cancel
         List<JsonObject> moved = [];
         await foreach (JsonObject partition in catalog.ListPartitionsAsync(name, cancel))
         {
-            if (CatalogTable.FolderOf(partition) is not string folder || !folder.StartsWith(from, StringComparison.Ordinal)) continue;
-            if (to.Length > from.Length && folder.StartsWith(to, StringComparison.Ordinal)) continue;
+            if (CatalogTable.FolderOf(partition) is not string folder || !folder.StartsWith(from, StringComparison.Ordinal))
+                continue;
+            if (to.Length > from.Length && folder.StartsWith(to, StringComparison.Ordinal))
+                continue;
             moved.Add(TableInputs.Pick(partition, s_members));
             moved[^1]["StorageDescriptor"]!["Location"] = to + folder[from.Length..];
         }

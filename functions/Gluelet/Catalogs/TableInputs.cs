@@ -58,8 +58,10 @@ internal static class TableInputs
     {
         JsonObject parameters = ObjectAt(input, "Parameters");
         ObjectAt(input, "StorageDescriptor")["Location"] = folder;
-        if (input.At("StorageDescriptor", "SerdeInfo", "Parameters") is JsonObject ofSpark && ofSpark.ContainsKey("path")) ofSpark["path"] = folder;
-        if (parameters.Remove(CatalogTable.ManagedParameter)) (input["TableType"], parameters["EXTERNAL"]) = ("EXTERNAL_TABLE", "TRUE");
+        if (input.At("StorageDescriptor", "SerdeInfo", "Parameters") is JsonObject ofSpark && ofSpark.ContainsKey("path"))
+            ofSpark["path"] = folder;
+        if (parameters.Remove(CatalogTable.ManagedParameter))
+            (input["TableType"], parameters["EXTERNAL"]) = ("EXTERNAL_TABLE", "TRUE");
     }
 
     /// <summary>Athena matches a partition's columns to the table's by position, and accepts only some missing at the end.</summary>

@@ -44,12 +44,15 @@ internal sealed record TextValues(DateTimeFormats Times)
                 : TryInteger(text, out long _) ? DataType.Long
                 : DecimalText.TryParse(text, out DecimalText number) && number.Type is DecimalType type ? type : DataType.Double;
         }
-        if (TryDouble(text, out _)) return DataType.Double;
+        if (TryDouble(text, out _))
+            return DataType.Double;
 
         // Spark's loose rules would also take a code such as 1234-5 for a date.
         bool startsWithDate = text.Length >= DateLength && text[4] == '-' && text[7] == '-';
-        if (PrefersDate && (Times.Date is not null || (startsWithDate && text.Length == DateLength)) && TryDate(text, out _)) return DataType.Date;
-        if ((Times.Timestamp is not null || startsWithDate) && Times.TryParseTimestamp(text, out _)) return DataType.Timestamp;
+        if (PrefersDate && (Times.Date is not null || (startsWithDate && text.Length == DateLength)) && TryDate(text, out _))
+            return DataType.Date;
+        if ((Times.Timestamp is not null || startsWithDate) && Times.TryParseTimestamp(text, out _))
+            return DataType.Timestamp;
         return TryBoolean(text, out _) ? DataType.Boolean : DataType.String;
     }
 
@@ -67,17 +70,28 @@ internal sealed record TextValues(DateTimeFormats Times)
             case TypeKind.Boolean when TryBoolean(text, out bool flag):
                 column.AppendBoolean(flag);
                 return true;
-            case TypeKind.Byte: return TryInteger(text, out sbyte tiny) && Put(tiny);
-            case TypeKind.Short: return TryInteger(text, out short small) && Put(small);
-            case TypeKind.Int: return TryInteger(text, out int medium) && Put(medium);
-            case TypeKind.Long: return TryInteger(text, out long large) && Put(large);
-            case TypeKind.Float: return TryDouble(text, out double wide) && float.IsFinite((float)wide) == double.IsFinite(wide) && Put((float)wide);
-            case TypeKind.Double: return TryDouble(text, out double real) && Put(real);
-            case TypeKind.Decimal: return DecimalText.TryParse(text, out DecimalText number) && number.TryScale((DecimalType)type, out Int128 unscaled) && Put(unscaled);
-            case TypeKind.Date: return TryDate(text, out int days) && Put(days);
-            case TypeKind.Timestamp: return TryTimestamp(text, out long instant) && Put(instant);
-            case TypeKind.TimestampNtz: return Times.TryParseTimestampNtz(text, out long wallClock) && Put(wallClock);
-            default: return false;
+            case TypeKind.Byte:
+                return TryInteger(text, out sbyte tiny) && Put(tiny);
+            case TypeKind.Short:
+                return TryInteger(text, out short small) && Put(small);
+            case TypeKind.Int:
+                return TryInteger(text, out int medium) && Put(medium);
+            case TypeKind.Long:
+                return TryInteger(text, out long large) && Put(large);
+            case TypeKind.Float:
+                return TryDouble(text, out double wide) && float.IsFinite((float)wide) == double.IsFinite(wide) && Put((float)wide);
+            case TypeKind.Double:
+                return TryDouble(text, out double real) && Put(real);
+            case TypeKind.Decimal:
+                return DecimalText.TryParse(text, out DecimalText number) && number.TryScale((DecimalType)type, out Int128 unscaled) && Put(unscaled);
+            case TypeKind.Date:
+                return TryDate(text, out int days) && Put(days);
+            case TypeKind.Timestamp:
+                return TryTimestamp(text, out long instant) && Put(instant);
+            case TypeKind.TimestampNtz:
+                return Times.TryParseTimestampNtz(text, out long wallClock) && Put(wallClock);
+            default:
+                return false;
         }
 
         bool Put<T>(T value) where T : unmanaged
@@ -101,7 +115,8 @@ internal sealed record TextValues(DateTimeFormats Times)
     private bool TryDouble(ReadOnlySpan<byte> text, out double value)
     {
         // A number too large for a double, such as the id 12e4567, is no infinity.
-        if (DecimalText.TryParse(text, out _)) return FastDoubleParser.TryParseDouble(text, out value) && double.IsFinite(value);
+        if (DecimalText.TryParse(text, out _))
+            return FastDoubleParser.TryParseDouble(text, out value) && double.IsFinite(value);
 
         // .NET's own NaN has its sign bit set, which some engines print.
         value = text.SequenceEqual(NaN) ? double.Abs(double.NaN)
@@ -115,8 +130,10 @@ internal sealed record TextValues(DateTimeFormats Times)
 
     private bool TryTimestamp(ReadOnlySpan<byte> text, out long micros)
     {
-        if (Times.TryParseTimestamp(text, out micros)) return true;
-        if (!TryDate(text, out int days) || Math.Abs((long)days) > 3_000_000 || (Times.Date is null && text.Length != DateLength)) return false;
+        if (Times.TryParseTimestamp(text, out micros))
+            return true;
+        if (!TryDate(text, out int days) || Math.Abs((long)days) > 3_000_000 || (Times.Date is null && text.Length != DateLength))
+            return false;
         micros = Epoch.ToInstant(days * 86_400L * Epoch.MicrosPerSecond, Times.Zone);
         return true;
     }

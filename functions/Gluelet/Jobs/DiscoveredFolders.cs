@@ -17,7 +17,8 @@ internal sealed class DiscoveredFolders(SourceSelection selection, string? baseF
     /// <summary>An event or a group shows only some folders, so the first need for a type looks at their neighbours too.</summary>
     public DataType TypeOf(string key, ReadRequest request)
     {
-        if (hints.FirstOrDefault(hint => hint.Path is [string name] && !hint.Type.IsNested && request.Names.Fold(name) == request.Names.Fold(key)) is SchemaHint given) return given.Type;
+        if (hints.FirstOrDefault(hint => hint.Path is [string name] && !hint.Type.IsNested && request.Names.Fold(name) == request.Names.Fold(key)) is SchemaHint given)
+            return given.Type;
         _sample ??= SampleAsync(request).GetAwaiter().GetResult();
         return FolderNames.TypeOf(_sample.Concat(request.Sources.SelectMany(source => Of(source.Path))).Distinct()
             .Where(value => request.Names.Fold(value.Key) == request.Names.Fold(key)).Select(value => value.Text).OfType<string>());

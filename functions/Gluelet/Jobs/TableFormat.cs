@@ -48,16 +48,21 @@ internal sealed class TableFormat
         JsonObject options = new(new JsonNodeOptions { PropertyNameCaseInsensitive = true });
         foreach (string name in (string[])[.. s_selecting, .. Name switch { "json" => [.. s_textual, "jsonPath"], "csv" => s_textual, _ => Array.Empty<string>() }])
             options[name] = Property(name);
-        if (Name is "csv" or "text") AddTextOptions(options);
-        if (Name is "csv") AddCsvOptions(options);
-        if (!Gives("schema", "withSchema", "schemaHints", "inferSchema") && Schema() is { Fields.Count: > 0 } schema) options["schema"] = SparkSchemaJson.Write(schema);
+        if (Name is "csv" or "text")
+            AddTextOptions(options);
+        if (Name is "csv")
+            AddCsvOptions(options);
+        if (!Gives("schema", "withSchema", "schemaHints", "inferSchema") && Schema() is { Fields.Count: > 0 } schema)
+            options["schema"] = SparkSchemaJson.Write(schema);
 
         // The job may use another name for an option.
         foreach (string[] names in (string[][])[["sep", "delimiter", "separator"], ["quote", "quoteChar"], ["escape", "escaper"], ["skipRows", "header", "withHeader"], ["encoding", "charset"], ["recurse", "recursiveFileLookup"]])
         {
-            foreach (string name in Gives(names) ? names : []) options.Remove(name);
+            foreach (string name in Gives(names) ? names : [])
+                options.Remove(name);
         }
-        foreach ((string name, JsonNode? value) in given) options[name] = value?.DeepClone();
+        foreach ((string name, JsonNode? value) in given)
+            options[name] = value?.DeepClone();
         return new(options.Where(option => option.Value is not null).Select(option => KeyValuePair.Create(option.Key, option.Value?.DeepClone())));
 
         bool Gives(params string[] names) => given.Any(option => names.Contains(option.Key, StringComparer.OrdinalIgnoreCase));
@@ -67,7 +72,8 @@ internal sealed class TableFormat
     {
         if (Name == "parquet" && options.Parsed("schema", SchemaText.Parse) is StructType columns)
             return new TableColumnsFormat(SourceFormats.Parse(Name, options, baseFolder), columns, environment);
-        if (Name != "json") return SourceFormats.Parse(Name, options, baseFolder);
+        if (Name != "json")
+            return SourceFormats.Parse(Name, options, baseFolder);
 
         // The OpenX SerDe can fill a column from a key of another name.
         JsonOptions json = JsonOptions.From(options, baseFolder);
@@ -104,10 +110,12 @@ internal sealed class TableFormat
         options["quote"] = Property("quoteChar", "quote") ?? (isLazy && !isCsv ? "" : null);
         options["escape"] = Property("escapeChar", "escape");
         options["escaper"] = Property("escape.delim");
-        options["nullValue"] = Property("serialization.null.format", "nullValue") ?? (isLazy ? "\\N" : null);
+        // The CSV SerDe has no spelling of null. One that no cell has keeps "" an empty string.
+        options["nullValue"] = Property("serialization.null.format", "nullValue") ?? (isLazy ? "\\N" : "\0");
 
         // Cells go by position, and files that are older than a column end before it.
-        if (_table.Columns.Count() > 1) options["columnNames"] = _table.Columns.Select(CatalogTable.NameOf).ToJsonArray();
+        if (_table.Columns.Count() > 1)
+            options["columnNames"] = _table.Columns.Select(CatalogTable.NameOf).ToJsonArray();
         options["enforceSchema"] = true;
         options["padShortRows"] = true;
     }

@@ -28,13 +28,15 @@ internal sealed class TableObjects : ISourceSelection, IFolderValues
         {
             string?[] values = [.. partition.Values.Select(value => value is FolderValue.Null or "" ? null : value)];
             _registered.Add(Identity(values));
-            if (partition.Folder.Length == 0 && values.Length == _keys.Fields.Count && !isWanted(values)) continue;
+            if (partition.Folder.Length == 0 && values.Length == _keys.Fields.Count && !isWanted(values))
+                continue;
             string? problem = partition.Folder.Length == 0 ? "has another format than the table, or no location on S3 or on disk"
                 : _valuesOfFolder.TryAdd(partition.Folder, values) || !isWanted(values) ? null
                 : isWanted(_valuesOfFolder[partition.Folder]) ? "shares its location with another" : null;
             if (problem is not null)
                 throw new InvalidJobException($"the partition {Printable.Excerpt(string.Join('/', partition.Values))} of {table} {problem}. Leave it out with push_down_predicate");
-            if (isWanted(values)) _valuesOfFolder[partition.Folder] = values;
+            if (isWanted(values))
+                _valuesOfFolder[partition.Folder] = values;
         }
     }
 
@@ -77,11 +79,13 @@ internal sealed class TableObjects : ISourceSelection, IFolderValues
     {
         for (int slash = path.LastIndexOf('/'); slash > 0; slash = path.LastIndexOf('/', slash - 1))
         {
-            if (_valuesOfFolder.TryGetValue(path[..(slash + 1)], out string?[]? known)) return (path[..(slash + 1)], known);
+            if (_valuesOfFolder.TryGetValue(path[..(slash + 1)], out string?[]? known))
+                return (path[..(slash + 1)], known);
         }
 
         // An object's event comes before its partition is registered. The folders then say which that will be.
-        if (!path.StartsWith(_folder, StringComparison.Ordinal)) return null;
+        if (!path.StartsWith(_folder, StringComparison.Ordinal))
+            return null;
         string usual = string.Concat(path[_folder.Length..].Split('/')[..^1].Take(_keys.Fields.Count).Select(name => name + "/"));
         FolderValue[] named = FolderNames.Parse(usual);
         string?[] values = [.. named.Select(value => value.Text)];

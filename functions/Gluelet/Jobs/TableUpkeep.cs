@@ -53,16 +53,20 @@ internal sealed class TableUpkeep(JobEnvironment environment, CatalogKind kind, 
     /// <returns>The number of partitions that were pointed at the new folder.</returns>
     public async Task<int> SetLocationAsync(CatalogTable table, string folder, bool withPartitions)
     {
-        if (kind == CatalogKind.Glue && !StorePath.IsS3(folder)) throw new InvalidJobException($"a table in Glue needs an s3:// location, found {Printable.Escape(folder)}");
-        if (table.Json.TextAt("TableType") is "VIRTUAL_VIEW") throw new InvalidJobException($"{table} is a view, which has no location");
+        if (kind == CatalogKind.Glue && !StorePath.IsS3(folder))
+            throw new InvalidJobException($"a table in Glue needs an s3:// location, found {Printable.Escape(folder)}");
+        if (table.Json.TextAt("TableType") is "VIRTUAL_VIEW")
+            throw new InvalidJobException($"{table} is a view, which has no location");
         string? old = CatalogTable.FolderOf(table.Json);
-        if (old == folder) return 0;
+        if (old == folder)
+            return 0;
         int moved = withPartitions && old is not null ? await new PartitionRegistry(_catalog, table.Name, cancel).MoveAsync(old, folder) : 0;
         for (; ; table = await GetAsync(table.Name))
         {
             JsonObject input = TableInputs.Of(table);
             TableInputs.MoveTo(input, folder);
-            if (await _catalog.TryUpdateTableAsync(table.Name, input, table.VersionId, cancel)) return moved;
+            if (await _catalog.TryUpdateTableAsync(table.Name, input, table.VersionId, cancel))
+                return moved;
         }
     }
 
@@ -72,7 +76,8 @@ internal sealed class TableUpkeep(JobEnvironment environment, CatalogKind kind, 
     {
         foreach (CatalogTable other in (await ListAsync(database: null)).Where(other => other.Name != table.Name))
         {
-            if (Overlaps(CatalogTable.FolderOf(other.Json)) || (await PartitionsAsync(other)).Exists(partition => Overlaps(partition.Folder))) return other;
+            if (Overlaps(CatalogTable.FolderOf(other.Json)) || (await PartitionsAsync(other)).Exists(partition => Overlaps(partition.Folder)))
+                return other;
         }
         return null;
 
@@ -92,8 +97,10 @@ internal sealed class TableUpkeep(JobEnvironment environment, CatalogKind kind, 
         }
 
         // The store's listing may follow a link out of the folder. This removes only the link.
-        if (Directory.Exists(stateFolder)) Directory.Delete(stateFolder[..^1], recursive: true);
-        if (!Directory.Exists(folder)) return 0;
+        if (Directory.Exists(stateFolder))
+            Directory.Delete(stateFolder[..^1], recursive: true);
+        if (!Directory.Exists(folder))
+            return 0;
         int files = Directory.EnumerateFiles(folder, "*", new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.ReparsePoint }).Count();
         Directory.Delete(folder[..^1], recursive: true);
         return files;

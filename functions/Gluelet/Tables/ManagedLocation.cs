@@ -9,7 +9,8 @@ internal static class ManagedLocation
     /// <summary>An existing table's own folder, or else one below its database's location.</summary>
     public static async Task<(string Folder, bool IsManaged)> FindAsync(TableName name, CatalogKind kind, ICatalog catalog, IObjectStore store)
     {
-        if (await CatalogTable.GetAsync(catalog, name, default) is CatalogTable table) return Of(table);
+        if (await CatalogTable.GetAsync(catalog, name, default) is CatalogTable table)
+            return Of(table);
         string folder = Checked(CatalogTable.AsFolder(await catalog.GetDatabaseLocationAsync(name.Database, default)), $"the database {name.Database}") + name.Table + "/";
         if (!await store.ListAsync(folder, recurse: true, default).AnyAsync(found => !found.Path.EndsWith('/') && !found.Path.StartsWith($"{folder}_gluelet/", StringComparison.Ordinal)))
             return (folder, true);

@@ -19,7 +19,8 @@ internal static class PartitionRepair
     public static async Task<RepairResult> RunAsync(TableState state, CatalogTable table)
     {
         Field[] keys = [.. table.PartitionKeys.Select(key => new Field(CatalogTable.NameOf(key), CatalogTable.TypeOf(key) ?? DataType.String))];
-        if (keys.Length == 0) return new(0, []);
+        if (keys.Length == 0)
+            return new(0, []);
         SortedSet<string> folders = new(StringComparer.Ordinal);
         await foreach (StoredObject file in state.ListData(state.Folder))
             folders.Add(state.Folder + string.Concat(file.Path[state.Folder.Length..].Split('/')[..^1].Take(keys.Length).Select(name => name + "/")));
@@ -37,8 +38,10 @@ internal static class PartitionRepair
         {
             FolderValue[] named = FolderNames.Parse(folder[state.Folder.Length..]);
             string[] values = [.. named.Select(value => value.Text ?? FolderValue.Null)];
-            if (named.Length == keys.Length && keys.Zip(named, Fits).All(fits => fits) && taken.Add(values.ToJsonArray().ToText())) missing.Add(new(values, folder));
-            else strays.Add(folder);
+            if (named.Length == keys.Length && keys.Zip(named, Fits).All(fits => fits) && taken.Add(values.ToJsonArray().ToText()))
+                missing.Add(new(values, folder));
+            else
+                strays.Add(folder);
         }
         return new(await new PartitionRegistry(state.Catalog(), table.Name, state.Cancel).CreateAsync(table, missing), strays);
     }

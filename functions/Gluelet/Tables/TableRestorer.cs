@@ -16,7 +16,8 @@ internal sealed class TableRestorer(TableState state, TableLayout layout, string
     /// <summary>Keeps a table's definition beside its data, if Gluelet wrote there.</summary>
     public static async Task RememberAsync(TableState state, CatalogTable table)
     {
-        if (!await state.List(StorePath.FolderOf(state.DroppedTablePath), recurse: true).AnyAsync(state.Cancel)) return;
+        if (!await state.List(StorePath.FolderOf(state.DroppedTablePath), recurse: true).AnyAsync(state.Cancel))
+            return;
         JsonObject content = new() { ["database"] = table.Name.Database, ["table"] = TableInputs.Of(table) };
         await state.TryWriteAsync(state.DroppedTablePath, content, (await state.ReadAsync(state.DroppedTablePath))?.Version);
     }
@@ -27,11 +28,14 @@ internal sealed class TableRestorer(TableState state, TableLayout layout, string
     {
         if (table is null)
         {
-            if (!await state.ListData(state.Folder).AnyAsync(state.Cancel)) return null;
+            if (!await state.ListData(state.Folder).AnyAsync(state.Cancel))
+                return null;
             if (await state.ReadAsync(state.DroppedTablePath) is StateFile saved && saved.Content["table"] is JsonObject definition)
                 await CreateAsync(definition.DeepClone().AsObject());
-            if ((table = await GetAsync()) is null) return await ExplainAsync();
-            if (table.Parameter(CatalogTable.RestoringParameter) is null) return null;
+            if ((table = await GetAsync()) is null)
+                return await ExplainAsync();
+            if (table.Parameter(CatalogTable.RestoringParameter) is null)
+                return null;
         }
 
         await PartitionRepair.RunAsync(state, table);

@@ -58,7 +58,7 @@ public class AppendTests
         _world.Await(() => runner.IngestAsync([_world.Drop("orders/1", "1,a", "n bigint, old int")], null, default));
         _world.Table = null;
         _world.Partitions.Clear();
-        _world.Ingest(_job, _world.Drop("orders/2", "2,b", "n string"));
+        _world.Ingest(_job with { Name = "another" }, _world.Drop("orders/2", "2,b", "n string"));
 
         _world.Await(() => runner.IngestAsync([_world.Drop("orders/3", "3,c", "n bigint")], null, default));
 
@@ -67,7 +67,7 @@ public class AppendTests
     }
 
     [Fact]
-    public void A_run_with_nothing_new_only_lists()
+    public void A_run_with_nothing_new_only_looks_for_its_table_and_lists()
     {
         for (int i = 0; i < 2500; i++)
             _world.Drop($"orders/{i}", $"{i},a");
@@ -76,7 +76,7 @@ public class AppendTests
 
         Assert.Equal(2500, _world.Run(_job, TimeSpan.FromMinutes(15), sandbox).ObjectsSkipped);
 
-        Assert.Equal(Enumerable.Repeat("LIST", 3 + 3 + 3), sandbox.Requests.Select(request => request.Split(' ')[0]));
+        Assert.Equal(Enumerable.Repeat("LIST", 3 + 3 + 3).Prepend("GetTable"), sandbox.Requests.Select(request => request.Split(' ')[0]));
     }
 
     [Fact]

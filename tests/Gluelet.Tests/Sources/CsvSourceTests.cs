@@ -60,6 +60,17 @@ public sealed class CsvSourceTests : SourceBench
     }
 
     [Theory]
+    [InlineData("a;b\n1;2", "separated by ';', not ',', so it is read that way")]
+    [InlineData("a, b\n1, 2", "ignoreLeadingWhiteSpace")]
+    [InlineData("a;b\n1;1.234,5", "line 2: '1.234,5' is read as text")]
+    [InlineData("a,b\n1,31/01/2026", "Set the option dateFormat")]
+    public async Task A_doubtful_spelling_gets_a_warning(string text, string warning)
+    {
+        Folder.Write("in/a.csv", text);
+        Assert.Contains(warning, Succeeds(await ReadAsync("csv", Inferred)).Error);
+    }
+
+    [Theory]
     [InlineData("007 -1", "INTEGER")]
     [InlineData("1 3000000000", "BIGINT")]
     [InlineData("1 123456789012345678901", "DECIMAL(21,0)")]

@@ -58,6 +58,22 @@ public sealed class TableSourceTests : SourceBench
         Assert.Equal(("{'id':1,'name':null,'day':'a'}", "id INTEGER, name VARCHAR, day VARCHAR"), (Rows(), Types()));
     }
 
+    [Theory]
+    [InlineData("parquet")]
+    [InlineData("json")]
+    [InlineData("csv")]
+    public async Task A_table_that_a_job_wrote_and_widened_reads_back_the_same(string format)
+    {
+        string target = $"'connection_options': {{'path': 'raw'}}, 'partitionKeys': ['day'], 'format': '{format}', {Source}";
+        Folder.Write("in/a.json", """{"id":1,"text":"C:\\a\\\\b, \"c\"\\","day":"x/y"}""");
+        Succeeds(await RunAsync("'connection_options': {'path': 'in'}", target));
+        Folder.Write("in/b.json", """{"id":2,"more":1.5,"text":"\\\\"} {"id":3,"text":""}""");
+        Succeeds(await RunAsync("'connection_options': {'path': 'in'}", target));
+
+        Assert.Empty(Succeeds(await RunAsync(Source)).Error);
+        Assert.Equal(@"{'id':1,'text':'C:\\a\\\\b, \'c\'\\','more':null,'day':'x/y'} {'id':2,'text':'\\\\','more':1.5,'day':null} {'id':3,'text':'','more':null,'day':null}", Rows());
+    }
+
     [Fact]
     public async Task An_event_may_come_before_its_partition_and_is_read_once()
     {

@@ -20,7 +20,8 @@ internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues fol
     public ReadResult Read(ReadRequest request, IRowSink sink)
     {
         string[] keys = [.. request.Sources.SelectMany(source => folders.Of(source.Path)).Select(value => value.Key).DistinctBy(request.Names.Fold)];
-        if (keys.Length == 0) return inner.Read(request, sink);
+        if (keys.Length == 0)
+            return inner.Read(request, sink);
 
         List<string> notes = [];
         List<Field> columns = [];
@@ -41,9 +42,12 @@ internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues fol
         List<SourceFailure> failures = [.. read.Failures];
         foreach (StoredObject source in request.Sources.ExceptBy(read.Failures.Select(failure => failure.Source), source => source))
         {
-            if (filled.Remarks.GetValueOrDefault(source.Path) is not FolderRemark remark) continue;
-            if (remark.Fails) failures.Add(new(source, new BadDataException(remark.Text)));
-            else warnings.Add("values that differ from their folder's", source.Path, remark.Text);
+            if (filled.Remarks.GetValueOrDefault(source.Path) is not FolderRemark remark)
+                continue;
+            if (remark.Fails)
+                failures.Add(new(source, new BadDataException(remark.Text)));
+            else
+                warnings.Add("values that differ from their folder's", source.Path, remark.Text);
         }
         return read with { Schema = filled.Widen(read.Schema), Failures = failures, Warnings = [.. read.Warnings, .. notes, .. warnings.ToList()] };
     }

@@ -18,13 +18,16 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
     /// <summary>By the path of the object.</summary>
     public Dictionary<string, FolderRemark> Remarks { get; } = [];
 
-    public StructType Widen(StructType schema) {
+    public StructType Widen(StructType schema)
+    {
         List<Field> fields = [.. schema.Fields];
         foreach (Field column in columns)
         {
             int at = IndexIn(schema, column);
-            if (at < 0) fields.Add(column);
-            else if (fields[at].Type.IsUntyped) fields[at] = fields[at] with { Type = column.Type };
+            if (at < 0)
+                fields.Add(column);
+            else if (fields[at].Type.IsUntyped)
+                fields[at] = fields[at] with { Type = column.Type };
         }
         return new(fields);
     }
@@ -35,7 +38,8 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
     {
         Filled filled = (Filled)rows;
         _hasRows = true;
-        if (filled.Remark is not null && Remarks.GetValueOrDefault(filled.Path) is not { Fails: true }) Remarks[filled.Path] = filled.Remark;
+        if (filled.Remark is not null && Remarks.GetValueOrDefault(filled.Path) is not { Fails: true })
+            Remarks[filled.Path] = filled.Remark;
         sink.Append(filled.Rows);
     }
 
@@ -43,8 +47,10 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
     {
         // A key that shows up late in the data may have another type or spelling than its folders gave it.
         StructType next = Widen(schema);
-        if (_hasRows && columns.Any(column => !Keeps(_schema!.Fields[IndexIn(_schema, column)], next.Fields[IndexIn(next, column)]))) return false;
-        if (!sink.TrySetSchema(next)) return false;
+        if (_hasRows && columns.Any(column => !Keeps(_schema!.Fields[IndexIn(_schema, column)], next.Fields[IndexIn(next, column)])))
+            return false;
+        if (!sink.TrySetSchema(next))
+            return false;
         _schema = next;
         return true;
 
@@ -108,7 +114,8 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
         {
             string?[] texts = owner.TextsOf(path, field);
             string name = Printable.Excerpt(field.Name), shown = Printable.Excerpt(texts.LastOrDefault() ?? "");
-            if (texts.Length > 1) _remark = new($"its folders give the column {name} two values. Start the path or basePath below the outer one, or set partitionDiscovery to false", Fails: true);
+            if (texts.Length > 1)
+                _remark = new($"its folders give the column {name} two values. Start the path or basePath below the outer one, or set partitionDiscovery to false", Fails: true);
             if (field.Type.IsNested || field.Type.Choices is not null)
             {
                 _remark ??= Differs();
@@ -122,18 +129,23 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
                     $"its folder gives the column {name} the value '{shown}', which is no {Printable.Excerpt($"{field.Type}")}. Rename the folder, exclude it, "
                     + "or make the column a string with schemaHints and overwrite the table", Fails: true);
             }
-            if (own is not null && (!fits || (own.NullCount == 0 && _remark is not null))) return own;
+            if (own is not null && (!fits || (own.NullCount == 0 && _remark is not null)))
+                return own;
 
-            if (!_builders.TryGetValue(field, out ColumnBuilder? column)) _builders[field] = column = new(field.Type);
+            if (!_builders.TryGetValue(field, out ColumnBuilder? column))
+                _builders[field] = column = new(field.Type);
             column.Clear();
             ReadOnlySpan<byte> value = fits ? RawAt(one.Build(), field.Type, 0) : default;
             for (int row = 0; row < length; row++)
             {
                 bool hasOwn = own is not null && own.IsValid(row);
                 ReadOnlySpan<byte> raw = hasOwn ? RawAt(own!, field.Type, row) : value;
-                if (hasOwn && _remark is null && !raw.SequenceEqual(value)) _remark = Differs();
-                if (fits) column.AppendRaw(raw);
-                else column.AppendNull();
+                if (hasOwn && _remark is null && !raw.SequenceEqual(value))
+                    _remark = Differs();
+                if (fits)
+                    column.AppendRaw(raw);
+                else
+                    column.AppendNull();
             }
             return column.Build();
 

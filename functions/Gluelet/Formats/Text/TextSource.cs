@@ -13,7 +13,8 @@ internal static class TextSource
     {
         RecordOptions records = RecordOptions.From(options, baseFolder);
         StructType schema = records.Schema ?? new([new(Column, DataType.String), .. records.Hints.Select(hint => new Field(hint.Path[0], hint.Type))]);
-        if (schema.Fields[0].Type != DataType.String) throw options.Wrong("schema", "the first column takes the text, so it must be a string");
+        if (schema.Fields[0].Type != DataType.String)
+            throw options.Wrong("schema", "the first column takes the text, so it must be a string");
         byte[]? lineSeparator = CsvSyntax.LineSeparatorOf(options);
         return new CsvSource(new()
         {

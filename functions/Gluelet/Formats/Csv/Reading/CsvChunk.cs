@@ -58,7 +58,8 @@ internal sealed class CsvChunk
     public int FilledWidth(CsvRecord record)
     {
         int width = record.CellCount;
-        while (width > 0 && Cells[record.FirstCell + width - 1].Length == 0) width--;
+        while (width > 0 && Cells[record.FirstCell + width - 1].Length == 0)
+            width--;
         return width;
     }
 }

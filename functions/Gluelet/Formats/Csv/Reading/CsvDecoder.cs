@@ -44,12 +44,15 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
         DataType?[] types = chunk.Types = new DataType?[chunk.Header.Names.Length];
         for (int i = 0; i < types.Length; i++)
         {
-            if (plan.Find(chunk.Header.Names[i]) is not CsvColumn column || (column.IsFixed && i < chunk.Header.Required) || column is { IsWanted: true, Type.Kind: TypeKind.String }) continue;
+            if (plan.Find(chunk.Header.Names[i]) is not CsvColumn column || (column.IsFixed && i < chunk.Header.Required) || column is { IsWanted: true, Type.Kind: TypeKind.String })
+                continue;
             foreach (CsvRecord record in chunk.Records)
             {
-                if (!TryContent(chunk, record, i, out ReadOnlySpan<byte> text) || text.IsEmpty || (_drops && IsMalformed(chunk, record))) continue;
+                if (!TryContent(chunk, record, i, out ReadOnlySpan<byte> text) || text.IsEmpty || (_drops && IsMalformed(chunk, record)))
+                    continue;
                 DataType type = column.IsFixed ? DataType.String : options.Values.TypeOf(text);
-                if (!ReferenceEquals(type, types[i]) && (types[i] = TextValues.Join(types[i], type)).Kind == TypeKind.String) break;
+                if (!ReferenceEquals(type, types[i]) && (types[i] = TextValues.Join(types[i], type)).Kind == TypeKind.String)
+                    break;
             }
         }
     }
@@ -57,22 +60,26 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
     public CsvOutcome Decode(CsvChunk chunk, CsvPlan plan, StoredObject source, bool keepsRows)
     {
         CsvOutcome outcome = new(plan);
-        if (_plan != plan) (_plan, _builders) = (plan, [.. plan.Schema.Fields.Select(field => new ColumnBuilder(field.Type))]);
+        if (_plan != plan)
+            (_plan, _builders) = (plan, [.. plan.Schema.Fields.Select(field => new ColumnBuilder(field.Type))]);
         Dictionary<string, int> positionOf = chunk.Header.Names.Index().ToDictionary(cell => cell.Item, cell => cell.Index, StringComparer.OrdinalIgnoreCase);
         int[] positions = [.. plan.Columns.Select(column => positionOf.GetValueOrDefault(column.Name, int.MaxValue))];
 
         Dictionary<int, Misfits> misfits = [];
         List<int> rows = [.. Enumerable.Range(0, chunk.Records.Count)];
         FillData(chunk, rows, positions, misfits);
-        if (_records.RescuesAll) RescueStrays(chunk, plan, misfits);
+        if (_records.RescuesAll)
+            RescueStrays(chunk, plan, misfits);
         rows = Judge(chunk, misfits, outcome);
-        if (rows.Count < chunk.Records.Count) FillData(chunk, rows, positions, misfits: null);
+        if (rows.Count < chunk.Records.Count)
+            FillData(chunk, rows, positions, misfits: null);
 
         bool IsCorrupt(int row) => IsMalformed(chunk, chunk.Records[row]) || (_misfitsAreCorrupt && misfits.ContainsKey(row));
         bool hasCorrupt = outcome.FirstMalformed is not null || _misfitsAreCorrupt;
         outcome.Counts = new(rows.Count, hasCorrupt ? rows.Count(IsCorrupt) : 0, misfits.Count > 0 ? rows.Count(misfits.ContainsKey) : 0, chunk.Records.Count - rows.Count);
         outcome.Missing = outcome.Counts.Corrupt > 0 && Lacks(CsvRole.Corrupt) ? CsvRole.Corrupt : outcome.Counts.Rescued > 0 && Lacks(CsvRole.Rescued) ? CsvRole.Rescued : null;
-        if (outcome.Missing is not null || !keepsRows || rows.Count == 0) return outcome;
+        if (outcome.Missing is not null || !keepsRows || rows.Count == 0)
+            return outcome;
 
         byte[] path = Encoding.UTF8.GetBytes(source.Path);
         foreach ((int i, CsvColumn column) in plan.Columns.Index().Where(column => column.Item.Role != CsvRole.Data))
@@ -81,12 +88,18 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
             {
                 // A file that Gluelet wrote may hold the safety columns itself.
                 bool hasCell = TryContent(chunk, chunk.Records[row], positions[i], out ReadOnlySpan<byte> cell);
-                if (column.Role == CsvRole.FileName) _builders[i].AppendBytes(path);
-                else if (column.Role == CsvRole.FileTime) _builders[i].Append(Epoch.Micros(source.Modified));
-                else if (column.Role == CsvRole.Corrupt && hasCorrupt && IsCorrupt(row)) _builders[i].AppendBytes(chunk.BytesOf(chunk.Records[row]));
-                else if (column.Role == CsvRole.Rescued && misfits.TryGetValue(row, out Misfits? found)) _builders[i].AppendBytes((hasCell ? found.With(column.Name, cell) : found).Values.ToBytes());
-                else if (hasCell) _builders[i].AppendBytes(cell);
-                else _builders[i].AppendNull();
+                if (column.Role == CsvRole.FileName)
+                    _builders[i].AppendBytes(path);
+                else if (column.Role == CsvRole.FileTime)
+                    _builders[i].Append(Epoch.Micros(source.Modified));
+                else if (column.Role == CsvRole.Corrupt && hasCorrupt && IsCorrupt(row))
+                    _builders[i].AppendBytes(chunk.BytesOf(chunk.Records[row]));
+                else if (column.Role == CsvRole.Rescued && misfits.TryGetValue(row, out Misfits? found))
+                    _builders[i].AppendBytes((hasCell ? found.With(column.Name, cell) : found).Values.ToBytes());
+                else if (hasCell)
+                    _builders[i].AppendBytes(cell);
+                else
+                    _builders[i].AppendNull();
             }
         }
         outcome.Rows = encoder.Encode(new(plan.Schema, [.. _builders.Select(builder => builder.Build())], rows.Count) { SourcePath = source.Path });
@@ -101,14 +114,18 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
         {
             (ColumnBuilder builder, Field field) = (_builders[i], _plan!.Schema.Fields[i]);
             builder.Clear();
-            if (_plan.Columns[i].Role != CsvRole.Data) continue;
+            if (_plan.Columns[i].Role != CsvRole.Data)
+                continue;
             foreach (int row in rows)
             {
                 bool hasValue = TryContent(chunk, chunk.Records[row], positions[i], out ReadOnlySpan<byte> text);
-                if (hasValue && options.Values.TryAppend(text, field.Type, builder)) continue;
+                if (hasValue && options.Values.TryAppend(text, field.Type, builder))
+                    continue;
                 builder.AppendNull();
-                if (!hasValue || misfits is null || TextValues.Trim(text).IsEmpty) continue;
-                if (!misfits.ContainsKey(row)) misfits[row] = new($"column {Printable.Excerpt(field.Name)}: expected {field.Type}, found '{Printable.Excerpt(text)}'");
+                if (!hasValue || misfits is null || TextValues.Trim(text).IsEmpty)
+                    continue;
+                if (!misfits.ContainsKey(row))
+                    misfits[row] = new($"column {Printable.Excerpt(field.Name)}: expected {field.Type}, found '{Printable.Excerpt(text)}'");
                 misfits[row].With(field.Name, text);
             }
         }
@@ -137,14 +154,19 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
                 : record.IsBroken ? $"a quote is never closed{(options.Syntax.Multiline ? "" : ", or its cell spans lines and multiLine is false")}"
                 : $"expected {Printable.Count(record.CellCount < chunk.Header.Required ? chunk.Header.Required : chunk.Header.Names.Length, "cell")}, found {record.CellCount}";
             string? misfit = misfits.Count > 0 && malformed is null ? misfits.GetValueOrDefault(row)?.Reason : null;
-            if (malformed is not null) outcome.FirstMalformed ??= $"line {record.Line}: {malformed}";
-            if (misfit is not null) outcome.FirstMisfit ??= $"line {record.Line}: {misfit}";
+            if (malformed is not null)
+                outcome.FirstMalformed ??= $"line {record.Line}: {malformed}";
+            if (misfit is not null)
+                outcome.FirstMisfit ??= $"line {record.Line}: {misfit}";
             outcome.HasReadable |= malformed is null || !(record.IsBroken || _drops);
 
             string? fault = malformed ?? (_records.RescuesAll ? null : misfit);
-            if (fault is not null && _records.Mode == ParseMode.FailFast) throw new BadDataException($"line {record.Line}: {fault}");
-            if (fault is null || !_drops) kept.Add(row);
-            else if (_records.BadRecordsFolder is not null) outcome.BadRecords.Add((Encoding.UTF8.GetString(chunk.BytesOf(record)), $"line {record.Line}: {fault}"));
+            if (fault is not null && _records.Mode == ParseMode.FailFast)
+                throw new BadDataException($"line {record.Line}: {fault}");
+            if (fault is null || !_drops)
+                kept.Add(row);
+            else if (_records.BadRecordsFolder is not null)
+                outcome.BadRecords.Add((Encoding.UTF8.GetString(chunk.BytesOf(record)), $"line {record.Line}: {fault}"));
         }
         return kept;
     }
@@ -158,7 +180,8 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
     private bool TryContent(CsvChunk chunk, CsvRecord record, int position, out ReadOnlySpan<byte> text)
     {
         text = default;
-        if (position >= record.CellCount) return false;
+        if (position >= record.CellCount)
+            return false;
         Cell cell = chunk.Cells[record.FirstCell + position];
         text = cell.Length == 0 ? options.EmptyValue : chunk.BytesOf(cell);
         return options.NullValue is null || !(cell is { Length: 0, Kind: CellKind.Plain } || text.SequenceEqual(options.NullValue));

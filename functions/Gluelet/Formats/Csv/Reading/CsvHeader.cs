@@ -15,16 +15,19 @@ internal sealed record CsvHeader(string[] Names, int Required)
         if (first.IsBroken && (options.HasHeader || (records.Schema is null && options.ColumnNames.Count == 0)))
             throw new BadDataException($"line {first.Line}: a quote in the first record is never closed. If quotes are plain text here, set the option quote to \"\"");
         int width = options.HasHeader ? chunk.FilledWidth(first) : first.CellCount;
-        if (options.ColumnNames.Count > 0) return ByPosition([.. options.ColumnNames]);
+        if (options.ColumnNames.Count > 0)
+            return ByPosition([.. options.ColumnNames]);
 
         string?[] added = [records.FileNameColumn, records.FileTimeColumn];
         string[] names = Unique(options.HasHeader ? chunk.TextsOf(first) : [.. Enumerable.Repeat("", width)], added);
-        if (records.Schema is not StructType schema) return new(names, width);
+        if (records.Schema is not StructType schema)
+            return new(names, width);
 
         // As in Spark, a schema may also name the columns that are not in the file.
         StructType cells = schema.Without([records.CorruptColumn, records.RescuedColumn, .. added.OfType<string>()]), stored = cells.Without(folderColumns);
         bool namesMatch = options.HasHeader && (names[..width].All(name => schema.IndexOf(name) >= 0) || stored.Fields.All(field => names.Contains(field.Name, StringComparer.OrdinalIgnoreCase)));
-        if (namesMatch && options.EnforcesSchema != true) return new(names, width);
+        if (namesMatch && options.EnforcesSchema != true)
+            return new(names, width);
         if (options is { HasHeader: true, EnforcesSchema: false })
         {
             throw new BadDataException(

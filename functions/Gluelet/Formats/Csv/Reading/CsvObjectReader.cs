@@ -17,7 +17,7 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
     private bool _hasEnded;
 
     /// <summary>What the user should know about the way that the object is read.</summary>
-    public string? Warning { get; private set; }
+    public List<(string Kind, string Text)> Warnings { get; } = [];
 
     private ReadOnlySpan<byte> Text => buffer.Written[_start..];
 
@@ -31,26 +31,36 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
             announced = [said];
             SkipLine();
         }
-        for (long i = 0; i < options.SkippedLines && (!Text.IsEmpty || !_hasEnded); i++) SkipLine();
+        for (long i = 0; i < options.SkippedLines && (!Text.IsEmpty || !_hasEnded); i++)
+            SkipLine();
 
         byte[] separator = announced ?? options.Syntax.Separator ?? [(byte)','];
         bool wantsOneColumn = options.ColumnNames.Count == 1 || options.Records.Schema?.Fields.Count == 1;
         if (announced is null && !wantsOneColumn)
-            (separator, Warning) = SeparatorGuess.Check(separator, options, candidate => Sample(candidate, scratch));
+        {
+            (separator, string? warning) = SeparatorGuess.Check(separator, options, candidate => Sample(candidate, scratch));
+            if (warning is not null)
+                Warnings.Add(("another separator", warning));
+        }
         _scanner = new(options.Syntax, separator, options.Limits) { Line = _scanner.Line };
 
-        if (options is { HasHeader: true, SkippedLines: null }) CsvHeader.RefuseTitle(Sample(separator, scratch));
+        Warnings.AddRange(CsvAdvice.For(Sample(separator, scratch), options));
+        if (options is { HasHeader: true, SkippedLines: null })
+            CsvHeader.RefuseTitle(scratch);
         (int start, long line) = (_start, _scanner.Line);
         do
         {
             start = Take(scratch, maxRecords: 1);
         }
         while (options.HasHeader && scratch.Records is [{ IsBroken: false } blank] && scratch.FilledWidth(blank) == 0);
-        if (scratch.Records is not [CsvRecord first]) return;
+        if (scratch.Records is not [CsvRecord first])
+            return;
 
         _header = CsvHeader.Of(scratch, first, options, folderColumns);
-        if (!options.HasHeader) (_start, _scanner.Line) = (start, line);
-        if (options.SkipsFirstRecord) Take(scratch, maxRecords: 1);
+        if (!options.HasHeader)
+            (_start, _scanner.Line) = (start, line);
+        if (options.SkipsFirstRecord)
+            Take(scratch, maxRecords: 1);
     }
 
     /// <param name="columns">How many columns each record will fill, which bounds a chunk of short records.</param>
@@ -66,7 +76,8 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
     private int Take(CsvChunk chunk, int maxRecords)
     {
         chunk.Clear();
-        if (Text.Length < options.ChunkBytes / 2) Fill(options.ChunkBytes);
+        if (Text.Length < options.ChunkBytes / 2)
+            Fill(options.ChunkBytes);
         int at = 0;
         while (chunk.Records.Count < maxRecords && (at < Text.Length || !_hasEnded) && (chunk.Records.Count == 0 || (at < options.ChunkBytes && chunk.Cells.Count < MaxCells)))
         {
@@ -76,13 +87,15 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
                 at = next;
                 continue;
             }
-            if (chunk.Records.Count > 0) break;
+            if (chunk.Records.Count > 0)
+                break;
             (_start, at) = (_start + at, 0);
             Grow();
         }
         chunk.Text.Append(Text[..at]);
         _start += at;
-        if (!Utf8.IsValid(chunk.Text.Written)) RefuseEncoding(chunk);
+        if (!Utf8.IsValid(chunk.Text.Written))
+            RefuseEncoding(chunk);
         return _start - at;
     }
 
@@ -92,8 +105,10 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
         {
             ReadOnlySpan<byte> text = chunk.BytesOf(record);
             int at = 0;
-            while (Rune.DecodeFromUtf8(text[at..], out _, out int length) == OperationStatus.Done) at += length;
-            if (at == text.Length) continue;
+            while (Rune.DecodeFromUtf8(text[at..], out _, out int length) == OperationStatus.Done)
+                at += length;
+            if (at == text.Length)
+                continue;
             throw new BadDataException(
                 $"line {record.Line + text[..at].Count((byte)'\n')}: expected UTF-8, found the byte 0x{text[at]:X2}. "
                 + "Set the option encoding to the file's code page, such as windows-1252, or save the file as UTF-8");
@@ -116,7 +131,8 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
     private void SkipLine()
     {
         int next;
-        while ((next = _scanner.SkipLine(Text, 0, _hasEnded)) == CsvScanner.NeedsMore) Grow();
+        while ((next = _scanner.SkipLine(Text, 0, _hasEnded)) == CsvScanner.NeedsMore)
+            Grow();
         _start += next;
     }
 
@@ -130,7 +146,8 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
 
     private void Fill(int length)
     {
-        if (_hasEnded) return;
+        if (_hasEnded)
+            return;
         Text.CopyTo(buffer.Array);
         (buffer.Length, _start) = (buffer.Length - _start, 0);
         int wanted = Math.Max(length - buffer.Length, 1), read = stream.ReadAtLeast(buffer.Reserve(wanted)[..wanted], wanted, throwOnEndOfStream: false);

@@ -11,7 +11,7 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
 {
     private readonly ConcurrentBag<CsvChunk> _spareChunks = [];
     private readonly ConcurrentDictionary<int, SourceFailure> _failures = [];
-    private readonly ConcurrentDictionary<int, string> _separatorWarnings = [];
+    private readonly ConcurrentDictionary<int, List<(string Kind, string Text)>> _headWarnings = [];
     private readonly ByteBuffer _buffer = new();
     private readonly ReadWarnings _warnings = new();
     private readonly BadRecordLog? _badRecords = options.Records.BadRecordsFolder is string folder ? new(request.Store, folder, request.Cancel) : null;
@@ -31,8 +31,10 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
     {
         sink.TrySetSchema(_plan.Schema);
         new OrderedPipeline<CsvChunk>(request.Budget.Workers, () => new Worker(this, new(options, sink.CreateEncoder())), request.Cancel).Run();
-        if (_isSpoilt && _failures.IsEmpty) return null;
-        if (_failures.IsEmpty) _badRecords?.Keep();
+        if (_isSpoilt && _failures.IsEmpty)
+            return null;
+        if (_failures.IsEmpty)
+            _badRecords?.Keep();
         return new(_plan.Schema, _counts, [.. _failures.OrderBy(failure => failure.Key).Select(failure => failure.Value)], _warnings.ToList());
     }
 
@@ -46,7 +48,8 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
     {
         try
         {
-            if (chunk.Failure is null) step();
+            if (chunk.Failure is null)
+                step();
         }
         catch (GlueletException failure) when (failure is BadDataException or ObjectChangedException)
         {
@@ -56,8 +59,10 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
 
     private CsvChunk? Take()
     {
-        if (_failures.ContainsKey(_reading)) Close();
-        if (_reader is null && ++_reading >= request.Sources.Count) return null;
+        if (_failures.ContainsKey(_reading))
+            Close();
+        if (_reader is null && ++_reading >= request.Sources.Count)
+            return null;
         CsvChunk chunk = _spareChunks.TryTake(out CsvChunk? spare) ? spare : new();
         chunk.Clear();
         chunk.Source = _reading;
@@ -67,11 +72,12 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
             {
                 _reader = new(TextEncodings.OpenSource(opener.Open(_reading), options.Encoding, request.Budget.Workers), options, _buffer);
                 _reader.ReadHead(chunk, request.FolderColumns);
-                if (_reader.Warning is string warning) _separatorWarnings[_reading] = warning;
+                _headWarnings[_reading] = _reader.Warnings;
             }
             _reader.Read(chunk, _plan.Columns.Length);
         });
-        if (chunk.EndsSource || chunk.Failure is not null) Close();
+        if (chunk.EndsSource || chunk.Failure is not null)
+            Close();
         return chunk;
     }
 
@@ -85,7 +91,8 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
     {
         CsvPlan plan = _plan;
         decoder.Survey(chunk, plan);
-        if (plan.With(chunk) == plan) chunk.Outcome = decoder.Decode(chunk, plan, request.Sources[chunk.Source], KeepsRows);
+        if (plan.With(chunk) == plan)
+            chunk.Outcome = decoder.Decode(chunk, plan, request.Sources[chunk.Source], KeepsRows);
     });
 
     private void Deliver(CsvChunk chunk, CsvDecoder decoder)
@@ -98,13 +105,16 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
                 Adopt(_plan.With(chunk));
                 while (chunk.Outcome is not { Missing: null } || !ReferenceEquals(chunk.Outcome.Plan, _plan))
                 {
-                    if (chunk.Outcome?.Missing is CsvRole needed) Adopt(_plan.With(needed));
+                    if (chunk.Outcome?.Missing is CsvRole needed)
+                        Adopt(_plan.With(needed));
                     chunk.Outcome = decoder.Decode(chunk, _plan, source, KeepsRows);
                 }
             });
-            if (chunk.Failure is null && KeepsRows && chunk.Outcome!.Rows is EncodedRows rows) sink.Append(rows);
+            if (chunk.Failure is null && KeepsRows && chunk.Outcome!.Rows is EncodedRows rows)
+                sink.Append(rows);
             Guard(chunk, () => Report(chunk, chunk.Outcome!, source));
-            if (chunk.Failure is not null) _failures[chunk.Source] = new(source, chunk.Failure);
+            if (chunk.Failure is not null)
+                _failures[chunk.Source] = new(source, chunk.Failure);
         }
         _spareChunks.Add(chunk);
     }
@@ -118,16 +128,22 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
 
     private void Report(CsvChunk chunk, CsvOutcome outcome, StoredObject source)
     {
-        if (_current.Source != chunk.Source) _current = (chunk.Source, false, null, null);
+        if (_current.Source != chunk.Source)
+            _current = (chunk.Source, false, null, null);
         _current = (chunk.Source, _current.HasReadable || outcome.HasReadable, _current.Malformed ?? outcome.FirstMalformed, _current.Misfit ?? outcome.FirstMisfit);
         _counts += outcome.Counts;
         _badRecords?.Add(source, outcome.BadRecords);
-        if (!chunk.EndsSource) return;
+        if (!chunk.EndsSource)
+            return;
 
-        if (_current is { HasReadable: false, Malformed: string first }) throw new BadDataException($"it holds no readable record. The first fault is on {first}");
-        if (_separatorWarnings.TryGetValue(chunk.Source, out string? warning)) _warnings.Add("another separator", source.Path, warning);
-        if (_current.Malformed is not null) _warnings.Add("corrupt records", source.Path, $"{_current.Malformed}. {options.Records.FateOfCorrupt}");
-        if (_current.Misfit is not null) _warnings.Add("values that do not fit", source.Path, $"{_current.Misfit}. {options.Records.FateOfMisfits}");
+        if (_current is { HasReadable: false, Malformed: string first })
+            throw new BadDataException($"it holds no readable record. The first fault is on {first}");
+        foreach ((string kind, string text) in _headWarnings[chunk.Source])
+            _warnings.Add(kind, source.Path, text);
+        if (_current.Malformed is not null)
+            _warnings.Add("corrupt records", source.Path, $"{_current.Malformed}. {options.Records.FateOfCorrupt}");
+        if (_current.Misfit is not null)
+            _warnings.Add("values that do not fit", source.Path, $"{_current.Misfit}. {options.Records.FateOfMisfits}");
     }
 
     private sealed class Worker(CsvPass pass, CsvDecoder decoder) : IPipelineWorker<CsvChunk>

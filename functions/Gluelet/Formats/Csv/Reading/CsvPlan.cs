@@ -51,14 +51,16 @@ internal sealed class CsvPlan
 
         void Add(string? name, CsvRole role, DataType type, bool isWanted)
         {
-            if (name is not null) known[name] = new(name, role, type, IsFixed: true, isWanted || known.ContainsKey(name));
+            if (name is not null)
+                known[name] = new(name, role, type, IsFixed: true, isWanted || known.ContainsKey(name));
         }
     }
 
     /// <summary>The column for a name in a header, or null if the job's schema has none.</summary>
     public CsvColumn? Find(string name)
     {
-        if (_known.TryGetValue(name, out CsvColumn? column) || _options.Records.Schema is not null) return column;
+        if (_known.TryGetValue(name, out CsvColumn? column) || _options.Records.Schema is not null)
+            return column;
         DataType? type = _options.Records.Hints.FirstOrDefault(hint => hint.Path[0].Equals(name, StringComparison.OrdinalIgnoreCase))?.Type
             ?? _tableTypes.GetValueOrDefault(name) ?? _tableTypes.GetValueOrDefault(ColumnNames.Catalog.Fold(name))
             ?? (_options.InfersSchema ? null : DataType.String);
@@ -71,10 +73,12 @@ internal sealed class CsvPlan
         List<CsvColumn> changed = [];
         for (int i = 0; i < chunk.Header.Names.Length; i++)
         {
-            if (Find(chunk.Header.Names[i]) is not CsvColumn column) continue;
+            if (Find(chunk.Header.Names[i]) is not CsvColumn column)
+                continue;
             DataType? shown = chunk.Types[i];
             column = column with { Type = column.IsFixed || shown is null ? column.Type : TextValues.Join(column.Type, shown), IsWanted = column.IsWanted || shown is not null || i < chunk.Header.Required };
-            if (column != _known.GetValueOrDefault(column.Name)) changed.Add(column);
+            if (column != _known.GetValueOrDefault(column.Name))
+                changed.Add(column);
         }
         return changed.Count == 0 ? this : With(changed);
     }

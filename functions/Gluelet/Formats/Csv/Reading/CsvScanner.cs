@@ -33,7 +33,8 @@ internal sealed class CsvScanner
     /// <summary>Adds the record at a position, unless it is blank or a comment. Returns where the next starts, or <see cref="NeedsMore"/>.</summary>
     public int Scan(ReadOnlySpan<byte> text, int start, bool isLast, CsvChunk chunk)
     {
-        if (text[start] == _syntax.Comment) return SkipLine(text, start, isLast);
+        if (text[start] == _syntax.Comment)
+            return SkipLine(text, start, isLast);
         (int firstCell, int unescaped) = (chunk.Cells.Count, chunk.Unescaped.Length);
         Verdict verdict = Cells(text, start, isLast, _syntax.Escape, chunk, out int end, out bool hasQuotes);
         if (_syntax.TriesBackslash && _syntax.Quote is byte quote && verdict != Verdict.Cut && hasQuotes && IsInDoubt(text[start..end], verdict, quote, chunk, firstCell))
@@ -46,8 +47,10 @@ internal sealed class CsvScanner
                 verdict = Cells(text, start, isLast, null, chunk, out end, out _);
             }
         }
-        if (verdict is Verdict.Unclosed or Verdict.Cut) Forget();
-        if (verdict == Verdict.Unclosed) end = LineEnd(text, start);
+        if (verdict is Verdict.Unclosed or Verdict.Cut)
+            Forget();
+        if (verdict == Verdict.Unclosed)
+            end = LineEnd(text, start);
 
         int next = verdict == Verdict.Cut ? NeedsMore : After(text, end, isLast);
         if ((next == NeedsMore ? text.Length - 2 : end) - start > _limits.RecordBytes && verdict != Verdict.Cut)
@@ -57,7 +60,8 @@ internal sealed class CsvScanner
             Forget();
         else
             chunk.Records.Add(new(start, end, firstCell, count, Line, verdict == Verdict.Unclosed));
-        if (next != NeedsMore) Line += 1 + (hasQuotes ? text[start..end].Count((byte)'\n') : 0);
+        if (next != NeedsMore)
+            Line += 1 + (hasQuotes ? text[start..end].Count((byte)'\n') : 0);
         return next;
 
         void Forget()
@@ -70,7 +74,8 @@ internal sealed class CsvScanner
     public int SkipLine(ReadOnlySpan<byte> text, int start, bool isLast)
     {
         int next = After(text, LineEnd(text, start), isLast);
-        if (next != NeedsMore) Line++;
+        if (next != NeedsMore)
+            Line++;
         return next;
     }
 
@@ -90,7 +95,8 @@ internal sealed class CsvScanner
     {
         for (; text[at..].IndexOfAny(_lineStops) is >= 0 and int skipped; at++)
         {
-            if (BreakAt(text, at += skipped) > 0) return at;
+            if (BreakAt(text, at += skipped) > 0)
+                return at;
         }
         return text.Length;
     }
@@ -102,7 +108,8 @@ internal sealed class CsvScanner
 
     private int SkipBlanks(ReadOnlySpan<byte> text, int at)
     {
-        while (at < text.Length && text[at] is (byte)' ' or (byte)'\t' && !EndsCell(text, at)) at++;
+        while (at < text.Length && text[at] is (byte)' ' or (byte)'\t' && !EndsCell(text, at))
+            at++;
         return at;
     }
 
@@ -113,7 +120,8 @@ internal sealed class CsvScanner
         {
             if (count > _limits.LeafColumns)
                 throw new BadDataException($"line {Line}: a record has more than {_limits.LeafColumns:N0} cells, which is the limit. Check sep and lineSep, or raise maxLeafColumns");
-            if (_syntax.TrimsStart) at = SkipBlanks(text, at);
+            if (_syntax.TrimsStart)
+                at = SkipBlanks(text, at);
             if (at < text.Length && text[at] == _syntax.Quote)
             {
                 hasQuotes = true;
@@ -121,7 +129,8 @@ internal sealed class CsvScanner
                 at = close == text.Length || text[close] != _syntax.Quote ? close : SkipBlanks(text, close + 1);
                 if (!isLast && at + Math.Max(_separator.Length, _syntax.LineSeparator?.Length ?? 1) >= text.Length)
                     return text.Length - start > _limits.RecordBytes ? Verdict.Unclosed : Verdict.Cut;
-                if (at == close) return Verdict.Unclosed;
+                if (at == close)
+                    return Verdict.Unclosed;
                 if (EndsCell(text, at))
                 {
                     chunk.Cells.Add(isEscaped ? Unescape(text[(open + 1)..close], escape, _syntax.Quote, chunk.Unescaped) : new(open + 1, close - open - 1, CellKind.Quoted));
@@ -129,7 +138,8 @@ internal sealed class CsvScanner
                 else
                 {
                     // A cut line's quote seems closed by one on a later line. On one line the quotes are just text, as in Spark.
-                    if (LineEnd(text[..close], open) < close) return Verdict.Unclosed;
+                    if (LineEnd(text[..close], open) < close)
+                        return Verdict.Unclosed;
                     verdict = Verdict.StrayQuote;
                     at = Plain(text, open, at, chunk);
                 }
@@ -138,7 +148,8 @@ internal sealed class CsvScanner
             {
                 at = Plain(text, at, at, chunk);
             }
-            if (!IsSeparatorAt(text, at)) return verdict;
+            if (!IsSeparatorAt(text, at))
+                return verdict;
         }
     }
 
@@ -151,7 +162,8 @@ internal sealed class CsvScanner
         for (int at = open + 1; at < text.Length && text[at..].IndexOfAny(quote, escape ?? quote) is >= 0 and int skipped; at += 2)
         {
             at += skipped;
-            if (text[at] == quote && (at + 1 == text.Length || text[at + 1] != quote)) return at;
+            if (text[at] == quote && (at + 1 == text.Length || text[at + 1] != quote))
+                return at;
             isEscaped = true;
         }
         return text.Length;
@@ -163,7 +175,8 @@ internal sealed class CsvScanner
         while (true)
         {
             at = at < text.Length && text[at..].IndexOfAny(_cellStops) is >= 0 and int skipped ? at + skipped : text.Length;
-            if (EndsCell(text, at)) break;
+            if (EndsCell(text, at))
+                break;
             bool escapes = _syntax.EscapesAnywhere && text[at] == _syntax.Escape;
             isEscaped |= escapes;
             at += escapes ? 2 : 1;

@@ -19,7 +19,8 @@ internal sealed class CsvSource(CsvReadOptions options) : ISourceFormat
         for (CsvPlan plan = CsvPlan.First(effective, request); ; sink.Reset())
         {
             using CsvPass pass = new(effective, request, opener, plan, sink);
-            if (pass.Run() is ReadResult result) return result;
+            if (pass.Run() is ReadResult result)
+                return result;
             plan = pass.Plan;
         }
     }

@@ -24,9 +24,11 @@ internal static class SeparatorGuess
         foreach (byte[] other in s_usual.Where(other => !other.SequenceEqual(expected)))
         {
             int[] others = WidthsWith(other);
-            if (!IsEven(others) && !(options.HasHeader && widths[0] == 1 && others is [> 1, ..] && others.Count(width => width == others[0]) * 2 > others.Length)) continue;
+            if (!IsEven(others) && !(options.HasHeader && widths[0] == 1 && others is [> 1, ..] && others.Count(width => width == others[0]) * 2 > others.Length))
+                continue;
             string finding = $"its cells seem to be separated by {Show(other)}, not {Show(expected)}";
-            if (options.Syntax.Separator is null) return (other, $"{finding}, so it is read that way. Set the option sep to say which it is");
+            if (options.Syntax.Separator is null)
+                return (other, $"{finding}, so it is read that way. Set the option sep to say which it is");
             return options.HasHeader && widths[0] == 1 ? throw new BadDataException($"{finding}. Set the option sep to {Show(other)}, or leave it out") : (expected, $"{finding}. Check the option sep");
         }
         return (expected, null);
