@@ -83,6 +83,26 @@ internal sealed class ColumnBuilder
         }
     }
 
+    /// <summary>Replaces the content with one value, given as for <see cref="AppendRaw"/>, in every row.</summary>
+    public void Repeat(ReadOnlySpan<byte> value, int count)
+    {
+        (Length, _nulls) = (count, 0);
+        _validity.Reset<byte>((count + 7) / 8).Fill(0xFF);
+        if (_type.Kind == TypeKind.Boolean)
+        {
+            _values.Reset<byte>((count + 7) / 8).Fill((byte)(value[0] == 0 ? 0 : 0xFF));
+            return;
+        }
+
+        Span<byte> copies = (HasOffsets ? _bytes : _values).Reset<byte>(checked(value.Length * count));
+        value[..Math.Min(value.Length, copies.Length)].CopyTo(copies);
+        for (int filled = value.Length; filled < copies.Length; filled *= 2)
+            copies[..Math.Min(filled, copies.Length - filled)].CopyTo(copies[filled..]);
+        Span<int> offsets = HasOffsets ? _values.Reset<int>(count + 1) : [];
+        for (int i = 0; i < offsets.Length; i++)
+            offsets[i] = i * value.Length;
+    }
+
     /// <summary>Starts again in the same buffers, which spoils the last array built.</summary>
     public void Clear() => (Length, _nulls, _validity.Length, _bytes.Length, _values.Length) = (0, 0, 0, 0, HasOffsets ? sizeof(int) : 0);
 

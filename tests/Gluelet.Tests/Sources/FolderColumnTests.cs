@@ -36,6 +36,14 @@ public sealed class FolderColumnTests : SourceBench
     }
 
     [Fact]
+    public async Task Every_row_of_a_large_object_gets_the_values()
+    {
+        Folder.Write("in/n=7/s=abc/b=true/a.json", string.Join('\n', Enumerable.Repeat(Record, 150_001)));
+        Succeeds(await ReadAsync("json", "'schemaHints': 'b boolean'"));
+        Assert.Equal("{'n':7,'s':'abc','b':true,'total':150001}", Rows("DISTINCT n, s, b, count(*) OVER () total"));
+    }
+
+    [Fact]
     public async Task CSV_and_Parquet_get_the_columns_too()
     {
         Folder.Write("in/k=01/a.csv", "7");

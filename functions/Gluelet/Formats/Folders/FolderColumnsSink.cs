@@ -136,7 +136,9 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
                 _builders[field] = column = new(field.Type);
             column.Clear();
             ReadOnlySpan<byte> value = fits ? RawAt(one.Build(), field.Type, 0) : default;
-            for (int row = 0; row < length; row++)
+            if (fits && (own is null || own.NullCount == length))
+                column.Repeat(value, length);
+            for (int row = column.Length; row < length; row++)
             {
                 bool hasOwn = own is not null && own.IsValid(row);
                 ReadOnlySpan<byte> raw = hasOwn ? RawAt(own!, field.Type, row) : value;
