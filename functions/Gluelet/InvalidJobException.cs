@@ -6,4 +6,7 @@ public sealed class InvalidJobException : GlueletException
     internal InvalidJobException(string message, Exception? cause = null) : base(message, cause)
     {
     }
+
+    /// <summary>For an unknown option, the names that its object takes.</summary>
+    internal IReadOnlyCollection<string> KnownOptions { get; init; } = [];
 }

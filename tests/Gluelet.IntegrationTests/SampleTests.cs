@@ -3,6 +3,9 @@ namespace Gluelet.IntegrationTests;
 /// <summary>The packaged jobs, the sample events and the objects of <c>infra/local-aws</c> fit together.</summary>
 public sealed class SampleTests(Emulators emulators) : CloudTest(emulators)
 {
+    /// <summary>No event names the recipes' samples, so a schedule finds them.</summary>
+    private const int RecipeRows = 8;
+
     private static readonly (string Event, int Rows)[] s_drops = [("s3", 5), ("sqs", 40), ("sns", 2), ("eventbridge", 5)];
 
     private readonly Dictionary<string, string> _samples = emulators.SampleSettings;
@@ -20,17 +23,17 @@ public sealed class SampleTests(Emulators emulators) : CloudTest(emulators)
         var backfill = StartWith(new(_samples) { ["_HANDLER"] = "backfill" });
         Assert.Equal(1, (await backfill.DeliverAsync(JsonNode.Parse(File.ReadAllText(EventFile("backfill"))))).NumberAt("skipped"));
 
-        foreach (var name in new[] { "schedule", "schedule-one-job" })
+        foreach (var (name, rows) in new[] { ("schedule", RecipeRows), ("schedule-one-job", 0) })
         {
             var reply = await schedule.DeliverAsync(JsonNode.Parse(File.ReadAllText(EventFile(name))));
-            Assert.Equal((0, 5), (reply.NumberAt("rows"), reply.NumberAt("skipped")));
+            Assert.Equal((rows, 5), (reply.NumberAt("rows"), reply.NumberAt("skipped")));
         }
     }
 
     [Fact]
     public async Task Each_sample_event_runs_on_folders_with_no_AWS()
     {
-        foreach (var (handler, name) in s_drops.Select(drop => ("ingest", drop.Event)).Append(("schedule", "schedule")))
+        foreach (var (handler, name, rows) in s_drops.Select(drop => ("ingest", drop.Event, drop.Rows)).Append(("schedule", "schedule", RecipeRows)))
         {
             var outcome = await Programs.RunAsync(
                 Programs.Cli,
@@ -38,7 +41,7 @@ public sealed class SampleTests(Emulators emulators) : CloudTest(emulators)
                 new Dictionary<string, string>(_samples) { ["AWS_ENDPOINT_URL"] = Aws.Url },
                 Folder.Path);
             Assert.True(outcome.ExitCode == 0, outcome.Errors);
-            Assert.Equal(s_drops.FirstOrDefault(drop => drop.Event == name).Rows, JsonNode.Parse(outcome.Errors).NumberAt("rows"));
+            Assert.Equal(rows, JsonNode.Parse(outcome.Errors).NumberAt("rows"));
         }
 
         Assert.Equal(["""{"n":52,"ids":52,"days":5}"""], DuckDb.Rows($"SELECT count(*) n, count(DISTINCT id) ids, count(DISTINCT day) AS days FROM {DuckDb.Scan(Folder.Path + "lake/orders")}"));

@@ -20,7 +20,7 @@ internal static class TargetFormats
             "json" => new JsonTarget(formatOptions, forTable),
             "csv" => new CsvTarget(formatOptions, forTable),
             "text" => new TextTarget(formatOptions, forTable),
-            _ => throw new InvalidJobException($"target.format: unknown format '{Printable.Excerpt(format)}'.{Suggestion.For(format, s_names)}"),
+            _ => throw new InvalidJobException($"target.format: unknown value '{Printable.Excerpt(format)}'.{Suggestion.For(format, s_names)} It takes {string.Join(", ", s_names)}"),
         };
         formatOptions.RejectUnknown();
         return parsed;

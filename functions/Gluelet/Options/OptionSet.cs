@@ -132,7 +132,7 @@ internal sealed class OptionSet
     public void RejectUnknown()
     {
         if (_values.Keys.FirstOrDefault(name => !_known.Contains(name)) is string unknown)
-            throw Wrong(unknown, $"unknown option.{Suggestion.For(unknown, _known)}");
+            throw new InvalidJobException($"{PlaceOf(Printable.Excerpt(unknown))}: unknown option.{Suggestion.For(unknown, _known)}") { KnownOptions = _known };
     }
 
     public InvalidJobException Wrong(string name, string problem) => new($"{PlaceOf(Printable.Excerpt(name))}: {problem}");
