@@ -8,10 +8,11 @@ namespace Gluelet.Cli;
 
 internal static class CommandLine
 {
-    public static async Task<int> RunAsync(string[] args, Shell shell, CancellationToken cancel)
+    public static Command Create(Shell shell)
     {
         CommandWithExamples root = new("gluelet", "Turns JSON into partitioned Parquet tables, on disk or on S3.", "gluelet convert orders.json.gz orders/", "gluelet run --help")
         {
+            new InitCommand(shell),
             new RunCommand(shell),
             new ConvertCommand(shell),
             new SchemaCommand(shell),
@@ -25,9 +26,14 @@ internal static class CommandLine
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
         root.Add(help);
         root.Add(new VersionOption());
+        return root;
+    }
+
+    public static async Task<int> RunAsync(string[] args, Shell shell, CancellationToken cancel)
+    {
 
         // A path may start with @, so there are no response files.
-        ParseResult call = root.Parse(args, new() { ResponseFileTokenReplacer = null });
+        ParseResult call = Create(shell).Parse(args, new() { ResponseFileTokenReplacer = null });
         if (call.Errors.Count > 0)
             return RefuseCall(call, shell);
         InvocationConfiguration configuration = new() { Output = shell.Output, Error = shell.Error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };

@@ -7,6 +7,9 @@ namespace Gluelet.Cli;
 /// <param name="CreateEnvironment">Takes the limit given with <c>--memory</c>, if any.</param>
 internal sealed record Shell(TextWriter Output, TextWriter Error, Func<MemoryBudget?, JobEnvironment> CreateEnvironment)
 {
+    /// <summary>Whether a person sees <see cref="Error"/>.</summary>
+    public bool IsTerminal { get; init; }
+
     public Func<Stream> OpenInput { get; init; } = Console.OpenStandardInput;
 
     public void ShowWarning(string message) => Error.WriteLine($"warning: {Printable.Escape(message)}");

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
+using Gluelet.Cli.Reports;
 using Gluelet.Formats;
 using Gluelet.Jobs;
 
@@ -11,12 +12,14 @@ internal abstract class JobCommand : CommandWithExamples
     private readonly Shell _shell;
     private readonly Option<bool> _json = new("--json") { Description = "Print the result as one line of JSON" };
     private readonly MemoryOption _memory = new();
+    private readonly Option<bool> _dryRun = new("--dry-run") { Description = "Show the schema, the partitions and the changes to the table, and write nothing" };
 
     protected JobCommand(Shell shell, string name, string description, params string[] examples) : base(name, description, examples)
     {
         _shell = shell;
         Add(_memory);
         Add(_json);
+        Add(_dryRun);
         SetAction(RunAllAsync);
     }
 
@@ -29,7 +32,7 @@ internal abstract class JobCommand : CommandWithExamples
         int worst = ExitCode.Success;
         foreach (Job job in jobs)
         {
-            int exitCode = await _shell.GuardAsync(() => RunAsync(job, environment, call.GetValue(_json), cancel), cancel);
+            int exitCode = await _shell.GuardAsync(() => RunOrPreviewAsync(job, environment, call, cancel), cancel);
             if (exitCode != ExitCode.Success && jobs.Count > 1)
                 _shell.ShowError($"the job '{job.Name}' failed");
             worst = Math.Max(worst, exitCode);
@@ -40,13 +43,37 @@ internal abstract class JobCommand : CommandWithExamples
         return worst;
     }
 
-    private async Task<int> RunAsync(Job job, JobEnvironment environment, bool printsJson, CancellationToken cancel)
+    private Task<int> RunOrPreviewAsync(Job job, JobEnvironment environment, ParseResult call, CancellationToken cancel)
     {
         cancel.ThrowIfCancellationRequested();
         foreach (string warning in job.Warnings)
             _shell.ShowWarning(warning);
+        return call.GetValue(_dryRun) ? PreviewAsync(job, environment, call.GetValue(_json), cancel) : RunAsync(job, environment, call.GetValue(_json), cancel);
+    }
+
+    private async Task<int> PreviewAsync(Job job, JobEnvironment environment, bool printsJson, CancellationToken cancel)
+    {
+        RunPreview preview = await DryRun.PreviewAsync(job, environment, cancel);
+        PreviewReport report = new(job, preview);
+        foreach (string warning in preview.Conversion.Read.Warnings.Concat(preview.Failures.Select(failure => failure.Message)))
+            _shell.ShowWarning(warning);
+        foreach (string line in printsJson ? [report.ToJson().ToText()] : report.Lines())
+            _shell.Output.WriteLine(Printable.Escape(line));
+        return report.Fails ? ExitCode.Failed : ExitCode.Success;
+    }
+
+    private async Task<RunResult> RunWithProgressAsync(Job job, JobEnvironment environment, CancellationToken cancel)
+    {
+        await using ProgressBar? bar = _shell.IsTerminal ? new(environment.Store, _shell.Error) : null;
+        environment = environment with { Store = bar ?? environment.Store };
+        Converter converter = new(job, environment);
+        return await new JobRunner(job, environment, bar?.Watch(converter) ?? converter).RunAsync(null, cancel);
+    }
+
+    private async Task<int> RunAsync(Job job, JobEnvironment environment, bool printsJson, CancellationToken cancel)
+    {
         long start = Stopwatch.GetTimestamp();
-        RunResult result = await new JobRunner(job, environment, new Converter(job, environment)).RunAsync(null, cancel);
+        RunResult result = await RunWithProgressAsync(job, environment, cancel);
         if (result is { ObjectsRead: 0, ObjectsSkipped: 0, Failures: [], Deferred: [], Warnings: [] })
             result = result with { Warnings = ["the source holds no object to read. Empty and hidden files are passed over"] };
         RunReport report = new(job, result, Stopwatch.GetElapsedTime(start));

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Gluelet.Cli.Reports;
 using Gluelet.Formats;
 using Gluelet.Schemas;
 using Gluelet.Sql;

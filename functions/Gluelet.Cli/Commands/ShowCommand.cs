@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text;
+using Gluelet.Cli.Reports;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Jobs;

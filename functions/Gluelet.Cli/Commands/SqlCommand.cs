@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Gluelet.Cli.Reports;
 using Gluelet.Catalogs;
 using Gluelet.Sql;
 using Gluelet.Sql.Scripts;

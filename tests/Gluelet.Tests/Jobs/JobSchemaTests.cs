@@ -32,7 +32,8 @@ public class JobSchemaTests
         schema["properties"]["target"] = Side("target", [], "jobs", "targets", "delta");
         schema["properties"]["transforms"] = new JsonObject { ["type"] = "array", ["items"] = Transform() };
 
-        if (Environment.GetEnvironmentVariable("GLUELET_UPDATE_SCHEMA") == "1") File.WriteAllText(s_docs + "job.schema.json", schema.ToText(indented: true) + "\n");
+        if (Environment.GetEnvironmentVariable("GLUELET_UPDATE_SCHEMA") == "1")
+            File.WriteAllText(s_docs + "job.schema.json", schema.ToText(indented: true) + "\n");
         Assert.True(
             JsonNode.DeepEquals(WithoutDescriptions(schema.ToText()), WithoutDescriptions(File.ReadAllText(s_docs + "job.schema.json"))),
             "docs/job.schema.json is out of date. Run this test with GLUELET_UPDATE_SCHEMA=1");
@@ -48,7 +49,8 @@ public class JobSchemaTests
     private static JsonObject With(JsonObject job, string[] path, JsonNode value)
     {
         JsonNode copy = job.DeepClone(), parent = copy;
-        foreach (string step in path[..^1]) parent = parent is JsonArray list ? list[0] : parent[step] ??= new JsonObject();
+        foreach (string step in path[..^1])
+            parent = parent is JsonArray list ? list[0] : parent[step] ??= new JsonObject();
         parent[path[^1]] = value?.DeepClone();
         return copy.AsObject();
     }
@@ -82,8 +84,10 @@ public class JobSchemaTests
         static JsonObject JobWith(string type)
         {
             JsonObject job = With(Job("transforms", new JsonArray(s_required.DeepClone())), ["transforms", "0", "type"], type);
-            if (Refusal(job) is not InvalidJobException unknown) return job;
-            foreach (string name in s_required.Select(option => option.Key).Except(unknown.KnownOptions)) job["transforms"][0].AsObject().Remove(name);
+            if (Refusal(job) is not InvalidJobException unknown)
+                return job;
+            foreach (string name in s_required.Select(option => option.Key).Except(unknown.KnownOptions))
+                job["transforms"][0].AsObject().Remove(name);
             Assert.Null(Refusal(job));
             return job;
         }
@@ -105,7 +109,8 @@ public class JobSchemaTests
         }
         Assert.NotEmpty(properties);
         // Names ignore case, which a schema cannot say. This one is spelt both ways in Glue's and Spark's own docs.
-        if ((properties["multiline"] ?? properties["multiLine"]) is JsonNode multiline) (properties["multiline"], properties["multiLine"]) = (multiline.DeepClone(), multiline.DeepClone());
+        if ((properties["multiline"] ?? properties["multiLine"]) is JsonNode multiline)
+            (properties["multiline"], properties["multiLine"]) = (multiline.DeepClone(), multiline.DeepClone());
         return new() { ["type"] = "object", ["properties"] = properties, ["additionalProperties"] = false };
     }
 
@@ -113,9 +118,12 @@ public class JobSchemaTests
     private static JsonObject Option(string refusal, string meaning)
     {
         JsonObject option = meaning is null ? [] : new() { ["description"] = meaning };
-        if (refusal.Contains("expected true or false")) option["type"] = new JsonArray("boolean", "string");
-        else if (refusal.Contains("expected a whole number")) option["type"] = new JsonArray("integer", "string", "object");
-        else if (refusal.Contains("unknown value")) option["examples"] = Choices(refusal).ToJsonArray();
+        if (refusal.Contains("expected true or false"))
+            option["type"] = new JsonArray("boolean", "string");
+        else if (refusal.Contains("expected a whole number"))
+            option["type"] = new JsonArray("integer", "string", "object");
+        else if (refusal.Contains("unknown value"))
+            option["examples"] = Choices(refusal).ToJsonArray();
         return option;
     }
 

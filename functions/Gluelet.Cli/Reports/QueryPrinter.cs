@@ -4,7 +4,7 @@ using Gluelet.Formats.Json.Writing;
 using Gluelet.Schemas;
 using Gluelet.Sql.Native;
 
-namespace Gluelet.Cli;
+namespace Gluelet.Cli.Reports;
 
 /// <summary>Prints a query's rows as they come.</summary>
 internal sealed class QueryPrinter(TextWriter output)

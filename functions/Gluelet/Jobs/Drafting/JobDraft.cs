@@ -1,0 +1,78 @@
+using System.Text.Json.Nodes;
+using Gluelet.Columns;
+using Gluelet.Compression;
+using Gluelet.Formats;
+using Gluelet.Schemas;
+using Gluelet.Storage;
+
+namespace Gluelet.Jobs.Drafting;
+
+/// <summary>What a sample says about the job that should read it.</summary>
+internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Survey, PartitionAdvice? Partition)
+{
+    private const int HeadBytes = 1 << 20;
+
+    /// <param name="options">What the user has settled. It must ignore case.</param>
+    public static async Task<JobDraft> FromSampleAsync(string sample, string? format, JsonObject options, JobEnvironment environment, CancellationToken cancel)
+    {
+        format ??= SourceFormats.ByName(sample);
+        if (format == "csv" && !options.ContainsKey("schema"))
+        {
+            if (!options.ContainsKey("withHeader"))
+                options.TryAdd("header", true);
+            options.TryAdd("inferSchema", true);
+        }
+        IReadOnlyList<StoredObject> objects = [.. (await SourceOf(sample, format, options).Selection.ListAsync(environment.Store, cancel)).Where(found => found.Size > 0)];
+        if (format == "json" && objects.Count > 0 && !options.ContainsKey("jsonPath") && await FindWrapperAsync(objects[0], environment.Store, cancel) is string path)
+            options["jsonPath"] = path;
+
+        SourceRows rows = new(SourceOf(sample, format, options), objects, environment, cancel);
+        Batch? first = null;
+        await Task.Run(() => rows.Read(batch => (first = batch) is null), cancel);
+        return first is null
+            ? throw new GlueletException($"{Printable.Escape(sample)} holds no record to learn from")
+            : new(format, options, rows.Survey, PartitionAdvice.For(first));
+    }
+
+    /// <summary>A name for a job and its table, from a sample's path.</summary>
+    public static string NameFor(string sample) =>
+        ColumnNames.Catalog.NameFor(StorePath.NameOf(sample.TrimEnd('/')).Split('.')[0]).Trim('_') is { Length: > 0 } name ? name[..Math.Min(name.Length, 60)] : "data";
+
+    public JsonObject ToJob(string name, string source, string target, string database)
+    {
+        JsonObject job = new() { ["name"] = name, ["source"] = JobFile.SourceOf([source], Format, Copy(Options)) };
+        // The job file's usual place for it is beside the paths.
+        if (job.At("source", "format_options")!.AsObject().Remove("recurse", out JsonNode? recurse))
+            job.At("source", "connection_options")!["recurse"] = recurse;
+        if (Partition?.Transform is JsonObject transform)
+            job["transforms"] = new JsonArray(transform.DeepClone());
+        job["target"] = new JsonObject
+        {
+            ["connection_options"] = new JsonObject { ["path"] = target, ["partitionKeys"] = Partition is null ? [] : new JsonArray(Partition.Key) },
+            ["format"] = "parquet",
+            ["database"] = database,
+            ["table_name"] = name,
+        };
+        return JobFileVariables.Quote(job).AsObject();
+    }
+
+    private static JsonObject Copy(JsonObject options) => new(options.Select(option => KeyValuePair.Create(option.Key, option.Value?.DeepClone())), new() { PropertyNameCaseInsensitive = true });
+
+    private static Source SourceOf(string sample, string format, JsonObject options) =>
+        JobFile.ParseSource(JobFileVariables.Quote(JobFile.SourceOf([sample], format, Copy(options))).AsObject(), StorePath.WorkingFolder, []);
+
+    private static async Task<string?> FindWrapperAsync(StoredObject sample, IObjectStore store, CancellationToken cancel)
+    {
+        await using Stream raw = await store.OpenAsync(sample, HeadBytes, cancel);
+        try
+        {
+            await using PeekedStream text = new(TextEncodings.OpenAsUtf8(Decompression.Open(raw, threads: 1), declared: null), HeadBytes);
+            return WrapperFinder.JsonPathOf(text.Head);
+        }
+        catch (BadDataException)
+        {
+            // The read that follows says what is wrong, and with which object.
+            return null;
+        }
+    }
+}
