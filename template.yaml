@@ -22,6 +22,10 @@ Parameters:
     Type: String
     Default: rate(1 hour)
     Description: How often every job looks for objects that no event delivered.
+  CompactionSchedule:
+    Type: String
+    Default: rate(1 day)
+    Description: How often the small files of every job's table are merged. Leave it empty to merge only on request.
   MemorySize:
     Type: Number
     Default: 2048
@@ -42,6 +46,7 @@ Conditions:
   CreatesRawBucket: !Equals [!Ref ExistingRawBucket, ""]
   UsesExistingBucket: !Not [!Condition CreatesRawBucket]
   HasRawBucketKey: !Not [!Equals [!Ref RawBucketKeyArn, ""]]
+  CompactsOnSchedule: !Not [!Equals [!Ref CompactionSchedule, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
 
 # The raw bucket's notification names the function. So whatever the function depends on spells the bucket's name out:
@@ -108,6 +113,32 @@ Resources:
           Type: Schedule
           Properties:
             Schedule: !Ref ScheduleExpression
+
+  CompactFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: makefile
+    Properties:
+      Description: Merges the small files of every job's table.
+      Handler: compact
+      Role: !GetAtt FunctionRole.Arn
+      # A file is downloaded before it is read, and may be half as large as the largest targetFileSize.
+      EphemeralStorage:
+        Size: 4096
+      LoggingConfig:
+        LogGroup: !Ref FunctionLogs
+      EventInvokeConfig:
+        MaximumRetryAttempts: 0
+        DestinationConfig:
+          OnFailure:
+            Type: SQS
+            Destination: !GetAtt FailureQueue.Arn
+      Events:
+        Timer:
+          Type: Schedule
+          Properties:
+            Schedule: !If [CompactsOnSchedule, !Ref CompactionSchedule, rate(1 day)]
+            State: !If [CompactsOnSchedule, ENABLED, DISABLED]
 
   BackfillFunction:
     Type: AWS::Serverless::Function

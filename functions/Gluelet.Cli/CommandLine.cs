@@ -21,6 +21,7 @@ internal static class CommandLine
             new InvokeCommand(shell),
             new TableCommand(shell),
             new BookmarkCommand(shell),
+            new CompactCommand(shell),
         };
         HelpOption help = new();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);

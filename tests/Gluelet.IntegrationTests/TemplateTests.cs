@@ -39,8 +39,8 @@ public sealed class TemplateTests
 
     private static void AssertSound(JsonObject resources)
     {
-        Assert.Equal(["backfill", "ingest", "schedule"], OfType(resources, "AWS::Lambda::Function").Select(function => function.TextAt("Handler")).Order());
-        Assert.Equal(2, OfType(resources, "AWS::Lambda::EventInvokeConfig").Count(config => config.At("DestinationConfig").ToJsonString().Contains("FailureQueue")));
+        Assert.Equal(["backfill", "compact", "ingest", "schedule"], OfType(resources, "AWS::Lambda::Function").Select(function => function.TextAt("Handler")).Order());
+        Assert.Equal(3, OfType(resources, "AWS::Lambda::EventInvokeConfig").Count(config => config.At("DestinationConfig").ToJsonString().Contains("FailureQueue")));
         Assert.All(OfType(resources, "AWS::Lambda::Permission"), permission => Assert.NotNull(permission["SourceAccount"] ?? permission["SourceArn"]));
         Assert.All(OfType(resources, "AWS::SQS::Queue"), queue => Assert.True((bool)queue["SqsManagedSseEnabled"]));
         Assert.All(OfType(resources, "AWS::S3::Bucket"), bucket =>

@@ -31,7 +31,17 @@ internal sealed class TableCommand : CommandWithExamples
         Define(new("set-location", "Point a table at another folder. No file is moved", "gluelet table set-location shop.orders moved/ --with-partitions") { _table, _location, _withPartitions }, SetLocationAsync);
     }
 
-    private static T Parse<T>(string text, Func<string, T> parse)
+    public static CatalogKind ParseKind(string? given) => given?.ToLowerInvariant() switch
+    {
+        null or "local" => CatalogKind.Local,
+        "glue" => CatalogKind.Glue,
+        string other => throw new InvalidJobException($"--catalog: expected local or glue, found '{Printable.Excerpt(other)}'"),
+    };
+
+    public static TableName ParseName(string given) => Parse(given, text => text.Split('.') is [string database, string table]
+        ? new TableName(JobFile.ParseCatalogName(database), JobFile.ParseCatalogName(table)) : throw new FormatException($"expected DATABASE.TABLE, found '{Printable.Excerpt(text)}'"));
+
+    public static T Parse<T>(string text, Func<string, T> parse)
     {
         try
         {
@@ -49,20 +59,13 @@ internal sealed class TableCommand : CommandWithExamples
         command.Add(_json);
         command.SetAction(async (call, cancel) =>
         {
-            CatalogKind kind = call.GetValue(_catalog)?.ToLowerInvariant() switch
-            {
-                null or "local" => CatalogKind.Local,
-                "glue" => CatalogKind.Glue,
-                string other => throw new InvalidJobException($"--catalog: expected local or glue, found '{Printable.Excerpt(other)}'"),
-            };
-            await act(call, new(_shell.CreateEnvironment(null), kind, cancel));
+            await act(call, new(_shell.CreateEnvironment(null), ParseKind(call.GetValue(_catalog)), cancel));
             return ExitCode.Success;
         });
         Add(command);
     }
 
-    private TableName NameIn(ParseResult call) => Parse(call.GetRequiredValue(_table), text => text.Split('.') is [string database, string table]
-        ? new TableName(JobFile.ParseCatalogName(database), JobFile.ParseCatalogName(table)) : throw new FormatException($"expected DATABASE.TABLE, found '{Printable.Excerpt(text)}'"));
+    private TableName NameIn(ParseResult call) => ParseName(call.GetRequiredValue(_table));
 
     private void Print(ParseResult call, JsonObject json, params IEnumerable<string> lines)
     {

@@ -10,6 +10,8 @@ internal sealed class HostedJob(Job job, JobEnvironment environment)
 
     private IReadOnlyList<string> _untoldWarnings = job.Warnings;
 
+    public Job Job => job;
+
     public string Name => job.Name;
 
     /// <summary>Whether the job depends on an object's modification time or storage class, which no event carries.</summary>

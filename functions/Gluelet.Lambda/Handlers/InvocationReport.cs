@@ -23,6 +23,9 @@ internal sealed class InvocationReport
     private readonly ConcurrentQueue<string> _warnings = new();
     private bool _isJobAtFault;
 
+    /// <summary>What became of each table that was compacted.</summary>
+    public List<JsonObject> Compacted { get; } = [];
+
     public bool HasErrors => !_errors.IsEmpty;
 
     /// <summary>An object that was replaced or deleted is no error: a retry cannot bring it back, and its successor has an event of its own.</summary>
@@ -88,7 +91,7 @@ internal sealed class InvocationReport
         messages.Take(MaxMessages).Select(message => message.Length <= MaxMessageLength ? message : message[..MaxMessageLength] + "...")
             .Concat(messages.Count > MaxMessages ? [$"and {messages.Count - MaxMessages:N0} more"] : []);
 
-    private JsonObject Totals() => new()
+    private JsonObject Totals() => new(Compacted.Count == 0 ? [] : [new("compacted", Compacted.Select(table => table.DeepClone()).ToJsonArray())])
     {
         ["jobs"] = _runs.Select(run => run.Job).Order(StringComparer.Ordinal).ToJsonArray(),
         ["objects"] = _runs.Sum(run => run.ObjectsRead),

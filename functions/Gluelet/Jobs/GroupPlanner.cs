@@ -20,9 +20,7 @@ internal sealed class GroupPlanner
 
     public GroupPlanner(Source source, TimeProvider clock, DateTimeOffset? deadline)
     {
-        (_source, _clock) = (source, clock);
-        if (deadline is DateTimeOffset end)
-            _stop = end - TimeSpan.FromTicks(Math.Clamp((end - clock.GetUtcNow()).Ticks / 5, 0, s_longestMargin.Ticks));
+        (_source, _clock, _stop) = (source, clock, StopBefore(deadline, clock));
     }
 
     public bool HasDeadline => _stop is not null;
@@ -32,8 +30,11 @@ internal sealed class GroupPlanner
     private double SecondsLeft => (_stop - _clock.GetUtcNow())?.TotalSeconds ?? double.PositiveInfinity;
 
     /// <summary>Is cancelled when reading must stop. The margin that is left is for a commit under way, or for clearing up.</summary>
-    public CancellationTokenSource StartTimer() =>
-        SecondsLeft is double left && left < TimeSpan.FromDays(30).TotalSeconds ? new(TimeSpan.FromSeconds(Math.Max(left, 0)), _clock) : new();
+    public CancellationTokenSource StartTimer() => TimerOf(SecondsLeft, _clock);
+
+    /// <summary>The same timer, for work that has no groups.</summary>
+    public static CancellationTokenSource StartTimer(TimeProvider clock, DateTimeOffset? deadline) =>
+        TimerOf((StopBefore(deadline, clock) - clock.GetUtcNow())?.TotalSeconds ?? double.PositiveInfinity, clock);
 
     /// <summary>How many of the objects <c>boundedFiles</c> and <c>boundedSize</c> allow. One larger than the bound goes alone.</summary>
     public int CountWithinBounds(List<StoredObject> sources) => Take(sources, 0, _source.BoundedFiles ?? long.MaxValue, _source.BoundedBytes, double.PositiveInfinity);
@@ -56,6 +57,12 @@ internal sealed class GroupPlanner
         _guessedSeconds += group.Sum(Guess);
         return group;
     }
+
+    private static DateTimeOffset? StopBefore(DateTimeOffset? deadline, TimeProvider clock) =>
+        deadline is DateTimeOffset end ? end - TimeSpan.FromTicks(Math.Clamp((end - clock.GetUtcNow()).Ticks / 5, 0, s_longestMargin.Ticks)) : null;
+
+    private static CancellationTokenSource TimerOf(double seconds, TimeProvider clock) =>
+        seconds < TimeSpan.FromDays(30).TotalSeconds ? new(TimeSpan.FromSeconds(Math.Max(seconds, 0)), clock) : new();
 
     private static double Guess(StoredObject source) => SecondsPerObject + (source.Size / BytesPerSecond);
 

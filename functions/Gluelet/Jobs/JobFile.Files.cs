@@ -79,7 +79,7 @@ internal static partial class JobFile
             : throw new FormatException($"the column '{Printable.Excerpt(names.NameFor(key))}' is given twice"));
     }
 
-    private static long ParseFileSize(string text)
+    public static long ParseFileSize(string text)
     {
         string number = text.ToLowerInvariant().TrimEnd('b');
         int shift = number is [.., 'k' or 'm' or 'g'] ? 10 * ("kmg".IndexOf(number[^1]) + 1) : 0;

@@ -31,7 +31,7 @@ internal sealed class Finisher(TableState state, RunRecord record)
         await state.DeleteAsync([.. record.Added.Select(StagedPath), MarkerPath]);
     }
 
-    private string StagedPath(AddedFile file) => state.StagingFolder(record.Run) + file.Staged;
+    private string StagedPath(AddedFile file) => (file.Staged.StartsWith(TableState.WideningPrefix, StringComparison.Ordinal) ? state.Folder : state.StagingFolder(record.Run)) + file.Staged;
 
     private async Task PublishAsync(AddedFile file, bool isFirst)
     {

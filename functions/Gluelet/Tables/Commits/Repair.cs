@@ -37,6 +37,13 @@ internal sealed class Repair(TableState state)
         await SweepStagingAsync();
     }
 
+    /// <summary>Leaves no commit that was made before the call unfinished, and disturbs no other run.</summary>
+    public async Task FinishCommittedAsync()
+    {
+        await Concurrently.ForEachAsync(await state.ListMarkedRunsAsync(), TryFinishAsync);
+        await SweepStagingAsync();
+    }
+
     public async Task<Marker[]> ReadMarkersAsync() => [.. (await Concurrently.MapAsync(await state.ListMarkedRunsAsync(), state.ReadMarkerAsync)).OfType<Marker>()];
 
     /// <summary>Removes the marker of an aborted run, if that run can never again hold a claim.</summary>

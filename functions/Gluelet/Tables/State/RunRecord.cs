@@ -24,7 +24,7 @@ internal sealed record RunRecord(string Run, bool IsCommitted, DateTimeOffset Ti
 
 internal sealed record RecordedSource(string Id, string Path);
 
-/// <param name="Staged">Its name in the run's staging folder.</param>
+/// <param name="Staged">Its name in the run's staging folder, or a path that starts with <see cref="TableState.WideningPrefix"/>.</param>
 /// <param name="Path">Below the table's folder.</param>
 internal sealed record AddedFile(string Staged, string Path, IReadOnlyList<string> Partition, long Rows, long Bytes);
 

@@ -8,6 +8,9 @@ namespace Gluelet.Tables.State;
 /// <param name="Catalog">Called only when a catalog is needed.</param>
 internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatalog> Catalog, TimeProvider Clock, CancellationToken Cancel)
 {
+    /// <summary>Below the table's folder. A widening keeps its files here and not in a run's staging folder, so that they outlive the run.</summary>
+    public const string WideningPrefix = "_gluelet/widening/";
+
     /// <summary>For what must not stop half way: finishing a commit, and clearing up.</summary>
     public TableState Uncancelled => this with { Cancel = CancellationToken.None };
 
