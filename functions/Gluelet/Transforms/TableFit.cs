@@ -35,10 +35,12 @@ internal sealed class TableFit() : ColumnTransform(label: "")
             }
             HashSet<string> taken = new(fields.Select(field => field.Name), StringComparer.OrdinalIgnoreCase);
             // A spelling that the reader gave a suffix is the later one, and gets the suffix here too.
-            Dictionary<string, string> names = sources.OrderBy(source => source.Spelling is not null).ToDictionary(source => source.Name, source => _names.UniqueNameFor(KeyOf(source), taken));
-            foreach (NamedColumn source in sources)
+            string[] names = new string[sources.Count];
+            foreach ((int index, NamedColumn source) in sources.Index().OrderBy(entry => entry.Item.Spelling is not null))
+                names[index] = _names.UniqueNameFor(KeyOf(source), taken);
+            foreach ((NamedColumn source, string name) in sources.Zip(names))
             {
-                string key = KeyOf(source), name = names[source.Name];
+                string key = KeyOf(source);
                 if (key.Length == 0 || (table is not null && request.Evolution != SchemaEvolution.AddNewColumns && !(place == Place.Root && IsAdded(key))))
                 {
                     Refuse(source.Column, place.Field(column, key));
