@@ -13,6 +13,16 @@ Parameters:
     Default: ""
     AllowedPattern: ^(arn:[a-z-]+:kms:.+)?$
     Description: The customer managed KMS key of the existing bucket, if it has one.
+  StreamArn:
+    Type: String
+    Default: ""
+    AllowedPattern: ^(arn:[a-z-]+:kinesis:[a-z0-9-]+:[0-9]{12}:stream/[A-Za-z0-9_.-]+)?$
+    Description: A Kinesis stream of this region to read. Leave it empty for no stream function.
+  StreamKeyArn:
+    Type: String
+    Default: ""
+    AllowedPattern: ^(arn:[a-z-]+:kms:.+)?$
+    Description: The customer managed KMS key of that stream, if it has one.
   DatabaseName:
     Type: String
     Default: gluelet
@@ -47,6 +57,8 @@ Conditions:
   UsesExistingBucket: !Not [!Condition CreatesRawBucket]
   HasRawBucketKey: !Not [!Equals [!Ref RawBucketKeyArn, ""]]
   CompactsOnSchedule: !Not [!Equals [!Ref CompactionSchedule, ""]]
+  ReadsStream: !Not [!Equals [!Ref StreamArn, ""]]
+  HasStreamKey: !Not [!Equals [!Ref StreamKeyArn, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
 
 # The raw bucket's notification names the function. So whatever the function depends on spells the bucket's name out:
@@ -64,6 +76,7 @@ Globals:
         RAW_BUCKET: !If [CreatesRawBucket, !Sub "${AWS::StackName}-raw-${AWS::AccountId}-${AWS::Region}", !Ref ExistingRawBucket]
         LAKE_BUCKET: !Ref LakeBucket
         GLUE_DATABASE: !Ref Database
+        STREAM_ARN: !Ref StreamArn
         # Empty means AWS itself. `sam local invoke` overrides only the variables that are declared.
         AWS_ENDPOINT_URL: ""
 
@@ -261,6 +274,20 @@ Resources:
                   Action: kms:Decrypt
                   Resource: !Ref RawBucketKeyArn
                 - !Ref AWS::NoValue
+              - !If
+                - ReadsStream
+                - Sid: ReadStream
+                  Effect: Allow
+                  Action: [kinesis:DescribeStream, kinesis:DescribeStreamSummary, kinesis:GetRecords, kinesis:GetShardIterator, kinesis:ListShards]
+                  Resource: !Ref StreamArn
+                - !Ref AWS::NoValue
+              - !If
+                - HasStreamKey
+                - Sid: DecryptStream
+                  Effect: Allow
+                  Action: kms:Decrypt
+                  Resource: !Ref StreamKeyArn
+                - !Ref AWS::NoValue
 
   # The data outlives the stack.
   RawBucket:
@@ -382,6 +409,64 @@ Resources:
       BatchSize: 100
       MaximumBatchingWindowInSeconds: 10
       FunctionResponseTypes: [ReportBatchItemFailures]
+
+  StreamFunction:
+    Type: AWS::Serverless::Function
+    Condition: ReadsStream
+    Metadata:
+      BuildMethod: makefile
+    Properties:
+      Description: Converts each batch of a Kinesis stream.
+      Handler: stream
+      Role: !GetAtt FunctionRole.Arn
+      LoggingConfig:
+        LogGroup: !Ref FunctionLogs
+
+  StreamBatches:
+    Type: AWS::Lambda::EventSourceMapping
+    Condition: ReadsStream
+    Properties:
+      FunctionName: !Ref StreamFunction
+      EventSourceArn: !Ref StreamArn
+      StartingPosition: TRIM_HORIZON
+      # Each batch is a commit, and at least one file.
+      BatchSize: 10000
+      MaximumBatchingWindowInSeconds: 30
+      # A shard's commits go one after another, so a second batch at a time would only race the first.
+      ParallelizationFactor: 1
+      FunctionResponseTypes: [ReportBatchItemFailures]
+      BisectBatchOnFunctionError: true
+      MaximumRetryAttempts: 100
+      DestinationConfig:
+        OnFailure:
+          Destination: !GetAtt FailureQueue.Arn
+
+  # Records that a job refuses do not fail their batch, and so never reach the failure queue.
+  RefusedRecords:
+    Type: AWS::Logs::MetricFilter
+    Condition: ReadsStream
+    Properties:
+      LogGroupName: !Ref FunctionLogs
+      FilterPattern: '"set aside" "_gluelet/refused/"'
+      MetricTransformations:
+        - MetricNamespace: Gluelet
+          MetricName: !Sub ${AWS::StackName}-refused
+          MetricValue: "1"
+
+  RefusedRecordsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Condition: ReadsStream
+    Properties:
+      AlarmDescription: !Sub A job set records of the stream aside. The log group ${FunctionLogs} names the file and the cause.
+      Namespace: Gluelet
+      MetricName: !Sub ${AWS::StackName}-refused
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 0
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
 
   FailureQueue:
     Type: AWS::SQS::Queue

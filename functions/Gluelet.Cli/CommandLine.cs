@@ -18,6 +18,7 @@ internal static class CommandLine
             new SchemaCommand(shell),
             new ShowCommand(shell),
             new SqlCommand(shell),
+            new WatchCommand(shell),
             new InvokeCommand(shell),
             new TableCommand(shell),
             new BookmarkCommand(shell),

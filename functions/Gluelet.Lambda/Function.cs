@@ -27,6 +27,7 @@ internal sealed class Function(string name, IHandler handler, TextWriter log)
     {
         ["ingest"] = (jobs, environment, settings) => new IngestHandler(jobs, new ObjectFinder(environment.Store, jobs, settings.TrustsEvents)),
         ["schedule"] = (jobs, _, _) => new ScheduleHandler(jobs),
+        ["stream"] = (jobs, _, _) => new StreamHandler(jobs),
         ["backfill"] = (jobs, _, _) => new BackfillHandler(jobs),
         ["compact"] = (jobs, environment, _) => new CompactHandler(jobs, environment),
     };

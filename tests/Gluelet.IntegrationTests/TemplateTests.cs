@@ -37,9 +37,29 @@ public sealed class TemplateTests
         AssertSound(resources);
     }
 
-    private static void AssertSound(JsonObject resources)
+    [Theory]
+    [InlineData("")]
+    [InlineData("my-bucket")]
+    public async Task A_stream_turns_its_function_on(string existingBucket)
     {
-        Assert.Equal(["backfill", "compact", "ingest", "schedule"], OfType(resources, "AWS::Lambda::Function").Select(function => function.TextAt("Handler")).Order());
+        const string Arn = "arn:aws:kinesis:us-east-1:123456789012:stream/orders";
+        var resources = await ExpandAsync($"StreamArn={Arn}", $"ExistingRawBucket={existingBucket}", "StreamKeyArn=arn:aws:kms:us-east-1:123456789012:key/2");
+        var batches = resources.At("StreamBatches", "Properties");
+        var statements = resources.ItemsAt("FunctionRole", "Properties", "Policies").Single().ItemsAt("PolicyDocument", "Statement");
+
+        Assert.Equal("stream", resources.TextAt(batches.TextAt("FunctionName", "Ref"), "Properties", "Handler"));
+        Assert.Equal((Arn, 1, "TRIM_HORIZON"), (batches.TextAt("EventSourceArn"), batches.NumberAt("ParallelizationFactor"), batches.TextAt("StartingPosition")));
+        Assert.Equal(["ReportBatchItemFailures"], batches.TextsAt("FunctionResponseTypes"));
+        Assert.Equal(["FailureQueue", "Arn"], batches.TextsAt("DestinationConfig", "OnFailure", "Destination", "Fn::GetAtt"));
+        Assert.Equal(Arn, statements.Single(statement => statement["Action"].ToJsonString().Contains("kinesis:")).TextAt("Resource"));
+        Assert.EndsWith("key/2", statements.Single(statement => statement.TextAt("Action") == "kms:Decrypt").TextAt("Resource"));
+        AssertSound(resources, readsStream: true);
+    }
+
+    private static void AssertSound(JsonObject resources, bool readsStream = false)
+    {
+        Assert.Equal(["backfill", "compact", "ingest", "schedule"], OfType(resources, "AWS::Lambda::Function").Select(function => function.TextAt("Handler")).Where(handler => !readsStream || handler != "stream").Order());
+        Assert.Equal(readsStream, resources.ToJsonString().Contains("kinesis:"));
         Assert.Equal(3, OfType(resources, "AWS::Lambda::EventInvokeConfig").Count(config => config.At("DestinationConfig").ToJsonString().Contains("FailureQueue")));
         Assert.All(OfType(resources, "AWS::Lambda::Permission"), permission => Assert.NotNull(permission["SourceAccount"] ?? permission["SourceArn"]));
         Assert.All(OfType(resources, "AWS::SQS::Queue"), queue => Assert.True((bool)queue["SqsManagedSseEnabled"]));

@@ -1,4 +1,5 @@
 using Gluelet.Jobs;
+using Gluelet.Jobs.Streams;
 using Gluelet.Storage;
 
 namespace Gluelet.Lambda.Handlers;
@@ -9,10 +10,13 @@ internal sealed class HostedJob(Job job, JobEnvironment environment)
     private readonly JobRunner _runner = new(job, environment, new Converter(job, environment));
 
     private IReadOnlyList<string> _untoldWarnings = job.Warnings;
+    private StreamRunner? _streamRunner;
 
     public Job Job => job;
 
     public string Name => job.Name;
+
+    public StreamSelection? Stream => job.Source.Selection as StreamSelection;
 
     /// <summary>Whether the job depends on an object's modification time or storage class, which no event carries.</summary>
     public bool NeedsMoreThanEvents => job.Source.Format.UsesModifiedTime || job.Source.Selection.UsesMoreThanPath;
@@ -40,6 +44,17 @@ internal sealed class HostedJob(Job job, JobEnvironment environment)
     /// <returns>Null if the run failed as a whole.</returns>
     public Task<RunResult?> IngestAsync(IReadOnlyList<StoredObject> objects, HandlerContext context) =>
         ReportAsync(context, () => _runner.IngestAsync(objects, context.Deadline, context.Cancel));
+
+    /// <returns>The first record that must be delivered again, if any.</returns>
+    public async Task<StreamRecord?> IngestAsync(ShardBatch batch, HandlerContext context)
+    {
+        StreamRunner runner = _streamRunner ??= StreamRunner.For(job, environment);
+        StreamResult? result = null;
+        await ReportAsync(context, async () => (result = await runner.IngestAsync(batch, context.Cancel)).Run);
+        foreach (string error in result?.Errors ?? [])
+            context.Report.AddError($"job {Name}: {error}");
+        return result is null ? batch.Records[0] : result.Unfinished;
+    }
 
     private async Task<RunResult?> ReportAsync(HandlerContext context, Func<Task<RunResult>> run)
     {

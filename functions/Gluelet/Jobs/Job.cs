@@ -17,4 +17,11 @@ internal sealed record Job(string Name, Source Source, Target Target)
     public string Fingerprint { get; init; } = "";
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>Refuses a job that would repeat or replace its rows if it ran again and again.</summary>
+    public void RequireCheckpoint(string use)
+    {
+        if (Target.Mode != SaveMode.Append || Bookmark != BookmarkMode.Enable)
+            throw new InvalidJobException($"{use} needs the target's mode to be append and the bookmark to be enabled, which the job '{Printable.Excerpt(Name)}' does not have");
+    }
 }

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
+using Gluelet.Formats.Json;
 using Gluelet.Options;
 using Gluelet.Schemas;
 using Gluelet.Storage;
@@ -28,6 +29,8 @@ internal static partial class JobFile
 
     private static Source ParseSource(OptionSet section, string baseFolder, Target? target)
     {
+        if (section.Choice("connection_type", false, ("s3", false), ("file", false), ("kinesis", true)))
+            return ParseStreamSource(section, baseFolder, target?.Folder);
         AcceptGlueArguments(section);
         if (ParseTableName(section) is TableName table)
             return ParseTableSource(section, table, baseFolder, target);
@@ -44,7 +47,8 @@ internal static partial class JobFile
             throw connection.Wrong("paths", ReadsOwnTarget(overlapping.ToString(), target.Folder));
 
         RefuseMisplacedBadRecords(formatOptions, selection, baseFolder, target?.Folder);
-        Source source = WithGrouping(new(selection, WithFolderColumns(SourceFormats.Parse(format, formatOptions, baseFolder), selection, formatOptions, For, baseFolder)), For);
+        ISourceFormat reader = SourceFormats.Parse(format, formatOptions, baseFolder);
+        Source source = WithGrouping(new(selection, WithFolderColumns(reader, selection, formatOptions, For, baseFolder)) { Json = (reader as JsonFormat)?.Options }, For);
         connection.RejectUnknown();
         formatOptions.RejectUnknown();
         return source;

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Gluelet.Execution;
+using Gluelet.Jobs.Streams;
 using Gluelet.Options;
 using Gluelet.Storage;
 using Gluelet.Tables;
@@ -68,6 +69,8 @@ internal static partial class JobFile
         baseFolder = StorePath.AsFolder(baseFolder);
         Target target = ParseTarget(targetSection, baseFolder, warnings, environment, UsualCatalog(sourceSection, baseFolder));
         Source source = ParseSource(sourceSection, baseFolder, target);
+        if (source.Selection is StreamSelection)
+            new Job(name, source, target) { Bookmark = bookmark }.RequireCheckpoint("reading a stream");
         return new(name, source, target)
         {
             Transforms = transforms,

@@ -50,7 +50,7 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
         Bookmark bookmark = new(run.State, job.Name);
         bool reads = job.Bookmark != BookmarkMode.Disable, saves = job.Bookmark == BookmarkMode.Enable;
         List<StoredObject> listed = await run.ListSourcesAsync();
-        HashSet<string> claimed = reads ? await bookmark.ListClaimedAsync() : [];
+        HashSet<string> claimed = reads && listed.Count > 0 ? await bookmark.ListClaimedAsync() : [];
         List<Marker> markers = await new Repair(run.State).RunAsync();
         HashSet<string> doubtful = [.. markers.Where(marker => marker.Job == job.Name).SelectMany(marker => marker.Sources)];
         claimed.ExceptWith(doubtful);

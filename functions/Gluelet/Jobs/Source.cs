@@ -1,4 +1,5 @@
 using Gluelet.Formats;
+using Gluelet.Formats.Json;
 using Gluelet.Storage;
 
 namespace Gluelet.Jobs;
@@ -19,6 +20,9 @@ internal sealed record Source(ISourceSelection Selection, ISourceFormat Format)
     public bool IgnoresCorruptFiles { get; init; }
 
     public bool FailsFast { get; init; }
+
+    /// <summary>How to read the records of a stream. Null if the source is not JSON, or is a table.</summary>
+    public JsonOptions? Json { get; init; }
 
     /// <summary>Looks a catalog table up afresh. A source of paths needs nothing.</summary>
     public Task PrepareAsync(JobEnvironment environment, CancellationToken cancel) => (Selection as TableSource)?.RefreshAsync(environment, cancel) ?? Task.CompletedTask;

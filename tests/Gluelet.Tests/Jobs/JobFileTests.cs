@@ -42,7 +42,7 @@ public sealed class JobFileTests : IDisposable
                'database': 'Shop', 'table_name': 'Orders', 'mode': 'Overwrite', 'partitionOverwriteMode': 'DYNAMIC', 'schemaEvolutionMode': 'rescue'}}
             """);
         Assert.Equal(("orders", BookmarkMode.Pause), (job.Name, job.Bookmark));
-        Assert.Equal(new Source(job.Source.Selection, job.Source.Format) { GroupsFiles = false, GroupBytes = 1024, BoundedFiles = 5, BoundedBytes = 9, FailsFast = true, IgnoresCorruptFiles = true }, job.Source);
+        Assert.Equal(new Source(job.Source.Selection, job.Source.Format) { GroupsFiles = false, GroupBytes = 1024, BoundedFiles = 5, BoundedBytes = 9, FailsFast = true, IgnoresCorruptFiles = true }, job.Source with { Json = null });
         Target expected = new("s3://lake/o/", job.Target.PartitionKeys, job.Target.Format)
         {
             Table = new TableName("shop", "orders"),

@@ -15,7 +15,7 @@ public class JobSchemaTests
     private static readonly string s_docs = AppContext.BaseDirectory[..AppContext.BaseDirectory.LastIndexOf("artifacts", StringComparison.Ordinal)] + "docs/";
 
     /// <summary>Other sources than files, each with the least that it needs.</summary>
-    private static readonly string[] s_otherSources = ["{'database':'d','table_name':'t'}"];
+    private static readonly string[] s_otherSources = ["{'database':'d','table_name':'t'}", "{'connection_type':'kinesis','connection_options':{'streamName':'s'}}"];
 
     /// <summary>Values for the options that some transform requires.</summary>
     private static readonly JsonObject s_required = Parse(

@@ -13,6 +13,8 @@ internal sealed class JsonFormat(JsonOptions options) : ISourceFormat
 
     public bool UsesModifiedTime => options.Records.FileTimeColumn is not null;
 
+    public JsonOptions Options => options;
+
     public bool FitsTable => true;
 
     public RecordOptions Records => options.Records;

@@ -23,6 +23,9 @@ internal sealed record JsonOptions
 
     public Encoding? Encoding { get; init; }
 
+    /// <summary>Whether an object with no readable record gives corrupt rows, rather than failing.</summary>
+    public bool MayBeAllCorrupt { get; init; }
+
     /// <summary>Null selects the standard reader.</summary>
     public VectorWidth? Vectors { get; init; } = TextIndex.Widest;
 

@@ -27,7 +27,7 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
     public RunRecord Propose(IReadOnlyList<StoredObject> bookmarked, IReadOnlyList<StagedFile> files, TableName? table) => new(Run, IsCommitted: true, state.Now)
     {
         Job = job,
-        Sources = [.. bookmarked.Select(source => new RecordedSource(source.Id, source.Path))],
+        Sources = [.. bookmarked.Select(source => new RecordedSource(source.Id, source.Path, source.Link))],
         Added = [.. files.Select(Place)],
         Table = table,
     };

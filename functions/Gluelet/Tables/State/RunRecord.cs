@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Schemas;
 
@@ -22,7 +23,7 @@ internal sealed record RunRecord(string Run, bool IsCommitted, DateTimeOffset Ti
     public Rewrite? Rewrite { get; init; }
 }
 
-internal sealed record RecordedSource(string Id, string Path);
+internal sealed record RecordedSource(string Id, string Path, JsonNode? Link = null);
 
 /// <param name="Staged">Its name in the run's staging folder, or a path that starts with <see cref="TableState.WideningPrefix"/>.</param>
 /// <param name="Path">Below the table's folder.</param>

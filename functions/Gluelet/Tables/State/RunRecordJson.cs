@@ -14,7 +14,7 @@ internal static class RunRecordJson
         if (!record.IsCommitted)
             return json;
         json["job"] = record.Job;
-        json["sources"] = record.Sources.Select(source => new JsonObject { ["id"] = source.Id, ["path"] = source.Path }).ToJsonArray();
+        json["sources"] = record.Sources.Select(Write).ToJsonArray();
         json["added"] = record.Added.Select(Write).ToJsonArray();
         json["table"] = Write(record.Table);
         json["columnsRevision"] = record.ColumnsRevision;
@@ -31,7 +31,7 @@ internal static class RunRecordJson
         return new(run, outcome == "committed", StoredTime.Read(json, "time"))
         {
             Job = json.TextAt("job") ?? "",
-            Sources = [.. json.ItemsAt("sources").Select(source => new RecordedSource(Inside(Text(source, "id")), Text(source, "path")))],
+            Sources = [.. json.ItemsAt("sources").Select(source => new RecordedSource(Inside(Text(source, "id")), Text(source, "path"), source.At("link")))],
             Added = [.. json.ItemsAt("added").Select(ReadFile)],
             Table = ReadName(json["table"]),
             ColumnsRevision = json.NumberAt("columnsRevision") ?? 0,
@@ -44,6 +44,10 @@ internal static class RunRecordJson
 
     private static AddedFile ReadFile(JsonNode file) =>
         new(Inside(Text(file, "staged")), Inside(Text(file, "path")), file.TextsAt("partition"), file.NumberAt("rows") ?? 0, file.NumberAt("bytes") ?? 0);
+
+    private static JsonObject Write(RecordedSource source) => source.Link is null
+        ? new() { ["id"] = source.Id, ["path"] = source.Path }
+        : new() { ["id"] = source.Id, ["path"] = source.Path, ["link"] = source.Link.DeepClone() };
 
     private static JsonObject? Write(TableName? name) => name is null ? null : new() { ["database"] = name.Database, ["name"] = name.Table };
 

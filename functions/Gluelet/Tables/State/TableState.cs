@@ -32,6 +32,8 @@ internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatal
 
     public string FailureFolder(string job) => $"{Root}failed/{StateFile.EscapeName(job)}/";
 
+    public string RefusedFolder(string job) => $"{Root}refused/{StateFile.EscapeName(job)}/";
+
     public string StagingFolder(string run) => $"{StagingRoot}{run}/";
 
     public Task<StateFile?> ReadAsync(string path) => StateFile.ReadAsync(Store, path, Cancel);

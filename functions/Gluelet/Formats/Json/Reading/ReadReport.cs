@@ -65,7 +65,7 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
     private void EndSource(ChunkWork work)
     {
         string path = request.Sources[work.Source].Path;
-        if (_current.FirstCorrupt is not null && !_current.HasReadable)
+        if (_current.FirstCorrupt is not null && !_current.HasReadable && !options.MayBeAllCorrupt)
             Fail(work, new BadDataException($"it holds no readable record. The first fault is on {_current.FirstCorrupt}"));
         if (_current.FirstCorrupt is not null)
             _warnings.Add("corrupt records", path, $"{_current.FirstCorrupt}. {options.Records.FateOfCorrupt}");

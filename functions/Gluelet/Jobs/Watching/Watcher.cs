@@ -1,0 +1,88 @@
+using Gluelet.Storage;
+using Gluelet.Tables;
+using Gluelet.Tables.State;
+
+namespace Gluelet.Jobs.Watching;
+
+/// <summary>Follows a job's source. The bookmark decides what is new; what is remembered here only spares asking it, so an idle poll is one listing of the source.</summary>
+internal sealed class Watcher
+{
+    /// <summary>From this many new objects on, listing the bookmark is likely cheaper than asking it about each.</summary>
+    private const int ManyObjects = 1000;
+
+    private readonly Job _job;
+    private readonly JobEnvironment _environment;
+    private readonly IConverter _converter;
+    private readonly SettledFiles _settled;
+    private readonly HashSet<string> _awaitedPaths = [];
+
+    /// <summary>By path, the version that was last read, found in the bookmark, or reported as bad.</summary>
+    private Dictionary<string, StoredObject> _done = [];
+    private bool _needsRepair = true;
+
+    /// <exception cref="InvalidJobException">The job keeps no checkpoint.</exception>
+    public Watcher(Job job, JobEnvironment environment, TimeSpan settleTime, IConverter converter)
+    {
+        job.RequireCheckpoint("watch");
+        (_job, _environment, _converter, _settled) = (job, environment, converter, new(settleTime, environment.Clock));
+    }
+
+    /// <summary>Reads what has become ready. Null if there was nothing. After an exception, the next call takes up the same objects.</summary>
+    /// <param name="warn">Gets what should not wait for the result.</param>
+    public async Task<RunResult?> PollAsync(Action<string> warn, CancellationToken cancel)
+    {
+        List<StoredObject> listed = await ListAsync(warn, cancel);
+        List<StoredObject> ready = _settled.Ready(listed.FindAll(source => _done.GetValueOrDefault(source.Path)?.Version != source.Version));
+        if (_done.Count > 2 * listed.Count)
+            _done = listed.Where(source => _done.ContainsKey(source.Path)).ToDictionary(source => source.Path, source => _done[source.Path]);
+        if (ready.Count == 0)
+            return null;
+
+        await WarnOfChangesAsync(ready, warn, cancel);
+        RunResult result = await ReadAsync(ready, cancel);
+        foreach (StoredObject source in ready.Except(result.Deferred))
+            _done[source.Path] = source;
+        return result;
+    }
+
+    private async Task<List<StoredObject>> ListAsync(Action<string> warn, CancellationToken cancel)
+    {
+        await _job.Source.PrepareAsync(_environment, cancel);
+        ISourceSelection selection = _job.Source.Selection;
+        if (selection is SourceSelection paths)
+        {
+            foreach (SourceSelectionPath path in paths.Paths.Where(path => path.IsMissing && _awaitedPaths.Add($"{path}")))
+                warn($"the source {path} does not exist. Waiting for it");
+            selection = paths with { IgnoresMissingPaths = true };
+        }
+
+        return [.. (await selection.ListAsync(_environment.Store, cancel)).Where(source => source.Size > 0 && !SettledFiles.IsTemporary(source.Path))];
+    }
+
+    private async Task WarnOfChangesAsync(List<StoredObject> ready, Action<string> warn, CancellationToken cancel)
+    {
+        TableState state = _environment.StateOf(_job.Target, cancel);
+        foreach (StoredObject source in ready)
+        {
+            if (_done.GetValueOrDefault(source.Path) is StoredObject earlier && await state.ReadClaimAsync(_job.Name, earlier.Id) is not null)
+            {
+                warn($"{source.Path} changed after it was read ({earlier.Size:N0} bytes then, {source.Size:N0} now). It is read again whole, so the rows that it "
+                    + "still holds from before will be IN THE TABLE TWICE. Write each file under a temporary name and rename it, or raise --settle");
+            }
+
+            _done.Remove(source.Path);
+        }
+    }
+
+    private async Task<RunResult> ReadAsync(List<StoredObject> ready, CancellationToken cancel)
+    {
+        // With only these objects as its source, a run cannot go on to a newer version, which may be half written.
+        Job job = _job with { Source = _job.Source with { Selection = new GivenObjects(ready) } };
+        JobRunner runner = new(job, _environment, _converter);
+        bool runsWhole = _needsRepair || ready.Count >= ManyObjects || job.Source is not { BoundedFiles: null, BoundedBytes: null };
+        _needsRepair = true;
+        RunResult result = runsWhole ? await runner.RunAsync(null, cancel) : await runner.IngestAsync(ready, null, cancel);
+        _needsRepair = false;
+        return result;
+    }
+}
