@@ -52,6 +52,9 @@ internal sealed class Database : IDisposable
         try
         {
             database.Execute("SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; SET default_null_order = 'nulls_first_on_asc_last_on_desc'");
+
+            // That rewrite turns the usual way to de-duplicate, row_number() = 1, into an aggregate that cannot spill.
+            database.Execute("SET disabled_optimizers = 'top_n_window_elimination'");
             return database;
         }
         catch
