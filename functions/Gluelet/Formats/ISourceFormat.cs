@@ -40,6 +40,9 @@ internal sealed record ReadRequest(IObjectStore Store, IReadOnlyList<StoredObjec
     /// <summary>Whether a field of mixed kinds has <see cref="DataType.Choices"/>.</summary>
     public bool KeepsChoices { get; init; }
 
+    /// <summary>Keys that differ only in case or punctuation, but to which the table has given columns of their own.</summary>
+    public IReadOnlySet<string> SeparateKeys { get; init; } = new HashSet<string>();
+
     /// <summary>These are never left out for want of a type.</summary>
     public IReadOnlyList<string> PartitionKeys { get; init; } = [];
 

@@ -44,7 +44,7 @@ internal sealed class SourceRows(Source source, IReadOnlyList<StoredObject> obje
         }
     }
 
-    private ReadResult Pass(StructType? schema, IRowSink sink) => new TransformChain(source.Format, [], environment).Read(
+    private ReadResult Pass(StructType? schema, IRowSink sink) => new TransformChain(source.Format, []).Read(
         new(environment.Store, _objects, environment.Budget, cancel) { TableSchema = schema, FailsFast = source.FailsFast, Sql = environment.Sql }, sink);
 
     private sealed class EnoughException : Exception;

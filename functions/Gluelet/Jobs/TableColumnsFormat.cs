@@ -6,7 +6,7 @@ using Gluelet.Transforms;
 namespace Gluelet.Jobs;
 
 /// <summary>Gives files that carry a schema of their own, as Parquet does, the columns and types of their table.</summary>
-internal sealed class TableColumnsFormat(ISourceFormat inner, StructType columns, JobEnvironment environment) : ISourceFormat
+internal sealed class TableColumnsFormat(ISourceFormat inner, StructType columns) : ISourceFormat
 {
     public bool UsesModifiedTime => inner.UsesModifiedTime;
 
@@ -14,7 +14,7 @@ internal sealed class TableColumnsFormat(ISourceFormat inner, StructType columns
 
     public RecordOptions Records => inner.Records;
 
-    public ReadResult Read(ReadRequest request, IRowSink sink) => new TransformChain(inner, [new Projection(columns)], environment)
+    public ReadResult Read(ReadRequest request, IRowSink sink) => new TransformChain(inner, [new Projection(columns)])
         .Read(request with { TableSchema = columns, Names = ColumnNames.Catalog, Evolution = SchemaEvolution.AddNewColumns }, sink);
 
     private sealed class Projection(StructType columns) : ColumnTransform(label: "")

@@ -71,7 +71,7 @@ internal sealed class TableFormat
     public ISourceFormat Create(OptionSet options, string baseFolder, JobEnvironment environment)
     {
         if (Name == "parquet" && options.Parsed("schema", SchemaText.Parse) is StructType columns)
-            return new TableColumnsFormat(SourceFormats.Parse(Name, options, baseFolder), columns, environment);
+            return new TableColumnsFormat(SourceFormats.Parse(Name, options, baseFolder), columns);
         if (Name != "json")
             return SourceFormats.Parse(Name, options, baseFolder);
 

@@ -1,6 +1,5 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
-using Gluelet.Jobs;
 using Gluelet.Time;
 
 namespace Gluelet.Transforms;
@@ -23,7 +22,7 @@ internal interface IStep : IRowSink, IDisposable
 
 /// <param name="Request">As the caller made it, with the table's schema.</param>
 /// <param name="Records">The source's options, which name the safety columns.</param>
-internal sealed record TransformContext(JobEnvironment Environment, ReadRequest Request, RecordOptions Records)
+internal sealed record TransformContext(ReadRequest Request, RecordOptions Records)
 {
     /// <summary>Add to it in <see cref="IStep.Complete"/>.</summary>
     public List<string> Warnings { get; } = [];

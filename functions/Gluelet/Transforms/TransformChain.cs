@@ -1,13 +1,12 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
-using Gluelet.Jobs;
 using Gluelet.Schemas;
 using Gluelet.Storage;
 
 namespace Gluelet.Transforms;
 
 /// <summary>Reads a format's objects through transforms into any sink, with the names and types that a request asks for.</summary>
-internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransform> transforms, JobEnvironment environment)
+internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransform> transforms)
 {
     /// <summary>Blocks, as <see cref="ISourceFormat.Read"/> does. The result has the schema and the number of the rows that the sink got.</summary>
     public ReadResult Read(ReadRequest request, IRowSink sink)
@@ -26,7 +25,7 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
                 return Pass(request, sink, hasRescueColumn: true);
             }
         }
-        catch (TransformException wrong) 
+        catch (TransformException wrong)
         {
             // Each object is tried alone, so that one of the wrong shape does not hold up the others.
             SourceFailure[] failures = request.Sources is [StoredObject only] ? [Blame(only, wrong)] : [.. request.Sources.SelectMany(source => FailuresOf(source, request))];
@@ -38,6 +37,15 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
 
     private static SourceFailure Blame(StoredObject source, TransformException wrong) => new(source, new BadDataException(wrong.Message, wrong));
 
+    private static IEnumerable<string> SeparateKeysOf(DataType? type) => type switch
+    {
+        StructType row => row.Fields.Select(field => field.Spelling ?? field.Name).GroupBy(ColumnNames.Verbatim.Fold).Where(alike => alike.Count() > 1).SelectMany(alike => alike)
+            .Concat(row.Fields.SelectMany(field => SeparateKeysOf(field.Type))),
+        ArrayType array => SeparateKeysOf(array.Element),
+        MapType map => SeparateKeysOf(map.Value),
+        _ => [],
+    };
+
     private string RescuedName(ReadRequest request) => request.Names.NameFor(format.Records.RescuedColumn);
 
     private IReadOnlyList<SourceFailure> FailuresOf(StoredObject source, ReadRequest request)
@@ -47,7 +55,7 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
             // What follows a step that needs all the rows says nothing about one object.
             ITransform[] leading = [.. transforms.TakeWhile(transform => transform is ColumnTransform)];
             ReadRequest alone = request with { Sources = [source], TableSchema = leading.Length == transforms.Count ? request.TableSchema : null };
-            return new TransformChain(format, leading, environment).Pass(alone, sink: null, hasRescueColumn: true).Failures;
+            return new TransformChain(format, leading).Pass(alone, sink: null, hasRescueColumn: true).Failures;
         }
         catch (TransformException wrong)
         {
@@ -57,7 +65,7 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
 
     private ReadResult Pass(ReadRequest request, IRowSink? sink, bool hasRescueColumn)
     {
-        TransformContext context = new(environment, request, format.Records) { HasRescueColumn = hasRescueColumn };
+        TransformContext context = new(request, format.Records) { HasRescueColumn = hasRescueColumn };
         RowTally tally = new(sink, RescuedName(request));
         List<IStep> steps = [new TableFit().Open(tally, context)];
         try
@@ -73,6 +81,7 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
                 PartitionKeys = [],
                 Evolution = SchemaEvolution.AddNewColumns,
                 MarksUntypedFields = true,
+                SeparateKeys = SeparateKeysOf(request.TableSchema).ToHashSet(),
                 // Whole numbers that were widened to doubles could not be given back exactly to a table's bigint.
                 KeepsChoices = request.TableSchema is not null || transforms.Any(transform => transform.NeedsChoices),
             };

@@ -67,7 +67,7 @@ public sealed class EngineTests : IDisposable
     [Fact]
     public async Task The_example_in_the_README_is_this_code_and_runs()
     {
-        string root = AppContext.BaseDirectory[..AppContext.BaseDirectory.LastIndexOf("artifacts", StringComparison.Ordinal)];
+        string root = Repository.Root;
         string example = File.ReadAllText(root + "README.md").Split("```csharp\n")[1].Split("```")[0];
         Assert.Contains(Compact(example), Compact(File.ReadAllText(root + "tests/Gluelet.Tests/Api/EngineTests.cs")));
         Environment.SetEnvironmentVariable("LAKE", _folder.Path);

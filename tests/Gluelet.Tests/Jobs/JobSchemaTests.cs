@@ -12,7 +12,7 @@ public class JobSchemaTests
 {
     private const string Nonsense = "?!";
 
-    private static readonly string s_docs = AppContext.BaseDirectory[..AppContext.BaseDirectory.LastIndexOf("artifacts", StringComparison.Ordinal)] + "docs/";
+    private static readonly string s_docs = Repository.Root + "docs/";
 
     /// <summary>Other sources than files, each with the least that it needs.</summary>
     private static readonly string[] s_otherSources = ["{'database':'d','table_name':'t'}", "{'connection_type':'kinesis','connection_options':{'streamName':'s'}}"];
@@ -105,7 +105,7 @@ public class JobSchemaTests
         foreach (JsonObject job in jobs)
         {
             foreach (string name in (Refusal(With(job, [.. place, Nonsense], 0))?.KnownOptions ?? []).Where(name => !properties.ContainsKey(name)))
-                properties[name] = name == "type" ? new JsonObject() : Option(Refusal(With(job, [.. place, name], Nonsense))?.Message ?? "", Meaning(name, pages));
+                properties[name] = name == "type" ? new JsonObject() : Option(Refusal(With(job, [.. place, name], Nonsense))?.Message ?? "", Meaning(name, pages, place is ["target", ..]));
         }
         Assert.NotEmpty(properties);
         // Names ignore case, which a schema cannot say. This one is spelt both ways in Glue's and Spark's own docs.
@@ -127,7 +127,8 @@ public class JobSchemaTests
         return option;
     }
 
-    private static string Meaning(string name, string[] pages) => pages.Select(page => $"{s_docs}{page}.md").Where(File.Exists).SelectMany(File.ReadLines)
+    private static string Meaning(string name, string[] pages, bool isTarget) => pages.Select(page => $"{s_docs}{page}.md").Where(File.Exists)
+        .SelectMany(page => File.ReadLines(page).SkipWhile(line => isTarget && page.EndsWith("jobs.md", StringComparison.Ordinal) && line != "## Target"))
         .Select(line => line.Split(" | ")).Where(cells => cells.Length > 1 && cells[0].Contains($"`{name}`"))
-        .Select(cells => Regex.Replace(cells[^1].TrimEnd('|', ' '), @"\[([^\]]+)\]\([^)]+\)", "$1")).FirstOrDefault();
+        .Select(cells => Regex.Replace(cells[^1].Trim('|', ' '), @"\[([^\]]+)\]\([^)]+\)", "$1")).FirstOrDefault();
 }

@@ -48,11 +48,11 @@ public class StoredFormatTests
     public void An_overwrite_writes_its_record_and_its_claims_within_its_turn()
     {
         const string Storage = """
-            {"classification":"parquet","compression":"snappy","inputFormat":"org.apache.hadoop.hive.ql.io.parquet.MapredParquetInputFormat","outputFormat":"org.apache.hadoop.hive.ql.io.parquet.MapredParquetOutputFormat","serDe":"org.apache.hadoop.hive.ql.io.parquet.serde.ParquetHiveSerDe","serDeParameters":{"serialization.format":"1"}}
+            {"classification":"parquet","compression":"snappy","inputFormat":"org.apache.hadoop.hive.ql.io.parquet.MapredParquetInputFormat","outputFormat":"org.apache.hadoop.hive.ql.io.parquet.MapredParquetOutputFormat","serDe":"org.apache.hadoop.hive.ql.io.parquet.serde.ParquetHiveSerDe","serDeParameters":{"serialization.format":"1"},"tableParameters":{}}
             """;
         const string Table = """{"database":"shop","name":"orders"}""";
         const string Rewrite = $$"""
-            {"number":1,"removed":["day=z/old"],"schema":{{Schema}},"replacesSchema":true,"replacesPartitions":true,"table":{{Table}},"updatesCatalog":true,"keepsColumns":false,"partitionKeys":["day"],"storage":{{Storage}}}
+            {"number":1,"removed":["day=z/old"],"schema":{{Schema}},"replacesSchema":true,"replacesPartitions":true,"table":{{Table}},"updatesCatalog":true,"keepsColumns":false,"partitionKeys":["day"],"storage":{{Storage}},"bucketing":null}
             """;
         _world.Put(World.Lake + "day=z/old", "rows");
 

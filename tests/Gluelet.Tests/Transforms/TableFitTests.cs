@@ -11,6 +11,14 @@ public sealed class TableFitTests : IDisposable
 
     public void Dispose() => _bench.Dispose();
 
+    [Fact]
+    public async Task Spellings_that_the_table_keeps_apart_stay_apart_where_they_do_not_meet()
+    {
+        await _bench.RunAsync("{'id':0,'s':{'e':'a','E':1}}");
+        await _bench.RunAsync("{'id':1,'s':{'E':2}}\n{'id':2,'s':{'e':'b'}}");
+        Assert.Equal(["a 1", "2", "b"], DuckDb.Texts($"SELECT concat_ws(' ', s.e, s.e_1) FROM {_bench.Scan} ORDER BY id"));
+    }
+
     [Theory]
     [InlineData("bigint", "'12'", "12")]
     [InlineData("bigint", "10.0", "10")]

@@ -118,7 +118,7 @@ internal sealed class SchemaSurvey(JsonOptions options, ReadRequest request)
         {
             Member? member = members.SpeltAs(key) ?? members.AlikeTo(key);
             bool meetsAnother = member is not null && claims.TryGetValue(member, out (string Key, int) claim) && claim.Key != key;
-            if (member is null || meetsAnother)
+            if (member is null || meetsAnother || (member.Key != key && request.SeparateKeys.Contains(key)))
             {
                 if (members.Unknown != UnknownKeys.Infer)
                     continue;
