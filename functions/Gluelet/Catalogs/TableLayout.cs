@@ -17,5 +17,7 @@ internal sealed record TableLayout(TableName? Name, string Folder, IReadOnlyList
     /// <summary>The table that gets the partitions, if any does.</summary>
     public TableName? Registered => UpdatesCatalog ? Name : null;
 
+    public bool IsDelta => Storage.Classification == StorageFormat.Delta;
+
     public bool HasKeys(IEnumerable<string> keys) => PartitionKeys.SequenceEqual(keys, StringComparer.OrdinalIgnoreCase);
 }

@@ -66,6 +66,9 @@ internal interface IFileWriter
     /// <summary>The memory that it holds until the file ends.</summary>
     long HeldBytes { get; }
 
+    /// <summary>What a table's log is to say of the finished file's values.</summary>
+    string? Statistics => null;
+
     Task WriteGroupAsync(IReadOnlyList<Fragment> fragments);
 
     /// <summary>Writes the file's end. The caller completes the upload.</summary>

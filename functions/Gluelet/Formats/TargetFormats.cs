@@ -8,7 +8,7 @@ namespace Gluelet.Formats;
 
 internal static class TargetFormats
 {
-    private static readonly string[] s_names = ["parquet", "glueparquet", "json", "csv", "text"];
+    private static readonly string[] s_names = ["parquet", "glueparquet", "delta", "json", "csv", "text"];
 
     /// <param name="forTable">Refuses what Athena could not read.</param>
     /// <exception cref="InvalidJobException">The format or one of its options is unknown or wrong.</exception>
@@ -16,7 +16,7 @@ internal static class TargetFormats
     {
         ITargetFormat parsed = format.ToLowerInvariant() switch
         {
-            "parquet" or "glueparquet" => new ParquetFormat(ParquetOptions.Parse(formatOptions)),
+            "parquet" or "glueparquet" or "delta" => new ParquetFormat(ParquetOptions.Parse(formatOptions)),
             "json" => new JsonTarget(formatOptions, forTable),
             "csv" => new CsvTarget(formatOptions, forTable),
             "text" => new TextTarget(formatOptions, forTable),

@@ -16,7 +16,7 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
         ReadRequest request = new(environment.Store, sources, environment.Budget, cancel)
         {
             TableSchema = tableSchema,
-            Names = target.Table is null ? ColumnNames.Verbatim : ColumnNames.Catalog,
+            Names = target.Names,
             DefersUntypedFields = target.Table is not null,
             PartitionKeys = target.PartitionKeys,
             Evolution = target is { KeepsCatalogColumns: true, Evolution: SchemaEvolution.AddNewColumns } ? SchemaEvolution.Rescue : target.Evolution,

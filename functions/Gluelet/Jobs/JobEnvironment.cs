@@ -17,7 +17,7 @@ internal sealed record JobEnvironment(IObjectStore Store, Func<CatalogKind, ICat
 
     public ICatalog CatalogOf(Target target) => Catalogs(CatalogKinds.For(target.Folder));
 
-    public TableState StateOf(Target target, CancellationToken cancel) => new(target.Folder, Store, () => CatalogOf(target), Clock, cancel);
+    public TableState StateOf(Target target, CancellationToken cancel) => new(target.Folder, Store, () => CatalogOf(target), Clock, cancel) { Sql = Sql, Budget = Budget };
 
     public Bookmark BookmarkOf(Job job, CancellationToken cancel) => new(StateOf(job.Target, cancel), job.Name);
 }

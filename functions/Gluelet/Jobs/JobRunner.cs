@@ -25,7 +25,7 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
             await AppendNewAsync(run, new(job.Source, environment.Clock, deadline));
         else
             await new RewriteRun(run).RunAsync();
-        return run.Tally.ToResult();
+        return await run.EndAsync(deadline);
     }
 
     /// <summary>
@@ -40,7 +40,7 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
             await new AppendRun(run, _memory).IngestAsync(sources, new(job.Source, environment.Clock, deadline));
         else if ((job.Target.Mode == SaveMode.Overwrite ? sources : await run.WithoutHeldAsync(sources, cancel)).Count > 0)
             return await RunAsync(deadline, cancel);
-        return run.Tally.ToResult();
+        return await run.EndAsync(deadline);
     }
 
     private RunContext Start(CancellationToken cancel) => new(job, environment.StateOf(job.Target, cancel), converter);

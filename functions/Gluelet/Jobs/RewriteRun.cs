@@ -36,7 +36,7 @@ internal sealed class RewriteRun(RunContext run)
     {
         TableState state = run.State;
         Turn seen = await new Settler(state).AwaitRewriteAsync();
-        if (Target.Mode != SaveMode.Overwrite && await state.ListData(state.Folder).AnyAsync(state.Cancel))
+        if (Target.Mode != SaveMode.Overwrite && await RewriteCommit.HoldsDataAsync(state, Target))
             return RewriteOutcome.TableExists;
 
         List<StoredObject> sources = await run.ListSourcesAsync();
@@ -45,6 +45,8 @@ internal sealed class RewriteRun(RunContext run)
 
         bool replaces = RewriteCommit.ReplacesSchema(Target);
         SchemaSnapshot current = await new SchemaKeeper(state, Target.Layout).ReadAsync(replaces);
+        if (current.Log is not null)
+            Tables.Delta.DeltaOverwrite.RequireAllowed(state, current.Log);
         StructType? basis = replaces ? null : current.Schema;
         while (sources.Count > 0)
         {

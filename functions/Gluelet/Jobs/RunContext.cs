@@ -49,12 +49,28 @@ internal sealed class RunContext(Job job, TableState state, IConverter converter
     {
         SchemaKeeper keeper = new(state, job.Target.Layout);
         SchemaSnapshot current = await keeper.ReadAsync();
-        if (job.Target.Layout.Registered is null || (current.Table is not null && current.Table.Parameter(CatalogTable.RestoringParameter) is null))
+        if (current is { Log.Exists: true, Table: null } && job.Target.Layout.Registered is TableName name)
+            await Tables.Delta.DeltaCatalog.RegisterAsync(state, name, job.Target.IsManaged);
+        if (job.Target.IsDelta || job.Target.Layout.Registered is null || (current.Table is not null && current.Table.Parameter(CatalogTable.RestoringParameter) is null))
             return current;
         if (await new TableRestorer(state, job.Target.Layout, job.Name).RunAsync(current.Table) is not string warning)
             return current;
         Tally.Warn(warning);
         return await keeper.ReadAsync();
+    }
+
+    /// <summary>Ends the call. A Delta table that got files gets a checkpoint too, if one is due and there is time.</summary>
+    public async Task<RunResult> EndAsync(DateTimeOffset? deadline)
+    {
+        if (job.Target.IsDelta && Tally.ToResult().FilesWritten > 0)
+        {
+            using CancellationTokenSource timer = GroupPlanner.StartTimer(state.Clock, deadline);
+            using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(timer.Token, state.Cancel);
+            if (await Tables.Delta.DeltaCheckpointer.TryRunAsync(state with { Cancel = either.Token }) is string warning)
+                Tally.Warn(warning);
+        }
+
+        return Tally.ToResult();
     }
 
     public IReadOnlyList<StoredObject> ToBookmark(IReadOnlyList<StoredObject> sources) => job.Bookmark == BookmarkMode.Enable ? sources : [];

@@ -70,7 +70,7 @@ internal sealed class TableUpkeep(JobEnvironment environment, CatalogKind kind, 
         }
     }
 
-    private TableState StateOf(string folder) => new(folder, environment.Store, () => _catalog, environment.Clock, cancel);
+    private TableState StateOf(string folder) => new(folder, environment.Store, () => _catalog, environment.Clock, cancel) { Sql = environment.Sql, Budget = environment.Budget };
 
     private async Task<CatalogTable?> FindSharerAsync(CatalogTable table, string folder)
     {

@@ -12,7 +12,12 @@ internal sealed class ColumnNames
 
     private readonly bool _forCatalog;
 
-    private ColumnNames(bool forCatalog) => _forCatalog = forCatalog;
+    private readonly string _forbidden;
+
+    private ColumnNames(bool forCatalog, string forbidden = "") => (_forCatalog, _forbidden) = (forCatalog, forbidden);
+
+    /// <summary>As the source spells them, with an underscore for each character that Delta forbids without column mapping.</summary>
+    public static ColumnNames Delta { get; } = new(forCatalog: false, " ,;{}()\n\t=");
 
     /// <summary>Names stay as the source spells them.</summary>
     public static ColumnNames Verbatim { get; } = new(forCatalog: false);
@@ -22,10 +27,10 @@ internal sealed class ColumnNames
 
     public static bool IsWordCharacter(char c) => c == '_' || IsWord(char.GetUnicodeCategory(c)) || char.IsSurrogate(c);
 
-    public string NameFor(string key) => _forCatalog ? Sanitise(key) : key;
+    public string NameFor(string key) => _forCatalog ? Sanitise(key) : _forbidden.Aggregate(key, (name, c) => name.Replace(c, '_'));
 
     /// <summary>Keys with the same fold share a column, unless they meet in one object.</summary>
-    public string Fold(string key) => _forCatalog ? Sanitise(key) : key.ToLowerInvariant();
+    public string Fold(string key) => _forCatalog ? Sanitise(key) : NameFor(key).ToLowerInvariant();
 
     /// <summary>The name for a key, with the first suffix that no name in <paramref name="taken"/> has; it joins them.</summary>
     public string UniqueNameFor(string key, HashSet<string> taken)

@@ -2,6 +2,8 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Tables.Delta;
+using Gluelet.Tables.Delta.Log;
 using Gluelet.Tables.State;
 
 namespace Gluelet.Tables;
@@ -9,6 +11,9 @@ namespace Gluelet.Tables;
 /// <summary>A table's columns and partition keys at one moment. The schema is null while it has none.</summary>
 internal sealed record SchemaSnapshot(StructType? Schema, CatalogTable? Table = null, StateFile? File = null)
 {
+    /// <summary>Null unless it is a Delta table.</summary>
+    public DeltaHead? Log { get; init; }
+
     /// <summary>The last run that replaced the schema.</summary>
     public string? ReplacedBy => Table?.Parameter(CatalogTable.RewriteParameter) ?? File?.Content.TextAt("rewrite");
 }
@@ -21,6 +26,8 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
     /// <param name="toReplace">A folder whose data and schema are all replaced may take other partition keys.</param>
     public async Task<SchemaSnapshot> ReadAsync(bool toReplace = false)
     {
+        if (layout.IsDelta)
+            return await DeltaSchema.ReadAsync(state, layout, toReplace);
         if (layout.Name is not null && await CatalogTable.GetAsync(state.Catalog(), layout.Name, state.Cancel) is CatalogTable table)
         {
             table.RequireFits(layout);
@@ -29,6 +36,8 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
 
         if (layout.Registered is not null || await state.ReadAsync(state.SchemaPath) is not StateFile file)
             return new(Schema: null);
+        if (file.Content.ContainsKey(DeltaSchema.VersionMember))
+            throw new InvalidJobException($"{Printable.Escape(layout.Folder)} is a Delta table, but the job writes {layout.Storage.Classification}. Change the job's format to delta, or its path.");
         string[] keys = file.Content.TextsAt("partitionKeys");
         if (!toReplace && !layout.HasKeys(keys))
         {
@@ -71,7 +80,9 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
     /// <summary>Throws now whatever saving this schema would throw after a commit.</summary>
     public void RequireStorable(SchemaSnapshot current, StructType schema, bool replaces)
     {
-        if (layout.Registered is not null && !IsFixed(current))
+        if (layout is { IsDelta: true, Registered: TableName name })
+            DeltaCatalog.InputFor(current.Table, name, layout.Folder, schema, layout.IsManaged);
+        else if (layout.Registered is not null && !IsFixed(current))
             TableInputs.WithSchema(current.Table, layout, schema, replaces);
     }
 
@@ -82,7 +93,7 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
         {
             // The turn is checked after the read, so a write that comes too late fails on the version.
             SchemaSnapshot current = await ReadAsync(toReplace: true);
-            if (current.ReplacedBy == run || (current.Table is not null && !layout.UpdatesCatalog) || !await state.HoldsTurnAsync(run))
+            if (current.ReplacedBy == run || (current is { Table: not null, Log: null } && !layout.UpdatesCatalog) || !await state.HoldsTurnAsync(run))
                 return;
 
             // An append that this rewrite aborted may yet have added a column of another type. It holds no rows, so it gives way.
@@ -105,11 +116,11 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
 
     private static SchemaSnapshot Of(CatalogTable table) => new(table.Schema.Fields.Count > 0 ? table.Schema : null, table);
 
-    private bool IsFixed(SchemaSnapshot current) => current.Table is not null && (layout.KeepsColumns || !layout.UpdatesCatalog);
+    private bool IsFixed(SchemaSnapshot current) => current is { Table: not null, Log: null } && (layout.KeepsColumns || !layout.UpdatesCatalog);
 
     private async Task<SchemaSnapshot?> TrySaveAsync(SchemaSnapshot current, StructType schema, string? replacedBy)
     {
-        if (layout.Registered is not TableName name)
+        if (layout.Registered is not TableName name || layout.IsDelta)
         {
             // A store's version is a digest of the content. The revision keeps an old one from coming back.
             JsonObject content = new()
@@ -119,7 +130,13 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
                 ["partitionKeys"] = layout.PartitionKeys.ToJsonArray(),
                 ["schema"] = SparkSchemaJson.Write(schema),
             };
-            return await state.TryWriteAsync(state.SchemaPath, content, current.File?.Version) ? new(schema) : null;
+            if (current.Log is not null)
+            {
+                RequireStorable(current, schema, replaces: true);
+                content[DeltaSchema.VersionMember] = current.Log.Version;
+            }
+
+            return await state.TryWriteAsync(state.SchemaPath, content, current.File?.Version) ? new(schema, current.Log is null ? null : current.Table) { Log = current.Log } : null;
         }
 
         JsonObject input = TableInputs.WithSchema(current.Table, layout, schema, replaces: replacedBy is not null);

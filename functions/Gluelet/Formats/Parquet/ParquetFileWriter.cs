@@ -17,6 +17,8 @@ internal sealed class ParquetFileWriter(ParquetFileSchema schema, ChunkEncoderPo
 
     private readonly List<RowGroup> _groups = [];
 
+    public IReadOnlyList<RowGroup> Groups => _groups;
+
     public long Length { get; private set; }
 
     public long HeldBytes { get; private set; }

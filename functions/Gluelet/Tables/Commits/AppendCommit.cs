@@ -44,6 +44,8 @@ internal sealed class AppendCommit(TableState state, Target target, string job, 
             Result = await new SchemaKeeper(state, layout).TryGrowAsync(basis, conversion.Read.Schema, addsFreely);
             if (Result is null)
                 return false;
+            if (Result.Log is not null)
+                proposal = proposal with { Delta = Delta.DeltaChange.After(Result.Log, Result.Schema, layout) };
         }
 
         return await attempt.TryCommitAsync(proposal with { Time = state.Now, ColumnsRevision = Result?.Table?.ColumnsRevision ?? 0 }, Result?.Table);

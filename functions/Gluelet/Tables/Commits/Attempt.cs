@@ -104,7 +104,7 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
         bool fits = isS3 ? Encoding.UTF8.GetByteCount(StorePath.SplitS3(state.Folder + path).Key) <= MaxS3KeyBytes
             : path.Split('/').All(name => Encoding.UTF8.GetByteCount(name) <= MaxFileNameBytes);
         if (fits && file.PartitionValues.All(value => value.Length <= MaxPartitionValueLength))
-            return new(file.Path[(file.Path.StartsWith(StagingFolder, StringComparison.Ordinal) ? StagingFolder : state.Folder).Length..], path, file.PartitionValues, file.Rows, file.Bytes);
+            return new(file.Path[(file.Path.StartsWith(StagingFolder, StringComparison.Ordinal) ? StagingFolder : state.Folder).Length..], path, file.PartitionValues, file.Rows, file.Bytes, file.Statistics);
         throw new BadDataException($"the partition {Printable.Excerpt(file.Folder)} is too long: the limit is "
             + (isS3 ? $"{MaxS3KeyBytes:N0} bytes for a key on S3" : $"{MaxFileNameBytes} bytes for a folder's name") + ". Partition by a shorter value");
     }

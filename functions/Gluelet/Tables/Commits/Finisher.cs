@@ -11,7 +11,7 @@ internal sealed class Finisher(TableState state, RunRecord record)
 {
     private string MarkerPath => state.MarkerFolder + record.Run;
 
-    private IEnumerable<Partition> Partitions => record.Added.Where(file => file.Partition.Count > 0)
+    private IEnumerable<Partition> Partitions => record.Added.Where(file => file.Partition.Count > 0 && record.Delta is null)
         .Select(file => new Partition(file.Partition, state.Folder + StorePath.FolderOf(file.Path))).DistinctBy(partition => partition.Folder);
 
     public Task FinishAsync() => FinishAsync(isFirst: false, table: null);
@@ -22,6 +22,8 @@ internal sealed class Finisher(TableState state, RunRecord record)
     private async Task FinishAsync(bool isFirst, CatalogTable? table)
     {
         await Concurrently.ForEachAsync(record.Added, file => PublishAsync(file, isFirst));
+        if (record.Delta is not null)
+            await new Delta.DeltaCommit(state, record, record.Delta).FinishAsync(table);
         if (record.Rewrite is Rewrite rewrite)
             await FinishRewriteAsync(rewrite);
         else

@@ -3,6 +3,8 @@ using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Tables.Delta;
+using Gluelet.Tables.Delta.Log;
 using Gluelet.Tables.State;
 
 namespace Gluelet.Tables.Commits;
@@ -23,6 +25,10 @@ internal sealed class RewriteCommit(TableState state, Target target, Attempt att
         ? ReplacesAll(target) || target.Mode != SaveMode.Overwrite
         : ReplacesAll(target) && target is { UpdatesCatalog: true, KeepsCatalogColumns: false, Evolution: SchemaEvolution.AddNewColumns };
 
+    /// <summary>What errorifexists and ignore go by.</summary>
+    public static async Task<bool> HoldsDataAsync(TableState state, Target target) =>
+        (target.IsDelta && (await new DeltaLog(state).ReadHeadAsync()).Exists) || await state.ListData(state.Folder).AnyAsync(state.Cancel);
+
     /// <param name="seen">The turn that was over before the sources were listed. After a later one, they may be out of date.</param>
     public async Task<RewriteOutcome> TryCommitAsync(Turn seen, IReadOnlyList<StoredObject> bookmarked, StructType? basis, Conversion conversion)
     {
@@ -32,7 +38,7 @@ internal sealed class RewriteCommit(TableState state, Target target, Attempt att
         if (!await attempt.TryTakeTurnAsync(seen))
             return RewriteOutcome.StartAgain;
         await new Repair(state).SettleAllAsync(marker => marker.Run != attempt.Run);
-        if (target.Mode != SaveMode.Overwrite && await state.ListData(state.Folder).AnyAsync(state.Cancel))
+        if (target.Mode != SaveMode.Overwrite && await HoldsDataAsync(state, target))
             return RewriteOutcome.TableExists;
 
         bool replaces = ReplacesSchema(target);
@@ -47,10 +53,18 @@ internal sealed class RewriteCommit(TableState state, Target target, Attempt att
             keeper.RequireStorable(current, Schema, replaces);
         }
 
-        Rewrite rewrite = new(seen.Number + 1, await ListReplacedAsync(conversion.Files), layout, Schema)
+        if (current.Log is DeltaHead head && (head.Exists || Schema is not null))
+        {
+            if (head.Exists && target.Mode != SaveMode.Overwrite)
+                return RewriteOutcome.TableExists;
+            string[] removed = await DeltaOverwrite.ListRemovedAsync(state, head, ReplacesAll(target) ? null : conversion.Files);
+            proposal = proposal with { Delta = DeltaChange.After(head, Schema, layout) with { Removed = removed } };
+        }
+
+        Rewrite rewrite = new(seen.Number + 1, target.IsDelta ? [] : await ListReplacedAsync(conversion.Files), layout, Schema)
         {
             ReplacesSchema = replaces,
-            ReplacesPartitions = ReplacesAll(target),
+            ReplacesPartitions = ReplacesAll(target) && !target.IsDelta,
         };
         proposal = proposal with { Time = state.Now, ColumnsRevision = current.Table?.ColumnsRevision ?? 0, Rewrite = rewrite };
         return await attempt.TryCommitAsync(proposal, table: null) ? RewriteOutcome.Committed : RewriteOutcome.StartAgain;

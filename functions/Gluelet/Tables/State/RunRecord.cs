@@ -21,13 +21,15 @@ internal sealed record RunRecord(string Run, bool IsCommitted, DateTimeOffset Ti
     public long ColumnsRevision { get; init; }
 
     public Rewrite? Rewrite { get; init; }
+
+    public Delta.DeltaChange? Delta { get; init; }
 }
 
 internal sealed record RecordedSource(string Id, string Path, JsonNode? Link = null);
 
 /// <param name="Staged">Its name in the run's staging folder, or a path that starts with <see cref="TableState.WideningPrefix"/>.</param>
 /// <param name="Path">Below the table's folder.</param>
-internal sealed record AddedFile(string Staged, string Path, IReadOnlyList<string> Partition, long Rows, long Bytes);
+internal sealed record AddedFile(string Staged, string Path, IReadOnlyList<string> Partition, long Rows, long Bytes, string? Statistics = null);
 
 /// <param name="Removed">Paths below the table's folder.</param>
 /// <param name="Schema">The table's schema afterwards, or null to leave it.</param>

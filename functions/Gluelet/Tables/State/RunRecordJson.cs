@@ -20,6 +20,8 @@ internal static class RunRecordJson
         json["columnsRevision"] = record.ColumnsRevision;
         if (record.Rewrite is not null)
             json["rewrite"] = Write(record.Rewrite);
+        if (record.Delta is not null)
+            json["delta"] = record.Delta.ToJson();
         return json;
     }
 
@@ -36,14 +38,20 @@ internal static class RunRecordJson
             Table = ReadName(json["table"]),
             ColumnsRevision = json.NumberAt("columnsRevision") ?? 0,
             Rewrite = json["rewrite"] is JsonNode rewrite ? ReadRewrite(rewrite, folder) : null,
+            Delta = json["delta"] is JsonNode delta ? Delta.DeltaChange.Read(delta) : null,
         };
     }
 
-    private static JsonObject Write(AddedFile file) =>
-        new() { ["staged"] = file.Staged, ["path"] = file.Path, ["partition"] = file.Partition.ToJsonArray(), ["rows"] = file.Rows, ["bytes"] = file.Bytes };
+    private static JsonObject Write(AddedFile file)
+    {
+        JsonObject json = new() { ["staged"] = file.Staged, ["path"] = file.Path, ["partition"] = file.Partition.ToJsonArray(), ["rows"] = file.Rows, ["bytes"] = file.Bytes };
+        if (file.Statistics is not null)
+            json["stats"] = file.Statistics;
+        return json;
+    }
 
     private static AddedFile ReadFile(JsonNode file) =>
-        new(Inside(Text(file, "staged")), Inside(Text(file, "path")), file.TextsAt("partition"), file.NumberAt("rows") ?? 0, file.NumberAt("bytes") ?? 0);
+        new(Inside(Text(file, "staged")), Inside(Text(file, "path")), file.TextsAt("partition"), file.NumberAt("rows") ?? 0, file.NumberAt("bytes") ?? 0, file.TextAt("stats"));
 
     private static JsonObject Write(RecordedSource source) => source.Link is null
         ? new() { ["id"] = source.Id, ["path"] = source.Path }

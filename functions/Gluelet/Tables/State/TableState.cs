@@ -14,6 +14,11 @@ internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatal
     /// <summary>For what must not stop half way: finishing a commit, and clearing up.</summary>
     public TableState Uncancelled => this with { Cancel = CancellationToken.None };
 
+    /// <summary>With <see cref="Budget"/>, what reading a Delta checkpoint takes.</summary>
+    public Formats.ISqlEngine? Sql { get; init; }
+
+    public Execution.MemoryBudget Budget { get; init; } = Execution.MemoryBudget.Default;
+
     public DateTimeOffset Now => Clock.GetUtcNow();
 
     public string MarkerFolder => $"{Root}pending/";
@@ -21,6 +26,10 @@ internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatal
     public string StagingRoot => $"{Root}staging/";
 
     public string SchemaPath => $"{Root}schema.json";
+
+    public string DeltaHintPath => $"{Root}delta.json";
+
+    public string DeltaSweptPath => $"{Root}delta-swept.json";
 
     public string DroppedTablePath => $"{Root}dropped-table.json";
 
@@ -71,6 +80,13 @@ internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatal
 
     /// <summary>The result is a commit if the run got there first.</summary>
     public Task<RunRecord> AbortAsync(string run) => DecideAsync(new(run, IsCommitted: false, Now));
+
+    /// <summary>Turns a commit into an abort. It is only for one that every finisher will find it impossible to carry out.</summary>
+    public async Task RevokeAsync(string run)
+    {
+        if (await ReadAsync(RecordPath(run)) is StateFile file && file.Content.TextAt("outcome") == "committed")
+            await TryWriteAsync(RecordPath(run), RunRecordJson.Write(new(run, IsCommitted: false, Now)), file.Version);
+    }
 
     public async Task<Turn> ReadTurnAsync() => await ReadAsync(TurnPath) is StateFile file
         ? new(file.Content.NumberAt("number") ?? 0, file.Content["run"] is null ? null : file.As(RunId.Read), file.Version)

@@ -73,7 +73,7 @@ internal sealed class FileLane(IFileSchema schema, IObjectStore store, StagedFil
             return;
         await _file.Writer.EndAsync();
         await _file.Upload.CompleteAsync();
-        files.Complete(_file.Number, _file.Rows, _file.Writer.Length);
+        files.Complete(_file.Number, _file.Rows, _file.Writer.Length, _file.Writer.Statistics);
         await ReleaseFileAsync();
     }
 

@@ -1,0 +1,101 @@
+using System.Text.Json.Nodes;
+using Gluelet.Schemas;
+using Gluelet.Tables.Delta.Log;
+using Gluelet.Tables.State;
+using Gluelet.Tables.Writing;
+
+namespace Gluelet.Tables.Delta;
+
+/// <summary>Spells a commit as the log entry that follows a head.</summary>
+internal sealed class DeltaActions(RunRecord record, DeltaChange change, DeltaHead head, DateTimeOffset now)
+{
+    private static readonly string s_engine = $"Gluelet/{typeof(DeltaActions).Assembly.GetName().Version!.ToString(3)}";
+
+    private bool ReplacesSchema => record.Rewrite is { ReplacesSchema: true } && change.Schema is not null;
+
+    public List<JsonObject> ToList()
+    {
+        StructType? before = head.Schema;
+        StructType schema = (ReplacesSchema || before is null ? change.Schema : SchemaGrowth.Append(before, change.Schema ?? before))
+            ?? throw new InvalidOperationException("A commit that does not fit the log must be called off.");
+        Field[] keys = [.. (ReplacesSchema || before is null ? change.PartitionKeys : head.PartitionKeys).Select(key => schema.Find(key) ?? new(key, DataType.String))];
+
+        List<JsonObject> actions = [new() { ["commitInfo"] = CommitInfo(keys) }];
+        if (DeltaProtocol.Raise(head.Protocol, schema) is JsonObject protocol)
+            actions.Add(new() { ["protocol"] = protocol });
+        if (!schema.Equals(before) || !head.PartitionKeys.SequenceEqual(keys.Select(key => key.Name), StringComparer.OrdinalIgnoreCase))
+            actions.Add(new() { ["metaData"] = Metadata(schema, keys) });
+        actions.AddRange(change.Removed.Select(path => new JsonObject
+        {
+            ["remove"] = new JsonObject { ["path"] = path, ["deletionTimestamp"] = now.ToUnixTimeMilliseconds(), ["dataChange"] = change.ChangesData },
+        }));
+        actions.AddRange(record.Added.Select(file => new JsonObject { ["add"] = Add(file, keys) }));
+        return actions;
+    }
+
+    /// <summary>Comments, and whatever else other writers noted on a field, stay with it.</summary>
+    private static void KeepNotes(JsonNode? type, JsonNode? earlier)
+    {
+        if (type is not JsonObject || earlier is not JsonObject)
+            return;
+        KeepNotes(type.At("elementType") ?? type.At("valueType"), earlier.At("elementType") ?? earlier.At("valueType"));
+        ILookup<string?, JsonNode> known = earlier.ItemsAt("fields").ToLookup(field => field.TextAt("name"));
+        foreach (JsonNode field in type.ItemsAt("fields"))
+        {
+            JsonNode? old = known[field.TextAt("name")].FirstOrDefault();
+            foreach ((string key, JsonNode? note) in (old.At("metadata") as JsonObject ?? []).Where(note => !note.Key.StartsWith("gluelet.", StringComparison.Ordinal)))
+                field["metadata"]![key] = note?.DeepClone();
+            KeepNotes(field.At("type"), old.At("type"));
+        }
+    }
+
+    private JsonObject CommitInfo(Field[] keys) => new()
+    {
+        ["timestamp"] = now.ToUnixTimeMilliseconds(),
+        ["operation"] = change.ChangesData ? "WRITE" : "OPTIMIZE",
+        ["operationParameters"] = !change.ChangesData ? [] : new JsonObject
+        {
+            ["mode"] = record.Rewrite is null || !head.Exists ? "Append" : "Overwrite",
+            ["partitionBy"] = keys.Select(key => key.Name).ToJsonArray().ToText(),
+        },
+        ["isBlindAppend"] = record.Rewrite is null,
+        ["engineInfo"] = s_engine,
+        [DeltaEntry.RunMember] = record.Run,
+    };
+
+    private JsonObject Metadata(StructType schema, Field[] keys)
+    {
+        JsonObject metadata = head.Metadata?.DeepClone().AsObject() ?? new()
+        {
+            ["id"] = Guid.NewGuid().ToString(),
+            ["format"] = new JsonObject { ["provider"] = "parquet", ["options"] = new JsonObject() },
+            ["configuration"] = new JsonObject(),
+            ["createdTime"] = now.ToUnixTimeMilliseconds(),
+        };
+        JsonNode spelt = SparkSchemaJson.Write(schema);
+        KeepNotes(spelt, head.SchemaJson);
+        metadata["schemaString"] = spelt.ToText();
+        metadata["partitionColumns"] = keys.Select(key => key.Name).ToJsonArray();
+        return metadata;
+    }
+
+    private JsonObject Add(AddedFile file, Field[] keys)
+    {
+        JsonObject add = new()
+        {
+            ["path"] = DeltaFile.UriOf(file.Path),
+            ["partitionValues"] = new JsonObject(keys.Zip(file.Partition, (key, value) => KeyValuePair.Create(key.Name, (JsonNode?)PartitionValue(key.Type, value)))),
+            ["size"] = file.Bytes,
+            ["modificationTime"] = record.Time.ToUnixTimeMilliseconds(),
+            ["dataChange"] = change.ChangesData,
+        };
+        if (file.Statistics is not null)
+            add["stats"] = file.Statistics;
+        return add;
+    }
+
+    /// <summary>Without its zone, an instant would be read in the reader's own. Merged files keep the spelling of those they replace.</summary>
+    private string? PartitionValue(DataType type, string value) => value == PartitionFolder.DefaultValue ? null
+        : type.Kind == TypeKind.Timestamp && change.ChangesData ? $"{(value.Contains('.') ? value : value + ".").Replace(' ', 'T').PadRight("yyyy-MM-ddTHH:mm:ss.ffffff".Length, '0')}Z"
+        : value;
+}
