@@ -38,7 +38,7 @@ public sealed class StreamTests(Emulators emulators) : CloudTest(emulators)
     {
         var outcome = await Programs.RunAsync(
             Programs.Cli,
-            ["invoke", "stream", "--event", Programs.Root + "events/kinesis.json", "--jobs", Programs.Root + "infra/jobs", "--bucket", "lake=lake"],
+            ["invoke", "stream", "--event", Programs.Root + "events/kinesis.json", "--jobs", Programs.Root + "infra/jobs/orders.json", "--bucket", "lake=lake"],
             new Dictionary<string, string>(Settings) { ["RAW_BUCKET"] = "raw", ["LAKE_BUCKET"] = "lake", ["GLUE_DATABASE"] = "gluelet" },
             Folder.Path);
         Assert.True(outcome.ExitCode == 0, outcome.Errors);

@@ -76,11 +76,14 @@ internal abstract class JobCommand : CommandWithExamples
         long start = Stopwatch.GetTimestamp();
         RunResult result = await RunWithProgressAsync(job, environment, cancel);
         if (result is { ObjectsRead: 0, ObjectsSkipped: 0, Failures: [], Deferred: [], Warnings: [] })
+        {
             result = result with
             {
                 Warnings = [job.Source.Selection is StreamSelection ? "only the stream function reads Kinesis. This run finished what was left half done, if anything"
                     : "the source holds no object to read. Empty and hidden files are passed over"],
             };
+        }
+
         RunReport report = new(job, result, Stopwatch.GetElapsedTime(start));
 
         foreach (string warning in result.Warnings.Except(job.Warnings))
