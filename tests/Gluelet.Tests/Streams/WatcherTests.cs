@@ -74,7 +74,15 @@ public sealed class WatcherTests : IDisposable
 
         File.AppendAllText(file, "{\"id\":2}\n");
         await SettleAsync();
-        Assert.Matches("a.json changed after it was read .* TWICE", _warnings.Single());
+        Assert.Matches("a.json changed after it was read.* TWICE", _warnings.Single());
+
+        File.AppendAllText(file, "{\"id\":3}\n");
+        for (int restarts = 0; restarts < 2; restarts++)
+        {
+            _watcher = Start();
+            await SettleAsync();
+            Assert.Equal(2, _warnings.Count);
+        }
     }
 
     [Fact]

@@ -18,6 +18,7 @@ internal sealed class Watcher
 
     /// <summary>By path, the version that was last read, found in the bookmark, or reported as bad.</summary>
     private Dictionary<string, StoredObject> _done = [];
+    private Dictionary<string, string>? _readBeforeStart;
     private bool _needsRepair = true;
 
     /// <exception cref="InvalidJobException">The job keeps no checkpoint.</exception>
@@ -38,7 +39,7 @@ internal sealed class Watcher
         if (ready.Count == 0)
             return null;
 
-        await WarnOfChangesAsync(ready, warn, cancel);
+        await WarnOfChangesAsync(listed, ready, warn, cancel);
         RunResult result = await ReadAsync(ready, cancel);
         foreach (StoredObject source in ready.Except(result.Deferred))
             _done[source.Path] = source;
@@ -59,19 +60,37 @@ internal sealed class Watcher
         return [.. (await selection.ListAsync(_environment.Store, cancel)).Where(source => source.Size > 0 && !SettledFiles.IsTemporary(source.Path))];
     }
 
-    private async Task WarnOfChangesAsync(List<StoredObject> ready, Action<string> warn, CancellationToken cancel)
+    private async Task WarnOfChangesAsync(List<StoredObject> listed, List<StoredObject> ready, Action<string> warn, CancellationToken cancel)
     {
         TableState state = _environment.StateOf(_job.Target, cancel);
+        _readBeforeStart ??= await FindEarlierVersionsAsync(state, listed);
         foreach (StoredObject source in ready)
         {
-            if (_done.GetValueOrDefault(source.Path) is StoredObject earlier && await state.ReadClaimAsync(_job.Name, earlier.Id) is not null)
+            string? earlier = _done.GetValueOrDefault(source.Path)?.Id ?? _readBeforeStart.GetValueOrDefault(source.Path);
+            if (earlier is not null && await state.ReadClaimAsync(_job.Name, earlier) is not null && await state.ReadClaimAsync(_job.Name, source.Id) is null)
             {
-                warn($"{source.Path} changed after it was read ({earlier.Size:N0} bytes then, {source.Size:N0} now). It is read again whole, so the rows that it "
-                    + "still holds from before will be IN THE TABLE TWICE. Write each file under a temporary name and rename it, or raise --settle");
+                warn($"{source.Path} changed after it was read. It is read again whole, so the rows that it still holds from before will be IN THE TABLE TWICE. "
+                    + "Write each file once, under a temporary name, and rename it; or raise --settle");
             }
 
             _done.Remove(source.Path);
+            _readBeforeStart.Remove(source.Path);
         }
+    }
+
+    /// <summary>By path, the id of another version that a commit took. Only the commits tell, and on S3 reading them all would cost a request each.</summary>
+    private async Task<Dictionary<string, string>> FindEarlierVersionsAsync(TableState state, List<StoredObject> listed)
+    {
+        Dictionary<string, string> current = listed.ToDictionary(source => source.Path, source => source.Id), earlier = [];
+        foreach (string path in StorePath.IsS3(state.Folder) ? [] : await state.ListPathsAsync(state.RecordFolder))
+        {
+            if (await state.ReadRecordAsync(StorePath.NameOf(path)) is not RunRecord record || record.Job != _job.Name)
+                continue;
+            foreach (RecordedSource source in record.Sources.Where(source => current.GetValueOrDefault(source.Path, source.Id) != source.Id))
+                earlier[source.Path] = source.Id;
+        }
+
+        return earlier;
     }
 
     private async Task<RunResult> ReadAsync(List<StoredObject> ready, CancellationToken cancel)

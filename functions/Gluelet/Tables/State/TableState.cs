@@ -23,6 +23,8 @@ internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatal
 
     public string MarkerFolder => $"{Root}pending/";
 
+    public string RecordFolder => $"{Root}runs/";
+
     public string StagingRoot => $"{Root}staging/";
 
     public string SchemaPath => $"{Root}schema.json";
@@ -106,7 +108,7 @@ internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatal
         }
     }
 
-    private string RecordPath(string run) => $"{Root}runs/{run}";
+    private string RecordPath(string run) => RecordFolder + run;
 }
 
 /// <summary>Says which run has a source object. The object is in the table if that run committed.</summary>
