@@ -21,7 +21,7 @@ internal sealed class TableCommand : CommandWithExamples
     private readonly Option<bool> _ifExists = new("--if-exists") { Description = "A missing table is no error" };
     private readonly Option<bool> _withPartitions = new("--with-partitions") { Description = "Point the partitions below the old location at the new one too" };
 
-    public TableCommand(Shell shell) : base("table", "List, describe, drop and repair catalog tables", "gluelet table list", "gluelet table describe shop.orders --catalog glue")
+    public TableCommand(Shell shell) : base("table", "List, describe, drop, repair and widen catalog tables", "gluelet table list", "gluelet table describe shop.orders --catalog glue")
     {
         _shell = shell;
         Define(new("list", "List the tables", "gluelet table list shop --json") { _database }, ListAsync);
@@ -29,6 +29,7 @@ internal sealed class TableCommand : CommandWithExamples
         Define(new("drop", "Remove a table. Only a managed table's files are deleted", "gluelet table drop shop.orders") { _table, _ifExists }, DropAsync);
         Define(new("repair", "Register the key=value folders that hold files, as MSCK REPAIR TABLE does", "gluelet table repair shop.orders") { _table }, RepairAsync);
         Define(new("set-location", "Point a table at another folder. No file is moved", "gluelet table set-location shop.orders moved/ --with-partitions") { _table, _location, _withPartitions }, SetLocationAsync);
+        Add(new WidenCommand(shell));
     }
 
     public static CatalogKind ParseKind(string? given) => given?.ToLowerInvariant() switch

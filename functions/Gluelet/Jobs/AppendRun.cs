@@ -54,7 +54,12 @@ internal sealed class AppendRun(RunContext run, SchemaMemory memory)
                 reading.ThrowIfCancellationRequested();
                 group = await run.WithoutHeldAsync(group, reading, needsCheck);
                 if (group.Count == 0)
+                {
+                    // Until a killed rewrite is finished, these objects' rows may be in the table twice.
+                    await new Settler(run.State).FinishRewriteAsync();
                     return;
+                }
+
                 List<StoredObject> left = await AttemptAsync(group, reading);
                 if (ReferenceEquals(left, group))
                     run.RequireAnotherAttempt(attempts++);

@@ -25,6 +25,8 @@ internal sealed class Referee
 
     public int Rewrites { get; private set; }
 
+    public Dictionary<string, int> Upkeep { get; } = [];
+
     /// <summary>Noted rather than thrown, because the code under test could catch it.</summary>
     public void Expect(bool holds, string otherwise) => _broken ??= holds ? null : otherwise;
 
@@ -60,6 +62,18 @@ internal sealed class Referee
         ? part.Fields.All(field => whole.Find(field.Name) is { } column && Holds(column.Type, field.Type))
         : table == file;
 
+    /// <summary>Upkeep swaps files that are there for others with the same rows.</summary>
+    private void WatchUpkeep(JsonNode record, string run)
+    {
+        Upkeep[(string)record["job"]] = Upkeep.GetValueOrDefault((string)record["job"]) + 1;
+        string added = RowsIn(record.ItemsAt("added").Select(file => file.TextAt("staged")).Select(name => name[0] == '_' ? name : $"_gluelet/staging/{run}/{name}"));
+        string removed = RowsIn(record.TextsAt("rewrite", "removed").Where(name => name[0] != '_'));
+        Expect(added == removed && !added.Contains("missing"), $"upkeep swapped [{removed}] for [{added}]");
+
+        string RowsIn(IEnumerable<string> names) =>
+            string.Join(' ', names.SelectMany(name => _world.Get(World.Lake + name) is null ? ["missing"] : _world.RowsOf(World.Lake + name)).Order(StringComparer.Ordinal));
+    }
+
     private void Watch(string path, byte[] content)
     {
         if (path.EndsWith(".parquet", StringComparison.Ordinal))
@@ -70,6 +84,12 @@ internal sealed class Referee
         string run = path[(path.LastIndexOf('/') + 1)..];
         if ((string)record["outcome"] != "committed" || !_committedRuns.Add(run))
             return;
+
+        if (((string)record["job"]).StartsWith("gluelet/", StringComparison.Ordinal))
+        {
+            WatchUpkeep(record, run);
+            return;
+        }
 
         string[] rows = [.. _world.Under($"{World.State}staging/{run}/").SelectMany(_world.RowsOf)];
         string job = (string)record["job"];

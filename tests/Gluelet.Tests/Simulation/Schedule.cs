@@ -5,7 +5,7 @@ using Gluelet.Tables;
 namespace Gluelet.Tests.Simulation;
 
 /// <summary>One seeded story: objects arrive, several writers race for them under faults, and then the faults end.</summary>
-internal sealed class Schedule
+internal sealed partial class Schedule
 {
     private static readonly string[] s_columns = ["", "", "n bigint", "n string", "s struct<a:int>", "s struct<b:int>", "s struct<c:int,a:string>", "m double"];
     private static readonly Fault[] s_faults = [Fault.Refuse, Fault.LoseReply, Fault.Repeat, Fault.Repeat, Fault.LandLate, Fault.Stall, Fault.Stall, Fault.Stall, Fault.Kill, Fault.Kill];
@@ -52,14 +52,14 @@ internal sealed class Schedule
         int rewriters = Pick([0, 0, 0, 1, 2, 3]);
         _world.Await(async () =>
         {
-            await Task.WhenAll([ChangeSourcesAsync(), .. Enumerable.Range(0, Dice.Next(2, 5)).Select(_ => AppendAsync()), .. Enumerable.Range(0, rewriters).Select(RewriteAsync)]);
+            await Task.WhenAll([ChangeSourcesAsync(), .. Enumerable.Range(0, Dice.Next(2, 5)).Select(_ => AppendAsync()), .. Enumerable.Range(0, rewriters).Select(RewriteAsync), .. StartUpkeep()]);
             return true;
         });
         _referee.ThrowIfBroken();
 
         // Either events are delivered again until they succeed, or only a schedule runs.
         _world.DeleteFailureRate = 0;
-        if (rewriters == 0 && Dice.Next(2) == 0)
+        if (rewriters == 0 && !HasUpkeep && Dice.Next(2) == 0)
             _events.Except(_acknowledged).ToList().ForEach(each => Acknowledge([each], _world.Ingest(_job, each)));
         else
             Acknowledge(_events, _world.Run(_job, TimeSpan.FromMinutes(15)));
@@ -69,6 +69,7 @@ internal sealed class Schedule
         _referee.Expect(_world.Run(_job).Records.Rows == 0, "a later run found more rows");
         ExpectEveryRowOnce();
         _referee.Expect(_world.Leftovers().Length == 0, $"left over: {string.Join(' ', _world.Leftovers())}");
+        ExpectUpkeepToEnd();
         _referee.ThrowIfBroken();
     }
 

@@ -28,7 +28,11 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
         return new(folder, [.. table.PartitionKeys.Select(CatalogTable.NameOf)], ParquetMerger.FormatWith(null)) { Table = table.Name, Files = new() { Bucketing = bucketing } };
     }
 
-    /// <summary>Null if Gluelet has committed nothing to the folder, and it holds no Parquet.</summary>
+    /// <summary>A widening replaces whatever the folder holds, which is right only where the folder is the table.</summary>
+    public static Target ToWiden(CatalogTable table, CatalogKind kind) => new TableFormat(table).Name is not "parquet" and string format
+        ? throw new InvalidJobException($"{table} has the format {Printable.Excerpt(format)}, and only a plain Parquet table can be widened") : Of(table, kind);
+
+    /// <summary>Null if Gluelet has committed nothing to the folder, so that it may be one of jobs.</summary>
     public async Task<Target?> OfFolderAsync(string folder)
     {
         TableState state = environment.StateOf(new(folder, [], ParquetMerger.FormatWith(null)), cancel);
@@ -36,7 +40,8 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
             throw new InvalidJobException(OnlyParquet(folder, "delta"));
         if (!await state.List(StorePath.FolderOf(state.SchemaPath), recurse: true).AnyAsync(cancel))
         {
-            return !await state.ListData(folder).AnyAsync(file => file.Path.EndsWith(".parquet", StringComparison.Ordinal), cancel) ? null
+            bool holdsJobs = await state.List(folder).AnyAsync(file => file.Path.EndsWith(".json", StringComparison.OrdinalIgnoreCase), cancel);
+            return holdsJobs || !await state.ListData(folder).AnyAsync(file => file.Path.EndsWith(".parquet", StringComparison.Ordinal), cancel) ? null
                 : throw new InvalidJobException($"{Printable.Escape(folder)} is not the folder of a table that Gluelet wrote. Name its catalog table, and choose partitions with --where");
         }
 

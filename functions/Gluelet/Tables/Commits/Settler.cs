@@ -32,6 +32,13 @@ internal sealed class Settler(TableState state)
         }
     }
 
+    /// <summary>Finishes a rewrite that has committed, and waits for none.</summary>
+    public async Task FinishRewriteAsync()
+    {
+        if ((await state.ReadTurnAsync()).Run is string run && await state.ReadRecordAsync(run) is { IsCommitted: true })
+            await SettleAsync(run, waits: false);
+    }
+
     private async Task<bool> SettleOnceAsync(string run, bool waits)
     {
         Marker? marker = await state.ReadMarkerAsync(run);
