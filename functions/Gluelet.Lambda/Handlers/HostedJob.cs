@@ -50,7 +50,7 @@ internal sealed class HostedJob(Job job, JobEnvironment environment)
     {
         StreamRunner runner = _streamRunner ??= StreamRunner.For(job, environment);
         StreamResult? result = null;
-        await ReportAsync(context, async () => (result = await runner.IngestAsync(batch, context.Cancel)).Run);
+        await ReportAsync(context, async () => (result = await runner.IngestAsync(batch, context.Deadline, context.Cancel)).Run);
         foreach (string error in result?.Errors ?? [])
             context.Report.AddError($"job {Name}: {error}");
         return result is null ? batch.Records[0] : result.Unfinished;

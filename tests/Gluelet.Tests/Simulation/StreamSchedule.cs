@@ -60,12 +60,12 @@ internal sealed class StreamSchedule
 
         _world.DeleteFailureRate = 0;
         foreach (var shard in _shards)
-            Acknowledge(shard, _world.Await(() => RunnerOf(_job, new(_world), () => "").IngestAsync(shard, default)));
+            Acknowledge(shard, _world.Await(() => RunnerOf(_job, new(_world), () => "").IngestAsync(shard, null, default)));
         _referee.ExpectWholeTable();
         _world.Scheduler.Advance(TimeSpan.FromHours(26));
         _world.Run(_job);
         foreach (var shard in _shards)
-            _referee.Expect(_world.Await(() => RunnerOf(_job, new(_world), () => "").IngestAsync(shard, default)).Run.Records.Rows == 0, "a second replay found more rows");
+            _referee.Expect(_world.Await(() => RunnerOf(_job, new(_world), () => "").IngestAsync(shard, null, default)).Run.Records.Rows == 0, "a second replay found more rows");
         _referee.ExpectWholeTable();
         _referee.Expect(_world.Leftovers().Length == 0, $"left over: {string.Join(' ', _world.Leftovers())}");
         _referee.ThrowIfBroken();
@@ -106,7 +106,7 @@ internal sealed class StreamSchedule
         var (sandbox, runner) = _idle.Count > 0 && Dice.Next(4) > 0 ? Pick(_idle) : (fresh, RunnerOf(_job, fresh, () => Pick(s_columns), Pick([2, 100, 100])));
         _idle.Remove((sandbox, runner));
         using CancellationTokenSource cancel = new(TimeSpan.FromMilliseconds(Dice.Next(12) == 0 ? Dice.Next(600) : 1e9), sandbox.Environment.Clock);
-        var call = runner.IngestAsync(batch, cancel.Token);
+        var call = runner.IngestAsync(batch, null, cancel.Token);
         if (await Task.WhenAny(call, sandbox.Death) != call)
             return false;
         _idle.Add((sandbox, runner));

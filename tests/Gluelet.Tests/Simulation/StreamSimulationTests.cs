@@ -39,7 +39,7 @@ public class StreamSimulationTests(ITestOutputHelper output)
         (long Rows, int Requests) Deliver(StreamRunner runner, Sandbox sandbox, int start, int count)
         {
             sandbox.Requests.Clear();
-            return (world.Await(() => runner.IngestAsync(shard with { Records = [.. shard.Records.Skip(start).Take(count)] }, default)).Run.Records.Rows, sandbox.Requests.Count);
+            return (world.Await(() => runner.IngestAsync(shard with { Records = [.. shard.Records.Skip(start).Take(count)] }, null, default)).Run.Records.Rows, sandbox.Requests.Count);
         }
 
         for (int i = 0; i < 200; i++)
@@ -58,10 +58,10 @@ public class StreamSimulationTests(ITestOutputHelper output)
         Sandbox sandbox = new(world);
         var shard = StreamSchedule.ShardOf(0, 3, id => $"{id},a");
         var runner = StreamSchedule.RunnerOf(World.JobOf(), sandbox, () => "", most: 1);
-        world.Await(() => runner.IngestAsync(shard, default));
+        world.Await(() => runner.IngestAsync(shard, null, default));
 
         Assert.Equal(3, world.Await(() => sandbox.Environment.BookmarkOf(World.JobOf(), default).ResetAsync()));
-        Assert.Equal(3, world.Await(() => runner.IngestAsync(shard, default)).Run.Records.Rows);
-        Assert.Equal(0, world.Await(() => StreamSchedule.RunnerOf(World.JobOf(), sandbox, () => "").IngestAsync(shard, default)).Run.Records.Rows);
+        Assert.Equal(3, world.Await(() => runner.IngestAsync(shard, null, default)).Run.Records.Rows);
+        Assert.Equal(0, world.Await(() => StreamSchedule.RunnerOf(World.JobOf(), sandbox, () => "").IngestAsync(shard, null, default)).Run.Records.Rows);
     }
 }

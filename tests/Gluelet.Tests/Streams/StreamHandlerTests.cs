@@ -3,6 +3,8 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Cli;
 using Gluelet.Execution;
+using Gluelet.Jobs;
+using Gluelet.Sql;
 using Gluelet.Storage;
 using Gluelet.Tests.Compression;
 
@@ -116,6 +118,18 @@ public sealed class StreamHandlerTests : IDisposable
     }
 
     [Fact]
+    public async Task A_Delta_table_takes_overlapping_batches_once_and_gets_checkpoints()
+    {
+        Job(format: "delta");
+        for (int id = 0; id < 12; id++)
+            await InvokeAsync(Event(id, Text($"{{'id':{id}}}"), Text($"{{'id':{id + 1}}}")));
+
+        Assert.Equal(Enumerable.Range(0, 13).Select(id => $"{id}"), Ids());
+        Assert.Equal(["13"], DuckDb.Texts($"SELECT sum((add.stats ->> 'numRecords')::INT)::INT FROM read_json('{Out()}/_delta_log/0*.json', union_by_name = true)"));
+        Assert.NotEmpty(Directory.GetFiles(Out() + "/_delta_log", "*.checkpoint.parquet"));
+    }
+
+    [Fact]
     public async Task Records_go_to_the_jobs_that_name_their_stream_or_else_to_the_only_one()
     {
         Job("files", Paths);
@@ -181,14 +195,16 @@ public sealed class StreamHandlerTests : IDisposable
         }).ToJsonArray(),
     };
 
+    private JobEnvironment Environment => new(new LocalStore(), _ => new LocalCatalog(_folder.Path + "catalog/"), MemoryBudget.Default) { Sql = new DuckDbEngine() };
+
     private string Out(string job = "orders") => $"{_folder.Path}out/{job}";
 
     private List<string> Ids(string job = "orders") => DuckDb.Texts($"SELECT id FROM {DuckDb.Scan(Out(job))} WHERE id IS NOT NULL ORDER BY id");
 
-    private void Job(string name = "orders", string source = Kinesis, string options = "", string partitionKeys = "[]", string transforms = "[]", string more = "") =>
+    private void Job(string name = "orders", string source = Kinesis, string options = "", string partitionKeys = "[]", string transforms = "[]", string more = "", string format = "parquet") =>
         _folder.Write($"jobs/{name}.json", Text($$"""
             { {{more}} 'source': { {{source}}, 'format_options': { {{options}} } }, 'transforms': {{transforms}},
-              'target': {'connection_options': {'path': '../out/{{name}}', 'partitionKeys': {{partitionKeys}} }, 'database': 'shop', 'table_name': '{{name}}'} }
+              'target': {'format': '{{format}}', 'connection_options': {'path': '../out/{{name}}', 'partitionKeys': {{partitionKeys}} }, 'database': 'shop', 'table_name': '{{name}}'} }
             """));
 
     private Task<(int Code, string Reply, string Log)> InvokeAsync(JsonNode received, string handler = "stream") =>
@@ -197,7 +213,7 @@ public sealed class StreamHandlerTests : IDisposable
     private async Task<(int Code, string Reply, string Log)> RunAsync(params string[] args)
     {
         using StringWriter output = new(), error = new();
-        int code = await CommandLine.RunAsync(args, new(output, error, _ => new(new LocalStore(), _ => new LocalCatalog(_folder.Path + "catalog/"), MemoryBudget.Default)), default);
+        int code = await CommandLine.RunAsync(args, new(output, error, _ => Environment), default);
         return (code, output.ToString(), error.ToString());
     }
 }

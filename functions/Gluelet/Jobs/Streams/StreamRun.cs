@@ -18,7 +18,7 @@ internal sealed class StreamRun(Job job, TableState state, IConverter converter,
 
     public ChainHead Head { get; private set; } = hint;
 
-    public async Task<StreamResult> RunAsync()
+    public async Task<StreamResult> RunAsync(DateTimeOffset? deadline)
     {
         List<StreamRecord> left = await LackingAsync(batch.Records);
         for (int attempts = 1; left.Count > 0;)
@@ -45,7 +45,7 @@ internal sealed class StreamRun(Job job, TableState state, IConverter converter,
             }
         }
 
-        return new(_run.Tally.ToResult(), _unfinished, _errors);
+        return new(await _run.EndAsync(deadline), _unfinished, _errors);
     }
 
     private bool FailsFast => job.Source.FailsFast || job.Source.Json?.Records.Mode == ParseMode.FailFast;

@@ -18,10 +18,10 @@ internal sealed class StreamRunner(Job job, JobEnvironment environment, RecordRe
     }
 
     /// <summary>After an exception, some of the records may be in the table. Deliver them all again.</summary>
-    public async Task<StreamResult> IngestAsync(ShardBatch batch, CancellationToken cancel)
+    public async Task<StreamResult> IngestAsync(ShardBatch batch, DateTimeOffset? deadline, CancellationToken cancel)
     {
         StreamRun run = new(job, environment.StateOf(job.Target, cancel), new Converter(job, environment), read, batch, _heads.GetValueOrDefault(batch.Path, ChainHead.Start));
-        StreamResult result = await run.RunAsync();
+        StreamResult result = await run.RunAsync(deadline);
         _heads[batch.Path] = run.Head;
         return result;
     }
