@@ -1,6 +1,5 @@
 using System.Text;
 using Gluelet.Columns;
-using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Upkeep;
 using Gluelet.Jobs.Upkeep.Widening;
