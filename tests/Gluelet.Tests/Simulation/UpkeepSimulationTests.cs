@@ -15,7 +15,7 @@ public class UpkeepSimulationTests(ITestOutputHelper output)
     [Fact]
     public void Every_row_stays_exactly_once_while_tables_are_compacted_and_widened()
     {
-        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") / 4, compactions = 0, widenings = 0;
+        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") / 3, compactions = 0, widenings = 0;
         for (int seed = 0; seed < count; seed++)
         {
             Schedule schedule = new(seed) { HasUpkeep = true };
