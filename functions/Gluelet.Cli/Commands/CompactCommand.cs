@@ -14,6 +14,7 @@ internal sealed class CompactCommand : CommandWithExamples
     private readonly Option<string> _size = Flags.Text("--target-size", "SIZE", "Such as 256MB. The default is the job's targetFileSize, or 128MB");
     private readonly Option<string> _where = Flags.Text("--where", "CONDITION", "Only the partitions that meet it");
     private readonly Option<string> _catalog = Flags.Text("--catalog", "CATALOG", "Where DATABASE.TABLE is: local (the default) or glue");
+    private readonly Option<string> _retention = Flags.Text("--retention", "TIME", "How long a Delta table keeps replaced files, such as 36h. The default is 7d");
     private readonly MemoryOption _memory = new();
     private readonly Option<bool> _json = new("--json") { Description = "Print one line of JSON for each table" };
 
@@ -22,7 +23,7 @@ internal sealed class CompactCommand : CommandWithExamples
     {
         _shell = shell;
         Add(_table);
-        foreach (Option option in (Option[])[_size, _where, _catalog, _memory, _json])
+        foreach (Option option in (Option[])[_size, _where, _retention, _catalog, _memory, _json])
             Add(option);
         SetAction(RunAsync);
     }
@@ -41,6 +42,7 @@ internal sealed class CompactCommand : CommandWithExamples
     private async Task<int> RunAsync(ParseResult call, CancellationToken cancel)
     {
         long? targetBytes = call.GetValue(_size) is string size ? TableCommand.Parse(size, JobFile.ParseFileSize) : null;
+        TimeSpan? retention = call.GetValue(_retention) is string time ? TableCommand.Parse(time, Tables.Delta.DeltaVacuum.ParseRetention) : null;
         JobEnvironment environment = _shell.CreateEnvironment(call.GetValue(_memory));
         string given = call.GetRequiredValue(_table);
         Target? named = await FindTableAsync(given, TableCommand.ParseKind(call.GetValue(_catalog)), environment, cancel);
@@ -58,14 +60,15 @@ internal sealed class CompactCommand : CommandWithExamples
 
         async Task<int> CompactAsync(Target target)
         {
-            Compaction compaction = await new UpkeepTargets(environment, cancel).CompactionOfAsync(target, jobs);
+            Compaction compaction = await new UpkeepTargets(environment, cancel).CompactionOfAsync(target with { Retention = retention ?? target.Retention }, jobs);
             (compaction.TargetBytes, compaction.Where) = (targetBytes ?? compaction.TargetBytes, call.GetValue(_where));
             CompactionResult result = await compaction.RunAsync(deadline: null);
             result.Warnings.ForEach(_shell.ShowWarning);
             result.Failures.ForEach(_shell.ShowError);
             if (!result.IsComplete)
                 _shell.ShowWarning("other writers kept changing the table, so some small files are left. Run this again");
-            _shell.Output.WriteLine(Printable.Escape(call.GetValue(_json) ? result.ToJson().ToText() : Describe(result)));
+            _shell.Output.WriteLine(Printable.Escape(call.GetValue(_json) ? result.ToJson().ToText() : Describe(result)
+                + (result.FilesExpired == 0 ? "" : $" Deleted {Printable.Count(result.FilesExpired, "replaced file")} past the retention time.")));
             return result.Failures.Count == 0 ? ExitCode.Success : ExitCode.Failed;
         }
     }

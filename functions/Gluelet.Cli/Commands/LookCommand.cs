@@ -88,7 +88,7 @@ internal abstract class LookCommand : CommandWithExamples
     protected sealed record Subject(Source Source, IReadOnlyList<StoredObject> Objects, JobEnvironment Environment, CancellationToken Cancel)
     {
         /// <summary>A table has its schema already, so only as many of its files are read as are needed.</summary>
-        public bool IsTable => Source.Selection is TableSource;
+        public bool IsTable => Source.Selection is TableSource || Source.Delta is not null;
 
         public SourceRows RowsOfFirst(int objects) => new(Source, [.. Objects.Take(IsTable ? objects : int.MaxValue)], Environment, Cancel);
     }

@@ -28,6 +28,8 @@ internal sealed class SourceViews(SqlSession session)
         if (!options.ContainsKey("recursiveFileLookup"))
             options.TryAdd("recurse", true);
         Source source = Parse(new() { ["format"] = format, ["connection_options"] = new JsonObject { ["path"] = path }, ["format_options"] = options });
+        if (source.Delta is not null)
+            return OfDelta(source);
         IReadOnlyList<StoredObject> objects = List(source);
         if (objects.Count == 0 && columns is null && !options.ContainsKey("schema"))
             throw new InvalidJobException($"{Printable.Escape(path)} holds no file to read");
@@ -42,6 +44,8 @@ internal sealed class SourceViews(SqlSession session)
     {
         (CatalogKind kind, CatalogTable table) = Find(name, catalogs);
         StructType schema = new([.. table.Schema.Fields.Select(field => field with { Spelling = null })]);
+        if (Tables.Delta.DeltaCatalog.IsDelta(table))
+            return (OfDelta(Parse(new() { ["database"] = name.Database, ["table_name"] = name.Table, ["catalog"] = kind.ToString() })), true);
         if (!filter.NeedsRows)
             return (SqlText.NoRows(schema), false);
 
@@ -56,8 +60,20 @@ internal sealed class SourceViews(SqlSession session)
         }).GetAwaiter().GetResult();
         IReadOnlyList<StoredObject> objects = List(source);
         return (objects.Count == 0 ? SqlText.NoRows(schema)
-            : new TableFormat(table).Name == "parquet" ? _parquet.Query(objects, stored.Objects, schema, binaryAsString: false)
+            : new TableFormat(table).Name == "parquet" ? _parquet.Query(objects, stored.Folders, schema, binaryAsString: false)
             : session.Read(source, objects), isWhole);
+    }
+
+    /// <summary>A direct scan takes partition values by the folder, which is enough unless a writer mixed partitions in one.</summary>
+    private string OfDelta(Source source)
+    {
+        source.PrepareAsync(session.Environment, session.Cancel).GetAwaiter().GetResult();
+        IReadOnlyList<StoredObject> objects = List(source);
+        Jobs.Delta.DeltaSource table = source.Delta!;
+        if (objects.GroupBy(file => StorePath.FolderOf(file.Path)).Any(folder => folder.Any(file => !table.Of(file.Path).SequenceEqual(table.Of(folder.First().Path)))))
+            return session.Read(source, objects);
+        StoredObject?[] stored = Execution.Concurrently.MapAsync(objects, file => session.Environment.Store.StatAsync(file.Path, session.Cancel)).GetAwaiter().GetResult();
+        return stored.Contains(null) ? session.Read(source, objects) : _parquet.Query(stored!, table, table.Schema, binaryAsString: false);
     }
 
     private (CatalogKind Kind, CatalogTable Table) Find(TableName name, IReadOnlyList<CatalogKind> catalogs)

@@ -8,7 +8,7 @@ namespace Gluelet.Sql.Scripts;
 /// <param name="catalogs">Where a table is looked for, in this order.</param>
 internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> catalogs)
 {
-    private static readonly string[] s_formats = ["json", "parquet", "csv", "text"];
+    private static readonly string[] s_formats = ["json", "parquet", "csv", "text", "delta"];
     private static readonly string[] s_beforeTables = ["FROM", "JOIN", "TABLE", "DESCRIBE", "DESC", "SUMMARIZE", "PIVOT", "UNPIVOT", "COPY"];
     private static readonly string[] s_afterTables = ["SELECT", "WHERE", "GROUP", "HAVING", "QUALIFY", "WINDOW", "ORDER", "LIMIT"];
 

@@ -8,7 +8,7 @@ namespace Gluelet.Formats;
 
 internal static class SourceFormats
 {
-    private static readonly string[] s_names = ["json", "csv", "text", "parquet"];
+    private static readonly string[] s_names = ["json", "csv", "text", "parquet", "delta"];
 
     /// <param name="baseFolder">What relative paths in the options start from.</param>
     public static ISourceFormat Parse(string format, OptionSet options, string baseFolder) => format.ToLowerInvariant() switch

@@ -26,7 +26,8 @@ internal static class DryRun
         SchemaSnapshot existing = await new SchemaKeeper(state, target.Layout).ReadAsync(replacesSchema);
         HashSet<string> held = await state.ListData(target.Folder).Select(file => StorePath.FolderOf(file.Path)[target.Folder.Length..]).ToHashSetAsync(cancellationToken: cancel);
 
-        List<StoredObject> listed = [.. (await job.Source.Selection.ListAsync(store, cancel)).Where(source => source.Size > 0)];
+        List<StoredObject> listed = Delta.DeltaFeed.Of(job, state, saves: false) is Delta.DeltaFeed feed ? await feed.ListAsync()
+            : [.. (await job.Source.Selection.ListAsync(store, cancel)).Where(source => source.Size > 0)];
         HashSet<string> claimed = appends && job.Bookmark != BookmarkMode.Disable ? await environment.BookmarkOf(job, cancel).ListClaimedAsync() : [];
         List<StoredObject> sources = listed.FindAll(source => !claimed.Contains(source.Id));
         int skipped = listed.Count - sources.Count;

@@ -18,7 +18,7 @@ internal static partial class JobFile
         return new()
         {
             ["connection_options"] = new JsonObject { ["paths"] = paths.ToJsonArray() },
-            ["format"] = format ?? SourceFormats.ByName(paths[0]),
+            ["format"] = format ?? (Directory.Exists(Path.Combine(paths[0], Tables.Delta.Log.DeltaLog.FolderName)) ? StorageFormat.Delta : SourceFormats.ByName(paths[0])),
             ["format_options"] = options,
         };
     }

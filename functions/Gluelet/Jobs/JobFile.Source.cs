@@ -38,6 +38,8 @@ internal static partial class JobFile
         string format = section.NonEmptyText("format") ?? "json";
         section.RejectUnknown();
 
+        if (IsDelta(format))
+            return ParseDeltaSource(connection, formatOptions, baseFolder, target);
         OptionSet[] places = [connection, formatOptions];
         OptionSet For(string name) => Giving(name, places);
 

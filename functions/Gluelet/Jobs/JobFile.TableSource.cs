@@ -32,8 +32,16 @@ internal static partial class JobFile
         TableSource table = new(name, kind, Resolve);
         return WithGrouping(new(table, table), key => Giving(key, places[1..]));
 
-        (TableObjects, ISourceFormat) Resolve(CatalogTable found, List<Partition> partitions, JobEnvironment environment)
+        (ISourceSelection, ISourceFormat) Resolve(CatalogTable found, List<Partition> partitions, JobEnvironment environment)
         {
+            if (Tables.Delta.DeltaCatalog.IsDelta(found))
+            {
+                OptionSet ofDelta = new(given, "source.additional_options", []);
+                string folder = Tables.Delta.DeltaCatalog.FolderOf(found) ?? throw new InvalidJobException($"the source table {found} has no location on S3 or on disk");
+                Source logged = DeltaSourceOf(folder, key => s_predicates.Contains(key) && section.Node(key) is not null ? section : ofDelta, target);
+                ofDelta.RejectUnknown();
+                return (logged.Selection, logged.Format);
+            }
             TableFormat stored = new(found);
             OptionSet options = new(stored.OptionsWith(given), "source.additional_options", []);
             Func<IReadOnlyList<string?>, bool>[] tests =

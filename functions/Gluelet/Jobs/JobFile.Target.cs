@@ -54,31 +54,11 @@ internal static partial class JobFile
             UpdatesCatalog = For("enableUpdateCatalog").Flag("enableUpdateCatalog") ?? true,
             KeepsCatalogColumns = For("updateBehavior").Choice("updateBehavior", false, ("UPDATE_IN_DATABASE", false), ("LOG", true)),
         };
-        if (StorageFormat.Delta.Equals(section.Text("format"), StringComparison.OrdinalIgnoreCase))
-            target = AsDelta(target, For);
+        if (IsDelta(section.Text("format")))
+            target = AsDelta(target, name => Giving(name, [.. places, formatOptions]));
         foreach (OptionSet place in (OptionSet[])[.. places, formatOptions])
             place.RejectUnknown();
         return target;
-    }
-
-    private static Target AsDelta(Target target, Func<string, OptionSet> sectionFor)
-    {
-        if (target.Files.Bucketing is not null)
-            throw sectionFor("bucketBy").Wrong("bucketBy", "Delta Lake has no buckets. Use repartition, or the format parquet");
-
-        // Spark scripts ask for what Gluelet always does.
-        foreach (string option in (string[])["mergeSchema", "overwriteSchema"])
-        {
-            if (sectionFor(option).Flag(option) == false)
-                throw sectionFor(option).Wrong(option, "Gluelet always does this. To keep the table's columns, set schemaEvolutionMode");
-        }
-
-        target = target with { Format = new Tables.Delta.DeltaFormat(target.Format) };
-        return target with
-        {
-            PartitionKeys = [.. target.PartitionKeys.Select(target.Names.NameFor)],
-            Files = target.Files with { RepartitionColumns = [.. target.Files.RepartitionColumns.Select(target.Names.NameFor)] },
-        };
     }
 
     public static string ParseTargetFolder(string path, string baseFolder)

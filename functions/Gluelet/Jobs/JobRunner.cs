@@ -34,6 +34,9 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
     /// </summary>
     public async Task<RunResult> IngestAsync(IReadOnlyList<StoredObject> objects, DateTimeOffset? deadline, CancellationToken cancel)
     {
+        // Only a Delta table's log can say which of its files hold new rows.
+        if (job.Source.Delta is not null)
+            return await RunAsync(deadline, cancel);
         RunContext run = Start(cancel);
         List<StoredObject> sources = run.Admit(objects);
         if (job.Target.Mode == SaveMode.Append)
@@ -49,7 +52,8 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
     {
         Bookmark bookmark = new(run.State, job.Name);
         bool reads = job.Bookmark != BookmarkMode.Disable, saves = job.Bookmark == BookmarkMode.Enable;
-        List<StoredObject> listed = await run.ListSourcesAsync();
+        Delta.DeltaFeed? feed = Delta.DeltaFeed.Of(job, run.State, saves);
+        List<StoredObject> listed = feed is null ? await run.ListSourcesAsync() : run.Admit(await feed.ListAsync());
         HashSet<string> claimed = reads && listed.Count > 0 ? await bookmark.ListClaimedAsync() : [];
         List<Marker> markers = await new Repair(run.State).RunAsync();
         HashSet<string> doubtful = [.. markers.Where(marker => marker.Job == job.Name).SelectMany(marker => marker.Sources)];
@@ -74,6 +78,8 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
             await bookmark.ForgetFailuresAsync(failures.Except(stillBad.Select(source => Bookmark.FailureName(source, job.Fingerprint))));
         }
 
+        if (feed is not null)
+            await feed.AdvanceAsync([.. run.Tally.ToResult().Deferred, .. run.Tally.Failures.Concat(run.Tally.BadObjects).Select(failure => failure.Source), .. unread.Except(wanted)]);
         if (markers.Count == 0 || !planner.HasTime)
             return;
         await new Repair(run.State).RunAsync();

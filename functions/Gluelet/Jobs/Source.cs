@@ -24,8 +24,16 @@ internal sealed record Source(ISourceSelection Selection, ISourceFormat Format)
     /// <summary>How to read the records of a stream. Null if the source is not JSON, or is a table.</summary>
     public JsonOptions? Json { get; init; }
 
+    /// <summary>Null for other formats, and for a catalog table until it is prepared.</summary>
+    public Delta.DeltaSource? Delta => Format as Delta.DeltaSource ?? (Format as TableSource)?.Delta;
+
     /// <summary>Looks a catalog table up afresh. A source of paths needs nothing.</summary>
-    public Task PrepareAsync(JobEnvironment environment, CancellationToken cancel) => (Selection as TableSource)?.RefreshAsync(environment, cancel) ?? Task.CompletedTask;
+    public async Task PrepareAsync(JobEnvironment environment, CancellationToken cancel)
+    {
+        if (Selection is TableSource table)
+            await table.RefreshAsync(environment, cancel);
+        Delta?.Prepare(environment);
+    }
 }
 
 /// <summary>Which objects belong to a source.</summary>

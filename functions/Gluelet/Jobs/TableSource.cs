@@ -7,9 +7,11 @@ namespace Gluelet.Jobs;
 
 /// <summary>A catalog table as a source. Its objects and its format are what the catalog said at the last <see cref="RefreshAsync"/>.</summary>
 /// <param name="resolve">Applies the job's options to the table and its partitions.</param>
-internal sealed class TableSource(TableName name, CatalogKind kind, Func<CatalogTable, List<Partition>, JobEnvironment, (TableObjects, ISourceFormat)> resolve) : ISourceSelection, ISourceFormat
+internal sealed class TableSource(TableName name, CatalogKind kind, Func<CatalogTable, List<Partition>, JobEnvironment, (ISourceSelection, ISourceFormat)> resolve) : ISourceSelection, ISourceFormat
 {
-    private (TableObjects Objects, ISourceFormat Format)? _current;
+    private (ISourceSelection Objects, ISourceFormat Format)? _current;
+
+    public Delta.DeltaSource? Delta => _current?.Format as Delta.DeltaSource;
 
     public bool UsesModifiedTime => _current?.Format.UsesModifiedTime ?? false;
 
@@ -17,9 +19,9 @@ internal sealed class TableSource(TableName name, CatalogKind kind, Func<Catalog
 
     public RecordOptions Records => Current.Format.Records;
 
-    public TableObjects Objects => Current.Objects;
+    public Formats.Folders.IFolderValues Folders => (Formats.Folders.IFolderValues)Current.Objects;
 
-    private (TableObjects Objects, ISourceFormat Format) Current => _current ?? throw new InvalidOperationException("A table source must be prepared before it is read.");
+    private (ISourceSelection Objects, ISourceFormat Format) Current => _current ?? throw new InvalidOperationException("A table source must be prepared before it is read.");
 
     /// <exception cref="InvalidJobException">The table is missing, or is none that the job can read.</exception>
     public async Task RefreshAsync(JobEnvironment environment, CancellationToken cancel, Func<List<Partition>, List<Partition>>? narrow = null)
@@ -37,7 +39,7 @@ internal sealed class TableSource(TableName name, CatalogKind kind, Func<Catalog
         _current = resolve(table, narrow?.Invoke(partitions) ?? partitions, environment);
     }
 
-    public Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel) => Objects.ListAsync(store, cancel);
+    public Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel) => Current.Objects.ListAsync(store, cancel);
 
     public bool Covers(StoredObject candidate) => _current?.Objects.Covers(candidate) ?? false;
 

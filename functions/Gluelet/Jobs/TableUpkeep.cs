@@ -31,7 +31,8 @@ internal sealed class TableUpkeep(JobEnvironment environment, CatalogKind kind, 
             .OrderBy(partition => string.Join('/', partition.Values), StringComparer.Ordinal)];
 
     public Task<RepairResult> RepairAsync(CatalogTable table) =>
-        !table.PartitionKeys.Any() ? throw new InvalidJobException($"the table {table} has no partition keys, so there is nothing to repair")
+        Tables.Delta.DeltaCatalog.IsDelta(table) ? throw new InvalidJobException($"{table} is a Delta table, whose log lists its partitions, so there is nothing to repair")
+        : !table.PartitionKeys.Any() ? throw new InvalidJobException($"the table {table} has no partition keys, so there is nothing to repair")
         : PartitionRepair.RunAsync(StateOf(CatalogTable.FolderOf(table.Json) ?? throw new InvalidJobException($"the table {table} has no location on S3 or on disk")), table);
 
     /// <summary>The table goes last, so a drop that is cut short can be repeated.</summary>
@@ -43,7 +44,7 @@ internal sealed class TableUpkeep(JobEnvironment environment, CatalogKind kind, 
         int deleted = 0;
         if (keptBecause is null)
             deleted = await DeleteFolderAsync(folder!);
-        else if (folder is not null && table.Parameter(CatalogTable.FormatParameter) is not null)
+        else if (folder is not null && table.Parameter(CatalogTable.FormatParameter) is not null && !Tables.Delta.DeltaCatalog.IsDelta(table))
             await TableRestorer.RememberAsync(StateOf(folder), table);
         await _catalog.DeleteTableAsync(table.Name, cancel);
         return new(deleted, keptBecause);

@@ -38,7 +38,7 @@ internal sealed class Bookmark(TableState state, string job)
     {
         await new Repair(state).SettleAllAsync(marker => marker.Job == job);
         List<string> claims = await state.ListPathsAsync(state.ClaimFolder(job));
-        await state.DeleteAsync([.. claims, .. await state.ListPathsAsync(state.FailureFolder(job))]);
+        await state.DeleteAsync([.. claims, state.DeltaPositionPath(job), .. await state.ListPathsAsync(state.FailureFolder(job))]);
         return claims.Count;
     }
 

@@ -33,6 +33,9 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
     /// <summary>Whether files would be wrong if another run added a field first: positions and the hash of a struct follow the table's order.</summary>
     public bool DependsOnFieldOrder => Format.IsPositional || Files.Bucketing is not null;
 
+    /// <summary>How long a Delta table keeps replaced files. Null for the table's own setting.</summary>
+    public TimeSpan? Retention { get; init; }
+
     public bool IsDelta => Format is Delta.DeltaFormat;
 
     public Schemas.ColumnNames Names => Table is not null ? Schemas.ColumnNames.Catalog : IsDelta ? Schemas.ColumnNames.Delta : Schemas.ColumnNames.Verbatim;

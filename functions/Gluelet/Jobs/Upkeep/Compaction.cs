@@ -50,6 +50,8 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
         }
 
         _result.IsComplete &= _unfinished is { Count: 0 };
+        if (!merging.IsCancellationRequested)
+            _result.FilesExpired = await table.TidyAsync(_result.Warnings);
         return _result;
     }
 

@@ -16,6 +16,9 @@ internal sealed record CompactionResult(string Table)
 
     public long Rows { get; set; }
 
+    /// <summary>A Delta table's replaced files that were deleted because their retention time is over.</summary>
+    public long FilesExpired { get; set; }
+
     /// <summary>False if time ran out, or other writers kept coming first.</summary>
     public bool IsComplete { get; set; } = true;
 
@@ -32,6 +35,7 @@ internal sealed record CompactionResult(string Table)
         ["bytesRemoved"] = BytesRemoved,
         ["bytesAdded"] = BytesAdded,
         ["rows"] = Rows,
+        ["filesExpired"] = FilesExpired,
         ["complete"] = IsComplete,
     };
 }

@@ -3,6 +3,7 @@ using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Formats.Parquet;
 using Gluelet.Tables;
+using Gluelet.Tables.Delta;
 using Gluelet.Tables.Upkeep;
 using Gluelet.Tables.Writing;
 
@@ -44,5 +45,5 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
     /// <summary>The newest file decides, where the codec has changed over time.</summary>
     private ITargetFormat FormatOf(IReadOnlyList<LiveFile> files) =>
         files.Select(file => DataFileName.CodecOf(file.Object.Path)).LastOrDefault(codec => codec is not null) is string named
-        && FormatWith(named) is ITargetFormat format && format.Suffix != target.Format.Suffix ? format : target.Format;
+        && FormatWith(named) is ITargetFormat format && format.Suffix != target.Format.Suffix ? (target.IsDelta ? new DeltaFormat(format) : format) : target.Format;
 }

@@ -2,6 +2,8 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Tables.Delta;
+using Gluelet.Tables.Delta.Log;
 using Gluelet.Tables.State;
 using Gluelet.Tables.Upkeep;
 
@@ -12,10 +14,12 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
 {
     /// <summary>Why the target's files cannot be merged, or null.</summary>
     public static string? Refusal(Target target) =>
-        target.Format.Storage.Classification is "parquet" ? null : OnlyParquet(target.Table?.ToString() ?? target.Folder, target.Format.Storage.Classification);
+        target.Format.Storage.Classification is "parquet" or StorageFormat.Delta ? null : OnlyParquet(target.Table?.ToString() ?? target.Folder, target.Format.Storage.Classification);
 
     public static Target Of(CatalogTable table, CatalogKind kind)
     {
+        if (DeltaCatalog.IsDelta(table) && DeltaCatalog.FolderOf(table) is string logged && CatalogKinds.For(logged) == kind)
+            return DeltaAt(logged) with { Table = table.Name };
         if (new TableFormat(table).Name is not "parquet" and string format)
             throw new InvalidJobException(OnlyParquet(table.Name.ToString(), format));
         if (CatalogTable.FolderOf(table.Json) is not string folder || CatalogKinds.For(folder) != kind)
@@ -37,7 +41,7 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
     {
         TableState state = environment.StateOf(new(folder, [], ParquetMerger.FormatWith(null)), cancel);
         if (await state.List($"{folder}_delta_log/").AnyAsync(cancel))
-            throw new InvalidJobException(OnlyParquet(folder, "delta"));
+            return DeltaAt(folder);
         if (!await state.List(StorePath.FolderOf(state.SchemaPath), recurse: true).AnyAsync(cancel))
         {
             bool holdsJobs = await state.List(folder).AnyAsync(file => file.Path.EndsWith(".json", StringComparison.OrdinalIgnoreCase), cancel);
@@ -83,8 +87,12 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
         }
 
         TableState state = environment.StateOf(target, cancel);
-        return new(target, state, new HiveFiles(state, target), new ParquetMerger(target, environment)) { Readers = readers };
+        if (target.IsDelta && await new DeltaLog(state).ReadHeadAsync() is { Exists: true } head)
+            target = target with { PartitionKeys = head.PartitionKeys };
+        return new(target, state, target.IsDelta ? new DeltaFiles(state, target) : new HiveFiles(state, target), new ParquetMerger(target, environment)) { Readers = readers };
     }
+
+    private static Target DeltaAt(string folder) => new(folder, [], new DeltaFormat(ParquetMerger.FormatWith(null)));
 
     private static string OnlyParquet(string table, string format) => Printable.Escape($"{table} has the format {format}, and only Parquet files can be rewritten");
 }

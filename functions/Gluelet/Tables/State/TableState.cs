@@ -41,6 +41,8 @@ internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatal
 
     public string ClaimFolder(string job) => $"{Root}claims/{StateFile.EscapeName(job)}/";
 
+    public string DeltaPositionPath(string job) => $"{Root}positions/{StateFile.EscapeName(job)}";
+
     public string FailureFolder(string job) => $"{Root}failed/{StateFile.EscapeName(job)}/";
 
     public string RefusedFolder(string job) => $"{Root}refused/{StateFile.EscapeName(job)}/";

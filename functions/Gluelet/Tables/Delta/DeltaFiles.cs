@@ -1,0 +1,77 @@
+using Gluelet.Formats.Folders;
+using Gluelet.Schemas;
+using Gluelet.Storage;
+using Gluelet.Tables.Commits;
+using Gluelet.Tables.Delta.Log;
+using Gluelet.Tables.State;
+using Gluelet.Tables.Upkeep;
+using Gluelet.Tables.Writing;
+
+namespace Gluelet.Tables.Delta;
+
+/// <summary>A table that is what its log says. Files are swapped in one entry that changes no data, and deleted only after the retention time.</summary>
+internal sealed class DeltaFiles(TableState state, Target target) : ITableFiles
+{
+    /// <summary>Appends wait this long for a compaction that died in its turn.</summary>
+    private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(10);
+
+    private readonly DeltaLog _log = new(state);
+    private readonly Dictionary<string, string> _loggedPaths = [];
+
+    public async Task<LiveFiles> ListAsync()
+    {
+        await new Repair(state).RunAsync();
+        DeltaHead head = await _log.ReadHeadAsync();
+        DeltaProtocol.RequireWritable(state.Folder, head);
+        List<DeltaFile> logged = await DeltaReplay.LiveFilesAsync(state, head);
+        Dictionary<string, StoredObject> stored = await state.ListData(state.Folder).ToDictionaryAsync(found => found.Path, cancellationToken: state.Cancel);
+        Target keyed = target with { PartitionKeys = head.PartitionKeys };
+        List<LiveFile> files = [];
+        foreach (DeltaFile file in logged.Where(file => stored.ContainsKey(file.Path)))
+        {
+            _loggedPaths[file.Path] = file.Logged;
+            files.Add(new(stored[file.Path], FolderOf(file, keyed), [.. file.PartitionValues.Select(value => value ?? PartitionFolder.DefaultValue)]));
+        }
+
+        return new(head.Schema, files) { Version = head.Version };
+    }
+
+    public async Task<bool> TryReplaceAsync(Attempt attempt, LiveFiles seen, IReadOnlyList<LiveFile> removed, IReadOnlyList<StagedFile> added)
+    {
+        RunRecord proposal = attempt.Propose([], added, table: null);
+        Turn free = await new Settler(state).AwaitRewriteAsync();
+        await attempt.MarkAsync(s_patience, sources: []);
+        if (!await attempt.TryTakeTurnAsync(free))
+            return false;
+
+        await new Repair(state).FinishCommittedAsync();
+        DeltaHead head = await _log.ReadHeadAsync();
+        DeltaProtocol.RequireWritable(state.Folder, head);
+        HashSet<string> paths = [.. removed.Select(file => file.Object.Path)];
+        if (!SchemaGrowth.Contains(head.Schema ?? StructType.Empty, seen.Schema!) || await _log.ReadAsync(seen.Version + 1, head.Version - seen.Version, step: 1)
+            .AnyAsync(entry => entry.All("remove").Any(remove => paths.Contains(DeltaFile.PathOf(state.Folder, remove))), state.Cancel))
+        {
+            return false;
+        }
+
+        DeltaChange change = new(head.Version, Schema: null, head.PartitionKeys) { Removed = [.. paths.Select(path => _loggedPaths[path])], ChangesData = false, Base = head };
+        return await attempt.TryCommitAsync(proposal with { Time = state.Now, Delta = change, Rewrite = new(free.Number + 1, [], target.Layout, Schema: null) }, table: null);
+    }
+
+    public async Task<int> TidyAsync(List<string> warnings)
+    {
+        int deleted = await DeltaVacuum.RunAsync(state, target.Retention);
+        if (await DeltaCheckpointer.TryRunAsync(state) is string warning)
+            warnings.Add(warning);
+        return deleted;
+    }
+
+    /// <summary>The log gives a file's partition. Its folder may say nothing, and then hold files of several.</summary>
+    private string FolderOf(DeltaFile file, Target keyed)
+    {
+        string folder = StorePath.FolderOf(file.Path[state.Folder.Length..]);
+        return FolderNames.Parse(folder).Select(value => Plain(value.Text)).SequenceEqual(file.PartitionValues.Select(Plain)) ? folder : PartitionFolder.For(keyed, [.. file.PartitionValues]);
+
+        static string? Plain(string? value) => value is [_, _, _, _, '-', _, _, '-', _, _, 'T', .., 'Z'] && value.Contains('.') ? value[..^1].Replace('T', ' ').TrimEnd('0').TrimEnd('.') : value;
+    }
+}
