@@ -37,7 +37,7 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
         if (layout.Registered is not null || await state.ReadAsync(state.SchemaPath) is not StateFile file)
             return new(Schema: null);
         if (file.Content.ContainsKey(DeltaSchema.VersionMember))
-            throw new InvalidJobException($"{Printable.Escape(layout.Folder)} is a Delta table, but the job writes {layout.Storage.Classification}. Change the job's format to delta, or its path.");
+            throw IsDeltaTable();
         string[] keys = file.Content.TextsAt("partitionKeys");
         if (!toReplace && !layout.HasKeys(keys))
         {
@@ -59,6 +59,7 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
                 return null;
             if (IsFixed(current) || grown.Equals(current.Schema))
                 return current;
+            await RequireNoLogAsync(current);
             if (await TrySaveAsync(current, grown, replacedBy: null) is SchemaSnapshot saved)
                 return saved;
         }
@@ -75,6 +76,13 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
         if (current.Equals(basis))
             return SchemaGrowth.Append(current, rows) ?? throw Disagreement(current, rows);
         return addsFreely && (basis is null || SchemaGrowth.Contains(current, basis)) ? SchemaGrowth.Append(current, rows) : null;
+    }
+
+    /// <summary>Before a first commit: files beside another engine's log would never be read, and an overwrite would break its table.</summary>
+    public async Task RequireNoLogAsync(SchemaSnapshot current)
+    {
+        if (current is { Schema: null, Log: null } && await state.List(state.Folder + DeltaLog.FolderName).AnyAsync(state.Cancel))
+            throw IsDeltaTable();
     }
 
     /// <summary>Throws now whatever saving this schema would throw after a commit.</summary>
@@ -157,6 +165,9 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
                 + $"and the job writes {Printable.Excerpt($"{ours.Type}")}";
         return new($"The job's rows do not fit {Describe()}: {detail}. Change the job's schema, or overwrite the table.");
     }
+
+    private InvalidJobException IsDeltaTable() =>
+        new($"{Printable.Escape(layout.Folder)} is a Delta table, but the job writes {layout.Storage.Classification}. Change the job's format to delta, or its path.");
 
     private GlueletException Busy() => new($"The schema of {Describe()} changed {MaxTries} times while this run tried to save its own. Run the job again.");
 

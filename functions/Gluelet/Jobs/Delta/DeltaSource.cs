@@ -92,7 +92,7 @@ internal sealed class DeltaSource(string folder) : ISourceSelection, ISourceForm
     public DataType TypeOf(string key, ReadRequest request) => Schema.Find(key)?.Type ?? DataType.String;
 
     /// <summary>The rows get the log's types first, whatever the target has.</summary>
-    public ReadResult Read(ReadRequest request, IRowSink sink) => new FolderColumnsFormat(new TableColumnsFormat(s_parquet, Schema.Without(_keys), Environment), this)
+    public ReadResult Read(ReadRequest request, IRowSink sink) => new FolderColumnsFormat(new TableColumnsFormat(s_parquet, Schema.Without(_keys)), this)
         .Read(request with { Store = StoreOver(request.Store), TableSchema = null, LaterSchema = null }, sink);
 
     /// <summary>A store that can open the listed objects.</summary>

@@ -46,7 +46,8 @@ internal sealed class Finisher(TableState state, RunRecord record)
             return;
 
         // Without the marker, the commit was finished and a later rewrite has removed the file.
-        if (await ExistsAsync(MarkerPath))
+        // A Delta commit that was called off has lost its files too, as the next step finds out.
+        if (await ExistsAsync(MarkerPath) && (record.Delta is null || await state.ReadRecordAsync(record.Run) is not { IsCommitted: false }))
         {
             throw new GlueletException(Printable.Escape(
                 $"{path} was committed, but both it and {StagedPath(file)} have been deleted. Restore either, or delete {MarkerPath} to go on without its rows."));

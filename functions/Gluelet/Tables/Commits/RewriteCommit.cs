@@ -44,6 +44,7 @@ internal sealed class RewriteCommit(TableState state, Target target, Attempt att
         bool replaces = ReplacesSchema(target);
         SchemaKeeper keeper = new(state, layout);
         SchemaSnapshot current = await keeper.ReadAsync(replaces);
+        await keeper.RequireNoLogAsync(current);
         if (conversion.Files.Count > 0)
         {
             StructType rows = conversion.Read.Schema;

@@ -1,0 +1,100 @@
+namespace Gluelet.Tests.Delta;
+
+public class DeltaSourceTests : DeltaBench
+{
+    [Fact]
+    public async Task Every_command_reads_the_live_files_with_the_types_of_the_log()
+    {
+        Succeeds(await WriteAsync("{'id': 0, 'day': 'gone'}", Registered, Partitioned));
+        Succeeds(await WriteAsync("{'id': 1, 'day': '007'}", ", 'mode': 'overwrite'" + Registered, Partitioned));
+        Succeeds(await WriteAsync("{'id': 2, 'day': null, 's': {'a': 1}}", Registered, Partitioned));
+
+        const string Rows = "{'id':1,'day':'007'} {'id':2,'s':{'a':1}}";
+        Assert.Equal(Rows, (await ShowAsync("show", Table)).Replace(",'s':null", "").Replace(",'day':null", ""));
+        Assert.Equal(await ShowAsync("show", Table), await ShowAsync("show", "shop.orders"));
+        Assert.Contains("day: string", Succeeds(await CallAsync("schema", Table)).Output);
+        foreach (string table in new[] { $"delta.`{Table}`", "shop.orders" })
+            Assert.Equal("{'id':1,'day':'007','a':null} {'id':2,'day':null,'a':1}", await ShowAsync("sql", $"SELECT id, day, s.a FROM {table} ORDER BY id"));
+        Succeeds(await CallAsync("convert", Table, Folder.Path + "out"));
+        Assert.Equal("{'id':1,'day':'007'} {'id':2,'day':null}", this.Rows("id, day"));
+    }
+
+    [Fact]
+    public async Task Names_that_differ_only_in_punctuation_stay_apart()
+    {
+        Succeeds(await WriteAsync("{'A-b': 1, 'a_b': 2, 'x y': 3}"));
+        Succeeds(await ReadAsync("delta", path: "t"));
+        Assert.Equal("{'A-b':1,'a_b':2,'x_y':3}", Rows());
+    }
+
+    [Fact]
+    public async Task A_version_and_a_predicate_narrow_what_is_read()
+    {
+        Succeeds(await WriteAsync("{'id': 1, 'day': 9} {'id': 2, 'day': 10}", Registered, Partitioned));
+        Succeeds(await WriteAsync("{'id': 3, 'day': 11}", Registered, Partitioned));
+        Succeeds(await RunAsync("'database': 'shop', 'table_name': 'orders', 'push_down_predicate': 'day > 9', 'additional_options': {'versionAsOf': 0}"));
+        Assert.Equal("{'id':2,'day':10}", Rows());
+        Fails(await ReadAsync("delta", "'versionAsOf': 5", "t"), 2, "has no version 5");
+        Fails(await ReadAsync("delta", path: "in"), 2, "is not a Delta table");
+    }
+
+    [Fact]
+    public async Task Another_writers_table_opens_from_a_checkpoint_in_parts()
+    {
+        Directory.CreateDirectory(Table + "_delta_log");
+        string schema = Json("{'type': 'struct', 'fields': [{'name': 'id', 'type': 'integer', 'nullable': true, 'metadata': {}}, {'name': 'day', 'type': 'date', 'nullable': true, 'metadata': {}}]}").ToJsonString();
+        Copy("SELECT 1 AS id", Table + "a b.parquet");
+        Copy("SELECT 2 AS id", Table + "c.parquet");
+        Copy(
+            $"SELECT {{'minReaderVersion': 1, 'minWriterVersion': 2}} AS protocol UNION ALL BY NAME SELECT {{'id': 'x', 'schemaString': '{schema}', 'partitionColumns': ['day']}} AS metaData",
+            LogPath(7, "checkpoint.0000000001.0000000002.parquet"));
+        Copy("SELECT {'path': 'a%20b.parquet', 'size': 9, 'partitionValues': MAP {'day': '2026-03-01'}} AS add", LogPath(7, "checkpoint.0000000002.0000000002.parquet"));
+        Copy("SELECT 1", LogPath(8, "checkpoint.0000000001.0000000002.parquet"));
+        File.WriteAllText(LogPath(8), Json($"{{'add': {{'path': 'file://{Table}c.parquet', 'size': 9, 'partitionValues': {{'day': ''}}}}}}").ToJsonString());
+
+        Assert.Equal("{'id':1,'day':'2026-03-01'} {'id':2,'day':null}", await ShowAsync("sql", $"FROM delta.`{Table}` ORDER BY id"));
+        Succeeds(await WriteAsync("{'id': 3, 'day': '2026-03-01'}", ", 'mode': 'overwrite', 'partitionOverwriteMode': 'dynamic'", Partitioned));
+        Assert.Equal("a%20b.parquet", (string)Assert.Single(Actions("remove", 9))["path"]);
+        Succeeds(await ReadAsync("delta", path: "t"));
+        Assert.Equal(("{'id':2,'day':null} {'id':3,'day':'2026-03-01'}", "id INTEGER, day DATE"), (Rows(), Types()));
+
+        static void Copy(string query, string file) => DuckDb.Texts($"COPY ({query}) TO '{file}' (FORMAT parquet)");
+    }
+
+    [Fact]
+    public async Task A_bookmark_follows_the_log_through_compaction_and_stops_at_an_overwrite()
+    {
+        await AppendAsync(1, 3);
+        Succeeds(await ReadAsync("delta", "'boundedFiles': 1", "t"));
+        await AppendAsync(4, 1);
+        Succeeds(await CallAsync("compact", Table));
+        await AppendAsync(5, 1);
+        Succeeds(await ReadAsync("delta", path: "t"));
+        Succeeds(await CallAsync("compact", Table, "--retention", "0"));
+        Succeeds(await ReadAsync("delta", path: "t"));
+        Assert.Equal("1 2 3 4 5", Copied());
+
+        Succeeds(await WriteAsync("{'id': 1, 'day': 'a'}", ", 'mode': 'overwrite'", Partitioned));
+        await AppendAsync(6, 1);
+        Fails(await ReadAsync("delta", path: "t"), 1, "had rows replaced or deleted in version 7");
+        Succeeds(await ReadAsync("delta", "'skipChangeCommits': true", "t"));
+        Assert.Equal("1 2 3 4 5 6", Copied());
+
+        Succeeds(await CallAsync("bookmark", "reset", Folder.Path + "job.json"));
+        Succeeds(await ReadAsync("delta", path: "t"));
+        Assert.Equal("1 1 2 3 4 5 6 6", Copied());
+    }
+
+    [Fact]
+    public async Task A_missing_file_or_entry_is_an_error_and_never_a_shorter_table()
+    {
+        await AppendAsync(1, 3);
+        File.Delete(LiveFiles()[0]);
+        Fails(await ReadAsync("delta", path: "t"), 1, "the Delta log names it, but it has been deleted");
+        Fails(await CallAsync("sql", $"FROM delta.`{Table}`"), 1, "has been deleted");
+        File.Delete(LogPath(1));
+        Fails(await CallAsync("show", Table), 1, "the entry is missing");
+    }
+
+    private string Copied() => string.Join(' ', DuckDb.Texts($"SELECT id FROM {DuckDb.Scan(Folder.Path + "out")} ORDER BY id"));
+}

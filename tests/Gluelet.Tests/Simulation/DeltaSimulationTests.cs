@@ -1,0 +1,80 @@
+using Gluelet.Tables;
+using Xunit.Abstractions;
+
+namespace Gluelet.Tests.Simulation;
+
+public class DeltaSimulationTests(ITestOutputHelper output)
+{
+    [Fact]
+    public void Every_version_of_a_Delta_table_holds_each_row_once_in_every_schedule()
+    {
+        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") * 3 / 10, calledOff = 0;
+        Dictionary<string, int> commits = [];
+        for (int seed = 0; seed < count; seed++)
+        {
+            DeltaSchedule schedule = new(seed);
+            if (Record.Exception(schedule.Play) is { } failure)
+                Assert.Fail($"seed {seed}: {failure}");
+            calledOff += schedule.CalledOff;
+            foreach (var (job, times) in schedule.Referee.Commits)
+                commits[job] = commits.GetValueOrDefault(job) + times;
+        }
+
+        output.WriteLine($"{count} schedules, {calledOff} runs met a commit that was called off, versions: {string.Join(' ', commits)}");
+        Assert.All([Referee.Appender, Referee.Static, Referee.Dynamic, Referee.Creator, "foreign", "gluelet/compact"], job => Assert.True(commits[job] > count / 20));
+        Assert.True(calledOff > 0);
+    }
+
+    [Theory]
+    [InlineData("_delta_log/")]
+    [InlineData("_gluelet/claims/")]
+    [InlineData("_gluelet/schema.json")]
+    public void The_simulation_notices_a_write_that_ignores_its_condition(string part) => Assert.Contains(
+        Enumerable.Range(0, 300), seed => Record.Exception(new DeltaSchedule(seed, world => world.IgnoresCondition = (path, _) => path.StartsWith(World.Lake + part, StringComparison.Ordinal)).Play) is BrokenPromise);
+
+    [Fact]
+    public void An_append_costs_the_same_requests_on_a_long_log_and_lists_nothing()
+    {
+        World world = new();
+        var job = DeltaSchedule.JobOf("orders", SaveMode.Append, hasCatalog: true);
+        Sandbox sandbox = new(world);
+        var runner = sandbox.RunnerOf(job);
+        List<int> costs = [];
+        for (int id = 0; id < 200; id++)
+        {
+            var source = world.Drop($"orders/{id}", $"{id},a");
+            sandbox.Requests.Clear();
+            world.Await(() => runner.IngestAsync([source], null, default));
+            costs.Add(sandbox.Requests.Count);
+        }
+
+        Assert.Equal([15], costs.Skip(1).Distinct());
+        Assert.DoesNotContain(sandbox.Requests, request => request.StartsWith("LIST", StringComparison.Ordinal));
+        Assert.Equal(200, world.Under(DeltaReferee.Log).Count());
+    }
+
+    [Fact]
+    public void An_overwrite_that_is_killed_at_any_request_shows_the_old_rows_or_the_new()
+    {
+        var overwrite = DeltaSchedule.JobOf(Referee.Static, SaveMode.Overwrite, hasCatalog: true);
+        var append = DeltaSchedule.JobOf(Referee.Appender, SaveMode.Append, hasCatalog: true);
+        HashSet<string> seen = [];
+        for (int requests = 0, killed = 1; killed > 0; requests++)
+        {
+            World world = new();
+            DeltaReferee referee = new(world);
+            world.Ingest(append, world.Drop("orders/1", "1,a 2,b"));
+            world.Drop("static/1", "3,b 4,c", "n bigint");
+            Sandbox sandbox = new(world);
+            sandbox.Faults = _ => sandbox.Requests.Count == requests + 1 ? Fault.Kill : Fault.None;
+            killed = world.Scheduler.Run(() => sandbox.RunnerOf(overwrite).RunAsync(null, default)).IsCompleted ? 0 : 1;
+            seen.Add(referee.Rows);
+            world.Run(append);
+            seen.Add(referee.Rows);
+            referee.ExpectFiles(andNoOthers: false);
+            referee.ThrowIfBroken();
+        }
+
+        Assert.Equal(["1,a 2,b", "3,b 4,c"], seen.Order());
+    }
+}
