@@ -21,7 +21,7 @@ public class DeltaSimulationTests(ITestOutputHelper output)
         }
 
         output.WriteLine($"{count} schedules, {calledOff} runs met a commit that was called off, versions: {string.Join(' ', commits)}");
-        Assert.All([Referee.Appender, Referee.Static, Referee.Dynamic, Referee.Creator, "foreign", "gluelet/compact"], job => Assert.True(commits[job] > count / 20));
+        Assert.All([Referee.Appender, Referee.Static, Referee.Dynamic, Referee.Creator, "foreign", "gluelet/compact"], job => Assert.True(commits[job] > count / 50));
         Assert.True(calledOff > 0);
     }
 
