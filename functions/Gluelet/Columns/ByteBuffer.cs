@@ -17,7 +17,13 @@ internal sealed class ByteBuffer
 
     public Memory<byte> Memory => Array.AsMemory(0, Length);
 
+    /// <summary>Only a record of many megabytes stretches a buffer this far.</summary>
+    public bool IsLarge => Array.Length > 16 << 20;
+
     public void Clear() => Length = 0;
+
+    /// <summary>Clears it, and gives its memory back.</summary>
+    public void Release() => (Array, Length) = (new byte[Slack], 0);
 
     /// <summary>Room for at least <paramref name="count"/> more bytes. The caller then advances <see cref="Length"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -8,6 +8,9 @@ internal interface IPipelineWorker<TItem> where TItem : class
     /// <summary>The next item, or null at the end. One worker at a time.</summary>
     TItem? Take();
 
+    /// <summary>Whether the item needs so much memory that it must be alone in the pipeline.</summary>
+    bool IsLarge(TItem item) => false;
+
     /// <summary>Runs beside the other workers.</summary>
     void Process(TItem item);
 
@@ -31,6 +34,7 @@ internal sealed class OrderedPipeline<TItem>(int threads, Func<IPipelineWorker<T
     private long _taken;
     private long _delivered;
     private bool _ended;
+    private bool _lastIsLarge;
     private bool _isDelivering;
     private ExceptionDispatchInfo? _failure;
 
@@ -81,20 +85,29 @@ internal sealed class OrderedPipeline<TItem>(int threads, Func<IPipelineWorker<T
         lock (_taking)
         {
             number = _taken;
-            lock (_state)
-            {
-                while (_failure is null && _taken - _delivered >= 2 * threads)
-                    Monitor.Wait(_state);
-                if (_failure is not null || _ended)
-                    return null;
-            }
+            if (!WaitUntilInFlight(atMost: _lastIsLarge ? 0 : 2 * threads - 1) || _ended)
+                return null;
 
             cancel.ThrowIfCancellationRequested();
             _ended = true;
             TItem? item = worker.Take();
             _ended = item is null;
+            _lastIsLarge = item is not null && worker.IsLarge(item);
+            if (_lastIsLarge && !WaitUntilInFlight(atMost: 0))
+                return null;
             _taken++;
             return item;
+        }
+    }
+
+    /// <summary>False after a failure.</summary>
+    private bool WaitUntilInFlight(int atMost)
+    {
+        lock (_state)
+        {
+            while (_failure is null && _taken - _delivered > atMost)
+                Monitor.Wait(_state);
+            return _failure is null;
         }
     }
 

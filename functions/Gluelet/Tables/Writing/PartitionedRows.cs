@@ -23,5 +23,7 @@ internal sealed class PartitionedRows(ConcurrentStack<ByteBuffer> spareBuffers) 
         Buffer.Clear();
         if (Buffer.Array.Length <= MaxSpareBytes)
             spareBuffers.Push(Buffer);
+        else
+            Buffer.Release();
     }
 }

@@ -14,6 +14,8 @@ internal sealed class TableWriter(Target target, IObjectStore store, string stag
     : ITableWriter
 {
     private readonly long _groupBytes = Math.Min(target.Format.GroupBytes, limits.GroupBytes);
+    private const int HugeBatchBytes = 24 << 20;
+
     private PendingRows _pending = new(limits.RowBytes);
     private PartitionColumns? _columns;
     private IFileSchema? _fileSchema;
@@ -51,13 +53,19 @@ internal sealed class TableWriter(Target target, IObjectStore store, string stag
         PartitionedRows partitioned = (PartitionedRows)rows;
         if (partitioned.Failure is not null)
             throw partitioned.Failure;
+        // A page holds at least one whole value, so a huge one takes several times its size to write. It is written alone, and at once.
+        bool isHuge = partitioned.Buffer.Memory.Length > HugeBatchBytes;
+        string[] hugeFolders = isHuge ? [.. partitioned.Parts.Select(part => part.Folder)] : [];
         foreach ((string folder, _, Range bytes, int count) in partitioned.Parts)
         {
-            if (_pending.Add(folder, new(partitioned.Buffer.Memory[bytes], count, _fileSchema!.Version)).Bytes >= _groupBytes)
+            if (_pending.Add(folder, new(partitioned.Buffer.Memory[bytes], count, _fileSchema!.Version)).Bytes >= _groupBytes && !isHuge)
                 WriteAndMakeRoom(folder);
         }
 
         partitioned.Release();
+        Array.ForEach(hugeFolders, WriteAndMakeRoom);
+        while (isHuge && _stager!.Blocker(room: 0) is Task write)
+            write.GetAwaiter().GetResult();
         _pending.DropSurplusBlocks();
         if (_pending.Bytes > limits.StartWritingBytes)
         {

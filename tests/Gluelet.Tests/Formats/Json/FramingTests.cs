@@ -37,6 +37,14 @@ public class FramingTests
     public void Every_layout_gives_the_same_rows(string options, string text) => Expect(options, text, s_records);
 
     [Fact]
+    public void Huge_records_keep_their_place_among_small_ones_and_a_later_field_still_counts()
+    {
+        string Record(int k, int length) => $"{{'k':{k},'s':'{new string('x', length)}'}}\n";
+        using JsonBench bench = new JsonBench().Read(Record(0, 1) + Record(1, 26_000_000) + Record(2, 2) + Record(3, 18_000_000) + "{'k':4,'late':true}");
+        Assert.Equal(["0 1", "1 26000000", "2 2", "3 18000000", "4 true"], DuckDb.Texts($"SELECT concat_ws(' ', k, length(s), late) FROM {bench.Table}"));
+    }
+
+    [Fact]
     public void A_wrapper_may_be_larger_than_the_record_limit_but_a_record_may_not()
     {
         using JsonBench bench = new("{'jsonPath':'$.r[*]','maxRecordBytes':100}") { ChunkBytes = 64 };

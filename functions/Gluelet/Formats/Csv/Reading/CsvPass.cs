@@ -150,6 +150,8 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
     {
         public CsvChunk? Take() => pass.Take();
 
+        public bool IsLarge(CsvChunk item) => item.Text.IsLarge;
+
         public void Process(CsvChunk item) => pass.Process(item, decoder);
 
         public void Deliver(CsvChunk item) => pass.Deliver(item, decoder);

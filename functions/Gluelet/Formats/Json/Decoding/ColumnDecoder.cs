@@ -14,6 +14,9 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
     private readonly Apache.Arrow.Types.IArrowType _arrowType = ArrowTypes.From(plan.Type ?? DataType.String);
     private readonly ByteBuffer _validity = new();
 
+    /// <summary>The last batch, if it had no values. Of thousands of sparse columns, most have none in the next batch either.</summary>
+    private ArrayData? _allNull;
+
     /// <summary>The values of the last batch that did not fit. The parent decides how much they spoil.</summary>
     public List<Slot> Misfits { get; } = [];
 
@@ -46,6 +49,9 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
     /// <summary>Null if the plan has no column here, or if the batch has become void.</summary>
     public ArrayData? Decode(ReadOnlySpan<Slot> slots, int length)
     {
+        if (slots.IsEmpty && _allNull?.Length == length)
+            return _allNull;
+        _allNull = null;
         Misfits.Clear();
         Span<ulong> validity = _validity.Reset<ulong>((length + 63) / 64);
         validity.Clear();
@@ -55,7 +61,9 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
         int nulls = length;
         foreach (ulong bits in MemoryMarshal.Cast<byte, ulong>(_validity.Written))
             nulls -= BitOperations.PopCount(bits);
-        return new(_arrowType, length, nulls, 0, (ArrowBuffer[])[new(_validity.Memory), .. buffers], children);
+        ArrayData array = new(_arrowType, length, nulls, 0, (ArrowBuffer[])[new(_validity.Memory), .. buffers], children);
+        _allNull = slots.IsEmpty ? array : null;
+        return array;
     }
 
     /// <summary>Sets the bit of each value that is not null, and returns the other buffers.</summary>

@@ -23,7 +23,7 @@ internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposabl
         buffer.Clear();
         buffer.Append(_carried.Written);
         int length;
-        for (int window = Math.Max(options.ChunkBytes, buffer.Length); ; window = (int)Math.Min(2L * window, options.Limits.RecordBytes + (long)options.ChunkBytes))
+        for (int window = Math.Max(options.ChunkBytes, buffer.Length); ; window = (int)Math.Min(window + (window + 1L) / 2, options.Limits.RecordBytes + (long)options.ChunkBytes))
         {
             Fill(buffer, window);
             _isDocument ??= options.LineSeparator is null && (options.Multiline ?? Layout.IsIndented(buffer.Written, _isDrained, options));
@@ -32,6 +32,8 @@ internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposabl
             if (window >= options.Limits.RecordBytes + options.ChunkBytes)
                 throw new RecordException(0, options.Limits.TooLong);
         }
+        if (_carried.Length > 4 * options.ChunkBytes)
+            _carried.Release();
         _carried.Clear();
         _carried.Append(buffer.Written[length..]);
         buffer.Length = length;

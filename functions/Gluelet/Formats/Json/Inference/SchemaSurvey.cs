@@ -105,14 +105,16 @@ internal sealed class SchemaSurvey(JsonOptions options, ReadRequest request)
     private void LearnObject(Tape tape, int value, Members members)
     {
         Dictionary<Member, (string Key, int Value)> claims = [];
-        List<(string Key, int Value)> others = [];
+        OrderedDictionary<string, int> others = [];
         for (int at = value + 1; !tape.IsEnd(at); at = tape.After(at + 1))
         {
             string key = tape.StringAt(at);
             if (members.SpeltAs(key) is Member member)
                 claims[member] = (key, at + 1);
             else if (key.Length > 0)
-                others.Add((key, at + 1));
+                others[key] = at + 1;
+            if (others.Count > options.Limits.LeafColumns && members.Unknown == UnknownKeys.Infer)
+                throw new RecordException(tape[at].Start, options.Limits.TooWide);
         }
         foreach ((string key, int at) in others)
         {

@@ -8,13 +8,16 @@ using Gluelet.Storage;
 namespace Gluelet.Formats.Json.Reading;
 
 /// <summary>One thread's tokeniser, decoders and encoder.</summary>
-internal sealed class ChunkWorker(ReadPass pass, ChunkFeed feed, JsonOptions options, IReadOnlyList<StoredObject> sources, IRowEncoder encoder) : IPipelineWorker<ChunkWork>
+internal sealed class ChunkWorker(ReadPass pass, ChunkFeed feed, JsonOptions options, IReadOnlyList<StoredObject> sources, IRowSink sink) : IPipelineWorker<ChunkWork>
 {
-    private readonly ChunkParser _parser = new(options);
+    private ChunkParser _parser = new(options);
+    private IRowEncoder _encoder = sink.CreateEncoder();
     private ChunkWork? _parsed;
     private ChunkDecoder? _decoder;
 
     public ChunkWork? Take() => feed.Take();
+
+    public bool IsLarge(ChunkWork item) => item.Chunk.Text.IsLarge;
 
     public void Process(ChunkWork item)
     {
@@ -34,6 +37,7 @@ internal sealed class ChunkWorker(ReadPass pass, ChunkFeed feed, JsonOptions opt
     public void Deliver(ChunkWork item)
     {
         pass.Deliver(item, this);
+        ReleaseIfLarge(item);
         feed.Recycle(item.Chunk);
     }
 
@@ -42,7 +46,16 @@ internal sealed class ChunkWorker(ReadPass pass, ChunkFeed feed, JsonOptions opt
         Parse(work);
         if (_decoder?.Plan != plan)
             _decoder = new(_parser, options, plan);
-        return _decoder.Decode(sources[work.Source], pass.KeepsRows ? encoder : null);
+        return _decoder.Decode(sources[work.Source], pass.KeepsRows ? _encoder : null);
+    }
+
+    /// <summary>Once a large chunk is encoded, its text and the buffers that it stretched make room for writing it.</summary>
+    public void ReleaseIfLarge(ChunkWork work)
+    {
+        if (!IsLarge(work))
+            return;
+        (_parser, _decoder, _parsed, _encoder) = (new(options), null, null, sink.CreateEncoder());
+        work.Chunk.Text.Release();
     }
 
     public void Show(ChunkWork work, SchemaSurvey survey)

@@ -34,7 +34,7 @@ internal sealed class ReadPass(JsonOptions options, ReadRequest request, SourceO
     public ReadResult? Run()
     {
         sink.TrySetSchema(_plan.Schema);
-        new OrderedPipeline<ChunkWork>(request.Budget.Workers, () => new ChunkWorker(this, _feed, options, request.Sources, sink.CreateEncoder()), request.Cancel).Run();
+        new OrderedPipeline<ChunkWork>(request.Budget.Workers, () => new ChunkWorker(this, _feed, options, request.Sources, sink), request.Cancel).Run();
         return _isSpoilt && !_report.HasCertainFailure ? null : _report.Finish(_plan.Schema, trustsProvisional: !_isSpoilt);
     }
 
@@ -46,7 +46,7 @@ internal sealed class ReadPass(JsonOptions options, ReadRequest request, SourceO
         try
         {
             if (work.Failure is null)
-                Accept(work, Settle(work, worker));
+                Accept(work, Settle(work, worker), worker);
         }
         catch (RecordException failure)
         {
@@ -104,12 +104,13 @@ internal sealed class ReadPass(JsonOptions options, ReadRequest request, SourceO
         _plan = next;
     }
 
-    private void Accept(ChunkWork work, ChunkOutcome outcome)
+    private void Accept(ChunkWork work, ChunkOutcome outcome, ChunkWorker worker)
     {
         _hasRecords |= outcome.Counts != default || outcome.Failure is not null;
         _report.Add(work, outcome);
         if (outcome.Failure is not null || !_keepsRows)
             return;
+        worker.ReleaseIfLarge(work);
         foreach (EncodedRows rows in outcome.Encoded)
             sink.Append(rows);
     }

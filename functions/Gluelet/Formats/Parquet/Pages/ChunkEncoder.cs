@@ -22,6 +22,9 @@ internal sealed class ChunkEncoder(ParquetOptions options)
     private readonly List<PageExtent> _extents = [];
 
     /// <returns>Its offsets count from the start of <paramref name="output"/>.</returns>
+    /// <summary>Whether a huge value has left it too large to keep.</summary>
+    public bool IsStretched => _page.IsLarge;
+
     public ColumnMetaData Encode(LeafReader column, PooledBytes output)
     {
         PhysicalType type = column.Leaf.Physical;

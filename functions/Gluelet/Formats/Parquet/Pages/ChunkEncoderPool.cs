@@ -15,7 +15,8 @@ internal sealed class ChunkEncoderPool(ParquetOptions options, int threads)
         {
             ChunkEncoder encoder = _idle.TryPop(out ChunkEncoder? idle) ? idle : new(options);
             T result = work(encoder);
-            _idle.Push(encoder);
+            if (!encoder.IsStretched)
+                _idle.Push(encoder);
             return result;
         },
         CancellationToken.None, TaskCreationOptions.None, _scheduler);
