@@ -25,6 +25,7 @@ internal static class Program
     {
         MemoryBudget budget = long.TryParse(Setting("AWS_LAMBDA_FUNCTION_MEMORY_SIZE"), out long megabytes) ? MemoryBudget.FromMegabytes(megabytes) : MemoryBudget.Default;
         budget.LimitHeap();
+        TemporaryFolder.RemoveLeftovers();
         string package = StorePath.AsFolder(Setting("LAMBDA_TASK_ROOT") ?? AppContext.BaseDirectory);
         FunctionSettings settings = new(Setting("_HANDLER") ?? "", Setting(FunctionSettings.JobsVariable) ?? "jobs", package) { Name = Setting("AWS_LAMBDA_FUNCTION_NAME") };
         return Function.StartAsync(settings, AwsEnvironment.Create(budget), Console.Out, CancellationToken.None);

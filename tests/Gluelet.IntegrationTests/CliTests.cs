@@ -21,7 +21,7 @@ public sealed class CliTests(Emulators emulators) : CloudTest(emulators)
     {
         var outcome = await RunAsync(Settings.Where(setting => setting.Key != variable).ToDictionary(), "run", "job.json");
         Assert.Equal(1, outcome.ExitCode);
-        Assert.Matches($"^error: s3://.*: {cause}.*{variable}.*\n$", outcome.Errors);
+        Assert.Matches($"^error: (s3://|Glue table ).*: {cause}.*{variable}.*\n$", outcome.Errors);
     }
 
     [Fact]

@@ -73,7 +73,21 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
 
     /// <returns>The number of partitions that were changed.</returns>
     private async Task<int> CallInBatchesAsync(BatchCall call, TableName name, IReadOnlyList<JsonObject> partitions, Func<JsonObject, JsonNode> toItem, CancellationToken cancel) =>
-        (await Concurrently.MapAsync([.. partitions.Chunk(call.MaxItems)], batch => CallBatchAsync(call, name, batch, toItem, cancel))).Sum();
+        (await Concurrently.MapAsync([.. partitions.Chunk(call.MaxItems)], batch => CallSplittingAsync(call, name, batch, toItem, cancel))).Sum();
+
+    /// <summary>Each partition repeats the table's columns, and Glue also limits a request's size.</summary>
+    private async Task<int> CallSplittingAsync(BatchCall call, TableName name, JsonObject[] batch, Func<JsonObject, JsonNode> toItem, CancellationToken cancel)
+    {
+        try
+        {
+            return await CallBatchAsync(call, name, batch, toItem, cancel);
+        }
+        catch (GlueletException refused) when (batch.Length > 1 && refused.InnerException is GlueErrorException { IsTooLarge: true })
+        {
+            int half = batch.Length / 2;
+            return await CallSplittingAsync(call, name, batch[..half], toItem, cancel) + await CallSplittingAsync(call, name, batch[half..], toItem, cancel);
+        }
+    }
 
     /// <summary>A batch succeeds as a whole and lists the items that failed. Those that may yet succeed are sent again.</summary>
     private async Task<int> CallBatchAsync(BatchCall call, TableName name, JsonObject[] batch, Func<JsonObject, JsonNode> toItem, CancellationToken cancel)

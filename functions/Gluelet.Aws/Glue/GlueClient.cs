@@ -45,6 +45,9 @@ internal sealed class GlueClient(AwsAccount? given = null)
         }
     }
 
+    public static string AddressOf(AwsAccount account) =>
+        account.Endpoint ?? $"https://glue{(account.UsesFips ? "-fips" : "")}.{account.Region.SystemName}.{account.Region.PartitionDnsSuffix}/";
+
     private static async Task<GlueReply> PostAsync(HttpClient http, string operation, byte[] body, CancellationToken cancel)
     {
         using HttpRequestMessage request = new(HttpMethod.Post, http.BaseAddress) { Content = new ByteArrayContent(body) };
@@ -74,15 +77,11 @@ internal sealed class GlueClient(AwsAccount? given = null)
         }
     }
 
-    private static HttpClient Connect(AwsAccount account)
+    private static HttpClient Connect(AwsAccount account) => new(new SigV4SigningHandler(account.Credentials, account.Region, "glue", Transport.CreateHandler()))
     {
-        SocketsHttpHandler transport = new() { AllowAutoRedirect = false, ConnectTimeout = Retries.ConnectTimeout, PooledConnectionLifetime = TimeSpan.FromMinutes(5) };
-        return new(new SigV4SigningHandler(account.Credentials, account.Region, "glue", transport))
-        {
-            BaseAddress = new(account.Endpoint ?? $"https://glue.{account.Region.SystemName}.{account.Region.PartitionDnsSuffix}/"),
-            Timeout = Timeout.InfiniteTimeSpan,
-        };
-    }
+        BaseAddress = new(AddressOf(account)),
+        Timeout = Timeout.InfiniteTimeSpan,
+    };
 
     /// <summary>Lets the SDK look up Glue's endpoint as it does S3's: AWS_ENDPOINT_URL_GLUE, AWS_ENDPOINT_URL, then the profile.</summary>
     private sealed class GlueConfig : ClientConfig

@@ -1,7 +1,11 @@
+using System.Collections.Concurrent;
 using System.Net;
 using System.Xml;
+using Amazon;
 using Amazon.Runtime;
+using Amazon.Runtime.Internal;
 using Amazon.S3;
+using Gluelet.Storage;
 
 namespace Gluelet.Aws.S3;
 
@@ -10,20 +14,26 @@ namespace Gluelet.Aws.S3;
 internal sealed class S3Client(AwsAccount? given = null)
 {
     /// <summary>Lives as long as the process. A failure to make it is not remembered, since credentials may yet appear.</summary>
-    private readonly Lazy<AmazonS3Client> _sdk = new(() => Connect(given), LazyThreadSafetyMode.PublicationOnly);
+    private readonly Lazy<AwsAccount> _account = new(() => given ?? AwsAccount.Find(new AmazonS3Config()), LazyThreadSafetyMode.PublicationOnly);
+
+    private readonly ConcurrentDictionary<string, AmazonS3Client> _sdkOfRegion = new();
+
+    /// <summary>The buckets that S3 has said are elsewhere. The SDK would follow them only as part of its own retries, which are off.</summary>
+    private readonly ConcurrentDictionary<string, string> _regionOfBucket = new();
 
     /// <param name="action">The IAM action that the request needs, less its <c>s3:</c>.</param>
     /// <param name="request">Runs once for each attempt. It catches the errors that are answers, such as a failed condition.</param>
     public async Task<T> SendAsync<T>(string action, string path, Func<IAmazonS3, CancellationTokenSource, Task<T>> request, CancellationToken cancel, TimeSpan? timeout = null)
     {
+        string bucket = StorePath.SplitS3(path).Bucket;
         try
         {
-            AmazonS3Client sdk = _sdk.Value;
-            return await Retries.RunAsync(patience => request(sdk, patience), IsPassing, timeout ?? Retries.ReplyTimeout, cancel);
+            AwsAccount account = _account.Value;
+            return await Retries.RunAsync(patience => AttemptAsync(account, bucket, sdk => request(sdk, patience)), IsPassing, timeout ?? Retries.ReplyTimeout, cancel);
         }
         catch (Exception fault) when (!cancel.IsCancellationRequested && (fault is AmazonServiceException or AmazonClientException || Retries.IsNetworkFault(fault)))
         {
-            throw new GlueletException(Printable.Escape($"{path}: {Describe(fault, action)}"), fault);
+            throw new GlueletException(Printable.Escape($"{path}: {Describe(fault, action, bucket)}"), fault);
         }
     }
 
@@ -39,45 +49,66 @@ internal sealed class S3Client(AwsAccount? given = null)
 
     public static string Unquote(string etag) => etag.Trim('"');
 
+    /// <summary>S3 sends its 200 before it starts a copy or joins parts. Only the ETag at the reply's end shows that it finished.</summary>
+    public static string RequireFinished(string? etag) => string.IsNullOrEmpty(etag) ? throw new IOException("the reply ended before its result") : etag;
+
     private static bool IsPassing(Exception fault) =>
         fault is AmazonUnmarshallingException or XmlException
-        || (fault is AmazonServiceException error && (IsPassing(error.ErrorCode) || (int)error.StatusCode is 408 or 429 or 500 or 502 or 503 or 504));
+        || (fault is AmazonServiceException error && (IsPassing(error.ErrorCode) || (int)error.StatusCode is 200 or 408 or 429 or 500 or 502 or 503 or 504));
 
-    private string Describe(Exception fault, string action) => fault switch
+    private static string? RegionNamedBy(AmazonS3Exception error) =>
+        (int)error.StatusCode is 301 or 307 or 400 && error.InnerException is HttpErrorResponseException http ? http.Response.GetHeaderValue("x-amz-bucket-region") : null;
+
+    private string RegionOf(string bucket) => _regionOfBucket.GetValueOrDefault(bucket, _account.Value.Region.SystemName);
+
+    private async Task<T> AttemptAsync<T>(AwsAccount account, string bucket, Func<IAmazonS3, Task<T>> request)
+    {
+        string region = RegionOf(bucket);
+        try
+        {
+            return await request(_sdkOfRegion.GetOrAdd(region, Connect, account));
+        }
+        catch (AmazonS3Exception moved) when (RegionNamedBy(moved) is { Length: > 0 } actual && actual != region)
+        {
+            _regionOfBucket[bucket] = actual;
+            return await request(_sdkOfRegion.GetOrAdd(actual, Connect, account));
+        }
+    }
+
+    private string Describe(Exception fault, string action, string bucket) => fault switch
     {
         AmazonServiceException { ErrorCode: "NoSuchBucket" } => "the bucket does not exist. Check its name, or create it",
         AmazonServiceException { ErrorCode: "InvalidAccessKeyId" or "SignatureDoesNotMatch" or "ExpiredToken" or "InvalidToken" } error =>
             $"S3 refused the credentials ({error.ErrorCode}). Renew them, or check AWS_PROFILE",
         AmazonServiceException { ErrorCode: "PermanentRedirect" or "AuthorizationHeaderMalformed" or "IllegalLocationConstraintException" }
             or AmazonServiceException { StatusCode: HttpStatusCode.MovedPermanently } => "the bucket is in another region. Set AWS_REGION to the bucket's",
+        AmazonServiceException { ErrorCode: "RequestTimeTooSkewed" } => "S3 refused the request's time. Set this machine's clock",
         AmazonServiceException { StatusCode: HttpStatusCode.Forbidden } =>
             $"access is denied. Allow s3:{action} on it, s3:ListBucket on its bucket, and the use of its KMS key if it has one. S3 said: {fault.Message}",
         AmazonServiceException { StatusCode: not 0 } error => $"S3 answered {(int)error.StatusCode} {error.ErrorCode}: {error.Message}",
-        _ when _sdk.IsValueCreated && Retries.IsNetworkFault(fault) =>
-            Retries.DescribeNetworkFault(fault, _sdk.Value.Config.ServiceURL ?? $"S3 in {_sdk.Value.Config.RegionEndpoint.SystemName}"),
+        _ when _account.IsValueCreated && Retries.IsNetworkFault(fault) => Retries.DescribeNetworkFault(fault, _account.Value.Endpoint ?? $"S3 in {RegionOf(bucket)}"),
         _ => fault.Message,
     };
 
-    private static AmazonS3Client Connect(AwsAccount? given)
+    private static AmazonS3Client Connect(string region, AwsAccount account)
     {
         // The signature's SHA-256 already guards each upload, and some look-alikes refuse the checksums that the SDK would add.
         AmazonS3Config config = new()
         {
             MaxErrorRetry = 0,
-            ConnectTimeout = Retries.ConnectTimeout,
+            HttpClientFactory = new Transport(),
             RequestChecksumCalculation = RequestChecksumCalculation.WHEN_REQUIRED,
             ResponseChecksumValidation = ResponseChecksumValidation.WHEN_REQUIRED,
         };
-        AwsAccount account = given ?? AwsAccount.Find(config);
         if (account.Endpoint is null)
         {
-            config.RegionEndpoint = account.Region;
+            config.RegionEndpoint = RegionEndpoint.GetBySystemName(region);
         }
         else
         {
             // Look-alikes have no host name for each bucket.
             config.ServiceURL = account.Endpoint;
-            config.AuthenticationRegion = account.Region.SystemName;
+            config.AuthenticationRegion = region;
             config.ForcePathStyle = true;
         }
 

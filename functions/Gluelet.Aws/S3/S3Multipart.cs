@@ -39,7 +39,7 @@ internal sealed class S3Multipart(S3Client client, string path, CancellationToke
             CopyPartRequest request = new() { DestinationBucket = _place.Bucket, DestinationKey = _place.Key, UploadId = _uploadId, PartNumber = number };
             (request.SourceBucket, request.SourceKey) = StorePath.SplitS3(source.Path);
             (request.FirstByte, request.LastByte) = ((number - 1) * CopiedPartBytes, Math.Min(number * CopiedPartBytes, source.Size) - 1);
-            return new PartETag(number, (await SendAsync((s3, token) => s3.CopyPartAsync(request, token))).ETag);
+            return new PartETag(number, await SendAsync(async (s3, token) => S3Client.RequireFinished((await s3.CopyPartAsync(request, token)).ETag)));
         }));
     }
 
@@ -49,7 +49,8 @@ internal sealed class S3Multipart(S3Client client, string path, CancellationToke
         {
             try
             {
-                await s3.CompleteMultipartUploadAsync(new() { BucketName = _place.Bucket, Key = _place.Key, UploadId = _uploadId, PartETags = _parts }, token);
+                CompleteMultipartUploadRequest request = new() { BucketName = _place.Bucket, Key = _place.Key, UploadId = _uploadId, PartETags = _parts };
+                S3Client.RequireFinished((await s3.CompleteMultipartUploadAsync(request, token)).ETag);
             }
             catch (AmazonS3Exception error) when (error.ErrorCode == "NoSuchUpload")
             {

@@ -51,7 +51,8 @@ internal sealed class S3Store(S3Client client) : IObjectStore
         (request.DestinationBucket, request.DestinationKey) = StorePath.SplitS3(path);
         try
         {
-            return await UnlessMissingAsync("PutObject", path, (s3, token) => s3.CopyObjectAsync(request, token), cancel, Retries.TransferTimeout) is not null;
+            return await UnlessMissingAsync(
+                "PutObject", path, async (s3, token) => S3Client.RequireFinished((await s3.CopyObjectAsync(request, token)).ETag), cancel, Retries.TransferTimeout) is not null;
         }
         catch (GlueletException refused) when (refused.InnerException is AmazonS3Exception { ErrorCode: "InvalidRequest" or "EntityTooLarge" })
         {

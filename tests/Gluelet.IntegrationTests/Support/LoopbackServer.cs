@@ -1,4 +1,5 @@
 using System.Net;
+using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -11,6 +12,8 @@ namespace Gluelet.IntegrationTests.Support;
 /// <param name="Target">The path and query, as sent.</param>
 internal sealed record Request(string Method, string Target, Dictionary<string, string> Headers, byte[] Body)
 {
+    public string Connection { get; init; }
+
     public string GlueCall => Header("X-Amz-Target")?["AWSGlue.".Length..];
 
     public JsonNode Json => JsonNode.Parse(Body);
@@ -35,10 +38,14 @@ internal sealed class LoopbackServer : IAsyncDisposable
 {
     private readonly WebApplication _app;
 
-    public LoopbackServer(Func<Request, CancellationToken, Task<Reply>> respond)
+    public LoopbackServer(Func<Request, CancellationToken, Task<Reply>> respond, X509Certificate2 certificate = null)
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0));
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, listener =>
+        {
+            if (certificate is not null)
+                listener.UseHttps(certificate);
+        }));
         _app = builder.Build();
         _app.Run(async context => await SendAsync(context, await respond(await ReceiveAsync(context), context.RequestAborted)));
         _app.StartAsync().GetAwaiter().GetResult();
@@ -58,7 +65,7 @@ internal sealed class LoopbackServer : IAsyncDisposable
         MemoryStream body = new();
         await context.Request.Body.CopyToAsync(body);
         var headers = context.Request.Headers.ToDictionary(header => header.Key, header => header.Value.ToString(), StringComparer.OrdinalIgnoreCase);
-        return new(context.Request.Method, context.Features.Get<IHttpRequestFeature>().RawTarget, headers, body.ToArray());
+        return new(context.Request.Method, context.Features.Get<IHttpRequestFeature>().RawTarget, headers, body.ToArray()) { Connection = context.Connection.Id };
     }
 
     private static async Task SendAsync(HttpContext context, Reply reply)

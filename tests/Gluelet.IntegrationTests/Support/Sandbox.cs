@@ -39,6 +39,9 @@ internal sealed class Sandbox : IAsyncDisposable
             ["AWS_LAMBDA_FUNCTION_NAME"] = "test-function",
             ["AWS_LAMBDA_FUNCTION_MEMORY_SIZE"] = "512",
             ["LAMBDA_TASK_ROOT"] = package,
+
+            // Lambda sets none.
+            ["HOME"] = settings.GetValueOrDefault("HOME"),
         }, package);
         _process.OutputDataReceived += (_, line) => _log.Writer.TryWrite(line.Data);
         _process.BeginOutputReadLine();

@@ -25,6 +25,11 @@ internal sealed class StrictAws : IAsyncDisposable
 
     public ConcurrentQueue<Request> Requests { get; } = new();
 
+    /// <summary>The buckets that are not in us-east-1.</summary>
+    public Dictionary<string, string> Regions { get; } = [];
+
+    public Reply WrongRegion { get; set; } = Reply.S3Error(301, "PermanentRedirect");
+
     /// <summary>Sees each request first, with the means to pass it on.</summary>
     public Func<Request, Func<Task<Reply>>, Task<Reply>> Intercept { get; set; } = (_, pass) => pass();
 
@@ -57,11 +62,13 @@ internal sealed class StrictAws : IAsyncDisposable
         return new((int)response.StatusCode, await response.Content.ReadAsByteArrayAsync(), headers.ToDictionary(header => header.Key, header => header.Value.ToString()));
     }
 
-    private async Task<Reply> RespondAsync(Request request, CancellationToken cancel)
+    public async Task<Reply> RespondAsync(Request request, CancellationToken cancel)
     {
         Requests.Enqueue(request);
-        var isSigned = request.Header("Authorization")?.Contains($"/us-east-1/{(request.GlueCall is null ? "s3" : "glue")}/aws4_request") == true;
-        return isSigned ? await Intercept(request, () => PassAsync(request)).WaitAsync(cancel) : Reply.S3Error(403, "SignatureDoesNotMatch");
+        string signed = Signature.RegionOf(request), region = Regions.GetValueOrDefault(request.Target.Split('/', '?')[1], "us-east-1");
+        return signed is null ? Reply.S3Error(403, "SignatureDoesNotMatch")
+            : signed != region ? WrongRegion with { Headers = new() { ["x-amz-bucket-region"] = region } }
+            : await Intercept(request, () => PassAsync(request)).WaitAsync(cancel);
     }
 
     private async Task<Reply> PassAsync(Request request)
