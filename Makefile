@@ -1,4 +1,8 @@
 # The native programs are built for this machine. Set RUNTIME=linux-arm64 to cross-compile, given a toolchain for it.
+# `sam build`, which sets ARTIFACTS_DIR, builds for the template's default Architecture instead.
+ifdef ARTIFACTS_DIR
+RUNTIME ?= linux-x64
+endif
 RUNTIME ?= $(if $(filter Darwin,$(shell uname -s)),osx,linux)-$(if $(filter arm64 aarch64,$(shell uname -m)),arm64,x64)
 PUBLISH = dotnet publish --configuration Release --runtime $(RUNTIME) --verbosity quiet --nologo
 # Amazon Linux 2023 has glibc 2.34.
@@ -7,7 +11,7 @@ NEWEST_GLIBC = 34
 DUCKDB = libduckdb.$(if $(filter osx-%,$(RUNTIME)),dylib,so)
 STRIP ?= $(if $(filter osx-%,$(RUNTIME)),true,strip --strip-unneeded)
 
-.PHONY: dist cli lambda test bench lint clean
+.PHONY: dist cli lambda on-linux test bench lint clean
 # Both programs build the same engine in the same folder.
 .NOTPARALLEL:
 
@@ -20,8 +24,15 @@ cli:
 	install artifacts/native/cli/$(DUCKDB) dist/cli/
 	$(STRIP) dist/cli/$(DUCKDB)
 
-lambda:
-	$(PUBLISH) functions/Gluelet.Lambda --output artifacts/native/lambda
+# `sam build` runs make once for each function, and this file lets all but the first skip the compiler.
+# Folders are among its inputs, so that a deleted file counts as a change.
+LAMBDA_BUILT = artifacts/native/lambda/$(RUNTIME).built
+$(LAMBDA_BUILT): $(shell find functions) $(wildcard Directory.*.props) global.json Makefile
+	rm -rf $(@D)
+	$(PUBLISH) functions/Gluelet.Lambda --output $(@D)
+	touch $@
+
+lambda: $(LAMBDA_BUILT)
 	rm -rf dist/lambda
 ifneq ($(filter linux-%,$(RUNTIME)),)
 	@needed=$$(objdump -p artifacts/native/lambda/bootstrap artifacts/native/lambda/$(DUCKDB) | sed -n 's/.*GLIBC_2\.\([0-9]*\).*/\1/p' | sort -n | tail -1); \
@@ -36,9 +47,11 @@ endif
 	cp -R infra/jobs dist/lambda/jobs
 
 # `sam build` asks for build-<Function>. Every function gets the same package.
-build-%: lambda
-	@case $(RUNTIME) in linux-*) ;; *) echo "Lambda needs a Linux build: see docs/deploy.md." >&2; exit 1;; esac
+build-%: on-linux lambda
 	cp -R dist/lambda/. "$(ARTIFACTS_DIR)"
+
+on-linux:
+	@test "$$(uname -s)" = Linux || { echo "Lambda's package can be built only on Linux: see docs/deploy.md." >&2; exit 1; }
 
 # The integration tests drive the native programs.
 test: dist

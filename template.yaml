@@ -11,8 +11,13 @@ Parameters:
   RawBucketKeyArn:
     Type: String
     Default: ""
-    AllowedPattern: ^(arn:[a-z-]+:kms:.+)?$
+    AllowedPattern: ^(arn:[a-z-]+:kms:[a-z0-9-]+:[0-9]{12}:key/.+)?$
     Description: The customer managed KMS key of the existing bucket, if it has one.
+  LakeBucketKeyArn:
+    Type: String
+    Default: ""
+    AllowedPattern: ^(arn:[a-z-]+:kms:[a-z0-9-]+:[0-9]{12}:key/.+)?$
+    Description: A customer managed KMS key of this region for the tables' files. Leave it empty for S3's own keys.
   StreamArn:
     Type: String
     Default: ""
@@ -21,7 +26,7 @@ Parameters:
   StreamKeyArn:
     Type: String
     Default: ""
-    AllowedPattern: ^(arn:[a-z-]+:kms:.+)?$
+    AllowedPattern: ^(arn:[a-z-]+:kms:[a-z0-9-]+:[0-9]{12}:key/.+)?$
     Description: The customer managed KMS key of that stream, if it has one.
   DatabaseName:
     Type: String
@@ -42,6 +47,17 @@ Parameters:
     MinValue: 256
     MaxValue: 10240
     Description: Megabytes for each function. Lambda gives one core for every 1,769.
+  TemporaryStorage:
+    Type: Number
+    Default: 4096
+    MinValue: 512
+    MaxValue: 10240
+    Description: Megabytes of /tmp for each function. SQL steps, Parquet sources and compaction copy their input there.
+  Architecture:
+    Type: String
+    Default: x86_64
+    AllowedValues: [x86_64, arm64]
+    Description: The functions' processor. For arm64, build with RUNTIME=linux-arm64.
   LogRetentionDays:
     Type: Number
     Default: 30
@@ -56,24 +72,27 @@ Conditions:
   CreatesRawBucket: !Equals [!Ref ExistingRawBucket, ""]
   UsesExistingBucket: !Not [!Condition CreatesRawBucket]
   HasRawBucketKey: !Not [!Equals [!Ref RawBucketKeyArn, ""]]
+  HasLakeBucketKey: !Not [!Equals [!Ref LakeBucketKeyArn, ""]]
   CompactsOnSchedule: !Not [!Equals [!Ref CompactionSchedule, ""]]
   ReadsStream: !Not [!Equals [!Ref StreamArn, ""]]
   HasStreamKey: !Not [!Equals [!Ref StreamKeyArn, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
 
 # The raw bucket's notification names the function. So whatever the function depends on spells the bucket's name out:
-# a Ref would close a cycle.
+# a Ref would close a cycle. The name ends in the stack's id, since the stack's name may be too long or hold capitals.
 Globals:
   Function:
     Runtime: provided.al2023
-    Architectures: [x86_64]
+    Architectures: [!Ref Architecture]
     CodeUri: ./
     MemorySize: !Ref MemorySize
+    EphemeralStorage:
+      Size: !Ref TemporaryStorage
     Timeout: 900
     Environment:
       Variables:
         GLUELET_JOBS: jobs
-        RAW_BUCKET: !If [CreatesRawBucket, !Sub "${AWS::StackName}-raw-${AWS::AccountId}-${AWS::Region}", !Ref ExistingRawBucket]
+        RAW_BUCKET: !If [CreatesRawBucket, !Join ["-", [gluelet-raw, !Select [2, !Split ["/", !Ref AWS::StackId]]]], !Ref ExistingRawBucket]
         LAKE_BUCKET: !Ref LakeBucket
         GLUE_DATABASE: !Ref Database
         STREAM_ARN: !Ref StreamArn
@@ -135,9 +154,6 @@ Resources:
       Description: Merges the small files of every job's table.
       Handler: compact
       Role: !GetAtt FunctionRole.Arn
-      # A file is downloaded before it is read, and may be half as large as the largest targetFileSize.
-      EphemeralStorage:
-        Size: 4096
       LoggingConfig:
         LogGroup: !Ref FunctionLogs
       EventInvokeConfig:
@@ -167,7 +183,6 @@ Resources:
   Backfill:
     Type: AWS::Serverless::StateMachine
     Properties:
-      Name: !Sub ${AWS::StackName}-backfill
       DefinitionUri: infra/backfill.asl.json
       DefinitionSubstitutions:
         Partition: !Ref AWS::Partition
@@ -186,15 +201,24 @@ Resources:
             - Effect: Allow
               Action: sqs:SendMessage
               Resource: !GetAtt FailureQueue.Arn
-            # Each batch is an execution of this same machine.
-            - Effect: Allow
-              Action: states:StartExecution
-              Resource: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-backfill
-            - Effect: Allow
-              Action: [states:DescribeExecution, states:StopExecution]
-              Resource:
-                - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${AWS::StackName}-backfill:*
-                - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${AWS::StackName}-backfill/*
+
+  # Each batch is an execution of the same machine. Inside the machine's role, this would close a cycle.
+  BackfillBatches:
+    Type: AWS::IAM::RolePolicy
+    Properties:
+      RoleName: !Ref BackfillRole
+      PolicyName: batches
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: states:StartExecution
+            Resource: !Ref Backfill
+          - Effect: Allow
+            Action: [states:DescribeExecution, states:StopExecution]
+            Resource:
+              - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${Backfill.Name}:*
+              - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${Backfill.Name}/*
 
   FunctionLogs:
     Type: AWS::Logs::LogGroup
@@ -221,12 +245,13 @@ Resources:
               - Sid: ReadRaw
                 Effect: Allow
                 Action: [s3:ListBucket, s3:GetObject, s3:GetObjectVersion]
-                Resource: !If
-                  - CreatesRawBucket
-                  - - !Sub arn:${AWS::Partition}:s3:::${AWS::StackName}-raw-${AWS::AccountId}-${AWS::Region}
-                    - !Sub arn:${AWS::Partition}:s3:::${AWS::StackName}-raw-${AWS::AccountId}-${AWS::Region}/*
-                  - - !Sub arn:${AWS::Partition}:s3:::${ExistingRawBucket}
-                    - !Sub arn:${AWS::Partition}:s3:::${ExistingRawBucket}/*
+                Resource:
+                  - !Sub
+                    - arn:${AWS::Partition}:s3:::${Raw}
+                    - Raw: !If [CreatesRawBucket, !Join ["-", [gluelet-raw, !Select [2, !Split ["/", !Ref AWS::StackId]]]], !Ref ExistingRawBucket]
+                  - !Sub
+                    - arn:${AWS::Partition}:s3:::${Raw}/*
+                    - Raw: !If [CreatesRawBucket, !Join ["-", [gluelet-raw, !Select [2, !Split ["/", !Ref AWS::StackId]]]], !Ref ExistingRawBucket]
               - Sid: WriteLake
                 Effect: Allow
                 Action: [s3:ListBucket, s3:GetObject, s3:PutObject, s3:DeleteObject, s3:AbortMultipartUpload]
@@ -275,6 +300,13 @@ Resources:
                   Resource: !Ref RawBucketKeyArn
                 - !Ref AWS::NoValue
               - !If
+                - HasLakeBucketKey
+                - Sid: EncryptLake
+                  Effect: Allow
+                  Action: [kms:Decrypt, kms:GenerateDataKey]
+                  Resource: !Ref LakeBucketKeyArn
+                - !Ref AWS::NoValue
+              - !If
                 - ReadsStream
                 - Sid: ReadStream
                   Effect: Allow
@@ -296,7 +328,7 @@ Resources:
     DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     Properties:
-      BucketName: !Sub ${AWS::StackName}-raw-${AWS::AccountId}-${AWS::Region}
+      BucketName: !Join ["-", [gluelet-raw, !Select [2, !Split ["/", !Ref AWS::StackId]]]]
       BucketEncryption:
         ServerSideEncryptionConfiguration:
           - ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}
@@ -323,10 +355,15 @@ Resources:
     DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     Properties:
-      BucketName: !Sub ${AWS::StackName}-lake-${AWS::AccountId}-${AWS::Region}
+      BucketName: !Join ["-", [gluelet-lake, !Select [2, !Split ["/", !Ref AWS::StackId]]]]
       BucketEncryption:
         ServerSideEncryptionConfiguration:
-          - ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}
+          - !If
+            - HasLakeBucketKey
+            # Without a bucket key, each of a commit's small objects would cost a call to KMS.
+            - BucketKeyEnabled: true
+              ServerSideEncryptionByDefault: {SSEAlgorithm: "aws:kms", KMSMasterKeyID: !Ref LakeBucketKeyArn}
+            - ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}
       PublicAccessBlockConfiguration: {BlockPublicAcls: true, BlockPublicPolicy: true, IgnorePublicAcls: true, RestrictPublicBuckets: true}
       LifecycleConfiguration:
         Rules:
@@ -503,6 +540,42 @@ Resources:
       Protocol: email
       Endpoint: !Ref AlarmEmail
 
+  Dashboard:
+    Type: AWS::CloudWatch::Dashboard
+    Properties:
+      DashboardBody: !Sub
+        - |
+          {"widgets": [
+            {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Rows", "region": "${AWS::Region}", "period": 300, "metrics": [
+              [{"expression": "SEARCH('{Gluelet,function} MetricName=\"rows\" (${Functions})', 'Sum')"}]]}},
+            {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Source objects", "region": "${AWS::Region}", "period": 300, "metrics": [
+              [{"expression": "SEARCH('{Gluelet,function} MetricName=\"objects\" (${Functions})', 'Sum')"}]]}},
+            {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Source bytes", "region": "${AWS::Region}", "period": 300, "metrics": [
+              [{"expression": "SEARCH('{Gluelet,function} MetricName=\"bytes\" (${Functions})', 'Sum')"}]]}},
+            {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Corrupt and rescued rows", "region": "${AWS::Region}", "period": 300, "metrics": [
+              [{"expression": "SUM(SEARCH('{Gluelet,function} MetricName=\"corrupt\" (${Functions})', 'Sum'))", "label": "corrupt"}],
+              [{"expression": "SUM(SEARCH('{Gluelet,function} MetricName=\"rescued\" (${Functions})', 'Sum'))", "label": "rescued"}]]}},
+            {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Errors", "region": "${AWS::Region}", "period": 300, "metrics": [
+              [{"expression": "SEARCH('{AWS/Lambda,FunctionName} MetricName=\"Errors\" (${Functions})', 'Sum')"}]]}},
+            {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Throttles", "region": "${AWS::Region}", "period": 300, "metrics": [
+              [{"expression": "SEARCH('{AWS/Lambda,FunctionName} MetricName=\"Throttles\" (${Functions})', 'Sum')"}]]}},
+            {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Longest invocation (ms)", "region": "${AWS::Region}", "period": 300, "metrics": [
+              [{"expression": "SEARCH('{AWS/Lambda,FunctionName} MetricName=\"Duration\" (${Functions})', 'Maximum')"}]]}},
+            {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Average work (ms)", "region": "${AWS::Region}", "period": 300, "metrics": [
+              [{"expression": "SEARCH('{Gluelet,function} MetricName=\"duration\" (${Functions})', 'Average')"}]]}},
+            {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Events in the failure queue", "region": "${AWS::Region}", "period": 300, "metrics": [
+              ["AWS/SQS", "ApproximateNumberOfMessagesVisible", "QueueName", "${FailureQueue.QueueName}", {"stat": "Maximum"}]]}},
+            {"type": "log", "width": 24, "height": 6, "properties": {"title": "Latest errors", "region": "${AWS::Region}", "view": "table",
+              "query": "SOURCE '${FunctionLogs}' | filter level = 'ERROR' | fields @timestamp, function, errors.0 | sort @timestamp desc | limit 20"}}
+          ]}
+        - Functions: !Join
+            - " OR "
+            - - !Sub \"${IngestFunction}\"
+              - !Sub \"${ScheduleFunction}\"
+              - !Sub \"${CompactFunction}\"
+              - !Sub \"${BackfillFunction}\"
+              - !If [ReadsStream, !Sub '\"${StreamFunction}\"', !Ref AWS::NoValue]
+
 Outputs:
   RawBucketName:
     Description: Drop JSON here.
@@ -522,3 +595,6 @@ Outputs:
   AlarmTopicArn:
     Description: Subscribe to hear of failures.
     Value: !Ref AlarmTopic
+  DashboardName:
+    Description: The stack's dashboard in CloudWatch.
+    Value: !Ref Dashboard

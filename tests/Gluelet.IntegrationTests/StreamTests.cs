@@ -4,7 +4,7 @@ namespace Gluelet.IntegrationTests;
 
 public sealed class StreamTests(Emulators emulators) : CloudTest(emulators)
 {
-    private const string Arn = "arn:aws:kinesis:us-east-1:123456789012:stream/orders";
+    internal const string Arn = "arn:aws:kinesis:us-east-1:123456789012:stream/orders";
 
     [Fact]
     public async Task Retried_split_racing_and_late_batches_add_each_record_once()
@@ -82,7 +82,7 @@ public sealed class StreamTests(Emulators emulators) : CloudTest(emulators)
 
     private static string NumberOf(int id) => $"{BigInteger.Pow(10, 56) + (((BigInteger)id - 5) << 80)}";
 
-    private static JsonObject Batch(int first, int count) => new()
+    internal static JsonObject Batch(int first, int count) => new()
     {
         ["Records"] = Enumerable.Range(first, count).Select(id => new JsonObject
         {

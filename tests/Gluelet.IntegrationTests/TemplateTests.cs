@@ -1,15 +1,14 @@
 using System.Text.RegularExpressions;
+using static Gluelet.IntegrationTests.Support.Template;
 
 namespace Gluelet.IntegrationTests;
 
 public sealed class TemplateTests
 {
-    private static readonly Dictionary<string, string> s_settings = new() { ["AWS_DEFAULT_REGION"] = "us-east-1", ["SAM_CLI_TELEMETRY"] = "0" };
-
     [Fact]
     public async Task Cfn_lint_finds_nothing()
     {
-        var outcome = await Programs.RunAsync(Programs.Python, ["-c", "from cfnlint.runner import main; main()", "--region", "us-east-1", "--template", "template.yaml"], s_settings);
+        var outcome = await Programs.RunAsync(Programs.Python, ["-c", "from cfnlint.runner import main; main()", "--region", "us-east-1", "--template", "template.yaml"], Settings);
         Assert.Equal((0, ""), (outcome.ExitCode, outcome.Output.Trim()));
     }
 
@@ -56,6 +55,60 @@ public sealed class TemplateTests
         AssertSound(resources, readsStream: true);
     }
 
+    [Fact]
+    public async Task Keys_processor_and_storage_follow_their_parameters_and_any_stack_name_will_do()
+    {
+        const string Key = "arn:aws:kms:us-east-1:123456789012:key/3";
+        var resources = await ExpandAsync("--deployed", $"LakeBucketKeyArn={Key}", "Architecture=arm64", "TemporaryStorage=9000");
+        var encryption = resources.ItemsAt("LakeBucket", "Properties", "BucketEncryption", "ServerSideEncryptionConfiguration").Single();
+
+        Assert.Equal((true, Key), ((bool)encryption["BucketKeyEnabled"], encryption.TextAt("ServerSideEncryptionByDefault", "KMSMasterKeyID")));
+        Assert.Equal(["kms:Decrypt", "kms:GenerateDataKey"], Grants(resources, "FunctionRole").Where(grant => grant.Covers(Key)).Select(grant => grant.Action));
+        Assert.All(OfType(resources, "AWS::Lambda::Function"), function =>
+            Assert.Equal(("arm64", "9000"), (function.TextsAt("Architectures").Single(), function.At("EphemeralStorage", "Size").ToString())));
+        Assert.All(OfType(resources, "AWS::S3::Bucket"), bucket => Assert.Matches("^[a-z0-9-]{3,63}$", bucket.TextAt("BucketName")));
+        Assert.Equal(resources.TextAt("RawBucket", "Properties", "BucketName"), resources.TextAt("IngestFunction", "Properties", "Environment", "Variables", "RAW_BUCKET"));
+        Assert.Null(resources.At("Backfill", "Properties", "StateMachineName"));
+    }
+
+    [Fact]
+    public async Task The_state_machine_may_do_what_its_definition_does()
+    {
+        var resources = await ExpandAsync("--deployed");
+        var values = resources.At("Backfill", "Properties", "DefinitionSubstitutions").AsObject();
+        var definition = File.ReadAllText(Programs.Root + "infra/backfill.asl.json");
+        var grants = Grants(resources, "BackfillRole");
+
+        Assert.Equal(values.Select(value => value.Key).Order(), Regex.Matches(definition, @"\$\{(\w+)}").Select(name => name.Groups[1].Value).Distinct().Order());
+        Assert.Equal(["s3:listObjectsV2", "lambda:invoke", "sqs:sendMessage"], Regex.Matches(definition, @"states:::([\w:]+)").Select(call => call.Groups[1].Value));
+        Need[] needs =
+        [
+            new("s3:ListBucket", $"arn:aws:s3:::{values["RawBucket"]}"),
+            new("lambda:InvokeFunction", $"{values["BackfillFunction"]}"),
+            new("sqs:SendMessage", $"{values["FailureQueue"]}.Arn"),
+            new("states:StartExecution", "Backfill"),
+            new("states:DescribeExecution", "arn:aws:states:us-east-1:123456789012:execution:Backfill.Name/map:batch"),
+            new("states:StopExecution", "arn:aws:states:us-east-1:123456789012:execution:Backfill.Name/map:batch"),
+        ];
+        Assert.Equal(needs, grants.Select(grant => needs.SingleOrDefault(grant.Allows)));
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("arn:aws:kinesis:us-east-1:123456789012:stream/orders")]
+    public async Task The_dashboard_shows_every_function(string stream)
+    {
+        var resources = await ExpandAsync("--deployed", $"StreamArn={stream}");
+        var metrics = JsonNode.Parse(resources.TextAt("Dashboard", "Properties", "DashboardBody")).ItemsAt("widgets").SelectMany(widget => widget.ItemsAt("properties", "metrics")).ToList();
+        var searches = metrics.Where(metric => metric[0] is JsonObject).Select(metric => Regex.Match(metric[0].TextAt("expression"), """'{(.+)} MetricName="(\w+)" \((.+)\)',""").Groups).ToList();
+        var functions = resources.Where(resource => resource.Value.TextAt("Type") == "AWS::Lambda::Function").Select(function => $"\"{function.Key}\"").Order();
+
+        Assert.Equal(["bytes", "corrupt", "duration", "objects", "rescued", "rows"], searches.Where(search => search[1].Value == "Gluelet,function").Select(search => search[2].Value).Order());
+        Assert.Equal(["Errors", "Throttles", "Duration"], searches.Where(search => search[1].Value == "AWS/Lambda,FunctionName").Select(search => search[2].Value));
+        Assert.All(searches, search => Assert.Equal(functions, search[3].Value.Split(" OR ").Order()));
+        Assert.Contains(metrics, metric => metric.ToJsonString().Contains("FailureQueue.QueueName"));
+    }
+
     private static void AssertSound(JsonObject resources, bool readsStream = false)
     {
         Assert.Equal(["backfill", "compact", "ingest", "schedule"], OfType(resources, "AWS::Lambda::Function").Select(function => function.TextAt("Handler")).Where(handler => !readsStream || handler != "stream").Order());
@@ -83,15 +136,7 @@ public sealed class TemplateTests
     }
 
     private static IEnumerable<string> Needs(JsonNode resource) =>
-        Regex.Matches(resource.ToJsonString(), """(?:"Ref":"|"Fn::GetAtt":\["|\$\{)(\w+)["}.]""").Select(match => match.Groups[1].Value).Concat(resource.TextsAt("DependsOn"));
-
-    private static IEnumerable<JsonNode> OfType(JsonObject resources, string type) =>
-        resources.Where(resource => resource.Value.TextAt("Type") == type).Select(resource => resource.Value["Properties"]);
-
-    private static async Task<JsonObject> ExpandAsync(params string[] parameters)
-    {
-        var outcome = await Programs.RunAsync(Programs.Python, ["tests/Gluelet.IntegrationTests/expand_template.py", .. parameters], s_settings);
-        Assert.True(outcome.ExitCode == 0, outcome.Errors);
-        return JsonText.ParseObject(outcome.Output);
-    }
+        Regex.Matches(resource.ToJsonString(), """(?:"Ref":"|"Fn::GetAtt":\["|\$\{)(\w+)["}.]""").Select(match => match.Groups[1].Value)
+            .Where(name => !resource.ToJsonString().Contains($"{{\"{name}\":"))
+            .Concat(resource.TextsAt("DependsOn"));
 }

@@ -1,0 +1,42 @@
+using System.IO.Compression;
+
+namespace Gluelet.IntegrationTests;
+
+public sealed class PackageTests
+{
+    [Fact]
+    public void The_package_is_within_Lambdas_limits()
+    {
+        var package = Path.GetDirectoryName(Programs.Bootstrap);
+        using MemoryStream zipped = new();
+        ZipFile.CreateFromDirectory(package, zipped);
+        using ZipArchive archive = new(zipped);
+
+        Assert.Superset(new HashSet<string> { "bootstrap", "jobs/orders.json" }, archive.Entries.Select(entry => entry.FullName).ToHashSet());
+        Assert.Contains(archive.Entries, entry => entry.Name.StartsWith("libduckdb.", StringComparison.Ordinal));
+        Assert.InRange(zipped.Length, 1, 50_000_000);
+        Assert.InRange(archive.Entries.Sum(entry => entry.Length), 1, 250_000_000);
+    }
+
+    /// <summary>Calls make as SAM's makefile builder does. Its dry run prints the commands.</summary>
+    [Fact]
+    public async Task Sam_build_compiles_once_for_each_processor_and_each_change()
+    {
+        using TempFolder copy = new();
+        copy.Write("Makefile", File.ReadAllText(Programs.Root + "Makefile"));
+        copy.Write("global.json", "");
+        var source = copy.Write("functions/Program.cs", "");
+        async Task<string> PlanAsync(string function, string runtime = null) => (await Programs.RunAsync(
+            "make", ["--dry-run", $"build-{function}"], new Dictionary<string, string> { ["ARTIFACTS_DIR"] = "out", ["RUNTIME"] = runtime, ["MAKEFLAGS"] = null }, copy.Path)).Output;
+
+        Assert.Matches("dotnet publish .*--runtime linux-x64 (.*\n)+touch artifacts/native/lambda/linux-x64.built", await PlanAsync("IngestFunction"));
+        var built = copy.Write("artifacts/native/lambda/linux-x64.built", "");
+        var second = await PlanAsync("ScheduleFunction");
+        Assert.DoesNotContain("dotnet", second);
+        Assert.Contains("cp -R dist/lambda/. \"out\"", second);
+        Assert.Contains("--runtime linux-arm64", await PlanAsync("IngestFunction", "linux-arm64"));
+
+        File.SetLastWriteTimeUtc(source, File.GetLastWriteTimeUtc(built).AddSeconds(2));
+        Assert.Contains("dotnet publish", await PlanAsync("IngestFunction"));
+    }
+}
