@@ -61,11 +61,14 @@ internal sealed class TableRestorer(TableState state, TableLayout layout, string
         await state.Catalog().TryCreateTableAsync(Table, input, state.Cancel);
     }
 
-    private async Task<string> ExplainAsync()
+    private async Task<string?> ExplainAsync()
     {
         StoredObject? claimed = await state.List(state.ClaimFolder(job)).FirstOrDefaultAsync(state.Cancel);
         if (claimed is not null && await state.ReadClaimAsync(job, StorePath.NameOf(claimed.Path)) is Claim claim && await state.ReadRecordAsync(claim.Run) is { IsCommitted: true } record && record.Table == Table)
         {
+            // The table is created before that claim can count, but perhaps after this run looked for it.
+            if (await GetAsync() is not null)
+                return null;
             throw new GlueletException(Printable.Escape(
                 $"The table {Table} is no longer in the catalog, but {state.Folder} holds its files, which the bookmark will not read again. "
                 + $"Create the table again and run 'gluelet table repair {Table}', or run the job once with the mode overwrite, or empty the folder."));
