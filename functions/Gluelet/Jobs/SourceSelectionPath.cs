@@ -1,4 +1,5 @@
 using Gluelet.Storage;
+using Gluelet.Tables.Delta.Log;
 
 namespace Gluelet.Jobs;
 
@@ -63,6 +64,8 @@ internal sealed class SourceSelectionPath
             found.AddRange(await store.ListAsync(_glob.Root, _glob.IsDeep, cancel).ToListAsync(cancel));
         else if (!found.Any(candidate => RelativePathOf(candidate.Path) is not null))
             await RefuseNearMissAsync(store, cancel);
+        if (found.Exists(file => file.Path != _path && file.Path.EndsWith(".parquet", StringComparison.Ordinal)) && await store.ListAsync(Root + DeltaLog.FolderName, recurse: false, cancel).AnyAsync(cancel))
+            throw new InvalidJobException($"the source {Printable.Escape(Root)} is a Delta table, whose folder also holds replaced files. Use the format delta");
         return found;
     }
 

@@ -36,6 +36,7 @@ public class DeltaSourceTests : DeltaBench
         Assert.Equal("{'id':2,'day':10}", Rows());
         Fails(await ReadAsync("delta", "'versionAsOf': 5", "t"), 2, "has no version 5");
         Fails(await ReadAsync("delta", path: "in"), 2, "is not a Delta table");
+        Fails(await CallAsync("show", Table, "--from", "parquet"), 2, "Use the format delta");
     }
 
     [Fact]
