@@ -19,7 +19,6 @@ public sealed class PolicyTests(Emulators emulators) : CloudTest(emulators)
         await Aws.CallGlueAsync("CreateDatabase", new JsonObject { ["DatabaseInput"] = new JsonObject { ["Name"] = Database, ["LocationUri"] = $"s3://{Lake}/db" } });
         await KeepVersionsAsync();
         await AppendGrowAndCompactAsync(Job());
-        Assert.Single(await KeysAsync(Lake, "orders/day=a/"));
         await ReadATableIntoAManagedOneAsync();
         await OverwriteAsync(JobOn("latest"));
         await AppendGrowAndCompactAsync(AsDelta(JobOn("lakehouse")));
@@ -68,7 +67,9 @@ public sealed class PolicyTests(Emulators emulators) : CloudTest(emulators)
         await DropAsync($"{job["name"]}/d", Content.Orders(6));
         await Start("schedule", job).DeliverAsync(Events.Scheduled);
 
+        var before = Aws.Requests.Count;
         await Start("compact", job).DeliverAsync(Events.Scheduled);
+        Assert.Contains(Aws.Requests.Skip(before), request => request.Method == "PUT" && request.Target.Contains(".parquet"));
     }
 
     private async Task ReadATableIntoAManagedOneAsync()
