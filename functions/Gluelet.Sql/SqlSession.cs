@@ -21,15 +21,6 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
     /// <summary>What the readers had to say.</summary>
     public List<string> Warnings { get; } = [];
 
-    /// <summary>Reads the objects, and makes their rows a view. If the result has failures there is no view.</summary>
-    public ReadResult AddView(string name, ISourceFormat format, ReadRequest request)
-    {
-        (ReadResult read, string? query) = Stage(format, request);
-        if (query is not null)
-            Database.Execute($"CREATE OR REPLACE VIEW {SqlText.Name(name)} AS {query}");
-        return read;
-    }
-
     /// <summary>Reads the objects, and gives the query for their rows. An object that cannot be read is an error.</summary>
     public string Read(Source source, IReadOnlyList<StoredObject> objects)
     {

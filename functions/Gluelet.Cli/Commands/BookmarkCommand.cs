@@ -49,10 +49,7 @@ internal sealed class BookmarkCommand : CommandWithExamples
     {
         JobEnvironment environment = _shell.CreateEnvironment(null);
         foreach (Job job in await JobFile.LoadAsync(environment, call.GetRequiredValue(_job), cancel))
-        {
-            foreach (string line in await act(job, environment.BookmarkOf(job, cancel)))
-                _shell.Output.WriteLine(Printable.Escape(line));
-        }
+            _shell.Print(await act(job, environment.BookmarkOf(job, cancel)));
         return ExitCode.Success;
     }
 }

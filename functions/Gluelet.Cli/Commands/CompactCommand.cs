@@ -33,19 +33,19 @@ internal sealed class CompactCommand : CommandWithExamples
 
     private static async Task<Target?> FindTableAsync(string given, CatalogKind kind, JobEnvironment environment, CancellationToken cancel)
     {
-        string path = TableCommand.Parse(given, text => StorePath.Resolve(text, StorePath.WorkingFolder));
+        string path = Words.Parse(given, text => StorePath.Resolve(text, StorePath.WorkingFolder));
         if (given.Split('.') is [{ Length: > 0 }, not "json"] && !given.Contains('/') && !Path.Exists(path))
-            return UpkeepTargets.Of(await new TableUpkeep(environment, kind, cancel).GetAsync(TableCommand.ParseName(given)), kind);
+            return UpkeepTargets.Of(await new TableUpkeep(environment, kind, cancel).GetAsync(Words.Table(given)), kind);
         return File.Exists(path) ? null : await new UpkeepTargets(environment, cancel).OfFolderAsync(StorePath.AsFolder(path));
     }
 
     private async Task<int> RunAsync(ParseResult call, CancellationToken cancel)
     {
-        long? targetBytes = call.GetValue(_size) is string size ? TableCommand.Parse(size, JobFile.ParseFileSize) : null;
-        TimeSpan? retention = call.GetValue(_retention) is string time ? TableCommand.Parse(time, Tables.Delta.DeltaVacuum.ParseRetention) : null;
+        long? targetBytes = call.GetValue(_size) is string size ? Words.Parse(size, JobFile.ParseFileSize) : null;
+        TimeSpan? retention = call.GetValue(_retention) is string time ? Words.Parse(time, Tables.Delta.DeltaVacuum.ParseRetention) : null;
         JobEnvironment environment = _shell.CreateEnvironment(call.GetValue(_memory));
         string given = call.GetRequiredValue(_table);
-        Target? named = await FindTableAsync(given, TableCommand.ParseKind(call.GetValue(_catalog)), environment, cancel);
+        Target? named = await FindTableAsync(given, Words.Catalog(call.GetValue(_catalog)), environment, cancel);
         IReadOnlyList<Job> jobs = named is null ? await JobFile.LoadAsync(environment, given, cancel) : [];
         int worst = ExitCode.Success;
         foreach (Target target in named is null ? jobs.Select(job => job.Target).DistinctBy(target => target.Folder) : [named])
@@ -67,8 +67,8 @@ internal sealed class CompactCommand : CommandWithExamples
             result.Failures.ForEach(_shell.ShowError);
             if (!result.IsComplete)
                 _shell.ShowWarning("other writers kept changing the table, so some small files are left. Run this again");
-            _shell.Output.WriteLine(Printable.Escape(call.GetValue(_json) ? result.ToJson().ToText() : Describe(result)
-                + (result.FilesExpired == 0 ? "" : $" Deleted {Printable.Count(result.FilesExpired, "replaced file")} past the retention time.")));
+            _shell.Print(call.GetValue(_json) ? result.ToJson().ToText() : Describe(result)
+                + (result.FilesExpired == 0 ? "" : $" Deleted {Printable.Count(result.FilesExpired, "replaced file")} past the retention time."));
             return result.Failures.Count == 0 ? ExitCode.Success : ExitCode.Failed;
         }
     }

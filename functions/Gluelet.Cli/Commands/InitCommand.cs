@@ -54,8 +54,7 @@ internal sealed class InitCommand : CommandWithExamples
             $"Partitions  {(draft.Partition is PartitionAdvice advice ? $"by {advice.Key}, as {advice.Reason}" : "none, as no column suggests itself")}",
             $"Next        gluelet run {file} --dry-run",
         ];
-        foreach (string line in lines)
-            _shell.Output.WriteLine(Printable.Escape(line));
+        _shell.Print(lines);
         return ExitCode.Success;
     }
 }

@@ -41,7 +41,7 @@ internal sealed class InvokeCommand : CommandWithExamples
         {
             if (mapping.Split('=', 2) is not [{ Length: > 0 } bucket, { Length: > 0 } folder] || bucket.Contains('/') || folder.Contains("://"))
                 throw new InvalidJobException($"--bucket: expected NAME=FOLDER, such as raw=events/data, found '{Printable.Excerpt(mapping)}'");
-            if (!folders.TryAdd(bucket, StorePath.AsFolder(StorePath.Resolve(folder, StorePath.WorkingFolder))))
+            if (!folders.TryAdd(bucket, StorePath.ResolveFolder(folder, StorePath.WorkingFolder)))
                 throw new InvalidJobException($"--bucket: '{Printable.Excerpt(bucket)}' is given twice");
         }
 
@@ -64,7 +64,7 @@ internal sealed class InvokeCommand : CommandWithExamples
         Function function = await Function.StartAsync(settings, environment, _shell.Error, cancel);
 
         JsonObject reply = await function.InvokeAsync(new(Guid.NewGuid().ToString(), await File.ReadAllBytesAsync(eventFile, cancel), Deadline: null), cancel);
-        _shell.Output.WriteLine(Printable.Escape(reply.ToText()));
+        _shell.Print(reply.ToText());
         return reply.ItemsAt("batchItemFailures").Any() ? ExitCode.Failed : ExitCode.Success;
     }
 }

@@ -58,8 +58,7 @@ internal abstract class JobCommand : CommandWithExamples
         PreviewReport report = new(job, preview);
         foreach (string warning in preview.Conversion.Read.Warnings.Concat(preview.Failures.Select(failure => failure.Message)))
             _shell.ShowWarning(warning);
-        foreach (string line in printsJson ? [report.ToJson().ToText()] : report.Lines())
-            _shell.Output.WriteLine(Printable.Escape(line));
+        _shell.Print(printsJson ? [report.ToJson().ToText()] : report.Lines());
         return report.Fails ? ExitCode.Failed : ExitCode.Success;
     }
 
@@ -91,9 +90,7 @@ internal abstract class JobCommand : CommandWithExamples
         foreach (SourceFailure failure in result.Failures)
             _shell.ShowError(failure.Message);
 
-        // Printable's escapes are also JSON's, and one line of JSON has unsafe characters only inside its strings.
-        foreach (string line in printsJson ? [report.ToJson().ToText()] : report.Lines())
-            _shell.Output.WriteLine(Printable.Escape(line));
+        _shell.Print(printsJson ? [report.ToJson().ToText()] : report.Lines());
         return result.Failures.Count == 0 ? ExitCode.Success : ExitCode.Failed;
     }
 }

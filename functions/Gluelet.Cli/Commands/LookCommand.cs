@@ -50,14 +50,13 @@ internal abstract class LookCommand : CommandWithExamples
             if (spool is not null)
                 paths = await SpoolAsync(paths, Path.Combine(spool.FullName, "standard input"), cancel);
             List<string> warnings = [];
-            Source source = JobFile.ParseSource(JobFileVariables.Quote(await DefineAsync(call, paths, environment, cancel)).AsObject(), StorePath.WorkingFolder, warnings);
+            Source source = JobFile.ParseSource(await DefineAsync(call, paths, environment, cancel), warnings);
             Warn(warnings);
             await source.PrepareAsync(environment, cancel);
             Subject subject = new(source, await source.Selection.ListAsync(environment.Store, cancel), environment, cancel);
             if (subject is { IsTable: false, Objects: [] })
                 throw new GlueletException($"{string.Join(", ", paths)} holds no file to read. Hidden files are passed over");
-            foreach (string line in await Task.Run(() => Look(call, subject).ToList(), cancel))
-                Shell.Output.WriteLine(Printable.Escape(line));
+            Shell.Print(await Task.Run(() => Look(call, subject).ToList(), cancel));
             return ExitCode.Success;
         }
         finally

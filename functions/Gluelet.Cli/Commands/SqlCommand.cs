@@ -1,6 +1,7 @@
 using System.CommandLine;
-using Gluelet.Cli.Reports;
 using Gluelet.Catalogs;
+using Gluelet.Cli.Reports;
+using Gluelet.Execution;
 using Gluelet.Sql;
 using Gluelet.Sql.Scripts;
 
@@ -13,7 +14,7 @@ internal sealed class SqlCommand : CommandWithExamples
     private readonly Shell _shell;
     private readonly Argument<string> _query = new("QUERY") { Description = "One or more statements, with semicolons between them" };
     private readonly Option<bool> _json = new("--json") { Description = "Print each row as one line of JSON" };
-    private readonly Option<CatalogKind?> _catalog = new("--catalog") { Description = "Where the tables are. The default is local, and then Glue", HelpName = "local|glue" };
+    private readonly Option<string> _catalog = Flags.Text("--catalog", "local|glue", "Where the tables are. The default is local, and then Glue");
     private readonly MemoryOption _memory = new();
 
     public SqlCommand(Shell shell) : base(
@@ -24,7 +25,7 @@ internal sealed class SqlCommand : CommandWithExamples
         Add(_catalog);
         Add(_memory);
         Add(_json);
-        SetAction((call, cancel) => Task.Factory.StartNew(() => Run(call, cancel), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+        SetAction((call, cancel) => Concurrently.OnOwnThreadAsync(() => Run(call, cancel), cancel));
     }
 
     /// <summary>Without this, a misspelt table would be answered with a long search for credentials.</summary>
@@ -33,7 +34,7 @@ internal sealed class SqlCommand : CommandWithExamples
 
     private int Run(ParseResult call, CancellationToken cancel)
     {
-        CatalogKind[] catalogs = call.GetValue(_catalog) is CatalogKind chosen ? [chosen] : HasAwsSettings ? [CatalogKind.Local, CatalogKind.Glue] : [CatalogKind.Local];
+        CatalogKind[] catalogs = call.GetValue(_catalog) is string chosen ? [Words.Catalog(chosen)] : HasAwsSettings ? [CatalogKind.Local, CatalogKind.Glue] : [CatalogKind.Local];
         using SqlSession session = new(_shell.CreateEnvironment(call.GetValue(_memory)), cancel);
         try
         {

@@ -32,51 +32,25 @@ internal sealed class TableCommand : CommandWithExamples
         Add(new WidenCommand(shell));
     }
 
-    public static CatalogKind ParseKind(string? given) => given?.ToLowerInvariant() switch
-    {
-        null or "local" => CatalogKind.Local,
-        "glue" => CatalogKind.Glue,
-        string other => throw new InvalidJobException($"--catalog: expected local or glue, found '{Printable.Excerpt(other)}'"),
-    };
-
-    public static TableName ParseName(string given) => Parse(given, text => text.Split('.') is [string database, string table]
-        ? new TableName(JobFile.ParseCatalogName(database), JobFile.ParseCatalogName(table)) : throw new FormatException($"expected DATABASE.TABLE, found '{Printable.Excerpt(text)}'"));
-
-    public static T Parse<T>(string text, Func<string, T> parse)
-    {
-        try
-        {
-            return parse(text);
-        }
-        catch (FormatException wrong)
-        {
-            throw new InvalidJobException(wrong.Message, wrong);
-        }
-    }
-
     private void Define(CommandWithExamples command, Func<ParseResult, TableUpkeep, Task> act)
     {
         command.Add(_catalog);
         command.Add(_json);
         command.SetAction(async (call, cancel) =>
         {
-            await act(call, new(_shell.CreateEnvironment(null), ParseKind(call.GetValue(_catalog)), cancel));
+            await act(call, new(_shell.CreateEnvironment(null), Words.Catalog(call.GetValue(_catalog)), cancel));
             return ExitCode.Success;
         });
         Add(command);
     }
 
-    private TableName NameIn(ParseResult call) => ParseName(call.GetRequiredValue(_table));
+    private TableName NameIn(ParseResult call) => Words.Table(call.GetRequiredValue(_table));
 
-    private void Print(ParseResult call, JsonObject json, params IEnumerable<string> lines)
-    {
-        foreach (string line in call.GetValue(_json) ? [json.ToText()] : lines)
-            _shell.Output.WriteLine(Printable.Escape(line));
-    }
+    private void Print(ParseResult call, JsonObject json, params IEnumerable<string> lines) => _shell.Print(call.GetValue(_json) ? [json.ToText()] : lines);
 
     private async Task ListAsync(ParseResult call, TableUpkeep upkeep)
     {
-        CatalogTable[] tables = await upkeep.ListAsync(call.GetValue(_database) is string database ? Parse(database, JobFile.ParseCatalogName) : null);
+        CatalogTable[] tables = await upkeep.ListAsync(call.GetValue(_database) is string database ? Words.Parse(database, JobFile.ParseCatalogName) : null);
         if (tables.Length == 0)
             _shell.ShowWarning("there are no tables");
         int width = tables.Select(table => $"{table.Name}".Length).DefaultIfEmpty().Max();
@@ -119,7 +93,7 @@ internal sealed class TableCommand : CommandWithExamples
 
     private async Task SetLocationAsync(ParseResult call, TableUpkeep upkeep)
     {
-        string folder = Parse(call.GetRequiredValue(_location), path => JobFile.ParseTargetFolder(path, StorePath.WorkingFolder));
+        string folder = Words.Parse(call.GetRequiredValue(_location), path => JobFile.ParseTargetFolder(path, StorePath.WorkingFolder));
         CatalogTable table = await upkeep.GetAsync(NameIn(call));
         int moved = await upkeep.SetLocationAsync(table, folder, call.GetValue(_withPartitions));
         int elsewhere = (await upkeep.PartitionsAsync(table)).Count(partition => !partition.Folder.StartsWith(folder, StringComparison.Ordinal));

@@ -108,7 +108,7 @@ internal sealed class WatchCommand : CommandWithExamples
         foreach (SourceFailure failure in result.Failures)
             _shell.ShowError(failure.Message);
         if (result.ObjectsRead + result.Failures.Count > 0)
-            _shell.Output.WriteLine(Printable.Escape(printsJson ? new RunReport(followed.Job, result, Stopwatch.GetElapsedTime(start)).ToJson().ToText() : Summary(result)));
+            _shell.Print(printsJson ? new RunReport(followed.Job, result, Stopwatch.GetElapsedTime(start)).ToJson().ToText() : Summary(result));
     }
 
     private sealed record Followed(Job Job, Watcher Watcher)

@@ -49,10 +49,10 @@ internal sealed class WidenCommand : CommandWithExamples
 
     private async Task<int> RunAsync(ParseResult call, CancellationToken cancel)
     {
-        TableName name = TableCommand.ParseName(call.GetRequiredValue(_table));
-        FieldPath path = TableCommand.Parse(call.GetRequiredValue(_field), FieldPath.Parse);
-        DataType type = TableCommand.Parse(call.GetRequiredValue(_type), DdlParser.ParseType);
-        CatalogKind kind = TableCommand.ParseKind(call.GetValue(_catalog));
+        TableName name = Words.Table(call.GetRequiredValue(_table));
+        FieldPath path = Words.Parse(call.GetRequiredValue(_field), FieldPath.Parse);
+        DataType type = Words.Parse(call.GetRequiredValue(_type), DdlParser.ParseType);
+        CatalogKind kind = Words.Catalog(call.GetValue(_catalog));
         JobEnvironment environment = _shell.CreateEnvironment(call.GetValue(_memory));
         CatalogTable table = await new TableUpkeep(environment, kind, cancel).GetAsync(name);
         string rescued = ColumnNames.Catalog.NameFor(call.GetValue(_rescued) ?? new RecordOptions().RescuedColumn);
@@ -64,9 +64,9 @@ internal sealed class WidenCommand : CommandWithExamples
         TypeChange change = result.Change;
         if (result.Rescued > 0)
             _shell.ShowWarning($"{change.To} cannot hold {Printable.Count(result.Rescued, "value")} exactly. Such a value is now null, and kept in {rescued}");
-        _shell.Output.WriteLine(Printable.Escape(call.GetValue(_json) ? ToJson(name, result).ToText()
+        _shell.Print(call.GetValue(_json) ? ToJson(name, result).ToText()
             : change.From == change.To ? $"{change.Path} of {name} is {change.To} already."
-            : $"Widened {change.Path} of {name} from {change.From} to {change.To}. Rewrote {Printable.Count(result.Rows, "row")}, and brought back {Printable.Count(result.Recovered, "rescued value")}."));
+            : $"Widened {change.Path} of {name} from {change.From} to {change.To}. Rewrote {Printable.Count(result.Rows, "row")}, and brought back {Printable.Count(result.Recovered, "rescued value")}.");
         return ExitCode.Success;
     }
 }

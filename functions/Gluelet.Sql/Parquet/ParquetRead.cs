@@ -45,7 +45,7 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
     private void ReadAll()
     {
         IRowEncoder encoder = sink.CreateEncoder();
-        SourceOpener opener = new(request.Store, request.Sources, request.Budget.ReadAheadBytes, request.Cancel);
+        SourceOpener opener = request.OpenSources();
         foreach ((int index, StoredObject source) in request.Sources.Index().Where(each => each.Item.Size > 0))
         {
             string file = _scratch.NewPath();

@@ -54,7 +54,7 @@ internal sealed class SourceViews(SqlSession session)
         TableSource stored = (TableSource)source.Selection;
         stored.RefreshAsync(session.Environment, session.Cancel, partitions =>
         {
-            List<Partition> needed = filter.Narrow(TableObjects.KeysOf(table), partitions);
+            List<Partition> needed = filter.Narrow(table.KeySchema, partitions);
             isWhole = needed.Count == partitions.Count;
             return needed;
         }).GetAwaiter().GetResult();
@@ -88,7 +88,7 @@ internal sealed class SourceViews(SqlSession session)
         throw new InvalidJobException($"the table {Printable.Escape(name.ToString())} is not in {searched}. Check its name, or choose the catalog with --catalog");
     }
 
-    private Source Parse(JsonObject source) => JobFile.ParseSource(JobFileVariables.Quote(source).AsObject(), StorePath.WorkingFolder, session.Warnings);
+    private Source Parse(JsonObject source) => JobFile.ParseSource(source, session.Warnings);
 
     private IReadOnlyList<StoredObject> List(Source source) =>
         [.. source.Selection.ListAsync(session.Environment.Store, session.Cancel).GetAwaiter().GetResult().Where(found => found.Size > 0)];

@@ -25,7 +25,7 @@ public sealed class Engine
     /// <summary>Creates an engine for local paths.</summary>
     public Engine(EngineOptions? options = null)
     {
-        LocalCatalog local = new(StorePath.AsFolder(StorePath.Resolve(options?.CatalogFolder ?? ".gluelet", StorePath.WorkingFolder)));
+        LocalCatalog local = new(StorePath.ResolveFolder(options?.CatalogFolder ?? ".gluelet", StorePath.WorkingFolder));
         Environment = new(
             new RoutingStore(new LocalStore(), s3: null),
             kind => kind == CatalogKind.Local ? local : throw new InvalidJobException("the Glue catalog needs the package Gluelet.Aws and a call to WithAws()"),
@@ -100,7 +100,7 @@ public sealed class Engine
         JsonObject given = ToJson(options);
         string? format = given.TextAt("format");
         given.Remove("format");
-        return JobFile.ParseSource(JobFileVariables.Quote(JobFile.SourceOf([path], format, given)).AsObject(), StorePath.WorkingFolder, []);
+        return JobFile.ParseSource(JobFile.SourceOf([path], format, given), []);
     }
 
     private static async IAsyncEnumerable<RecordBatch> ReadAsync(Source source, JobEnvironment environment, [EnumeratorCancellation] CancellationToken cancel)
@@ -108,7 +108,7 @@ public sealed class Engine
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         SourceRows rows = new(source, await source.Selection.ListAsync(environment.Store, cancel), environment, stop.Token);
         Channel<Batch> batches = Channel.CreateBounded<Batch>(2);
-        Task reading = Task.Factory.StartNew(() => rows.Read(Offer), stop.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task reading = Concurrently.OnOwnThreadAsync(() => rows.Read(Offer), stop.Token);
         Task ended = reading.ContinueWith(_ => batches.Writer.Complete(), TaskScheduler.Default);
         try
         {

@@ -30,6 +30,9 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
 
     public IEnumerable<JsonNode> PartitionKeys => json.ItemsAt("PartitionKeys");
 
+    /// <summary>The partition keys. One of a type that Gluelet does not know counts as a string.</summary>
+    public StructType KeySchema => new([.. PartitionKeys.Select(key => new Field(NameOf(key), TypeOf(key) ?? DataType.String))]);
+
     /// <summary>The columns and then the partition keys, less those whose type Gluelet does not know.</summary>
     public StructType Schema => _schema ??= Spellings.Apply(
         new([.. Columns.Concat(PartitionKeys).Where(column => TypeOf(column) is not null).Select(column => new Field(NameOf(column), TypeOf(column)!))]),
@@ -72,7 +75,7 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
         try
         {
             location ??= "";
-            return StorePath.AsFolder(StorePath.Resolve(location.StartsWith("file:/", StringComparison.Ordinal) ? "/" + location[5..].TrimStart('/') : location, "/"));
+            return StorePath.ResolveFolder(location.StartsWith("file:/", StringComparison.Ordinal) ? "/" + location[5..].TrimStart('/') : location, "/");
         }
         catch (FormatException)
         {

@@ -8,7 +8,7 @@ namespace Gluelet.Catalogs;
 internal sealed class LocalCatalog(string folder) : ICatalog
 {
     private readonly LocalStore _store = new();
-    private readonly string _folder = StorePath.AsFolder(StorePath.Resolve(folder, StorePath.WorkingFolder));
+    private readonly string _folder = StorePath.ResolveFolder(folder, StorePath.WorkingFolder);
 
     private static long Now => DateTimeOffset.UtcNow.ToUnixTimeSeconds();
 

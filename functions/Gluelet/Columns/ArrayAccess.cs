@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Apache.Arrow;
+using Gluelet.Schemas;
 
 namespace Gluelet.Columns;
 
@@ -14,6 +15,14 @@ internal static class ArrayAccess
     public static ReadOnlySpan<int> Offsets(this ArrayData array) => array.Values<int>();
 
     public static bool BooleanAt(this ArrayData array, int index) => Bit(array.Buffers[1].Span, index) != 0;
+
+    /// <summary>A scalar as <see cref="ColumnBuilder.AppendRaw"/> takes it.</summary>
+    public static ReadOnlySpan<byte> RawAt(this ArrayData array, DataType type, int index) => ColumnBuilder.WidthOf(type) switch
+    {
+        0 when type.Kind == TypeKind.Boolean => array.BooleanAt(index) ? [1] : [0],
+        0 => array.BytesAt(index),
+        int width => array.Buffers[1].Span.Slice(index * width, width),
+    };
 
     public static ReadOnlySpan<byte> BytesAt(this ArrayData array, int index)
     {

@@ -32,6 +32,11 @@ internal static class Concurrently
         return results;
     }
 
+    /// <summary>For work that blocks, which must not hold a pool thread that its downloads and uploads need.</summary>
+    public static Task<T> OnOwnThreadAsync<T>(Func<T> work, CancellationToken cancel) => Task.Factory.StartNew(work, cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    public static Task OnOwnThreadAsync(Action work, CancellationToken cancel) => Task.Factory.StartNew(work, cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
     public static Task ForEachAsync<TItem>(IReadOnlyList<TItem> items, Func<TItem, Task> action) =>
         MapAsync(items, async item =>
         {

@@ -13,6 +13,9 @@ internal sealed class BadRecordLog(IObjectStore store, string folder, Cancellati
     private readonly List<StoredObject> _sources = [];
     private IUpload? _upload;
 
+    /// <summary>Null if the job keeps no such log.</summary>
+    public static BadRecordLog? For(RecordOptions records, ReadRequest request) => records.BadRecordsFolder is string path ? new(request.Store, path, request.Cancel) : null;
+
     public void Add(StoredObject source, IEnumerable<(string Record, string Reason)> records)
     {
         foreach ((string record, string reason) in records)

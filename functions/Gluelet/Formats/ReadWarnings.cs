@@ -10,6 +10,15 @@ internal sealed class ReadWarnings
     /// <param name="kind">Completes "2 more objects had".</param>
     public void Add(string kind, string path, string text) => _warnings.Add((kind, $"{Printable.Escape(path)}: {text}"));
 
+    /// <summary>Words an object's first corrupt record and its first value that does not fit, where it has them.</summary>
+    public void AddFaults(string path, string? corrupt, string? misfit, RecordOptions records)
+    {
+        if (corrupt is not null)
+            Add("corrupt records", path, $"{corrupt}. {records.FateOfCorrupt}");
+        if (misfit is not null)
+            Add("values that do not fit", path, $"{misfit}. {records.FateOfMisfits}");
+    }
+
     public List<string> ToList()
     {
         List<string> texts = [];

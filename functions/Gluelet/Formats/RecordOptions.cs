@@ -59,7 +59,7 @@ internal sealed record RecordOptions
             CorruptColumn = options.NonEmptyText("columnNameOfCorruptRecord") ?? usual.CorruptColumn,
             RescuedColumn = rescued ?? usual.RescuedColumn,
             RescuesAll = rescued is not null,
-            BadRecordsFolder = options.Parsed("badRecordsPath", path => StorePath.AsFolder(StorePath.Resolve(path, baseFolder))),
+            BadRecordsFolder = options.Parsed("badRecordsPath", path => StorePath.ResolveFolder(path, baseFolder)),
             FileNameColumn = options.NonEmptyText("attachFilename"),
             FileTimeColumn = options.NonEmptyText("attachTimestamp"),
             PrimitivesAsString = options.Flag("primitivesAsString") ?? false,

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Gluelet.Formats.Csv.Writing;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Formats.Parquet;
@@ -9,6 +10,9 @@ namespace Gluelet.Formats;
 internal static class TargetFormats
 {
     private static readonly string[] s_names = ["parquet", "glueparquet", "delta", "json", "csv", "text"];
+
+    /// <summary>Parquet with the usual options, for the files that no job describes.</summary>
+    public static ITargetFormat Parquet(string? codec = null) => Parse("parquet", new(new JsonObject { ["compression"] = codec ?? "snappy" }, "format_options", []));
 
     /// <param name="forTable">Refuses what Athena could not read.</param>
     /// <exception cref="InvalidJobException">The format or one of its options is unknown or wrong.</exception>

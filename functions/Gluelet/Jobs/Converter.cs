@@ -1,3 +1,4 @@
+using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Schemas;
 using Gluelet.Storage;
@@ -25,8 +26,7 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
         };
         await using ITableWriter writer = ITableWriter.Create(target, tableSchema, environment.Store, stagingFolder, environment.Budget, cancel);
         TransformChain chain = new(job.Source.Format, job.Transforms);
-        // The read blocks, and must not hold a pool thread that its downloads and uploads need.
-        ReadResult read = await Task.Factory.StartNew(() => chain.Read(request, writer), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        ReadResult read = await Concurrently.OnOwnThreadAsync(() => chain.Read(request, writer), cancel);
         return new(read, read.Failures.Count > 0 ? [] : await writer.CompleteAsync());
     }
 }

@@ -15,9 +15,10 @@ internal sealed record JobEnvironment(IObjectStore Store, Func<CatalogKind, ICat
 
     public ISqlEngine? Sql { get; init; }
 
-    public ICatalog CatalogOf(Target target) => Catalogs(CatalogKinds.For(target.Folder));
+    public TableState StateOf(Target target, CancellationToken cancel) => StateOf(target.Folder, cancel);
 
-    public TableState StateOf(Target target, CancellationToken cancel) => new(target.Folder, Store, () => CatalogOf(target), Clock, cancel) { Sql = Sql, Budget = Budget };
+    public TableState StateOf(string folder, CancellationToken cancel) =>
+        new(folder, Store, () => Catalogs(CatalogKinds.For(folder)), Clock, cancel) { Sql = Sql, Budget = Budget };
 
     public Bookmark BookmarkOf(Job job, CancellationToken cancel) => new(StateOf(job.Target, cancel), job.Name);
 }

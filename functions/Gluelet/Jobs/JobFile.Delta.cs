@@ -16,7 +16,7 @@ internal static partial class JobFile
         string[] paths = [.. connection.Texts("paths"), .. connection.Texts("path")];
         if (paths.Length != 1)
             throw paths.Length == 0 ? connection.Missing("paths") : connection.Wrong("paths", "a Delta source is one table's folder");
-        string folder = ParseEach(connection, "paths", paths, path => StorePath.AsFolder(StorePath.Resolve(path, baseFolder)))[0];
+        string folder = ParseEach(connection, "paths", paths, path => StorePath.ResolveFolder(path, baseFolder))[0];
         Source source = DeltaSourceOf(folder, name => Giving(name, [connection, formatOptions]), target);
         connection.RejectUnknown();
         formatOptions.RejectUnknown();
@@ -25,7 +25,7 @@ internal static partial class JobFile
 
     private static Source DeltaSourceOf(string folder, Func<string, OptionSet> sectionFor, Target? target)
     {
-        if (target is not null && SourceSelectionPath.Overlap(folder, target.Folder))
+        if (target is not null && RealFolders.Overlap(folder, target.Folder))
             throw new InvalidJobException(ReadsOwnTarget(folder, target.Folder));
 
         // The log names the files, however deep they lie.

@@ -23,9 +23,9 @@ internal static partial class JobFile
         "EXPRESS_ONEZONE", "OUTPOSTS", "SNOW",
     ];
 
-    /// <summary>A job file's <c>source</c> object alone. Call <see cref="Source.PrepareAsync"/> before it is listed or read.</summary>
-    public static Source ParseSource(JsonObject source, string baseFolder, List<string> warnings) =>
-        ParseSource(new OptionSet(JobFileVariables.Expand(source), "source", warnings), StorePath.AsFolder(baseFolder), target: null);
+    /// <summary>A <c>source</c> object that a caller spelt: it has no variables, and its paths start at the working folder. Call <see cref="Source.PrepareAsync"/> before it is listed or read.</summary>
+    public static Source ParseSource(JsonObject source, List<string> warnings) =>
+        ParseSource(new OptionSet(JobFileVariables.Expand(JobFileVariables.Quote(source)), "source", warnings), StorePath.WorkingFolder, target: null);
 
     private static Source ParseSource(OptionSet section, string baseFolder, Target? target)
     {
@@ -79,7 +79,7 @@ internal static partial class JobFile
 
     private static ISourceFormat WithFolderColumns(ISourceFormat format, SourceSelection selection, OptionSet formatOptions, Func<string, OptionSet> sectionFor, string baseFolder)
     {
-        string? basePath = sectionFor("basePath").Parsed("basePath", path => StorePath.AsFolder(StorePath.Resolve(path, baseFolder)));
+        string? basePath = sectionFor("basePath").Parsed("basePath", path => StorePath.ResolveFolder(path, baseFolder));
         if (basePath is not null && selection.Paths.FirstOrDefault(path => !path.Root.StartsWith(basePath, StringComparison.Ordinal)) is SourceSelectionPath outside)
             throw sectionFor("basePath").Wrong("basePath", $"every path must lie in it, and {Printable.Escape(outside.ToString())} does not");
         IReadOnlyList<SchemaHint> hints = formatOptions.Parsed("schemaHints", DdlParser.ParseHints) ?? [];
@@ -121,7 +121,7 @@ internal static partial class JobFile
 
     private static void RefuseMisplacedBadRecords(OptionSet formatOptions, ISourceSelection selection, string baseFolder, string? targetFolder)
     {
-        if (formatOptions.Parsed("badRecordsPath", path => StorePath.AsFolder(StorePath.Resolve(path, baseFolder))) is not string folder)
+        if (formatOptions.Parsed("badRecordsPath", path => StorePath.ResolveFolder(path, baseFolder)) is not string folder)
             return;
         StoredObject log = new($"{folder}bad_records/0.json", "", 1, DateTimeOffset.UtcNow);
         if (selection.Covers(log) || (targetFolder is not null && folder.StartsWith(targetFolder, StringComparison.Ordinal) && !StorePath.IsHidden(folder[targetFolder.Length..])))

@@ -32,7 +32,7 @@ internal static partial class JobFile
         TableSource table = new(name, kind, Resolve);
         return WithGrouping(new(table, table), key => Giving(key, places[1..]));
 
-        (ISourceSelection, ISourceFormat) Resolve(CatalogTable found, List<Partition> partitions, JobEnvironment environment)
+        (ISourceSelection, ISourceFormat) Resolve(CatalogTable found, List<Partition> partitions)
         {
             if (Tables.Delta.DeltaCatalog.IsDelta(found))
             {
@@ -45,14 +45,14 @@ internal static partial class JobFile
             TableFormat stored = new(found);
             OptionSet options = new(stored.OptionsWith(given), "source.additional_options", []);
             Func<IReadOnlyList<string?>, bool>[] tests =
-                [.. s_predicates.Select(key => Giving(key, places).Parsed(key, text => PartitionPredicate.Parse(text, TableObjects.KeysOf(found))) ?? (_ => true))];
+                [.. s_predicates.Select(key => Giving(key, places).Parsed(key, text => PartitionPredicate.Parse(text, found.KeySchema)) ?? (_ => true))];
             options.Node(s_predicates);
             TableObjects objects = new(found, partitions, values => tests.All(test => test(values)), ParseFilters([], _ => options), ParseRecurse(_ => options) ?? true);
-            if (target is not null && objects.Roots.FirstOrDefault(root => SourceSelectionPath.Overlap(root, target.Folder)) is string overlapping)
+            if (target is not null && objects.Roots.FirstOrDefault(root => RealFolders.Overlap(root, target.Folder)) is string overlapping)
                 throw section.Wrong("table_name", ReadsOwnTarget(overlapping, target.Folder));
             RefuseMisplacedBadRecords(options, objects, baseFolder, target?.Folder);
             AcceptListingOptions(options, _ => options);
-            ISourceFormat format = new FolderColumnsFormat(stored.Create(options, baseFolder, environment), objects);
+            ISourceFormat format = new FolderColumnsFormat(stored.Create(options, baseFolder), objects);
             WithGrouping(new(objects, format), _ => options);
             options.RejectUnknown();
             return (objects, format);

@@ -63,7 +63,7 @@ internal static partial class JobFile
 
     public static string ParseTargetFolder(string path, string baseFolder)
     {
-        string folder = StorePath.AsFolder(StorePath.Resolve(path, baseFolder));
+        string folder = StorePath.ResolveFolder(path, baseFolder);
         if (StorePath.IsS3(folder) && folder[StorePath.S3Scheme.Length..^1].Split('/').Any(name => name is "" or "." or ".."))
             throw new FormatException($"Athena cannot read a location with '//', '.' or '..' in it, found '{Printable.Excerpt(folder)}'");
         return !StorePath.IsS3(folder) && File.Exists(folder[..^1])

@@ -6,8 +6,6 @@ namespace Gluelet.Jobs;
 /// <summary>One entry of <c>paths</c>. It names an object, a folder or a glob; on S3, where only a request could tell which, all that fit.</summary>
 internal sealed class SourceSelectionPath
 {
-    private const int MaxLinks = 40;
-
     private readonly string _path;
     private readonly string _folder;
     private readonly bool? _recurse;
@@ -33,9 +31,6 @@ internal sealed class SourceSelectionPath
     public string Root => _glob?.Root ?? _folder;
 
     public bool IsDeep => _glob?.IsDeep ?? _recurse == true;
-
-    /// <summary>Whether two folders lie one inside the other, also by way of symbolic links.</summary>
-    public static bool Overlap(string a, string b) => Nest(a, b) || Nest(RealFolder(a), RealFolder(b));
 
     public override string ToString() => _path;
 
@@ -72,7 +67,7 @@ internal sealed class SourceSelectionPath
     /// <summary>Whether this entry and a folder lie one inside the other, also by way of symbolic links.</summary>
     public bool Overlaps(string folder)
     {
-        string target = RealFolder(folder), source = RealFolder(_glob?.Root ?? _folder);
+        string target = RealFolders.Of(folder), source = RealFolders.Of(_glob?.Root ?? _folder);
         return source.StartsWith(target, StringComparison.Ordinal) || _folder.StartsWith(folder, StringComparison.Ordinal)
             || Reaches(source, target) || Reaches(_glob?.Root ?? _folder, folder);
 
@@ -93,24 +88,5 @@ internal sealed class SourceSelectionPath
         }
 
         static bool IsData(StoredObject found, string folder) => !found.Path.EndsWith('/') && !StorePath.IsHidden(found.Path[folder.Length..]);
-    }
-
-    private static bool Nest(string a, string b) => a.StartsWith(b, StringComparison.Ordinal) || b.StartsWith(a, StringComparison.Ordinal);
-
-    /// <summary>.NET resolves a link only at the end of a path, and the end of a target may not exist yet.</summary>
-    private static string RealFolder(string folder, int linksFollowed = 0)
-    {
-        if (StorePath.IsS3(folder))
-            return folder;
-        string real = Path.GetPathRoot(folder)!;
-        foreach (string name in folder[real.Length..].Split(['/', Path.DirectorySeparatorChar], StringSplitOptions.RemoveEmptyEntries))
-        {
-            string next = Path.GetFullPath(name, real);
-            real = linksFollowed < MaxLinks && Path.Exists(next) && new FileInfo(next).LinkTarget is string link
-                ? RealFolder(Path.Combine(real, link), ++linksFollowed)
-                : next;
-        }
-
-        return StorePath.AsFolder(real.Replace(Path.DirectorySeparatorChar, '/'));
     }
 }

@@ -68,7 +68,7 @@ internal sealed class TableFormat
         bool Gives(params string[] names) => given.Any(option => names.Contains(option.Key, StringComparer.OrdinalIgnoreCase));
     }
 
-    public ISourceFormat Create(OptionSet options, string baseFolder, JobEnvironment environment)
+    public ISourceFormat Create(OptionSet options, string baseFolder)
     {
         if (Name == "parquet" && options.Parsed("schema", SchemaText.Parse) is StructType columns)
             return new TableColumnsFormat(SourceFormats.Parse(Name, options, baseFolder), columns);

@@ -23,7 +23,7 @@ internal sealed class TableObjects : ISourceSelection, IFolderValues
     public TableObjects(CatalogTable table, List<Partition> partitions, Func<IReadOnlyList<string?>, bool> isWanted, SourceSelection filters, bool recurses)
     {
         _folder = CatalogTable.FolderOf(table.Json) ?? throw new InvalidJobException($"the source table {table} has no location on S3 or on disk");
-        (_keys, _isWanted, _filters, _recurses) = (KeysOf(table), isWanted, filters, recurses);
+        (_keys, _isWanted, _filters, _recurses) = (table.KeySchema, isWanted, filters, recurses);
         foreach (Partition partition in _keys.Fields.Count == 0 ? [new([], _folder)] : partitions)
         {
             string?[] values = [.. partition.Values.Select(value => value is FolderValue.Null or "" ? null : value)];
@@ -46,8 +46,6 @@ internal sealed class TableObjects : ISourceSelection, IFolderValues
     public bool UsesMoreThanPath => _filters.UsesMoreThanPath;
 
     private IEnumerable<string> WantedFolders => _valuesOfFolder.Where(partition => _isWanted(partition.Value)).Select(partition => partition.Key);
-
-    public static StructType KeysOf(CatalogTable table) => new([.. table.PartitionKeys.Select(key => new Field(CatalogTable.NameOf(key), CatalogTable.TypeOf(key) ?? DataType.String))]);
 
     public async Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel)
     {

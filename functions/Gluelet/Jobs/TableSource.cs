@@ -7,7 +7,7 @@ namespace Gluelet.Jobs;
 
 /// <summary>A catalog table as a source. Its objects and its format are what the catalog said at the last <see cref="RefreshAsync"/>.</summary>
 /// <param name="resolve">Applies the job's options to the table and its partitions.</param>
-internal sealed class TableSource(TableName name, CatalogKind kind, Func<CatalogTable, List<Partition>, JobEnvironment, (ISourceSelection, ISourceFormat)> resolve) : ISourceSelection, ISourceFormat
+internal sealed class TableSource(TableName name, CatalogKind kind, Func<CatalogTable, List<Partition>, (ISourceSelection, ISourceFormat)> resolve) : ISourceSelection, ISourceFormat
 {
     private (ISourceSelection Objects, ISourceFormat Format)? _current;
 
@@ -36,7 +36,7 @@ internal sealed class TableSource(TableName name, CatalogKind kind, Func<Catalog
             bool isAlike = (CatalogTable.SerDeOf(partition) ?? CatalogTable.SerDeOf(table.Json)) == CatalogTable.SerDeOf(table.Json) && values.Length == table.PartitionKeys.Count();
             return new Partition(values, isAlike ? CatalogTable.FolderOf(partition) ?? "" : "");
         }).ToListAsync(cancel);
-        _current = resolve(table, narrow?.Invoke(partitions) ?? partitions, environment);
+        _current = resolve(table, narrow?.Invoke(partitions) ?? partitions);
     }
 
     public Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel) => Current.Objects.ListAsync(store, cancel);

@@ -71,7 +71,7 @@ internal sealed class TableUpkeep(JobEnvironment environment, CatalogKind kind, 
         }
     }
 
-    private TableState StateOf(string folder) => new(folder, environment.Store, () => _catalog, environment.Clock, cancel) { Sql = environment.Sql, Budget = environment.Budget };
+    private TableState StateOf(string folder) => environment.StateOf(folder, cancel) with { Catalog = () => _catalog };
 
     private async Task<CatalogTable?> FindSharerAsync(CatalogTable table, string folder)
     {
@@ -82,7 +82,7 @@ internal sealed class TableUpkeep(JobEnvironment environment, CatalogKind kind, 
         }
         return null;
 
-        bool Overlaps(string? location) => location is { Length: > 0 } && SourceSelectionPath.Overlap(location, folder);
+        bool Overlaps(string? location) => location is { Length: > 0 } && RealFolders.Overlap(location, folder);
     }
 
     /// <summary>The state goes first: a bookmark that outlived its rows would hide their loss.</summary>

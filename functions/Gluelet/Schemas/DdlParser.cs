@@ -41,13 +41,6 @@ internal sealed class DdlParser
         }));
     }
 
-    /// <summary>Reads <c>a.`b.c`</c> as the names a and b.c.</summary>
-    public static IReadOnlyList<string> ParsePath(string text)
-    {
-        DdlParser parser = new(text);
-        return parser.ToEnd(parser.Path());
-    }
-
     private T ToEnd<T>(T parsed)
     {
         SkipBlanks();

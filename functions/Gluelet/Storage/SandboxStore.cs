@@ -5,7 +5,7 @@ internal sealed class SandboxStore(IObjectStore inner) : StoreDecorator(inner), 
 {
     private readonly LocalStore _local = new();
 
-    public string Folder { get; } = StorePath.AsFolder(StorePath.Resolve(Directory.CreateTempSubdirectory("gluelet-").FullName, StorePath.WorkingFolder));
+    public string Folder { get; } = StorePath.ResolveFolder(Directory.CreateTempSubdirectory("gluelet-").FullName, StorePath.WorkingFolder);
 
     public override IUpload Create(string path, CancellationToken cancel) => _local.Create(IsInside(path) ? path : $"{Folder}elsewhere/{Guid.NewGuid()}", cancel);
 

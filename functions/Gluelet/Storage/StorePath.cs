@@ -23,6 +23,9 @@ internal static class StorePath
         };
     }
 
+    /// <inheritdoc cref="Resolve"/>
+    public static string ResolveFolder(string path, string baseFolder) => AsFolder(Resolve(path, baseFolder));
+
     public static string WorkingFolder => AsFolder(Environment.CurrentDirectory.Replace(Path.DirectorySeparatorChar, '/'));
 
     public static string AsFolder(string path) => path.EndsWith('/') ? path : path + "/";

@@ -18,7 +18,7 @@ internal static class PartitionRepair
 {
     public static async Task<RepairResult> RunAsync(TableState state, CatalogTable table)
     {
-        Field[] keys = [.. table.PartitionKeys.Select(key => new Field(CatalogTable.NameOf(key), CatalogTable.TypeOf(key) ?? DataType.String))];
+        Field[] keys = [.. table.KeySchema.Fields];
         if (keys.Length == 0)
             return new(0, []);
         SortedSet<string> folders = new(StringComparer.Ordinal);

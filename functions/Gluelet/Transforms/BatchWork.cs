@@ -88,7 +88,7 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
         for (int row = 0; row < earlier.Length; row++)
         {
             if (_rescued.TryGetValue(row, out List<(string, byte[])>? values))
-                merged.AppendBytes(Write(earlier.IsValid(row) ? [.. MembersOf(earlier.Data.BytesAt(row), name), .. values] : values));
+                merged.AppendBytes(Write(earlier.IsValid(row) ? [.. RescuedJson.Parse(earlier.Data.BytesAt(row), name), .. values] : values));
             else if (earlier.IsValid(row))
                 merged.AppendBytes(earlier.Data.BytesAt(row));
             else
@@ -97,34 +97,9 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
         return new(DataType.String, merged.Build());
     }
 
-    /// <summary>A source may have anything in a column of that name. What is no object is kept under the name.</summary>
-    private List<(string, byte[])> MembersOf(ReadOnlySpan<byte> text, string name)
-    {
-        try
-        {
-            using JsonDocument document = JsonDocument.Parse(text.ToArray(), new() { MaxDepth = 1024 });
-            return [.. document.RootElement.EnumerateObject().Select(member => (member.Name, Encoding.UTF8.GetBytes(member.Value.GetRawText())))];
-        }
-        catch (Exception other) when (other is JsonException or InvalidOperationException)
-        {
-            _json.Clear();
-            JsonStrings.Write(text, _json);
-            return [(name, _json.Written.ToArray())];
-        }
-    }
-
     private ReadOnlySpan<byte> Write(List<(string Path, byte[] Json)> values)
     {
-        _json.Clear();
         HashSet<string> paths = [];
-        foreach ((string path, byte[] json) in values)
-        {
-            _json.Append(paths.Count == 0 ? (byte)'{' : (byte)',');
-            JsonStrings.Write(Encoding.UTF8.GetBytes(ColumnNames.Verbatim.UniqueNameFor(path, paths)), _json);
-            _json.Append((byte)':');
-            _json.Append(json);
-        }
-        _json.Append((byte)'}');
-        return _json.Written;
+        return RescuedJson.Write(values.Select(value => (ColumnNames.Verbatim.UniqueNameFor(value.Path, paths), value.Json)), _json);
     }
 }

@@ -3,9 +3,8 @@ using Gluelet.Storage;
 namespace Gluelet.Tests.Writing;
 
 /// <summary>The local disk, with uploads that are counted and can be held up or failed.</summary>
-internal sealed class WatchedStore : IObjectStore
+internal sealed class WatchedStore() : StoreDecorator(new LocalStore())
 {
-    private readonly LocalStore _disk = new();
     private readonly Lock _counting = new();
 
     public int Open { get; private set; }
@@ -14,27 +13,11 @@ internal sealed class WatchedStore : IObjectStore
 
     public Func<string, Task> BeforeWrite { get; set; } = async _ => await Task.Yield();
 
-    public IUpload Create(string path, CancellationToken cancel)
+    public override IUpload Create(string path, CancellationToken cancel)
     {
         Count(1);
-        return new Upload(this, path, _disk.Create(path, cancel));
+        return new Upload(this, path, base.Create(path, cancel));
     }
-
-    public Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel) => _disk.DeleteAsync(paths, cancel);
-
-    public IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, CancellationToken cancel) => throw new NotSupportedException();
-
-    public Task<StoredObject> StatAsync(string path, CancellationToken cancel) => throw new NotSupportedException();
-
-    public Task<Stream> OpenAsync(StoredObject source, long readAheadBytes, CancellationToken cancel) => throw new NotSupportedException();
-
-    public Task<bool> TryPublishAsync(string staged, string path, CancellationToken cancel) => throw new NotSupportedException();
-
-    public Task<Document> ReadAsync(string path, CancellationToken cancel) => throw new NotSupportedException();
-
-    public Task<string> TryWriteAsync(string path, byte[] content, string expectedVersion, CancellationToken cancel) => throw new NotSupportedException();
-
-    public Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel) => throw new NotSupportedException();
 
     private void Count(int change)
     {

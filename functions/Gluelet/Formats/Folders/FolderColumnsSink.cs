@@ -64,13 +64,6 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
         sink.Reset();
     }
 
-    private static ReadOnlySpan<byte> RawAt(ArrayData array, DataType type, int row) => ColumnBuilder.WidthOf(type) switch
-    {
-        0 when type.Kind == TypeKind.Boolean => array.BooleanAt(row) ? [1] : [0],
-        0 => array.BytesAt(row),
-        int width => array.Buffers[1].Span.Slice(row * width, width),
-    };
-
     private int IndexIn(StructType schema, Field column)
     {
         string fold = names.Fold(column.Name);
@@ -135,13 +128,13 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
             if (!_builders.TryGetValue(field, out ColumnBuilder? column))
                 _builders[field] = column = new(field.Type);
             column.Clear();
-            ReadOnlySpan<byte> value = fits ? RawAt(one.Build(), field.Type, 0) : default;
+            ReadOnlySpan<byte> value = fits ? one.Build().RawAt(field.Type, 0) : default;
             if (fits && (own is null || own.NullCount == length))
                 column.Repeat(value, length);
             for (int row = column.Length; row < length; row++)
             {
                 bool hasOwn = own is not null && own.IsValid(row);
-                ReadOnlySpan<byte> raw = hasOwn ? RawAt(own!, field.Type, row) : value;
+                ReadOnlySpan<byte> raw = hasOwn ? own!.RawAt(field.Type, row) : value;
                 if (hasOwn && _remark is null && !raw.SequenceEqual(value))
                     _remark = Differs();
                 if (fits)

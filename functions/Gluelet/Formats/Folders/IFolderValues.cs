@@ -13,6 +13,6 @@ internal interface IFolderValues
 
 internal sealed record FolderValue(string Key, string? Text)
 {
-    /// <summary>Hive's spelling of null.</summary>
+    /// <summary>Hive's spelling of null and of empty text.</summary>
     public const string Null = "__HIVE_DEFAULT_PARTITION__";
 }

@@ -23,7 +23,7 @@ internal sealed class JsonFormat(JsonOptions options) : ISourceFormat
     {
         JsonOptions effective = request.FailsFast ? options with { Records = options.Records with { Mode = ParseMode.FailFast } } : options;
         SchemaSurvey survey = new(effective, request);
-        SourceOpener opener = new(request.Store, request.Sources, request.Budget.ReadAheadBytes, request.Cancel);
+        SourceOpener opener = request.OpenSources();
         for (int restarts = 0; ; restarts++)
         {
             using ReadPass pass = new(effective, request, opener, survey, sink) { MayStopEarly = restarts < QuickRestarts };

@@ -50,7 +50,7 @@ internal sealed class DeltaSource(string folder) : ISourceSelection, ISourceForm
     public void Prepare(JobEnvironment environment) => _environment = environment;
 
     public TableState StateOf(CancellationToken cancel) =>
-        new(folder, Environment.Store, () => Environment.Catalogs(CatalogKinds.For(folder)), Environment.Clock, cancel) { Sql = Environment.Sql, Budget = Environment.Budget };
+        Environment.StateOf(folder, cancel);
 
     /// <summary>Takes the schema that the next reads go by.</summary>
     public async Task<DeltaHead> OpenAsync(CancellationToken cancel)
@@ -93,10 +93,7 @@ internal sealed class DeltaSource(string folder) : ISourceSelection, ISourceForm
 
     /// <summary>The rows get the log's types first, whatever the target has.</summary>
     public ReadResult Read(ReadRequest request, IRowSink sink) => new FolderColumnsFormat(new TableColumnsFormat(s_parquet, Schema.Without(_keys)), this)
-        .Read(request with { Store = StoreOver(request.Store), TableSchema = null, LaterSchema = null }, sink);
-
-    /// <summary>A store that can open the listed objects.</summary>
-    public static IObjectStore StoreOver(IObjectStore store) => new LoggedFiles(store);
+        .Read(request with { Store = new LoggedFiles(request.Store), TableSchema = null, LaterSchema = null }, sink);
 
     private static DataType WithoutSpellings(DataType type) => type switch
     {

@@ -59,7 +59,7 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
     private static JsonObject Copy(JsonObject options) => new(options.Select(option => KeyValuePair.Create(option.Key, option.Value?.DeepClone())), new() { PropertyNameCaseInsensitive = true });
 
     private static Source SourceOf(string sample, string format, JsonObject options) =>
-        JobFile.ParseSource(JobFileVariables.Quote(JobFile.SourceOf([sample], format, Copy(options))).AsObject(), StorePath.WorkingFolder, []);
+        JobFile.ParseSource(JobFile.SourceOf([sample], format, Copy(options)), []);
 
     private static async Task<string?> FindWrapperAsync(StoredObject sample, IObjectStore store, CancellationToken cancel)
     {

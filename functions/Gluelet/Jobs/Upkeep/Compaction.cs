@@ -1,5 +1,6 @@
 using Gluelet.Catalogs;
 using Gluelet.Formats;
+using Gluelet.Formats.Folders;
 using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables;
@@ -92,7 +93,7 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
         try
         {
             Func<IReadOnlyList<string?>, bool> holds = PartitionPredicate.Parse(Where, keys);
-            return file => file.PartitionValues.Count >= keys.Fields.Count && holds([.. file.PartitionValues.Select(value => value == PartitionFolder.DefaultValue ? null : value)]);
+            return file => file.PartitionValues.Count >= keys.Fields.Count && holds([.. file.PartitionValues.Select(value => value == FolderValue.Null ? null : value)]);
         }
         catch (FormatException wrong)
         {

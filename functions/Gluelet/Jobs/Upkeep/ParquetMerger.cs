@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Columns;
+using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Parquet;
 using Gluelet.Tables;
@@ -17,8 +18,6 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
 
     private static readonly ParquetSource s_source = new() { MaxLeafColumns = int.MaxValue };
 
-    public static ITargetFormat FormatWith(string? codec) => TargetFormats.Parse("parquet", new(new JsonObject { ["compression"] = codec ?? "snappy" }, "format_options", []));
-
     public async Task<Conversion> MergeAsync(IReadOnlyList<LiveFile> files, string stagingPrefix, Func<IRowSink, IRowSink>? edit, CancellationToken cancel)
     {
         // The files lack the partition keys, so their folder is written as a table that has none.
@@ -32,7 +31,7 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
         Execution.MemoryBudget ours = new(environment.Budget.Bytes * 2 / 3);
         await using ITableWriter writer = ITableWriter.Create(folder, tableSchema: null, environment.Store, stagingPrefix, ours, cancel);
         ReadRequest request = new(environment.Store, [.. files.Select(file => file.Object)], environment.Budget, cancel) { Sql = environment.Sql };
-        ReadResult read = await Task.Factory.StartNew(() => s_source.Read(request, edit?.Invoke(writer) ?? writer), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        ReadResult read = await Concurrently.OnOwnThreadAsync(() => s_source.Read(request, edit?.Invoke(writer) ?? writer), cancel);
         if (read.Failures.Count > 0)
             return new(read, []);
 
@@ -45,5 +44,5 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
     /// <summary>The newest file decides, where the codec has changed over time.</summary>
     private ITargetFormat FormatOf(IReadOnlyList<LiveFile> files) =>
         files.Select(file => DataFileName.CodecOf(file.Object.Path)).LastOrDefault(codec => codec is not null) is string named
-        && FormatWith(named) is ITargetFormat format && format.Suffix != target.Format.Suffix ? (target.IsDelta ? new DeltaFormat(format) : format) : target.Format;
+        && TargetFormats.Parquet(named) is ITargetFormat format && format.Suffix != target.Format.Suffix ? (target.IsDelta ? new DeltaFormat(format) : format) : target.Format;
 }

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
+using Gluelet.Formats;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Delta;
@@ -29,7 +30,7 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
             ? new((int)(descriptor.NumberAt("NumberOfBuckets") ?? 0), columns, [.. descriptor.ItemsAt("SortColumns").Select(order => order.TextAt("Column") ?? "")]) : null;
         if (Bucketing.Difference(table.Json, bucketing) is not null)
             throw new InvalidJobException($"the table {table} has buckets that Gluelet did not declare, so it cannot rewrite their files");
-        return new(folder, [.. table.PartitionKeys.Select(CatalogTable.NameOf)], ParquetMerger.FormatWith(null)) { Table = table.Name, Files = new() { Bucketing = bucketing } };
+        return new(folder, [.. table.PartitionKeys.Select(CatalogTable.NameOf)], TargetFormats.Parquet()) { Table = table.Name, Files = new() { Bucketing = bucketing } };
     }
 
     /// <summary>A widening replaces whatever the folder holds, which is right only where the folder is the table.</summary>
@@ -39,7 +40,7 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
     /// <summary>Null if Gluelet has committed nothing to the folder, so that it may be one of jobs.</summary>
     public async Task<Target?> OfFolderAsync(string folder)
     {
-        TableState state = environment.StateOf(new(folder, [], ParquetMerger.FormatWith(null)), cancel);
+        TableState state = environment.StateOf(folder, cancel);
         if (await state.List($"{folder}_delta_log/").AnyAsync(cancel))
             return DeltaAt(folder);
         if (!await state.List(StorePath.FolderOf(state.SchemaPath), recurse: true).AnyAsync(cancel))
@@ -64,7 +65,7 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
             throw new InvalidJobException($"{Printable.Escape(folder)} has buckets, which only its table describes, and that is not in the catalog. Name its job instead");
         string[] keys = (await state.ReadAsync(state.SchemaPath))?.Content.TextsAt("partitionKeys")
             ?? [.. Formats.Folders.FolderNames.Parse(StorePath.FolderOf(sample?.Path[folder.Length..] ?? "")).Select(value => value.Key)];
-        return new(folder, keys, ParquetMerger.FormatWith(null));
+        return new(folder, keys, TargetFormats.Parquet());
     }
 
     /// <param name="neighbours">Jobs that may read the table.</param>
@@ -92,7 +93,7 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
         return new(target, state, target.IsDelta ? new DeltaFiles(state, target) : new HiveFiles(state, target), new ParquetMerger(target, environment)) { Readers = readers };
     }
 
-    private static Target DeltaAt(string folder) => new(folder, [], new DeltaFormat(ParquetMerger.FormatWith(null)));
+    private static Target DeltaAt(string folder) => new(folder, [], new DeltaFormat(TargetFormats.Parquet()));
 
     private static string OnlyParquet(string table, string format) => Printable.Escape($"{table} has the format {format}, and only Parquet files can be rewritten");
 }

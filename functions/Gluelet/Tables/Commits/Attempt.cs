@@ -44,6 +44,14 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
         return state.TryTakeTurnAsync(free, Run);
     }
 
+    /// <summary>Waits for a rewrite under way, and takes the turn after it. Returns its number, or null if another run came first.</summary>
+    public async Task<long?> TryTakeNextTurnAsync(TimeSpan patience)
+    {
+        Turn free = await new Settler(state).AwaitRewriteAsync();
+        await MarkAsync(patience, sources: []);
+        return await TryTakeTurnAsync(free) ? free.Number + 1 : null;
+    }
+
     /// <summary>Commits and finishes. False if another run aborted this one first.</summary>
     /// <param name="table">The catalog table as it was a moment ago, if the caller has it.</param>
     public async Task<bool> TryCommitAsync(RunRecord proposal, CatalogTable? table)

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Gluelet.Formats.Folders;
 using Gluelet.Schemas;
 using Gluelet.Tables.Delta.Log;
 using Gluelet.Tables.State;
@@ -95,7 +96,7 @@ internal sealed class DeltaActions(RunRecord record, DeltaChange change, DeltaHe
     }
 
     /// <summary>Without its zone, an instant would be read in the reader's own. Merged files keep the spelling of those they replace.</summary>
-    private string? PartitionValue(DataType type, string value) => value == PartitionFolder.DefaultValue ? null
+    private string? PartitionValue(DataType type, string value) => value == FolderValue.Null ? null
         : type.Kind == TypeKind.Timestamp && change.ChangesData ? $"{(value.Contains('.') ? value : value + ".").Replace(' ', 'T').PadRight("yyyy-MM-ddTHH:mm:ss.ffffff".Length, '0')}Z"
         : value;
 }

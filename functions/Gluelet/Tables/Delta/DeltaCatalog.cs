@@ -53,7 +53,7 @@ internal static class DeltaCatalog
     /// <exception cref="BadDataException">The catalog cannot hold this schema.</exception>
     public static JsonObject InputFor(CatalogTable? table, TableName name, string folder, StructType schema, bool isManaged)
     {
-        StorageFormat storage = new DeltaFormat(TargetFormats.Parse("parquet", new(null, "format_options", []))).Storage;
+        StorageFormat storage = new DeltaFormat(TargetFormats.Parquet()).Storage;
         storage = storage with { SerDeParameters = new Dictionary<string, string>(storage.SerDeParameters) { ["path"] = folder.TrimEnd('/') } };
         StructType columns = ColumnsOf(schema);
         JsonObject input = TableInputs.WithSchema(table, new(name, folder, [], storage) { IsManaged = isManaged }, columns, replaces: true);

@@ -80,7 +80,7 @@ internal sealed class DeltaCheckpointer(TableState state)
     private async Task<StagedFile> StageAsync(DeltaHead head, string staging)
     {
         long forgotten = await DeltaVacuum.ReadSweptAsync(state);
-        Target target = new(state.Folder, [], TargetFormats.Parse("parquet", new(null, "format_options", []))) { Files = new() { TargetBytes = 1L << 40 } };
+        Target target = new(state.Folder, [], TargetFormats.Parquet()) { Files = new() { TargetBytes = 1L << 40 } };
         await using ITableWriter writer = ITableWriter.Create(target, tableSchema: null, state.Store, staging, new Execution.MemoryBudget(state.Budget.Bytes / 2), state.Cancel);
         writer.TrySetSchema(s_schema);
         IRowEncoder encoder = writer.CreateEncoder();

@@ -30,7 +30,7 @@ internal sealed class DeltaFiles(TableState state, Target target) : ITableFiles
         foreach (DeltaFile file in logged.Where(file => stored.ContainsKey(file.Path)))
         {
             _loggedPaths[file.Path] = file.Logged;
-            files.Add(new(stored[file.Path], FolderOf(file, keyed), [.. file.PartitionValues.Select(value => value ?? PartitionFolder.DefaultValue)]));
+            files.Add(new(stored[file.Path], FolderOf(file, keyed), [.. file.PartitionValues.Select(value => value ?? FolderValue.Null)]));
         }
 
         return new(head.Schema, files) { Version = head.Version };
@@ -39,9 +39,7 @@ internal sealed class DeltaFiles(TableState state, Target target) : ITableFiles
     public async Task<bool> TryReplaceAsync(Attempt attempt, LiveFiles seen, IReadOnlyList<LiveFile> removed, IReadOnlyList<StagedFile> added)
     {
         RunRecord proposal = attempt.Propose([], added, table: null);
-        Turn free = await new Settler(state).AwaitRewriteAsync();
-        await attempt.MarkAsync(s_patience, sources: []);
-        if (!await attempt.TryTakeTurnAsync(free))
+        if (await attempt.TryTakeNextTurnAsync(s_patience) is not long turn)
             return false;
 
         await new Repair(state).FinishCommittedAsync();
@@ -55,7 +53,7 @@ internal sealed class DeltaFiles(TableState state, Target target) : ITableFiles
         }
 
         DeltaChange change = new(head.Version, Schema: null, head.PartitionKeys) { Removed = [.. paths.Select(path => _loggedPaths[path])], ChangesData = false, Base = head };
-        return await attempt.TryCommitAsync(proposal with { Time = state.Now, Delta = change, Rewrite = new(free.Number + 1, [], target.Layout, Schema: null) }, table: null);
+        return await attempt.TryCommitAsync(proposal with { Time = state.Now, Delta = change, Rewrite = new(turn, [], target.Layout, Schema: null) }, table: null);
     }
 
     public async Task<int> TidyAsync(List<string> warnings)

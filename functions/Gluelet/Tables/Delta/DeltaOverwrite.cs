@@ -1,6 +1,7 @@
 using System.Text;
 using Gluelet.Columns;
 using Gluelet.Formats;
+using Gluelet.Formats.Folders;
 using Gluelet.Schemas;
 using Gluelet.Tables.Delta.Log;
 using Gluelet.Tables.State;
@@ -20,7 +21,7 @@ internal static class DeltaOverwrite
             return [.. live.Select(file => file.Logged)];
         StructType schema = head.Schema!;
         DataType[] types = [.. head.PartitionKeys.Select(key => schema.Find(key)?.Type ?? DataType.String)];
-        HashSet<string> replaced = [.. added.Select(file => Identity(file.PartitionValues.Select(value => value == PartitionFolder.DefaultValue ? null : value), types))];
+        HashSet<string> replaced = [.. added.Select(file => Identity(file.PartitionValues.Select(value => value == FolderValue.Null ? null : value), types))];
         return [.. live.Where(file => replaced.Contains(Identity(file.PartitionValues, types))).Select(file => file.Logged)];
     }
 

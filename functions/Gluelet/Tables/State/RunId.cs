@@ -16,10 +16,3 @@ internal static class RunId
 
     public static string Read(JsonObject json) => json.TextAt("run") is string run && IsValid(run) ? run : throw new FormatException("expected a run's id in \"run\"");
 }
-
-internal static class StoredTime
-{
-    public static string Write(DateTimeOffset time) => $"{time.UtcDateTime:yyyy-MM-dd'T'HH:mm:ss.fff'Z'}";
-
-    public static DateTimeOffset Read(JsonObject json, string name) => DateTimeOffset.Parse(SchemaText.Text(json, name), CultureInfo.InvariantCulture);
-}

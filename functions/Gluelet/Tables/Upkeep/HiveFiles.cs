@@ -39,9 +39,7 @@ internal sealed class HiveFiles(TableState state, Target target) : ITableFiles
     {
         // No partition is new, so the catalog is left alone.
         RunRecord proposal = attempt.Propose([], added, table: null);
-        Turn free = await new Settler(state).AwaitRewriteAsync();
-        await attempt.MarkAsync(s_patience + (s_patiencePerFile * removed.Count), sources: []);
-        if (!await attempt.TryTakeTurnAsync(free))
+        if (await attempt.TryTakeNextTurnAsync(s_patience + (s_patiencePerFile * removed.Count)) is not long turn)
             return false;
 
         // A file's staged copy must be gone before the file is, or a late finisher would publish it again.
@@ -51,7 +49,7 @@ internal sealed class HiveFiles(TableState state, Target target) : ITableFiles
         if (areThere.Contains(false) || (seen.Schema is not null && !SchemaGrowth.Contains(await ReadSchemaAsync() ?? StructType.Empty, seen.Schema)))
             return false;
 
-        Rewrite rewrite = new(free.Number + 1, [.. removed.Select(file => file.Object.Path[state.Folder.Length..])], target.Layout, Schema: null);
+        Rewrite rewrite = new(turn, [.. removed.Select(file => file.Object.Path[state.Folder.Length..])], target.Layout, Schema: null);
         return await attempt.TryCommitAsync(proposal with { Time = state.Now, Rewrite = rewrite }, table: null);
     }
 

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Text;
+using Gluelet.Formats.Folders;
 using Gluelet.Storage;
 
 namespace Gluelet.Tables.Writing;
@@ -7,9 +8,6 @@ namespace Gluelet.Tables.Writing;
 /// <summary>The <c>key=value/</c> folders of a partition, as Spark spells them.</summary>
 internal static class PartitionFolder
 {
-    /// <summary>Stands for null and for empty text.</summary>
-    public const string DefaultValue = "__HIVE_DEFAULT_PARTITION__";
-
     private const int MaxLocalNameBytes = 255;
     private const int MaxLocalPathBytes = 4095;
 
@@ -30,7 +28,7 @@ internal static class PartitionFolder
         int longest = 0;
         for (int i = 0; i < names.Length; i++)
         {
-            names[i] = $"{Escape(target.PartitionKeys[i])}={(values[i] is { Length: > 0 } value ? Escape(value) : DefaultValue)}/";
+            names[i] = $"{Escape(target.PartitionKeys[i])}={(values[i] is { Length: > 0 } value ? Escape(value) : FolderValue.Null)}/";
             if (Bytes(names[i]) > Bytes(names[longest]))
                 longest = i;
         }

@@ -14,7 +14,7 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
     private readonly ConcurrentDictionary<int, List<(string Kind, string Text)>> _headWarnings = [];
     private readonly ByteBuffer _buffer = new();
     private readonly ReadWarnings _warnings = new();
-    private readonly BadRecordLog? _badRecords = options.Records.BadRecordsFolder is string folder ? new(request.Store, folder, request.Cancel) : null;
+    private readonly BadRecordLog? _badRecords = BadRecordLog.For(options.Records, request);
     private volatile CsvPlan _plan = firstPlan;
     private volatile bool _isSpoilt;
     private CsvObjectReader? _reader;
@@ -140,10 +140,7 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
             throw new BadDataException($"it holds no readable record. The first fault is on {first}");
         foreach ((string kind, string text) in _headWarnings[chunk.Source])
             _warnings.Add(kind, source.Path, text);
-        if (_current.Malformed is not null)
-            _warnings.Add("corrupt records", source.Path, $"{_current.Malformed}. {options.Records.FateOfCorrupt}");
-        if (_current.Misfit is not null)
-            _warnings.Add("values that do not fit", source.Path, $"{_current.Misfit}. {options.Records.FateOfMisfits}");
+        _warnings.AddFaults(source.Path, _current.Malformed, _current.Misfit, options.Records);
     }
 
     private sealed class Worker(CsvPass pass, CsvDecoder decoder) : IPipelineWorker<CsvChunk>

@@ -15,7 +15,7 @@ internal sealed class CsvSource(CsvReadOptions options) : ISourceFormat
     public ReadResult Read(ReadRequest request, IRowSink sink)
     {
         CsvReadOptions effective = request.FailsFast ? options with { Records = options.Records with { Mode = ParseMode.FailFast } } : options;
-        SourceOpener opener = new(request.Store, request.Sources, request.Budget.ReadAheadBytes, request.Cancel);
+        SourceOpener opener = request.OpenSources();
         for (CsvPlan plan = CsvPlan.First(effective, request); ; sink.Reset())
         {
             using CsvPass pass = new(effective, request, opener, plan, sink);

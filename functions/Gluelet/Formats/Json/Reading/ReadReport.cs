@@ -9,7 +9,7 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
     private readonly Dictionary<int, SourceFailure> _failures = [];
     private readonly Dictionary<int, SourceFailure> _provisional = [];
     private readonly ReadWarnings _warnings = new();
-    private readonly BadRecordLog? _badRecords = options.Records.BadRecordsFolder is string folder ? new(request.Store, folder, request.Cancel) : null;
+    private readonly BadRecordLog? _badRecords = BadRecordLog.For(options.Records, request);
     private RecordCounts _counts;
     private Progress _current = new(-1);
 
@@ -67,10 +67,7 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
         string path = request.Sources[work.Source].Path;
         if (_current.FirstCorrupt is not null && !_current.HasReadable && !options.MayBeAllCorrupt)
             Fail(work, new BadDataException($"it holds no readable record. The first fault is on {_current.FirstCorrupt}"));
-        if (_current.FirstCorrupt is not null)
-            _warnings.Add("corrupt records", path, $"{_current.FirstCorrupt}. {options.Records.FateOfCorrupt}");
-        if (_current.FirstMisfit is not null)
-            _warnings.Add("values that do not fit", path, $"{_current.FirstMisfit}. {options.Records.FateOfMisfits}");
+        _warnings.AddFaults(path, _current.FirstCorrupt, _current.FirstMisfit, options.Records);
         if (options.Path.Text is string jsonPath && _current.HasReadable && !_current.HasMatch)
             _warnings.Add("no match for jsonPath", path, $"jsonPath {Printable.Excerpt(jsonPath)} matches nothing, so the object adds no rows");
     }

@@ -19,7 +19,7 @@ internal sealed partial class JsonSplice
     private readonly Dictionary<DataType, ScalarCast> _casts = [];
 
     /// <summary>Null if the type cannot hold all of it.</summary>
-    public Value? TryRead(string json, DataType type)
+    public Value? TryRead(byte[] json, DataType type)
     {
         try
         {
@@ -75,15 +75,11 @@ internal sealed partial class JsonSplice
             if (value is null ? !column.IsValid(index) : value.Raw is null)
                 built.AppendNull();
             else
-                built.AppendRaw(value is null ? RawOf(column, index) : value.Raw);
+                built.AppendRaw(value is null ? column.Data.RawAt(column.Type, index) : value.Raw);
         }
 
         return new(column.Type, built.Build());
     }
-
-    private static ReadOnlySpan<byte> RawOf(Column column, int index) =>
-        column.Type.Kind == TypeKind.Boolean ? (column.Data.BooleanAt(index) ? "\u0001"u8 : "\0"u8)
-        : ColumnBuilder.WidthOf(column.Type) is > 0 and int width ? column.Data.Buffers[1].Span.Slice(index * width, width) : column.Data.BytesAt(index);
 
     [GeneratedRegex(@"^(-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?|NaN|-?Infinity)\z")]
     private static partial Regex Number();
@@ -117,7 +113,7 @@ internal sealed partial class JsonSplice
         ColumnBuilder one = new(DataType.String);
         one.AppendBytes(Encoding.UTF8.GetBytes(text));
         Column result = cast.Apply(new(DataType.String, one.Build()), refused: []);
-        return result.IsValid(0) ? new() { Raw = RawOf(result, 0).ToArray() } : null;
+        return result.IsValid(0) ? new() { Raw = result.Data.RawAt(result.Type, 0).ToArray() } : null;
     }
 
     /// <summary>A scalar's bytes as Arrow has them, or a container's elements, or with neither a null.</summary>

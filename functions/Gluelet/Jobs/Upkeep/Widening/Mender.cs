@@ -52,7 +52,7 @@ internal sealed class Mender(TypeChange change, string rescueColumn, bool addsRe
                 continue;
             json.Clear();
             writer.Write(values, index, json);
-            rescued.Add(row, path, Encoding.UTF8.GetString(json.Written));
+            rescued.Add(row, path, json.Written.ToArray());
             Rescued++;
         }
 
@@ -65,7 +65,7 @@ internal sealed class Mender(TypeChange change, string rescueColumn, bool addsRe
         Dictionary<int, JsonSplice.Value> found = [];
         for (int index = 0; index < old.Length && !rescued.IsEmpty; index++)
         {
-            if (old.IsValid(index) || place.Locate(index) is not (int row, string path) || rescued.Find(row, path) is not string json
+            if (old.IsValid(index) || place.Locate(index) is not (int row, string path) || rescued.Find(row, path) is not byte[] json
                 || _splice.TryRead(json, column.Type) is not JsonSplice.Value value)
             {
                 continue;

@@ -78,9 +78,7 @@ internal sealed class WideningRun(Target target, TableState state, IFileMerger m
     private async Task<WideningResult?> TryCommitAsync(Pieces pieces, TimeSpan patience)
     {
         await using Attempt attempt = new(state, JobName);
-        Turn free = await new Settler(state).AwaitRewriteAsync();
-        await attempt.MarkAsync(patience, sources: []);
-        if (!await attempt.TryTakeTurnAsync(free))
+        if (await attempt.TryTakeNextTurnAsync(patience) is not long turn)
             return null;
 
         // Each append is now in the table, or will meet the new type and convert again.
@@ -113,7 +111,7 @@ internal sealed class WideningRun(Target target, TableState state, IFileMerger m
         RunRecord proposal = attempt.Propose([], files, target.Layout.Registered) with
         {
             ColumnsRevision = current.Table?.ColumnsRevision ?? 0,
-            Rewrite = new(free.Number + 1, [.. removed.Select(file => file[state.Folder.Length..])], target.Layout, schema) { ReplacesSchema = true },
+            Rewrite = new(turn, [.. removed.Select(file => file[state.Folder.Length..])], target.Layout, schema) { ReplacesSchema = true },
         };
         return await attempt.TryCommitAsync(proposal, table: null) ? result : null;
     }

@@ -46,7 +46,7 @@ internal sealed record DeltaCheckpoint(long Version, IReadOnlyList<StoredObject>
         foreach (StoredObject part in Parts)
         {
             ReadRequest request = new(state.Store, [part], state.Budget, state.Cancel) { Sql = state.Sql };
-            ReadResult read = await Task.Factory.StartNew(() => s_source.Read(request, new Actions(kinds, take)), state.Cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            ReadResult read = await Concurrently.OnOwnThreadAsync(() => s_source.Read(request, new Actions(kinds, take)), state.Cancel);
             if (read.Failures is [SourceFailure failure, ..])
                 throw failure.Cause is ObjectChangedException ? new GlueletException($"{failure.Message}. Run this again.") : DeltaLog.Damaged(part.Path, failure.Cause.Message);
             if (read.Counts.Rows == 0 && Parts.Count == 1)

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using Gluelet.Columns;
+using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Options;
 using Gluelet.Schemas;
@@ -78,7 +79,7 @@ internal sealed class ArrangingWriter(Target target, IObjectStore store, string 
             : limits with { FileBytes = long.MaxValue, FooterBytes = Math.Max(limits.FooterBytes, limits.RowBytes / 8) };
         _stager = new(schema, store, new(stagingFolder, target.Format.Suffix), cuts, cancel);
         FileFiller filler = new(target.Format, _versions, _stager, limits);
-        await Task.Factory.StartNew(() => Fill(filler), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        await Concurrently.OnOwnThreadAsync(() => Fill(filler), cancel);
         await _stager.DrainAsync();
         return _stager.Files;
     }

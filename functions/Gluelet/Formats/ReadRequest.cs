@@ -1,0 +1,49 @@
+using Gluelet.Columns;
+using Gluelet.Execution;
+using Gluelet.Schemas;
+using Gluelet.Storage;
+
+namespace Gluelet.Formats;
+
+/// <summary>What becomes of a field that an existing table lacks.</summary>
+internal enum SchemaEvolution { AddNewColumns, Rescue, Fail }
+
+internal sealed record ReadRequest(IObjectStore Store, IReadOnlyList<StoredObject> Sources, MemoryBudget Budget, CancellationToken Cancel)
+{
+    /// <summary>The table's columns and partition keys, whose names and types the rows must take.</summary>
+    public StructType? TableSchema { get; init; }
+
+    public ColumnNames Names { get; init; } = ColumnNames.Verbatim;
+
+    /// <summary>Whether a field that has shown no type is left out, rather than fixed as a string for good.</summary>
+    public bool DefersUntypedFields { get; init; }
+
+    /// <summary>Whether a field that has shown no type, and is not left out, is <see cref="DataType.Untyped"/>.</summary>
+    public bool MarksUntypedFields { get; init; }
+
+    /// <summary>Whether a field of mixed kinds has <see cref="DataType.Choices"/>.</summary>
+    public bool KeepsChoices { get; init; }
+
+    /// <summary>Keys that differ only in case or punctuation, but to which the table has given columns of their own.</summary>
+    public IReadOnlySet<string> SeparateKeys { get; init; } = new HashSet<string>();
+
+    /// <summary>These are never left out for want of a type.</summary>
+    public IReadOnlyList<string> PartitionKeys { get; init; } = [];
+
+    /// <summary>The table that the rows will be fitted to unchanged. Text that has no type of its own is best read as these types at once.</summary>
+    public StructType? LaterSchema { get; init; }
+
+    /// <summary>Columns that the objects' folders will fill. A schema may name them though the files lack them.</summary>
+    public IReadOnlyList<string> FolderColumns { get; init; } = [];
+
+    public SchemaEvolution Evolution { get; init; }
+
+    /// <summary>Glue's <c>isFailFast</c>.</summary>
+    public bool FailsFast { get; init; }
+
+    public ISqlEngine? Sql { get; init; }
+
+    public SourceOpener OpenSources() => new(Store, Sources, Budget.ReadAheadBytes, Cancel);
+
+    public ISqlEngine RequiredSql => Sql ?? throw new InvalidJobException("Parquet sources and SQL need DuckDB, which this program was built without");
+}

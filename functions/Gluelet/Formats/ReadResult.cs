@@ -1,0 +1,19 @@
+using Gluelet.Columns;
+using Gluelet.Execution;
+using Gluelet.Schemas;
+using Gluelet.Storage;
+
+namespace Gluelet.Formats;
+
+/// <param name="Schema">The schema of the rows, partition keys included.</param>
+internal sealed record ReadResult(StructType Schema, RecordCounts Counts, IReadOnlyList<SourceFailure> Failures, IReadOnlyList<string> Warnings)
+{
+    /// <summary>Those of the warnings that say a path matched nothing. They hold for a run only if all its reads have them.</summary>
+    public IReadOnlyList<string> Unmatched { get; init; } = [];
+}
+
+/// <param name="Cause">An <see cref="ObjectChangedException"/>, or a <see cref="BadDataException"/> whose message does not name the object.</param>
+internal sealed record SourceFailure(StoredObject Source, GlueletException Cause)
+{
+    public string Message => Cause is ObjectChangedException ? Cause.Message : $"{Printable.Escape(Source.Path)}: {Cause.Message}";
+}
