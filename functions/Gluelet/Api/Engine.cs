@@ -106,6 +106,7 @@ public sealed class Engine
     private static async IAsyncEnumerable<RecordBatch> ReadAsync(Source source, JobEnvironment environment, [EnumeratorCancellation] CancellationToken cancel)
     {
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        await source.PrepareAsync(environment, cancel);
         SourceRows rows = new(source, await source.Selection.ListAsync(environment.Store, cancel), environment, stop.Token);
         Channel<Batch> batches = Channel.CreateBounded<Batch>(2);
         Task reading = Concurrently.OnOwnThreadAsync(() => rows.Read(Offer), stop.Token);

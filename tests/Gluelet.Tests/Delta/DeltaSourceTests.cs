@@ -20,6 +20,17 @@ public class DeltaSourceTests : DeltaBench
     }
 
     [Fact]
+    public async Task The_api_and_init_read_a_delta_folder()
+    {
+        Succeeds(await WriteAsync("{'id': 0}"));
+        Succeeds(await WriteAsync("{'id': 1} {'id': 2}", ", 'mode': 'overwrite'"));
+
+        var batches = await new Engine().WithSql().ReadAsync(Table).ToListAsync();
+        Assert.Equal([1, 2], batches.SelectMany(batch => ((Apache.Arrow.Int64Array)batch.Column("id")).Values.ToArray()));
+        Assert.Contains("2 rows", Succeeds(await CallAsync("init", Table, "--from", "delta", "--output", Folder.Path + "drafts/job.json")).Output);
+    }
+
+    [Fact]
     public async Task Names_that_differ_only_in_punctuation_stay_apart()
     {
         Succeeds(await WriteAsync("{'A-b': 1, 'a_b': 2, 'x y': 3}"));

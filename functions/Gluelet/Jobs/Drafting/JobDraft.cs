@@ -22,11 +22,16 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
                 options.TryAdd("header", true);
             options.TryAdd("inferSchema", true);
         }
-        IReadOnlyList<StoredObject> objects = [.. (await SourceOf(sample, format, options).Selection.ListAsync(environment.Store, cancel)).Where(found => found.Size > 0)];
+        Source source = SourceOf(sample, format, options);
+        await source.PrepareAsync(environment, cancel);
+        IReadOnlyList<StoredObject> objects = [.. (await source.Selection.ListAsync(environment.Store, cancel)).Where(found => found.Size > 0)];
         if (format == "json" && objects.Count > 0 && !options.ContainsKey("jsonPath") && await FindWrapperAsync(objects[0], environment.Store, cancel) is string path)
+        {
             options["jsonPath"] = path;
+            source = SourceOf(sample, format, options);
+        }
 
-        SourceRows rows = new(SourceOf(sample, format, options), objects, environment, cancel);
+        SourceRows rows = new(source, objects, environment, cancel);
         Batch? first = null;
         await Task.Run(() => rows.Read(batch => (first = batch) is null), cancel);
         return first is null
