@@ -28,7 +28,7 @@ internal static class Program
         TemporaryFolder.RemoveLeftovers();
         string package = StorePath.AsFolder(Setting("LAMBDA_TASK_ROOT") ?? AppContext.BaseDirectory);
         FunctionSettings settings = new(Setting("_HANDLER") ?? "", Setting(FunctionSettings.JobsVariable) ?? "jobs", package) { Name = Setting("AWS_LAMBDA_FUNCTION_NAME") };
-        return Function.StartAsync(settings, AwsEnvironment.Create(budget), Console.Out, CancellationToken.None);
+        return Function.StartAsync(settings, AwsEnvironment.Create(budget) with { UsualCatalog = Catalogs.CatalogKind.Glue }, Console.Out, CancellationToken.None);
     }
 
     private static string? Setting(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;

@@ -16,6 +16,19 @@ public sealed class ScheduleTests(Emulators emulators) : CloudTest(emulators)
     }
 
     [Fact]
+    public async Task A_job_that_names_only_tables_finds_them_in_Glue()
+    {
+        await Aws.CallGlueAsync("CreateDatabase", new JsonObject { ["DatabaseInput"] = new JsonObject { ["Name"] = Database, ["LocationUri"] = $"s3://{Lake}/warehouse/" } });
+        await DropAsync("orders/a", Content.Orders(0));
+        await Start("schedule").DeliverAsync(Events.Scheduled);
+        var copy = JsonNode.Parse($$$"""{"name":"copy","source":{"database":"{{{Database}}}","table_name":"orders"},"target":{"database":"{{{Database}}}","table_name":"copy"}}""");
+
+        await Start("schedule", copy).DeliverAsync(Events.Scheduled);
+
+        await AssertIdsAsync(4, "copy");
+    }
+
+    [Fact]
     public async Task An_event_may_name_one_job()
     {
         var schedule = Start("schedule", Job("first"), Job("second"));

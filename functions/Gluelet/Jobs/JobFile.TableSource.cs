@@ -60,11 +60,11 @@ internal static partial class JobFile
     }
 
     /// <summary>The catalog of a target that has no path: Glue if that is where the source is.</summary>
-    private static CatalogKind UsualCatalog(OptionSet source, string baseFolder)
+    private static CatalogKind UsualCatalog(OptionSet source, string baseFolder, JobEnvironment? environment)
     {
         OptionSet connection = source.Section("connection_options");
         string? path = connection.Texts("paths", "path").FirstOrDefault();
-        return ParseCatalog(source) ?? CatalogKinds.For(path is null ? baseFolder : ParseEach(connection, "paths", [path], text => StorePath.Resolve(text, baseFolder))[0]);
+        return ParseCatalog(source) ?? environment?.UsualCatalog ?? CatalogKinds.For(path is null ? baseFolder : ParseEach(connection, "paths", [path], text => StorePath.Resolve(text, baseFolder))[0]);
     }
 
     private static CatalogKind? ParseCatalog(OptionSet section) => section.Choice<CatalogKind?>("catalog", null, ("local", CatalogKind.Local), ("glue", CatalogKind.Glue));

@@ -67,7 +67,7 @@ internal static partial class JobFile
         job.RejectUnknown();
 
         baseFolder = StorePath.AsFolder(baseFolder);
-        Target target = ParseTarget(targetSection, baseFolder, warnings, environment, UsualCatalog(sourceSection, baseFolder));
+        Target target = ParseTarget(targetSection, baseFolder, warnings, environment, UsualCatalog(sourceSection, baseFolder, environment));
         Source source = ParseSource(sourceSection, baseFolder, target);
         if (source.Selection is StreamSelection)
             new Job(name, source, target) { Bookmark = bookmark }.RequireCheckpoint("reading a stream");
