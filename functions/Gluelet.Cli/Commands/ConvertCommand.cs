@@ -18,7 +18,7 @@ internal sealed class ConvertCommand : JobCommand
     };
 
     private readonly SourceFlags _source = new();
-    private readonly Option<string> _to = Flags.Text("--to", "FORMAT", "parquet (the default), json, csv or text");
+    private readonly Option<string> _to = Flags.Text("--to", "FORMAT", "parquet (the default), delta, json, csv or text");
     private readonly Option<string[]> _partitionKeys = new("--partition-keys") { Description = "Columns that become folders, separated by commas", HelpName = "KEYS" };
     private readonly Option<string> _mode = Flags.Text("--mode", "MODE", "If the target has data: errorifexists (the default), append, overwrite or ignore");
     private readonly Option<string> _overwriteMode = Flags.Text("--partition-overwrite-mode", "MODE", "static (the default) overwrites the table, dynamic only the partitions that get rows");

@@ -26,6 +26,10 @@ internal sealed class InitCommand : CommandWithExamples
     private static string RelativeTo(string folder, string path) =>
         path.Contains("://") || Path.IsPathRooted(path) ? path : Path.GetRelativePath(folder, path).Replace('\\', '/');
 
+    /// <summary>A new job has an empty bookmark, so in a folder that <c>convert</c> filled from the same sample it would add each row again.</summary>
+    private static string FreeName(string folder, string name) =>
+        Enumerable.Range(1, int.MaxValue).Select(n => n == 1 ? name : $"{name}_{n}").First(free => !Path.Exists($"{folder}out/{free}"));
+
     private async Task<int> InitAsync(ParseResult call, CancellationToken cancel)
     {
         string sample = call.GetRequiredValue(_sample), name = JobDraft.NameFor(sample), file = call.GetValue(_output) ?? $"{name}.job.json";
@@ -38,6 +42,8 @@ internal sealed class InitCommand : CommandWithExamples
 
         string folder = StorePath.FolderOf(StorePath.Resolve(file, StorePath.WorkingFolder));
         string? target = call.GetValue(_target);
+        if (string.IsNullOrEmpty(target))
+            name = FreeName(folder, name);
         JsonObject job = draft.ToJob(name, RelativeTo(folder, sample), string.IsNullOrEmpty(target) ? $"out/{name}/" : RelativeTo(folder, target), database: "default");
         if (JobFile.Parse(job, folder, name).Source.Selection.MayCover(folder + Path.GetFileName(file)))
             throw new InvalidJobException($"{file} would lie in the job's own source. Name a file elsewhere with --output");
@@ -51,6 +57,7 @@ internal sealed class InitCommand : CommandWithExamples
             $"Wrote       {file}",
             $"Sample      {Printable.Count(draft.Survey.Counts.Rows, "row")} of {Printable.Count(draft.Survey.Schema.Fields.Count, "column")}"
                 + (draft.Options.TextAt("jsonPath") is string path ? $", under {path}. What stands outside that path is not read" : ""),
+            $"Table       default.{name} in {job.TextAt("target", "connection_options", "path")}",
             $"Partitions  {(draft.Partition is PartitionAdvice advice ? $"by {advice.Key}, as {advice.Reason}" : "none, as no column suggests itself")}",
             $"Next        gluelet run {file} --dry-run",
         ];

@@ -56,7 +56,7 @@ internal abstract class JobCommand : CommandWithExamples
     {
         RunPreview preview = await DryRun.PreviewAsync(job, environment, cancel);
         PreviewReport report = new(job, preview);
-        foreach (string warning in preview.Conversion.Read.Warnings.Concat(preview.Failures.Select(failure => failure.Message)))
+        foreach (string warning in report.Warnings().Concat(preview.Failures.Select(failure => failure.Message)))
             _shell.ShowWarning(warning);
         _shell.Print(printsJson ? [report.ToJson().ToText()] : report.Lines());
         return report.Fails ? ExitCode.Failed : ExitCode.Success;
@@ -74,7 +74,7 @@ internal abstract class JobCommand : CommandWithExamples
     {
         long start = Stopwatch.GetTimestamp();
         RunResult result = await RunWithProgressAsync(job, environment, cancel);
-        if (result is { ObjectsRead: 0, ObjectsSkipped: 0, Failures: [], Deferred: [], Warnings: [] })
+        if (result is { ObjectsRead: 0, ObjectsSkipped: 0, Failures: [], Deferred: [], Warnings: [] } && job.Source.Delta is null)
         {
             result = result with
             {

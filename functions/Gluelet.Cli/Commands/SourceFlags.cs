@@ -6,7 +6,7 @@ namespace Gluelet.Cli.Commands;
 /// <summary>The flags that say how files are read, for every command that takes files.</summary>
 internal sealed class SourceFlags
 {
-    private readonly Option<string> _from = Flags.Text("--from", "FORMAT", "json, csv, text or parquet. The default goes by the first source's name, and is otherwise json");
+    private readonly Option<string> _from = Flags.Text("--from", "FORMAT", "json, csv, text, parquet or delta. The default goes by the first source's file names, and is otherwise json");
     private readonly Option<string> _jsonPath = Flags.Text("--json-path", "PATH", "Where the records are in each document, such as '$.Records[*]'");
     private readonly Option<bool> _multiline = new("--multiline") { Description = "A record may span lines" };
     private readonly Option<string> _schema = Flags.Text("--schema", "DDL", "Columns and types, such as 'id bigint, at timestamp'. Otherwise they are inferred");

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Gluelet.Formats;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Streams;
 using Gluelet.Schemas;
 using Gluelet.Tables;
 
@@ -17,7 +18,19 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
     private ReadResult Read => preview.Conversion.Read;
 
     /// <summary>Whether the run would exit with a failure.</summary>
-    public bool Fails => (preview.Failures.Count > 0 && !job.Source.IgnoresCorruptFiles) || (job.Target.Mode == SaveMode.ErrorIfExists && preview.HeldFolders.Count > 0);
+    public bool Fails => (preview.Failures.Count > 0 && !job.Source.IgnoresCorruptFiles) || (job.Target.Mode == SaveMode.ErrorIfExists && HoldsData);
+
+    private bool HoldsData => preview.HeldFolders.Count > 0 || preview.Existing.Log is { Exists: true };
+
+    public IEnumerable<string> Warnings()
+    {
+        if (job.Source.Selection is StreamSelection)
+            yield return "a dry run reads no Kinesis records. Try the job on an event with gluelet invoke stream";
+        if (preview is { IsFirstAppend: true, HeldFolders.Count: > 0, Objects.Count: > 0 })
+            yield return $"{job.Target.Folder} holds rows, but the bookmark of the job '{job.Name}' is empty or off. Any that came from these objects would land twice";
+        foreach (string warning in Read.Warnings)
+            yield return warning;
+    }
 
     public IEnumerable<string> Lines() =>
     [
@@ -66,11 +79,11 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
     private List<string> Changes()
     {
         Target target = job.Target;
-        if (target.Mode is SaveMode.ErrorIfExists or SaveMode.Ignore && preview.HeldFolders.Count > 0)
+        if (target.Mode is SaveMode.ErrorIfExists or SaveMode.Ignore && HoldsData)
             return [$"none: {target.Folder} holds data, so the run would {(target.Mode == SaveMode.Ignore ? "do nothing" : "fail")}"];
         if (target.Mode != SaveMode.Append && Fails)
             return ["none: an object fails, and with it the whole run"];
-        List<string> changes = [];
+        List<string> changes = preview.RestoresTable ? [$"register the dropped table {target.Table} again"] : [];
         int replaced = target.Mode != SaveMode.Overwrite || preview.Objects.Count == 0 ? 0
             : target.OverwritesDynamically ? _partitions.Count(partition => !IsNew(partition.Folder)) : preview.HeldFolders.Count;
         if (replaced > 0)

@@ -40,6 +40,9 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
         }
         catch (SqlException failure)
         {
+            // DuckDB would suggest one of its own system tables.
+            if (failure.FirstLine.StartsWith("Catalog Error: Table with name", StringComparison.Ordinal) && !failure.FirstLine.Contains(" schema ", StringComparison.Ordinal))
+                throw new InvalidJobException($"{failure.FirstLine} Name a table as database.table, and files as parquet.`path` or json.`path`", failure);
             string message = _sources.WithRealPaths(failure.Message);
             throw failure.IsShortage ? new GlueletException($"{failure.FirstLine}. Allow more with --memory MB, or set TMPDIR to a disk with room", failure)
                 : message.Split('\n')[0] != failure.FirstLine ? new GlueletException(message.Split('\n')[0], failure)

@@ -1,3 +1,4 @@
+using System.IO.Enumeration;
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats;
@@ -18,9 +19,26 @@ internal static partial class JobFile
         return new()
         {
             ["connection_options"] = new JsonObject { ["paths"] = paths.ToJsonArray() },
-            ["format"] = format ?? (Directory.Exists(Path.Combine(paths[0], Tables.Delta.Log.DeltaLog.FolderName)) ? StorageFormat.Delta : SourceFormats.ByName(paths[0])),
+            ["format"] = format ?? GuessFormat(paths[0]),
             ["format_options"] = options,
         };
+    }
+
+    /// <summary>Goes by a path's name, or for a local folder by its Delta log or by the names of its first files, if they agree.</summary>
+    public static string GuessFormat(string path)
+    {
+        const int SampledFiles = 100;
+        string named = SourceFormats.ByName(path);
+        if (!Directory.Exists(path))
+            return named;
+        if (Directory.Exists(Path.Combine(path, Tables.Delta.Log.DeltaLog.FolderName)))
+            return StorageFormat.Delta;
+        FileSystemEnumerable<string> formats = new(path, (ref entry) => SourceFormats.ByName(entry.FileName.ToString()), new() { RecurseSubdirectories = true })
+        {
+            ShouldIncludePredicate = (ref entry) => !entry.IsDirectory && !StorePath.IsHidden(entry.FileName.ToString()),
+            ShouldRecursePredicate = (ref entry) => !entry.Attributes.HasFlag(FileAttributes.ReparsePoint) && !StorePath.IsHidden(entry.FileName.ToString()),
+        };
+        return formats.Take(SampledFiles).Distinct().ToArray() is [string common and not "json"] ? common : named;
     }
 
     /// <summary>A job without a bookmark, from a source that is at hand to a job file's <c>target</c> object.</summary>

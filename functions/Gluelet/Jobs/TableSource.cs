@@ -29,7 +29,8 @@ internal sealed class TableSource(TableName name, CatalogKind kind, Func<Catalog
         _current = null;
         ICatalog catalog = environment.Catalogs(kind);
         CatalogTable table = await CatalogTable.GetAsync(catalog, name, cancel) ?? throw new InvalidJobException(
-            $"the source table {Printable.Escape(name.ToString())} is not in {(kind == CatalogKind.Glue ? "Glue" : "the local catalog")}. Check its name, and which catalog is meant");
+            $"the source table {Printable.Escape(name.ToString())} is not in {(kind == CatalogKind.Glue ? "Glue" : "the local catalog")}. Check its name, and which catalog is meant")
+        { IsAbsentSource = true };
         List<Partition> partitions = !table.PartitionKeys.Any() ? [] : await catalog.ListPartitionsAsync(name, cancel).Select(partition =>
         {
             string[] values = partition.TextsAt("Values");

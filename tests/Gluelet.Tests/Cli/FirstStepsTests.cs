@@ -12,7 +12,7 @@ public sealed class FirstStepsTests : IDisposable
 
     private string JobPath => _folder.Path + "job.json";
 
-    private JobEnvironment Environment => new Engine(new EngineOptions { CatalogFolder = _folder.Path + "catalog" }).Environment;
+    private JobEnvironment Environment => new Engine(new EngineOptions { CatalogFolder = _folder.Path + "catalog" }).Environment with { Sql = new Gluelet.Sql.DuckDbEngine() };
 
     public void Dispose() => _folder.Dispose();
 
@@ -64,6 +64,94 @@ public sealed class FirstStepsTests : IDisposable
     }
 
     [Fact]
+    public async Task Init_leaves_a_folder_that_convert_filled_alone()
+    {
+        string sample = _folder.Write("orders.json", """{"id":1}""");
+        await RunAsync("convert", sample, _folder.Path + "out/orders");
+        await RunAsync("init", sample, "--output", JobPath);
+        await RunAsync("run", JobPath);
+        Assert.All(["orders", "orders_2"], name => Assert.Equal(["1"], DuckDb.Texts($"SELECT id FROM {DuckDb.Scan($"{_folder.Path}out/{name}")}")));
+    }
+
+    [Theory]
+    [InlineData("parquet")]
+    [InlineData("delta")]
+    [InlineData("json")]
+    public async Task Show_and_init_tell_the_format_of_a_folder_that_convert_wrote(string format)
+    {
+        string table = _folder.Path + "table";
+        await RunAsync("convert", _folder.Write("a.json", """{"id":7,"k":"x"}"""), table, "--to", format, "--partition-keys", "k");
+        Assert.Equal("""{"id":7,"k":"x"}""", (await RunAsync("show", table, "--json")).Output.Trim());
+        Assert.Equal(0, (await RunAsync("init", table, "--output", JobPath)).Code);
+        await RunAsync("run", JobPath);
+        Assert.Equal(["7"], DuckDb.Texts($"SELECT id FROM {DuckDb.Scan(_folder.Path + "out")}"));
+    }
+
+    [Fact]
+    public async Task A_dry_run_counts_only_the_live_partitions_of_a_Delta_table()
+    {
+        string[] flags = [_folder.Path + "out", "--to", "delta", "--partition-keys", "k", "--mode", "overwrite"];
+        string first = _folder.Write("a.json", """{"id":1,"k":"a"}""");
+        await RunAsync(["convert", first, .. flags]);
+        await RunAsync(["convert", _folder.Write("b.json", """{"id":2,"k":"b"}"""), .. flags]);
+        Assert.Equal(["delete the data in 1 folder", "add 1 partition"], JsonNode.Parse((await RunAsync(["convert", first, .. flags, "--dry-run", "--json"])).Output).TextsAt("changes"));
+    }
+
+    [Theory]
+    [InlineData("parquet")]
+    [InlineData("delta")]
+    public async Task A_dry_run_goes_by_the_types_of_a_dropped_table(string format)
+    {
+        string[] flags = [_folder.Path + "out", "--to", format, "--table", "shop.orders", "--mode", "append"];
+        await RunAsync(["convert", _folder.Write("a.json", """{"n":1}"""), .. flags]);
+        await RunAsync("table", "drop", "shop.orders");
+        JsonNode preview = JsonNode.Parse((await RunAsync(["convert", _folder.Write("b.json", """{"n":0.5}"""), .. flags, "--dry-run", "--json"])).Output);
+        Assert.Equal(["register the dropped table shop.orders again", "add _rescued_data string"], preview.TextsAt("changes"));
+    }
+
+    [Fact]
+    public async Task A_dry_run_warns_of_rows_that_could_land_twice_and_of_a_stream()
+    {
+        string[] append = ["convert", _folder.Write("a.json", """{"n":1}"""), _folder.Path + "out", "--mode", "append"];
+        await RunAsync(append);
+        Assert.Empty(await WarningsAsync([.. append, "--dry-run"]));
+        Assert.Contains("would land twice", await WarningsAsync([.. append, "--dry-run", "--name", "other"]));
+        _folder.Write("job.json", """{"source":{"connection_type":"kinesis","connection_options":{"streamName":"s"}},"target":{"connection_options":{"path":"out"}}}""");
+        Assert.Contains("gluelet invoke stream", await WarningsAsync("run", JobPath, "--dry-run"));
+    }
+
+    [Fact]
+    public async Task A_Delta_source_with_nothing_new_is_not_called_empty()
+    {
+        await RunAsync("convert", _folder.Write("a.json", """{"n":1}"""), _folder.Path + "delta", "--to", "delta");
+        string[] copy = ["convert", _folder.Path + "delta", _folder.Path + "out", "--mode", "append"];
+        await RunAsync(copy);
+        Assert.Empty(await WarningsAsync(copy));
+    }
+
+    [Theory]
+    [InlineData("{'connection_options':{'paths':['first']},'format':'delta'}")]
+    [InlineData("{'database':'shop','table_name':'first'}")]
+    public async Task Watch_waits_for_a_table_that_another_job_will_create(string source)
+    {
+        var job = JobFile.Parse(JsonText.ParseObject(("{'source':" + source + ",'target':{'connection_options':{'path':'out'}}}").Replace('\'', '"')), _folder.Path, "job");
+        var environment = Environment;
+        Gluelet.Jobs.Watching.Watcher watcher = new(job, environment, TimeSpan.Zero, new Converter(job, environment));
+        List<string> warnings = [];
+        Assert.Null(await watcher.PollAsync(warnings.Add, default));
+        Assert.Null(await watcher.PollAsync(warnings.Add, default));
+        await RunAsync("convert", _folder.Write("a.json", """{"id":1}"""), _folder.Path + "first", "--to", "delta", "--table", "shop.first");
+        await watcher.PollAsync(warnings.Add, default);
+        await watcher.PollAsync(warnings.Add, default);
+        Assert.EndsWith("Waiting for it", Assert.Single(warnings));
+        Assert.Equal(["1"], DuckDb.Texts($"SELECT id FROM {DuckDb.Scan(_folder.Path + "out")}"));
+    }
+
+    [Fact]
+    public async Task Sql_says_how_to_name_a_table_that_it_cannot_find() =>
+        Assert.Contains("database.table", await WarningsAsync("sql", "SELECT * FROM orders"));
+
+    [Fact]
     public async Task The_progress_bar_counts_an_object_once_and_leaves_a_clean_line()
     {
         StringWriter terminal = new();
@@ -91,6 +179,13 @@ public sealed class FirstStepsTests : IDisposable
 
         static IEnumerable<string[]> Paths(Command command) => command.Subcommands.SelectMany(inner => Paths(inner).Select(path => (string[])[inner.Name, .. path])).Append([]);
         static string[] Unquote(string line) => [.. System.Text.RegularExpressions.Regex.Matches(line, """'[^']*'|"[^"]*"|\S+""").Select(word => word.Value.Trim('\'', '"'))];
+    }
+
+    private async Task<string> WarningsAsync(params string[] arguments)
+    {
+        StringWriter error = new();
+        await CommandLine.RunAsync(arguments, new(TextWriter.Null, error, _ => Environment), default);
+        return error.ToString();
     }
 
     private string[] Snapshot() => [.. Directory.GetFileSystemEntries(_folder.Path, "*", SearchOption.AllDirectories).Select(path => $"{path} {File.GetLastWriteTimeUtc(path):O}").Order()];

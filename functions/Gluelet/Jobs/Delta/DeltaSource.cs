@@ -58,7 +58,7 @@ internal sealed class DeltaSource(string folder) : ISourceSelection, ISourceForm
         DeltaLog log = new(StateOf(cancel));
         DeltaHead head = Version is null ? await log.ReadHeadAsync() : await log.FindHeadAsync(Version);
         if (!head.Exists)
-            throw new InvalidJobException($"the source {Printable.Escape(folder)} is not a Delta table: it has no {DeltaLog.FolderName}. Give the table's own folder");
+            throw new InvalidJobException($"the source {Printable.Escape(folder)} is not a Delta table: it has no {DeltaLog.FolderName}. Give the table's own folder") { IsAbsentSource = true };
         DeltaProtocol.RequireReadable(folder, head);
         (_schema, _keys) = ((StructType)WithoutSpellings(head.Schema!), head.PartitionKeys);
         _partitions.Clear();

@@ -15,7 +15,7 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
     /// <param name="options">What the user has settled. It must ignore case.</param>
     public static async Task<JobDraft> FromSampleAsync(string sample, string? format, JsonObject options, JobEnvironment environment, CancellationToken cancel)
     {
-        format ??= SourceFormats.ByName(sample);
+        format ??= JobFile.GuessFormat(sample);
         if (format == "csv" && !options.ContainsKey("schema"))
         {
             if (!options.ContainsKey("withHeader"))

@@ -32,7 +32,17 @@ internal sealed class Watcher
     /// <param name="warn">Gets what should not wait for the result.</param>
     public async Task<RunResult?> PollAsync(Action<string> warn, CancellationToken cancel)
     {
-        List<StoredObject> listed = await ListAsync(warn, cancel);
+        List<StoredObject> listed;
+        try
+        {
+            listed = await ListAsync(warn, cancel);
+        }
+        catch (InvalidJobException absent) when (absent.IsAbsentSource)
+        {
+            if (_awaitedPaths.Add(absent.Message))
+                warn($"{absent.Message}. Waiting for it");
+            return null;
+        }
         List<StoredObject> ready = _settled.Ready(listed.FindAll(source => _done.GetValueOrDefault(source.Path)?.Version != source.Version));
         if (_done.Count > 2 * listed.Count)
             _done = listed.Where(source => _done.ContainsKey(source.Path)).ToDictionary(source => source.Path, source => _done[source.Path]);
