@@ -8,7 +8,7 @@ using Gluelet.Storage;
 
 namespace Gluelet.Benchmarks;
 
-/// <summary>From a file's bytes to Arrow batches, with inference, on one thread.</summary>
+/// <summary>From bytes in memory to Arrow batches, with inference, on one thread.</summary>
 internal static class Readers
 {
     private const int Rounds = 5;
@@ -17,11 +17,11 @@ internal static class Readers
     {
         // The native programs use 256 bits even where 512 are to be had.
         var width = TextIndex.Widest == VectorWidth.Bits512 ? VectorWidth.Bits256 : TextIndex.Widest;
-        LocalStore store = new();
         Console.WriteLine("| Workload | SIMD reader | Standard reader | Ratio |\n|---|---|---|---|");
         foreach (var name in new[] { "flat", "nested", "wide", "multibyte" })
         {
-            var source = await store.StatAsync(Workloads.PathOf(name), default);
+            MemoryObjectStore store = new(new LocalStore(), name, await File.ReadAllBytesAsync(Workloads.PathOf(name)));
+            var source = store.Object;
             double Seconds(VectorWidth? vectors)
             {
                 var clock = Stopwatch.StartNew();

@@ -13,8 +13,8 @@ internal sealed class ShowCommand : LookCommand
 {
     private static readonly JsonStyle s_style = new() { IgnoresNullFields = false };
 
-    private readonly Option<uint> _rows = new("--rows", "-n") { Description = "How many rows to print", HelpName = "N", DefaultValueFactory = _ => 20 };
-    private readonly Option<uint> _width = new("--truncate") { Description = "The widest cell, or 0 for no limit", HelpName = "N", DefaultValueFactory = _ => 40 };
+    private readonly Option<int> _rows = new("--rows", "-n") { Description = "How many rows to print", HelpName = "N", DefaultValueFactory = _ => 20 };
+    private readonly Option<int> _width = new("--truncate") { Description = "The widest cell, or 0 for no limit", HelpName = "N", DefaultValueFactory = _ => 40 };
     private readonly Option<bool> _json = new("--json") { Description = "Print an object for each row" };
 
     public ShowCommand(Shell shell) : base(
@@ -27,7 +27,7 @@ internal sealed class ShowCommand : LookCommand
 
     protected override IEnumerable<string> Look(ParseResult call, Subject subject)
     {
-        long wanted = call.GetValue(_rows), found = 0;
+        long wanted = call.GetValue(_rows) is >= 0 and int given ? given : throw new InvalidJobException("--rows: expected 0 or more"), found = 0;
         SourceRows source = subject.RowsOfFirst(1);
         for (int objects = 1; subject.IsTable && source.Survey.Counts.Rows <= wanted && objects < subject.Objects.Count;)
             source = subject.RowsOfFirst(objects *= 4);
@@ -40,7 +40,7 @@ internal sealed class ShowCommand : LookCommand
         });
 
         StructType schema = source.Survey.Schema;
-        IEnumerable<(Batch Batch, int Row)> rows = batches.SelectMany(batch => Enumerable.Range(0, batch.Length).Select(row => (batch, row))).Take((int)Math.Min(wanted, int.MaxValue));
+        IEnumerable<(Batch Batch, int Row)> rows = batches.SelectMany(batch => Enumerable.Range(0, batch.Length).Select(row => (batch, row))).Take((int)wanted);
         if (call.GetValue(_json))
             return rows.Select(at => Json(Column.Of(at.Batch).Data, schema, at.Row));
         if (source.Survey.Counts.Rows == 0 && !subject.IsTable)
@@ -48,7 +48,7 @@ internal sealed class ShowCommand : LookCommand
         IEnumerable<string> grid = Grid.Lines(
             [.. schema.Fields.Select(field => field.Name)],
             [.. rows.Select(at => schema.Fields.Select((field, i) => Cell(at.Batch.Columns[i], field.Type, at.Row)).ToArray())],
-            call.GetValue(_width) is > 0 and uint width ? (int)Math.Min(width, int.MaxValue) : int.MaxValue);
+            call.GetValue(_width) is > 0 and int width ? width : int.MaxValue);
         return source.Survey.Counts.Rows > wanted ? grid.Append($"only showing top {Printable.Count(wanted, "row")}") : grid;
     }
 
