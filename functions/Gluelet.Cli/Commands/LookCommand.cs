@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Sources;
 using Gluelet.Storage;
 
 namespace Gluelet.Cli.Commands;

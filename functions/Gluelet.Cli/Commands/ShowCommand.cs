@@ -3,7 +3,7 @@ using System.Text;
 using Gluelet.Cli.Reports;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Writing;
-using Gluelet.Jobs;
+using Gluelet.Jobs.Sources;
 using Gluelet.Schemas;
 using ArrayData = Apache.Arrow.ArrayData;
 

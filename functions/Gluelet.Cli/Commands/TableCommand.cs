@@ -1,7 +1,9 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
+using Gluelet.Cli.Reports;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Upkeep;
 using Gluelet.Storage;
 using Gluelet.Tables;
 

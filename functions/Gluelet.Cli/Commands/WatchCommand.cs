@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Globalization;
+using Gluelet.Cli.Reports;
 using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Streams;

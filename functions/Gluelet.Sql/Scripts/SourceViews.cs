@@ -3,6 +3,7 @@ using Gluelet.Catalogs;
 using Gluelet.Formats.Folders;
 using Gluelet.Formats.Parquet;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Sources;
 using Gluelet.Options;
 using Gluelet.Schemas;
 using Gluelet.Sql.Native;

@@ -9,6 +9,7 @@ using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Arrow;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Sources;
 using Gluelet.Storage;
 
 namespace Gluelet;

@@ -1,7 +1,4 @@
 using Gluelet.Columns;
-using Gluelet.Execution;
-using Gluelet.Schemas;
-using Gluelet.Storage;
 
 namespace Gluelet.Formats;
 

@@ -1,5 +1,3 @@
-using Gluelet.Columns;
-using Gluelet.Execution;
 using Gluelet.Schemas;
 using Gluelet.Storage;
 

@@ -1,5 +1,3 @@
-using Gluelet.Formats;
-using Gluelet.Formats.Json;
 using Gluelet.Storage;
 
 namespace Gluelet.Jobs;

@@ -4,6 +4,7 @@ using Gluelet.Catalogs;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Formats.Json;
+using Gluelet.Jobs.Sources;
 using Gluelet.Options;
 using Gluelet.Schemas;
 using Gluelet.Storage;

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
+using Gluelet.Jobs.Sources;
 using Gluelet.Options;
 using Gluelet.Storage;
 using Gluelet.Tables;

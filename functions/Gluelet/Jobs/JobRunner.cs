@@ -1,4 +1,5 @@
 using Gluelet.Execution;
+using Gluelet.Jobs.Running;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Commits;

@@ -1,6 +1,6 @@
 using Gluelet.Formats;
 using Gluelet.Formats.Json;
-using Gluelet.Storage;
+using Gluelet.Jobs.Sources;
 
 namespace Gluelet.Jobs;
 

@@ -1,8 +1,5 @@
-using System.Text;
-using System.Text.Json;
 using Gluelet.Columns;
 using Gluelet.Formats;
-using Gluelet.Formats.Json;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Schemas;
 

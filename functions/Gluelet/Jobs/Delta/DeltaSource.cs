@@ -4,6 +4,7 @@ using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Formats.Parquet;
+using Gluelet.Jobs.Sources;
 using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables.Delta.Log;

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Columns;
 using Gluelet.Compression;
 using Gluelet.Formats;
+using Gluelet.Jobs.Sources;
 using Gluelet.Schemas;
 using Gluelet.Storage;
 

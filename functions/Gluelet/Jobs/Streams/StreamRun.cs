@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Formats;
+using Gluelet.Jobs.Running;
 using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables;

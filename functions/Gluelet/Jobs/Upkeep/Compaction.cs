@@ -1,13 +1,13 @@
 using Gluelet.Catalogs;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
+using Gluelet.Jobs.Running;
 using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Commits;
 using Gluelet.Tables.State;
 using Gluelet.Tables.Upkeep;
-using Gluelet.Tables.Writing;
 
 namespace Gluelet.Jobs.Upkeep;
 

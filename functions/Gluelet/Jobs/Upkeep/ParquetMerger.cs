@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Gluelet.Columns;
 using Gluelet.Execution;
 using Gluelet.Formats;

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats;
+using Gluelet.Jobs.Sources;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Delta;

@@ -1,3 +1,4 @@
+using Gluelet.Jobs.Sources;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.State;

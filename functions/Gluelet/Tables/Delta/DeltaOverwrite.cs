@@ -5,7 +5,6 @@ using Gluelet.Formats.Folders;
 using Gluelet.Schemas;
 using Gluelet.Tables.Delta.Log;
 using Gluelet.Tables.State;
-using Gluelet.Tables.Writing;
 
 namespace Gluelet.Tables.Delta;
 

@@ -1,7 +1,5 @@
-using System.Globalization;
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
-using Gluelet.Schemas;
 
 namespace Gluelet.Tables.State;
 

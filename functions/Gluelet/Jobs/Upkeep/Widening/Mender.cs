@@ -1,4 +1,3 @@
-using System.Text;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Schemas;

@@ -1,7 +1,4 @@
-using System.Text;
-using System.Text.Json;
 using Gluelet.Columns;
-using Gluelet.Formats.Json;
 using Gluelet.Schemas;
 using Gluelet.Transforms;
 using Members = System.Collections.Generic.List<(string Path, byte[] Json)>;

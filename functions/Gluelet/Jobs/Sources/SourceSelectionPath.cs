@@ -1,7 +1,7 @@
 using Gluelet.Storage;
 using Gluelet.Tables.Delta.Log;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Sources;
 
 /// <summary>One entry of <c>paths</c>. It names an object, a folder or a glob; on S3, where only a request could tell which, all that fit.</summary>
 internal sealed class SourceSelectionPath

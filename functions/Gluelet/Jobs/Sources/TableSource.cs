@@ -3,7 +3,7 @@ using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Storage;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Sources;
 
 /// <summary>A catalog table as a source. Its objects and its format are what the catalog said at the last <see cref="RefreshAsync"/>.</summary>
 /// <param name="resolve">Applies the job's options to the table and its partitions.</param>

@@ -3,7 +3,7 @@ using Gluelet.Formats;
 using Gluelet.Schemas;
 using Gluelet.Transforms;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Sources;
 
 /// <summary>Gives files that carry a schema of their own, as Parquet does, the columns and types of their table.</summary>
 internal sealed class TableColumnsFormat(ISourceFormat inner, StructType columns) : ISourceFormat

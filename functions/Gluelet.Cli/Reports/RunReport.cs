@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Gluelet.Jobs;
 
-namespace Gluelet.Cli;
+namespace Gluelet.Cli.Reports;
 
 /// <summary>What a run did, for people and for programs.</summary>
 internal sealed record RunReport(Job Job, RunResult Result, TimeSpan Elapsed)

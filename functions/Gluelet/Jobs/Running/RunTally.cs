@@ -3,7 +3,7 @@ using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Running;
 
 /// <summary>Adds up a <see cref="RunResult"/>.</summary>
 internal sealed class RunTally(Job job)

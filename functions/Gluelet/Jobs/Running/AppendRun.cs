@@ -3,13 +3,7 @@ using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Commits;
 
-namespace Gluelet.Jobs;
-
-/// <summary>The table's schema when a runner last saw it. It is only a guess for the next conversion: every commit reads the table again.</summary>
-internal sealed class SchemaMemory
-{
-    public StructType? Schema { get; set; }
-}
+namespace Gluelet.Jobs.Running;
 
 /// <summary>Converts and commits groups of objects until each is in the table, has failed or is deferred.</summary>
 internal sealed class AppendRun(RunContext run, SchemaMemory memory)

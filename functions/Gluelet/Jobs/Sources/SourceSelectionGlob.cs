@@ -1,6 +1,6 @@
 using Gluelet.Storage;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Sources;
 
 /// <summary>The part of a path from its first name with a wildcard. It matches folders when it ends in a slash or the job recurses.</summary>
 internal sealed class SourceSelectionGlob

@@ -6,7 +6,7 @@ using Gluelet.Formats.Folders;
 using Gluelet.Schemas;
 using Gluelet.Storage;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Sources;
 
 /// <summary>The objects of a catalog table's wanted partitions, and their partition values.</summary>
 internal sealed class TableObjects : ISourceSelection, IFolderValues

@@ -7,7 +7,7 @@ using Gluelet.Tables;
 using Gluelet.Tables.Commits;
 using Gluelet.Tables.State;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Running;
 
 /// <summary>What appends and rewrites share during one call of the runner: the sources, and what became of them.</summary>
 internal sealed class RunContext(Job job, TableState state, IConverter converter)

@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
-using Gluelet.Jobs;
+using Gluelet.Jobs.Sources;
 
-namespace Gluelet.Cli;
+namespace Gluelet.Cli.Reports;
 
 /// <summary>A catalog table as <c>gluelet table</c> prints it.</summary>
 internal sealed class TableReport(CatalogTable table)

@@ -4,7 +4,7 @@ using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Transforms;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Sources;
 
 /// <summary>A source's rows for a caller that cannot take any back: one pass settles the schema, and a second gives the rows. Both block.</summary>
 internal sealed class SourceRows(Source source, IReadOnlyList<StoredObject> objects, JobEnvironment environment, CancellationToken cancel)

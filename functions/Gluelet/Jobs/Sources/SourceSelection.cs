@@ -2,7 +2,7 @@ using Gluelet.Execution;
 using Gluelet.Storage;
 using Gluelet.Time;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Sources;
 
 /// <summary>Paths and filters. A listing is passed through <see cref="Covers"/>, so triggers and schedules cannot disagree.</summary>
 internal sealed record SourceSelection(IReadOnlyList<SourceSelectionPath> Paths) : ISourceSelection

@@ -5,7 +5,7 @@ using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.State;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Upkeep;
 
 /// <param name="KeptBecause">Why the files stay, or null if they were deleted.</param>
 internal sealed record DropResult(int DeletedFiles, string? KeptBecause);

@@ -5,7 +5,7 @@ using Gluelet.Formats.Json;
 using Gluelet.Options;
 using Gluelet.Schemas;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Sources;
 
 /// <summary>What a catalog table says about reading its files, as a job file's format and options.</summary>
 internal sealed class TableFormat

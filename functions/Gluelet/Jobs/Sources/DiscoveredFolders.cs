@@ -2,7 +2,7 @@ using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Schemas;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Sources;
 
 /// <summary>The <c>key=value</c> folders below a source's paths, or below its <c>basePath</c>.</summary>
 internal sealed class DiscoveredFolders(SourceSelection selection, string? baseFolder, IReadOnlyList<SchemaHint> hints) : IFolderValues

@@ -5,7 +5,7 @@ using Gluelet.Tables;
 using Gluelet.Tables.Commits;
 using Gluelet.Tables.State;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Running;
 
 /// <summary>Runs a job in the modes overwrite, errorifexists and ignore: all its sources in one commit, or nothing.</summary>
 internal sealed class RewriteRun(RunContext run)

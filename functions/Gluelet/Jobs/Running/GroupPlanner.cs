@@ -1,6 +1,6 @@
 using Gluelet.Storage;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Running;
 
 /// <summary>Cuts a run's objects into groups, each of which is one commit.</summary>
 internal sealed class GroupPlanner

@@ -1,6 +1,6 @@
 using Gluelet.Storage;
 
-namespace Gluelet.Jobs;
+namespace Gluelet.Jobs.Sources;
 
 /// <summary>A source's objects where no listing finds them.</summary>
 internal sealed class GivenObjects(IReadOnlyList<StoredObject> objects) : ISourceSelection
