@@ -31,6 +31,28 @@ public class CompactionTests : UpkeepBench
         Assert.Equal(files, Files);
     }
 
+    [Theory]
+    [InlineData("compact shop.orders")]
+    [InlineData("table widen shop.orders id double")]
+    public async Task A_job_that_read_the_old_files_refuses_the_new_ones_until_it_overwrites(string upkeep)
+    {
+        Target = ByDay;
+        await AppendAsync("""{"id":1,"day":"a"}""", """{"id":2,"day":"a"}""");
+        string copy = Folder.Path + "copy", late = Folder.Path + "late";
+        Succeeds(await GlueletAsync("convert", Out, copy, "--mode", "append"));
+        await ReportAsync(upkeep.Split(' '));
+        await AppendAsync("""{"id":3,"day":"a"}""");
+
+        Assert.Contains("compacted or widened", (await GlueletAsync("convert", Out, copy, "--mode", "append")).Error);
+        Assert.Equal(["1", "2", "3"], Ids(copy));
+        Succeeds(await GlueletAsync("convert", Out, copy, "--mode", "overwrite"));
+        Succeeds(await GlueletAsync("convert", Out, copy, "--mode", "append"));
+        Succeeds(await GlueletAsync("convert", Out, late, "--mode", "append"));
+        Assert.All(new[] { copy, late }, table => Assert.Equal(["1", "2", "3"], Ids(table)));
+
+        static List<string> Ids(string table) => DuckDb.Texts($"SELECT id::INT FROM {DuckDb.Scan(table)} ORDER BY id");
+    }
+
     [Fact]
     public async Task Every_type_comes_through_and_so_does_a_column_that_the_catalog_lacks()
     {

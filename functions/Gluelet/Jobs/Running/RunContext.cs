@@ -78,6 +78,9 @@ internal sealed class RunContext(Job job, TableState state, IConverter converter
     /// <summary>A fault that the converter throws is put down to the object, where there is no doubt which that is.</summary>
     public async Task<Conversion> ConvertAsync(List<StoredObject> sources, StructType? schema, Attempt attempt, CancellationToken cancel)
     {
+        bool readsOnlyNewFiles = job is { Target.Mode: SaveMode.Append, Bookmark: not BookmarkMode.Disable };
+        if (readsOnlyNewFiles && await RewrittenSources.FindAsync(sources, job.Name, state with { Cancel = cancel }) is [_, ..] rewritten)
+            return new(new(StructType.Empty, default, rewritten, []), []);
         try
         {
             return await converter.ConvertAsync(sources, schema, attempt.StagingFolder, cancel);
