@@ -21,9 +21,10 @@ internal sealed class ChunkEncoder(ParquetOptions options)
     private readonly ByteBuffer _indexes = new();
     private readonly List<PageExtent> _extents = [];
 
-    /// <returns>Its offsets count from the start of <paramref name="output"/>.</returns>
     /// <summary>Whether a huge value has left it too large to keep.</summary>
     public bool IsStretched => _page.IsLarge;
+
+    /// <returns>Its offsets count from the start of <paramref name="output"/>.</returns>
 
     public ColumnMetaData Encode(LeafReader column, PooledBytes output)
     {
