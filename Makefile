@@ -11,7 +11,7 @@ NEWEST_GLIBC = 34
 DUCKDB = libduckdb.$(if $(filter osx-%,$(RUNTIME)),dylib,so)
 STRIP ?= $(if $(filter osx-%,$(RUNTIME)),true,strip --strip-unneeded)
 
-.PHONY: dist cli lambda on-linux test bench lint clean
+.PHONY: dist cli lambda on-linux test bench lint format clean
 # Both programs build the same engine in the same folder.
 .NOTPARALLEL:
 
@@ -63,9 +63,17 @@ bench: dist
 	dotnet build tests/Gluelet.Benchmarks --configuration Release --verbosity quiet --nologo
 	DOTNET_ReadyToRun=0 artifacts/bin/Gluelet.Benchmarks/release/Gluelet.Benchmarks $(PARTS)
 
+# CSharpier lays the code out. The build runs the analyzers and the nullable checks, and `dotnet format` the style rules.
 lint:
+	dotnet tool restore --verbosity quiet
+	dotnet csharpier check functions tests
 	dotnet build Serverless.sln --configuration Release --verbosity quiet --nologo
-	dotnet format Serverless.sln --verify-no-changes --no-restore
+	dotnet format style Serverless.sln --verify-no-changes --no-restore
+
+format:
+	dotnet tool restore --verbosity quiet
+	dotnet format style Serverless.sln
+	dotnet csharpier format functions tests
 
 clean:
 	rm -rf artifacts dist .aws-sam

@@ -13,7 +13,12 @@ namespace Gluelet.Aws;
 /// <param name="Endpoint">Null for AWS's own.</param>
 internal sealed record AwsAccount(AWSCredentials Credentials, RegionEndpoint Region, string? Endpoint)
 {
-    private static readonly string[] s_endpointVariables = ["AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL_GLUE"];
+    private static readonly string[] s_endpointVariables =
+    [
+        "AWS_ENDPOINT_URL",
+        "AWS_ENDPOINT_URL_S3",
+        "AWS_ENDPOINT_URL_GLUE",
+    ];
 
     private static readonly string[] s_variablesBeforeProfiles = ["AWS_ACCESS_KEY_ID", "AWS_WEB_IDENTITY_TOKEN_FILE"];
 
@@ -23,7 +28,11 @@ internal sealed record AwsAccount(AWSCredentials Credentials, RegionEndpoint Reg
     public static AwsAccount Find(ClientConfig service)
     {
         // The template declares the endpoint, empty, so that `sam local` may override it. The SDK would take that for an address.
-        foreach (string name in s_endpointVariables.Where(name => string.IsNullOrWhiteSpace(Environment.GetEnvironmentVariable(name))))
+        foreach (
+            string name in s_endpointVariables.Where(name =>
+                string.IsNullOrWhiteSpace(Environment.GetEnvironmentVariable(name))
+            )
+        )
             Environment.SetEnvironmentVariable(name, null);
         string? endpoint = FindEndpoint(service);
         return new(FindCredentials(), FindRegion(), endpoint) { UsesFips = service.UseFIPSEndpoint };
@@ -31,12 +40,16 @@ internal sealed record AwsAccount(AWSCredentials Credentials, RegionEndpoint Reg
 
     private static string? FindEndpoint(ClientConfig service)
     {
-        const string Advice = "the endpoint is not a URL. Set AWS_ENDPOINT_URL to one such as http://localhost:4566, or unset it";
+        const string Advice =
+            "the endpoint is not a URL. Set AWS_ENDPOINT_URL to one such as http://localhost:4566, or unset it";
         try
         {
             string? endpoint = service.ServiceURL;
-            return endpoint is null || (Uri.TryCreate(endpoint, UriKind.Absolute, out Uri? uri) && uri.Scheme is "http" or "https")
-                ? endpoint : throw new AmazonClientException(Advice);
+            return
+                endpoint is null
+                || (Uri.TryCreate(endpoint, UriKind.Absolute, out Uri? uri) && uri.Scheme is "http" or "https")
+                ? endpoint
+                : throw new AmazonClientException(Advice);
         }
         catch (Exception wrong) when (wrong is AmazonClientException or UriFormatException)
         {
@@ -63,14 +76,19 @@ internal sealed record AwsAccount(AWSCredentials Credentials, RegionEndpoint Reg
         catch (Exception missing) when (missing is not OutOfMemoryException)
         {
             string cause = missing.GetBaseException().Message.Split('\n')[0].TrimEnd('.', '\r');
-            throw new AmazonClientException("found no usable AWS credentials" + credentials switch
-            {
-                SSOAWSCredentials => $" ({cause}). Run: aws sso login",
-                AssumeRoleAWSCredentials or AssumeRoleWithWebIdentityCredentials =>
-                    $" ({cause}). If the role needs SSO, run aws sso login. If it needs MFA, run: eval \"$(aws configure export-credentials --format env)\"",
-                _ when missing is ProfileNotFoundException or ProcessAWSCredentialException => $" ({cause}). Check AWS_PROFILE",
-                _ => ". Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE",
-            }, missing);
+            throw new AmazonClientException(
+                "found no usable AWS credentials"
+                    + credentials switch
+                    {
+                        SSOAWSCredentials => $" ({cause}). Run: aws sso login",
+                        AssumeRoleAWSCredentials or AssumeRoleWithWebIdentityCredentials =>
+                            $" ({cause}). If the role needs SSO, run aws sso login. If it needs MFA, run: eval \"$(aws configure export-credentials --format env)\"",
+                        _ when missing is ProfileNotFoundException or ProcessAWSCredentialException =>
+                            $" ({cause}). Check AWS_PROFILE",
+                        _ => ". Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE",
+                    },
+                missing
+            );
         }
     }
 
@@ -80,13 +98,24 @@ internal sealed record AwsAccount(AWSCredentials Credentials, RegionEndpoint Reg
         if (s_variablesBeforeProfiles.Any(name => Environment.GetEnvironmentVariable(name) is { Length: > 0 }))
             return null;
         CredentialProfileStoreChain profiles = new();
-        return profiles.TryGetProfile(DefaultAWSCredentialsIdentityResolver.GetProfileName(), out CredentialProfile profile)
-            && (profile.Options.SsoAccountId ?? profile.Options.MfaSerial) is not null ? profile.GetAWSCredentials(profiles) : null;
+        return
+            profiles.TryGetProfile(
+                DefaultAWSCredentialsIdentityResolver.GetProfileName(),
+                out CredentialProfile profile
+            ) && (profile.Options.SsoAccountId ?? profile.Options.MfaSerial) is not null
+            ? profile.GetAWSCredentials(profiles)
+            : null;
     }
 
     private static RegionEndpoint FindRegion()
     {
-        string? name = Array.Find([Environment.GetEnvironmentVariable("AWS_REGION"), Environment.GetEnvironmentVariable("AWS_DEFAULT_REGION")], set => !string.IsNullOrWhiteSpace(set));
+        string? name = Array.Find(
+            [
+                Environment.GetEnvironmentVariable("AWS_REGION"),
+                Environment.GetEnvironmentVariable("AWS_DEFAULT_REGION"),
+            ],
+            set => !string.IsNullOrWhiteSpace(set)
+        );
         return (name is null ? FallbackRegionFactory.GetRegionEndpoint() : RegionEndpoint.GetBySystemName(name))
             ?? throw new AmazonClientException("found no AWS region. Set AWS_REGION, such as AWS_REGION=us-east-1");
     }

@@ -10,18 +10,31 @@ namespace Gluelet.Aws;
 internal static class AwsEnvironment
 {
     /// <summary>Local paths and S3, each with its catalog. Nothing of AWS is set up until an <c>s3://</c> path is used.</summary>
-    public static JobEnvironment Create(MemoryBudget budget) => AddTo(new Engine().WithSql().Environment with { Budget = budget });
+    public static JobEnvironment Create(MemoryBudget budget) =>
+        AddTo(new Engine().WithSql().Environment with { Budget = budget });
 
     public static JobEnvironment AddTo(JobEnvironment local)
     {
         GlueCatalog glue = new(new GlueClient());
-        return local with { Store = new RoutingStore(new LocalStore(), new S3Store(new S3Client())), Catalogs = kind => kind == CatalogKind.Glue ? glue : local.Catalogs(kind) };
+        return local with
+        {
+            Store = new RoutingStore(new LocalStore(), new S3Store(new S3Client())),
+            Catalogs = kind => kind == CatalogKind.Glue ? glue : local.Catalogs(kind),
+        };
     }
 
     /// <summary>No AWS at all: each bucket is a folder, and every table is in the local catalog.</summary>
-    public static JobEnvironment CreateOnFolders(IReadOnlyDictionary<string, string> folderOfBucket, MemoryBudget budget)
+    public static JobEnvironment CreateOnFolders(
+        IReadOnlyDictionary<string, string> folderOfBucket,
+        MemoryBudget budget
+    )
     {
         JobEnvironment local = new Engine().WithSql().Environment;
-        return local with { Store = new RoutingStore(new LocalStore(), new FolderBuckets(folderOfBucket)), Catalogs = _ => local.Catalogs(CatalogKind.Local), Budget = budget };
+        return local with
+        {
+            Store = new RoutingStore(new LocalStore(), new FolderBuckets(folderOfBucket)),
+            Catalogs = _ => local.Catalogs(CatalogKind.Local),
+            Budget = budget,
+        };
     }
 }

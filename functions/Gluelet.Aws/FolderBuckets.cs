@@ -11,7 +11,9 @@ internal sealed class FolderBuckets(IReadOnlyDictionary<string, string> folders)
     public IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, CancellationToken cancel)
     {
         string onDisk = OnDisk(folder);
-        return _disk.ListAsync(onDisk, recurse, cancel).Select(file => file with { Path = folder + file.Path[onDisk.Length..] });
+        return _disk
+            .ListAsync(onDisk, recurse, cancel)
+            .Select(file => file with { Path = folder + file.Path[onDisk.Length..] });
     }
 
     public async Task<StoredObject?> StatAsync(string path, CancellationToken cancel) =>
@@ -22,24 +24,40 @@ internal sealed class FolderBuckets(IReadOnlyDictionary<string, string> folders)
 
     public IUpload Create(string path, CancellationToken cancel) => _disk.Create(OnDisk(path), cancel);
 
-    public Task<bool> TryPublishAsync(string staged, string path, CancellationToken cancel) => _disk.TryPublishAsync(OnDisk(staged), OnDisk(path), cancel);
+    public Task<bool> TryPublishAsync(string staged, string path, CancellationToken cancel) =>
+        _disk.TryPublishAsync(OnDisk(staged), OnDisk(path), cancel);
 
     public Task<Document?> ReadAsync(string path, CancellationToken cancel) => _disk.ReadAsync(OnDisk(path), cancel);
 
-    public Task<string?> TryWriteAsync(string path, byte[] content, string? expectedVersion, CancellationToken cancel) =>
-        _disk.TryWriteAsync(OnDisk(path), content, expectedVersion, cancel);
+    public Task<string?> TryWriteAsync(
+        string path,
+        byte[] content,
+        string? expectedVersion,
+        CancellationToken cancel
+    ) => _disk.TryWriteAsync(OnDisk(path), content, expectedVersion, cancel);
 
-    public Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel) => _disk.DeleteIfUnchangedAsync(OnDisk(path), version, cancel);
+    public Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel) =>
+        _disk.DeleteIfUnchangedAsync(OnDisk(path), version, cancel);
 
-    public Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel) => _disk.DeleteAsync([.. paths.Select(OnDisk)], cancel);
+    public Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel) =>
+        _disk.DeleteAsync([.. paths.Select(OnDisk)], cancel);
 
     private string OnDisk(string path)
     {
         (string bucket, string key) = StorePath.SplitS3(path);
         if (!folders.TryGetValue(bucket, out string? folder))
-            throw new InvalidJobException(Printable.Escape($"{path}: its bucket has no folder. Add --bucket {bucket}=FOLDER"));
-        if (key.Contains('\0') || key.StartsWith('/') || key.Contains("//") || key.Split('/', Path.DirectorySeparatorChar).Any(name => name is "." or ".."))
-            throw new GlueletException(Printable.Escape($"{path}: a folder cannot hold this key. Run without --bucket to read it from S3"));
+            throw new InvalidJobException(
+                Printable.Escape($"{path}: its bucket has no folder. Add --bucket {bucket}=FOLDER")
+            );
+        if (
+            key.Contains('\0')
+            || key.StartsWith('/')
+            || key.Contains("//")
+            || key.Split('/', Path.DirectorySeparatorChar).Any(name => name is "." or "..")
+        )
+            throw new GlueletException(
+                Printable.Escape($"{path}: a folder cannot hold this key. Run without --bucket to read it from S3")
+            );
         return folder + key;
     }
 }

@@ -22,7 +22,12 @@ internal static class Retries
 
     /// <param name="attempt">Gets the source that cancels it after <paramref name="timeout"/>, and may put that off while it makes progress.</param>
     /// <param name="isPassing">Picks the service's own errors that are worth another try. Network faults always are.</param>
-    public static async Task<T> RunAsync<T>(Func<CancellationTokenSource, Task<T>> attempt, Func<Exception, bool> isPassing, TimeSpan timeout, CancellationToken cancel)
+    public static async Task<T> RunAsync<T>(
+        Func<CancellationTokenSource, Task<T>> attempt,
+        Func<Exception, bool> isPassing,
+        TimeSpan timeout,
+        CancellationToken cancel
+    )
     {
         for (int attempts = 1; ; attempts++)
         {
@@ -44,10 +49,16 @@ internal static class Retries
     }
 
     /// <summary>Doubles up to five seconds, at random so that functions throttled together do not return together.</summary>
-    public static Task PauseAsync(int attempts, CancellationToken cancel) => Task.Delay(Random.Shared.Next(Math.Min(25 << attempts, 5000)), cancel);
+    public static Task PauseAsync(int attempts, CancellationToken cancel) =>
+        Task.Delay(Random.Shared.Next(Math.Min(25 << attempts, 5000)), cancel);
 
     public static bool IsNetworkFault(Exception fault) =>
-        fault is HttpRequestException or IOException or SocketException or TimeoutException or OperationCanceledException
+        fault
+            is HttpRequestException
+                or IOException
+                or SocketException
+                or TimeoutException
+                or OperationCanceledException
         || (fault is not GlueletException && fault.InnerException is Exception cause && IsNetworkFault(cause));
 
     public static string DescribeNetworkFault(Exception fault, string endpoint) =>
@@ -55,7 +66,14 @@ internal static class Retries
         + "Check the network, AWS_REGION and AWS_ENDPOINT_URL";
 
     private static bool IsUnreachable(Exception fault) =>
-        fault is HttpRequestException { HttpRequestError: HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError or HttpRequestError.SecureConnectionError }
-            or TimeoutException or OperationCanceledException
+        fault
+            is HttpRequestException
+                {
+                    HttpRequestError: HttpRequestError.ConnectionError
+                        or HttpRequestError.NameResolutionError
+                        or HttpRequestError.SecureConnectionError
+                }
+                or TimeoutException
+                or OperationCanceledException
         || (fault.InnerException is Exception cause && IsUnreachable(cause));
 }

@@ -10,9 +10,15 @@ internal sealed class Transport : HttpClientFactory
     /// The pool checks a connection's age before each use, but its idle time only on a timer, which is frozen too.
     /// </summary>
     public static SocketsHttpHandler CreateHandler() =>
-        new() { AllowAutoRedirect = false, ConnectTimeout = Retries.ConnectTimeout, PooledConnectionLifetime = TimeSpan.FromMinutes(1) };
+        new()
+        {
+            AllowAutoRedirect = false,
+            ConnectTimeout = Retries.ConnectTimeout,
+            PooledConnectionLifetime = TimeSpan.FromMinutes(1),
+        };
 
-    public override HttpClient CreateHttpClient(IClientConfig clientConfig) => new(new SmallBodiesAtOnce(CreateHandler())) { Timeout = Timeout.InfiniteTimeSpan };
+    public override HttpClient CreateHttpClient(IClientConfig clientConfig) =>
+        new(new SmallBodiesAtOnce(CreateHandler())) { Timeout = Timeout.InfiniteTimeSpan };
 
     /// <summary>Otherwise the SDK makes a client, and so a connection, for each request.</summary>
     public override bool UseSDKHttpClientCaching(IClientConfig clientConfig) => true;
@@ -24,7 +30,10 @@ internal sealed class Transport : HttpClientFactory
     {
         private const int SmallBytes = 64 << 10;
 
-        protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        protected override Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        )
         {
             if (request.Content?.Headers.ContentLength <= SmallBytes)
                 request.Headers.ExpectContinue = null;

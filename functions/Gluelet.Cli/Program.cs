@@ -12,7 +12,10 @@ internal static class Program
         using CancellationTokenSource interrupted = new();
         using PosixSignalRegistration onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
         using PosixSignalRegistration onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
-        Shell shell = new(Console.Out, Console.Error, CreateEnvironment) { IsTerminal = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb" };
+        Shell shell = new(Console.Out, Console.Error, CreateEnvironment)
+        {
+            IsTerminal = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
+        };
         return await CommandLine.RunAsync(args, shell, interrupted.Token);
 
         // A second signal ends the process at once.

@@ -32,15 +32,23 @@ internal sealed record Shell(TextWriter Output, TextWriter Error, Func<MemoryBud
         }
         catch (Exception thrown)
         {
-            Exception failure = thrown is AggregateException or TypeInitializationException ? thrown.GetBaseException() : thrown;
+            Exception failure = thrown is AggregateException or TypeInitializationException
+                ? thrown.GetBaseException()
+                : thrown;
             string? explanation = failure switch
             {
-                OperationCanceledException when cancel.IsCancellationRequested => "interrupted. What was committed stays, and nothing else is visible in the table",
-                OutOfMemoryException => "out of memory. Allow more with --memory MB, or give less than the machine has free",
+                OperationCanceledException when cancel.IsCancellationRequested =>
+                    "interrupted. What was committed stays, and nothing else is visible in the table",
+                OutOfMemoryException =>
+                    "out of memory. Allow more with --memory MB, or give less than the machine has free",
                 GlueletException or IOException or UnauthorizedAccessException => failure.Message,
                 _ => null,
             };
-            foreach (string line in (explanation ?? $"a fault in Gluelet itself. Please report it with these lines:\n{thrown}").Split([Environment.NewLine, "\n"], StringSplitOptions.None))
+            foreach (
+                string line in (
+                    explanation ?? $"a fault in Gluelet itself. Please report it with these lines:\n{thrown}"
+                ).Split([Environment.NewLine, "\n"], StringSplitOptions.None)
+            )
                 ShowError(line);
             return failure is InvalidJobException ? ExitCode.WrongCall : ExitCode.Failed;
         }

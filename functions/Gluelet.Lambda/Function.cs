@@ -25,23 +25,39 @@ internal sealed class Function(string name, IHandler handler, TextWriter log)
 {
     private static readonly Dictionary<string, HandlerFactory> s_handlers = new()
     {
-        ["ingest"] = (jobs, environment, settings) => new IngestHandler(jobs, new ObjectFinder(environment.Store, jobs, settings.TrustsEvents)),
+        ["ingest"] = (jobs, environment, settings) =>
+            new IngestHandler(jobs, new ObjectFinder(environment.Store, jobs, settings.TrustsEvents)),
         ["schedule"] = (jobs, _, _) => new ScheduleHandler(jobs),
         ["stream"] = (jobs, _, _) => new StreamHandler(jobs),
         ["backfill"] = (jobs, _, _) => new BackfillHandler(jobs),
         ["compact"] = (jobs, environment, _) => new CompactHandler(jobs, environment),
     };
 
-    private delegate IHandler HandlerFactory(IReadOnlyList<HostedJob> jobs, JobEnvironment environment, FunctionSettings settings);
+    private delegate IHandler HandlerFactory(
+        IReadOnlyList<HostedJob> jobs,
+        JobEnvironment environment,
+        FunctionSettings settings
+    );
 
     public static IEnumerable<string> HandlerNames => s_handlers.Keys;
 
-    public static async Task<Function> StartAsync(FunctionSettings settings, JobEnvironment environment, TextWriter log, CancellationToken cancel)
+    public static async Task<Function> StartAsync(
+        FunctionSettings settings,
+        JobEnvironment environment,
+        TextWriter log,
+        CancellationToken cancel
+    )
     {
         if (!s_handlers.TryGetValue(settings.Handler, out HandlerFactory? create))
-            throw new InvalidJobException($"unknown handler '{Printable.Excerpt(settings.Handler)}': expected {string.Join(" or ", HandlerNames)}.{Suggestion.For(settings.Handler, HandlerNames)}");
+            throw new InvalidJobException(
+                $"unknown handler '{Printable.Excerpt(settings.Handler)}': expected {string.Join(" or ", HandlerNames)}.{Suggestion.For(settings.Handler, HandlerNames)}"
+            );
         IReadOnlyList<Job> jobs = await JobFile.LoadAsync(environment, JobsPath(settings), cancel);
-        return new(settings.Name ?? settings.Handler, create([.. jobs.Select(job => new HostedJob(job, environment))], environment, settings), log);
+        return new(
+            settings.Name ?? settings.Handler,
+            create([.. jobs.Select(job => new HostedJob(job, environment))], environment, settings),
+            log
+        );
     }
 
     public async Task<JsonObject> InvokeAsync(Invocation invocation, CancellationToken cancel)
@@ -51,10 +67,15 @@ internal sealed class Function(string name, IHandler handler, TextWriter log)
         // Stopping just short of the deadline leaves time to abort uploads, to log, and to tell SQS which messages are done.
         using CancellationTokenSource stopping = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         if (invocation.Deadline - DateTimeOffset.UtcNow is TimeSpan left)
-            stopping.CancelAfter(TimeSpan.FromSeconds(Math.Max(0, left.TotalSeconds - Math.Min(3, left.TotalSeconds / 10))));
+            stopping.CancelAfter(
+                TimeSpan.FromSeconds(Math.Max(0, left.TotalSeconds - Math.Min(3, left.TotalSeconds / 10)))
+            );
         try
         {
-            return await handler.HandleAsync(ParseEvent(invocation.Event), new(report, invocation.Deadline, stopping.Token));
+            return await handler.HandleAsync(
+                ParseEvent(invocation.Event),
+                new(report, invocation.Deadline, stopping.Token)
+            );
         }
         catch (Exception fault) when (!report.HasErrors)
         {

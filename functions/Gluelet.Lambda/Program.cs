@@ -12,7 +12,9 @@ internal static class Program
     {
         if (Setting("AWS_LAMBDA_RUNTIME_API") is not string address)
         {
-            Console.Error.WriteLine("bootstrap runs inside AWS Lambda: AWS_LAMBDA_RUNTIME_API is not set. To run a handler here, use `gluelet invoke`.");
+            Console.Error.WriteLine(
+                "bootstrap runs inside AWS Lambda: AWS_LAMBDA_RUNTIME_API is not set. To run a handler here, use `gluelet invoke`."
+            );
             return 2;
         }
 
@@ -23,13 +25,31 @@ internal static class Program
 
     private static Task<Function> StartAsync()
     {
-        MemoryBudget budget = long.TryParse(Setting("AWS_LAMBDA_FUNCTION_MEMORY_SIZE"), out long megabytes) ? MemoryBudget.FromMegabytes(megabytes) : MemoryBudget.Default;
+        MemoryBudget budget = long.TryParse(Setting("AWS_LAMBDA_FUNCTION_MEMORY_SIZE"), out long megabytes)
+            ? MemoryBudget.FromMegabytes(megabytes)
+            : MemoryBudget.Default;
         budget.LimitHeap();
         TemporaryFolder.RemoveLeftovers();
         string package = StorePath.AsFolder(Setting("LAMBDA_TASK_ROOT") ?? AppContext.BaseDirectory);
-        FunctionSettings settings = new(Setting("_HANDLER") ?? "", Setting(FunctionSettings.JobsVariable) ?? "jobs", package) { Name = Setting("AWS_LAMBDA_FUNCTION_NAME") };
-        return Function.StartAsync(settings, AwsEnvironment.Create(budget) with { UsualCatalog = Catalogs.CatalogKind.Glue }, Console.Out, CancellationToken.None);
+        FunctionSettings settings = new(
+            Setting("_HANDLER") ?? "",
+            Setting(FunctionSettings.JobsVariable) ?? "jobs",
+            package
+        )
+        {
+            Name = Setting("AWS_LAMBDA_FUNCTION_NAME"),
+        };
+        return Function.StartAsync(
+            settings,
+            AwsEnvironment.Create(budget) with
+            {
+                UsualCatalog = Catalogs.CatalogKind.Glue,
+            },
+            Console.Out,
+            CancellationToken.None
+        );
     }
 
-    private static string? Setting(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+    private static string? Setting(string name) =>
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 }

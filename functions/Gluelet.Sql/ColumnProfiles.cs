@@ -17,9 +17,19 @@ internal static class ColumnProfiles
         IEnumerable<ColumnProfile> Profile(DataType type, string path, string value)
         {
             if (type is StructType row)
-                return row.Fields.SelectMany(field => Profile(field.Type, $"{path}{(path.Length == 0 ? "" : ".")}{TypeSpelling.Quote(field.Name)}", $"{value}.{SqlText.Name(field.Name)}"));
-            string range = type.IsNested ? "NULL::VARCHAR, NULL::VARCHAR" : $"min({value})::VARCHAR, max({value})::VARCHAR";
-            using QueryRows found = session.Query($"SELECT (count(*) - count({value}))::VARCHAR, count(DISTINCT {value})::VARCHAR, {range} FROM ({query}) AS \"rows\"");
+                return row.Fields.SelectMany(field =>
+                    Profile(
+                        field.Type,
+                        $"{path}{(path.Length == 0 ? "" : ".")}{TypeSpelling.Quote(field.Name)}",
+                        $"{value}.{SqlText.Name(field.Name)}"
+                    )
+                );
+            string range = type.IsNested
+                ? "NULL::VARCHAR, NULL::VARCHAR"
+                : $"min({value})::VARCHAR, max({value})::VARCHAR";
+            using QueryRows found = session.Query(
+                $"SELECT (count(*) - count({value}))::VARCHAR, count(DISTINCT {value})::VARCHAR, {range} FROM ({query}) AS \"rows\""
+            );
             string?[] cells = found.Texts()[0];
             return [new(path, type, long.Parse(cells[0]!), long.Parse(cells[1]!), cells[2], cells[3])];
         }

@@ -10,7 +10,8 @@ namespace Gluelet.Sql;
 /// <summary>Costs nothing until it is used.</summary>
 internal sealed class DuckDbEngine : ISqlEngine, ISqlSteps
 {
-    public IStep OpenStep(SqlTransform transform, IRowSink next, TransformContext context) => new SqlStep(transform, next, context);
+    public IStep OpenStep(SqlTransform transform, IRowSink next, TransformContext context) =>
+        new SqlStep(transform, next, context);
 
     public ReadResult ReadParquet(ParquetSource options, ReadRequest request, IRowSink sink)
     {

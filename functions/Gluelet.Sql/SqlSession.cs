@@ -26,7 +26,10 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
     {
         while (true)
         {
-            (ReadResult read, string? query) = Stage(source.Format, new(environment.Store, objects, environment.Budget, cancel) { FailsFast = source.FailsFast });
+            (ReadResult read, string? query) = Stage(
+                source.Format,
+                new(environment.Store, objects, environment.Budget, cancel) { FailsFast = source.FailsFast }
+            );
             if (query is not null)
                 return query;
             if (!source.IgnoresCorruptFiles)

@@ -23,7 +23,11 @@ internal sealed class StagedRows : IRowSink, IDisposable
     public StagedRows(ScratchFolder scratch, MemoryBudget budget, CancellationToken cancel)
     {
         string folder = scratch.NewPath() + "/";
-        Target target = new(folder, [], new ParquetFormat(new(CompressionCodec.SNAPPY, UsesDictionaries: true, GroupBytes, PageBytes: 1 << 20)));
+        Target target = new(
+            folder,
+            [],
+            new ParquetFormat(new(CompressionCodec.SNAPPY, UsesDictionaries: true, GroupBytes, PageBytes: 1 << 20))
+        );
         _writer = new(target, new LocalStore(), folder, budget, cancel);
     }
 
@@ -50,7 +54,9 @@ internal sealed class StagedRows : IRowSink, IDisposable
     public string Complete()
     {
         Files = [.. Task.Run(_writer.CompleteAsync).GetAwaiter().GetResult().Select(file => file.Path)];
-        return Files.Count > 0 ? $"FROM read_parquet({SqlText.List(Files)}, hive_partitioning = false)" : SqlText.NoRows(Schema);
+        return Files.Count > 0
+            ? $"FROM read_parquet({SqlText.List(Files)}, hive_partitioning = false)"
+            : SqlText.NoRows(Schema);
     }
 
     public void Dispose()

@@ -3,9 +3,8 @@ namespace Gluelet;
 /// <summary>The job file, an option or a call is wrong: running it again cannot help.</summary>
 public sealed class InvalidJobException : GlueletException
 {
-    internal InvalidJobException(string message, Exception? cause = null) : base(message, cause)
-    {
-    }
+    internal InvalidJobException(string message, Exception? cause = null)
+        : base(message, cause) { }
 
     /// <summary>For an unknown option, the names that its object takes.</summary>
     internal IReadOnlyCollection<string> KnownOptions { get; init; } = [];

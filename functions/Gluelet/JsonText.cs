@@ -19,7 +19,8 @@ internal static class JsonText
     };
 
     /// <exception cref="JsonException">The text is not a JSON object.</exception>
-    public static JsonObject ParseObject(string text) => Parse(text) as JsonObject ?? throw new JsonException("expected a JSON object");
+    public static JsonObject ParseObject(string text) =>
+        Parse(text) as JsonObject ?? throw new JsonException("expected a JSON object");
 
     /// <summary>Editors on Windows save a byte-order mark, and PowerShell saves UTF-16.</summary>
     public static JsonObject ParseObject(byte[] bytes)
@@ -47,16 +48,28 @@ internal static class JsonText
     public static byte[] ToBytes(this JsonNode node, bool indented = false)
     {
         MemoryStream bytes = new();
-        using (Utf8JsonWriter writer = new(bytes, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, Indented = indented, MaxDepth = MaxDepth }))
+        using (
+            Utf8JsonWriter writer = new(
+                bytes,
+                new()
+                {
+                    Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+                    Indented = indented,
+                    MaxDepth = MaxDepth,
+                }
+            )
+        )
             node.WriteTo(writer);
         return bytes.ToArray();
     }
 
-    public static string ToText(this JsonNode node, bool indented = false) => Encoding.UTF8.GetString(node.ToBytes(indented));
+    public static string ToText(this JsonNode node, bool indented = false) =>
+        Encoding.UTF8.GetString(node.ToBytes(indented));
 
     public static JsonArray ToJsonArray(this IEnumerable<JsonNode?> items) => new([.. items]);
 
-    public static JsonArray ToJsonArray(this IEnumerable<string> items) => new([.. items.Select(item => (JsonNode)item)]);
+    public static JsonArray ToJsonArray(this IEnumerable<string> items) =>
+        new([.. items.Select(item => (JsonNode)item)]);
 
     /// <summary>The node at a path of member names, or null where the document has another shape.</summary>
     public static JsonNode? At(this JsonNode? node, params ReadOnlySpan<string> path)
@@ -75,5 +88,6 @@ internal static class JsonText
     public static IEnumerable<JsonNode> ItemsAt(this JsonNode? node, params ReadOnlySpan<string> path) =>
         node.At(path) is JsonArray items ? items.OfType<JsonNode>() : [];
 
-    public static string[] TextsAt(this JsonNode? node, params ReadOnlySpan<string> path) => [.. node.ItemsAt(path).Select(item => item.ToString())];
+    public static string[] TextsAt(this JsonNode? node, params ReadOnlySpan<string> path) =>
+        [.. node.ItemsAt(path).Select(item => item.ToString())];
 }

@@ -8,7 +8,8 @@ internal static class Conversions
 {
     private const int Rounds = 3;
 
-    private static readonly string s_ours = Workloads.Folder + "gluelet", s_theirs = Workloads.Folder + "duckdb";
+    private static readonly string s_ours = Workloads.Folder + "gluelet",
+        s_theirs = Workloads.Folder + "duckdb";
 
     public static async Task CompareAsync()
     {
@@ -16,7 +17,8 @@ internal static class Conversions
         foreach (var name in new[] { "flat", "nested", "wide", "flat.gz", "flat.bz2" })
         {
             var source = Workloads.PathOf(name);
-            double ours = double.MaxValue, theirs = double.MaxValue;
+            double ours = double.MaxValue,
+                theirs = double.MaxValue;
             for (var round = 0; round < Rounds; round++)
             {
                 ours = Math.Min(ours, (await ConvertAsync(source, "--partition-keys", "day")).Seconds);
@@ -25,13 +27,16 @@ internal static class Conversions
 
             if (Digest(s_ours) != Digest(s_theirs))
                 throw new InvalidOperationException($"{name}: the rows differ from DuckDB's");
-            Console.WriteLine($"| {name} | {ours:0.00} s | {theirs:0.00} s | {theirs / ours:0.0}x | {(double)Size(s_ours) / Size(s_theirs):0.00} |");
+            Console.WriteLine(
+                $"| {name} | {ours:0.00} s | {theirs:0.00} s | {theirs / ours:0.0}x | {(double)Size(s_ours) / Size(s_theirs):0.00} |"
+            );
         }
     }
 
     public static async Task UnderBudgetAsync()
     {
-        string flat = Workloads.PathOf("flat"), nested = Workloads.PathOf("nested");
+        string flat = Workloads.PathOf("flat"),
+            nested = Workloads.PathOf("nested");
         var tenfold = Workloads.Cached("tenfold.json", output => Workloads.Write("flat", 10 * Workloads.Bytes, output));
         var document = Workloads.Cached("document.json", output =>
         {
@@ -42,13 +47,20 @@ internal static class Conversions
             writer.Write("{\"day\":\"2026-05-01\"}]}");
         });
         Console.WriteLine("| With `--memory 512` | Time | Peak memory |\n|---|---|---|");
-        foreach (var (name, source, flags) in new[]
+        foreach (
+            var (name, source, flags) in new[]
+            {
+                ("256 MB, flat", flat, "day"),
+                ("2.56 GB, flat", tenfold, "day"),
+                ("One document of 1 GB", document, "day --json-path $.Records[*]"),
+                ("256 MB into 4,000 partitions", flat, "day,depot"),
+            }
+        )
         {
-            ("256 MB, flat", flat, "day"), ("2.56 GB, flat", tenfold, "day"),
-            ("One document of 1 GB", document, "day --json-path $.Records[*]"), ("256 MB into 4,000 partitions", flat, "day,depot"),
-        })
-        {
-            var (seconds, peak) = await ConvertAsync(source, ["--memory", "512", "--partition-keys", .. flags.Split(' ')]);
+            var (seconds, peak) = await ConvertAsync(
+                source,
+                ["--memory", "512", "--partition-keys", .. flags.Split(' ')]
+            );
             Console.WriteLine($"| {name} | {seconds:0.0} s | {peak >> 20} MB |");
         }
     }
@@ -64,7 +76,9 @@ internal static class Conversions
         while (flags.Contains("--memory") && await Task.WhenAny(exit, Task.Delay(10)) != exit)
             peak = Math.Max(peak, PeakOf(process));
         await exit;
-        return process.ExitCode == 0 ? (clock.Elapsed.TotalSeconds, peak) : throw new InvalidOperationException(await process.StandardError.ReadToEndAsync());
+        return process.ExitCode == 0
+            ? (clock.Elapsed.TotalSeconds, peak)
+            : throw new InvalidOperationException(await process.StandardError.ReadToEndAsync());
     }
 
     private static long PeakOf(Process process)
@@ -95,7 +109,8 @@ internal static class Conversions
         }
 
         using var command = connection.CreateCommand();
-        command.CommandText = $"COPY (FROM read_json('{source}', map_inference_threshold = -1, field_appearance_threshold = 0)) TO '{s_theirs}' (FORMAT parquet, PARTITION_BY (day))";
+        command.CommandText =
+            $"COPY (FROM read_json('{source}', map_inference_threshold = -1, field_appearance_threshold = 0)) TO '{s_theirs}' (FORMAT parquet, PARTITION_BY (day))";
         command.ExecuteNonQuery();
         return clock.Elapsed.TotalSeconds;
     }

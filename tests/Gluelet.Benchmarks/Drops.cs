@@ -63,7 +63,9 @@ internal sealed class Drops(Emulators emulators) : CloudTest(emulators)
         }
 
         Console.WriteLine($"| A warm 100 kB object | {Median(drops.Select(drop => drop.Total)):0} ms |");
-        Console.WriteLine($"| The same without the emulator's time | {Median(drops.Select(drop => drop.Total - drop.Waiting)):0} ms |");
+        Console.WriteLine(
+            $"| The same without the emulator's time | {Median(drops.Select(drop => drop.Total - drop.Waiting)):0} ms |"
+        );
         Console.WriteLine($"| Its S3 and Glue requests | {Median(drops.Select(drop => drop.Requests))} |");
 
         void Track(int change)

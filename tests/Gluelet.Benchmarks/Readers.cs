@@ -25,13 +25,24 @@ internal static class Readers
             double Seconds(VectorWidth? vectors)
             {
                 var clock = Stopwatch.StartNew();
-                var result = new JsonFormat(new() { Vectors = vectors }).Read(new(store, [source], MemoryBudget.FromMegabytes(MemoryBudget.MinMegabytes), default), new Nowhere());
-                return result.Counts.Rows > 0 ? clock.Elapsed.TotalSeconds : throw new InvalidOperationException($"{name} gave no rows");
+                var result = new JsonFormat(new() { Vectors = vectors }).Read(
+                    new(store, [source], MemoryBudget.FromMegabytes(MemoryBudget.MinMegabytes), default),
+                    new Nowhere()
+                );
+                return result.Counts.Rows > 0
+                    ? clock.Elapsed.TotalSeconds
+                    : throw new InvalidOperationException($"{name} gave no rows");
             }
 
-            var rounds = Enumerable.Range(0, Rounds).Select(_ => (Vector: Seconds(width), Standard: Seconds(null))).ToList();
-            double vector = rounds.Min(round => round.Vector), standard = rounds.Min(round => round.Standard);
-            Console.WriteLine($"| {name} | {source.Size / vector / 1e6:0} MB/s | {source.Size / standard / 1e6:0} MB/s | {standard / vector:0.0}x |");
+            var rounds = Enumerable
+                .Range(0, Rounds)
+                .Select(_ => (Vector: Seconds(width), Standard: Seconds(null)))
+                .ToList();
+            double vector = rounds.Min(round => round.Vector),
+                standard = rounds.Min(round => round.Standard);
+            Console.WriteLine(
+                $"| {name} | {source.Size / vector / 1e6:0} MB/s | {source.Size / standard / 1e6:0} MB/s | {standard / vector:0.0}x |"
+            );
         }
     }
 
@@ -43,12 +54,8 @@ internal static class Readers
 
         public bool TrySetSchema(StructType schema) => true;
 
-        public void Append(EncodedRows rows)
-        {
-        }
+        public void Append(EncodedRows rows) { }
 
-        public void Reset()
-        {
-        }
+        public void Reset() { }
     }
 }

@@ -8,8 +8,10 @@ internal static class Workloads
 {
     public const long Bytes = 256_000_000;
 
-    private static readonly string[] s_plain = "depot van locker label scan door parcel route driver delay signed return weight customs hub sorted".Split(' ');
-    private static readonly string[] s_foreign = "배송 완료 택배 기사님 荷物 配達 不在票 посылка курьер доставка δέμα größe 📦 🚚".Split(' ');
+    private static readonly string[] s_plain =
+        "depot van locker label scan door parcel route driver delay signed return weight customs hub sorted".Split(' ');
+    private static readonly string[] s_foreign =
+        "배송 완료 택배 기사님 荷物 配達 不在票 посылка курьер доставка δέμα größe 📦 🚚".Split(' ');
     private static readonly string[] s_mixed = [.. s_plain, .. s_foreign[..4]];
 
     public static string Folder { get; } = Directory.CreateDirectory(Programs.Root + "artifacts/bench").FullName + "/";
@@ -19,7 +21,9 @@ internal static class Workloads
     {
         var (shape, codec) = (Path.GetFileNameWithoutExtension(name), Path.GetExtension(name));
         var plain = Cached($"{shape}.json", output => Write(shape, Bytes, output));
-        return codec == "" ? plain : Cached($"{shape}.json{codec}", output => Pipe(codec == ".gz" ? "gzip" : "lbzip2", ["-c", plain], output));
+        return codec == ""
+            ? plain
+            : Cached($"{shape}.json{codec}", output => Pipe(codec == ".gz" ? "gzip" : "lbzip2", ["-c", plain], output));
     }
 
     public static string Cached(string name, Action<Stream> write)
@@ -46,14 +50,23 @@ internal static class Workloads
         Random dice = new(seed);
         for (long id = 0, written = 0; written < bytes; id++)
         {
-            var members = shape switch { "flat" => Flat(dice, s_mixed), "multibyte" => Flat(dice, s_foreign), "nested" => Nested(dice), _ => Wide(dice) };
-            var line = Encoding.UTF8.GetBytes($"{{'id':{id},'day':'2026-05-0{dice.Next(days) + 1}',{members}}}\n".Replace('\'', '"'));
+            var members = shape switch
+            {
+                "flat" => Flat(dice, s_mixed),
+                "multibyte" => Flat(dice, s_foreign),
+                "nested" => Nested(dice),
+                _ => Wide(dice),
+            };
+            var line = Encoding.UTF8.GetBytes(
+                $"{{'id':{id},'day':'2026-05-0{dice.Next(days) + 1}',{members}}}\n".Replace('\'', '"')
+            );
             output.Write(line);
             written += line.Length;
         }
     }
 
-    private static string Words(Random dice, string[] words, int most) => string.Join(' ', dice.GetItems(words, dice.Next(most) + 1));
+    private static string Words(Random dice, string[] words, int most) =>
+        string.Join(' ', dice.GetItems(words, dice.Next(most) + 1));
 
     private static string Flat(Random dice, string[] words) =>
         $"'tracking':'{dice.GetHexString(28)}','event':'{Words(dice, words, 1)}','depot':{dice.Next(500)},'customer':{dice.Next(3_000_000)},"
@@ -71,7 +84,12 @@ internal static class Workloads
     {
         var sensors = Enumerable.Range(0, 150).ToArray();
         dice.Shuffle(sensors);
-        return string.Join(',', sensors[..25].Select(sensor =>
-            $"'sensor_{sensor}':{(sensor % 3) switch { 0 => $"{dice.Next(100_000)}", 1 => $"{dice.NextDouble() * 100:0.0000}", _ => $"'{Words(dice, s_mixed, 1)}'" }}"));
+        return string.Join(
+            ',',
+            sensors[..25]
+                .Select(sensor =>
+                    $"'sensor_{sensor}':{(sensor % 3) switch { 0 => $"{dice.Next(100_000)}", 1 => $"{dice.NextDouble() * 100:0.0000}", _ => $"'{Words(dice, s_mixed, 1)}'" }}"
+                )
+        );
     }
 }

@@ -19,7 +19,11 @@ public sealed class CliTests(Emulators emulators) : CloudTest(emulators)
     [InlineData("AWS_REGION", "found no AWS region")]
     public async Task A_missing_setting_is_named_with_the_path(string variable, string cause)
     {
-        var outcome = await RunAsync(Settings.Where(setting => setting.Key != variable).ToDictionary(), "run", "job.json");
+        var outcome = await RunAsync(
+            Settings.Where(setting => setting.Key != variable).ToDictionary(),
+            "run",
+            "job.json"
+        );
         Assert.Equal(1, outcome.ExitCode);
         Assert.Matches($"^error: (s3://|Glue table ).*: {cause}.*{variable}.*\n$", outcome.Errors);
     }
@@ -56,10 +60,28 @@ public sealed class CliTests(Emulators emulators) : CloudTest(emulators)
         var job = Job();
         job["source"]["connection_options"]["paths"] = new JsonArray($"s3://{Raw}/orders/../../outside.json");
         Folder.Write("outward.json", job.ToBytes());
-        Folder.Write("event.json", Events.Sqs(new Drop(Raw, "orders/../../outside.json", "0", 1, null).Notification()).ToBytes());
+        Folder.Write(
+            "event.json",
+            Events.Sqs(new Drop(Raw, "orders/../../outside.json", "0", 1, null).Notification()).ToBytes()
+        );
 
-        var outcome = await RunAsync(Settings, "invoke", "ingest", "--event", "event.json", "--jobs", "outward.json", "--bucket", $"{Raw}=raw", "--bucket", $"{Lake}=lake");
-        Assert.Equal((1, """{"batchItemFailures":[{"itemIdentifier":"m0"}]}"""), (outcome.ExitCode, outcome.Output.Trim()));
+        var outcome = await RunAsync(
+            Settings,
+            "invoke",
+            "ingest",
+            "--event",
+            "event.json",
+            "--jobs",
+            "outward.json",
+            "--bucket",
+            $"{Raw}=raw",
+            "--bucket",
+            $"{Lake}=lake"
+        );
+        Assert.Equal(
+            (1, """{"batchItemFailures":[{"itemIdentifier":"m0"}]}"""),
+            (outcome.ExitCode, outcome.Output.Trim())
+        );
         Assert.Contains("a folder cannot hold this key", outcome.Errors);
     }
 

@@ -39,14 +39,21 @@ public sealed class GlueCatalogTests(Emulators emulators) : CloudTest(emulators)
         await Catalog.UpdatePartitionsAsync(Name, Partitions(100, 140, "new"), default);
         await Catalog.DeletePartitionsAsync(Name, [.. Enumerable.Range(-5, 65).Select(i => new[] { $"{i}" })], default);
 
-        var found = await Catalog.ListPartitionsAsync(Name, default).Select(partition => $"{partition["Values"][0]} {partition.TextAt("Parameters", "age")}").ToListAsync();
+        var found = await Catalog
+            .ListPartitionsAsync(Name, default)
+            .Select(partition => $"{partition["Values"][0]} {partition.TextAt("Parameters", "age")}")
+            .ToListAsync();
         Assert.Equal(Enumerable.Range(60, 170).Select(i => $"{i} {(i < 100 ? "old" : "new")}").Order(), found.Order());
     }
 
     [Fact]
     public async Task An_item_that_fails_inside_a_batch_is_sent_again_or_named()
     {
-        static Reply Failed(string code) => Reply.Of(200, $$$"""{"Errors":[{"PartitionValues":["1"],"ErrorDetail":{"ErrorCode":"{{{code}}}","ErrorMessage":"No"}}]}""");
+        static Reply Failed(string code) =>
+            Reply.Of(
+                200,
+                $$$"""{"Errors":[{"PartitionValues":["1"],"ErrorDetail":{"ErrorCode":"{{{code}}}","ErrorMessage":"No"}}]}"""
+            );
         await Catalog.TryCreateTableAsync(Name, Table(), default);
 
         Aws.Refuse(_ => true, Failed("InternalServiceException"), times: 1);
@@ -54,7 +61,9 @@ public sealed class GlueCatalogTests(Emulators emulators) : CloudTest(emulators)
         Assert.Equal(["1"], Aws.Requests.Last().Json.ItemsAt("PartitionInputList").Single().TextsAt("Values"));
 
         Aws.Refuse(_ => true, Failed("ResourceNumberLimitExceededException"));
-        var refused = await Assert.ThrowsAsync<GlueletException>(() => Catalog.CreatePartitionsAsync(Name, Partitions(0, 3), default));
+        var refused = await Assert.ThrowsAsync<GlueletException>(() =>
+            Catalog.CreatePartitionsAsync(Name, Partitions(0, 3), default)
+        );
         Assert.Contains("ResourceNumberLimitExceededException: partition 1", refused.Message);
     }
 
@@ -62,7 +71,17 @@ public sealed class GlueCatalogTests(Emulators emulators) : CloudTest(emulators)
     public async Task Throttling_server_faults_and_lost_replies_are_retried()
     {
         await Catalog.TryCreateTableAsync(Name, Table("kept"), default);
-        foreach (var fault in new[] { Reply.GlueError("ThrottlingException"), Reply.Of(502, "<html>Bad gateway</html>"), Reply.Of(200, "{}") with { CutAfter = 1 } })
+        foreach (
+            var fault in new[]
+            {
+                Reply.GlueError("ThrottlingException"),
+                Reply.Of(502, "<html>Bad gateway</html>"),
+                Reply.Of(200, "{}") with
+                {
+                    CutAfter = 1,
+                },
+            }
+        )
         {
             Aws.Refuse(_ => true, fault, times: 2);
             Assert.Equal("kept", (await Catalog.GetTableAsync(Name, default)).TextAt("Description"));
@@ -79,10 +98,21 @@ public sealed class GlueCatalogTests(Emulators emulators) : CloudTest(emulators)
         Assert.Single(Aws.Requests);
     }
 
-    private static JsonObject Table(string description = "") => JsonText.ParseObject($$$"""
-        {"Name":"orders","Description":"{{{description}}}","PartitionKeys":[{"Name":"day","Type":"string"}],"StorageDescriptor":{"Columns":[{"Name":"id","Type":"bigint"}]}}
-        """);
+    private static JsonObject Table(string description = "") =>
+        JsonText.ParseObject(
+            $$$"""
+            {"Name":"orders","Description":"{{{description}}}","PartitionKeys":[{"Name":"day","Type":"string"}],"StorageDescriptor":{"Columns":[{"Name":"id","Type":"bigint"}]}}
+            """
+        );
 
     private static JsonObject[] Partitions(int first, int count, string age = "") =>
-        [.. Enumerable.Range(first, count).Select(i => JsonText.ParseObject($$$"""{"Values":["{{{i}}}"],"StorageDescriptor":{},"Parameters":{"age":"{{{age}}}"}}"""))];
+        [
+            .. Enumerable
+                .Range(first, count)
+                .Select(i =>
+                    JsonText.ParseObject(
+                        $$$"""{"Values":["{{{i}}}"],"StorageDescriptor":{},"Parameters":{"age":"{{{age}}}"}}"""
+                    )
+                ),
+        ];
 }

@@ -12,7 +12,10 @@ public sealed class PackageTests
         ZipFile.CreateFromDirectory(package, zipped);
         using ZipArchive archive = new(zipped);
 
-        Assert.Superset(new HashSet<string> { "bootstrap", "jobs/orders.json" }, archive.Entries.Select(entry => entry.FullName).ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "bootstrap", "jobs/orders.json" },
+            archive.Entries.Select(entry => entry.FullName).ToHashSet()
+        );
         Assert.Contains(archive.Entries, entry => entry.Name.StartsWith("libduckdb.", StringComparison.Ordinal));
         Assert.InRange(zipped.Length, 1, 50_000_000);
         Assert.InRange(archive.Entries.Sum(entry => entry.Length), 1, 250_000_000);
@@ -26,10 +29,25 @@ public sealed class PackageTests
         copy.Write("Makefile", File.ReadAllText(Programs.Root + "Makefile"));
         copy.Write("global.json", "");
         var source = copy.Write("functions/Program.cs", "");
-        async Task<string> PlanAsync(string function, string runtime = null) => (await Programs.RunAsync(
-            "make", ["--dry-run", $"build-{function}"], new Dictionary<string, string> { ["ARTIFACTS_DIR"] = "out", ["RUNTIME"] = runtime, ["MAKEFLAGS"] = null }, copy.Path)).Output;
+        async Task<string> PlanAsync(string function, string runtime = null) =>
+            (
+                await Programs.RunAsync(
+                    "make",
+                    ["--dry-run", $"build-{function}"],
+                    new Dictionary<string, string>
+                    {
+                        ["ARTIFACTS_DIR"] = "out",
+                        ["RUNTIME"] = runtime,
+                        ["MAKEFLAGS"] = null,
+                    },
+                    copy.Path
+                )
+            ).Output;
 
-        Assert.Matches("dotnet publish .*--runtime linux-x64 (.*\n)+touch artifacts/native/lambda/linux-x64.built", await PlanAsync("IngestFunction"));
+        Assert.Matches(
+            "dotnet publish .*--runtime linux-x64 (.*\n)+touch artifacts/native/lambda/linux-x64.built",
+            await PlanAsync("IngestFunction")
+        );
         var built = copy.Write("artifacts/native/lambda/linux-x64.built", "");
         var second = await PlanAsync("ScheduleFunction");
         Assert.DoesNotContain("dotnet", second);

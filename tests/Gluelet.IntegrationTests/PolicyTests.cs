@@ -16,7 +16,13 @@ public sealed class PolicyTests(Emulators emulators) : CloudTest(emulators)
     public async Task The_role_allows_every_request_and_grants_nothing_else_without_a_reason()
     {
         // The stack creates the database, so the functions need not.
-        await Aws.CallGlueAsync("CreateDatabase", new JsonObject { ["DatabaseInput"] = new JsonObject { ["Name"] = Database, ["LocationUri"] = $"s3://{Lake}/db" } });
+        await Aws.CallGlueAsync(
+            "CreateDatabase",
+            new JsonObject
+            {
+                ["DatabaseInput"] = new JsonObject { ["Name"] = Database, ["LocationUri"] = $"s3://{Lake}/db" },
+            }
+        );
         await KeepVersionsAsync();
         await AppendGrowAndCompactAsync(Job());
         await ReadATableIntoAManagedOneAsync();
@@ -25,25 +31,51 @@ public sealed class PolicyTests(Emulators emulators) : CloudTest(emulators)
         await OverwriteAsync(AsDelta(JobOn("replaced")));
         await AbortAndFinishAnUploadAsync();
         var streamed = Job("streamed");
-        streamed["source"] = new JsonObject { ["connection_type"] = "kinesis", ["connection_options"] = new JsonObject { ["streamARN"] = StreamTests.Arn } };
+        streamed["source"] = new JsonObject
+        {
+            ["connection_type"] = "kinesis",
+            ["connection_options"] = new JsonObject { ["streamARN"] = StreamTests.Arn },
+        };
         await Start("stream", streamed).DeliverAsync(StreamTests.Batch(0, 4));
 
         foreach (var existingBucket in new[] { "", "my-bucket" })
         {
-            var resources = await Template.ExpandAsync("--deployed", $"ExistingRawBucket={existingBucket}", $"StreamArn={StreamTests.Arn}");
+            var resources = await Template.ExpandAsync(
+                "--deployed",
+                $"ExistingRawBucket={existingBucket}",
+                $"StreamArn={StreamTests.Arn}"
+            );
             var functions = Template.OfType(resources, "AWS::Lambda::Function").ToList();
-            Assert.Equal(["backfill", "compact", "ingest", "schedule", "stream"], functions.Select(function => function.TextAt("Handler")).Order());
+            Assert.Equal(
+                ["backfill", "compact", "ingest", "schedule", "stream"],
+                functions.Select(function => function.TextAt("Handler")).Order()
+            );
             Assert.All(functions, function => Assert.Equal("FunctionRole.Arn", function.TextAt("Role")));
 
             var names = functions[0].At("Environment", "Variables");
-            var needs = Aws.Requests.SelectMany(Need.Of).Distinct().Select(need => need with
-            {
-                Resource = need.Resource.Replace(Raw, names.TextAt("RAW_BUCKET")).Replace(Lake, names.TextAt("LAKE_BUCKET")).Replace(Database, names.TextAt("GLUE_DATABASE")),
-            }).ToList();
-            var grants = Template.Grants(resources, "FunctionRole").Where(grant => grant.Action.Split(':')[0] is "s3" or "glue").ToList();
+            var needs = Aws
+                .Requests.SelectMany(Need.Of)
+                .Distinct()
+                .Select(need =>
+                    need with
+                    {
+                        Resource = need
+                            .Resource.Replace(Raw, names.TextAt("RAW_BUCKET"))
+                            .Replace(Lake, names.TextAt("LAKE_BUCKET"))
+                            .Replace(Database, names.TextAt("GLUE_DATABASE")),
+                    }
+                )
+                .ToList();
+            var grants = Template
+                .Grants(resources, "FunctionRole")
+                .Where(grant => grant.Action.Split(':')[0] is "s3" or "glue")
+                .ToList();
 
             Assert.All(needs, need => Assert.Contains(grants, grant => grant.Allows(need)));
-            Assert.Equal(s_reasonsForUnusedGrants.Keys.Order(), grants.Where(grant => !needs.Any(grant.Allows)).Select(grant => $"{grant.Sid} {grant.Action}").Order());
+            Assert.Equal(
+                s_reasonsForUnusedGrants.Keys.Order(),
+                grants.Where(grant => !needs.Any(grant.Allows)).Select(grant => $"{grant.Sid} {grant.Action}").Order()
+            );
         }
     }
 
@@ -56,26 +88,51 @@ public sealed class PolicyTests(Emulators emulators) : CloudTest(emulators)
     private async Task AppendGrowAndCompactAsync(JsonNode job)
     {
         var ingest = Start("ingest", job);
-        await ingest.DeliverAsync((await DropAsync($"{job["name"]}/a", Content.Lines("""{"id":0,"day":"a","s":{"x":1}}"""))).Notification());
-        await ingest.DeliverAsync(Events.Sqs((await DropAsync($"{job["name"]}/b+c", Content.Lines("""{"id":1,"day":"a","s":{"y":1},"late":1}"""))).EventBridge(encoded: false)));
+        await ingest.DeliverAsync(
+            (await DropAsync($"{job["name"]}/a", Content.Lines("""{"id":0,"day":"a","s":{"x":1}}"""))).Notification()
+        );
+        await ingest.DeliverAsync(
+            Events.Sqs(
+                (
+                    await DropAsync($"{job["name"]}/b+c", Content.Lines("""{"id":1,"day":"a","s":{"y":1},"late":1}"""))
+                ).EventBridge(encoded: false)
+            )
+        );
         var listed = await DropAsync($"{job["name"]}/c", Content.Orders(2));
-        await Start("backfill", job).DeliverAsync(new JsonObject
-        {
-            ["BatchInput"] = new JsonObject { ["bucket"] = Raw },
-            ["Items"] = new JsonArray(new JsonObject { ["Key"] = listed.Key, ["Etag"] = listed.ETag, ["Size"] = listed.Size }),
-        });
+        await Start("backfill", job)
+            .DeliverAsync(
+                new JsonObject
+                {
+                    ["BatchInput"] = new JsonObject { ["bucket"] = Raw },
+                    ["Items"] = new JsonArray(
+                        new JsonObject
+                        {
+                            ["Key"] = listed.Key,
+                            ["Etag"] = listed.ETag,
+                            ["Size"] = listed.Size,
+                        }
+                    ),
+                }
+            );
         await DropAsync($"{job["name"]}/d", Content.Orders(6));
         await Start("schedule", job).DeliverAsync(Events.Scheduled);
 
         var before = Aws.Requests.Count;
         await Start("compact", job).DeliverAsync(Events.Scheduled);
-        Assert.Contains(Aws.Requests.Skip(before), request => request.Method == "PUT" && request.Target.Contains(".parquet"));
+        Assert.Contains(Aws.Requests.Skip(before), request =>
+            request.Method == "PUT" && request.Target.Contains(".parquet")
+        );
     }
 
     private async Task ReadATableIntoAManagedOneAsync()
     {
         var copy = Job("copy");
-        copy["source"] = new JsonObject { ["database"] = Database, ["table_name"] = "orders", ["catalog"] = "glue" };
+        copy["source"] = new JsonObject
+        {
+            ["database"] = Database,
+            ["table_name"] = "orders",
+            ["catalog"] = "glue",
+        };
         copy["transforms"] = JsonNode.Parse("""[{"type": "sql", "query": "SELECT id, day FROM input"}]""");
         copy["target"]["connection_options"].AsObject().Remove("path");
         await Start("schedule", copy).DeliverAsync(Events.Scheduled);
@@ -94,7 +151,10 @@ public sealed class PolicyTests(Emulators emulators) : CloudTest(emulators)
 
     private async Task AbortAndFinishAnUploadAsync()
     {
-        var noise = Content.Noise(12 << 20).Chunk(3 << 10).Select((bytes, id) => $$"""{"id":{{id}},"day":"a","noise":"{{Convert.ToBase64String(bytes)}}"}""");
+        var noise = Content
+            .Noise(12 << 20)
+            .Chunk(3 << 10)
+            .Select((bytes, id) => $$"""{"id":{{id}},"day":"a","noise":"{{Convert.ToBase64String(bytes)}}"}""");
         var drop = (await DropAsync("large/a", Content.Lines(noise))).Notification();
         var ingest = Start("ingest", JobOn("large"));
         Aws.Refuse(request => request.Target.Contains("partNumber=2"), Reply.S3Error(400, "InvalidArgument"), times: 1);

@@ -8,37 +8,81 @@ public sealed class RecipeTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
-    public async Task Firehose_output_is_partitioned_by_its_key() => Assert.Equal(
-        ["""{"sensor":"door","open":true,"arrival_date":"2026-03-01"}""", """{"sensor":"door","open":false,"arrival_date":"2026-03-01"}""", """{"sensor":"gate","open":null,"arrival_date":"2026-03-01"}"""],
-        DuckDb.Rows($"SELECT sensor, open, arrival_date FROM {await RunAsync("firehose", "firehose")}"));
+    public async Task Firehose_output_is_partitioned_by_its_key() =>
+        Assert.Equal(
+            [
+                """{"sensor":"door","open":true,"arrival_date":"2026-03-01"}""",
+                """{"sensor":"door","open":false,"arrival_date":"2026-03-01"}""",
+                """{"sensor":"gate","open":null,"arrival_date":"2026-03-01"}""",
+            ],
+            DuckDb.Rows($"SELECT sensor, open, arrival_date FROM {await RunAsync("firehose", "firehose")}")
+        );
 
     [Fact]
-    public async Task CloudTrail_keeps_each_call_s_parameters_as_text() => Assert.Equal(
-        ["""{"eventname":"CreateBucket","bucket":"reports","type":"AssumedRole","event_date":"2026-03-01"}""", """{"eventname":"GetTables","bucket":null,"type":"AWSService","event_date":"2026-03-02"}"""],
-        DuckDb.Rows($"SELECT eventname, requestparameters->>'bucketName' AS bucket, useridentity.type, event_date FROM {await RunAsync("cloudtrail", "cloudtrail")} ORDER BY eventtime"));
+    public async Task CloudTrail_keeps_each_call_s_parameters_as_text() =>
+        Assert.Equal(
+            [
+                """{"eventname":"CreateBucket","bucket":"reports","type":"AssumedRole","event_date":"2026-03-01"}""",
+                """{"eventname":"GetTables","bucket":null,"type":"AWSService","event_date":"2026-03-02"}""",
+            ],
+            DuckDb.Rows(
+                $"SELECT eventname, requestparameters->>'bucketName' AS bucket, useridentity.type, event_date FROM {await RunAsync("cloudtrail", "cloudtrail")} ORDER BY eventtime"
+            )
+        );
 
     [Fact]
-    public async Task An_API_dump_gives_a_row_for_each_variant() => Assert.Equal(
-        ["1 Hotpot A K-1 30.00 [white, red]", "1 Hotpot A K-2 42.50 []", "2"],
-        DuckDb.Texts($"SELECT concat_ws(' ', id, maker_name, labels['energy'], variant_sku, variant_price, variant_colours::VARCHAR) FROM {await RunAsync("api-dump", "variants")}"));
+    public async Task An_API_dump_gives_a_row_for_each_variant() =>
+        Assert.Equal(
+            ["1 Hotpot A K-1 30.00 [white, red]", "1 Hotpot A K-2 42.50 []", "2"],
+            DuckDb.Texts(
+                $"SELECT concat_ws(' ', id, maker_name, labels['energy'], variant_sku, variant_price, variant_colours::VARCHAR) FROM {await RunAsync("api-dump", "variants")}"
+            )
+        );
 
     [Fact]
     public async Task Each_fits_the_JSON_Schema_and_a_misspelt_one_does_not()
     {
-        const string Check = "import json, jsonschema, sys; [jsonschema.validate(json.load(open(job)), json.load(open('docs/job.schema.json'))) for job in sys.argv[1:]]";
-        var misspelt = _folder.Write("job.json", File.ReadAllText(Programs.Root + "infra/jobs/cloudtrail.json").Replace("jsonPath", "jsonPth"));
-        var outcome = await Programs.RunAsync(Programs.Python, ["-c", Check, .. Directory.GetFiles(Programs.Root + "infra/jobs")]);
+        const string Check =
+            "import json, jsonschema, sys; [jsonschema.validate(json.load(open(job)), json.load(open('docs/job.schema.json'))) for job in sys.argv[1:]]";
+        var misspelt = _folder.Write(
+            "job.json",
+            File.ReadAllText(Programs.Root + "infra/jobs/cloudtrail.json").Replace("jsonPath", "jsonPth")
+        );
+        var outcome = await Programs.RunAsync(
+            Programs.Python,
+            ["-c", Check, .. Directory.GetFiles(Programs.Root + "infra/jobs")]
+        );
         Assert.True(outcome.ExitCode == 0, outcome.Errors);
-        Assert.Contains("'jsonPth' was unexpected", (await Programs.RunAsync(Programs.Python, ["-c", Check, misspelt])).Errors);
+        Assert.Contains(
+            "'jsonPth' was unexpected",
+            (await Programs.RunAsync(Programs.Python, ["-c", Check, misspelt])).Errors
+        );
     }
 
     private async Task<string> RunAsync(string job, string table)
     {
         var outcome = await Programs.RunAsync(
             Programs.Cli,
-            ["invoke", "schedule", "--event", Programs.Root + "events/schedule.json", "--jobs", $"{Programs.Root}infra/jobs/{job}.json", "--bucket", $"raw={Programs.Root}events/data", "--bucket", "lake=lake"],
-            new Dictionary<string, string> { ["RAW_BUCKET"] = "raw", ["LAKE_BUCKET"] = "lake", ["GLUE_DATABASE"] = "gluelet" },
-            _folder.Path);
+            [
+                "invoke",
+                "schedule",
+                "--event",
+                Programs.Root + "events/schedule.json",
+                "--jobs",
+                $"{Programs.Root}infra/jobs/{job}.json",
+                "--bucket",
+                $"raw={Programs.Root}events/data",
+                "--bucket",
+                "lake=lake",
+            ],
+            new Dictionary<string, string>
+            {
+                ["RAW_BUCKET"] = "raw",
+                ["LAKE_BUCKET"] = "lake",
+                ["GLUE_DATABASE"] = "gluelet",
+            },
+            _folder.Path
+        );
         Assert.True(outcome.ExitCode == 0, outcome.Errors);
         Assert.Empty(JsonNode.Parse(outcome.Output).ItemsAt("warnings"));
         return DuckDb.Scan($"{_folder.Path}lake/{table}");

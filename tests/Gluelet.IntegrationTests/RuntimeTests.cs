@@ -22,7 +22,15 @@ public sealed class RuntimeTests(Emulators emulators) : CloudTest(emulators)
     public async Task An_unknown_event_names_the_accepted_shapes_and_the_function_goes_on()
     {
         var ingest = Start("ingest");
-        string[] events = ["{}", "null", "[1", """{"Records":[7]}""", """{"Records":[{"s3":{}}]}""", """{"source":"aws.s3","detail-type":"AWS API Call via CloudTrail"}"""];
+        string[] events =
+        [
+            "{}",
+            "null",
+            "[1",
+            """{"Records":[7]}""",
+            """{"Records":[{"s3":{}}]}""",
+            """{"source":"aws.s3","detail-type":"AWS API Call via CloudTrail"}""",
+        ];
         foreach (var (i, received) in events.Index())
         {
             var answer = await ingest.InvokeAsync(received);
@@ -39,7 +47,13 @@ public sealed class RuntimeTests(Emulators emulators) : CloudTest(emulators)
     public async Task An_invocation_logs_one_line_of_metrics_and_passes_its_trace_id_on()
     {
         var ingest = Start("ingest");
-        var drop = await DropAsync("orders/a", [.. Content.Orders(0, 20), .. Content.Lines($$"""{"id": oops, "padding": "{{new string('x', 200)}}", "card": "secret"}""")]);
+        var drop = await DropAsync(
+            "orders/a",
+            [
+                .. Content.Orders(0, 20),
+                .. Content.Lines($$"""{"id": oops, "padding": "{{new string('x', 200)}}", "card": "secret"}"""),
+            ]
+        );
         await ingest.DeliverAsync(drop.Notification());
         await ingest.DeliverAsync(Events.Test);
 
@@ -52,7 +66,9 @@ public sealed class RuntimeTests(Emulators emulators) : CloudTest(emulators)
         Assert.Equal("test-function", line.TextAt((string)directive["Dimensions"][0][0]));
         Assert.DoesNotContain("secret", line.ToJsonString());
         Assert.Equal("request-2", (await ingest.NextLogLineAsync()).TextAt("requestId"));
-        Assert.All(Aws.Requests.Where(request => request.GlueCall is null), request => Assert.Equal(Sandbox.TraceId, request.Header("X-Amzn-Trace-Id")));
+        Assert.All(Aws.Requests.Where(request => request.GlueCall is null), request =>
+            Assert.Equal(Sandbox.TraceId, request.Header("X-Amzn-Trace-Id"))
+        );
     }
 
     [Fact]
@@ -61,7 +77,8 @@ public sealed class RuntimeTests(Emulators emulators) : CloudTest(emulators)
         var ingest = Start("ingest");
         var received = Events.Sqs((await DropAsync("orders/a", Content.Orders(0))).Notification());
         TaskCompletionSource<Reply> stalled = new();
-        Aws.Intercept = (request, pass) => request.Target.Contains(Raw) && !stalled.Task.IsCompleted ? stalled.Task : pass();
+        Aws.Intercept = (request, pass) =>
+            request.Target.Contains(Raw) && !stalled.Task.IsCompleted ? stalled.Task : pass();
         Assert.Equal(["m0"], (await ingest.InvokeAsync(received, seconds: 1)).FailedMessages);
 
         stalled.SetResult(Reply.S3Error(500, "InternalError"));
@@ -83,7 +100,14 @@ public sealed class RuntimeTests(Emulators emulators) : CloudTest(emulators)
     [Fact]
     public async Task The_session_token_of_the_role_reaches_S3_and_Glue()
     {
-        var ingest = StartWith(new(Settings) { ["_HANDLER"] = "ingest", ["GLUELET_JOBS"] = Folder.Write("job.json", Job().ToBytes()), ["AWS_SESSION_TOKEN"] = "token" });
+        var ingest = StartWith(
+            new(Settings)
+            {
+                ["_HANDLER"] = "ingest",
+                ["GLUELET_JOBS"] = Folder.Write("job.json", Job().ToBytes()),
+                ["AWS_SESSION_TOKEN"] = "token",
+            }
+        );
         await ingest.DeliverAsync((await DropAsync("orders/a", Content.Orders(0))).Notification());
         Assert.Contains(Aws.Requests, request => request.GlueCall is not null);
         Assert.All(Aws.Requests, request => Assert.Equal("token", request.Header("X-Amz-Security-Token")));
@@ -93,14 +117,16 @@ public sealed class RuntimeTests(Emulators emulators) : CloudTest(emulators)
     public async Task Jobs_may_live_on_S3_and_each_service_may_have_its_own_endpoint()
     {
         await DropAsync("jobs/orders.json", Job().ToBytes());
-        var ingest = StartWith(new(Settings)
-        {
-            ["_HANDLER"] = "ingest",
-            ["GLUELET_JOBS"] = $"s3://{Raw}/jobs",
-            ["AWS_ENDPOINT_URL"] = "",
-            ["AWS_ENDPOINT_URL_S3"] = Aws.Url,
-            ["AWS_ENDPOINT_URL_GLUE"] = Aws.Url,
-        });
+        var ingest = StartWith(
+            new(Settings)
+            {
+                ["_HANDLER"] = "ingest",
+                ["GLUELET_JOBS"] = $"s3://{Raw}/jobs",
+                ["AWS_ENDPOINT_URL"] = "",
+                ["AWS_ENDPOINT_URL_S3"] = Aws.Url,
+                ["AWS_ENDPOINT_URL_GLUE"] = Aws.Url,
+            }
+        );
         await ingest.DeliverAsync((await DropAsync("orders/a", Content.Orders(0))).Notification());
         await AssertIdsAsync(4);
     }

@@ -67,7 +67,8 @@ public sealed class S3StoreTests(Emulators emulators) : CloudTest(emulators)
     [InlineData("tab\tand\rreturn")]
     public async Task A_key_is_taken_literally(string key)
     {
-        string folder = $"s3://{Lake}/x y+/", path = folder + key;
+        string folder = $"s3://{Lake}/x y+/",
+            path = folder + key;
         await Store.TryWriteAsync(path, [1, 2], null, default);
         Assert.True(await Store.TryPublishAsync(path, path + "2", default));
 
@@ -87,7 +88,10 @@ public sealed class S3StoreTests(Emulators emulators) : CloudTest(emulators)
         foreach (var key in keys.Concat(["in/", "in/deep/", "in/deep/a", "inside"]))
             await DropAsync(key, []);
 
-        Assert.Equal(keys.Select(key => $"s3://{Raw}/{key}"), await Store.ListAsync($"s3://{Raw}/in/", recurse: false, default).Select(item => item.Path).ToListAsync());
+        Assert.Equal(
+            keys.Select(key => $"s3://{Raw}/{key}"),
+            await Store.ListAsync($"s3://{Raw}/in/", recurse: false, default).Select(item => item.Path).ToListAsync()
+        );
         Assert.Equal(2, Aws.Requests.Count);
         Assert.Equal(keys.Length + 1, await Store.ListAsync($"s3://{Raw}/in/", recurse: true, default).CountAsync());
     }
@@ -105,12 +109,19 @@ public sealed class S3StoreTests(Emulators emulators) : CloudTest(emulators)
     [Fact]
     public async Task A_key_that_fails_inside_a_delete_is_retried_or_named()
     {
-        static Reply Failed(string code) => Reply.Of(200, $"<DeleteResult><Error><Key>b</Key><Code>{code}</Code><Message>No</Message></Error></DeleteResult>");
+        static Reply Failed(string code) =>
+            Reply.Of(
+                200,
+                $"<DeleteResult><Error><Key>b</Key><Code>{code}</Code><Message>No</Message></Error></DeleteResult>"
+            );
         string[] paths = [$"s3://{Raw}/a", $"s3://{Raw}/b"];
         await DropAsync("b", []);
 
         Aws.Refuse(_ => true, Failed("AccessDenied"), times: 1);
-        Assert.StartsWith($"{paths[1]}: cannot be deleted", (await Assert.ThrowsAsync<GlueletException>(() => Store.DeleteAsync(paths, default))).Message);
+        Assert.StartsWith(
+            $"{paths[1]}: cannot be deleted",
+            (await Assert.ThrowsAsync<GlueletException>(() => Store.DeleteAsync(paths, default))).Message
+        );
         Aws.Refuse(_ => true, Failed("InternalError"), times: 1);
         await Store.DeleteAsync(paths, default);
         Assert.Empty(await KeysAsync(Raw));
@@ -135,6 +146,9 @@ public sealed class S3StoreTests(Emulators emulators) : CloudTest(emulators)
         using Socket closed = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
         closed.Bind(new IPEndPoint(IPAddress.Loopback, 0));
         S3Store store = new(new(Account with { Endpoint = $"http://{closed.LocalEndPoint}" }));
-        Assert.StartsWith($"{State}: no answer from http://{closed.LocalEndPoint}", (await Assert.ThrowsAsync<GlueletException>(() => store.ReadAsync(State, default))).Message);
+        Assert.StartsWith(
+            $"{State}: no answer from http://{closed.LocalEndPoint}",
+            (await Assert.ThrowsAsync<GlueletException>(() => store.ReadAsync(State, default))).Message
+        );
     }
 }

@@ -64,13 +64,20 @@ public sealed class S3TransferTests(Emulators emulators) : CloudTest(emulators)
         var content = Content.Noise(500_000);
         Aws.CutReply(_ => true, afterBytes: 100_000, times: 2);
         AssertSame(content, await DownloadAsync(await DropAsync("file", content)));
-        Assert.Equal([null, "bytes=100000-499999", "bytes=200000-499999"], Aws.Requests.Select(request => request.Header("Range")));
+        Assert.Equal(
+            [null, "bytes=100000-499999", "bytes=200000-499999"],
+            Aws.Requests.Select(request => request.Header("Range"))
+        );
     }
 
     [Fact]
     public async Task An_object_that_is_replaced_while_it_is_read_is_never_mixed()
     {
-        await using var stream = await Store.OpenAsync(Stored(await DropAsync("file", Content.Noise(3 * Megabyte))), Megabyte, default);
+        await using var stream = await Store.OpenAsync(
+            Stored(await DropAsync("file", Content.Noise(3 * Megabyte))),
+            Megabyte,
+            default
+        );
         stream.ReadExactly(new byte[Megabyte]);
         Assert.Single(Aws.Requests);
         await DropAsync("file", new byte[3 * Megabyte]);
@@ -117,7 +124,8 @@ public sealed class S3TransferTests(Emulators emulators) : CloudTest(emulators)
 
     private static void AssertSame(byte[] expected, byte[] found) => Assert.Equal(expected.AsSpan(), found.AsSpan());
 
-    private static StoredObject Stored(Drop drop) => new($"s3://{drop.Bucket}/{drop.Key}", drop.ETag, drop.Size, default) { VersionId = drop.VersionId };
+    private static StoredObject Stored(Drop drop) =>
+        new($"s3://{drop.Bucket}/{drop.Key}", drop.ETag, drop.Size, default) { VersionId = drop.VersionId };
 
     private async Task<byte[]> DownloadAsync(Drop drop)
     {

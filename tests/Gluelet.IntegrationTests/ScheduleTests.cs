@@ -5,8 +5,10 @@ public sealed class ScheduleTests(Emulators emulators) : CloudTest(emulators)
     [Fact]
     public async Task A_schedule_reads_what_the_events_missed()
     {
-        Sandbox ingest = Start("ingest"), schedule = Start("schedule");
-        Drop seen = await DropAsync("orders/a", Content.Orders(0)), late = await DropAsync("orders/b c+d", Content.Orders(4));
+        Sandbox ingest = Start("ingest"),
+            schedule = Start("schedule");
+        Drop seen = await DropAsync("orders/a", Content.Orders(0)),
+            late = await DropAsync("orders/b c+d", Content.Orders(4));
         await ingest.DeliverAsync(seen.Notification());
 
         Assert.Equal(1, (await schedule.DeliverAsync(Events.Scheduled)).NumberAt("objects"));
@@ -18,10 +20,18 @@ public sealed class ScheduleTests(Emulators emulators) : CloudTest(emulators)
     [Fact]
     public async Task A_job_that_names_only_tables_finds_them_in_Glue()
     {
-        await Aws.CallGlueAsync("CreateDatabase", new JsonObject { ["DatabaseInput"] = new JsonObject { ["Name"] = Database, ["LocationUri"] = $"s3://{Lake}/warehouse/" } });
+        await Aws.CallGlueAsync(
+            "CreateDatabase",
+            new JsonObject
+            {
+                ["DatabaseInput"] = new JsonObject { ["Name"] = Database, ["LocationUri"] = $"s3://{Lake}/warehouse/" },
+            }
+        );
         await DropAsync("orders/a", Content.Orders(0));
         await Start("schedule").DeliverAsync(Events.Scheduled);
-        var copy = JsonNode.Parse($$$"""{"name":"copy","source":{"database":"{{{Database}}}","table_name":"orders"},"target":{"database":"{{{Database}}}","table_name":"copy"}}""");
+        var copy = JsonNode.Parse(
+            $$$"""{"name":"copy","source":{"database":"{{{Database}}}","table_name":"orders"},"target":{"database":"{{{Database}}}","table_name":"copy"}}"""
+        );
 
         await Start("schedule", copy).DeliverAsync(Events.Scheduled);
 

@@ -6,9 +6,18 @@ public sealed class SqlTests(Emulators emulators) : CloudTest(emulators)
     public async Task A_sql_step_runs_in_the_function_and_leaves_no_temporary_file()
     {
         var job = Job();
-        job["transforms"] = JsonNode.Parse("""[{"type": "sql", "query": "SELECT DISTINCT id // 2 AS id, strftime(to_timestamp(0), '%Y-%m-%d') AS day FROM input"}]""");
+        job["transforms"] = JsonNode.Parse(
+            """[{"type": "sql", "query": "SELECT DISTINCT id // 2 AS id, strftime(to_timestamp(0), '%Y-%m-%d') AS day FROM input"}]"""
+        );
         var temporary = Directory.CreateDirectory(Folder.Path + "tmp").FullName;
-        var ingest = StartWith(new(Settings) { ["_HANDLER"] = "ingest", ["GLUELET_JOBS"] = Folder.Write("orders.json", job.ToJsonString()), ["TMPDIR"] = temporary });
+        var ingest = StartWith(
+            new(Settings)
+            {
+                ["_HANDLER"] = "ingest",
+                ["GLUELET_JOBS"] = Folder.Write("orders.json", job.ToJsonString()),
+                ["TMPDIR"] = temporary,
+            }
+        );
 
         await ingest.DeliverAsync((await DropAsync("orders/a", Content.Orders(0))).Notification());
         await ingest.DeliverAsync((await DropAsync("orders/b", Content.Orders(4))).Notification());
@@ -24,7 +33,12 @@ public sealed class SqlTests(Emulators emulators) : CloudTest(emulators)
         await Start("ingest").DeliverAsync((await DropAsync("orders/a", Content.Orders(0))).Notification());
         var before = Aws.Requests.Count;
 
-        var run = await Programs.RunAsync(Programs.Cli, ["sql", $"SELECT count(id) AS n FROM {Database}.orders WHERE day = '2026-03-02'", "--json"], Settings, Folder.Path);
+        var run = await Programs.RunAsync(
+            Programs.Cli,
+            ["sql", $"SELECT count(id) AS n FROM {Database}.orders WHERE day = '2026-03-02'", "--json"],
+            Settings,
+            Folder.Path
+        );
 
         Assert.Equal(new(0, "{\"n\":2}\n", ""), run);
         var requests = Aws.Requests.Skip(before).Select(request => request.Target).ToList();
@@ -39,7 +53,12 @@ public sealed class SqlTests(Emulators emulators) : CloudTest(emulators)
         var job = Job();
         job["source"]["format"] = "parquet";
 
-        await Start("ingest", job).DeliverAsync((await DropAsync("orders/it's [a]*.parquet", await File.ReadAllBytesAsync(Folder.Path + "a.parquet"))).Notification());
+        await Start("ingest", job)
+            .DeliverAsync(
+                (
+                    await DropAsync("orders/it's [a]*.parquet", await File.ReadAllBytesAsync(Folder.Path + "a.parquet"))
+                ).Notification()
+            );
 
         await AssertIdsAsync(5);
     }

@@ -8,7 +8,11 @@ public sealed class TemplateTests
     [Fact]
     public async Task Cfn_lint_finds_nothing()
     {
-        var outcome = await Programs.RunAsync(Programs.Python, ["-c", "from cfnlint.runner import main; main()", "--region", "us-east-1", "--template", "template.yaml"], Settings);
+        var outcome = await Programs.RunAsync(
+            Programs.Python,
+            ["-c", "from cfnlint.runner import main; main()", "--region", "us-east-1", "--template", "template.yaml"],
+            Settings
+        );
         Assert.Equal((0, ""), (outcome.ExitCode, outcome.Output.Trim()));
     }
 
@@ -16,8 +20,13 @@ public sealed class TemplateTests
     public async Task A_new_bucket_notifies_the_function_itself()
     {
         var resources = await ExpandAsync();
-        var notification = resources["RawBucket"].ItemsAt("Properties", "NotificationConfiguration", "LambdaConfigurations").Single();
-        Assert.Equal(("s3:ObjectCreated:*", "IngestFunction"), (notification.TextAt("Event"), notification.TextsAt("Function", "Fn::GetAtt")[0]));
+        var notification = resources["RawBucket"]
+            .ItemsAt("Properties", "NotificationConfiguration", "LambdaConfigurations")
+            .Single();
+        Assert.Equal(
+            ("s3:ObjectCreated:*", "IngestFunction"),
+            (notification.TextAt("Event"), notification.TextsAt("Function", "Fn::GetAtt")[0])
+        );
         Assert.Empty(OfType(resources, "AWS::Lambda::EventSourceMapping"));
         AssertSound(resources);
     }
@@ -25,14 +34,25 @@ public sealed class TemplateTests
     [Fact]
     public async Task An_existing_bucket_goes_through_EventBridge_and_a_queue()
     {
-        var resources = await ExpandAsync("ExistingRawBucket=my-bucket", "AlarmEmail=ops@example.com", "RawBucketKeyArn=arn:aws:kms:us-east-1:123456789012:key/1");
-        JsonNode batches = OfType(resources, "AWS::Lambda::EventSourceMapping").Single(), ingest = resources.At("IngestFunction", "Properties");
+        var resources = await ExpandAsync(
+            "ExistingRawBucket=my-bucket",
+            "AlarmEmail=ops@example.com",
+            "RawBucketKeyArn=arn:aws:kms:us-east-1:123456789012:key/1"
+        );
+        JsonNode batches = OfType(resources, "AWS::Lambda::EventSourceMapping").Single(),
+            ingest = resources.At("IngestFunction", "Properties");
 
         Assert.Single(OfType(resources, "AWS::S3::Bucket"));
-        Assert.Equal(["my-bucket"], resources.TextsAt("DropRule", "Properties", "EventPattern", "detail", "bucket", "name"));
+        Assert.Equal(
+            ["my-bucket"],
+            resources.TextsAt("DropRule", "Properties", "EventPattern", "detail", "bucket", "name")
+        );
         Assert.Equal("my-bucket", ingest.TextAt("Environment", "Variables", "RAW_BUCKET"));
         Assert.Equal(["ReportBatchItemFailures"], batches.TextsAt("FunctionResponseTypes"));
-        Assert.True(resources.NumberAt("DropQueue", "Properties", "VisibilityTimeout") >= 6 * ingest.NumberAt("Timeout") + batches.NumberAt("MaximumBatchingWindowInSeconds"));
+        Assert.True(
+            resources.NumberAt("DropQueue", "Properties", "VisibilityTimeout")
+                >= 6 * ingest.NumberAt("Timeout") + batches.NumberAt("MaximumBatchingWindowInSeconds")
+        );
         AssertSound(resources);
     }
 
@@ -42,16 +62,39 @@ public sealed class TemplateTests
     public async Task A_stream_turns_its_function_on(string existingBucket)
     {
         const string Arn = "arn:aws:kinesis:us-east-1:123456789012:stream/orders";
-        var resources = await ExpandAsync($"StreamArn={Arn}", $"ExistingRawBucket={existingBucket}", "StreamKeyArn=arn:aws:kms:us-east-1:123456789012:key/2");
+        var resources = await ExpandAsync(
+            $"StreamArn={Arn}",
+            $"ExistingRawBucket={existingBucket}",
+            "StreamKeyArn=arn:aws:kms:us-east-1:123456789012:key/2"
+        );
         var batches = resources.At("StreamBatches", "Properties");
-        var statements = resources.ItemsAt("FunctionRole", "Properties", "Policies").Single().ItemsAt("PolicyDocument", "Statement");
+        var statements = resources
+            .ItemsAt("FunctionRole", "Properties", "Policies")
+            .Single()
+            .ItemsAt("PolicyDocument", "Statement");
 
         Assert.Equal("stream", resources.TextAt(batches.TextAt("FunctionName", "Ref"), "Properties", "Handler"));
-        Assert.Equal((Arn, 1, "TRIM_HORIZON"), (batches.TextAt("EventSourceArn"), batches.NumberAt("ParallelizationFactor"), batches.TextAt("StartingPosition")));
+        Assert.Equal(
+            (Arn, 1, "TRIM_HORIZON"),
+            (
+                batches.TextAt("EventSourceArn"),
+                batches.NumberAt("ParallelizationFactor"),
+                batches.TextAt("StartingPosition")
+            )
+        );
         Assert.Equal(["ReportBatchItemFailures"], batches.TextsAt("FunctionResponseTypes"));
-        Assert.Equal(["FailureQueue", "Arn"], batches.TextsAt("DestinationConfig", "OnFailure", "Destination", "Fn::GetAtt"));
-        Assert.Equal(Arn, statements.Single(statement => statement["Action"].ToJsonString().Contains("kinesis:")).TextAt("Resource"));
-        Assert.EndsWith("key/2", statements.Single(statement => statement.TextAt("Action") == "kms:Decrypt").TextAt("Resource"));
+        Assert.Equal(
+            ["FailureQueue", "Arn"],
+            batches.TextsAt("DestinationConfig", "OnFailure", "Destination", "Fn::GetAtt")
+        );
+        Assert.Equal(
+            Arn,
+            statements.Single(statement => statement["Action"].ToJsonString().Contains("kinesis:")).TextAt("Resource")
+        );
+        Assert.EndsWith(
+            "key/2",
+            statements.Single(statement => statement.TextAt("Action") == "kms:Decrypt").TextAt("Resource")
+        );
         AssertSound(resources, readsStream: true);
     }
 
@@ -59,15 +102,37 @@ public sealed class TemplateTests
     public async Task Keys_processor_and_storage_follow_their_parameters_and_any_stack_name_will_do()
     {
         const string Key = "arn:aws:kms:us-east-1:123456789012:key/3";
-        var resources = await ExpandAsync("--deployed", $"LakeBucketKeyArn={Key}", "Architecture=arm64", "TemporaryStorage=9000");
-        var encryption = resources.ItemsAt("LakeBucket", "Properties", "BucketEncryption", "ServerSideEncryptionConfiguration").Single();
+        var resources = await ExpandAsync(
+            "--deployed",
+            $"LakeBucketKeyArn={Key}",
+            "Architecture=arm64",
+            "TemporaryStorage=9000"
+        );
+        var encryption = resources
+            .ItemsAt("LakeBucket", "Properties", "BucketEncryption", "ServerSideEncryptionConfiguration")
+            .Single();
 
-        Assert.Equal((true, Key), ((bool)encryption["BucketKeyEnabled"], encryption.TextAt("ServerSideEncryptionByDefault", "KMSMasterKeyID")));
-        Assert.Equal(["kms:Decrypt", "kms:GenerateDataKey"], Grants(resources, "FunctionRole").Where(grant => grant.Covers(Key)).Select(grant => grant.Action));
+        Assert.Equal(
+            (true, Key),
+            ((bool)encryption["BucketKeyEnabled"], encryption.TextAt("ServerSideEncryptionByDefault", "KMSMasterKeyID"))
+        );
+        Assert.Equal(
+            ["kms:Decrypt", "kms:GenerateDataKey"],
+            Grants(resources, "FunctionRole").Where(grant => grant.Covers(Key)).Select(grant => grant.Action)
+        );
         Assert.All(OfType(resources, "AWS::Lambda::Function"), function =>
-            Assert.Equal(("arm64", "9000"), (function.TextsAt("Architectures").Single(), function.At("EphemeralStorage", "Size").ToString())));
-        Assert.All(OfType(resources, "AWS::S3::Bucket"), bucket => Assert.Matches("^[a-z0-9-]{3,63}$", bucket.TextAt("BucketName")));
-        Assert.Equal(resources.TextAt("RawBucket", "Properties", "BucketName"), resources.TextAt("IngestFunction", "Properties", "Environment", "Variables", "RAW_BUCKET"));
+            Assert.Equal(
+                ("arm64", "9000"),
+                (function.TextsAt("Architectures").Single(), function.At("EphemeralStorage", "Size").ToString())
+            )
+        );
+        Assert.All(OfType(resources, "AWS::S3::Bucket"), bucket =>
+            Assert.Matches("^[a-z0-9-]{3,63}$", bucket.TextAt("BucketName"))
+        );
+        Assert.Equal(
+            resources.TextAt("RawBucket", "Properties", "BucketName"),
+            resources.TextAt("IngestFunction", "Properties", "Environment", "Variables", "RAW_BUCKET")
+        );
         Assert.Null(resources.At("Backfill", "Properties", "StateMachineName"));
     }
 
@@ -79,8 +144,14 @@ public sealed class TemplateTests
         var definition = File.ReadAllText(Programs.Root + "infra/backfill.asl.json");
         var grants = Grants(resources, "BackfillRole");
 
-        Assert.Equal(values.Select(value => value.Key).Order(), Regex.Matches(definition, @"\$\{(\w+)}").Select(name => name.Groups[1].Value).Distinct().Order());
-        Assert.Equal(["s3:listObjectsV2", "lambda:invoke", "sqs:sendMessage"], Regex.Matches(definition, @"states:::([\w:]+)").Select(call => call.Groups[1].Value));
+        Assert.Equal(
+            values.Select(value => value.Key).Order(),
+            Regex.Matches(definition, @"\$\{(\w+)}").Select(name => name.Groups[1].Value).Distinct().Order()
+        );
+        Assert.Equal(
+            ["s3:listObjectsV2", "lambda:invoke", "sqs:sendMessage"],
+            Regex.Matches(definition, @"states:::([\w:]+)").Select(call => call.Groups[1].Value)
+        );
         Need[] needs =
         [
             new("s3:ListBucket", $"arn:aws:s3:::{values["RawBucket"]}"),
@@ -99,44 +170,89 @@ public sealed class TemplateTests
     public async Task The_dashboard_shows_every_function(string stream)
     {
         var resources = await ExpandAsync("--deployed", $"StreamArn={stream}");
-        var metrics = JsonNode.Parse(resources.TextAt("Dashboard", "Properties", "DashboardBody")).ItemsAt("widgets").SelectMany(widget => widget.ItemsAt("properties", "metrics")).ToList();
-        var searches = metrics.Where(metric => metric[0] is JsonObject).Select(metric => Regex.Match(metric[0].TextAt("expression"), """'{(.+)} MetricName="(\w+)" \((.+)\)',""").Groups).ToList();
-        var functions = resources.Where(resource => resource.Value.TextAt("Type") == "AWS::Lambda::Function").Select(function => $"\"{function.Key}\"").Order();
+        var metrics = JsonNode
+            .Parse(resources.TextAt("Dashboard", "Properties", "DashboardBody"))
+            .ItemsAt("widgets")
+            .SelectMany(widget => widget.ItemsAt("properties", "metrics"))
+            .ToList();
+        var searches = metrics
+            .Where(metric => metric[0] is JsonObject)
+            .Select(metric =>
+                Regex.Match(metric[0].TextAt("expression"), """'{(.+)} MetricName="(\w+)" \((.+)\)',""").Groups
+            )
+            .ToList();
+        var functions = resources
+            .Where(resource => resource.Value.TextAt("Type") == "AWS::Lambda::Function")
+            .Select(function => $"\"{function.Key}\"")
+            .Order();
 
-        Assert.Equal(["bytes", "corrupt", "duration", "objects", "rescued", "rows"], searches.Where(search => search[1].Value == "Gluelet,function").Select(search => search[2].Value).Order());
-        Assert.Equal(["Errors", "Throttles", "Duration"], searches.Where(search => search[1].Value == "AWS/Lambda,FunctionName").Select(search => search[2].Value));
+        Assert.Equal(
+            ["bytes", "corrupt", "duration", "objects", "rescued", "rows"],
+            searches.Where(search => search[1].Value == "Gluelet,function").Select(search => search[2].Value).Order()
+        );
+        Assert.Equal(
+            ["Errors", "Throttles", "Duration"],
+            searches.Where(search => search[1].Value == "AWS/Lambda,FunctionName").Select(search => search[2].Value)
+        );
         Assert.All(searches, search => Assert.Equal(functions, search[3].Value.Split(" OR ").Order()));
         Assert.Contains(metrics, metric => metric.ToJsonString().Contains("FailureQueue.QueueName"));
     }
 
     private static void AssertSound(JsonObject resources, bool readsStream = false)
     {
-        Assert.Equal(["backfill", "compact", "ingest", "schedule"], OfType(resources, "AWS::Lambda::Function").Select(function => function.TextAt("Handler")).Where(handler => !readsStream || handler != "stream").Order());
+        Assert.Equal(
+            ["backfill", "compact", "ingest", "schedule"],
+            OfType(resources, "AWS::Lambda::Function")
+                .Select(function => function.TextAt("Handler"))
+                .Where(handler => !readsStream || handler != "stream")
+                .Order()
+        );
         Assert.Equal(readsStream, resources.ToJsonString().Contains("kinesis:"));
-        Assert.Equal(3, OfType(resources, "AWS::Lambda::EventInvokeConfig").Count(config => config.At("DestinationConfig").ToJsonString().Contains("FailureQueue")));
-        Assert.All(OfType(resources, "AWS::Lambda::Permission"), permission => Assert.NotNull(permission["SourceAccount"] ?? permission["SourceArn"]));
+        Assert.Equal(
+            3,
+            OfType(resources, "AWS::Lambda::EventInvokeConfig")
+                .Count(config => config.At("DestinationConfig").ToJsonString().Contains("FailureQueue"))
+        );
+        Assert.All(OfType(resources, "AWS::Lambda::Permission"), permission =>
+            Assert.NotNull(permission["SourceAccount"] ?? permission["SourceArn"])
+        );
         Assert.All(OfType(resources, "AWS::SQS::Queue"), queue => Assert.True((bool)queue["SqsManagedSseEnabled"]));
         Assert.All(OfType(resources, "AWS::S3::Bucket"), bucket =>
         {
             Assert.NotNull(bucket["BucketEncryption"]);
             Assert.Equal(4, bucket["PublicAccessBlockConfiguration"].AsObject().Count(block => (bool)block.Value));
         });
-        Assert.All(OfType(resources, "AWS::IAM::Role").SelectMany(role => role.ItemsAt("Policies")).SelectMany(policy => policy.ItemsAt("PolicyDocument", "Statement")), statement =>
-        {
-            Assert.DoesNotContain("*", statement["Action"].ToJsonString());
-            Assert.DoesNotContain("\"*\"", statement["Resource"].ToJsonString());
-        });
+        Assert.All(
+            OfType(resources, "AWS::IAM::Role")
+                .SelectMany(role => role.ItemsAt("Policies"))
+                .SelectMany(policy => policy.ItemsAt("PolicyDocument", "Statement")),
+            statement =>
+            {
+                Assert.DoesNotContain("*", statement["Action"].ToJsonString());
+                Assert.DoesNotContain("\"*\"", statement["Resource"].ToJsonString());
+            }
+        );
 
         // Whatever needs only what exists can be created. A cycle, or a reference to a resource of the other mode, is left over.
-        var parameters = Regex.Matches(File.ReadAllText(Programs.Root + "template.yaml"), @"^  (\w+):\n    Type: (?:String|Number)", RegexOptions.Multiline);
+        var parameters = Regex.Matches(
+            File.ReadAllText(Programs.Root + "template.yaml"),
+            @"^  (\w+):\n    Type: (?:String|Number)",
+            RegexOptions.Multiline
+        );
         HashSet<string> existing = [.. parameters.Select(parameter => parameter.Groups[1].Value)];
         for (var round = 0; round < resources.Count; round++)
-            existing.UnionWith([.. resources.Where(resource => Needs(resource.Value).All(existing.Contains)).Select(resource => resource.Key)]);
+            existing.UnionWith([
+                .. resources
+                    .Where(resource => Needs(resource.Value).All(existing.Contains))
+                    .Select(resource => resource.Key),
+            ]);
         Assert.Empty(resources.Select(resource => resource.Key).Except(existing));
     }
 
     private static IEnumerable<string> Needs(JsonNode resource) =>
-        Regex.Matches(resource.ToJsonString(), """(?:"Ref":"|"Fn::GetAtt":\["|\$\{)(\w+)["}.]""").Select(match => match.Groups[1].Value)
+        Regex
+            .Matches(resource.ToJsonString(), """(?:"Ref":"|"Fn::GetAtt":\["|\$\{)(\w+)["}.]""")
+            .Select(match => match.Groups[1].Value)
             .Where(name => !resource.ToJsonString().Contains($"{{\"{name}\":"))
             .Concat(resource.TextsAt("DependsOn"));
 }

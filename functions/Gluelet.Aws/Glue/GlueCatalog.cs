@@ -13,7 +13,18 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
     private static readonly BatchCall s_delete = new("BatchDeletePartition", "PartitionsToDelete", 25, NotFound);
 
     public async Task<JsonObject?> GetTableAsync(TableName name, CancellationToken cancel) =>
-        (await client.CallAsync("GetTable", name, new() { ["DatabaseName"] = name.Database, ["Name"] = name.Table }, [NotFound], cancel)).Body["Table"]?.DeepClone().AsObject();
+        (
+            await client.CallAsync(
+                "GetTable",
+                name,
+                new() { ["DatabaseName"] = name.Database, ["Name"] = name.Table },
+                [NotFound],
+                cancel
+            )
+        )
+            .Body["Table"]
+            ?.DeepClone()
+            .AsObject();
 
     public async Task<bool> TryCreateTableAsync(TableName name, JsonObject input, CancellationToken cancel)
     {
@@ -21,44 +32,103 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
         GlueReply reply = await client.CallAsync("CreateTable", name, request, [AlreadyExists, NotFound], cancel);
         if (reply.Error?.Code == NotFound)
         {
-            await client.CallAsync("CreateDatabase", name, new() { ["DatabaseInput"] = new JsonObject { ["Name"] = name.Database } }, [AlreadyExists], cancel);
+            await client.CallAsync(
+                "CreateDatabase",
+                name,
+                new() { ["DatabaseInput"] = new JsonObject { ["Name"] = name.Database } },
+                [AlreadyExists],
+                cancel
+            );
             reply = await client.CallAsync("CreateTable", name, request, [AlreadyExists], cancel);
         }
 
         return reply.Error is null;
     }
 
-    public async Task<bool> TryUpdateTableAsync(TableName name, JsonObject input, string versionId, CancellationToken cancel)
+    public async Task<bool> TryUpdateTableAsync(
+        TableName name,
+        JsonObject input,
+        string versionId,
+        CancellationToken cancel
+    )
     {
         // Archived versions count against a quota, and a table that follows its data changes often.
-        JsonObject request = new() { ["DatabaseName"] = name.Database, ["TableInput"] = input.DeepClone(), ["VersionId"] = versionId, ["SkipArchive"] = true };
-        return (await client.CallAsync("UpdateTable", name, request, [ConcurrentModification, NotFound], cancel)).Error is null;
+        JsonObject request = new()
+        {
+            ["DatabaseName"] = name.Database,
+            ["TableInput"] = input.DeepClone(),
+            ["VersionId"] = versionId,
+            ["SkipArchive"] = true,
+        };
+        return (await client.CallAsync("UpdateTable", name, request, [ConcurrentModification, NotFound], cancel)).Error
+            is null;
     }
 
     public Task DeleteTableAsync(TableName name, CancellationToken cancel) =>
-        client.CallAsync("DeleteTable", name, new() { ["DatabaseName"] = name.Database, ["Name"] = name.Table }, [NotFound], cancel);
+        client.CallAsync(
+            "DeleteTable",
+            name,
+            new() { ["DatabaseName"] = name.Database, ["Name"] = name.Table },
+            [NotFound],
+            cancel
+        );
 
-    public IAsyncEnumerable<JsonObject> ListTablesAsync(string? database, CancellationToken cancel) => database is null
-        ? ListAsync("GetDatabases", "DatabaseList", new("*", "*"), [], cancel).SelectMany(found => ListTablesAsync(found.TextAt("Name") ?? "", cancel))
-        : ListAsync("GetTables", "TableList", new(database, "*"), new() { ["DatabaseName"] = database }, cancel);
+    public IAsyncEnumerable<JsonObject> ListTablesAsync(string? database, CancellationToken cancel) =>
+        database is null
+            ? ListAsync("GetDatabases", "DatabaseList", new("*", "*"), [], cancel)
+                .SelectMany(found => ListTablesAsync(found.TextAt("Name") ?? "", cancel))
+            : ListAsync("GetTables", "TableList", new(database, "*"), new() { ["DatabaseName"] = database }, cancel);
 
     public async Task<string?> GetDatabaseLocationAsync(string database, CancellationToken cancel) =>
-        (await client.CallAsync("GetDatabase", new(database, "*"), new() { ["Name"] = database }, [NotFound], cancel)).Body.TextAt("Database", "LocationUri");
+        (
+            await client.CallAsync("GetDatabase", new(database, "*"), new() { ["Name"] = database }, [NotFound], cancel)
+        ).Body.TextAt("Database", "LocationUri");
 
-    public IAsyncEnumerable<JsonObject> ListPartitionsAsync(TableName name, CancellationToken cancel) => ListAsync("GetPartitions", "Partitions", name, About(name), cancel);
+    public IAsyncEnumerable<JsonObject> ListPartitionsAsync(TableName name, CancellationToken cancel) =>
+        ListAsync("GetPartitions", "Partitions", name, About(name), cancel);
 
-    public Task<int> CreatePartitionsAsync(TableName name, IReadOnlyList<JsonObject> inputs, CancellationToken cancel) =>
-        CallInBatchesAsync(s_create, name, inputs, input => input.DeepClone(), cancel);
+    public Task<int> CreatePartitionsAsync(
+        TableName name,
+        IReadOnlyList<JsonObject> inputs,
+        CancellationToken cancel
+    ) => CallInBatchesAsync(s_create, name, inputs, input => input.DeepClone(), cancel);
 
     public Task UpdatePartitionsAsync(TableName name, IReadOnlyList<JsonObject> inputs, CancellationToken cancel) =>
-        CallInBatchesAsync(s_update, name, inputs, input => new JsonObject { ["PartitionValueList"] = input["Values"]!.DeepClone(), ["PartitionInput"] = input.DeepClone() }, cancel);
+        CallInBatchesAsync(
+            s_update,
+            name,
+            inputs,
+            input => new JsonObject
+            {
+                ["PartitionValueList"] = input["Values"]!.DeepClone(),
+                ["PartitionInput"] = input.DeepClone(),
+            },
+            cancel
+        );
 
-    public Task DeletePartitionsAsync(TableName name, IReadOnlyList<IReadOnlyList<string>> values, CancellationToken cancel) =>
-        CallInBatchesAsync(s_delete, name, [.. values.Select(one => new JsonObject { ["Values"] = one.ToJsonArray() })], partition => partition.DeepClone(), cancel);
+    public Task DeletePartitionsAsync(
+        TableName name,
+        IReadOnlyList<IReadOnlyList<string>> values,
+        CancellationToken cancel
+    ) =>
+        CallInBatchesAsync(
+            s_delete,
+            name,
+            [.. values.Select(one => new JsonObject { ["Values"] = one.ToJsonArray() })],
+            partition => partition.DeepClone(),
+            cancel
+        );
 
-    private static JsonObject About(TableName name) => new() { ["DatabaseName"] = name.Database, ["TableName"] = name.Table };
+    private static JsonObject About(TableName name) =>
+        new() { ["DatabaseName"] = name.Database, ["TableName"] = name.Table };
 
-    private async IAsyncEnumerable<JsonObject> ListAsync(string operation, string itemsField, TableName name, JsonObject request, [EnumeratorCancellation] CancellationToken cancel)
+    private async IAsyncEnumerable<JsonObject> ListAsync(
+        string operation,
+        string itemsField,
+        TableName name,
+        JsonObject request,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
         while (true)
         {
@@ -72,25 +142,49 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
     }
 
     /// <returns>The number of partitions that were changed.</returns>
-    private async Task<int> CallInBatchesAsync(BatchCall call, TableName name, IReadOnlyList<JsonObject> partitions, Func<JsonObject, JsonNode> toItem, CancellationToken cancel) =>
-        (await Concurrently.MapAsync([.. partitions.Chunk(call.MaxItems)], batch => CallSplittingAsync(call, name, batch, toItem, cancel))).Sum();
+    private async Task<int> CallInBatchesAsync(
+        BatchCall call,
+        TableName name,
+        IReadOnlyList<JsonObject> partitions,
+        Func<JsonObject, JsonNode> toItem,
+        CancellationToken cancel
+    ) =>
+        (
+            await Concurrently.MapAsync([.. partitions.Chunk(call.MaxItems)], batch =>
+                CallSplittingAsync(call, name, batch, toItem, cancel)
+            )
+        ).Sum();
 
     /// <summary>Each partition repeats the table's columns, and Glue also limits a request's size.</summary>
-    private async Task<int> CallSplittingAsync(BatchCall call, TableName name, JsonObject[] batch, Func<JsonObject, JsonNode> toItem, CancellationToken cancel)
+    private async Task<int> CallSplittingAsync(
+        BatchCall call,
+        TableName name,
+        JsonObject[] batch,
+        Func<JsonObject, JsonNode> toItem,
+        CancellationToken cancel
+    )
     {
         try
         {
             return await CallBatchAsync(call, name, batch, toItem, cancel);
         }
-        catch (GlueletException refused) when (batch.Length > 1 && refused.InnerException is GlueErrorException { IsTooLarge: true })
+        catch (GlueletException refused)
+            when (batch.Length > 1 && refused.InnerException is GlueErrorException { IsTooLarge: true })
         {
             int half = batch.Length / 2;
-            return await CallSplittingAsync(call, name, batch[..half], toItem, cancel) + await CallSplittingAsync(call, name, batch[half..], toItem, cancel);
+            return await CallSplittingAsync(call, name, batch[..half], toItem, cancel)
+                + await CallSplittingAsync(call, name, batch[half..], toItem, cancel);
         }
     }
 
     /// <summary>A batch succeeds as a whole and lists the items that failed. Those that may yet succeed are sent again.</summary>
-    private async Task<int> CallBatchAsync(BatchCall call, TableName name, JsonObject[] batch, Func<JsonObject, JsonNode> toItem, CancellationToken cancel)
+    private async Task<int> CallBatchAsync(
+        BatchCall call,
+        TableName name,
+        JsonObject[] batch,
+        Func<JsonObject, JsonNode> toItem,
+        CancellationToken cancel
+    )
     {
         int changed = batch.Length;
         for (int attempts = 1; ; attempts++)
@@ -98,15 +192,24 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
             JsonObject request = About(name);
             request[call.ItemsField] = batch.Select(toItem).ToJsonArray();
             List<JsonObject> again = [];
-            foreach (JsonNode failure in (await client.CallAsync(call.Operation, name, request, [], cancel)).Body.ItemsAt("Errors"))
+            foreach (
+                JsonNode failure in (await client.CallAsync(call.Operation, name, request, [], cancel)).Body.ItemsAt(
+                    "Errors"
+                )
+            )
             {
                 string[] values = [.. failure.TextsAt("PartitionValues"), .. failure.TextsAt("PartitionValueList")];
                 GlueErrorException error = new(
                     failure.TextAt("ErrorDetail", "ErrorCode") ?? "an error",
-                    $"partition {Printable.Excerpt(string.Join('/', values))}: {failure.TextAt("ErrorDetail", "ErrorMessage")}");
+                    $"partition {Printable.Excerpt(string.Join('/', values))}: {failure.TextAt("ErrorDetail", "ErrorMessage")}"
+                );
                 if (error.Code == call.HarmlessError)
                     changed--;
-                else if (error.IsPassing && attempts < Retries.MaxAttempts && Array.Find(batch, one => one.TextsAt("Values").SequenceEqual(values)) is JsonObject partition)
+                else if (
+                    error.IsPassing
+                    && attempts < Retries.MaxAttempts
+                    && Array.Find(batch, one => one.TextsAt("Values").SequenceEqual(values)) is JsonObject partition
+                )
                     again.Add(partition);
                 else
                     throw error.Explain(call.Operation, name);

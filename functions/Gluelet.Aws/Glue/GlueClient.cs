@@ -14,11 +14,20 @@ namespace Gluelet.Aws.Glue;
 internal sealed class GlueClient(AwsAccount? given = null)
 {
     /// <summary>Lives as long as the process. A failure to make it is not remembered, since credentials may yet appear.</summary>
-    private readonly Lazy<HttpClient> _http = new(() => Connect(given ?? AwsAccount.Find(new GlueConfig())), LazyThreadSafetyMode.PublicationOnly);
+    private readonly Lazy<HttpClient> _http = new(
+        () => Connect(given ?? AwsAccount.Find(new GlueConfig())),
+        LazyThreadSafetyMode.PublicationOnly
+    );
 
     /// <param name="table">What the call is about, for messages.</param>
     /// <param name="answers">Errors that the caller expects. They come back as the reply, neither retried nor thrown.</param>
-    public async Task<GlueReply> CallAsync(string operation, TableName table, JsonObject request, string[] answers, CancellationToken cancel)
+    public async Task<GlueReply> CallAsync(
+        string operation,
+        TableName table,
+        JsonObject request,
+        string[] answers,
+        CancellationToken cancel
+    )
     {
         try
         {
@@ -32,25 +41,41 @@ internal sealed class GlueClient(AwsAccount? given = null)
                 },
                 fault => fault is GlueErrorException { IsPassing: true },
                 Retries.ReplyTimeout,
-                cancel);
+                cancel
+            );
         }
         catch (GlueErrorException error)
         {
             throw error.Explain(operation, table);
         }
-        catch (Exception fault) when (!cancel.IsCancellationRequested && (fault is AmazonClientException or AmazonServiceException || Retries.IsNetworkFault(fault)))
+        catch (Exception fault)
+            when (!cancel.IsCancellationRequested
+                && (fault is AmazonClientException or AmazonServiceException || Retries.IsNetworkFault(fault))
+            )
         {
-            string cause = _http.IsValueCreated && Retries.IsNetworkFault(fault) ? Retries.DescribeNetworkFault(fault, $"{_http.Value.BaseAddress}") : fault.Message;
+            string cause =
+                _http.IsValueCreated && Retries.IsNetworkFault(fault)
+                    ? Retries.DescribeNetworkFault(fault, $"{_http.Value.BaseAddress}")
+                    : fault.Message;
             throw new GlueletException(Printable.Escape($"Glue table {table}: {cause}"), fault);
         }
     }
 
     public static string AddressOf(AwsAccount account) =>
-        account.Endpoint ?? $"https://glue{(account.UsesFips ? "-fips" : "")}.{account.Region.SystemName}.{account.Region.PartitionDnsSuffix}/";
+        account.Endpoint
+        ?? $"https://glue{(account.UsesFips ? "-fips" : "")}.{account.Region.SystemName}.{account.Region.PartitionDnsSuffix}/";
 
-    private static async Task<GlueReply> PostAsync(HttpClient http, string operation, byte[] body, CancellationToken cancel)
+    private static async Task<GlueReply> PostAsync(
+        HttpClient http,
+        string operation,
+        byte[] body,
+        CancellationToken cancel
+    )
     {
-        using HttpRequestMessage request = new(HttpMethod.Post, http.BaseAddress) { Content = new ByteArrayContent(body) };
+        using HttpRequestMessage request = new(HttpMethod.Post, http.BaseAddress)
+        {
+            Content = new ByteArrayContent(body),
+        };
         request.Content.Headers.ContentType = new("application/x-amz-json-1.1");
         request.Headers.Add("X-Amz-Target", $"AWSGlue.{operation}");
         using HttpResponseMessage response = await http.SendAsync(request, cancel);
@@ -60,9 +85,19 @@ internal sealed class GlueClient(AwsAccount? given = null)
             return new(reply, null);
 
         // The code may come as "namespace#Code", or as "Code:address".
-        string? type = reply.TextAt("__type") ?? (response.Headers.TryGetValues("X-Amzn-ErrorType", out IEnumerable<string>? types) ? types.First() : null);
+        string? type = reply.TextAt("__type")
+            ?? (
+                response.Headers.TryGetValues("X-Amzn-ErrorType", out IEnumerable<string>? types) ? types.First() : null
+            );
         string code = type?.Split(':')[0].Split('#')[^1] ?? $"HTTP {(int)response.StatusCode}";
-        return new([], new(code, reply.TextAt("Message") ?? reply.TextAt("message") ?? Printable.Excerpt(content), (int)response.StatusCode));
+        return new(
+            [],
+            new(
+                code,
+                reply.TextAt("Message") ?? reply.TextAt("message") ?? Printable.Excerpt(content),
+                (int)response.StatusCode
+            )
+        );
     }
 
     private static JsonObject? ParseOrNull(byte[] content)
@@ -77,16 +112,19 @@ internal sealed class GlueClient(AwsAccount? given = null)
         }
     }
 
-    private static HttpClient Connect(AwsAccount account) => new(new SigV4SigningHandler(account.Credentials, account.Region, "glue", Transport.CreateHandler()))
-    {
-        BaseAddress = new(AddressOf(account)),
-        Timeout = Timeout.InfiniteTimeSpan,
-    };
+    private static HttpClient Connect(AwsAccount account) =>
+        new(new SigV4SigningHandler(account.Credentials, account.Region, "glue", Transport.CreateHandler()))
+        {
+            BaseAddress = new(AddressOf(account)),
+            Timeout = Timeout.InfiniteTimeSpan,
+        };
 
     /// <summary>Lets the SDK look up Glue's endpoint as it does S3's: AWS_ENDPOINT_URL_GLUE, AWS_ENDPOINT_URL, then the profile.</summary>
     private sealed class GlueConfig : ClientConfig
     {
-        public GlueConfig() : base(new DefaultConfigurationProvider(AmazonS3DefaultConfiguration.GetAllConfigurations())) => ServiceId = "Glue";
+        public GlueConfig()
+            : base(new DefaultConfigurationProvider(AmazonS3DefaultConfiguration.GetAllConfigurations())) =>
+            ServiceId = "Glue";
 
         public override string RegionEndpointServiceName => "glue";
 
@@ -94,7 +132,8 @@ internal sealed class GlueClient(AwsAccount? given = null)
 
         public override string UserAgent => "gluelet";
 
-        public override Endpoint DetermineServiceOperationEndpoint(ServiceOperationEndpointParameters parameters) => throw new NotSupportedException();
+        public override Endpoint DetermineServiceOperationEndpoint(ServiceOperationEndpointParameters parameters) =>
+            throw new NotSupportedException();
     }
 }
 

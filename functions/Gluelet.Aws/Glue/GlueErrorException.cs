@@ -11,24 +11,38 @@ internal sealed class GlueErrorException(string code, string message, int status
 
     public string Code => code;
 
-    public bool IsPassing => status is 408 or 429 or 500 or 502 or 503 or 504
-        || code is "ThrottlingException" or "TooManyRequestsException" or "InternalServiceException" or "OperationTimeoutException" or "ResourceNotReadyException" or ConcurrentModification
+    public bool IsPassing =>
+        status is 408 or 429 or 500 or 502 or 503 or 504
+        || code
+            is "ThrottlingException"
+                or "TooManyRequestsException"
+                or "InternalServiceException"
+                or "OperationTimeoutException"
+                or "ResourceNotReadyException"
+                or ConcurrentModification
         || IsOutOfTime;
 
     public bool IsTooLarge => status == 413 || Message.Contains("Payload size", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The clock is wrong, or the process was frozen between signing and sending.</summary>
-    private bool IsOutOfTime => code == "InvalidSignatureException" && (Message.Contains("Signature expired") || Message.Contains("Signature not yet current"));
+    private bool IsOutOfTime =>
+        code == "InvalidSignatureException"
+        && (Message.Contains("Signature expired") || Message.Contains("Signature not yet current"));
 
     public GlueletException Explain(string operation, TableName table)
     {
         string advice = code switch
         {
-            "AccessDeniedException" => $" Allow glue:{operation} on the catalog, the database and the table, and in Lake Formation if that governs them.",
+            "AccessDeniedException" =>
+                $" Allow glue:{operation} on the catalog, the database and the table, and in Lake Formation if that governs them.",
             _ when IsOutOfTime => " Set this machine's clock.",
-            "UnrecognizedClientException" or "InvalidSignatureException" or "ExpiredTokenException" => " Renew the credentials, or check AWS_PROFILE.",
+            "UnrecognizedClientException" or "InvalidSignatureException" or "ExpiredTokenException" =>
+                " Renew the credentials, or check AWS_PROFILE.",
             _ => IsPassing ? " Run it again later." : "",
         };
-        return new(Printable.Escape($"Glue table {table}: {operation} failed with {code}: {Message.TrimEnd('.')}.{advice}"), this);
+        return new(
+            Printable.Escape($"Glue table {table}: {operation} failed with {code}: {Message.TrimEnd('.')}.{advice}"),
+            this
+        );
     }
 }

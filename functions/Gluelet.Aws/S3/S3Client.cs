@@ -14,7 +14,10 @@ namespace Gluelet.Aws.S3;
 internal sealed class S3Client(AwsAccount? given = null)
 {
     /// <summary>Lives as long as the process. A failure to make it is not remembered, since credentials may yet appear.</summary>
-    private readonly Lazy<AwsAccount> _account = new(() => given ?? AwsAccount.Find(new AmazonS3Config()), LazyThreadSafetyMode.PublicationOnly);
+    private readonly Lazy<AwsAccount> _account = new(
+        () => given ?? AwsAccount.Find(new AmazonS3Config()),
+        LazyThreadSafetyMode.PublicationOnly
+    );
 
     private readonly ConcurrentDictionary<string, AmazonS3Client> _sdkOfRegion = new();
 
@@ -23,43 +26,74 @@ internal sealed class S3Client(AwsAccount? given = null)
 
     /// <param name="action">The IAM action that the request needs, less its <c>s3:</c>.</param>
     /// <param name="request">Runs once for each attempt. It catches the errors that are answers, such as a failed condition.</param>
-    public async Task<T> SendAsync<T>(string action, string path, Func<IAmazonS3, CancellationTokenSource, Task<T>> request, CancellationToken cancel, TimeSpan? timeout = null)
+    public async Task<T> SendAsync<T>(
+        string action,
+        string path,
+        Func<IAmazonS3, CancellationTokenSource, Task<T>> request,
+        CancellationToken cancel,
+        TimeSpan? timeout = null
+    )
     {
         string bucket = StorePath.SplitS3(path).Bucket;
         try
         {
             AwsAccount account = _account.Value;
-            return await Retries.RunAsync(patience => AttemptAsync(account, bucket, sdk => request(sdk, patience)), IsPassing, timeout ?? Retries.ReplyTimeout, cancel);
+            return await Retries.RunAsync(
+                patience => AttemptAsync(account, bucket, sdk => request(sdk, patience)),
+                IsPassing,
+                timeout ?? Retries.ReplyTimeout,
+                cancel
+            );
         }
-        catch (Exception fault) when (!cancel.IsCancellationRequested && (fault is AmazonServiceException or AmazonClientException || Retries.IsNetworkFault(fault)))
+        catch (Exception fault)
+            when (!cancel.IsCancellationRequested
+                && (fault is AmazonServiceException or AmazonClientException || Retries.IsNetworkFault(fault))
+            )
         {
             throw new GlueletException(Printable.Escape($"{path}: {Describe(fault, action, bucket)}"), fault);
         }
     }
 
-    public static bool IsMissing(AmazonS3Exception error) => error.StatusCode == HttpStatusCode.NotFound && error.ErrorCode != "NoSuchBucket";
+    public static bool IsMissing(AmazonS3Exception error) =>
+        error.StatusCode == HttpStatusCode.NotFound && error.ErrorCode != "NoSuchBucket";
 
-    public static bool IsMissingOrChanged(AmazonS3Exception error) => IsMissing(error) || error.StatusCode == HttpStatusCode.PreconditionFailed;
+    public static bool IsMissingOrChanged(AmazonS3Exception error) =>
+        IsMissing(error) || error.StatusCode == HttpStatusCode.PreconditionFailed;
 
     public static bool IsPassing(string? errorCode) =>
-        errorCode is "SlowDown" or "InternalError" or "ServiceUnavailable" or "RequestTimeout" or "RequestTimeTooSkewed" or "ThrottlingException"
-            or "KMS.ThrottlingException" or "ConditionalRequestConflict" or "OperationAborted";
+        errorCode
+            is "SlowDown"
+                or "InternalError"
+                or "ServiceUnavailable"
+                or "RequestTimeout"
+                or "RequestTimeTooSkewed"
+                or "ThrottlingException"
+                or "KMS.ThrottlingException"
+                or "ConditionalRequestConflict"
+                or "OperationAborted";
 
     public static string Quote(string version) => $"\"{version}\"";
 
     public static string Unquote(string etag) => etag.Trim('"');
 
     /// <summary>S3 sends its 200 before it starts a copy or joins parts. Only the ETag at the reply's end shows that it finished.</summary>
-    public static string RequireFinished(string? etag) => string.IsNullOrEmpty(etag) ? throw new IOException("the reply ended before its result") : etag;
+    public static string RequireFinished(string? etag) =>
+        string.IsNullOrEmpty(etag) ? throw new IOException("the reply ended before its result") : etag;
 
     private static bool IsPassing(Exception fault) =>
         fault is AmazonUnmarshallingException or XmlException
-        || (fault is AmazonServiceException error && (IsPassing(error.ErrorCode) || (int)error.StatusCode is 200 or 408 or 429 or 500 or 502 or 503 or 504));
+        || (
+            fault is AmazonServiceException error
+            && (IsPassing(error.ErrorCode) || (int)error.StatusCode is 200 or 408 or 429 or 500 or 502 or 503 or 504)
+        );
 
     private static string? RegionNamedBy(AmazonS3Exception error) =>
-        (int)error.StatusCode is 301 or 307 or 400 && error.InnerException is HttpErrorResponseException http ? http.Response.GetHeaderValue("x-amz-bucket-region") : null;
+        (int)error.StatusCode is 301 or 307 or 400 && error.InnerException is HttpErrorResponseException http
+            ? http.Response.GetHeaderValue("x-amz-bucket-region")
+            : null;
 
-    private string RegionOf(string bucket) => _regionOfBucket.GetValueOrDefault(bucket, _account.Value.Region.SystemName);
+    private string RegionOf(string bucket) =>
+        _regionOfBucket.GetValueOrDefault(bucket, _account.Value.Region.SystemName);
 
     private async Task<T> AttemptAsync<T>(AwsAccount account, string bucket, Func<IAmazonS3, Task<T>> request)
     {
@@ -75,20 +109,33 @@ internal sealed class S3Client(AwsAccount? given = null)
         }
     }
 
-    private string Describe(Exception fault, string action, string bucket) => fault switch
-    {
-        AmazonServiceException { ErrorCode: "NoSuchBucket" } => "the bucket does not exist. Check its name, or create it",
-        AmazonServiceException { ErrorCode: "InvalidAccessKeyId" or "SignatureDoesNotMatch" or "ExpiredToken" or "InvalidToken" } error =>
-            $"S3 refused the credentials ({error.ErrorCode}). Renew them, or check AWS_PROFILE",
-        AmazonServiceException { ErrorCode: "PermanentRedirect" or "AuthorizationHeaderMalformed" or "IllegalLocationConstraintException" }
-            or AmazonServiceException { StatusCode: HttpStatusCode.MovedPermanently } => "the bucket is in another region. Set AWS_REGION to the bucket's",
-        AmazonServiceException { ErrorCode: "RequestTimeTooSkewed" } => "S3 refused the request's time. Set this machine's clock",
-        AmazonServiceException { StatusCode: HttpStatusCode.Forbidden } =>
-            $"access is denied. Allow s3:{action} on it, s3:ListBucket on its bucket, and the use of its KMS key if it has one. S3 said: {fault.Message}",
-        AmazonServiceException { StatusCode: not 0 } error => $"S3 answered {(int)error.StatusCode} {error.ErrorCode}: {error.Message}",
-        _ when _account.IsValueCreated && Retries.IsNetworkFault(fault) => Retries.DescribeNetworkFault(fault, _account.Value.Endpoint ?? $"S3 in {RegionOf(bucket)}"),
-        _ => fault.Message,
-    };
+    private string Describe(Exception fault, string action, string bucket) =>
+        fault switch
+        {
+            AmazonServiceException { ErrorCode: "NoSuchBucket" } =>
+                "the bucket does not exist. Check its name, or create it",
+            AmazonServiceException
+            {
+                ErrorCode: "InvalidAccessKeyId" or "SignatureDoesNotMatch" or "ExpiredToken" or "InvalidToken"
+            } error => $"S3 refused the credentials ({error.ErrorCode}). Renew them, or check AWS_PROFILE",
+            AmazonServiceException
+            {
+                ErrorCode: "PermanentRedirect" or "AuthorizationHeaderMalformed" or "IllegalLocationConstraintException"
+            }
+            or AmazonServiceException { StatusCode: HttpStatusCode.MovedPermanently } =>
+                "the bucket is in another region. Set AWS_REGION to the bucket's",
+            AmazonServiceException { ErrorCode: "RequestTimeTooSkewed" } =>
+                "S3 refused the request's time. Set this machine's clock",
+            AmazonServiceException { StatusCode: HttpStatusCode.Forbidden } =>
+                $"access is denied. Allow s3:{action} on it, s3:ListBucket on its bucket, and the use of its KMS key if it has one. S3 said: {fault.Message}",
+            AmazonServiceException { StatusCode: not 0 } error =>
+                $"S3 answered {(int)error.StatusCode} {error.ErrorCode}: {error.Message}",
+            _ when _account.IsValueCreated && Retries.IsNetworkFault(fault) => Retries.DescribeNetworkFault(
+                fault,
+                _account.Value.Endpoint ?? $"S3 in {RegionOf(bucket)}"
+            ),
+            _ => fault.Message,
+        };
 
     private static AmazonS3Client Connect(string region, AwsAccount account)
     {

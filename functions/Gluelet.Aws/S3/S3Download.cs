@@ -27,8 +27,11 @@ internal sealed class S3Download : ReadOnlyStream
         do
         {
             FetchNextInto(GC.AllocateUninitializedArray<byte>(_rangeBytes));
-        }
-        while (_requestedBytes < source.Size && _requestedBytes + _rangeBytes <= readAheadBytes && _ranges.Count < MaxRanges);
+        } while (
+            _requestedBytes < source.Size
+            && _requestedBytes + _rangeBytes <= readAheadBytes
+            && _ranges.Count < MaxRanges
+        );
     }
 
     public override int Read(Span<byte> buffer)
@@ -71,29 +74,52 @@ internal sealed class S3Download : ReadOnlyStream
     private Task<ArraySegment<byte>> FetchAsync(long start, ArraySegment<byte> range, CancellationToken cancel)
     {
         int filled = 0;
-        return _client.SendAsync(_source.VersionId is null ? "GetObject" : "GetObjectVersion", _source.Path, async (s3, patience) =>
-        {
-            using GetObjectResponse reply = await GetAsync(s3, start + filled, range.Count - filled, patience.Token);
-            while (filled < range.Count)
+        return _client.SendAsync(
+            _source.VersionId is null ? "GetObject" : "GetObjectVersion",
+            _source.Path,
+            async (s3, patience) =>
             {
-                patience.CancelAfter(Retries.ReplyTimeout);
-                filled += await reply.ResponseStream.ReadAtLeastAsync(range.AsMemory(filled), 1, throwOnEndOfStream: true, patience.Token);
-            }
+                using GetObjectResponse reply = await GetAsync(
+                    s3,
+                    start + filled,
+                    range.Count - filled,
+                    patience.Token
+                );
+                while (filled < range.Count)
+                {
+                    patience.CancelAfter(Retries.ReplyTimeout);
+                    filled += await reply.ResponseStream.ReadAtLeastAsync(
+                        range.AsMemory(filled),
+                        1,
+                        throwOnEndOfStream: true,
+                        patience.Token
+                    );
+                }
 
-            return range;
-        }, cancel);
+                return range;
+            },
+            cancel
+        );
     }
 
     private async Task<GetObjectResponse> GetAsync(IAmazonS3 s3, long start, int count, CancellationToken cancel)
     {
-        GetObjectRequest request = new() { EtagToMatch = S3Client.Quote(_source.Version), VersionId = _source.VersionId };
+        GetObjectRequest request = new()
+        {
+            EtagToMatch = S3Client.Quote(_source.Version),
+            VersionId = _source.VersionId,
+        };
         (request.BucketName, request.Key) = StorePath.SplitS3(_source.Path);
         if (count < _source.Size)
             request.ByteRange = new(start, start + count - 1);
         try
         {
             GetObjectResponse reply = await s3.GetObjectAsync(request, cancel);
-            if (request.ByteRange is null ? reply.ContentLength == count : reply.ContentRange == $"bytes {start}-{start + count - 1}/{_source.Size}")
+            if (
+                request.ByteRange is null
+                    ? reply.ContentLength == count
+                    : reply.ContentRange == $"bytes {start}-{start + count - 1}/{_source.Size}"
+            )
                 return reply;
             reply.Dispose();
             throw WrongSize();
@@ -104,7 +130,10 @@ internal sealed class S3Download : ReadOnlyStream
         }
         catch (AmazonS3Exception error) when (error.ErrorCode == "InvalidObjectState")
         {
-            throw new BadDataException("it is archived. Restore it, or leave its class out with excludeStorageClasses", error);
+            throw new BadDataException(
+                "it is archived. Restore it, or leave its class out with excludeStorageClasses",
+                error
+            );
         }
         catch (AmazonS3Exception error) when (error.ErrorCode == "InvalidRange")
         {
@@ -112,5 +141,8 @@ internal sealed class S3Download : ReadOnlyStream
         }
     }
 
-    private BadDataException WrongSize() => new($"its event gives a size of {Printable.Count(_source.Size, "byte")}, but it has another. Correct the event, or leave the size out");
+    private BadDataException WrongSize() =>
+        new(
+            $"its event gives a size of {Printable.Count(_source.Size, "byte")}, but it has another. Correct the event, or leave the size out"
+        );
 }

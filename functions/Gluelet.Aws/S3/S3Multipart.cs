@@ -22,9 +22,21 @@ internal sealed class S3Multipart(S3Client client, string path, CancellationToke
     {
         await StartAsync();
         int number = _parts.Count + 1;
-        UploadPartResponse sent = await SendAsync((s3, token) => s3.UploadPartAsync(
-            new() { BucketName = _place.Bucket, Key = _place.Key, UploadId = _uploadId, PartNumber = number, InputStream = new MemoryStream(bytes, 0, count), UseChunkEncoding = false },
-            token));
+        UploadPartResponse sent = await SendAsync(
+            (s3, token) =>
+                s3.UploadPartAsync(
+                    new()
+                    {
+                        BucketName = _place.Bucket,
+                        Key = _place.Key,
+                        UploadId = _uploadId,
+                        PartNumber = number,
+                        InputStream = new MemoryStream(bytes, 0, count),
+                        UseChunkEncoding = false,
+                    },
+                    token
+                )
+        );
         _parts.Add(new(number, sent.ETag));
         _totalBytes += count;
     }
@@ -34,33 +46,63 @@ internal sealed class S3Multipart(S3Client client, string path, CancellationToke
     {
         await StartAsync();
         _totalBytes = source.Size;
-        _parts.AddRange(await Concurrently.MapAsync([.. Enumerable.Range(1, (int)((source.Size - 1) / CopiedPartBytes) + 1)], async number =>
-        {
-            CopyPartRequest request = new() { DestinationBucket = _place.Bucket, DestinationKey = _place.Key, UploadId = _uploadId, PartNumber = number };
-            (request.SourceBucket, request.SourceKey) = StorePath.SplitS3(source.Path);
-            (request.FirstByte, request.LastByte) = ((number - 1) * CopiedPartBytes, Math.Min(number * CopiedPartBytes, source.Size) - 1);
-            return new PartETag(number, await SendAsync(async (s3, token) => S3Client.RequireFinished((await s3.CopyPartAsync(request, token)).ETag)));
-        }));
+        _parts.AddRange(
+            await Concurrently.MapAsync(
+                [.. Enumerable.Range(1, (int)((source.Size - 1) / CopiedPartBytes) + 1)],
+                async number =>
+                {
+                    CopyPartRequest request = new()
+                    {
+                        DestinationBucket = _place.Bucket,
+                        DestinationKey = _place.Key,
+                        UploadId = _uploadId,
+                        PartNumber = number,
+                    };
+                    (request.SourceBucket, request.SourceKey) = StorePath.SplitS3(source.Path);
+                    (request.FirstByte, request.LastByte) = (
+                        (number - 1) * CopiedPartBytes,
+                        Math.Min(number * CopiedPartBytes, source.Size) - 1
+                    );
+                    return new PartETag(
+                        number,
+                        await SendAsync(
+                            async (s3, token) => S3Client.RequireFinished((await s3.CopyPartAsync(request, token)).ETag)
+                        )
+                    );
+                }
+            )
+        );
     }
 
     public async Task CompleteAsync()
     {
-        await SendAsync(async (s3, token) =>
-        {
-            try
+        await SendAsync(
+            async (s3, token) =>
             {
-                CompleteMultipartUploadRequest request = new() { BucketName = _place.Bucket, Key = _place.Key, UploadId = _uploadId, PartETags = _parts };
-                S3Client.RequireFinished((await s3.CompleteMultipartUploadAsync(request, token)).ETag);
-            }
-            catch (AmazonS3Exception error) when (error.ErrorCode == "NoSuchUpload")
-            {
-                // An earlier attempt may have succeeded and lost its reply.
-                if ((await s3.GetObjectMetadataAsync(_place.Bucket, _place.Key, token)).Headers.ContentLength != _totalBytes)
-                    throw;
-            }
+                try
+                {
+                    CompleteMultipartUploadRequest request = new()
+                    {
+                        BucketName = _place.Bucket,
+                        Key = _place.Key,
+                        UploadId = _uploadId,
+                        PartETags = _parts,
+                    };
+                    S3Client.RequireFinished((await s3.CompleteMultipartUploadAsync(request, token)).ETag);
+                }
+                catch (AmazonS3Exception error) when (error.ErrorCode == "NoSuchUpload")
+                {
+                    // An earlier attempt may have succeeded and lost its reply.
+                    if (
+                        (await s3.GetObjectMetadataAsync(_place.Bucket, _place.Key, token)).Headers.ContentLength
+                        != _totalBytes
+                    )
+                        throw;
+                }
 
-            return true;
-        });
+                return true;
+            }
+        );
         _uploadId = null;
     }
 
@@ -72,7 +114,12 @@ internal sealed class S3Multipart(S3Client client, string path, CancellationToke
         using CancellationTokenSource brief = new(Retries.ConnectTimeout);
         try
         {
-            await client.SendAsync("AbortMultipartUpload", path, (s3, patience) => s3.AbortMultipartUploadAsync(_place.Bucket, _place.Key, abandoned, patience.Token), brief.Token);
+            await client.SendAsync(
+                "AbortMultipartUpload",
+                path,
+                (s3, patience) => s3.AbortMultipartUploadAsync(_place.Bucket, _place.Key, abandoned, patience.Token),
+                brief.Token
+            );
         }
         catch (Exception failed) when (failed is GlueletException || brief.IsCancellationRequested)
         {
@@ -80,8 +127,17 @@ internal sealed class S3Multipart(S3Client client, string path, CancellationToke
         }
     }
 
-    private async Task StartAsync() => _uploadId ??= (await SendAsync((s3, token) => s3.InitiateMultipartUploadAsync(_place.Bucket, _place.Key, token))).UploadId;
+    private async Task StartAsync() =>
+        _uploadId ??= (
+            await SendAsync((s3, token) => s3.InitiateMultipartUploadAsync(_place.Bucket, _place.Key, token))
+        ).UploadId;
 
     private Task<T> SendAsync<T>(Func<IAmazonS3, CancellationToken, Task<T>> request) =>
-        client.SendAsync("PutObject", path, (s3, patience) => request(s3, patience.Token), cancel, Retries.TransferTimeout);
+        client.SendAsync(
+            "PutObject",
+            path,
+            (s3, patience) => request(s3, patience.Token),
+            cancel,
+            Retries.TransferTimeout
+        );
 }

@@ -8,35 +8,68 @@ namespace Gluelet.Aws.S3;
 
 internal sealed class S3Store(S3Client client) : IObjectStore
 {
-    public async IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, [EnumeratorCancellation] CancellationToken cancel)
+    public async IAsyncEnumerable<StoredObject> ListAsync(
+        string folder,
+        bool recurse,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
         (string bucket, string prefix) = StorePath.SplitS3(folder);
 
         // Keys may hold characters that XML cannot, so the listing comes URL-encoded.
-        ListObjectsV2Request request = new() { BucketName = bucket, Prefix = prefix, Delimiter = recurse ? null : "/", Encoding = EncodingType.Url };
+        ListObjectsV2Request request = new()
+        {
+            BucketName = bucket,
+            Prefix = prefix,
+            Delimiter = recurse ? null : "/",
+            Encoding = EncodingType.Url,
+        };
         do
         {
-            ListObjectsV2Response page = await client.SendAsync("ListBucket", folder, (s3, patience) => s3.ListObjectsV2Async(request, patience.Token), cancel);
+            ListObjectsV2Response page = await client.SendAsync(
+                "ListBucket",
+                folder,
+                (s3, patience) => s3.ListObjectsV2Async(request, patience.Token),
+                cancel
+            );
             foreach (S3Object item in page.S3Objects ?? [])
             {
                 string key = page.Encoding == EncodingType.Url ? WebUtility.UrlDecode(item.Key) : item.Key;
                 if (!key.EndsWith('/'))
-                    yield return Describe($"{StorePath.S3Scheme}{bucket}/{key}", item.ETag, item.Size ?? 0, item.LastModified, item.StorageClass);
+                    yield return Describe(
+                        $"{StorePath.S3Scheme}{bucket}/{key}",
+                        item.ETag,
+                        item.Size ?? 0,
+                        item.LastModified,
+                        item.StorageClass
+                    );
             }
 
             request.ContinuationToken = page.IsTruncated == true ? page.NextContinuationToken : null;
-        }
-        while (request.ContinuationToken is not null);
+        } while (request.ContinuationToken is not null);
     }
 
     public async Task<StoredObject?> StatAsync(string path, CancellationToken cancel)
     {
         (string bucket, string key) = StorePath.SplitS3(path);
-        return key.Length == 0 || key.EndsWith('/') ? null : await UnlessMissingAsync("GetObject", path, async (s3, token) =>
-        {
-            GetObjectMetadataResponse found = await s3.GetObjectMetadataAsync(bucket, key, token);
-            return Describe(path, found.ETag, found.Headers.ContentLength, found.LastModified, found.StorageClass);
-        }, cancel);
+        return key.Length == 0 || key.EndsWith('/')
+            ? null
+            : await UnlessMissingAsync(
+                "GetObject",
+                path,
+                async (s3, token) =>
+                {
+                    GetObjectMetadataResponse found = await s3.GetObjectMetadataAsync(bucket, key, token);
+                    return Describe(
+                        path,
+                        found.ETag,
+                        found.Headers.ContentLength,
+                        found.LastModified,
+                        found.StorageClass
+                    );
+                },
+                cancel
+            );
     }
 
     public Task<Stream> OpenAsync(StoredObject source, long readAheadBytes, CancellationToken cancel) =>
@@ -52,9 +85,16 @@ internal sealed class S3Store(S3Client client) : IObjectStore
         try
         {
             return await UnlessMissingAsync(
-                "PutObject", path, async (s3, token) => S3Client.RequireFinished((await s3.CopyObjectAsync(request, token)).ETag), cancel, Retries.TransferTimeout) is not null;
+                "PutObject",
+                path,
+                async (s3, token) => S3Client.RequireFinished((await s3.CopyObjectAsync(request, token)).ETag),
+                cancel,
+                Retries.TransferTimeout
+            )
+                is not null;
         }
-        catch (GlueletException refused) when (refused.InnerException is AmazonS3Exception { ErrorCode: "InvalidRequest" or "EntityTooLarge" })
+        catch (GlueletException refused)
+            when (refused.InnerException is AmazonS3Exception { ErrorCode: "InvalidRequest" or "EntityTooLarge" })
         {
             // One request copies at most 5 GB.
             if (await StatAsync(staged, cancel) is not StoredObject large)
@@ -66,25 +106,41 @@ internal sealed class S3Store(S3Client client) : IObjectStore
         }
     }
 
-    public Task<Document?> ReadAsync(string path, CancellationToken cancel) => UnlessMissingAsync("GetObject", path, async (s3, token) =>
-    {
-        (string bucket, string key) = StorePath.SplitS3(path);
-        using GetObjectResponse found = await s3.GetObjectAsync(bucket, key, token);
-        MemoryStream content = new();
-        await found.ResponseStream.CopyToAsync(content, token);
-        return new Document(content.ToArray(), S3Client.Unquote(found.ETag));
-    }, cancel);
+    public Task<Document?> ReadAsync(string path, CancellationToken cancel) =>
+        UnlessMissingAsync(
+            "GetObject",
+            path,
+            async (s3, token) =>
+            {
+                (string bucket, string key) = StorePath.SplitS3(path);
+                using GetObjectResponse found = await s3.GetObjectAsync(bucket, key, token);
+                MemoryStream content = new();
+                await found.ResponseStream.CopyToAsync(content, token);
+                return new Document(content.ToArray(), S3Client.Unquote(found.ETag));
+            },
+            cancel
+        );
 
-    public Task<string?> TryWriteAsync(string path, byte[] content, string? expectedVersion, CancellationToken cancel) =>
-        UnlessMissingAsync("PutObject", path, async (s3, token) =>
-        {
-            PutObjectRequest request = S3Upload.PutRequest(path, content, content.Length);
-            if (expectedVersion is null)
-                request.IfNoneMatch = "*";
-            else
-                request.IfMatch = S3Client.Quote(expectedVersion);
-            return S3Client.Unquote((await s3.PutObjectAsync(request, token)).ETag);
-        }, cancel);
+    public Task<string?> TryWriteAsync(
+        string path,
+        byte[] content,
+        string? expectedVersion,
+        CancellationToken cancel
+    ) =>
+        UnlessMissingAsync(
+            "PutObject",
+            path,
+            async (s3, token) =>
+            {
+                PutObjectRequest request = S3Upload.PutRequest(path, content, content.Length);
+                if (expectedVersion is null)
+                    request.IfNoneMatch = "*";
+                else
+                    request.IfMatch = S3Client.Quote(expectedVersion);
+                return S3Client.Unquote((await s3.PutObjectAsync(request, token)).ETag);
+            },
+            cancel
+        );
 
     public Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel)
     {
@@ -93,23 +149,45 @@ internal sealed class S3Store(S3Client client) : IObjectStore
         return UnlessMissingAsync("DeleteObject", path, (s3, token) => s3.DeleteObjectAsync(request, token), cancel);
     }
 
-    public Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel) => S3Deletion.DeleteAsync(client, paths, cancel);
+    public Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel) =>
+        S3Deletion.DeleteAsync(client, paths, cancel);
 
-    private static StoredObject Describe(string path, string etag, long size, DateTime? modified, S3StorageClass? storageClass) =>
-        new(path, S3Client.Unquote(etag), size, modified?.ToUniversalTime() ?? DateTimeOffset.UnixEpoch) { StorageClass = storageClass?.Value ?? "STANDARD" };
+    private static StoredObject Describe(
+        string path,
+        string etag,
+        long size,
+        DateTime? modified,
+        S3StorageClass? storageClass
+    ) =>
+        new(path, S3Client.Unquote(etag), size, modified?.ToUniversalTime() ?? DateTimeOffset.UnixEpoch)
+        {
+            StorageClass = storageClass?.Value ?? "STANDARD",
+        };
 
     /// <summary>Null when the object is missing, or the request's condition on it is false.</summary>
-    private Task<T?> UnlessMissingAsync<T>(string action, string path, Func<IAmazonS3, CancellationToken, Task<T>> request, CancellationToken cancel, TimeSpan? timeout = null)
+    private Task<T?> UnlessMissingAsync<T>(
+        string action,
+        string path,
+        Func<IAmazonS3, CancellationToken, Task<T>> request,
+        CancellationToken cancel,
+        TimeSpan? timeout = null
+    )
         where T : class =>
-        client.SendAsync(action, path, async (s3, patience) =>
-        {
-            try
+        client.SendAsync(
+            action,
+            path,
+            async (s3, patience) =>
             {
-                return await request(s3, patience.Token);
-            }
-            catch (AmazonS3Exception error) when (S3Client.IsMissingOrChanged(error))
-            {
-                return null;
-            }
-        }, cancel, timeout);
+                try
+                {
+                    return await request(s3, patience.Token);
+                }
+                catch (AmazonS3Exception error) when (S3Client.IsMissingOrChanged(error))
+                {
+                    return null;
+                }
+            },
+            cancel,
+            timeout
+        );
 }

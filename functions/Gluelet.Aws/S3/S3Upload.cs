@@ -17,7 +17,11 @@ internal sealed class S3Upload(S3Client client, string path, CancellationToken c
 
     public static PutObjectRequest PutRequest(string path, byte[] content, int count)
     {
-        PutObjectRequest request = new() { InputStream = new MemoryStream(content, 0, count), UseChunkEncoding = false };
+        PutObjectRequest request = new()
+        {
+            InputStream = new MemoryStream(content, 0, count),
+            UseChunkEncoding = false,
+        };
         (request.BucketName, request.Key) = StorePath.SplitS3(path);
         return request;
     }
@@ -31,7 +35,10 @@ internal sealed class S3Upload(S3Client client, string path, CancellationToken c
                 await StartPartAsync();
             int count = Math.Min(bytes.Length, PartBytes - _filled);
             if (_filled + count > _filling.Length)
-                Array.Resize(ref _filling, (int)Math.Clamp(Math.Max(2L * _filling.Length, _totalBytes), 16 << 10, PartBytes));
+                Array.Resize(
+                    ref _filling,
+                    (int)Math.Clamp(Math.Max(2L * _filling.Length, _totalBytes), 16 << 10, PartBytes)
+                );
             bytes[..count].CopyTo(_filling.AsMemory(_filled));
             _filled += count;
             bytes = bytes[count..];
@@ -42,7 +49,13 @@ internal sealed class S3Upload(S3Client client, string path, CancellationToken c
     {
         if (_totalBytes <= PartBytes)
         {
-            await client.SendAsync("PutObject", path, (s3, patience) => s3.PutObjectAsync(PutRequest(path, _filling, _filled), patience.Token), cancel, Retries.TransferTimeout);
+            await client.SendAsync(
+                "PutObject",
+                path,
+                (s3, patience) => s3.PutObjectAsync(PutRequest(path, _filling, _filled), patience.Token),
+                cancel,
+                Retries.TransferTimeout
+            );
         }
         else
         {

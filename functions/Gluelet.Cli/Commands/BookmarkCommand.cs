@@ -11,41 +11,90 @@ internal sealed class BookmarkCommand : CommandWithExamples
     private readonly Argument<string> _job = new("JOB") { Description = "A job file, or a folder of them" };
     private readonly Option<bool> _json = new("--json") { Description = "Print one line of JSON for each job" };
 
-    public BookmarkCommand(Shell shell) : base("bookmark", "Show or reset what a job has read", "gluelet bookmark show jobs/orders.json")
+    public BookmarkCommand(Shell shell)
+        : base("bookmark", "Show or reset what a job has read", "gluelet bookmark show jobs/orders.json")
     {
         _shell = shell;
-        CommandWithExamples show = new("show", "Show the objects held, half-done runs and failed objects", "gluelet bookmark show jobs/ --json") { _job, _json };
-        CommandWithExamples reset = new("reset", "Forget every object. The table keeps its rows, so the next run adds them again", "gluelet bookmark reset jobs/orders.json") { _job };
-        show.SetAction((call, cancel) => ForEachJobAsync(call, async (job, bookmark) => Describe(job, await bookmark.ShowAsync(), call.GetValue(_json)), cancel));
+        CommandWithExamples show = new(
+            "show",
+            "Show the objects held, half-done runs and failed objects",
+            "gluelet bookmark show jobs/ --json"
+        )
+        {
+            _job,
+            _json,
+        };
+        CommandWithExamples reset = new(
+            "reset",
+            "Forget every object. The table keeps its rows, so the next run adds them again",
+            "gluelet bookmark reset jobs/orders.json"
+        )
+        {
+            _job,
+        };
+        show.SetAction(
+            (call, cancel) =>
+                ForEachJobAsync(
+                    call,
+                    async (job, bookmark) => Describe(job, await bookmark.ShowAsync(), call.GetValue(_json)),
+                    cancel
+                )
+        );
         reset.SetAction((call, cancel) => ForEachJobAsync(call, ResetAsync, cancel));
         Add(show);
         Add(reset);
     }
 
     private static async Task<IEnumerable<string>> ResetAsync(Job job, Bookmark bookmark) =>
-        [$"Job {job.Name} forgot {Printable.Count(await bookmark.ResetAsync(), "object")}. The table keeps their rows."];
+        [
+            $"Job {job.Name} forgot {Printable.Count(await bookmark.ResetAsync(), "object")}. The table keeps their rows.",
+        ];
 
-    private static IEnumerable<string> Describe(Job job, BookmarkSummary summary, bool asJson) => asJson ? [ToJson(job, summary).ToText()] :
-    [
-        $"Job          {job.Name}",
-        $"Objects      {summary.Objects:N0}",
-        $"Last commit  {summary.LastCommit?.Time.ToString("u") ?? "none"}",
-        .. summary.HalfDoneRuns.Select(run => $"Half done    {run.Run}: {StageOf(run)}, {Printable.Count(run.Objects, "object")}"),
-        .. summary.FailedObjects.Select(failed => $"Failed       {failed.Path}: {failed.Message}"),
-    ];
+    private static IEnumerable<string> Describe(Job job, BookmarkSummary summary, bool asJson) =>
+        asJson
+            ? [ToJson(job, summary).ToText()]
+            :
+            [
+                $"Job          {job.Name}",
+                $"Objects      {summary.Objects:N0}",
+                $"Last commit  {summary.LastCommit?.Time.ToString("u") ?? "none"}",
+                .. summary.HalfDoneRuns.Select(run =>
+                    $"Half done    {run.Run}: {StageOf(run)}, {Printable.Count(run.Objects, "object")}"
+                ),
+                .. summary.FailedObjects.Select(failed => $"Failed       {failed.Path}: {failed.Message}"),
+            ];
 
     private static string StageOf(HalfDoneRun run) => run.Stage.ToString().ToLowerInvariant();
 
-    private static JsonObject ToJson(Job job, BookmarkSummary summary) => new()
-    {
-        ["job"] = job.Name,
-        ["objects"] = summary.Objects,
-        ["lastCommit"] = summary.LastCommit?.Time.ToString("O"),
-        ["halfDone"] = summary.HalfDoneRuns.Select(run => new JsonObject { ["run"] = run.Run, ["stage"] = StageOf(run), ["objects"] = run.Objects }).ToJsonArray(),
-        ["failures"] = summary.FailedObjects.Select(failed => new JsonObject { ["path"] = failed.Path, ["time"] = failed.Time.ToString("O"), ["message"] = failed.Message }).ToJsonArray(),
-    };
+    private static JsonObject ToJson(Job job, BookmarkSummary summary) =>
+        new()
+        {
+            ["job"] = job.Name,
+            ["objects"] = summary.Objects,
+            ["lastCommit"] = summary.LastCommit?.Time.ToString("O"),
+            ["halfDone"] = summary
+                .HalfDoneRuns.Select(run => new JsonObject
+                {
+                    ["run"] = run.Run,
+                    ["stage"] = StageOf(run),
+                    ["objects"] = run.Objects,
+                })
+                .ToJsonArray(),
+            ["failures"] = summary
+                .FailedObjects.Select(failed => new JsonObject
+                {
+                    ["path"] = failed.Path,
+                    ["time"] = failed.Time.ToString("O"),
+                    ["message"] = failed.Message,
+                })
+                .ToJsonArray(),
+        };
 
-    private async Task<int> ForEachJobAsync(ParseResult call, Func<Job, Bookmark, Task<IEnumerable<string>>> act, CancellationToken cancel)
+    private async Task<int> ForEachJobAsync(
+        ParseResult call,
+        Func<Job, Bookmark, Task<IEnumerable<string>>> act,
+        CancellationToken cancel
+    )
     {
         JobEnvironment environment = _shell.CreateEnvironment(null);
         foreach (Job job in await JobFile.LoadAsync(environment, call.GetRequiredValue(_job), cancel))

@@ -5,7 +5,8 @@ namespace Gluelet.Cli.Commands;
 /// <summary>A command whose help ends with examples.</summary>
 internal class CommandWithExamples : Command
 {
-    public CommandWithExamples(string name, string description, params string[] examples) : base(name, description)
+    public CommandWithExamples(string name, string description, params string[] examples)
+        : base(name, description)
     {
         Examples = examples;
 

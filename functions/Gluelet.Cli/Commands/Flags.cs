@@ -5,10 +5,15 @@ namespace Gluelet.Cli.Commands;
 
 internal static class Flags
 {
-    public static Option<string> Text(string name, string placeholder, string description) => new(name) { HelpName = placeholder, Description = description };
+    public static Option<string> Text(string name, string placeholder, string description) =>
+        new(name) { HelpName = placeholder, Description = description };
 
     /// <summary>A repeated <c>NAME=VALUE</c> flag and some others, as the options of a job file.</summary>
-    public static JsonObject OptionsOf(ParseResult call, Option<string[]> flag, params (string Name, string? Value)[] others)
+    public static JsonObject OptionsOf(
+        ParseResult call,
+        Option<string[]> flag,
+        params (string Name, string? Value)[] others
+    )
     {
         JsonObject options = new(new JsonNodeOptions { PropertyNameCaseInsensitive = true });
         foreach ((string name, string? value) in others.Concat((call.GetValue(flag) ?? []).Select(Split)))
@@ -18,7 +23,11 @@ internal static class Flags
         }
         return options;
 
-        (string, string?) Split(string option) => option.Split('=', 2) is [{ Length: > 0 } name, string value]
-            ? (name, value) : throw new InvalidJobException($"{flag.Name}: expected NAME=VALUE, found '{Printable.Excerpt(option)}'");
+        (string, string?) Split(string option) =>
+            option.Split('=', 2) is [{ Length: > 0 } name, string value]
+                ? (name, value)
+                : throw new InvalidJobException(
+                    $"{flag.Name}: expected NAME=VALUE, found '{Printable.Excerpt(option)}'"
+                );
     }
 }

@@ -11,20 +11,34 @@ namespace Gluelet.Cli.Commands;
 internal sealed class InvokeCommand : CommandWithExamples
 {
     private readonly Shell _shell;
-    private readonly Argument<string> _handler = new("HANDLER") { Description = string.Join(" or ", Function.HandlerNames) };
-    private readonly Option<string> _event = new("--event") { Description = "The event, as Lambda would deliver it", HelpName = "FILE", Required = true };
-    private readonly Option<string?> _jobs = new("--jobs") { Description = $"A job file or a folder of them. Defaults to {FunctionSettings.JobsVariable}", HelpName = "PATH" };
+    private readonly Argument<string> _handler = new("HANDLER")
+    {
+        Description = string.Join(" or ", Function.HandlerNames),
+    };
+    private readonly Option<string> _event = new("--event")
+    {
+        Description = "The event, as Lambda would deliver it",
+        HelpName = "FILE",
+        Required = true,
+    };
+    private readonly Option<string?> _jobs = new("--jobs")
+    {
+        Description = $"A job file or a folder of them. Defaults to {FunctionSettings.JobsVariable}",
+        HelpName = "PATH",
+    };
     private readonly Option<string[]> _buckets = new("--bucket")
     {
         Description = "Use a folder for a bucket, and the local catalog for Glue. Give it once for each bucket",
         HelpName = "NAME=FOLDER",
     };
 
-    public InvokeCommand(Shell shell) : base(
-        "invoke",
-        "Run a Lambda handler here, with no Docker",
-        "gluelet invoke ingest --event events/s3.json --jobs infra/jobs --bucket raw=events/data --bucket lake=out/lake",
-        "gluelet invoke schedule --event events/schedule.json --jobs infra/jobs")
+    public InvokeCommand(Shell shell)
+        : base(
+            "invoke",
+            "Run a Lambda handler here, with no Docker",
+            "gluelet invoke ingest --event events/s3.json --jobs infra/jobs --bucket raw=events/data --bucket lake=out/lake",
+            "gluelet invoke schedule --event events/schedule.json --jobs infra/jobs"
+        )
     {
         _shell = shell;
         Add(_handler);
@@ -39,8 +53,14 @@ internal sealed class InvokeCommand : CommandWithExamples
         Dictionary<string, string> folders = [];
         foreach (string mapping in mappings)
         {
-            if (mapping.Split('=', 2) is not [{ Length: > 0 } bucket, { Length: > 0 } folder] || bucket.Contains('/') || folder.Contains("://"))
-                throw new InvalidJobException($"--bucket: expected NAME=FOLDER, such as raw=events/data, found '{Printable.Excerpt(mapping)}'");
+            if (
+                mapping.Split('=', 2) is not [{ Length: > 0 } bucket, { Length: > 0 } folder]
+                || bucket.Contains('/')
+                || folder.Contains("://")
+            )
+                throw new InvalidJobException(
+                    $"--bucket: expected NAME=FOLDER, such as raw=events/data, found '{Printable.Excerpt(mapping)}'"
+                );
             if (!folders.TryAdd(bucket, StorePath.ResolveFolder(folder, StorePath.WorkingFolder)))
                 throw new InvalidJobException($"--bucket: '{Printable.Excerpt(bucket)}' is given twice");
         }
@@ -53,17 +73,28 @@ internal sealed class InvokeCommand : CommandWithExamples
         string eventFile = call.GetRequiredValue(_event);
         if (!File.Exists(eventFile))
             throw new InvalidJobException($"--event: the file {eventFile} does not exist");
-        if ((call.GetValue(_jobs) ?? Environment.GetEnvironmentVariable(FunctionSettings.JobsVariable)) is not { Length: > 0 } jobs)
-            throw new InvalidJobException($"no jobs are given. Add --jobs PATH, or set {FunctionSettings.JobsVariable}");
+        if (
+            (call.GetValue(_jobs) ?? Environment.GetEnvironmentVariable(FunctionSettings.JobsVariable))
+            is not { Length: > 0 } jobs
+        )
+            throw new InvalidJobException(
+                $"no jobs are given. Add --jobs PATH, or set {FunctionSettings.JobsVariable}"
+            );
 
         Dictionary<string, string> folders = ParseBuckets(call.GetValue(_buckets) ?? []);
         JobEnvironment environment = _shell.CreateEnvironment(null);
         if (folders.Count > 0)
             environment = AwsEnvironment.CreateOnFolders(folders, environment.Budget);
-        FunctionSettings settings = new(call.GetRequiredValue(_handler), jobs, StorePath.WorkingFolder) { TrustsEvents = folders.Count == 0 };
+        FunctionSettings settings = new(call.GetRequiredValue(_handler), jobs, StorePath.WorkingFolder)
+        {
+            TrustsEvents = folders.Count == 0,
+        };
         Function function = await Function.StartAsync(settings, environment, _shell.Error, cancel);
 
-        JsonObject reply = await function.InvokeAsync(new(Guid.NewGuid().ToString(), await File.ReadAllBytesAsync(eventFile, cancel), Deadline: null), cancel);
+        JsonObject reply = await function.InvokeAsync(
+            new(Guid.NewGuid().ToString(), await File.ReadAllBytesAsync(eventFile, cancel), Deadline: null),
+            cancel
+        );
         _shell.Print(reply.ToText());
         return reply.ItemsAt("batchItemFailures").Any() ? ExitCode.Failed : ExitCode.Success;
     }

@@ -13,9 +13,13 @@ internal abstract class JobCommand : CommandWithExamples
     private readonly Shell _shell;
     private readonly Option<bool> _json = new("--json") { Description = "Print the result as one line of JSON" };
     private readonly MemoryOption _memory = new();
-    private readonly Option<bool> _dryRun = new("--dry-run") { Description = "Show the schema, the partitions and the changes to the table, and write nothing" };
+    private readonly Option<bool> _dryRun = new("--dry-run")
+    {
+        Description = "Show the schema, the partitions and the changes to the table, and write nothing",
+    };
 
-    protected JobCommand(Shell shell, string name, string description, params string[] examples) : base(name, description, examples)
+    protected JobCommand(Shell shell, string name, string description, params string[] examples)
+        : base(name, description, examples)
     {
         _shell = shell;
         Add(_memory);
@@ -24,7 +28,11 @@ internal abstract class JobCommand : CommandWithExamples
         SetAction(RunAllAsync);
     }
 
-    protected abstract Task<IReadOnlyList<Job>> GetJobsAsync(ParseResult call, JobEnvironment environment, CancellationToken cancel);
+    protected abstract Task<IReadOnlyList<Job>> GetJobsAsync(
+        ParseResult call,
+        JobEnvironment environment,
+        CancellationToken cancel
+    );
 
     private async Task<int> RunAllAsync(ParseResult call, CancellationToken cancel)
     {
@@ -49,7 +57,9 @@ internal abstract class JobCommand : CommandWithExamples
         cancel.ThrowIfCancellationRequested();
         foreach (string warning in job.Warnings)
             _shell.ShowWarning(warning);
-        return call.GetValue(_dryRun) ? PreviewAsync(job, environment, call.GetValue(_json), cancel) : RunAsync(job, environment, call.GetValue(_json), cancel);
+        return call.GetValue(_dryRun)
+            ? PreviewAsync(job, environment, call.GetValue(_json), cancel)
+            : RunAsync(job, environment, call.GetValue(_json), cancel);
     }
 
     private async Task<int> PreviewAsync(Job job, JobEnvironment environment, bool printsJson, CancellationToken cancel)
@@ -74,12 +84,19 @@ internal abstract class JobCommand : CommandWithExamples
     {
         long start = Stopwatch.GetTimestamp();
         RunResult result = await RunWithProgressAsync(job, environment, cancel);
-        if (result is { ObjectsRead: 0, ObjectsSkipped: 0, Failures: [], Deferred: [], Warnings: [] } && job.Source.Delta is null)
+        if (
+            result is { ObjectsRead: 0, ObjectsSkipped: 0, Failures: [], Deferred: [], Warnings: [] }
+            && job.Source.Delta is null
+        )
         {
             result = result with
             {
-                Warnings = [job.Source.Selection is StreamSelection ? "only the stream function reads Kinesis. This run finished what was left half done, if anything"
-                    : "the source holds no object to read. Empty and hidden files are passed over"],
+                Warnings =
+                [
+                    job.Source.Selection is StreamSelection
+                        ? "only the stream function reads Kinesis. This run finished what was left half done, if anything"
+                        : "the source holds no object to read. Empty and hidden files are passed over",
+                ],
             };
         }
 

@@ -13,14 +13,20 @@ internal abstract class LookCommand : CommandWithExamples
     private const string StandardInput = "-";
 
     private readonly SourceFlags _flags = new();
-    private readonly Option<string> _catalog = Flags.Text("--catalog", "CATALOG", "Where a table is: local (the default) or glue");
+    private readonly Option<string> _catalog = Flags.Text(
+        "--catalog",
+        "CATALOG",
+        "Where a table is: local (the default) or glue"
+    );
     private readonly Argument<string[]> _paths = new("PATH")
     {
-        Description = "Files, folders or globs, on disk or on S3; or a table as DATABASE.TABLE; or - for standard input",
+        Description =
+            "Files, folders or globs, on disk or on S3; or a table as DATABASE.TABLE; or - for standard input",
         Arity = ArgumentArity.OneOrMore,
     };
 
-    protected LookCommand(Shell shell, string name, string description, params string[] examples) : base(name, description, examples)
+    protected LookCommand(Shell shell, string name, string description, params string[] examples)
+        : base(name, description, examples)
     {
         Shell = shell;
         Add(_paths);
@@ -54,9 +60,16 @@ internal abstract class LookCommand : CommandWithExamples
             Source source = JobFile.ParseSource(await DefineAsync(call, paths, environment, cancel), warnings);
             Warn(warnings);
             await source.PrepareAsync(environment, cancel);
-            Subject subject = new(source, await source.Selection.ListAsync(environment.Store, cancel), environment, cancel);
+            Subject subject = new(
+                source,
+                await source.Selection.ListAsync(environment.Store, cancel),
+                environment,
+                cancel
+            );
             if (subject is { IsTable: false, Objects: [] })
-                throw new GlueletException($"{string.Join(", ", paths)} holds no file to read. Hidden files are passed over");
+                throw new GlueletException(
+                    $"{string.Join(", ", paths)} holds no file to read. Hidden files are passed over"
+                );
             Shell.Print(await Task.Run(() => Look(call, subject).ToList(), cancel));
             return ExitCode.Success;
         }
@@ -74,22 +87,53 @@ internal abstract class LookCommand : CommandWithExamples
     }
 
     /// <summary>A name such as <c>shop.orders</c> is a file if there is one, or if the local catalog has no such table.</summary>
-    private async Task<JsonObject> DefineAsync(ParseResult call, string[] paths, JobEnvironment environment, CancellationToken cancel)
+    private async Task<JsonObject> DefineAsync(
+        ParseResult call,
+        string[] paths,
+        JobEnvironment environment,
+        CancellationToken cancel
+    )
     {
         string? catalog = call.GetValue(_catalog);
-        if (paths is [string name] && name.ToLowerInvariant().Split('.') is [{ Length: > 0 } database, { Length: > 0 } table] && !name.Contains('/')
-            && (catalog is not null || (!Path.Exists(name) && await environment.Catalogs(CatalogKind.Local).GetTableAsync(new(database, table), cancel) is not null)))
+        if (
+            paths is [string name]
+            && name.ToLowerInvariant().Split('.') is [{ Length: > 0 } database, { Length: > 0 } table]
+            && !name.Contains('/')
+            && (
+                catalog is not null
+                || (
+                    !Path.Exists(name)
+                    && await environment.Catalogs(CatalogKind.Local).GetTableAsync(new(database, table), cancel)
+                        is not null
+                )
+            )
+        )
         {
-            return new() { ["database"] = database, ["table_name"] = table, ["catalog"] = catalog, ["format"] = _flags.FormatOf(call), ["additional_options"] = _flags.OptionsOf(call) };
+            return new()
+            {
+                ["database"] = database,
+                ["table_name"] = table,
+                ["catalog"] = catalog,
+                ["format"] = _flags.FormatOf(call),
+                ["additional_options"] = _flags.OptionsOf(call),
+            };
         }
-        return catalog is null ? JobFile.SourceOf(paths, _flags.FormatOf(call), _flags.OptionsOf(call)) : throw new InvalidJobException("--catalog needs one table, as DATABASE.TABLE");
+        return catalog is null
+            ? JobFile.SourceOf(paths, _flags.FormatOf(call), _flags.OptionsOf(call))
+            : throw new InvalidJobException("--catalog needs one table, as DATABASE.TABLE");
     }
 
-    protected sealed record Subject(Source Source, IReadOnlyList<StoredObject> Objects, JobEnvironment Environment, CancellationToken Cancel)
+    protected sealed record Subject(
+        Source Source,
+        IReadOnlyList<StoredObject> Objects,
+        JobEnvironment Environment,
+        CancellationToken Cancel
+    )
     {
         /// <summary>A table has its schema already, so only as many of its files are read as are needed.</summary>
         public bool IsTable => Source.Selection is TableSource || Source.Delta is not null;
 
-        public SourceRows RowsOfFirst(int objects) => new(Source, [.. Objects.Take(IsTable ? objects : int.MaxValue)], Environment, Cancel);
+        public SourceRows RowsOfFirst(int objects) =>
+            new(Source, [.. Objects.Take(IsTable ? objects : int.MaxValue)], Environment, Cancel);
     }
 }

@@ -5,10 +5,23 @@ namespace Gluelet.Cli.Commands;
 
 internal sealed class RunCommand : JobCommand
 {
-    private readonly Argument<string> _job = new("JOB") { Description = "A job file, or a folder of them, on disk or on S3" };
+    private readonly Argument<string> _job = new("JOB")
+    {
+        Description = "A job file, or a folder of them, on disk or on S3",
+    };
 
-    public RunCommand(Shell shell) : base(shell, "run", "Run a job file", "gluelet run jobs/orders.json", "gluelet run jobs/ --memory 512 --json") => Add(_job);
+    public RunCommand(Shell shell)
+        : base(
+            shell,
+            "run",
+            "Run a job file",
+            "gluelet run jobs/orders.json",
+            "gluelet run jobs/ --memory 512 --json"
+        ) => Add(_job);
 
-    protected override Task<IReadOnlyList<Job>> GetJobsAsync(ParseResult call, JobEnvironment environment, CancellationToken cancel) =>
-        JobFile.LoadAsync(environment, call.GetRequiredValue(_job), cancel);
+    protected override Task<IReadOnlyList<Job>> GetJobsAsync(
+        ParseResult call,
+        JobEnvironment environment,
+        CancellationToken cancel
+    ) => JobFile.LoadAsync(environment, call.GetRequiredValue(_job), cancel);
 }

@@ -8,11 +8,25 @@ namespace Gluelet.Cli.Commands;
 
 internal sealed class SchemaCommand : LookCommand
 {
-    private readonly Option<string> _as = Flags.Text("--as", "FORM", "tree (the default), ddl, json (Spark's) or withSchema (Glue's, ready to paste into a job file)");
-    private readonly Option<bool> _profile = new("--profile") { Description = "Add each column's nulls, range and count of distinct values" };
+    private readonly Option<string> _as = Flags.Text(
+        "--as",
+        "FORM",
+        "tree (the default), ddl, json (Spark's) or withSchema (Glue's, ready to paste into a job file)"
+    );
+    private readonly Option<bool> _profile = new("--profile")
+    {
+        Description = "Add each column's nulls, range and count of distinct values",
+    };
 
-    public SchemaCommand(Shell shell) : base(
-        shell, "schema", "Print the schema that a job would infer", "gluelet schema orders.json.gz --profile", "gluelet schema shop.orders --as ddl", "zcat a.gz | gluelet schema -")
+    public SchemaCommand(Shell shell)
+        : base(
+            shell,
+            "schema",
+            "Print the schema that a job would infer",
+            "gluelet schema orders.json.gz --profile",
+            "gluelet schema shop.orders --as ddl",
+            "zcat a.gz | gluelet schema -"
+        )
     {
         Add(_as);
         Add(_profile);
@@ -20,14 +34,20 @@ internal sealed class SchemaCommand : LookCommand
 
     protected override IEnumerable<string> Look(ParseResult call, Subject subject)
     {
-        Func<StructType, IEnumerable<string>> spell = new Options.OptionSet(new System.Text.Json.Nodes.JsonObject { ["--as"] = call.GetValue(_as) }, "", [])
-            .Choice<Func<StructType, IEnumerable<string>>>(
-                "--as",
-                SchemaTree.Lines,
-                ("tree", SchemaTree.Lines),
-                ("ddl", schema => [string.Join(", ", schema.Fields.Select(field => $"{TypeSpelling.Quote(field.Name)} {field.Type}"))]),
-                ("json", schema => [SparkSchemaJson.Write(schema).ToText()]),
-                ("withSchema", schema => [GlueSchemaJson.Write(schema).ToText()]));
+        Func<StructType, IEnumerable<string>> spell = new Options.OptionSet(
+            new System.Text.Json.Nodes.JsonObject { ["--as"] = call.GetValue(_as) },
+            "",
+            []
+        ).Choice<Func<StructType, IEnumerable<string>>>(
+            "--as",
+            SchemaTree.Lines,
+            ("tree", SchemaTree.Lines),
+            ("ddl", schema =>
+                [string.Join(", ", schema.Fields.Select(field => $"{TypeSpelling.Quote(field.Name)} {field.Type}"))]
+            ),
+            ("json", schema => [SparkSchemaJson.Write(schema).ToText()]),
+            ("withSchema", schema => [GlueSchemaJson.Write(schema).ToText()])
+        );
         ReadResult survey = subject.RowsOfFirst(1).Survey;
         Warn(survey.Warnings);
         if (survey.Counts.Rows == 0 && !subject.IsTable)
@@ -40,8 +60,22 @@ internal sealed class SchemaCommand : LookCommand
         using SqlSession session = new(subject.Environment, subject.Cancel);
         return Grid.Lines(
             ["column", "type", "nulls", "distinct", "min", "max"],
-            [.. ColumnProfiles.Of(session, session.Read(subject.Source, subject.Objects))
-                .Select(column => new[] { column.Path, column.Type.ToString(), $"{column.Nulls:N0}", $"{column.Distinct:N0}", column.Min ?? "", column.Max ?? "" })],
-            maxWidth: 40);
+            [
+                .. ColumnProfiles
+                    .Of(session, session.Read(subject.Source, subject.Objects))
+                    .Select(column =>
+                        new[]
+                        {
+                            column.Path,
+                            column.Type.ToString(),
+                            $"{column.Nulls:N0}",
+                            $"{column.Distinct:N0}",
+                            column.Min ?? "",
+                            column.Max ?? "",
+                        }
+                    ),
+            ],
+            maxWidth: 40
+        );
     }
 }

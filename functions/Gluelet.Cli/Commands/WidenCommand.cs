@@ -15,15 +15,34 @@ internal sealed class WidenCommand : CommandWithExamples
 {
     private readonly Shell _shell;
     private readonly Argument<string> _table = new("DATABASE.TABLE") { Description = "The table" };
-    private readonly Argument<string> _field = new("FIELD") { Description = "A column, or a path such as items[].price" };
-    private readonly Argument<string> _type = new("TYPE") { Description = "Such as bigint, double, decimal(20,2) or string" };
-    private readonly Option<string> _rescued = Flags.Text("--rescued-column", "NAME", "The job's rescuedDataColumn, if it is not _rescued_data");
-    private readonly Option<string> _catalog = Flags.Text("--catalog", "CATALOG", "local (the default), which is .gluelet/ in the working folder, or glue");
+    private readonly Argument<string> _field = new("FIELD")
+    {
+        Description = "A column, or a path such as items[].price",
+    };
+    private readonly Argument<string> _type = new("TYPE")
+    {
+        Description = "Such as bigint, double, decimal(20,2) or string",
+    };
+    private readonly Option<string> _rescued = Flags.Text(
+        "--rescued-column",
+        "NAME",
+        "The job's rescuedDataColumn, if it is not _rescued_data"
+    );
+    private readonly Option<string> _catalog = Flags.Text(
+        "--catalog",
+        "CATALOG",
+        "local (the default), which is .gluelet/ in the working folder, or glue"
+    );
     private readonly MemoryOption _memory = new();
     private readonly Option<bool> _json = new("--json") { Description = "Print the result as one line of JSON" };
 
     public WidenCommand(Shell shell)
-        : base("widen", "Give a field a wider type, and bring its rescued values back", "gluelet table widen shop.orders price double", "gluelet table widen shop.orders 'items[].price' 'decimal(20,2)'")
+        : base(
+            "widen",
+            "Give a field a wider type, and bring its rescued values back",
+            "gluelet table widen shop.orders price double",
+            "gluelet table widen shop.orders 'items[].price' 'decimal(20,2)'"
+        )
     {
         _shell = shell;
         foreach (Argument argument in (Argument[])[_table, _field, _type])
@@ -33,19 +52,20 @@ internal sealed class WidenCommand : CommandWithExamples
         SetAction(RunAsync);
     }
 
-    private static JsonObject ToJson(TableName table, WideningResult result) => new()
-    {
-        ["table"] = $"{table}",
-        ["field"] = result.Change.Path,
-        ["from"] = $"{result.Change.From}",
-        ["to"] = $"{result.Change.To}",
-        ["filesRemoved"] = result.FilesRemoved,
-        ["filesResumed"] = result.FilesResumed,
-        ["filesAdded"] = result.FilesAdded,
-        ["rows"] = result.Rows,
-        ["recovered"] = result.Recovered,
-        ["rescued"] = result.Rescued,
-    };
+    private static JsonObject ToJson(TableName table, WideningResult result) =>
+        new()
+        {
+            ["table"] = $"{table}",
+            ["field"] = result.Change.Path,
+            ["from"] = $"{result.Change.From}",
+            ["to"] = $"{result.Change.To}",
+            ["filesRemoved"] = result.FilesRemoved,
+            ["filesResumed"] = result.FilesResumed,
+            ["filesAdded"] = result.FilesAdded,
+            ["rows"] = result.Rows,
+            ["recovered"] = result.Recovered,
+            ["rescued"] = result.Rescued,
+        };
 
     private async Task<int> RunAsync(ParseResult call, CancellationToken cancel)
     {
@@ -57,16 +77,31 @@ internal sealed class WidenCommand : CommandWithExamples
         CatalogTable table = await new TableUpkeep(environment, kind, cancel).GetAsync(name);
         string rescued = ColumnNames.Catalog.NameFor(call.GetValue(_rescued) ?? new RecordOptions().RescuedColumn);
         if (call.GetValue(_rescued) is not null && table.Schema.Find(rescued) is null)
-            throw new InvalidJobException($"--rescued-column: the table {table} has no column {Printable.Excerpt(rescued)}");
+            throw new InvalidJobException(
+                $"--rescued-column: the table {table} has no column {Printable.Excerpt(rescued)}"
+            );
 
         Target target = UpkeepTargets.ToWiden(table, kind);
-        WideningResult result = await new WideningRun(target, environment.StateOf(target, cancel), new ParquetMerger(target, environment), path, type) { RescueColumn = rescued }.RunAsync();
+        WideningResult result = await new WideningRun(
+            target,
+            environment.StateOf(target, cancel),
+            new ParquetMerger(target, environment),
+            path,
+            type
+        )
+        {
+            RescueColumn = rescued,
+        }.RunAsync();
         TypeChange change = result.Change;
         if (result.Rescued > 0)
-            _shell.ShowWarning($"{change.To} cannot hold {Printable.Count(result.Rescued, "value")} exactly. Such a value is now null, and kept in {rescued}");
-        _shell.Print(call.GetValue(_json) ? ToJson(name, result).ToText()
+            _shell.ShowWarning(
+                $"{change.To} cannot hold {Printable.Count(result.Rescued, "value")} exactly. Such a value is now null, and kept in {rescued}"
+            );
+        _shell.Print(
+            call.GetValue(_json) ? ToJson(name, result).ToText()
             : change.From == change.To ? $"{change.Path} of {name} is {change.To} already."
-            : $"Widened {change.Path} of {name} from {change.From} to {change.To}. Rewrote {Printable.Count(result.Rows, "row")}, and brought back {Printable.Count(result.Recovered, "rescued value")}.");
+            : $"Widened {change.Path} of {name} from {change.From} to {change.To}. Rewrote {Printable.Count(result.Rows, "row")}, and brought back {Printable.Count(result.Recovered, "rescued value")}."
+        );
         return ExitCode.Success;
     }
 }

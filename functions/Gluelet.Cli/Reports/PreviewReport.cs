@@ -13,12 +13,19 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
     private const int NamedPartitions = 20;
 
     private readonly (string Folder, long Rows)[] _partitions =
-        [.. preview.Conversion.Files.GroupBy(file => file.Folder).Select(files => (files.Key, files.Sum(file => file.Rows))).OrderBy(partition => partition.Key, StringComparer.Ordinal)];
+    [
+        .. preview
+            .Conversion.Files.GroupBy(file => file.Folder)
+            .Select(files => (files.Key, files.Sum(file => file.Rows)))
+            .OrderBy(partition => partition.Key, StringComparer.Ordinal),
+    ];
 
     private ReadResult Read => preview.Conversion.Read;
 
     /// <summary>Whether the run would exit with a failure.</summary>
-    public bool Fails => (preview.Failures.Count > 0 && !job.Source.IgnoresCorruptFiles) || (job.Target.Mode == SaveMode.ErrorIfExists && HoldsData);
+    public bool Fails =>
+        (preview.Failures.Count > 0 && !job.Source.IgnoresCorruptFiles)
+        || (job.Target.Mode == SaveMode.ErrorIfExists && HoldsData);
 
     private bool HoldsData => preview.HeldFolders.Count > 0 || preview.Existing.Log is { Exists: true };
 
@@ -33,46 +40,81 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
     }
 
     public IEnumerable<string> Lines() =>
-    [
-        $"Job         {job.Name}: a dry run, which wrote nothing",
-        $"Reads       {Printable.Count(preview.Objects.Count, "object")}; {preview.Skipped:N0} already in the bookmark, {preview.Failures.Count:N0} failing",
-        $"Rows        {Read.Counts.Rows:N0} ({Read.Counts.Corrupt:N0} corrupt, {Read.Counts.Rescued:N0} rescued), {Read.Counts.Dropped:N0} dropped",
-        .. Labelled("Changes", Changes().DefaultIfEmpty("none")),
-        .. Labelled("Partitions", _partitions.Where(partition => partition.Folder.Length > 0).Select((partition, i) => i < NamedPartitions
-            ? $"{partition.Folder}  {Printable.Count(partition.Rows, "row")}{(IsNew(partition.Folder) ? ", new" : "")}"
-            : $"and {_partitions.Length - NamedPartitions:N0} more").Take(NamedPartitions + 1)),
-        .. Labelled("Schema", _partitions.Length == 0 ? [] : SchemaTree.Lines(Read.Schema)),
-    ];
+        [
+            $"Job         {job.Name}: a dry run, which wrote nothing",
+            $"Reads       {Printable.Count(preview.Objects.Count, "object")}; {preview.Skipped:N0} already in the bookmark, {preview.Failures.Count:N0} failing",
+            $"Rows        {Read.Counts.Rows:N0} ({Read.Counts.Corrupt:N0} corrupt, {Read.Counts.Rescued:N0} rescued), {Read.Counts.Dropped:N0} dropped",
+            .. Labelled("Changes", Changes().DefaultIfEmpty("none")),
+            .. Labelled(
+                "Partitions",
+                _partitions
+                    .Where(partition => partition.Folder.Length > 0)
+                    .Select(
+                        (partition, i) =>
+                            i < NamedPartitions
+                                ? $"{partition.Folder}  {Printable.Count(partition.Rows, "row")}{(IsNew(partition.Folder) ? ", new" : "")}"
+                                : $"and {_partitions.Length - NamedPartitions:N0} more"
+                    )
+                    .Take(NamedPartitions + 1)
+            ),
+            .. Labelled("Schema", _partitions.Length == 0 ? [] : SchemaTree.Lines(Read.Schema)),
+        ];
 
-    public JsonObject ToJson() => new()
-    {
-        ["job"] = job.Name,
-        ["dryRun"] = true,
-        ["objects"] = preview.Objects.Count,
-        ["skipped"] = preview.Skipped,
-        ["rows"] = Read.Counts.Rows,
-        ["corrupt"] = Read.Counts.Corrupt,
-        ["rescued"] = Read.Counts.Rescued,
-        ["dropped"] = Read.Counts.Dropped,
-        ["schema"] = _partitions.Length == 0 ? null : Read.Schema.ToString(),
-        ["folders"] = _partitions.Select(partition => new JsonObject { ["path"] = partition.Folder, ["rows"] = partition.Rows, ["new"] = IsNew(partition.Folder) }).ToJsonArray(),
-        ["changes"] = Changes().ToJsonArray(),
-        ["failures"] = preview.Failures.Select(failure => new JsonObject { ["path"] = failure.Source.Path, ["message"] = failure.Cause.Message }).ToJsonArray(),
-    };
+    public JsonObject ToJson() =>
+        new()
+        {
+            ["job"] = job.Name,
+            ["dryRun"] = true,
+            ["objects"] = preview.Objects.Count,
+            ["skipped"] = preview.Skipped,
+            ["rows"] = Read.Counts.Rows,
+            ["corrupt"] = Read.Counts.Corrupt,
+            ["rescued"] = Read.Counts.Rescued,
+            ["dropped"] = Read.Counts.Dropped,
+            ["schema"] = _partitions.Length == 0 ? null : Read.Schema.ToString(),
+            ["folders"] = _partitions
+                .Select(partition => new JsonObject
+                {
+                    ["path"] = partition.Folder,
+                    ["rows"] = partition.Rows,
+                    ["new"] = IsNew(partition.Folder),
+                })
+                .ToJsonArray(),
+            ["changes"] = Changes().ToJsonArray(),
+            ["failures"] = preview
+                .Failures.Select(failure => new JsonObject
+                {
+                    ["path"] = failure.Source.Path,
+                    ["message"] = failure.Cause.Message,
+                })
+                .ToJsonArray(),
+        };
 
-    private static IEnumerable<string> Labelled(string label, IEnumerable<string> lines) => lines.Select((line, i) => (i == 0 ? label : "").PadRight(12) + line);
+    private static IEnumerable<string> Labelled(string label, IEnumerable<string> lines) =>
+        lines.Select((line, i) => (i == 0 ? label : "").PadRight(12) + line);
 
-    private static IEnumerable<string> Differences(DataType before, DataType after, string path) => (before, after) switch
-    {
-        (StructType old, StructType row) => row.Fields
-            .SelectMany(field => old.Find(field.Name) is Field same ? Differences(same.Type, field.Type, Child(path, field)) : [$"add {Child(path, field)} {field.Type}"])
-            .Concat(old.Fields.Where(field => row.Find(field.Name) is null).Select(field => $"drop {Child(path, field)}")),
-        (ArrayType old, ArrayType array) => Differences(old.Element, array.Element, path + "[]"),
-        (MapType old, MapType map) => Differences(old.Value, map.Value, path + "[]"),
-        _ => TypeSpelling.Hive(before) == TypeSpelling.Hive(after) ? [] : [$"change {path} from {before} to {after}"],
-    };
+    private static IEnumerable<string> Differences(DataType before, DataType after, string path) =>
+        (before, after) switch
+        {
+            (StructType old, StructType row) => row
+                .Fields.SelectMany(field =>
+                    old.Find(field.Name) is Field same
+                        ? Differences(same.Type, field.Type, Child(path, field))
+                        : [$"add {Child(path, field)} {field.Type}"]
+                )
+                .Concat(
+                    old.Fields.Where(field => row.Find(field.Name) is null)
+                        .Select(field => $"drop {Child(path, field)}")
+                ),
+            (ArrayType old, ArrayType array) => Differences(old.Element, array.Element, path + "[]"),
+            (MapType old, MapType map) => Differences(old.Value, map.Value, path + "[]"),
+            _ => TypeSpelling.Hive(before) == TypeSpelling.Hive(after)
+                ? []
+                : [$"change {path} from {before} to {after}"],
+        };
 
-    private static string Child(string path, Field field) => (path.Length == 0 ? "" : path + ".") + TypeSpelling.Quote(field.Name);
+    private static string Child(string path, Field field) =>
+        (path.Length == 0 ? "" : path + ".") + TypeSpelling.Quote(field.Name);
 
     private bool IsNew(string folder) => !preview.HeldFolders.Contains(folder);
 
@@ -80,22 +122,33 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
     {
         Target target = job.Target;
         if (target.Mode is SaveMode.ErrorIfExists or SaveMode.Ignore && HoldsData)
-            return [$"none: {target.Folder} holds data, so the run would {(target.Mode == SaveMode.Ignore ? "do nothing" : "fail")}"];
+            return
+            [
+                $"none: {target.Folder} holds data, so the run would {(target.Mode == SaveMode.Ignore ? "do nothing" : "fail")}",
+            ];
         if (target.Mode != SaveMode.Append && Fails)
             return ["none: an object fails, and with it the whole run"];
         List<string> changes = preview.RestoresTable ? [$"register the dropped table {target.Table} again"] : [];
-        int replaced = target.Mode != SaveMode.Overwrite || preview.Objects.Count == 0 ? 0
-            : target.OverwritesDynamically ? _partitions.Count(partition => !IsNew(partition.Folder)) : preview.HeldFolders.Count;
+        int replaced =
+            target.Mode != SaveMode.Overwrite || preview.Objects.Count == 0 ? 0
+            : target.OverwritesDynamically ? _partitions.Count(partition => !IsNew(partition.Folder))
+            : preview.HeldFolders.Count;
         if (replaced > 0)
             changes.Add($"delete the data in {Printable.Count(replaced, "folder")}");
         if (_partitions.Length == 0)
             return changes;
-        bool keepsColumns = preview.Existing.Table is not null && (target.KeepsCatalogColumns || !target.UpdatesCatalog);
+        bool keepsColumns =
+            preview.Existing.Table is not null && (target.KeepsCatalogColumns || !target.UpdatesCatalog);
         if (preview.Existing.Schema is null)
-            changes.Add($"create {(target.Layout.Registered is null ? "" : $"the table {target.Table} at ")}{target.Folder}");
+            changes.Add(
+                $"create {(target.Layout.Registered is null ? "" : $"the table {target.Table} at ")}{target.Folder}"
+            );
         else if (!keepsColumns)
             changes.AddRange(Differences(preview.Existing.Schema, Read.Schema, ""));
-        if (target.PartitionKeys.Count > 0 && _partitions.Count(partition => IsNew(partition.Folder)) is > 0 and int added)
+        if (
+            target.PartitionKeys.Count > 0
+            && _partitions.Count(partition => IsNew(partition.Folder)) is > 0 and int added
+        )
             changes.Add($"add {Printable.Count(added, "partition")}");
         return changes;
     }

@@ -26,7 +26,9 @@ internal sealed class ProgressBar(IObjectStore store, TextWriter terminal) : Sto
     }
 
     public override async Task<Stream> OpenAsync(StoredObject source, long readAheadBytes, CancellationToken cancel) =>
-        new CountedStream(await base.OpenAsync(source, readAheadBytes, cancel), position => Advance(source.Path, position));
+        new CountedStream(await base.OpenAsync(source, readAheadBytes, cancel), position =>
+            Advance(source.Path, position)
+        );
 
     public void Draw()
     {
@@ -35,7 +37,9 @@ internal sealed class ProgressBar(IObjectStore store, TextWriter terminal) : Sto
             if (_total == 0)
                 return;
             int full = (int)(Cells * Math.Min(_read, _total) / _total);
-            terminal.Write($"{ClearLine}[{new string('#', full)}{new string('-', Cells - full)}] {Printable.Bytes(_read)} of {Printable.Bytes(_total)}{(_read >= _total ? ", writing" : "")}");
+            terminal.Write(
+                $"{ClearLine}[{new string('#', full)}{new string('-', Cells - full)}] {Printable.Bytes(_read)} of {Printable.Bytes(_total)}{(_read >= _total ? ", writing" : "")}"
+            );
             _isDrawn = true;
         }
     }
@@ -51,7 +55,11 @@ internal sealed class ProgressBar(IObjectStore store, TextWriter terminal) : Sto
     private void Start(IReadOnlyList<StoredObject> sources)
     {
         lock (_state)
-            (_positions, _read, _total) = (sources.DistinctBy(source => source.Path).ToDictionary(source => source.Path, _ => 0L), 0, sources.Sum(source => source.Size));
+            (_positions, _read, _total) = (
+                sources.DistinctBy(source => source.Path).ToDictionary(source => source.Path, _ => 0L),
+                0,
+                sources.Sum(source => source.Size)
+            );
     }
 
     private void Advance(string path, long position)
@@ -65,7 +73,12 @@ internal sealed class ProgressBar(IObjectStore store, TextWriter terminal) : Sto
 
     private sealed class WatchedConverter(IConverter inner, ProgressBar bar) : IConverter
     {
-        public Task<Conversion> ConvertAsync(IReadOnlyList<StoredObject> sources, StructType? tableSchema, string stagingFolder, CancellationToken cancel)
+        public Task<Conversion> ConvertAsync(
+            IReadOnlyList<StoredObject> sources,
+            StructType? tableSchema,
+            string stagingFolder,
+            CancellationToken cancel
+        )
         {
             bar.Start(sources);
             return inner.ConvertAsync(sources, tableSchema, stagingFolder, cancel);

@@ -46,7 +46,12 @@ internal sealed class QueryPrinter(TextWriter output)
         string[] names = [.. fields.Select(field => Printable.Escape(field.Name))];
         using IEnumerator<string[][]> pages = Cells(rows).Chunk(MeasuredRows).GetEnumerator();
         string[][] page = pages.MoveNext() ? pages.Current : [];
-        int[] widths = [.. names.Select((name, i) => Math.Min(page.Select(row => row[i]).Append(name).Max(Grid.WidthOf), MaxPadding))];
+        int[] widths =
+        [
+            .. names.Select(
+                (name, i) => Math.Min(page.Select(row => row[i]).Append(name).Max(Grid.WidthOf), MaxPadding)
+            ),
+        ];
         string rule = $"+{string.Concat(widths.Select(width => new string('-', width + 2) + "+"))}";
         _text.AppendLine(rule).AppendLine(Line(names)).AppendLine(rule);
         long count = 0;
@@ -74,18 +79,29 @@ internal sealed class QueryPrinter(TextWriter output)
     {
         IReadOnlyList<Field> fields = rows.Schema.Fields;
         JsonValueWriter[] writers = [.. fields.Select(field => new JsonValueWriter(field.Type, s_style))];
-        return rows.Batches().SelectMany(batch => Enumerable.Range(0, batch.Length).Select(row => batch.Columns.Select((column, i) =>
-        {
-            if (!column.IsValid(row))
-                return "NULL";
-            if (fields[i].Type.Kind == TypeKind.Binary)
-                return "0x" + Convert.ToHexString(column.BytesAt(row));
-            if (!fields[i].Type.IsNested)
-                return Printable.Escape(ScalarText.Of(column, fields[i].Type, row));
-            _json.Clear();
-            writers[i].Write(column, row, _json);
-            return Printable.Escape(Encoding.UTF8.GetString(_json.Written));
-        }).ToArray()));
+        return rows.Batches()
+            .SelectMany(batch =>
+                Enumerable
+                    .Range(0, batch.Length)
+                    .Select(row =>
+                        batch
+                            .Columns.Select(
+                                (column, i) =>
+                                {
+                                    if (!column.IsValid(row))
+                                        return "NULL";
+                                    if (fields[i].Type.Kind == TypeKind.Binary)
+                                        return "0x" + Convert.ToHexString(column.BytesAt(row));
+                                    if (!fields[i].Type.IsNested)
+                                        return Printable.Escape(ScalarText.Of(column, fields[i].Type, row));
+                                    _json.Clear();
+                                    writers[i].Write(column, row, _json);
+                                    return Printable.Escape(Encoding.UTF8.GetString(_json.Written));
+                                }
+                            )
+                            .ToArray()
+                    )
+            );
     }
 
     private void Flush()

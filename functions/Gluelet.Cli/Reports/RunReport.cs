@@ -8,8 +8,12 @@ internal sealed record RunReport(Job Job, RunResult Result, TimeSpan Elapsed)
 {
     public IEnumerable<string> Lines()
     {
-        string others = Part(Result.ObjectsSkipped, "already in the bookmark") + Part(Result.Failures.Count, "failed") + Part(Result.Deferred.Count, "left for the next run");
-        string partitions = Job.Target.PartitionKeys.Count == 0 ? "" : $" in {Printable.Count(Result.PartitionsWritten, "partition")}";
+        string others =
+            Part(Result.ObjectsSkipped, "already in the bookmark")
+            + Part(Result.Failures.Count, "failed")
+            + Part(Result.Deferred.Count, "left for the next run");
+        string partitions =
+            Job.Target.PartitionKeys.Count == 0 ? "" : $" in {Printable.Count(Result.PartitionsWritten, "partition")}";
         yield return $"Job     {Job.Name}";
         yield return $"Read    {Printable.Count(Result.ObjectsRead, "object")} ({Printable.Bytes(Result.BytesRead)}){others}";
         yield return $"Rows    {Result.Records.Rows:N0} ({Result.Records.Corrupt:N0} corrupt, {Result.Records.Rescued:N0} rescued), {Result.Records.Dropped:N0} dropped";
@@ -19,26 +23,33 @@ internal sealed record RunReport(Job Job, RunResult Result, TimeSpan Elapsed)
         yield return $"Time    {Elapsed.TotalSeconds:0.00} s";
     }
 
-    public JsonObject ToJson() => new()
-    {
-        ["job"] = Job.Name,
-        ["objects"] = Result.ObjectsRead,
-        ["skipped"] = Result.ObjectsSkipped,
-        ["deferred"] = Result.Deferred.Count,
-        ["bytesRead"] = Result.BytesRead,
-        ["rows"] = Result.Records.Rows,
-        ["corrupt"] = Result.Records.Corrupt,
-        ["rescued"] = Result.Records.Rescued,
-        ["dropped"] = Result.Records.Dropped,
-        ["files"] = Result.FilesWritten,
-        ["bytesWritten"] = Result.BytesWritten,
-        ["partitions"] = Result.PartitionsWritten,
-        ["target"] = Job.Target.Folder,
-        ["table"] = Job.Target.Table?.ToString(),
-        ["seconds"] = Math.Round(Elapsed.TotalSeconds, 3),
-        ["warnings"] = Job.Warnings.Union(Result.Warnings).ToJsonArray(),
-        ["failures"] = Result.Failures.Select(failure => new JsonObject { ["path"] = failure.Source.Path, ["message"] = failure.Cause.Message }).ToJsonArray(),
-    };
+    public JsonObject ToJson() =>
+        new()
+        {
+            ["job"] = Job.Name,
+            ["objects"] = Result.ObjectsRead,
+            ["skipped"] = Result.ObjectsSkipped,
+            ["deferred"] = Result.Deferred.Count,
+            ["bytesRead"] = Result.BytesRead,
+            ["rows"] = Result.Records.Rows,
+            ["corrupt"] = Result.Records.Corrupt,
+            ["rescued"] = Result.Records.Rescued,
+            ["dropped"] = Result.Records.Dropped,
+            ["files"] = Result.FilesWritten,
+            ["bytesWritten"] = Result.BytesWritten,
+            ["partitions"] = Result.PartitionsWritten,
+            ["target"] = Job.Target.Folder,
+            ["table"] = Job.Target.Table?.ToString(),
+            ["seconds"] = Math.Round(Elapsed.TotalSeconds, 3),
+            ["warnings"] = Job.Warnings.Union(Result.Warnings).ToJsonArray(),
+            ["failures"] = Result
+                .Failures.Select(failure => new JsonObject
+                {
+                    ["path"] = failure.Source.Path,
+                    ["message"] = failure.Cause.Message,
+                })
+                .ToJsonArray(),
+        };
 
     private static string Part(long count, string what) => count == 0 ? "" : $", {count:N0} {what}";
 }

@@ -8,7 +8,8 @@ namespace Gluelet.Lambda.Handlers;
 /// <summary>Merges the small files of the jobs' targets. What the deadline cuts off waits for the next run.</summary>
 internal sealed class CompactHandler(IReadOnlyList<HostedJob> jobs, JobEnvironment environment) : IHandler
 {
-    public string AcceptedEvents => """an EventBridge scheduled event or {}, which compact every job's target, or {"job": "NAME"}, which compacts one""";
+    public string AcceptedEvents =>
+        """an EventBridge scheduled event or {}, which compact every job's target, or {"job": "NAME"}, which compacts one""";
 
     public async Task<JsonObject> HandleAsync(JsonObject received, HandlerContext context)
     {
@@ -33,7 +34,10 @@ internal sealed class CompactHandler(IReadOnlyList<HostedJob> jobs, JobEnvironme
     {
         try
         {
-            Compaction compaction = await new UpkeepTargets(environment, context.Cancel).CompactionOfAsync(target, [.. jobs.Select(hosted => hosted.Job)]);
+            Compaction compaction = await new UpkeepTargets(environment, context.Cancel).CompactionOfAsync(
+                target,
+                [.. jobs.Select(hosted => hosted.Job)]
+            );
             CompactionResult result = await compaction.RunAsync(context.Deadline);
             context.Report.Compacted.Add(result.ToJson());
             result.Warnings.ForEach(warning => context.Report.AddWarning($"job {job}: {warning}"));

@@ -39,7 +39,8 @@ internal sealed class HostedJob(Job job, JobEnvironment environment)
     public bool Covers(StoredObject candidate) => job.Source.Selection.Covers(candidate);
 
     /// <returns>Null if the run failed as a whole.</returns>
-    public Task<RunResult?> RunAsync(HandlerContext context) => ReportAsync(context, () => _runner.RunAsync(context.Deadline, context.Cancel));
+    public Task<RunResult?> RunAsync(HandlerContext context) =>
+        ReportAsync(context, () => _runner.RunAsync(context.Deadline, context.Cancel));
 
     /// <returns>Null if the run failed as a whole.</returns>
     public Task<RunResult?> IngestAsync(IReadOnlyList<StoredObject> objects, HandlerContext context) =>
@@ -50,7 +51,9 @@ internal sealed class HostedJob(Job job, JobEnvironment environment)
     {
         StreamRunner runner = _streamRunner ??= StreamRunner.For(job, environment);
         StreamResult? result = null;
-        await ReportAsync(context, async () => (result = await runner.IngestAsync(batch, context.Deadline, context.Cancel)).Run);
+        await ReportAsync(context, async () =>
+            (result = await runner.IngestAsync(batch, context.Deadline, context.Cancel)).Run
+        );
         foreach (string error in result?.Errors ?? [])
             context.Report.AddError($"job {Name}: {error}");
         return result is null ? batch.Records[0] : result.Unfinished;

@@ -19,13 +19,16 @@ internal sealed class IngestHandler(IReadOnlyList<HostedJob> jobs, ObjectFinder 
             return context.Report.ToReply();
         }
 
-        StoredObject[]?[] announced = await Concurrently.MapAsync(messages, message => TryFindAsync(message.Id, message.Body, context));
+        StoredObject[]?[] announced = await Concurrently.MapAsync(messages, message =>
+            TryFindAsync(message.Id, message.Body, context)
+        );
         HashSet<string> unfinished = await jobs.IngestAsync(announced.SelectMany(objects => objects ?? []), context);
         return new()
         {
             ["batchItemFailures"] = messages
                 .Where((_, i) => announced[i]?.Any(item => unfinished.Contains(item.Id)) ?? true)
-                .Select(message => new JsonObject { ["itemIdentifier"] = message.Id }).ToJsonArray(),
+                .Select(message => new JsonObject { ["itemIdentifier"] = message.Id })
+                .ToJsonArray(),
         };
     }
 

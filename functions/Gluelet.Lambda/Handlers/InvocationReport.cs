@@ -15,7 +15,14 @@ internal sealed class InvocationReport
     private const int MaxMessageLength = 4000;
 
     private static readonly (string Name, string Unit)[] s_metrics =
-        [("objects", "Count"), ("bytes", "Bytes"), ("rows", "Count"), ("corrupt", "Count"), ("rescued", "Count"), ("duration", "Milliseconds")];
+    [
+        ("objects", "Count"),
+        ("bytes", "Bytes"),
+        ("rows", "Count"),
+        ("corrupt", "Count"),
+        ("rescued", "Count"),
+        ("duration", "Milliseconds"),
+    ];
 
     private readonly long _started = Stopwatch.GetTimestamp();
     private readonly List<RunResult> _runs = [];
@@ -47,13 +54,17 @@ internal sealed class InvocationReport
     public void AddError(string? subject, Exception fault)
     {
         _isJobAtFault |= fault is InvalidJobException;
-        AddError((subject is null ? "" : $"{subject}: ") + fault switch
-        {
-            GlueletException or IOException or UnauthorizedAccessException => fault.Message,
-            OperationCanceledException => "stopped before it finished. What was committed is kept. If the function timed out, raise its timeout or its memory",
-            OutOfMemoryException => "ran out of memory. Raise the function's memory size",
-            _ => fault.ToString(),
-        });
+        AddError(
+            (subject is null ? "" : $"{subject}: ")
+                + fault switch
+                {
+                    GlueletException or IOException or UnauthorizedAccessException => fault.Message,
+                    OperationCanceledException =>
+                        "stopped before it finished. What was committed is kept. If the function timed out, raise its timeout or its memory",
+                    OutOfMemoryException => "ran out of memory. Raise the function's memory size",
+                    _ => fault.ToString(),
+                }
+        );
     }
 
     /// <summary>The totals of an invocation that had no error. Otherwise it throws, so that Lambda retries the event or keeps it.</summary>
@@ -69,41 +80,54 @@ internal sealed class InvocationReport
     public string ToLogLine(string functionName, string requestId)
     {
         JsonObject line = Totals();
-        line.Insert(0, "level", HasErrors ? "ERROR" : _warnings.IsEmpty ? "INFO" : "WARN");
+        line.Insert(
+            0,
+            "level",
+            HasErrors ? "ERROR"
+                : _warnings.IsEmpty ? "INFO"
+                : "WARN"
+        );
         line.Insert(1, "function", functionName);
         line.Insert(2, "requestId", requestId);
         line["errors"] = Shorten(_errors).ToJsonArray();
         line["_aws"] = new JsonObject
         {
             ["Timestamp"] = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(),
-            ["CloudWatchMetrics"] = new JsonArray(new JsonObject
-            {
-                ["Namespace"] = "Gluelet",
-                ["Dimensions"] = new JsonArray(new JsonArray("function")),
-                ["Metrics"] = s_metrics.Select(metric => new JsonObject { ["Name"] = metric.Name, ["Unit"] = metric.Unit }).ToJsonArray(),
-            }),
+            ["CloudWatchMetrics"] = new JsonArray(
+                new JsonObject
+                {
+                    ["Namespace"] = "Gluelet",
+                    ["Dimensions"] = new JsonArray(new JsonArray("function")),
+                    ["Metrics"] = s_metrics
+                        .Select(metric => new JsonObject { ["Name"] = metric.Name, ["Unit"] = metric.Unit })
+                        .ToJsonArray(),
+                }
+            ),
         };
         // Printable's escapes are also JSON's, and one line of JSON has unsafe characters only inside its strings.
         return Printable.Escape(line.ToText());
     }
 
     private static IEnumerable<string> Shorten(ConcurrentQueue<string> messages) =>
-        messages.Take(MaxMessages).Select(message => message.Length <= MaxMessageLength ? message : message[..MaxMessageLength] + "...")
+        messages
+            .Take(MaxMessages)
+            .Select(message => message.Length <= MaxMessageLength ? message : message[..MaxMessageLength] + "...")
             .Concat(messages.Count > MaxMessages ? [$"and {messages.Count - MaxMessages:N0} more"] : []);
 
-    private JsonObject Totals() => new(Compacted.Count == 0 ? [] : [new("compacted", Compacted.Select(table => table.DeepClone()).ToJsonArray())])
-    {
-        ["jobs"] = _runs.Select(run => run.Job).Order(StringComparer.Ordinal).ToJsonArray(),
-        ["objects"] = _runs.Sum(run => run.ObjectsRead),
-        ["skipped"] = _runs.Sum(run => run.ObjectsSkipped),
-        ["deferred"] = _runs.Sum(run => run.Deferred.Count),
-        ["bytes"] = _runs.Sum(run => run.BytesRead),
-        ["rows"] = _runs.Sum(run => run.Records.Rows),
-        ["corrupt"] = _runs.Sum(run => run.Records.Corrupt),
-        ["rescued"] = _runs.Sum(run => run.Records.Rescued),
-        ["dropped"] = _runs.Sum(run => run.Records.Dropped),
-        ["files"] = _runs.Sum(run => run.FilesWritten),
-        ["duration"] = (long)Stopwatch.GetElapsedTime(_started).TotalMilliseconds,
-        ["warnings"] = Shorten(_warnings).ToJsonArray(),
-    };
+    private JsonObject Totals() =>
+        new(Compacted.Count == 0 ? [] : [new("compacted", Compacted.Select(table => table.DeepClone()).ToJsonArray())])
+        {
+            ["jobs"] = _runs.Select(run => run.Job).Order(StringComparer.Ordinal).ToJsonArray(),
+            ["objects"] = _runs.Sum(run => run.ObjectsRead),
+            ["skipped"] = _runs.Sum(run => run.ObjectsSkipped),
+            ["deferred"] = _runs.Sum(run => run.Deferred.Count),
+            ["bytes"] = _runs.Sum(run => run.BytesRead),
+            ["rows"] = _runs.Sum(run => run.Records.Rows),
+            ["corrupt"] = _runs.Sum(run => run.Records.Corrupt),
+            ["rescued"] = _runs.Sum(run => run.Records.Rescued),
+            ["dropped"] = _runs.Sum(run => run.Records.Dropped),
+            ["files"] = _runs.Sum(run => run.FilesWritten),
+            ["duration"] = (long)Stopwatch.GetElapsedTime(_started).TotalMilliseconds,
+            ["warnings"] = Shorten(_warnings).ToJsonArray(),
+        };
 }

@@ -10,7 +10,13 @@ internal sealed class ObjectFinder(IObjectStore store, IReadOnlyList<HostedJob> 
 {
     /// <summary>Leaves out, with a warning, the objects that no job covers and those that are gone.</summary>
     public async Task<StoredObject[]> FindAsync(IReadOnlyList<ObjectNotice> notices, HandlerContext context) =>
-        [.. (await Concurrently.MapAsync(notices, notice => FindAsync(trustsEvents ? notice : notice with { ETag = null, VersionId = null }, context))).SelectMany(found => found)];
+        [
+            .. (
+                await Concurrently.MapAsync(notices, notice =>
+                    FindAsync(trustsEvents ? notice : notice with { ETag = null, VersionId = null }, context)
+                )
+            ).SelectMany(found => found),
+        ];
 
     private async Task<StoredObject[]> FindAsync(ObjectNotice notice, HandlerContext context)
     {
@@ -22,11 +28,17 @@ internal sealed class ObjectFinder(IObjectStore store, IReadOnlyList<HostedJob> 
             return [];
         }
 
-        if (notice is { Paths: [string only], ETag: not null, Size: not null } && !JobsOf(only).Any(job => job.NeedsMoreThanEvents))
+        if (
+            notice is { Paths: [string only], ETag: not null, Size: not null }
+            && !JobsOf(only).Any(job => job.NeedsMoreThanEvents)
+        )
             return [notice.At(only)];
         foreach (string path in paths)
         {
-            if (await store.StatAsync(path, context.Cancel) is StoredObject found && (notice.ETag ?? found.Version) == found.Version)
+            if (
+                await store.StatAsync(path, context.Cancel) is StoredObject found
+                && (notice.ETag ?? found.Version) == found.Version
+            )
                 return [found with { VersionId = notice.VersionId }];
         }
 

@@ -5,7 +5,8 @@ namespace Gluelet.Lambda.Handlers;
 /// <summary>Runs jobs over whatever their bookmarks lack. What the deadline cuts off waits for the next run.</summary>
 internal sealed class ScheduleHandler(IReadOnlyList<HostedJob> jobs) : IHandler
 {
-    public string AcceptedEvents => """an EventBridge scheduled event or {}, which run every job, or {"job": "NAME"}, which runs one""";
+    public string AcceptedEvents =>
+        """an EventBridge scheduled event or {}, which run every job, or {"job": "NAME"}, which runs one""";
 
     public async Task<JsonObject> HandleAsync(JsonObject received, HandlerContext context)
     {

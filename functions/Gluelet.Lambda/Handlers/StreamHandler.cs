@@ -18,7 +18,9 @@ internal sealed class StreamHandler(IReadOnlyList<HostedJob> jobs) : IHandler
             foreach (HostedJob job in Choose(received, batch.Stream))
                 unfinished.Add(await job.IngestAsync(batch, context));
             if (unfinished.OfType<StreamRecord>().MinBy(record => record.Sequence) is StreamRecord first)
-                failures.Add((JsonNode)new JsonObject { ["itemIdentifier"] = KinesisEvents.IdentifierOf(first, received) });
+                failures.Add(
+                    (JsonNode)new JsonObject { ["itemIdentifier"] = KinesisEvents.IdentifierOf(first, received) }
+                );
         }
 
         return new() { ["batchItemFailures"] = failures };
@@ -33,6 +35,7 @@ internal sealed class StreamHandler(IReadOnlyList<HostedJob> jobs) : IHandler
         return naming.Length > 0 ? naming
             : jobs is [{ Stream: null } only] ? [only]
             : throw new InvalidJobException(
-                $"no job reads the stream {Printable.Escape(stream)}. Give one a source with \"connection_type\": \"kinesis\", and this streamARN in its connection_options");
+                $"no job reads the stream {Printable.Escape(stream)}. Give one a source with \"connection_type\": \"kinesis\", and this streamARN in its connection_options"
+            );
     }
 }

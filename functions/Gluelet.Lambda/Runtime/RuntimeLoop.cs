@@ -37,7 +37,9 @@ internal sealed class RuntimeLoop(string address) : IDisposable
     public void Dispose() => _http.Dispose();
 
     private static string? Header(HttpResponseMessage response, string name) =>
-        response.Headers.TryGetValues($"Lambda-Runtime-{name}", out IEnumerable<string>? values) ? values.First() : null;
+        response.Headers.TryGetValues($"Lambda-Runtime-{name}", out IEnumerable<string>? values)
+            ? values.First()
+            : null;
 
     private async Task<InvocationHandler?> StartAsync(Func<Task<InvocationHandler>> start)
     {
@@ -62,7 +64,10 @@ internal sealed class RuntimeLoop(string address) : IDisposable
         return new(
             Header(next, "Aws-Request-Id") ?? throw new HttpRequestException("the event has no request id"),
             await next.Content.ReadAsByteArrayAsync(),
-            long.TryParse(Header(next, "Deadline-Ms"), out long deadline) ? DateTimeOffset.FromUnixTimeMilliseconds(deadline) : null);
+            long.TryParse(Header(next, "Deadline-Ms"), out long deadline)
+                ? DateTimeOffset.FromUnixTimeMilliseconds(deadline)
+                : null
+        );
     }
 
     private async Task ServeAsync(Invocation invocation, InvocationHandler handler)
@@ -84,14 +89,29 @@ internal sealed class RuntimeLoop(string address) : IDisposable
     private Task PostErrorAsync(string path, Exception fault)
     {
         string type = fault.GetType().Name;
-        string[] stack = fault is GlueletException ? [] : fault.StackTrace?.Split('\n', StringSplitOptions.TrimEntries) ?? [];
-        return PostAsync(path, new() { ["errorMessage"] = fault.Message, ["errorType"] = type, ["stackTrace"] = stack.ToJsonArray() }, $"Function.{type}");
+        string[] stack =
+            fault is GlueletException ? [] : fault.StackTrace?.Split('\n', StringSplitOptions.TrimEntries) ?? [];
+        return PostAsync(
+            path,
+            new()
+            {
+                ["errorMessage"] = fault.Message,
+                ["errorType"] = type,
+                ["stackTrace"] = stack.ToJsonArray(),
+            },
+            $"Function.{type}"
+        );
     }
 
     private async Task PostAsync(string path, JsonObject body, string? errorType)
     {
-        using HttpRequestMessage request = new(HttpMethod.Post, path) { Content = new ByteArrayContent(body.ToBytes()) };
-        request.Content.Headers.ContentType = new(errorType is null ? "application/json" : "application/vnd.aws.lambda.error+json");
+        using HttpRequestMessage request = new(HttpMethod.Post, path)
+        {
+            Content = new ByteArrayContent(body.ToBytes()),
+        };
+        request.Content.Headers.ContentType = new(
+            errorType is null ? "application/json" : "application/vnd.aws.lambda.error+json"
+        );
         if (errorType is not null)
             request.Headers.TryAddWithoutValidation("Lambda-Runtime-Function-Error-Type", errorType);
         using HttpResponseMessage response = await _http.SendAsync(request);

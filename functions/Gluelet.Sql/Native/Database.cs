@@ -18,7 +18,10 @@ internal sealed class Database : IDisposable
         try
         {
             Set("memory_limit", $"{memoryBytes}B");
-            Set("threads", $"{Math.Clamp(memoryBytes / BytesPerThread, 1, Math.Min(maxThreads, Environment.ProcessorCount))}");
+            Set(
+                "threads",
+                $"{Math.Clamp(memoryBytes / BytesPerThread, 1, Math.Min(maxThreads, Environment.ProcessorCount))}"
+            );
             Set("temp_directory", scratch.Path + "spill");
             Set("autoinstall_known_extensions", "false");
             Set("autoload_known_extensions", "false");
@@ -51,7 +54,9 @@ internal sealed class Database : IDisposable
         Database database = new(scratch, memoryBytes, cancel);
         try
         {
-            database.Execute("SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; SET default_null_order = 'nulls_first_on_asc_last_on_desc'");
+            database.Execute(
+                "SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; SET default_null_order = 'nulls_first_on_asc_last_on_desc'"
+            );
 
             // That rewrite turns the usual way to de-duplicate, row_number() = 1, into an aggregate that cannot spill.
             database.Execute("SET disabled_optimizers = 'top_n_window_elimination'");
@@ -106,7 +111,10 @@ internal sealed class Database : IDisposable
         }
         catch (DllNotFoundException missing)
         {
-            throw new GlueletException($"SQL and Parquet sources need DuckDB's library, libduckdb, in {AppContext.BaseDirectory}, and it did not load. Copy it there with the program", missing);
+            throw new GlueletException(
+                $"SQL and Parquet sources need DuckDB's library, libduckdb, in {AppContext.BaseDirectory}, and it did not load. Copy it there with the program",
+                missing
+            );
         }
     }
 
@@ -119,7 +127,9 @@ internal sealed class Database : IDisposable
             if (state != Success)
                 throw Failure(duckdb_prepare_error(statement));
             if (duckdb_prepared_statement_type(statement) == StatementKind.Load)
-                throw new SqlException("Gluelet installs and loads no extension. Those for JSON, Parquet and time zones are built in");
+                throw new SqlException(
+                    "Gluelet installs and loads no extension. Those for JSON, Parquet and time zones are built in"
+                );
             if (duckdb_execute_prepared_streaming(statement, out Result result) == Success)
                 return new(result, _cancel);
             SqlException failure = new(Borrowed(duckdb_result_error(ref result)) ?? "the statement failed");

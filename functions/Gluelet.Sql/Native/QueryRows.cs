@@ -17,8 +17,17 @@ internal sealed class QueryRows(Result result, CancellationToken cancel) : IDisp
     /// <summary>False for a statement such as CREATE or INSERT.</summary>
     public bool HasRows => duckdb_result_return_type(_result) == ReturnsRows;
 
-    public VectorType Type => _type ??= VectorType.Row(Enumerable.Range(0, (int)duckdb_column_count(ref _result)).Select(i =>
-        VectorType.Take(duckdb_column_logical_type(ref _result, (ulong)i), Borrowed(duckdb_column_name(ref _result, (ulong)i))!)));
+    public VectorType Type =>
+        _type ??= VectorType.Row(
+            Enumerable
+                .Range(0, (int)duckdb_column_count(ref _result))
+                .Select(i =>
+                    VectorType.Take(
+                        duckdb_column_logical_type(ref _result, (ulong)i),
+                        Borrowed(duckdb_column_name(ref _result, (ulong)i))!
+                    )
+                )
+        );
 
     public StructType Schema => (StructType)Type.ToDataType();
 
@@ -40,7 +49,12 @@ internal sealed class QueryRows(Result result, CancellationToken cancel) : IDisp
         foreach (Batch batch in Batches())
         {
             for (int row = 0; row < batch.Length; row++)
-                rows.Add([.. batch.Columns.Select((column, i) => column.IsValid(row) ? ScalarText.Of(column, batch.Schema.Fields[i].Type, row) : null)]);
+                rows.Add([
+                    .. batch.Columns.Select(
+                        (column, i) =>
+                            column.IsValid(row) ? ScalarText.Of(column, batch.Schema.Fields[i].Type, row) : null
+                    ),
+                ]);
         }
 
         return rows;
@@ -55,7 +69,9 @@ internal sealed class QueryRows(Result result, CancellationToken cancel) : IDisp
         {
             cancel.ThrowIfCancellationRequested();
             if (chunk == 0)
-                return Borrowed(duckdb_result_error(ref _result)) is string error ? throw new SqlException(error) : null;
+                return Borrowed(duckdb_result_error(ref _result)) is string error
+                    ? throw new SqlException(error)
+                    : null;
             copier.Clear();
             copier.AppendChunk(chunk);
             return copier.Build();

@@ -7,7 +7,12 @@ internal sealed class ScratchFolder : IDisposable
 {
     private int _names;
 
-    public string Path { get; } = StorePath.AsFolder(Directory.CreateTempSubdirectory("gluelet-sql-").FullName.Replace(System.IO.Path.DirectorySeparatorChar, '/'));
+    public string Path { get; } =
+        StorePath.AsFolder(
+            Directory
+                .CreateTempSubdirectory("gluelet-sql-")
+                .FullName.Replace(System.IO.Path.DirectorySeparatorChar, '/')
+        );
 
     public string NewPath(string below = "") => $"{Path}{below}{Interlocked.Increment(ref _names)}";
 

@@ -8,7 +8,8 @@ internal static class SqlText
     public const string Untyped = "\"NULL\"";
 
     /// <summary>A NUL would end the statement, and DuckDB has no empty name.</summary>
-    public static string Name(string name) => $"\"{(name.Length == 0 ? "_" : name.Replace("\"", "\"\"").Replace("\0", "\\0"))}\"";
+    public static string Name(string name) =>
+        $"\"{(name.Length == 0 ? "_" : name.Replace("\"", "\"\"").Replace("\0", "\\0"))}\"";
 
     public static string Literal(string? text) =>
         text is null ? "NULL"
@@ -17,16 +18,18 @@ internal static class SqlText
 
     public static string List(IEnumerable<string?> texts) => $"[{string.Join(", ", texts.Select(Literal))}]";
 
-    public static string Type(DataType type) => type switch
-    {
-        ArrayType array => $"{Type(array.Element)}[]",
-        MapType map => $"MAP({Type(map.Key)}, {Type(map.Value)})",
-        StructType row => $"STRUCT({string.Join(", ", row.Fields.Select(field => $"{Name(field.Name)} {Type(field.Type)}"))})",
-        { IsUntyped: true } => Untyped,
-        { Kind: TypeKind.Timestamp } => "TIMESTAMPTZ",
-        { Kind: TypeKind.TimestampNtz } => "TIMESTAMP",
-        _ => TypeSpelling.Ddl(type),
-    };
+    public static string Type(DataType type) =>
+        type switch
+        {
+            ArrayType array => $"{Type(array.Element)}[]",
+            MapType map => $"MAP({Type(map.Key)}, {Type(map.Value)})",
+            StructType row =>
+                $"STRUCT({string.Join(", ", row.Fields.Select(field => $"{Name(field.Name)} {Type(field.Type)}"))})",
+            { IsUntyped: true } => Untyped,
+            { Kind: TypeKind.Timestamp } => "TIMESTAMPTZ",
+            { Kind: TypeKind.TimestampNtz } => "TIMESTAMP",
+            _ => TypeSpelling.Ddl(type),
+        };
 
     /// <summary>A query with these columns and no rows.</summary>
     public static string NoRows(StructType schema) =>

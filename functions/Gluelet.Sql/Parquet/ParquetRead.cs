@@ -59,7 +59,10 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
                     _database?.Dispose();
                     _database = null;
                     RequireUnchanged(source);
-                    throw new BadDataException($"it cannot be read as Parquet: {Printable.Escape(damage.FirstLine.Replace(file, StorePath.NameOf(source.Path)))}", damage);
+                    throw new BadDataException(
+                        $"it cannot be read as Parquet: {Printable.Escape(damage.FirstLine.Replace(file, StorePath.NameOf(source.Path)))}",
+                        damage
+                    );
                 }
 
                 RequireUnchanged(source);
@@ -84,8 +87,12 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
         }
         catch (SqlException failure)
         {
-            return !failure.IsShortage ? failure
-                : throw new GlueletException($"{Printable.Escape(source.Path)}: {Printable.Escape(failure.FirstLine)}. Its row groups may need more memory than the job has", failure);
+            return !failure.IsShortage
+                ? failure
+                : throw new GlueletException(
+                    $"{Printable.Escape(source.Path)}: {Printable.Escape(failure.FirstLine)}. Its row groups may need more memory than the job has",
+                    failure
+                );
         }
     }
 
@@ -93,7 +100,9 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
     {
         _database ??= new(_scratch, request.Budget.Bytes / 3, request.Cancel, maxThreads: 1);
         ParquetColumns columns = new(_database, file);
-        using QueryRows rows = _database.Query($"FROM read_parquet({SqlText.Literal(file)}, hive_partitioning = false, binary_as_string = {options.BinaryAsString})");
+        using QueryRows rows = _database.Query(
+            $"FROM read_parquet({SqlText.Literal(file)}, hive_partitioning = false, binary_as_string = {options.BinaryAsString})"
+        );
         VectorType type = columns.Refine(rows.Type, options.TruncatesNanoseconds);
         Grow((StructType)type.ToDataType());
         if (_isSpoilt)
@@ -109,9 +118,12 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
 
     private void Grow(StructType file)
     {
-        StructType merged = SchemaMerge.Merge(_merged, file), schema = request.MarksUntypedFields ? merged : (StructType)SchemaMerge.Settle(merged);
+        StructType merged = SchemaMerge.Merge(_merged, file),
+            schema = request.MarksUntypedFields ? merged : (StructType)SchemaMerge.Settle(merged);
         if (schema.LeafCount > options.MaxLeafColumns)
-            throw new BadDataException($"the schema has more than {options.MaxLeafColumns:N0} leaf columns, which is the limit. Raise maxLeafColumns if that is intended");
+            throw new BadDataException(
+                $"the schema has more than {options.MaxLeafColumns:N0} leaf columns, which is the limit. Raise maxLeafColumns if that is intended"
+            );
         _merged = merged;
         if (schema.Equals(_schema))
             return;

@@ -18,18 +18,38 @@ internal sealed class ParquetScans(SqlSession session)
     private readonly Dictionary<string, string> _realPaths = [];
 
     /// <param name="columns">The columns to give, partition keys included. Null gives those of the files and their folders.</param>
-    public string Query(IReadOnlyList<StoredObject> objects, IFolderValues? folders, StructType? columns, bool binaryAsString)
+    public string Query(
+        IReadOnlyList<StoredObject> objects,
+        IFolderValues? folders,
+        StructType? columns,
+        bool binaryAsString
+    )
     {
         if (objects.Count == 0)
             return SqlText.NoRows(columns ?? StructType.Empty);
         string[] parents = [.. objects.Select(source => StorePath.FolderOf(source.Path)).Distinct()];
-        IReadOnlyList<FolderValue>[] values = [.. objects.DistinctBy(source => StorePath.FolderOf(source.Path)).Select(source => folders?.Of(source.Path) ?? [])];
-        string scan = $"read_parquet({SqlText.List(Fetch(objects, parents))}, union_by_name = true, binary_as_string = {binaryAsString}, "
+        IReadOnlyList<FolderValue>[] values =
+        [
+            .. objects
+                .DistinctBy(source => StorePath.FolderOf(source.Path))
+                .Select(source => folders?.Of(source.Path) ?? []),
+        ];
+        string scan =
+            $"read_parquet({SqlText.List(Fetch(objects, parents))}, union_by_name = true, binary_as_string = {binaryAsString}, "
             + $"hive_partitioning = true, hive_types = {{'{PartitionNumber}': BIGINT}})";
 
-        List<string> stored = [.. session.Database.Texts($"DESCRIBE FROM {scan}").Select(row => row[0]!).Where(name => name != PartitionNumber)];
+        List<string> stored =
+        [
+            .. session
+                .Database.Texts($"DESCRIBE FROM {scan}")
+                .Select(row => row[0]!)
+                .Where(name => name != PartitionNumber),
+        ];
         HashSet<string> isStored = new(stored, StringComparer.OrdinalIgnoreCase);
-        List<string> keys = [.. values.SelectMany(of => of).Select(value => value.Key).Distinct(StringComparer.OrdinalIgnoreCase)];
+        List<string> keys =
+        [
+            .. values.SelectMany(of => of).Select(value => value.Key).Distinct(StringComparer.OrdinalIgnoreCase),
+        ];
         IEnumerable<string> names = columns?.Fields.Select(field => field.Name) ?? stored;
         ReadRequest request = new(session.Environment.Store, objects, session.Environment.Budget, session.Cancel);
         return $"SELECT {string.Join(", ", names.Union(keys, StringComparer.OrdinalIgnoreCase).Select(name => $"{Column(name)} AS {SqlText.Name(name)}"))} FROM {scan}";
@@ -44,38 +64,57 @@ internal sealed class ParquetScans(SqlSession session)
                 return own;
 
             // As in a job, a file's own values come before its folder's.
-            string texts = SqlText.List(values.Select(of => of.LastOrDefault(value => value.Key.Equals(name, StringComparison.OrdinalIgnoreCase))?.Text));
-            return isStored.Contains(name) ? $"coalesce({own}, cast_to_type({texts}[{PartitionNumber}], {own}))"
+            string texts = SqlText.List(
+                values.Select(of =>
+                    of.LastOrDefault(value => value.Key.Equals(name, StringComparison.OrdinalIgnoreCase))?.Text
+                )
+            );
+            return isStored.Contains(name)
+                ? $"coalesce({own}, cast_to_type({texts}[{PartitionNumber}], {own}))"
                 : $"{texts}[{PartitionNumber}]::{SqlText.Type(type ?? folders!.TypeOf(name, request))}";
         }
     }
 
-    public string WithRealPaths(string message) => Regex.Replace(
-        message, $@"{Regex.Escape(session.Scratch.Path)}{PartitionNumber}=\d+/\d+", found => Printable.Escape(_realPaths.GetValueOrDefault(found.Value, found.Value)));
+    public string WithRealPaths(string message) =>
+        Regex.Replace(message, $@"{Regex.Escape(session.Scratch.Path)}{PartitionNumber}=\d+/\d+", found =>
+            Printable.Escape(_realPaths.GetValueOrDefault(found.Value, found.Value))
+        );
 
     private string[] Fetch(IReadOnlyList<StoredObject> objects, string[] parents)
     {
-        Dictionary<string, string> folderOf = parents.Index().ToDictionary(parent => parent.Item, parent => $"{PartitionNumber}={parent.Index + 1}/");
+        Dictionary<string, string> folderOf = parents
+            .Index()
+            .ToDictionary(parent => parent.Item, parent => $"{PartitionNumber}={parent.Index + 1}/");
         foreach (string folder in folderOf.Values)
             Directory.CreateDirectory(session.Scratch.Path + folder);
-        string[] files = [.. objects.Select(source => session.Scratch.NewPath(folderOf[StorePath.FolderOf(source.Path)]))];
+        string[] files =
+        [
+            .. objects.Select(source => session.Scratch.NewPath(folderOf[StorePath.FolderOf(source.Path)])),
+        ];
         foreach ((string file, StoredObject source) in files.Zip(objects))
             _realPaths[file] = source.Path;
 
         MemoryBudget budget = session.Environment.Budget;
         ParallelOptions limits = new() { MaxDegreeOfParallelism = Downloads, CancellationToken = session.Cancel };
-        Parallel.ForEachAsync(files.Zip(objects), limits, async (each, cancel) =>
-        {
-            try
+        Parallel
+            .ForEachAsync(files.Zip(objects), limits, async (each, cancel) =>
             {
-                await using Stream content = await session.Environment.Store.OpenAsync(each.Second, budget.ReadAheadBytes / Downloads, cancel);
-                ScratchFolder.Place(each.Second, content, each.First);
-            }
-            catch (BadDataException bad)
-            {
-                throw new GlueletException(new SourceFailure(each.Second, bad).Message, bad);
-            }
-        }).GetAwaiter().GetResult();
+                try
+                {
+                    await using Stream content = await session.Environment.Store.OpenAsync(
+                        each.Second,
+                        budget.ReadAheadBytes / Downloads,
+                        cancel
+                    );
+                    ScratchFolder.Place(each.Second, content, each.First);
+                }
+                catch (BadDataException bad)
+                {
+                    throw new GlueletException(new SourceFailure(each.Second, bad).Message, bad);
+                }
+            })
+            .GetAwaiter()
+            .GetResult();
         return files;
     }
 }

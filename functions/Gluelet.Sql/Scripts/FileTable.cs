@@ -51,7 +51,9 @@ internal sealed record FileTable(IReadOnlyList<string> Name, string Format, Json
                     throw Expected("OPTIONS (path '...') or the end. To write a table, use a job");
             }
 
-            return _options.ContainsKey("path") ? new(name, format, _options) { Replaces = replaces, IfNotExists = ifNotExists } : throw Expected("OPTIONS (path '...')");
+            return _options.ContainsKey("path")
+                ? new(name, format, _options) { Replaces = replaces, IfNotExists = ifNotExists }
+                : throw Expected("OPTIONS (path '...')");
         }
 
         private string? TakeColumns()
@@ -60,8 +62,15 @@ internal sealed record FileTable(IReadOnlyList<string> Name, string Format, Json
                 return null;
             int start = _at;
             for (int depth = 1; depth > 0 && _at < tokens.Count; _at++)
-                depth += tokens[_at].Text switch { "(" => 1, ")" => -1, _ => 0 };
-            return string.Concat(tokens.Take(start..(_at - 1)).Select(token => token.Before.Length > 0 ? " " + token.Text : token.Text));
+                depth += tokens[_at].Text switch
+                {
+                    "(" => 1,
+                    ")" => -1,
+                    _ => 0,
+                };
+            return string.Concat(
+                tokens.Take(start..(_at - 1)).Select(token => token.Before.Length > 0 ? " " + token.Text : token.Text)
+            );
         }
 
         private void TakeOptions()
@@ -74,8 +83,7 @@ internal sealed record FileTable(IReadOnlyList<string> Name, string Format, Json
                 while (_at < tokens.Count && tokens[_at] is { Before: "", Text: not ("," or ")") })
                     value += Take("");
                 Add(key, value);
-            }
-            while (Skip(","));
+            } while (Skip(","));
             if (!Skip(")"))
                 throw Expected("a comma or )");
         }
@@ -94,9 +102,12 @@ internal sealed record FileTable(IReadOnlyList<string> Name, string Format, Json
             return true;
         }
 
-        private string Take(string what) => _at < tokens.Count && !tokens[_at].Is(",", ")") ? tokens[_at++].Value : throw Expected(what);
+        private string Take(string what) =>
+            _at < tokens.Count && !tokens[_at].Is(",", ")") ? tokens[_at++].Value : throw Expected(what);
 
         private InvalidJobException Expected(string what) =>
-            new($"CREATE ... USING: found {(_at < tokens.Count ? $"'{Printable.Excerpt(tokens[_at].Text)}'" : "the end")}, expected {what}");
+            new(
+                $"CREATE ... USING: found {(_at < tokens.Count ? $"'{Printable.Excerpt(tokens[_at].Text)}'" : "the end")}, expected {what}"
+            );
     }
 }

@@ -9,8 +9,29 @@ namespace Gluelet.Sql.Scripts;
 internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> catalogs)
 {
     private static readonly string[] s_formats = ["json", "parquet", "csv", "text", "delta"];
-    private static readonly string[] s_beforeTables = ["FROM", "JOIN", "TABLE", "DESCRIBE", "DESC", "SUMMARIZE", "PIVOT", "UNPIVOT", "COPY"];
-    private static readonly string[] s_afterTables = ["SELECT", "WHERE", "GROUP", "HAVING", "QUALIFY", "WINDOW", "ORDER", "LIMIT"];
+    private static readonly string[] s_beforeTables =
+    [
+        "FROM",
+        "JOIN",
+        "TABLE",
+        "DESCRIBE",
+        "DESC",
+        "SUMMARIZE",
+        "PIVOT",
+        "UNPIVOT",
+        "COPY",
+    ];
+    private static readonly string[] s_afterTables =
+    [
+        "SELECT",
+        "WHERE",
+        "GROUP",
+        "HAVING",
+        "QUALIFY",
+        "WINDOW",
+        "ORDER",
+        "LIMIT",
+    ];
 
     private readonly SourceViews _sources = new(session);
     private readonly List<TableName> _narrowed = [];
@@ -41,12 +62,22 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
         catch (SqlException failure)
         {
             // DuckDB would suggest one of its own system tables.
-            if (failure.FirstLine.StartsWith("Catalog Error: Table with name", StringComparison.Ordinal) && !failure.FirstLine.Contains(" schema ", StringComparison.Ordinal))
-                throw new InvalidJobException($"{failure.FirstLine} Name a table as database.table, and files as parquet.`path` or json.`path`", failure);
+            if (
+                failure.FirstLine.StartsWith("Catalog Error: Table with name", StringComparison.Ordinal)
+                && !failure.FirstLine.Contains(" schema ", StringComparison.Ordinal)
+            )
+                throw new InvalidJobException(
+                    $"{failure.FirstLine} Name a table as database.table, and files as parquet.`path` or json.`path`",
+                    failure
+                );
             string message = _sources.WithRealPaths(failure.Message);
-            throw failure.IsShortage ? new GlueletException($"{failure.FirstLine}. Allow more with --memory MB, or set TMPDIR to a disk with room", failure)
-                : message.Split('\n')[0] != failure.FirstLine ? new GlueletException(message.Split('\n')[0], failure)
-                : new InvalidJobException(message, failure);
+            throw failure.IsShortage
+                ? new GlueletException(
+                    $"{failure.FirstLine}. Allow more with --memory MB, or set TMPDIR to a disk with room",
+                    failure
+                )
+            : message.Split('\n')[0] != failure.FirstLine ? new GlueletException(message.Split('\n')[0], failure)
+            : new InvalidJobException(message, failure);
         }
     }
 
@@ -55,7 +86,9 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
         string query = _sources.OfFiles(table.Format, table.Options);
         if (table.Name is [string database, _])
             session.Database.Execute($"CREATE SCHEMA IF NOT EXISTS {SqlText.Name(database)}");
-        session.Database.Execute($"CREATE {(table.Replaces ? "OR REPLACE " : "")}VIEW {(table.IfNotExists ? "IF NOT EXISTS " : "")}{table.QuotedName} AS {query}");
+        session.Database.Execute(
+            $"CREATE {(table.Replaces ? "OR REPLACE " : "")}VIEW {(table.IfNotExists ? "IF NOT EXISTS " : "")}{table.QuotedName} AS {query}"
+        );
     }
 
     /// <summary>Puts a view in the place of each <c>json.`path`</c> that stands where a table may.</summary>
@@ -67,14 +100,28 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
         for (int i = 0; i < tokens.Count; i++)
         {
             SqlToken token = tokens[i];
-            bool mayBeTable = i > 0 && (tokens[i - 1].Is(s_beforeTables) || (isAmongTables[^1] && tokens[i - 1].Is(",")) || (tokens[i - 1].Is("(") && isAmongTables[^1]));
-            if (mayBeTable && token.Is(s_formats) && i + 2 < tokens.Count && tokens[i + 1].Is(".") && tokens[i + 2].IsBackticked)
+            bool mayBeTable =
+                i > 0
+                && (
+                    tokens[i - 1].Is(s_beforeTables)
+                    || (isAmongTables[^1] && tokens[i - 1].Is(","))
+                    || (tokens[i - 1].Is("(") && isAmongTables[^1])
+                );
+            if (
+                mayBeTable
+                && token.Is(s_formats)
+                && i + 2 < tokens.Count
+                && tokens[i + 1].Is(".")
+                && tokens[i + 2].IsBackticked
+            )
             {
                 (string Format, string Path) files = (token.Text.ToLowerInvariant(), tokens[i + 2].Value);
                 if (!views.TryGetValue(files, out string? view))
                 {
                     views[files] = view = SqlText.Name($"{files.Format} {++_fileViews}");
-                    session.Database.Execute($"CREATE VIEW {view} AS {_sources.OfFiles(files.Format, new JsonObject { ["path"] = files.Path })}");
+                    session.Database.Execute(
+                        $"CREATE VIEW {view} AS {_sources.OfFiles(files.Format, new JsonObject { ["path"] = files.Path })}"
+                    );
                 }
 
                 (token, i) = (token with { Text = view }, i + 2);
@@ -114,10 +161,15 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
             catch (SqlException failure) when (untried.Find(name => Lacks(failure, name)) is TableName missing)
             {
                 untried.Remove(missing);
-                (string query, bool isWhole) = _sources.OfTable(missing, catalogs, new PartitionFilter(session.Database, tokens, missing));
+                (string query, bool isWhole) = _sources.OfTable(
+                    missing,
+                    catalogs,
+                    new PartitionFilter(session.Database, tokens, missing)
+                );
                 string database = SqlText.Name(missing.Database);
-                session.Database.Execute($"CREATE SCHEMA IF NOT EXISTS {database}; CREATE VIEW {database}.{SqlText.Name(missing.Table)} AS {query}");
-
+                session.Database.Execute(
+                    $"CREATE SCHEMA IF NOT EXISTS {database}; CREATE VIEW {database}.{SqlText.Name(missing.Table)} AS {query}"
+                );
 
                 if (!isWhole)
                     _narrowed.Add(missing);
@@ -126,12 +178,29 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
     }
 
     private bool Lacks(SqlException failure, TableName name) =>
-        failure.FirstLine.StartsWith($"Catalog Error: Table with name \"{name}\" does not exist", StringComparison.OrdinalIgnoreCase)
-        || (failure.FirstLine.StartsWith($"Catalog Error: Table with name {name.Table} does not exist", StringComparison.OrdinalIgnoreCase) && HasSchemaWithout(name));
+        failure.FirstLine.StartsWith(
+            $"Catalog Error: Table with name \"{name}\" does not exist",
+            StringComparison.OrdinalIgnoreCase
+        )
+        || (
+            failure.FirstLine.StartsWith(
+                $"Catalog Error: Table with name {name.Table} does not exist",
+                StringComparison.OrdinalIgnoreCase
+            ) && HasSchemaWithout(name)
+        );
 
     /// <summary>Where DuckDB knows the schema, its message names only the table.</summary>
-    private bool HasSchemaWithout(TableName name) => session.Database.Texts($"""
-        SELECT 1 FROM information_schema.schemata WHERE lower(schema_name) = {SqlText.Literal(name.Database)} AND NOT EXISTS
-            (FROM information_schema.tables WHERE lower(table_schema) = {SqlText.Literal(name.Database)} AND lower(table_name) = {SqlText.Literal(name.Table)})
-        """).Count > 0;
+    private bool HasSchemaWithout(TableName name) =>
+        session
+            .Database.Texts(
+                $"""
+                SELECT 1 FROM information_schema.schemata WHERE lower(schema_name) = {SqlText.Literal(
+                    name.Database
+                )} AND NOT EXISTS
+                    (FROM information_schema.tables WHERE lower(table_schema) = {SqlText.Literal(
+                    name.Database
+                )} AND lower(table_name) = {SqlText.Literal(name.Table)})
+                """
+            )
+            .Count > 0;
 }

@@ -12,12 +12,18 @@ internal sealed partial record SqlToken(string Before, string Text)
     public bool IsName => IsBackticked || Text is ['"', .., '"'] || Word().IsMatch(Text);
 
     /// <summary>The text without its quotes.</summary>
-    public string Value => Text is [('`' or '"' or '\'') and char quote, .., char last] && last == quote ? Text[1..^1].Replace($"{quote}{quote}", $"{quote}") : Text;
+    public string Value =>
+        Text is [('`' or '"' or '\'') and char quote, .., char last] && last == quote
+            ? Text[1..^1].Replace($"{quote}{quote}", $"{quote}")
+            : Text;
 
     /// <summary>The tokens of each statement that is not empty.</summary>
     public static List<List<SqlToken>> Statements(string script)
     {
-        List<List<SqlToken>> statements = [[]];
+        List<List<SqlToken>> statements =
+        [
+            [],
+        ];
         foreach (Match match in Token().Matches(script))
         {
             if (match.Groups["text"].Value is ";" or "")
@@ -31,7 +37,10 @@ internal sealed partial record SqlToken(string Before, string Text)
 
     /// <summary>The statement for DuckDB, which puts names in double quotes.</summary>
     public static string Join(IEnumerable<SqlToken> tokens) =>
-        string.Concat(tokens.Select(token => token.Before + (token.IsBackticked ? SqlText.Name(token.Value) : token.Text))).TrimStart();
+        string.Concat(
+                tokens.Select(token => token.Before + (token.IsBackticked ? SqlText.Name(token.Value) : token.Text))
+            )
+            .TrimStart();
 
     public bool Is(params ReadOnlySpan<string> words) => words.Contains(Text, StringComparer.OrdinalIgnoreCase);
 
@@ -39,10 +48,13 @@ internal sealed partial record SqlToken(string Before, string Text)
     private static partial Regex Word();
 
     /// <summary>Comments nest. A quote that is never closed comes out as a sign, for DuckDB to refuse.</summary>
-    [GeneratedRegex("""
-        \G(?<before>(?>(\s+ | --[^\r\n]* | /\*(?>(/\*(?<open>) | \*/(?<-open>) | (?!\*/).)*)\*/)*))
-        (?<text>[eE]'(?>([^'\\]+|\\.|'')*)' | '(?>([^']+|'')*)' | "(?>([^"]+|"")*)" | `(?>([^`]+|``)*)`
-          | (?<tag>\$([\p{L}_]\w*)?\$).*?\k<tag> | \w[\w$]* | . | \z)
-        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.Singleline | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """
+            \G(?<before>(?>(\s+ | --[^\r\n]* | /\*(?>(/\*(?<open>) | \*/(?<-open>) | (?!\*/).)*)\*/)*))
+            (?<text>[eE]'(?>([^'\\]+|\\.|'')*)' | '(?>([^']+|'')*)' | "(?>([^"]+|"")*)" | `(?>([^`]+|``)*)`
+              | (?<tag>\$([\p{L}_]\w*)?\$).*?\k<tag> | \w[\w$]* | . | \z)
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.Singleline | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Token();
 }

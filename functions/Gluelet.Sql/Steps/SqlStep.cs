@@ -20,9 +20,11 @@ internal sealed class SqlStep : IStep
     public SqlStep(SqlTransform transform, IRowSink next, TransformContext context)
     {
         (_transform, _next, _context) = (transform, next, context);
-        _query = SqlToken.Statements(transform.Query) is [List<SqlToken> only] && only[0].Is("SELECT", "WITH", "FROM", "(", "PIVOT", "UNPIVOT")
-            ? SqlToken.Join(only)
-            : throw new InvalidJobException($"{transform.Label}: the query must be one SELECT");
+        _query =
+            SqlToken.Statements(transform.Query) is [List<SqlToken> only]
+            && only[0].Is("SELECT", "WITH", "FROM", "(", "PIVOT", "UNPIVOT")
+                ? SqlToken.Join(only)
+                : throw new InvalidJobException($"{transform.Label}: the query must be one SELECT");
         _scratch = new();
         _rows = new(_scratch, context.Request.Budget, context.Request.Cancel);
     }
@@ -43,16 +45,31 @@ internal sealed class SqlStep : IStep
             return;
         try
         {
-            using Database database = Database.ForQueries(_scratch, _context.Request.Budget.Bytes / 3, _context.Request.Cancel);
-            database.Execute($"SET allowed_paths = {SqlText.List(_rows.Files)}; SET enable_external_access = false; SET lock_configuration = true");
+            using Database database = Database.ForQueries(
+                _scratch,
+                _context.Request.Budget.Bytes / 3,
+                _context.Request.Cancel
+            );
+            database.Execute(
+                $"SET allowed_paths = {SqlText.List(_rows.Files)}; SET enable_external_access = false; SET lock_configuration = true"
+            );
             Run(database, scan);
         }
         catch (SqlException failure)
         {
             string message = $"{_transform.Label}: {Printable.Escape(failure.FirstLine)}";
-            throw failure.IsShortage ? new GlueletException($"{message}. Give the job more memory or temporary space, or a smaller groupSize", failure)
-                : failure.Message.StartsWith("Parser Error", StringComparison.Ordinal) ? new InvalidJobException(message, failure)
-                : new TransformException(StepInput.MissingName(failure) is null ? message : $"{message} If these objects only happen to lack it, declare it with schemaHints");
+            throw failure.IsShortage
+                ? new GlueletException(
+                    $"{message}. Give the job more memory or temporary space, or a smaller groupSize",
+                    failure
+                )
+            : failure.Message.StartsWith("Parser Error", StringComparison.Ordinal)
+                ? new InvalidJobException(message, failure)
+            : new TransformException(
+                StepInput.MissingName(failure) is null
+                    ? message
+                    : $"{message} If these objects only happen to lack it, declare it with schemaHints"
+            );
         }
     }
 
@@ -65,16 +82,35 @@ internal sealed class SqlStep : IStep
     private void Run(Database database, string scan)
     {
         string[] safetyColumns = [_context.Records.CorruptColumn, _context.Records.RescuedColumn];
-        Dictionary<string, long> unkept = safetyColumns.Where(name => _rows.Schema.Find(name) is not null)
-            .ToDictionary(name => name, name => long.Parse(database.Texts($"SELECT count({SqlText.Name(name)}) FROM ({scan})")[0][0]!));
-        StepInput input = new(database, scan, _rows.Schema, new([.. _context.Request.TableSchema?.Fields ?? [], .. safetyColumns.Select(name => new Field(name, DataType.String))]));
+        Dictionary<string, long> unkept = safetyColumns
+            .Where(name => _rows.Schema.Find(name) is not null)
+            .ToDictionary(
+                name => name,
+                name => long.Parse(database.Texts($"SELECT count({SqlText.Name(name)}) FROM ({scan})")[0][0]!)
+            );
+        StepInput input = new(
+            database,
+            scan,
+            _rows.Schema,
+            new([
+                .. _context.Request.TableSchema?.Fields ?? [],
+                .. safetyColumns.Select(name => new Field(name, DataType.String)),
+            ])
+        );
         Func<VectorType, VectorType> markUntyped = input.Bind(_query);
 
         using QueryRows rows = database.Query(_query);
         VectorType type = rows.Type.MapLeaves(markUntyped);
         StructType schema = (StructType)StepInput.WithSpellings(type.ToDataType(), _rows.Schema);
-        if (schema.Fields.GroupBy(field => field.Name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is { Key: string twice })
-            throw new TransformException($"{_transform.Label}: the result has two columns named {Printable.Excerpt(twice)}. To change a column, write SELECT * REPLACE (... AS name)");
+        if (
+            schema
+                .Fields.GroupBy(field => field.Name, StringComparer.OrdinalIgnoreCase)
+                .FirstOrDefault(same => same.Count() > 1) is
+            { Key: string twice }
+        )
+            throw new TransformException(
+                $"{_transform.Label}: the result has two columns named {Printable.Excerpt(twice)}. To change a column, write SELECT * REPLACE (... AS name)"
+            );
         _next.TrySetSchema(schema);
         IRowEncoder encoder = _next.CreateEncoder();
         foreach (Batch batch in rows.Batches(type, schema))
@@ -85,6 +121,8 @@ internal sealed class SqlStep : IStep
         }
 
         foreach ((string name, long count) in unkept.Where(column => column.Value > 0))
-            _context.Warnings.Add($"{_transform.Label}: the query left out {Printable.Count(count, "value")} of {Printable.Excerpt(name)}. Select that column and its rows to keep them");
+            _context.Warnings.Add(
+                $"{_transform.Label}: the query left out {Printable.Count(count, "value")} of {Printable.Excerpt(name)}. Select that column and its rows to keep them"
+            );
     }
 }

@@ -14,34 +14,61 @@ namespace Gluelet.Sql.Steps;
 internal sealed partial class StepInput(Database database, string scan, StructType stored, StructType known)
 {
     /// <summary>The column or field that DuckDB could not find, if that is what failed.</summary>
-    public static string? MissingName(SqlException failure) => NotFound().Match(failure.FirstLine) is { Success: true } found ? found.Groups["name"].Value : null;
+    public static string? MissingName(SqlException failure) =>
+        NotFound().Match(failure.FirstLine) is { Success: true } found ? found.Groups["name"].Value : null;
 
     /// <summary>Gives fields that came through the query the source keys that they were made for.</summary>
-    public static DataType WithSpellings(DataType result, DataType? input) => (result, input) switch
-    {
-        (StructType row, StructType source) => new StructType([.. row.Fields.Select(field =>
-            source.Find(field.Name) is Field same ? new Field(field.Name, WithSpellings(field.Type, same.Type), same.Spelling) : field)]),
-        (ArrayType array, ArrayType source) => new ArrayType(WithSpellings(array.Element, source.Element)),
-        _ => result,
-    };
+    public static DataType WithSpellings(DataType result, DataType? input) =>
+        (result, input) switch
+        {
+            (StructType row, StructType source) => new StructType([
+                .. row.Fields.Select(field =>
+                    source.Find(field.Name) is Field same
+                        ? new Field(field.Name, WithSpellings(field.Type, same.Type), same.Spelling)
+                        : field
+                ),
+            ]),
+            (ArrayType array, ArrayType source) => new ArrayType(WithSpellings(array.Element, source.Element)),
+            _ => result,
+        };
 
     /// <summary>Creates the view. The result, given the leaves of the query's type in order, marks those that still have no type.</summary>
     public Func<VectorType, VectorType> Bind(string query)
     {
-        for (StructType schema = stored; ;)
+        for (StructType schema = stored; ; )
         {
-            IEnumerable<string> columns = schema.Fields.Select(field => $"{ValueOf(field)} AS {SqlText.Name(field.Name)}");
-            database.Execute($"CREATE OR REPLACE VIEW input AS SELECT {string.Join(", ", columns)} FROM ({scan}); CREATE OR REPLACE VIEW myDataSource AS FROM input");
+            IEnumerable<string> columns = schema.Fields.Select(field =>
+                $"{ValueOf(field)} AS {SqlText.Name(field.Name)}"
+            );
+            database.Execute(
+                $"CREATE OR REPLACE VIEW input AS SELECT {string.Join(", ", columns)} FROM ({scan}); CREATE OR REPLACE VIEW myDataSource AS FROM input"
+            );
             try
             {
                 database.Execute($"DESCRIBE {query}");
 
                 // A result calls such a leaf INTEGER. Only typeof tells them apart, and it runs nothing.
-                List<SqlToken> type = SqlToken.Statements(database.Texts($"SELECT typeof((SELECT __row FROM ({query}) __row LIMIT 0))")[0][0]!)[0];
-                Queue<bool> areUntyped = new(type.Zip(type.Skip(1)).Where(pair => pair.First.Is("INTEGER", SqlText.Untyped) && pair.Second.Is(",", ")", "[")).Select(pair => !pair.First.Is("INTEGER")));
-                return leaf => leaf.Id is TypeId.Integer or TypeId.Null && areUntyped.TryDequeue(out bool isUntyped) && isUntyped ? leaf with { Id = TypeId.Null } : leaf;
+                List<SqlToken> type = SqlToken.Statements(
+                    database.Texts($"SELECT typeof((SELECT __row FROM ({query}) __row LIMIT 0))")[0][0]!
+                )[0];
+                Queue<bool> areUntyped = new(
+                    type.Zip(type.Skip(1))
+                        .Where(pair => pair.First.Is("INTEGER", SqlText.Untyped) && pair.Second.Is(",", ")", "["))
+                        .Select(pair => !pair.First.Is("INTEGER"))
+                );
+                return leaf =>
+                    leaf.Id is TypeId.Integer or TypeId.Null && areUntyped.TryDequeue(out bool isUntyped) && isUntyped
+                        ? leaf with
+                        {
+                            Id = TypeId.Null,
+                        }
+                        : leaf;
             }
-            catch (SqlException failure) when (MissingName(failure) is string name && With(schema, known, name) is StructType grown && !grown.Equals(schema))
+            catch (SqlException failure)
+                when (MissingName(failure) is string name
+                    && With(schema, known, name) is StructType grown
+                    && !grown.Equals(schema)
+                )
             {
                 schema = grown;
             }
@@ -49,26 +76,41 @@ internal sealed partial class StepInput(Database database, string scan, StructTy
     }
 
     /// <summary>Adds each field of this name that <paramref name="known"/> has, at any depth.</summary>
-    private static DataType With(DataType type, DataType? known, string name) => (type, known) switch
-    {
-        (StructType row, StructType other) => new StructType([
-            .. row.Fields.Select(field => field with { Type = With(field.Type, other.Find(field.Name)?.Type, name) }),
-            .. other.Find(name) is Field missing && row.Find(name) is null ? [new(missing.Name, DataType.Untyped)] : Array.Empty<Field>()]),
-        (ArrayType array, ArrayType other) => new ArrayType(With(array.Element, other.Element, name)),
-        _ => type,
-    };
+    private static DataType With(DataType type, DataType? known, string name) =>
+        (type, known) switch
+        {
+            (StructType row, StructType other) => new StructType([
+                .. row.Fields.Select(field =>
+                    field with
+                    {
+                        Type = With(field.Type, other.Find(field.Name)?.Type, name),
+                    }
+                ),
+                .. other.Find(name) is Field missing && row.Find(name) is null
+                    ? [new(missing.Name, DataType.Untyped)]
+                    : Array.Empty<Field>(),
+            ]),
+            (ArrayType array, ArrayType other) => new ArrayType(With(array.Element, other.Element, name)),
+            _ => type,
+        };
 
-    private static bool HasUntyped(DataType type) => type switch
-    {
-        StructType row => row.Fields.Any(field => HasUntyped(field.Type)),
-        ArrayType array => HasUntyped(array.Element),
-        MapType map => HasUntyped(map.Value),
-        _ => type.IsUntyped,
-    };
+    private static bool HasUntyped(DataType type) =>
+        type switch
+        {
+            StructType row => row.Fields.Any(field => HasUntyped(field.Type)),
+            ArrayType array => HasUntyped(array.Element),
+            MapType map => HasUntyped(map.Value),
+            _ => type.IsUntyped,
+        };
 
-    [GeneratedRegex("""^Binder Error: .*?(Referenced column|Referenced table|does not have a column named|Could not find key|Column) "(?<name>[^"]+)["]""", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """^Binder Error: .*?(Referenced column|Referenced table|does not have a column named|Could not find key|Column) "(?<name>[^"]+)["]""",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex NotFound();
 
     private static string ValueOf(Field field) =>
-        field.Type.IsUntyped ? "NULL" : HasUntyped(field.Type) ? $"{SqlText.Name(field.Name)}::{SqlText.Type(field.Type)}" : SqlText.Name(field.Name);
+        field.Type.IsUntyped ? "NULL"
+        : HasUntyped(field.Type) ? $"{SqlText.Name(field.Name)}::{SqlText.Type(field.Type)}"
+        : SqlText.Name(field.Name);
 }

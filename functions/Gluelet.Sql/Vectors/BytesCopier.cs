@@ -49,17 +49,19 @@ internal sealed unsafe class BytesCopier(VectorType? source, DataType type) : Ve
     }
 
     /// <summary><c>duckdb_string_t</c>: a length, and then the bytes if they fit, or else four of them and a pointer.</summary>
-    private static ReadOnlySpan<byte> BytesIn(byte* slot) => new(*(int*)slot <= InlineBytes ? slot + 4 : *(byte**)(slot + 8), *(int*)slot);
+    private static ReadOnlySpan<byte> BytesIn(byte* slot) =>
+        new(*(int*)slot <= InlineBytes ? slot + 4 : *(byte**)(slot + 8), *(int*)slot);
 
-    private string TextAt(byte* data, int i) => source!.Storage switch
-    {
-        TypeId.UTinyInt => source.Labels[data[i]],
-        TypeId.USmallInt => source.Labels[((ushort*)data)[i]],
-        TypeId.UInteger => source.Labels[((int*)data)[i]],
-        TypeId.Uuid => ForeignText.Uuid(((ulong*)data)[(2 * i) + 1], ((ulong*)data)[2 * i]),
-        TypeId.Time => ForeignText.Clock(((long*)data)[i], 1000_000),
-        TypeId.TimeNs => ForeignText.Clock(((long*)data)[i], 1000_000_000),
-        TypeId.TimeTz => ForeignText.ClockWithOffset(((long*)data)[i]),
-        _ => ForeignText.Interval(((int*)data)[4 * i], ((int*)data)[(4 * i) + 1], ((long*)data)[(2 * i) + 1]),
-    };
+    private string TextAt(byte* data, int i) =>
+        source!.Storage switch
+        {
+            TypeId.UTinyInt => source.Labels[data[i]],
+            TypeId.USmallInt => source.Labels[((ushort*)data)[i]],
+            TypeId.UInteger => source.Labels[((int*)data)[i]],
+            TypeId.Uuid => ForeignText.Uuid(((ulong*)data)[(2 * i) + 1], ((ulong*)data)[2 * i]),
+            TypeId.Time => ForeignText.Clock(((long*)data)[i], 1000_000),
+            TypeId.TimeNs => ForeignText.Clock(((long*)data)[i], 1000_000_000),
+            TypeId.TimeTz => ForeignText.ClockWithOffset(((long*)data)[i]),
+            _ => ForeignText.Interval(((int*)data)[4 * i], ((int*)data)[(4 * i) + 1], ((long*)data)[(2 * i) + 1]),
+        };
 }

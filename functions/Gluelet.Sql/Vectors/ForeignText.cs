@@ -6,7 +6,8 @@ internal static class ForeignText
     private const int MaxOffsetSeconds = (16 * 3600) - 1;
 
     /// <summary>DuckDB flips the top bit, so that UUIDs sort as signed numbers.</summary>
-    public static string Uuid(ulong upper, ulong lower) => Guid.ParseExact($"{upper ^ (1UL << 63):x16}{lower:x16}", "N").ToString();
+    public static string Uuid(ulong upper, ulong lower) =>
+        Guid.ParseExact($"{upper ^ (1UL << 63):x16}{lower:x16}", "N").ToString();
 
     public static string Clock(long ticks, long ticksPerSecond)
     {
@@ -19,7 +20,10 @@ internal static class ForeignText
     public static string ClockWithOffset(long bits)
     {
         long offset = MaxOffsetSeconds - (bits & 0xFF_FFFF);
-        int length = offset % 3600 == 0 ? 2 : offset % 60 == 0 ? 5 : 8;
+        int length =
+            offset % 3600 == 0 ? 2
+            : offset % 60 == 0 ? 5
+            : 8;
         return Clock(bits >>> 24, 1000_000) + (offset < 0 ? '-' : '+') + Clock(Math.Abs(offset), 1)[..length];
     }
 
@@ -28,6 +32,7 @@ internal static class ForeignText
         string[] parts = [.. Part(months / 12, "year"), .. Part(months % 12, "month"), .. Part(days, "day")];
         return string.Join(' ', micros != 0 || parts.Length == 0 ? [.. parts, Clock(micros, 1000_000)] : parts);
 
-        static string[] Part(int count, string unit) => count == 0 ? [] : [$"{count} {unit}{(count is 1 or -1 ? "" : "s")}"];
+        static string[] Part(int count, string unit) =>
+            count == 0 ? [] : [$"{count} {unit}{(count is 1 or -1 ? "" : "s")}"];
     }
 }

@@ -26,10 +26,12 @@ internal sealed unsafe class ListCopier(VectorType? source, DataType type, Vecto
         bool isFixed = source!.Id == TypeId.Array;
         nint child = isFixed ? duckdb_array_vector_get_child(vector) : duckdb_list_vector_get_child(vector);
         long* entries = isFixed ? null : (long*)duckdb_vector_get_data(vector);
-        int runStart = 0, runLength = 0;
+        int runStart = 0,
+            runLength = 0;
         for (int i = start; i < start + count; i++)
         {
-            (int offset, int length) = !IsValid(validity, i) ? (0, 0)
+            (int offset, int length) =
+                !IsValid(validity, i) ? (0, 0)
                 : isFixed ? (i * source.ArrayLength, source.ArrayLength)
                 : checked(((int)entries[2 * i], (int)entries[(2 * i) + 1]));
             if (length > 0 && offset != runStart + runLength)

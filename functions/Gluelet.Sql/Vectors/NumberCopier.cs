@@ -79,13 +79,19 @@ internal sealed unsafe class NumberCopier(VectorType? source, DataType type) : V
 
     private static Int128 PowerOfTen(int exponent) => (Int128)BigInteger.Pow(10, exponent);
 
-    private static void Convert<TFrom, TTo>(TFrom* values, Span<byte> target) where TFrom : unmanaged, INumber<TFrom> where TTo : unmanaged, INumber<TTo>
+    private static void Convert<TFrom, TTo>(TFrom* values, Span<byte> target)
+        where TFrom : unmanaged, INumber<TFrom>
+        where TTo : unmanaged, INumber<TTo>
     {
         for (int i = 0; i < target.Length / sizeof(TTo); i++)
-            MemoryMarshal.Write(target[(i * sizeof(TTo))..], TTo.CreateTruncating(Unsafe.ReadUnaligned<TFrom>(values + i)));
+            MemoryMarshal.Write(
+                target[(i * sizeof(TTo))..],
+                TTo.CreateTruncating(Unsafe.ReadUnaligned<TFrom>(values + i))
+            );
     }
 
-    private void Widen<T>(void* data, int start, Span<byte> target) where T : unmanaged, INumber<T>
+    private void Widen<T>(void* data, int start, Span<byte> target)
+        where T : unmanaged, INumber<T>
     {
         T* values = (T*)data + start;
         if (sizeof(T) == _width)
@@ -107,11 +113,14 @@ internal sealed unsafe class NumberCopier(VectorType? source, DataType type) : V
         int shift = digits.Scale - (source!.Digits?.Scale ?? 0);
         if (shift == 0 && source.Id is not (TypeId.HugeInt or TypeId.UHugeInt))
             return;
-        Int128 factor = PowerOfTen(shift), below = source.Id == TypeId.UHugeInt ? -1 : -s_decimalLimit;
+        Int128 factor = PowerOfTen(shift),
+            below = source.Id == TypeId.UHugeInt ? -1 : -s_decimalLimit;
         for (int i = 0; i < values.Length; i++)
         {
             if (IsValid(validity, start + i) && (values[i] >= s_decimalLimit || values[i] <= below))
-                throw source.Refusal($"holds an integer of more than {DecimalType.MaxPrecision} digits. In a query, cast it to VARCHAR");
+                throw source.Refusal(
+                    $"holds an integer of more than {DecimalType.MaxPrecision} digits. In a query, cast it to VARCHAR"
+                );
             values[i] *= factor;
         }
     }
@@ -125,20 +134,28 @@ internal sealed unsafe class NumberCopier(VectorType? source, DataType type) : V
         {
             if (!IsValid(validity, start + i))
                 continue;
-            (long micros, long nanos) = source.Id == TypeId.TimestampNs ? Math.DivRem(values[i], 1000) : (values[i] * (source.Id == TypeId.TimestampS ? 1000_000 : 1000), 0);
+            (long micros, long nanos) =
+                source.Id == TypeId.TimestampNs
+                    ? Math.DivRem(values[i], 1000)
+                    : (values[i] * (source.Id == TypeId.TimestampS ? 1000_000 : 1000), 0);
             if (nanos != 0 && !source.DropsNanoseconds)
-                throw source.Refusal("holds nanoseconds, and a timestamp has microseconds. To drop them, set truncateNanoseconds on a Parquet source, or cast it to TIMESTAMP in a query");
+                throw source.Refusal(
+                    "holds nanoseconds, and a timestamp has microseconds. To drop them, set truncateNanoseconds on a Parquet source, or cast it to TIMESTAMP in a query"
+                );
             values[i] = nanos < 0 ? micros - 1 : micros;
         }
     }
 
     /// <summary>DuckDB spells the infinities as the largest number and its negative.</summary>
-    private void RefuseInfinity<T>(Span<T> values, byte* validity, int start) where T : INumber<T>, IMinMaxValue<T>
+    private void RefuseInfinity<T>(Span<T> values, byte* validity, int start)
+        where T : INumber<T>, IMinMaxValue<T>
     {
         for (int i = 0; i < values.Length; i++)
         {
             if ((values[i] == T.MaxValue || values[i] == -T.MaxValue) && IsValid(validity, start + i))
-                throw source!.Refusal("holds an infinite date or time, which a table cannot hold. In a query, cast it to VARCHAR");
+                throw source!.Refusal(
+                    "holds an infinite date or time, which a table cannot hold. In a query, cast it to VARCHAR"
+                );
         }
     }
 }

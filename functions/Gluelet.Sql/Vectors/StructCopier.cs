@@ -9,15 +9,27 @@ internal sealed unsafe class StructCopier : VectorCopier
 {
     private readonly int[] _positions;
 
-    public StructCopier(VectorType? source, StructType type) : base(type)
+    public StructCopier(VectorType? source, StructType type)
+        : base(type)
     {
         // A query's columns may share a name, and then pair up in order.
-        Dictionary<string, Queue<int>> unpaired = (source?.Children ?? []).Index()
+        Dictionary<string, Queue<int>> unpaired = (source?.Children ?? [])
+            .Index()
             .Where(field => field.Item.Id != TypeId.Null)
             .GroupBy(field => field.Item.Name, field => field.Index, StringComparer.OrdinalIgnoreCase)
             .ToDictionary(same => same.Key, same => new Queue<int>(same), StringComparer.OrdinalIgnoreCase);
-        _positions = [.. type.Fields.Select(field => unpaired.TryGetValue(field.Name, out Queue<int>? same) && same.TryDequeue(out int at) ? at : -1)];
-        Children = [.. type.Fields.Select((field, i) => For(_positions[i] < 0 ? null : source!.Children[_positions[i]], field.Type))];
+        _positions =
+        [
+            .. type.Fields.Select(field =>
+                unpaired.TryGetValue(field.Name, out Queue<int>? same) && same.TryDequeue(out int at) ? at : -1
+            ),
+        ];
+        Children =
+        [
+            .. type.Fields.Select(
+                (field, i) => For(_positions[i] < 0 ? null : source!.Children[_positions[i]], field.Type)
+            ),
+        ];
     }
 
     protected override VectorCopier[] Children { get; }
@@ -29,7 +41,8 @@ internal sealed unsafe class StructCopier : VectorCopier
         AppendPresent(count);
     }
 
-    protected override void CopyValues(nint vector, byte* validity, int start, int count) => CopyFields(vector, duckdb_struct_vector_get_child, start, count);
+    protected override void CopyValues(nint vector, byte* validity, int start, int count) =>
+        CopyFields(vector, duckdb_struct_vector_get_child, start, count);
 
     protected override void SkipValues(int count)
     {

@@ -25,15 +25,20 @@ internal abstract unsafe class VectorCopier(DataType type)
     protected virtual VectorCopier[] Children => [];
 
     /// <param name="source">Null for a field that the vectors lack. Its copier is only given nulls.</param>
-    public static VectorCopier For(VectorType? source, DataType type) => type switch
-    {
-        StructType row => new StructCopier(source, row),
-        ArrayType array => new ListCopier(source, type, For(source?.Children[0], array.Element)),
-        MapType map => new ListCopier(source, type, new StructCopier(source?.Children[0], new([new("key", map.Key), new("value", map.Value)]))),
-        { Kind: TypeKind.String or TypeKind.Binary } => new BytesCopier(source, type),
-        { Kind: TypeKind.Boolean } => new BooleanCopier(),
-        _ => new NumberCopier(source, type),
-    };
+    public static VectorCopier For(VectorType? source, DataType type) =>
+        type switch
+        {
+            StructType row => new StructCopier(source, row),
+            ArrayType array => new ListCopier(source, type, For(source?.Children[0], array.Element)),
+            MapType map => new ListCopier(
+                source,
+                type,
+                new StructCopier(source?.Children[0], new([new("key", map.Key), new("value", map.Value)]))
+            ),
+            { Kind: TypeKind.String or TypeKind.Binary } => new BytesCopier(source, type),
+            { Kind: TypeKind.Boolean } => new BooleanCopier(),
+            _ => new NumberCopier(source, type),
+        };
 
     public void Append(nint vector, int start, int count)
     {
@@ -72,9 +77,18 @@ internal abstract unsafe class VectorCopier(DataType type)
             child.Clear();
     }
 
-    public ArrayData Build() => new(_arrowType, Length, _nulls, 0, (ArrowBuffer[])[new(_validity.Memory), .. Buffers], (ArrayData[])[.. Children.Select(child => child.Build())]);
+    public ArrayData Build() =>
+        new(
+            _arrowType,
+            Length,
+            _nulls,
+            0,
+            (ArrowBuffer[])[new(_validity.Memory), .. Buffers],
+            (ArrayData[])[.. Children.Select(child => child.Build())]
+        );
 
-    protected static bool IsValid(byte* validity, int index) => validity is null || ((validity[index >> 3] >> (index & 7)) & 1) != 0;
+    protected static bool IsValid(byte* validity, int index) =>
+        validity is null || ((validity[index >> 3] >> (index & 7)) & 1) != 0;
 
     /// <summary>Adds equal bits to a bitmap of <paramref name="length"/> bits.</summary>
     protected static void Extend(ByteBuffer bitmap, int length, int count, bool set)

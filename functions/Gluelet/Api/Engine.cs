@@ -26,11 +26,19 @@ public sealed class Engine
     /// <summary>Creates an engine for local paths.</summary>
     public Engine(EngineOptions? options = null)
     {
-        LocalCatalog local = new(StorePath.ResolveFolder(options?.CatalogFolder ?? ".gluelet", StorePath.WorkingFolder));
+        LocalCatalog local = new(
+            StorePath.ResolveFolder(options?.CatalogFolder ?? ".gluelet", StorePath.WorkingFolder)
+        );
         Environment = new(
             new RoutingStore(new LocalStore(), s3: null),
-            kind => kind == CatalogKind.Local ? local : throw new InvalidJobException("the Glue catalog needs the package Gluelet.Aws and a call to WithAws()"),
-            options?.MemoryMegabytes is int megabytes ? MemoryBudget.FromMegabytes(megabytes) : MemoryBudget.Default);
+            kind =>
+                kind == CatalogKind.Local
+                    ? local
+                    : throw new InvalidJobException(
+                        "the Glue catalog needs the package Gluelet.Aws and a call to WithAws()"
+                    ),
+            options?.MemoryMegabytes is int megabytes ? MemoryBudget.FromMegabytes(megabytes) : MemoryBudget.Default
+        );
     }
 
     internal Engine(JobEnvironment environment) => Environment = environment;
@@ -39,7 +47,10 @@ public sealed class Engine
 
     /// <summary>Runs a job, given as the text of a job file. Relative paths start at the working folder.</summary>
     public async Task<JobResult> RunAsync(string job, CancellationToken cancellationToken = default) =>
-        await RunAsync(JobFile.Parse(ParseObject(job, nameof(job)), StorePath.WorkingFolder, defaultName: "job", Environment), cancellationToken);
+        await RunAsync(
+            JobFile.Parse(ParseObject(job, nameof(job)), StorePath.WorkingFolder, defaultName: "job", Environment),
+            cancellationToken
+        );
 
     /// <summary>Runs a job file, as <c>gluelet run</c> does.</summary>
     public async Task<JobResult> RunFileAsync(string path, CancellationToken cancellationToken = default) =>
@@ -51,11 +62,18 @@ public sealed class Engine
     /// <param name="path">A local path or an <c>s3://</c> URI.</param>
     /// <param name="options">Any options of a job's source. <c>format</c> chooses the format, which otherwise goes by the path's name.</param>
     /// <param name="cancellationToken">Stops the read.</param>
-    public IAsyncEnumerable<RecordBatch> ReadAsync(string path, IReadOnlyDictionary<string, string>? options = null, CancellationToken cancellationToken = default) =>
-        ReadAsync(SourceOf(path, options), Environment, cancellationToken);
+    public IAsyncEnumerable<RecordBatch> ReadAsync(
+        string path,
+        IReadOnlyDictionary<string, string>? options = null,
+        CancellationToken cancellationToken = default
+    ) => ReadAsync(SourceOf(path, options), Environment, cancellationToken);
 
     /// <summary>Reads JSON texts, each a record or an array of records, with the <c>format_options</c> of a JSON source.</summary>
-    public IAsyncEnumerable<RecordBatch> ReadJsonAsync(IEnumerable<string> texts, IReadOnlyDictionary<string, string>? options = null, CancellationToken cancellationToken = default)
+    public IAsyncEnumerable<RecordBatch> ReadJsonAsync(
+        IEnumerable<string> texts,
+        IReadOnlyDictionary<string, string>? options = null,
+        CancellationToken cancellationToken = default
+    )
     {
         // No JSON text holds this character unescaped, so a text may span lines and a broken one spoils only itself.
         const string Separator = "\u001E";
@@ -66,7 +84,10 @@ public sealed class Engine
         JsonObject given = ToJson(options);
         given["lineSep"] = Separator + "\n";
         Options.OptionSet formatOptions = new(given, "options", []);
-        Source source = new(new GivenObjects([store.Object]), SourceFormats.Parse("json", formatOptions, StorePath.WorkingFolder));
+        Source source = new(
+            new GivenObjects([store.Object]),
+            SourceFormats.Parse("json", formatOptions, StorePath.WorkingFolder)
+        );
         formatOptions.RejectUnknown();
         return ReadAsync(source, Environment with { Store = store }, cancellationToken);
     }
@@ -75,10 +96,20 @@ public sealed class Engine
     /// <param name="batches">They must stay unchanged until the task ends.</param>
     /// <param name="target">The text of a job file's <c>target</c> object.</param>
     /// <param name="cancellationToken">Stops the write, which then adds nothing unless it has committed.</param>
-    public async Task<JobResult> WriteAsync(IEnumerable<RecordBatch> batches, string target, CancellationToken cancellationToken = default)
+    public async Task<JobResult> WriteAsync(
+        IEnumerable<RecordBatch> batches,
+        string target,
+        CancellationToken cancellationToken = default
+    )
     {
-        Source source = new(new GivenObjects([new(InMemory, "", 1, DateTimeOffset.UtcNow)]), new BatchSource([.. batches.Select(ArrowImport.ToBatch)]));
-        return await RunAsync(JobFile.Parse(source, ParseObject(target, nameof(target)), StorePath.WorkingFolder, Environment), cancellationToken);
+        Source source = new(
+            new GivenObjects([new(InMemory, "", 1, DateTimeOffset.UtcNow)]),
+            new BatchSource([.. batches.Select(ArrowImport.ToBatch)])
+        );
+        return await RunAsync(
+            JobFile.Parse(source, ParseObject(target, nameof(target)), StorePath.WorkingFolder, Environment),
+            cancellationToken
+        );
     }
 
     private static JsonObject ParseObject(string text, string name)
@@ -94,7 +125,12 @@ public sealed class Engine
     }
 
     private static JsonObject ToJson(IReadOnlyDictionary<string, string>? options) =>
-        new((options ?? new Dictionary<string, string>()).Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value)), new() { PropertyNameCaseInsensitive = true });
+        new(
+            (options ?? new Dictionary<string, string>()).Select(option =>
+                KeyValuePair.Create(option.Key, (JsonNode?)option.Value)
+            ),
+            new() { PropertyNameCaseInsensitive = true }
+        );
 
     private static Source SourceOf(string path, IReadOnlyDictionary<string, string>? options)
     {
@@ -104,18 +140,31 @@ public sealed class Engine
         return JobFile.ParseSource(JobFile.SourceOf([path], format, given), []);
     }
 
-    private static async IAsyncEnumerable<RecordBatch> ReadAsync(Source source, JobEnvironment environment, [EnumeratorCancellation] CancellationToken cancel)
+    private static async IAsyncEnumerable<RecordBatch> ReadAsync(
+        Source source,
+        JobEnvironment environment,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         await source.PrepareAsync(environment, cancel);
-        SourceRows rows = new(source, await source.Selection.ListAsync(environment.Store, cancel), environment, stop.Token);
+        SourceRows rows = new(
+            source,
+            await source.Selection.ListAsync(environment.Store, cancel),
+            environment,
+            stop.Token
+        );
         Channel<Batch> batches = Channel.CreateBounded<Batch>(2);
         Task reading = Concurrently.OnOwnThreadAsync(() => rows.Read(Offer), stop.Token);
         Task ended = reading.ContinueWith(_ => batches.Writer.Complete(), TaskScheduler.Default);
         try
         {
             await foreach (Batch batch in batches.Reader.ReadAllAsync(cancel))
-                yield return new(new(((Apache.Arrow.Types.StructType)ArrowTypes.From(batch.Schema)).Fields, null), batch.Columns.Select(ArrowArrayFactory.BuildArray), batch.Length);
+                yield return new(
+                    new(((Apache.Arrow.Types.StructType)ArrowTypes.From(batch.Schema)).Fields, null),
+                    batch.Columns.Select(ArrowArrayFactory.BuildArray),
+                    batch.Length
+                );
             await reading;
         }
         finally
@@ -134,7 +183,12 @@ public sealed class Engine
     /// <summary>The run leaves the caller's synchronisation context, on which it would otherwise stay.</summary>
     private async Task<JobResult> RunAsync(Job job, CancellationToken cancel)
     {
-        RunResult result = await Task.Run(() => new JobRunner(job, Environment, new Converter(job, Environment)).RunAsync(deadline: null, cancel), cancel);
-        return result.Failures.Count == 0 ? new(job, result) : throw new GlueletException(string.Join('\n', result.Failures.Select(failure => failure.Message)));
+        RunResult result = await Task.Run(
+            () => new JobRunner(job, Environment, new Converter(job, Environment)).RunAsync(deadline: null, cancel),
+            cancel
+        );
+        return result.Failures.Count == 0
+            ? new(job, result)
+            : throw new GlueletException(string.Join('\n', result.Failures.Select(failure => failure.Message)));
     }
 }

@@ -10,15 +10,20 @@ internal sealed record Bucketing(int Buckets, IReadOnlyList<string> Columns, IRe
     public const int MaxBuckets = 100_000;
     public const string FormatParameter = "bucketing_format";
 
-    private const string Provider = "spark.sql.sources.provider", Spark = "spark.sql.sources.schema";
+    private const string Provider = "spark.sql.sources.provider",
+        Spark = "spark.sql.sources.schema";
     private const int SchemaPartLength = 4000;
 
     /// <summary>How a table's buckets differ from a job's, or null. A file in the wrong bucket hides its rows from queries.</summary>
     public static string? Difference(JsonObject table, Bucketing? job)
     {
-        string? hive = DescribeHiveFields(table), spark = FromSparkParameters(table["Parameters"])?.ToString(), ours = job?.ToString();
+        string? hive = DescribeHiveFields(table),
+            spark = FromSparkParameters(table["Parameters"])?.ToString(),
+            ours = job?.ToString();
         string? theirs = hive is not null && hive != ours ? hive : spark ?? hive;
-        return theirs == ours ? null : $"{(theirs is null ? "has no buckets" : $"is bucketed ({theirs})")}, but the job writes {ours ?? "no buckets"}";
+        return theirs == ours
+            ? null
+            : $"{(theirs is null ? "has no buckets" : $"is bucketed ({theirs})")}, but the job writes {ours ?? "no buckets"}";
     }
 
     public override string ToString() =>
@@ -29,7 +34,9 @@ internal sealed record Bucketing(int Buckets, IReadOnlyList<string> Columns, IRe
     {
         descriptor["NumberOfBuckets"] = Buckets;
         descriptor["BucketColumns"] = Columns.ToJsonArray();
-        descriptor["SortColumns"] = SortedBy.Select(name => new JsonObject { ["Column"] = name, ["SortOrder"] = 1 }).ToJsonArray();
+        descriptor["SortColumns"] = SortedBy
+            .Select(name => new JsonObject { ["Column"] = name, ["SortOrder"] = 1 })
+            .ToJsonArray();
         parameters[FormatParameter] = "spark";
 
         // With a provider Spark reads the files by its own rules, and those for CSV and text are not the SerDe's.
@@ -51,11 +58,21 @@ internal sealed record Bucketing(int Buckets, IReadOnlyList<string> Columns, IRe
     {
         if (!parameters.ContainsKey(Provider))
             return;
-        foreach (string stale in parameters.Select(member => member.Key).Where(key => key == Spark || key.StartsWith($"{Spark}.part.", StringComparison.Ordinal)).ToArray())
+        foreach (
+            string stale in parameters
+                .Select(member => member.Key)
+                .Where(key => key == Spark || key.StartsWith($"{Spark}.part.", StringComparison.Ordinal))
+                .ToArray()
+        )
             parameters.Remove(stale);
 
         // The default spelling is all ASCII, so no cut falls inside a character.
-        SetList(parameters, "numParts", "part", [.. SparkSchemaJson.Write(schema).ToJsonString().Chunk(SchemaPartLength).Select(part => new string(part))]);
+        SetList(
+            parameters,
+            "numParts",
+            "part",
+            [.. SparkSchemaJson.Write(schema).ToJsonString().Chunk(SchemaPartLength).Select(part => new string(part))]
+        );
     }
 
     private static string? DescribeHiveFields(JsonObject table)
@@ -63,17 +80,30 @@ internal sealed record Bucketing(int Buckets, IReadOnlyList<string> Columns, IRe
         JsonNode? descriptor = table["StorageDescriptor"];
         if (descriptor.TextsAt("BucketColumns") is not [_, ..] columns)
             return null;
-        string[] sorted = [.. descriptor.ItemsAt("SortColumns").Select(order => order.TextAt("Column") + (order.NumberAt("SortOrder") == 0 ? " desc" : ""))];
+        string[] sorted =
+        [
+            .. descriptor
+                .ItemsAt("SortColumns")
+                .Select(order => order.TextAt("Column") + (order.NumberAt("SortOrder") == 0 ? " desc" : "")),
+        ];
         bool isSparks = "spark".Equals(table.TextAt("Parameters", FormatParameter), StringComparison.OrdinalIgnoreCase);
-        return new Bucketing((int)(descriptor.NumberAt("NumberOfBuckets") ?? 0), columns, sorted) + (isSparks ? "" : " with Hive's hash");
+        return new Bucketing((int)(descriptor.NumberAt("NumberOfBuckets") ?? 0), columns, sorted)
+            + (isSparks ? "" : " with Hive's hash");
     }
 
-    private static Bucketing? FromSparkParameters(JsonNode? parameters) => parameters.NumberAt($"{Spark}.numBuckets") is long buckets
-        ? new((int)buckets, GetList(parameters, "bucketCol"), GetList(parameters, "sortCol"))
-        : null;
+    private static Bucketing? FromSparkParameters(JsonNode? parameters) =>
+        parameters.NumberAt($"{Spark}.numBuckets") is long buckets
+            ? new((int)buckets, GetList(parameters, "bucketCol"), GetList(parameters, "sortCol"))
+            : null;
 
     private static string[] GetList(JsonNode? parameters, string item) =>
-        [.. Enumerable.Range(0, int.MaxValue).Select(index => parameters.TextAt($"{Spark}.{item}.{index}")).TakeWhile(name => name is not null).OfType<string>()];
+        [
+            .. Enumerable
+                .Range(0, int.MaxValue)
+                .Select(index => parameters.TextAt($"{Spark}.{item}.{index}"))
+                .TakeWhile(name => name is not null)
+                .OfType<string>(),
+        ];
 
     private static void SetList(JsonObject parameters, string count, string item, IReadOnlyList<string> values)
     {

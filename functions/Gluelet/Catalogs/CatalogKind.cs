@@ -2,7 +2,11 @@ using Gluelet.Storage;
 
 namespace Gluelet.Catalogs;
 
-internal enum CatalogKind { Local, Glue }
+internal enum CatalogKind
+{
+    Local,
+    Glue,
+}
 
 internal static class CatalogKinds
 {

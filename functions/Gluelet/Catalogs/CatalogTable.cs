@@ -16,7 +16,12 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
     public const string PartitionsRevisionParameter = "gluelet.partitionsRevision";
 
     private static readonly (string Key, string Value)[] s_dialectDefaults =
-        [("separatorChar", ","), ("quoteChar", "\""), ("escapeChar", "\\"), (StorageFormat.HeaderLinesParameter, "0")];
+    [
+        ("separatorChar", ","),
+        ("quoteChar", "\""),
+        ("escapeChar", "\\"),
+        (StorageFormat.HeaderLinesParameter, "0"),
+    ];
 
     private StructType? _schema;
 
@@ -24,27 +29,40 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
 
     public JsonObject Json => json;
 
-    public string VersionId => json.TextAt("VersionId") ?? throw new GlueletException($"The catalog gave no VersionId for {this}.");
+    public string VersionId =>
+        json.TextAt("VersionId") ?? throw new GlueletException($"The catalog gave no VersionId for {this}.");
 
     public IEnumerable<JsonNode> Columns => json.ItemsAt("StorageDescriptor", "Columns");
 
     public IEnumerable<JsonNode> PartitionKeys => json.ItemsAt("PartitionKeys");
 
     /// <summary>The partition keys. One of a type that Gluelet does not know counts as a string.</summary>
-    public StructType KeySchema => new([.. PartitionKeys.Select(key => new Field(NameOf(key), TypeOf(key) ?? DataType.String))]);
+    public StructType KeySchema =>
+        new([.. PartitionKeys.Select(key => new Field(NameOf(key), TypeOf(key) ?? DataType.String))]);
 
     /// <summary>The columns and then the partition keys, less those whose type Gluelet does not know.</summary>
-    public StructType Schema => _schema ??= Spellings.Apply(
-        new([.. Columns.Concat(PartitionKeys).Where(column => TypeOf(column) is not null).Select(column => new Field(NameOf(column), TypeOf(column)!))]),
-        Parameter(SpellingsParameter));
+    public StructType Schema =>
+        _schema ??= Spellings.Apply(
+            new([
+                .. Columns
+                    .Concat(PartitionKeys)
+                    .Where(column => TypeOf(column) is not null)
+                    .Select(column => new Field(NameOf(column), TypeOf(column)!)),
+            ]),
+            Parameter(SpellingsParameter)
+        );
 
     /// <summary>Counts the changes after which partitions must be given the table's columns again.</summary>
     public long ColumnsRevision => json.NumberAt("Parameters", ColumnsRevisionParameter) ?? 0;
 
-    public bool HasStalePartitions => ColumnsRevision != (json.NumberAt("Parameters", PartitionsRevisionParameter) ?? 0);
+    public bool HasStalePartitions =>
+        ColumnsRevision != (json.NumberAt("Parameters", PartitionsRevisionParameter) ?? 0);
 
     /// <summary>Whether Gluelet chose the table's folder, and the table still lies there.</summary>
-    public bool IsManaged => Parameter(ManagedParameter) is string folder && folder == FolderOf(json) && json.TextAt("TableType") == "MANAGED_TABLE"
+    public bool IsManaged =>
+        Parameter(ManagedParameter) is string folder
+        && folder == FolderOf(json)
+        && json.TextAt("TableType") == "MANAGED_TABLE"
         && !"TRUE".Equals(Parameter("EXTERNAL"), StringComparison.OrdinalIgnoreCase);
 
     public static async Task<CatalogTable?> GetAsync(ICatalog catalog, TableName name, CancellationToken cancel) =>
@@ -65,17 +83,23 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
     }
 
     public static string? SerDeOf(JsonNode tableOrPartition) =>
-        tableOrPartition.TextAt("StorageDescriptor", "SerdeInfo", "SerializationLibrary") is { Length: > 0 } serDe ? serDe : null;
+        tableOrPartition.TextAt("StorageDescriptor", "SerdeInfo", "SerializationLibrary") is { Length: > 0 } serDe
+            ? serDe
+            : null;
 
     /// <summary>The location as a folder's path, or null if it is none that Gluelet can reach.</summary>
-    public static string? FolderOf(JsonNode tableOrPartition) => AsFolder(tableOrPartition.TextAt("StorageDescriptor", "Location"));
+    public static string? FolderOf(JsonNode tableOrPartition) =>
+        AsFolder(tableOrPartition.TextAt("StorageDescriptor", "Location"));
 
     public static string? AsFolder(string? location)
     {
         try
         {
             location ??= "";
-            return StorePath.ResolveFolder(location.StartsWith("file:/", StringComparison.Ordinal) ? "/" + location[5..].TrimStart('/') : location, "/");
+            return StorePath.ResolveFolder(
+                location.StartsWith("file:/", StringComparison.Ordinal) ? "/" + location[5..].TrimStart('/') : location,
+                "/"
+            );
         }
         catch (FormatException)
         {
@@ -90,7 +114,9 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
     {
         StateFile.RequireKnownFormat(json.NumberAt("Parameters", FormatParameter) ?? 0, $"Table {name}");
         if (DifferenceFrom(layout) is string difference)
-            throw new InvalidJobException($"Table {this} {Printable.Escape(difference)}. Change the job to match, or give it another table_name.");
+            throw new InvalidJobException(
+                $"Table {this} {Printable.Escape(difference)}. Change the job to match, or give it another table_name."
+            );
     }
 
     public override string ToString() => Printable.Escape(name.ToString());
@@ -115,7 +141,8 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
     {
         foreach ((string key, string usual) in s_dialectDefaults)
         {
-            string? written = ours.SerDeParameters.GetValueOrDefault(key) ?? ours.TableParameters.GetValueOrDefault(key);
+            string? written = ours.SerDeParameters.GetValueOrDefault(key)
+                ?? ours.TableParameters.GetValueOrDefault(key);
             string read = Parameter(key) ?? json.TextAt("StorageDescriptor", "SerdeInfo", "Parameters", key) ?? usual;
             if (written is not null && written != read)
                 return $"is read with {key} '{read}', but the job's files need '{written}'";
@@ -127,8 +154,15 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
     private string? OtherFormatThan(StorageFormat ours)
     {
         // These keep a log of their files, and some name Parquet's SerDe all the same.
-        string?[] hints = [Parameter("table_type"), Parameter("spark.sql.sources.provider"), json.TextAt("StorageDescriptor", "InputFormat")];
-        string? logged = Array.Find(["delta", "iceberg", "hudi", "symlink"], kind => string.Join(' ', hints).Contains(kind, StringComparison.OrdinalIgnoreCase));
+        string?[] hints =
+        [
+            Parameter("table_type"),
+            Parameter("spark.sql.sources.provider"),
+            json.TextAt("StorageDescriptor", "InputFormat"),
+        ];
+        string? logged = Array.Find(["delta", "iceberg", "hudi", "symlink"], kind =>
+            string.Join(' ', hints).Contains(kind, StringComparison.OrdinalIgnoreCase)
+        );
         if (logged is not null && logged != ours.Classification)
             return logged;
 

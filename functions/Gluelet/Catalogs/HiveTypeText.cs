@@ -17,8 +17,10 @@ internal static class HiveTypeText
         List<string> parts = Split(text[(text.IndexOf('<') + 1)..text.LastIndexOf('>')], ',');
         return (type, wanted) switch
         {
-            (ArrayType old, ArrayType array) when parts.Count == 1 => $"array<{Change(parts[0], old.Element, array.Element)}>",
-            (MapType old, MapType map) when parts.Count == 2 => $"map<{Change(parts[0], old.Key, map.Key)},{Change(parts[1], old.Value, map.Value)}>",
+            (ArrayType old, ArrayType array) when parts.Count == 1 =>
+                $"array<{Change(parts[0], old.Element, array.Element)}>",
+            (MapType old, MapType map) when parts.Count == 2 =>
+                $"map<{Change(parts[0], old.Key, map.Key)},{Change(parts[1], old.Value, map.Value)}>",
             (StructType old, StructType row) when parts.Count == old.Fields.Count =>
                 $"struct<{string.Join(',', row.Fields.Select((field, i) => i < parts.Count ? ChangeField(parts[i], old.Fields[i], field) : Spell(field)))}>",
             _ => plain,
@@ -26,14 +28,17 @@ internal static class HiveTypeText
     }
 
     private static string ChangeField(string text, Field old, Field wanted) =>
-        old.Name == wanted.Name && Split(text, ':') is [string name, string type] ? $"{name}:{Change(type, old.Type, wanted.Type)}" : Spell(wanted);
+        old.Name == wanted.Name && Split(text, ':') is [string name, string type]
+            ? $"{name}:{Change(type, old.Type, wanted.Type)}"
+            : Spell(wanted);
 
     private static string Spell(Field field) => $"{TypeSpelling.Quote(field.Name)}:{TypeSpelling.Hive(field.Type)}";
 
     private static List<string> Split(string text, char separator)
     {
         List<string> parts = [];
-        int depth = 0, start = 0;
+        int depth = 0,
+            start = 0;
         char quote = default;
         for (int i = 0; i < text.Length; i++)
         {

@@ -17,27 +17,55 @@ internal sealed class LocalCatalog(string folder) : ICatalog
 
     public async Task<bool> TryCreateTableAsync(TableName name, JsonObject input, CancellationToken cancel)
     {
-        await TryWriteAsync($"{DatabaseFolder(name)}database.json", "Database", new() { ["Name"] = name.Database, ["CreateTime"] = Now }, null, cancel);
+        await TryWriteAsync(
+            $"{DatabaseFolder(name)}database.json",
+            "Database",
+            new() { ["Name"] = name.Database, ["CreateTime"] = Now },
+            null,
+            cancel
+        );
         return await TryWriteAsync(TablePath(name), "Table", AsTable(name, input, Now, version: 0), null, cancel);
     }
 
-    public async Task<bool> TryUpdateTableAsync(TableName name, JsonObject input, string versionId, CancellationToken cancel)
+    public async Task<bool> TryUpdateTableAsync(
+        TableName name,
+        JsonObject input,
+        string versionId,
+        CancellationToken cancel
+    )
     {
-        if (await StateFile.ReadAsync(_store, TablePath(name), cancel) is not StateFile file || file.Content.TextAt("Table", "VersionId") != versionId)
+        if (
+            await StateFile.ReadAsync(_store, TablePath(name), cancel) is not StateFile file
+            || file.Content.TextAt("Table", "VersionId") != versionId
+        )
             return false;
-        JsonObject table = AsTable(name, input, file.Content.NumberAt("Table", "CreateTime") ?? Now, long.Parse(versionId) + 1);
+        JsonObject table = AsTable(
+            name,
+            input,
+            file.Content.NumberAt("Table", "CreateTime") ?? Now,
+            long.Parse(versionId) + 1
+        );
         return await TryWriteAsync(file.Path, "Table", table, file.Version, cancel);
     }
 
     public async Task DeleteTableAsync(TableName name, CancellationToken cancel)
     {
         // The table goes last, so that a new one of its name never inherits a partition.
-        await _store.DeleteAsync(await _store.ListAsync(PartitionFolder(name), recurse: false, cancel).Select(found => found.Path).ToListAsync(cancel), cancel);
+        await _store.DeleteAsync(
+            await _store
+                .ListAsync(PartitionFolder(name), recurse: false, cancel)
+                .Select(found => found.Path)
+                .ToListAsync(cancel),
+            cancel
+        );
         while (await _store.ReadAsync(TablePath(name), cancel) is Document document)
             await _store.DeleteIfUnchangedAsync(TablePath(name), document.Version, cancel);
     }
 
-    public async IAsyncEnumerable<JsonObject> ListTablesAsync(string? database, [EnumeratorCancellation] CancellationToken cancel)
+    public async IAsyncEnumerable<JsonObject> ListTablesAsync(
+        string? database,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
         string[] databases = database is null ? Below(_folder) : [DatabaseFolder(new(database, ""))];
         foreach (string table in databases.SelectMany(Below))
@@ -51,26 +79,49 @@ internal sealed class LocalCatalog(string folder) : ICatalog
 
     /// <summary>Unless the database says otherwise, that is a warehouse beside the catalog, laid out as Spark's is.</summary>
     public async Task<string?> GetDatabaseLocationAsync(string database, CancellationToken cancel) =>
-        (await StateFile.ReadAsync(_store, $"{DatabaseFolder(new(database, ""))}database.json", cancel))?.Content.TextAt("Database", "LocationUri")
+        (
+            await StateFile.ReadAsync(_store, $"{DatabaseFolder(new(database, ""))}database.json", cancel)
+        )?.Content.TextAt("Database", "LocationUri")
         ?? $"{StorePath.FolderOf(_folder[..^1])}gluelet-warehouse/{database}.db/";
 
-    public async IAsyncEnumerable<JsonObject> ListPartitionsAsync(TableName name, [EnumeratorCancellation] CancellationToken cancel)
+    public async IAsyncEnumerable<JsonObject> ListPartitionsAsync(
+        TableName name,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
-        foreach (StoredObject found in await _store.ListAsync(PartitionFolder(name), recurse: false, cancel).ToListAsync(cancel))
+        foreach (
+            StoredObject found in await _store
+                .ListAsync(PartitionFolder(name), recurse: false, cancel)
+                .ToListAsync(cancel)
+        )
         {
             if (await StateFile.ReadAsync(_store, found.Path, cancel) is StateFile file)
                 yield return Member(file, "Partition");
         }
     }
 
-    public async Task<int> CreatePartitionsAsync(TableName name, IReadOnlyList<JsonObject> inputs, CancellationToken cancel)
+    public async Task<int> CreatePartitionsAsync(
+        TableName name,
+        IReadOnlyList<JsonObject> inputs,
+        CancellationToken cancel
+    )
     {
         if (!File.Exists(TablePath(name)))
-            throw new GlueletException($"Table {Printable.Escape(name.ToString())} is not in the catalog at {Printable.Escape(_folder)}.");
+            throw new GlueletException(
+                $"Table {Printable.Escape(name.ToString())} is not in the catalog at {Printable.Escape(_folder)}."
+            );
         int created = 0;
         foreach (JsonObject input in inputs)
         {
-            if (await TryWriteAsync(PartitionPath(name, input.TextsAt("Values")), "Partition", AsPartition(name, input, Now), null, cancel))
+            if (
+                await TryWriteAsync(
+                    PartitionPath(name, input.TextsAt("Values")),
+                    "Partition",
+                    AsPartition(name, input, Now),
+                    null,
+                    cancel
+                )
+            )
                 created++;
         }
 
@@ -81,16 +132,27 @@ internal sealed class LocalCatalog(string folder) : ICatalog
     {
         foreach (JsonObject input in inputs)
         {
-            while (await StateFile.ReadAsync(_store, PartitionPath(name, input.TextsAt("Values")), cancel) is StateFile file)
+            while (
+                await StateFile.ReadAsync(_store, PartitionPath(name, input.TextsAt("Values")), cancel)
+                    is StateFile file
+            )
             {
-                JsonObject partition = AsPartition(name, input, file.Content.NumberAt("Partition", "CreationTime") ?? Now);
+                JsonObject partition = AsPartition(
+                    name,
+                    input,
+                    file.Content.NumberAt("Partition", "CreationTime") ?? Now
+                );
                 if (await TryWriteAsync(file.Path, "Partition", partition, file.Version, cancel))
                     break;
             }
         }
     }
 
-    public async Task DeletePartitionsAsync(TableName name, IReadOnlyList<IReadOnlyList<string>> values, CancellationToken cancel)
+    public async Task DeletePartitionsAsync(
+        TableName name,
+        IReadOnlyList<IReadOnlyList<string>> values,
+        CancellationToken cancel
+    )
     {
         // Only a conditional delete takes turns with an update, which would otherwise bring the partition back.
         foreach (string path in values.Select(each => PartitionPath(name, each)))
@@ -123,8 +185,13 @@ internal sealed class LocalCatalog(string folder) : ICatalog
         return partition;
     }
 
-    private async Task<bool> TryWriteAsync(string path, string member, JsonObject value, string? expectedVersion, CancellationToken cancel) =>
-        await StateFile.TryWriteAsync(_store, path, new() { [member] = value }, expectedVersion, cancel) is not null;
+    private async Task<bool> TryWriteAsync(
+        string path,
+        string member,
+        JsonObject value,
+        string? expectedVersion,
+        CancellationToken cancel
+    ) => await StateFile.TryWriteAsync(_store, path, new() { [member] = value }, expectedVersion, cancel) is not null;
 
     private string DatabaseFolder(TableName name) => $"{_folder}{StateFile.EscapeName(name.Database)}/";
 
@@ -132,5 +199,6 @@ internal sealed class LocalCatalog(string folder) : ICatalog
 
     private string PartitionFolder(TableName name) => $"{StorePath.FolderOf(TablePath(name))}partitions/";
 
-    private string PartitionPath(TableName name, IReadOnlyList<string> values) => $"{PartitionFolder(name)}{StateFile.Digest(values.ToJsonArray().ToText())}.json";
+    private string PartitionPath(TableName name, IReadOnlyList<string> values) =>
+        $"{PartitionFolder(name)}{StateFile.Digest(values.ToJsonArray().ToText())}.json";
 }

@@ -8,7 +8,14 @@ internal sealed class PartitionRegistry(ICatalog catalog, TableName name, Cancel
     /// <summary>Each input holds all the columns, so only this many are in memory at once.</summary>
     private const int BatchSize = 500;
 
-    private static readonly string[] s_members = ["Values", "LastAccessTime", "LastAnalyzedTime", "StorageDescriptor", "Parameters"];
+    private static readonly string[] s_members =
+    [
+        "Values",
+        "LastAccessTime",
+        "LastAnalyzedTime",
+        "StorageDescriptor",
+        "Parameters",
+    ];
 
     /// <summary>The table's parameters that tell how to read a partition's files.</summary>
     private static readonly string[] s_inherited = [Bucketing.FormatParameter, StorageFormat.HeaderLinesParameter];
@@ -18,7 +25,11 @@ internal sealed class PartitionRegistry(ICatalog catalog, TableName name, Cancel
     {
         int created = 0;
         foreach (Partition[] batch in partitions.Chunk(BatchSize))
-            created += await catalog.CreatePartitionsAsync(name, [.. batch.Select(partition => InputFor(table, partition))], cancel);
+            created += await catalog.CreatePartitionsAsync(
+                name,
+                [.. batch.Select(partition => InputFor(table, partition))],
+                cancel
+            );
         return created;
     }
 
@@ -49,7 +60,10 @@ internal sealed class PartitionRegistry(ICatalog catalog, TableName name, Cancel
         List<JsonObject> moved = [];
         await foreach (JsonObject partition in catalog.ListPartitionsAsync(name, cancel))
         {
-            if (CatalogTable.FolderOf(partition) is not string folder || !folder.StartsWith(from, StringComparison.Ordinal))
+            if (
+                CatalogTable.FolderOf(partition) is not string folder
+                || !folder.StartsWith(from, StringComparison.Ordinal)
+            )
                 continue;
             if (to.Length > from.Length && folder.StartsWith(to, StringComparison.Ordinal))
                 continue;
@@ -66,7 +80,10 @@ internal sealed class PartitionRegistry(ICatalog catalog, TableName name, Cancel
         descriptor["Location"] = partition.Folder;
         (descriptor.At("SerdeInfo", "Parameters") as JsonObject)?.Remove("path");
         JsonObject input = new() { ["Values"] = partition.Values.ToJsonArray(), ["StorageDescriptor"] = descriptor };
-        if (table.Json["Parameters"] is JsonObject parameters && TableInputs.Pick(parameters, s_inherited) is { Count: > 0 } inherited)
+        if (
+            table.Json["Parameters"] is JsonObject parameters
+            && TableInputs.Pick(parameters, s_inherited) is { Count: > 0 } inherited
+        )
             input["Parameters"] = inherited;
         return input;
     }
@@ -99,7 +116,8 @@ internal sealed class PartitionRegistry(ICatalog catalog, TableName name, Cancel
     private Task<bool> TryNoteRefreshedAsync(CatalogTable table)
     {
         JsonObject input = TableInputs.Of(table);
-        TableInputs.ObjectAt(input, "Parameters")[CatalogTable.PartitionsRevisionParameter] = table.ColumnsRevision.ToString();
+        TableInputs.ObjectAt(input, "Parameters")[CatalogTable.PartitionsRevisionParameter] =
+            table.ColumnsRevision.ToString();
         return catalog.TryUpdateTableAsync(name, input, table.VersionId, cancel);
     }
 }

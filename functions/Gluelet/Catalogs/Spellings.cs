@@ -31,19 +31,24 @@ internal static class Spellings
         catch (JsonException wrong)
         {
             throw new GlueletException(
-                $"The table parameter {CatalogTable.SpellingsParameter} is damaged: {Printable.Escape(wrong.Message)}. Restore or remove it.", wrong);
+                $"The table parameter {CatalogTable.SpellingsParameter} is damaged: {Printable.Escape(wrong.Message)}. Restore or remove it.",
+                wrong
+            );
         }
     }
 
-    private static DataType Respell(DataType type, string prefix, Func<string, Field, string?> spelling) => type switch
-    {
-        ArrayType array => new ArrayType(Respell(array.Element, prefix, spelling)),
-        MapType map => new MapType(map.Key, Respell(map.Value, prefix, spelling)),
-        StructType row => new StructType([.. row.Fields.Select(field =>
+    private static DataType Respell(DataType type, string prefix, Func<string, Field, string?> spelling) =>
+        type switch
         {
-            string path = prefix + TypeSpelling.Quote(field.Name);
-            return new Field(field.Name, Respell(field.Type, path + ".", spelling), spelling(path, field));
-        })]),
-        _ => type,
-    };
+            ArrayType array => new ArrayType(Respell(array.Element, prefix, spelling)),
+            MapType map => new MapType(map.Key, Respell(map.Value, prefix, spelling)),
+            StructType row => new StructType([
+                .. row.Fields.Select(field =>
+                {
+                    string path = prefix + TypeSpelling.Quote(field.Name);
+                    return new Field(field.Name, Respell(field.Type, path + ".", spelling), spelling(path, field));
+                }),
+            ]),
+            _ => type,
+        };
 }

@@ -4,12 +4,19 @@ namespace Gluelet.Catalogs;
 
 /// <summary>How a catalog tells query engines to read a table's files.</summary>
 internal sealed record StorageFormat(
-    string Classification, string Compression, string InputFormat, string OutputFormat, string SerDe, IReadOnlyDictionary<string, string> SerDeParameters)
+    string Classification,
+    string Compression,
+    string InputFormat,
+    string OutputFormat,
+    string SerDe,
+    IReadOnlyDictionary<string, string> SerDeParameters
+)
 {
     public const string HeaderLinesParameter = "skip.header.line.count";
 
     public const string Delta = "delta";
 
     /// <summary>What goes in the parameters of the table itself.</summary>
-    public IReadOnlyDictionary<string, string> TableParameters { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+    public IReadOnlyDictionary<string, string> TableParameters { get; init; } =
+        ReadOnlyDictionary<string, string>.Empty;
 }

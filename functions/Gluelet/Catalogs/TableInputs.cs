@@ -11,12 +11,27 @@ internal static class TableInputs
     private const int MaxParameterLength = 512_000;
 
     private static readonly string[] s_members =
-        ["Name", "Description", "Owner", "LastAccessTime", "LastAnalyzedTime", "Retention", "StorageDescriptor", "PartitionKeys", "TableType", "Parameters"];
+    [
+        "Name",
+        "Description",
+        "Owner",
+        "LastAccessTime",
+        "LastAnalyzedTime",
+        "Retention",
+        "StorageDescriptor",
+        "PartitionKeys",
+        "TableType",
+        "Parameters",
+    ];
 
     public static JsonObject Of(CatalogTable table) => Pick(table.Json, s_members);
 
     public static JsonObject Pick(JsonObject source, string[] members) =>
-        new(source.Where(member => members.Contains(member.Key)).Select(member => KeyValuePair.Create(member.Key, member.Value?.DeepClone())));
+        new(
+            source
+                .Where(member => members.Contains(member.Key))
+                .Select(member => KeyValuePair.Create(member.Key, member.Value?.DeepClone()))
+        );
 
     public static JsonObject ObjectAt(JsonObject parent, string name) => (parent[name] ??= new JsonObject()).AsObject();
 
@@ -25,7 +40,8 @@ internal static class TableInputs
     public static JsonObject WithSchema(CatalogTable? table, TableLayout layout, StructType schema, bool replaces)
     {
         JsonObject input = table is null ? New(layout) : Of(table);
-        JsonObject descriptor = ObjectAt(input, "StorageDescriptor"), parameters = ObjectAt(input, "Parameters");
+        JsonObject descriptor = ObjectAt(input, "StorageDescriptor"),
+            parameters = ObjectAt(input, "Parameters");
         if (table is null && layout.IsManaged)
         {
             (input["TableType"], parameters[CatalogTable.ManagedParameter]) = ("MANAGED_TABLE", layout.Folder);
@@ -45,11 +61,18 @@ internal static class TableInputs
             parameters[CatalogTable.ColumnsRevisionParameter] = (table!.ColumnsRevision + 1).ToString();
 
         if (layout.Bucketing is not null)
-            Bucketing.UpdateSparkSchema(parameters, new([.. schema.Without(layout.PartitionKeys).Fields, .. keys.Fields]));
+            Bucketing.UpdateSparkSchema(
+                parameters,
+                new([.. schema.Without(layout.PartitionKeys).Fields, .. keys.Fields])
+            );
         parameters[CatalogTable.FormatParameter] = StateFile.FormatVersion.ToString();
         parameters.Remove(CatalogTable.SpellingsParameter);
         if (Spellings.Write(schema) is string spellings)
-            parameters[CatalogTable.SpellingsParameter] = Limited(spellings, MaxParameterLength, "the list of the keys' spellings");
+            parameters[CatalogTable.SpellingsParameter] = Limited(
+                spellings,
+                MaxParameterLength,
+                "the list of the keys' spellings"
+            );
         return input;
     }
 
@@ -58,7 +81,10 @@ internal static class TableInputs
     {
         JsonObject parameters = ObjectAt(input, "Parameters");
         ObjectAt(input, "StorageDescriptor")["Location"] = folder;
-        if (input.At("StorageDescriptor", "SerdeInfo", "Parameters") is JsonObject ofSpark && ofSpark.ContainsKey("path"))
+        if (
+            input.At("StorageDescriptor", "SerdeInfo", "Parameters") is JsonObject ofSpark
+            && ofSpark.ContainsKey("path")
+        )
             ofSpark["path"] = folder;
         if (parameters.Remove(CatalogTable.ManagedParameter))
             (input["TableType"], parameters["EXTERNAL"]) = ("EXTERNAL_TABLE", "TRUE");
@@ -68,29 +94,31 @@ internal static class TableInputs
     public static bool StartsWith(IEnumerable<JsonNode> columns, IReadOnlyList<JsonNode> first) =>
         columns.Take(first.Count).Select(NameAndType).SequenceEqual(first.Select(NameAndType));
 
-    private static (string, string?) NameAndType(JsonNode column) => (CatalogTable.NameOf(column), column.TextAt("Type"));
+    private static (string, string?) NameAndType(JsonNode column) =>
+        (CatalogTable.NameOf(column), column.TextAt("Type"));
 
-    private static JsonObject New(TableLayout layout) => new()
-    {
-        ["Name"] = layout.Name!.Table,
-        ["TableType"] = "EXTERNAL_TABLE",
-        ["Parameters"] = new JsonObject
+    private static JsonObject New(TableLayout layout) =>
+        new()
         {
-            ["EXTERNAL"] = "TRUE",
-            ["classification"] = layout.Storage.Classification,
-            ["compressionType"] = layout.Storage.Compression,
-            ["typeOfData"] = "file",
-        },
-        ["StorageDescriptor"] = new JsonObject
-        {
-            ["Location"] = layout.Folder,
-            ["Compressed"] = layout.Storage.Compression is not ("none" or "uncompressed"),
-            ["NumberOfBuckets"] = -1,
-            ["BucketColumns"] = new JsonArray(),
-            ["SortColumns"] = new JsonArray(),
-            ["StoredAsSubDirectories"] = false,
-        },
-    };
+            ["Name"] = layout.Name!.Table,
+            ["TableType"] = "EXTERNAL_TABLE",
+            ["Parameters"] = new JsonObject
+            {
+                ["EXTERNAL"] = "TRUE",
+                ["classification"] = layout.Storage.Classification,
+                ["compressionType"] = layout.Storage.Compression,
+                ["typeOfData"] = "file",
+            },
+            ["StorageDescriptor"] = new JsonObject
+            {
+                ["Location"] = layout.Folder,
+                ["Compressed"] = layout.Storage.Compression is not ("none" or "uncompressed"),
+                ["NumberOfBuckets"] = -1,
+                ["BucketColumns"] = new JsonArray(),
+                ["SortColumns"] = new JsonArray(),
+                ["StoredAsSubDirectories"] = false,
+            },
+        };
 
     private static void SetFormat(JsonObject descriptor, JsonObject parameters, StorageFormat format)
     {
@@ -98,7 +126,11 @@ internal static class TableInputs
             parameters[key] = value;
         descriptor["InputFormat"] = format.InputFormat;
         descriptor["OutputFormat"] = format.OutputFormat;
-        descriptor["SerdeInfo"] = new JsonObject { ["SerializationLibrary"] = format.SerDe, ["Parameters"] = format.SerDeParameters.ToJsonObject() };
+        descriptor["SerdeInfo"] = new JsonObject
+        {
+            ["SerializationLibrary"] = format.SerDe,
+            ["Parameters"] = format.SerDeParameters.ToJsonObject(),
+        };
     }
 
     public static JsonObject ToJsonObject(this IReadOnlyDictionary<string, string> texts) =>
@@ -116,7 +148,11 @@ internal static class TableInputs
         {
             bool isNew = !byName.TryGetValue(field.Name, out JsonNode? column);
             column ??= new JsonObject { ["Name"] = field.Name };
-            column["Type"] = Limited(TypeText(field, isNew ? null : column, replaces), MaxTypeLength, $"the type of column {Printable.Excerpt(field.Name)}");
+            column["Type"] = Limited(
+                TypeText(field, isNew ? null : column, replaces),
+                MaxTypeLength,
+                $"the type of column {Printable.Excerpt(field.Name)}"
+            );
             if (isNew || replaces)
                 columns.Add(column);
         }
@@ -128,11 +164,18 @@ internal static class TableInputs
     {
         if (column is not null && CatalogTable.TypeOf(column) is DataType type)
             return HiveTypeText.Change(column.TextAt("Type")!, type, field.Type);
-        return column is null || replaces ? TypeSpelling.Hive(field.Type) : throw new BadDataException(
-            $"column {Printable.Excerpt(field.Name)} has the type '{Printable.Excerpt(column.TextAt("Type") ?? "")}' in the catalog, which Gluelet cannot write. "
-            + "Change the column's type, or leave the field out of the job's schema");
+        return column is null || replaces
+            ? TypeSpelling.Hive(field.Type)
+            : throw new BadDataException(
+                $"column {Printable.Excerpt(field.Name)} has the type '{Printable.Excerpt(column.TextAt("Type") ?? "")}' in the catalog, which Gluelet cannot write. "
+                    + "Change the column's type, or leave the field out of the job's schema"
+            );
     }
 
-    private static string Limited(string text, int limit, string what) => text.Length <= limit ? text : throw new BadDataException(
-        $"{what} takes {text.Length:N0} characters, and the catalog's limit is {limit:N0}. If its keys are data, make it a map with schemaHints");
+    private static string Limited(string text, int limit, string what) =>
+        text.Length <= limit
+            ? text
+            : throw new BadDataException(
+                $"{what} takes {text.Length:N0} characters, and the catalog's limit is {limit:N0}. If its keys are data, make it a map with schemaHints"
+            );
 }

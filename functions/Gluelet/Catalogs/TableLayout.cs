@@ -2,7 +2,12 @@ namespace Gluelet.Catalogs;
 
 /// <summary>Where a table is and how it is stored: all of its definition but the schema.</summary>
 /// <param name="Name">Null for a folder that no catalog knows.</param>
-internal sealed record TableLayout(TableName? Name, string Folder, IReadOnlyList<string> PartitionKeys, StorageFormat Storage)
+internal sealed record TableLayout(
+    TableName? Name,
+    string Folder,
+    IReadOnlyList<string> PartitionKeys,
+    StorageFormat Storage
+)
 {
     public bool UpdatesCatalog { get; init; } = true;
 
@@ -19,5 +24,6 @@ internal sealed record TableLayout(TableName? Name, string Folder, IReadOnlyList
 
     public bool IsDelta => Storage.Classification == StorageFormat.Delta;
 
-    public bool HasKeys(IEnumerable<string> keys) => PartitionKeys.SequenceEqual(keys, StringComparer.OrdinalIgnoreCase);
+    public bool HasKeys(IEnumerable<string> keys) =>
+        PartitionKeys.SequenceEqual(keys, StringComparer.OrdinalIgnoreCase);
 }

@@ -13,5 +13,10 @@ internal sealed record Batch(StructType Schema, ArrayData[] Columns, int Length)
     /// <summary>The object that all the rows came from, if there is one.</summary>
     public string? SourcePath { get; init; }
 
-    public Batch With(Field field, ArrayData column) => this with { Schema = new([.. Schema.Fields, field]), Columns = [.. Columns, column] };
+    public Batch With(Field field, ArrayData column) =>
+        this with
+        {
+            Schema = new([.. Schema.Fields, field]),
+            Columns = [.. Columns, column],
+        };
 }

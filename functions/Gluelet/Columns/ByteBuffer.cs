@@ -35,7 +35,8 @@ internal sealed class ByteBuffer
     }
 
     /// <summary>Drops the content and gives <paramref name="count"/> values of unspecified content in its place.</summary>
-    public Span<T> Reset<T>(int count) where T : unmanaged
+    public Span<T> Reset<T>(int count)
+        where T : unmanaged
     {
         Length = 0;
         int bytes = checked(count * Unsafe.SizeOf<T>());
@@ -64,7 +65,8 @@ internal sealed class ByteBuffer
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void AppendValue<T>(T value) where T : unmanaged
+    public void AppendValue<T>(T value)
+        where T : unmanaged
     {
         MemoryMarshal.Write(Reserve(Unsafe.SizeOf<T>()), in value);
         Length += Unsafe.SizeOf<T>();
@@ -76,7 +78,9 @@ internal sealed class ByteBuffer
         long needed = (long)Length + count + Slack;
         if (needed > System.Array.MaxLength)
             throw new InsufficientMemoryException();
-        byte[] larger = GC.AllocateUninitializedArray<byte>((int)Math.Clamp(Array.Length * 3L / 2, needed, System.Array.MaxLength));
+        byte[] larger = GC.AllocateUninitializedArray<byte>(
+            (int)Math.Clamp(Array.Length * 3L / 2, needed, System.Array.MaxLength)
+        );
         Written.CopyTo(larger);
         Array = larger;
     }

@@ -17,19 +17,30 @@ internal sealed record Column(DataType Type, ArrayData Data)
     public bool IsAllNull => Data.NullCount == Data.Length;
 
     /// <summary>The elements of all the arrays, or the values of all the maps.</summary>
-    public Column Elements => Type is MapType map ? new(map.Value, Data.Children[0].Children[1]) : new(((ArrayType)Type).Element, Data.Children[0]);
+    public Column Elements =>
+        Type is MapType map
+            ? new(map.Value, Data.Children[0].Children[1])
+            : new(((ArrayType)Type).Element, Data.Children[0]);
 
     public Column Keys => new(((MapType)Type).Key, Data.Children[0].Children[0]);
 
     /// <summary>The values alone, without their <see cref="DataType.Choices"/>.</summary>
-    public Column Plain => Type.Choices is null ? this : new(Type with { Choices = null }, new(Data.DataType, Length, Data.NullCount, 0, Data.Buffers));
+    public Column Plain =>
+        Type.Choices is null
+            ? this
+            : new(Type with { Choices = null }, new(Data.DataType, Length, Data.NullCount, 0, Data.Buffers));
 
     /// <summary>The rows as one struct.</summary>
-    public static Column Of(Batch batch) => new(batch.Schema, new(ArrowTypes.From(batch.Schema), batch.Length, 0, 0, (ArrowBuffer[])[ArrowBuffer.Empty], batch.Columns));
+    public static Column Of(Batch batch) =>
+        new(
+            batch.Schema,
+            new(ArrowTypes.From(batch.Schema), batch.Length, 0, 0, (ArrowBuffer[])[ArrowBuffer.Empty], batch.Columns)
+        );
 
     public static Column Nulls(DataType type, int length)
     {
-        ArrowBuffer bits = Zeros((length + 7) / 8), offsets = Zeros(4 * (length + 1));
+        ArrowBuffer bits = Zeros((length + 7) / 8),
+            offsets = Zeros(4 * (length + 1));
         (ArrowBuffer[] Buffers, ArrayData[]? Children) parts = type switch
         {
             StructType row => ([bits], NullFields(row)),
@@ -40,26 +51,44 @@ internal sealed record Column(DataType Type, ArrayData Data)
         };
         return new(type, new(ArrowTypes.From(type), length, length, 0, parts.Buffers, parts.Children));
 
-        ArrayData[]? NullFields(StructType? row) => row?.Fields.Select(field => Nulls(field.Type, length).Data).ToArray();
+        ArrayData[]? NullFields(StructType? row) =>
+            row?.Fields.Select(field => Nulls(field.Type, length).Data).ToArray();
     }
 
     public bool IsValid(int index) => Data.IsValid(index);
 
     /// <summary>A struct's fields, or a choice's kinds. What they hold where the struct is null is unspecified.</summary>
     public List<NamedColumn> Members() =>
-        [.. (Type.Choices ?? (StructType)Type).Fields.Select((field, i) => new NamedColumn(field.Name, new(field.Type, Data.Children[i]), field.Spelling))];
+        [
+            .. (Type.Choices ?? (StructType)Type).Fields.Select(
+                (field, i) => new NamedColumn(field.Name, new(field.Type, Data.Children[i]), field.Spelling)
+            ),
+        ];
 
     /// <summary>A struct of these fields that is null where this column is.</summary>
     public Column WithMembers(IReadOnlyList<NamedColumn> members)
     {
-        StructType type = new([.. members.Select(member => new Field(member.Name, member.Column.Type, member.Spelling))]);
-        return new(type, new(ArrowTypes.From(type), Length, Data.NullCount, 0, (ArrowBuffer[])[Data.Buffers[0]], [.. members.Select(member => member.Column.Data)]));
+        StructType type = new([
+            .. members.Select(member => new Field(member.Name, member.Column.Type, member.Spelling)),
+        ]);
+        return new(
+            type,
+            new(
+                ArrowTypes.From(type),
+                Length,
+                Data.NullCount,
+                0,
+                (ArrowBuffer[])[Data.Buffers[0]],
+                [.. members.Select(member => member.Column.Data)]
+            )
+        );
     }
 
     /// <summary>The same arrays or maps around other elements.</summary>
     public Column WithElements(Column elements, Column? keys = null)
     {
-        DataType type = Type is MapType ? new MapType((keys ??= Keys).Type, elements.Type) : new ArrayType(elements.Type);
+        DataType type =
+            Type is MapType ? new MapType((keys ??= Keys).Type, elements.Type) : new ArrayType(elements.Type);
         ArrayData child = type is MapType map ? Entries(map, keys!, elements) : elements.Data;
         return new(type, new(ArrowTypes.From(type), Length, Data.NullCount, 0, Data.Buffers, [child]));
     }
@@ -76,13 +105,31 @@ internal sealed record Column(DataType Type, ArrayData Data)
         int nulls = Length;
         for (int i = 0; i < bits.Length; i++)
             nulls -= byte.PopCount(bits[i] &= (byte)(own[i] & (0xFF >> Math.Max(0, (8 * (i + 1)) - Length))));
-        return new(Type, new(Data.DataType, Length, nulls, 0, (ArrowBuffer[])[new(validity.Memory), .. Data.Buffers[1..]], Data.Children));
+        return new(
+            Type,
+            new(
+                Data.DataType,
+                Length,
+                nulls,
+                0,
+                (ArrowBuffer[])[new(validity.Memory), .. Data.Buffers[1..]],
+                Data.Children
+            )
+        );
     }
 
-    public Batch ToBatch(string? sourcePath) => new((StructType)Type, Data.Children, Length) { SourcePath = sourcePath };
+    public Batch ToBatch(string? sourcePath) =>
+        new((StructType)Type, Data.Children, Length) { SourcePath = sourcePath };
 
     private static ArrayData Entries(MapType map, Column keys, Column values) =>
-        new(((Apache.Arrow.Types.MapType)ArrowTypes.From(map)).KeyValueType, keys.Length, 0, 0, (ArrowBuffer[])[ArrowBuffer.Empty], [keys.Data, values.Data]);
+        new(
+            ((Apache.Arrow.Types.MapType)ArrowTypes.From(map)).KeyValueType,
+            keys.Length,
+            0,
+            0,
+            (ArrowBuffer[])[ArrowBuffer.Empty],
+            [keys.Data, values.Data]
+        );
 
     private static ArrowBuffer Zeros(int bytes)
     {

@@ -25,15 +25,16 @@ internal sealed class ColumnBuilder
     private bool HasOffsets => _type.Kind is TypeKind.String or TypeKind.Binary;
 
     /// <summary>The bytes of one value in Arrow, or 0 where they vary or are a bit.</summary>
-    public static int WidthOf(DataType type) => type.Kind switch
-    {
-        TypeKind.Byte => 1,
-        TypeKind.Short => 2,
-        TypeKind.Int or TypeKind.Float or TypeKind.Date => 4,
-        TypeKind.Long or TypeKind.Double or TypeKind.Timestamp or TypeKind.TimestampNtz => 8,
-        TypeKind.Decimal => 16,
-        _ => 0,
-    };
+    public static int WidthOf(DataType type) =>
+        type.Kind switch
+        {
+            TypeKind.Byte => 1,
+            TypeKind.Short => 2,
+            TypeKind.Int or TypeKind.Float or TypeKind.Date => 4,
+            TypeKind.Long or TypeKind.Double or TypeKind.Timestamp or TypeKind.TimestampNtz => 8,
+            TypeKind.Decimal => 16,
+            _ => 0,
+        };
 
     public void AppendNull()
     {
@@ -53,7 +54,8 @@ internal sealed class ColumnBuilder
         Advance(valid: true);
     }
 
-    public void Append<T>(T value) where T : unmanaged
+    public void Append<T>(T value)
+        where T : unmanaged
     {
         _values.AppendValue(value);
         Advance(valid: true);
@@ -104,11 +106,19 @@ internal sealed class ColumnBuilder
     }
 
     /// <summary>Starts again in the same buffers, which spoils the last array built.</summary>
-    public void Clear() => (Length, _nulls, _validity.Length, _bytes.Length, _values.Length) = (0, 0, 0, 0, HasOffsets ? sizeof(int) : 0);
+    public void Clear() =>
+        (Length, _nulls, _validity.Length, _bytes.Length, _values.Length) = (0, 0, 0, 0, HasOffsets ? sizeof(int) : 0);
 
-    public ArrayData Build() => new(
-        ArrowTypes.From(_type), Length, _nulls, 0,
-        HasOffsets ? [new(_validity.Memory), new(_values.Memory), new(_bytes.Memory)] : (ArrowBuffer[])[new(_validity.Memory), new(_values.Memory)]);
+    public ArrayData Build() =>
+        new(
+            ArrowTypes.From(_type),
+            Length,
+            _nulls,
+            0,
+            HasOffsets
+                ? [new(_validity.Memory), new(_values.Memory), new(_bytes.Memory)]
+                : (ArrowBuffer[])[new(_validity.Memory), new(_values.Memory)]
+        );
 
     private void Advance(bool valid)
     {

@@ -44,7 +44,8 @@ internal readonly ref struct DecimalText
         }
 
         int point = text.IndexOf((byte)'.');
-        ReadOnlySpan<byte> whole = point < 0 ? text : text[..point], fraction = point < 0 ? [] : text[(point + 1)..];
+        ReadOnlySpan<byte> whole = point < 0 ? text : text[..point],
+            fraction = point < 0 ? [] : text[(point + 1)..];
         if (whole.Length + fraction.Length == 0 || !IsDigits(whole) || !IsDigits(fraction))
             return false;
         number = new(whole, fraction, exponent, negative);
@@ -68,7 +69,8 @@ internal readonly ref struct DecimalText
     {
         unscaled = 0;
         long kept = (long)_whole.Length + _exponent + type.Scale;
-        int total = _whole.Length + _fraction.Length, significant = 0;
+        int total = _whole.Length + _fraction.Length,
+            significant = 0;
         bool allNines = true;
         for (int i = 0; i < kept && (i < total || significant > 0); i++)
         {
@@ -96,5 +98,7 @@ internal readonly ref struct DecimalText
     private static bool IsDigits(ReadOnlySpan<byte> text) => !text.ContainsAnyExceptInRange((byte)'0', (byte)'9');
 
     private int DigitAt(int index) =>
-        index < _whole.Length ? _whole[index] - '0' : index - _whole.Length < _fraction.Length ? _fraction[index - _whole.Length] - '0' : 0;
+        index < _whole.Length ? _whole[index] - '0'
+        : index - _whole.Length < _fraction.Length ? _fraction[index - _whole.Length] - '0'
+        : 0;
 }

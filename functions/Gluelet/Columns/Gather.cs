@@ -6,7 +6,8 @@ namespace Gluelet.Columns;
 /// <summary>Copies rows by their index, which Apache.Arrow has no kernel for. The copy owns its buffers.</summary>
 internal static class Gather
 {
-    public static Batch Take(this Batch batch, ReadOnlySpan<int> rows) => Column.Of(batch).Take(rows).ToBatch(batch.SourcePath);
+    public static Batch Take(this Batch batch, ReadOnlySpan<int> rows) =>
+        Column.Of(batch).Take(rows).ToBatch(batch.SourcePath);
 
     /// <summary>A batch that outlives the call it was passed to.</summary>
     public static Batch Copy(this Batch batch) => batch.Take([.. Enumerable.Range(0, batch.Length)]);
@@ -19,28 +20,52 @@ internal static class Gather
         ArrayData data = column.Data;
         ArrowBuffer validity = Bits(data.NullCount == 0 ? [] : data.Buffers[0].Span, rows, out int valid);
         List<ArrayData> children = [];
-        foreach (NamedColumn member in column.Type is StructType || column.Type.Choices is not null ? column.Members() : [])
+        foreach (
+            NamedColumn member in column.Type is StructType || column.Type.Choices is not null ? column.Members() : []
+        )
             children.Add(member.Column.Take(rows).Data);
         ArrowBuffer[] buffers = column.Type.Kind switch
         {
             TypeKind.Struct => [validity],
             TypeKind.Array or TypeKind.Map => [validity, Offsets(data, rows, validity.Span, out _)],
-            TypeKind.String or TypeKind.Binary => [validity, Offsets(data, rows, validity.Span, out int bytes), Bytes(data, rows, validity.Span, bytes)],
-            _ => [validity, ColumnBuilder.WidthOf(column.Type) switch
-            {
-                0 => Bits(data.Buffers[1].Span, rows, out _),
-                1 => Values<byte>(data, rows),
-                2 => Values<short>(data, rows),
-                4 => Values<int>(data, rows),
-                8 => Values<long>(data, rows),
-                _ => Values<Int128>(data, rows),
-            }],
+            TypeKind.String or TypeKind.Binary =>
+            [
+                validity,
+                Offsets(data, rows, validity.Span, out int bytes),
+                Bytes(data, rows, validity.Span, bytes),
+            ],
+            _ =>
+            [
+                validity,
+                ColumnBuilder.WidthOf(column.Type) switch
+                {
+                    0 => Bits(data.Buffers[1].Span, rows, out _),
+                    1 => Values<byte>(data, rows),
+                    2 => Values<short>(data, rows),
+                    4 => Values<int>(data, rows),
+                    8 => Values<long>(data, rows),
+                    _ => Values<Int128>(data, rows),
+                },
+            ],
         };
-        Column taken = new(column.Type, new(data.DataType, rows.Length, rows.Length - valid, 0, buffers, children.Count > 0 || column.Type is StructType ? [.. children] : null));
+        Column taken = new(
+            column.Type,
+            new(
+                data.DataType,
+                rows.Length,
+                rows.Length - valid,
+                0,
+                buffers,
+                children.Count > 0 || column.Type is StructType ? [.. children] : null
+            )
+        );
         if (column.Type.Kind is not (TypeKind.Array or TypeKind.Map))
             return taken;
         int[] elements = ElementsOf(data.Offsets(), rows, taken.Data.Offsets());
-        return taken.WithElements(column.Elements.Take(elements), column.Type is MapType ? column.Keys.Take(elements) : null);
+        return taken.WithElements(
+            column.Elements.Take(elements),
+            column.Type is MapType ? column.Keys.Take(elements) : null
+        );
     }
 
     /// <param name="bitmap">Empty if every bit is set.</param>
@@ -52,14 +77,18 @@ internal static class Gather
         set = 0;
         for (int i = 0; i < rows.Length; i++)
         {
-            int bit = rows[i] < 0 ? 0 : bitmap.IsEmpty ? 1 : ArrayAccess.Bit(bitmap, rows[i]);
+            int bit =
+                rows[i] < 0 ? 0
+                : bitmap.IsEmpty ? 1
+                : ArrayAccess.Bit(bitmap, rows[i]);
             bits[i >> 3] |= (byte)(bit << (i & 7));
             set += bit;
         }
         return new(output.Memory);
     }
 
-    private static ArrowBuffer Values<T>(ArrayData data, ReadOnlySpan<int> rows) where T : unmanaged
+    private static ArrowBuffer Values<T>(ArrayData data, ReadOnlySpan<int> rows)
+        where T : unmanaged
     {
         ByteBuffer output = new();
         Span<T> taken = output.Reset<T>(rows.Length);
@@ -69,14 +98,21 @@ internal static class Gather
         return new(output.Memory);
     }
 
-    private static ArrowBuffer Offsets(ArrayData data, ReadOnlySpan<int> rows, ReadOnlySpan<byte> validity, out int total)
+    private static ArrowBuffer Offsets(
+        ArrayData data,
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<byte> validity,
+        out int total
+    )
     {
         ByteBuffer output = new();
         Span<int> taken = output.Reset<int>(rows.Length + 1);
         ReadOnlySpan<int> offsets = data.Offsets();
         taken[0] = total = 0;
         for (int i = 0; i < rows.Length; i++)
-            taken[i + 1] = total = checked(total + (ArrayAccess.Bit(validity, i) == 0 ? 0 : offsets[rows[i] + 1] - offsets[rows[i]]));
+            taken[i + 1] = total = checked(
+                total + (ArrayAccess.Bit(validity, i) == 0 ? 0 : offsets[rows[i] + 1] - offsets[rows[i]])
+            );
         return new(output.Memory);
     }
 

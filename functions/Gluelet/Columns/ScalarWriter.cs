@@ -67,18 +67,24 @@ internal static class ScalarWriter
         }
     }
 
-    private static void WriteNumber<T>(T value, ByteBuffer output, ReadOnlySpan<char> format = default) where T : IUtf8SpanFormattable
+    private static void WriteNumber<T>(T value, ByteBuffer output, ReadOnlySpan<char> format = default)
+        where T : IUtf8SpanFormattable
     {
         value.TryFormat(output.Reserve(MaxNumberBytes), out int written, format, null);
         output.Length += written;
     }
 
     /// <summary>The shortest digits that read back the same. Java writes a point always, and an exponent outside 0.001 to 10,000,000.</summary>
-    private static void WriteFloating<T>(T value, ByteBuffer output) where T : IFloatingPointIeee754<T>
+    private static void WriteFloating<T>(T value, ByteBuffer output)
+        where T : IFloatingPointIeee754<T>
     {
         if (!T.IsFinite(value))
         {
-            output.Append(T.IsNaN(value) ? "NaN"u8 : T.IsNegative(value) ? "-Infinity"u8 : "Infinity"u8);
+            output.Append(
+                T.IsNaN(value) ? "NaN"u8
+                : T.IsNegative(value) ? "-Infinity"u8
+                : "Infinity"u8
+            );
             return;
         }
 
@@ -87,9 +93,11 @@ internal static class ScalarWriter
         Span<byte> text = stackalloc byte[MaxNumberBytes];
         T.Abs(value).TryFormat(text, out int length, default, null);
         text = text[..length];
-        int e = text.IndexOf((byte)'E'), exponent = e < 0 ? 0 : int.Parse(text[(e + 1)..]);
+        int e = text.IndexOf((byte)'E'),
+            exponent = e < 0 ? 0 : int.Parse(text[(e + 1)..]);
         text = e < 0 ? text : text[..e];
-        int point = text.IndexOf((byte)'.'), wholeDigits = point < 0 ? text.Length : point;
+        int point = text.IndexOf((byte)'.'),
+            wholeDigits = point < 0 ? text.Length : point;
         if (e < 0 && wholeDigits <= 7 && !text.StartsWith("0.000"u8))
         {
             output.Append(text);
@@ -128,7 +136,12 @@ internal static class ScalarWriter
 
     private static void WriteBase64(ReadOnlySpan<byte> bytes, ByteBuffer output)
     {
-        Base64.EncodeToUtf8(bytes, output.Reserve(Base64.GetMaxEncodedToUtf8Length(bytes.Length)), out _, out int written);
+        Base64.EncodeToUtf8(
+            bytes,
+            output.Reserve(Base64.GetMaxEncodedToUtf8Length(bytes.Length)),
+            out _,
+            out int written
+        );
         output.Length += written;
     }
 

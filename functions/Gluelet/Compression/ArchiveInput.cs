@@ -57,11 +57,15 @@ internal sealed class ArchiveInput(Stream raw, string codec) : IDisposable
         return false;
     }
 
-    public BadDataException Cut() => new($"the {codec} archive is cut short: it ends before its data does. Upload the whole file again");
+    public BadDataException Cut() =>
+        new($"the {codec} archive is cut short: it ends before its data does. Upload the whole file again");
 
     public BadDataException Damaged(string how) => new($"the {codec} archive is damaged: {how}");
 
-    public BadDataException Leftover() => new($"the {codec} archive is followed by bytes that are not {codec}, which would be lost. Put them in a file of their own");
+    public BadDataException Leftover() =>
+        new(
+            $"the {codec} archive is followed by bytes that are not {codec}, which would be lost. Put them in a file of their own"
+        );
 
     public void Dispose()
     {
@@ -74,7 +78,8 @@ internal sealed class ArchiveInput(Stream raw, string codec) : IDisposable
     private void MakeRoom()
     {
         ObjectDisposedException.ThrowIf(_buffer.Length == 0, this);
-        byte[] old = _buffer, roomy = Bytes.Length > old.Length / 2 ? ArrayPool<byte>.Shared.Rent(2 * old.Length) : old;
+        byte[] old = _buffer,
+            roomy = Bytes.Length > old.Length / 2 ? ArrayPool<byte>.Shared.Rent(2 * old.Length) : old;
         Bytes.CopyTo(roomy);
         (_buffer, _start, _end) = (roomy, 0, _end - _start);
         if (roomy != old)

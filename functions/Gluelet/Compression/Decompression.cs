@@ -42,18 +42,21 @@ internal static class Decompression
         : ZstdReader.Starts(input.Head) ? new ZstdReader(input)
         : null;
 
-    private static string? UnreadableKind(ReadOnlySpan<byte> head) => head switch
-    {
-        [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..] => "a zip archive",
-        [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..] => "a Parquet file",
-        [(byte)'O', (byte)'b', (byte)'j', 1, ..] => "an Avro file",
-        [(byte)'7', (byte)'z', 0xBC, 0xAF, ..] => "a 7z archive",
-        [0xFD, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', 0, ..] => "an xz archive",
-        [0x04, 0x22, 0x4D, 0x18, ..] or [0x02, 0x21, 0x4C, 0x18, ..] => "an lz4 archive",
-        [0xFF, 6, 0, 0, (byte)'s', (byte)'N', ..] or [0x82, (byte)'S', (byte)'N', (byte)'A', ..] => "a snappy archive",
-        { Length: HeadBytes } when head[TarMagicOffset..].StartsWith("ustar\0"u8) || head.EndsWith("ustar  \0"u8) => "a tar archive",
-        _ => null,
-    };
+    private static string? UnreadableKind(ReadOnlySpan<byte> head) =>
+        head switch
+        {
+            [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..] => "a zip archive",
+            [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..] => "a Parquet file",
+            [(byte)'O', (byte)'b', (byte)'j', 1, ..] => "an Avro file",
+            [(byte)'7', (byte)'z', 0xBC, 0xAF, ..] => "a 7z archive",
+            [0xFD, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', 0, ..] => "an xz archive",
+            [0x04, 0x22, 0x4D, 0x18, ..] or [0x02, 0x21, 0x4C, 0x18, ..] => "an lz4 archive",
+            [0xFF, 6, 0, 0, (byte)'s', (byte)'N', ..] or [0x82, (byte)'S', (byte)'N', (byte)'A', ..] =>
+                "a snappy archive",
+            { Length: HeadBytes } when head[TarMagicOffset..].StartsWith("ustar\0"u8) || head.EndsWith("ustar  \0"u8) =>
+                "a tar archive",
+            _ => null,
+        };
 
     private static BadDataException Unreadable(string kind) =>
         new($"it is {kind}. Expected text, either plain or compressed with gzip, bzip2 or zstd");

@@ -38,7 +38,9 @@ internal sealed class GzipReader : ReadOnlyStream
             if (!_input.SkipPadding())
                 break;
             _input.Fill(Magic.Length);
-            _members = Starts(_input.Bytes) ? new(_feed, CompressionMode.Decompress, leaveOpen: true) : throw _input.Leftover();
+            _members = Starts(_input.Bytes)
+                ? new(_feed, CompressionMode.Decompress, leaveOpen: true)
+                : throw _input.Leftover();
         }
 
         return 0;
@@ -64,7 +66,9 @@ internal sealed class GzipReader : ReadOnlyStream
         }
         catch (InvalidDataException) when (!_feed.IsFilling)
         {
-            throw _feed.IsPastEnd ? _input.Cut() : _input.Damaged("its data cannot be decoded, or does not match its checksum");
+            throw _feed.IsPastEnd
+                ? _input.Cut()
+                : _input.Damaged("its data cannot be decoded, or does not match its checksum");
         }
     }
 
@@ -96,8 +100,11 @@ internal sealed class GzipReader : ReadOnlyStream
 
             ReadOnlySpan<byte> ahead = input.Bytes[..Math.Min(input.Bytes.Length, buffer.Length + 1)];
             int nextMember = ahead[1..].IndexOf(Magic);
-            ReadOnlySpan<byte> piece = ahead[..(nextMember >= 0 ? nextMember + 1 : Math.Min(ahead.Length, buffer.Length))];
-            int data = piece.LastIndexOfAnyExcept(ArchiveInput.Padding) + 1, count = data > 0 ? data : piece.Length;
+            ReadOnlySpan<byte> piece = ahead[
+                ..(nextMember >= 0 ? nextMember + 1 : Math.Min(ahead.Length, buffer.Length))
+            ];
+            int data = piece.LastIndexOfAnyExcept(ArchiveInput.Padding) + 1,
+                count = data > 0 ? data : piece.Length;
             GavePaddingLast = data == 0;
             piece[..count].CopyTo(buffer);
             input.Skip(count);

@@ -9,13 +9,32 @@ namespace Gluelet.Compression;
 internal sealed record OutputCodec(string Name, string Suffix, Func<Stream, Stream>? Open)
 {
     private static readonly OutputCodec s_none = new("none", "", null);
-    private static readonly OutputCodec s_gzip = new("gzip", ".gz", output => new GZipStream(output, CompressionLevel.Optimal, leaveOpen: true));
-    private static readonly OutputCodec s_zstd = new("zstd", ".zst", output => new ZstdSharp.CompressionStream(output, level: 3, leaveOpen: true));
-    private static readonly OutputCodec s_bzip2 = new("bzip2", ".bz2", output => new BZip2OutputStream(output) { IsStreamOwner = false });
+    private static readonly OutputCodec s_gzip = new("gzip", ".gz", output => new GZipStream(
+        output,
+        CompressionLevel.Optimal,
+        leaveOpen: true
+    ));
+    private static readonly OutputCodec s_zstd = new("zstd", ".zst", output => new ZstdSharp.CompressionStream(
+        output,
+        level: 3,
+        leaveOpen: true
+    ));
+    private static readonly OutputCodec s_bzip2 = new("bzip2", ".bz2", output => new BZip2OutputStream(output)
+    {
+        IsStreamOwner = false,
+    });
 
     public static OutputCodec From(OptionSet options)
     {
-        (string, OutputCodec)[] choices = [("none", s_none), ("uncompressed", s_none), ("gzip", s_gzip), ("zstd", s_zstd), ("bzip2", s_bzip2), ("bzip", s_bzip2)];
+        (string, OutputCodec)[] choices =
+        [
+            ("none", s_none),
+            ("uncompressed", s_none),
+            ("gzip", s_gzip),
+            ("zstd", s_zstd),
+            ("bzip2", s_bzip2),
+            ("bzip", s_bzip2),
+        ];
         return options.Choice("compression", options.Choice("codec", s_none, choices), choices);
     }
 }

@@ -13,7 +13,8 @@ internal sealed unsafe class ZstdReader(Stream raw) : ReadOnlyStream
     private bool _isInFrame;
 
     /// <summary>A frame of data, or a skippable one, which pzstd writes first.</summary>
-    public static bool Starts(ReadOnlySpan<byte> head) => head is [0x28, 0xB5, 0x2F, 0xFD, ..] or [>= 0x50 and <= 0x5F, 0x2A, 0x4D, 0x18, ..];
+    public static bool Starts(ReadOnlySpan<byte> head) =>
+        head is [0x28, 0xB5, 0x2F, 0xFD, ..] or [>= 0x50 and <= 0x5F, 0x2A, 0x4D, 0x18, ..];
 
     public override int Read(Span<byte> buffer)
     {
@@ -50,13 +51,18 @@ internal sealed unsafe class ZstdReader(Stream raw) : ReadOnlyStream
 
     private int Decode(Span<byte> buffer)
     {
-        fixed (byte* source = _input.Bytes, destination = buffer)
+        fixed (
+            byte* source = _input.Bytes,
+                destination = buffer
+        )
         {
             ZSTD_inBuffer_s from = new() { src = source, size = (nuint)_input.Bytes.Length };
             ZSTD_outBuffer_s to = new() { dst = destination, size = (nuint)buffer.Length };
             nuint result = Methods.ZSTD_decompressStream(_context, &to, &from);
             if (Methods.ZSTD_getErrorCode(result) == ZSTD_ErrorCode.ZSTD_error_frameParameter_windowTooLarge)
-                throw new BadDataException("the zstd archive needs a window of more than 128 MB. Compress it with --long=27 or less");
+                throw new BadDataException(
+                    "the zstd archive needs a window of more than 128 MB. Compress it with --long=27 or less"
+                );
             if (Methods.ZSTD_isError(result))
                 throw _input.Damaged(Methods.ZSTD_getErrorName(result).ToLowerInvariant());
             _input.Skip((int)from.pos);

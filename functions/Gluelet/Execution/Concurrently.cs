@@ -9,7 +9,10 @@ internal static class Concurrently
     /// Maps items with a bounded number of calls in flight. After a failure it starts no more, and waits for those under way.
     /// Unlike <see cref="Parallel"/> it stays on the caller's synchronisation context, which the commit simulation relies on.
     /// </summary>
-    public static async Task<TResult[]> MapAsync<TItem, TResult>(IReadOnlyList<TItem> items, Func<TItem, Task<TResult>> map)
+    public static async Task<TResult[]> MapAsync<TItem, TResult>(
+        IReadOnlyList<TItem> items,
+        Func<TItem, Task<TResult>> map
+    )
     {
         TResult[] results = new TResult[items.Count];
         int next = -1;
@@ -33,9 +36,11 @@ internal static class Concurrently
     }
 
     /// <summary>For work that blocks, which must not hold a pool thread that its downloads and uploads need.</summary>
-    public static Task<T> OnOwnThreadAsync<T>(Func<T> work, CancellationToken cancel) => Task.Factory.StartNew(work, cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    public static Task<T> OnOwnThreadAsync<T>(Func<T> work, CancellationToken cancel) =>
+        Task.Factory.StartNew(work, cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    public static Task OnOwnThreadAsync(Action work, CancellationToken cancel) => Task.Factory.StartNew(work, cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    public static Task OnOwnThreadAsync(Action work, CancellationToken cancel) =>
+        Task.Factory.StartNew(work, cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     public static Task ForEachAsync<TItem>(IReadOnlyList<TItem> items, Func<TItem, Task> action) =>
         MapAsync(items, async item =>

@@ -6,7 +6,8 @@ internal sealed record MemoryBudget(long Bytes)
     public const long Megabyte = 1 << 20;
     public const int MinMegabytes = 128;
 
-    public static MemoryBudget Default => new(Math.Clamp(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2, MinMegabytes * Megabyte, 2048 * Megabyte));
+    public static MemoryBudget Default =>
+        new(Math.Clamp(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2, MinMegabytes * Megabyte, 2048 * Megabyte));
 
     /// <summary>Each worker holds a chunk, its tape and its columns.</summary>
     public int Workers => (int)Math.Clamp(HeapBytes / (48 * Megabyte), 1, Environment.ProcessorCount);

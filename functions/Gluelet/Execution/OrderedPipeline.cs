@@ -3,7 +3,8 @@ using System.Runtime.ExceptionServices;
 namespace Gluelet.Execution;
 
 /// <summary>One thread's part in an <see cref="OrderedPipeline{TItem}"/>.</summary>
-internal interface IPipelineWorker<TItem> where TItem : class
+internal interface IPipelineWorker<TItem>
+    where TItem : class
 {
     /// <summary>The next item, or null at the end. One worker at a time.</summary>
     TItem? Take();
@@ -22,7 +23,12 @@ internal interface IPipelineWorker<TItem> where TItem : class
 /// Processes items on several threads and delivers them in order. Each thread takes its own next item, rather than
 /// having one handed over as in TPL Dataflow, so the bytes that it read are still in its core's cache.
 /// </summary>
-internal sealed class OrderedPipeline<TItem>(int threads, Func<IPipelineWorker<TItem>> createWorker, CancellationToken cancel) where TItem : class
+internal sealed class OrderedPipeline<TItem>(
+    int threads,
+    Func<IPipelineWorker<TItem>> createWorker,
+    CancellationToken cancel
+)
+    where TItem : class
 {
     /// <summary>Nested types are walked by recursion, up to the highest nesting limit.</summary>
     private const int StackBytes = 16 << 20;

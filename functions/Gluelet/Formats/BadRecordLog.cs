@@ -14,7 +14,8 @@ internal sealed class BadRecordLog(IObjectStore store, string folder, Cancellati
     private IUpload? _upload;
 
     /// <summary>Null if the job keeps no such log.</summary>
-    public static BadRecordLog? For(RecordOptions records, ReadRequest request) => records.BadRecordsFolder is string path ? new(request.Store, path, request.Cancel) : null;
+    public static BadRecordLog? For(RecordOptions records, ReadRequest request) =>
+        records.BadRecordsFolder is string path ? new(request.Store, path, request.Cancel) : null;
 
     public void Add(StoredObject source, IEnumerable<(string Record, string Reason)> records)
     {
@@ -26,7 +27,16 @@ internal sealed class BadRecordLog(IObjectStore store, string folder, Cancellati
                 _sources.Add(source);
                 _upload = store.Create(_draftPrefix + source.Id, cancel);
             }
-            byte[] line = [.. new JsonObject { ["path"] = source.Path, ["record"] = record, ["reason"] = reason }.ToBytes(), (byte)'\n'];
+            byte[] line =
+            [
+                .. new JsonObject
+                {
+                    ["path"] = source.Path,
+                    ["record"] = record,
+                    ["reason"] = reason,
+                }.ToBytes(),
+                (byte)'\n',
+            ];
             _upload!.WriteAsync(line).AsTask().GetAwaiter().GetResult();
         }
     }
@@ -36,8 +46,15 @@ internal sealed class BadRecordLog(IObjectStore store, string folder, Cancellati
         EndFile(isComplete: true);
         foreach (StoredObject source in _sources)
         {
-            if (!store.TryPublishAsync(_draftPrefix + source.Id, $"{folder}bad_records/{source.Id}.json", cancel).GetAwaiter().GetResult())
-                throw new GlueletException($"a file under {Printable.Escape(folder)} was deleted while it was written. Run the job again");
+            if (
+                !store
+                    .TryPublishAsync(_draftPrefix + source.Id, $"{folder}bad_records/{source.Id}.json", cancel)
+                    .GetAwaiter()
+                    .GetResult()
+            )
+                throw new GlueletException(
+                    $"a file under {Printable.Escape(folder)} was deleted while it was written. Run the job again"
+                );
         }
     }
 
@@ -45,7 +62,10 @@ internal sealed class BadRecordLog(IObjectStore store, string folder, Cancellati
     {
         EndFile(isComplete: false);
         if (_sources.Count > 0)
-            store.DeleteAsync([.. _sources.Select(source => _draftPrefix + source.Id)], CancellationToken.None).GetAwaiter().GetResult();
+            store
+                .DeleteAsync([.. _sources.Select(source => _draftPrefix + source.Id)], CancellationToken.None)
+                .GetAwaiter()
+                .GetResult();
     }
 
     private void EndFile(bool isComplete)

@@ -18,16 +18,24 @@ internal sealed class PooledBytes : Stream
 
     public override long Length => _length;
 
-    public override long Position { get => _length; set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => _length;
+        set => throw new NotSupportedException();
+    }
 
     public IEnumerable<ReadOnlyMemory<byte>> Blocks =>
-        _blocks.Select((block, index) => new ReadOnlyMemory<byte>(block, 0, (int)Math.Min(BlockBytes, _length - (long)index * BlockBytes)));
+        _blocks.Select(
+            (block, index) =>
+                new ReadOnlyMemory<byte>(block, 0, (int)Math.Min(BlockBytes, _length - (long)index * BlockBytes))
+        );
 
     public override void Write(ReadOnlySpan<byte> buffer)
     {
         while (!buffer.IsEmpty)
         {
-            int used = (int)(_length % BlockBytes), count = Math.Min(buffer.Length, BlockBytes - used);
+            int used = (int)(_length % BlockBytes),
+                count = Math.Min(buffer.Length, BlockBytes - used);
             if (used == 0)
                 _blocks.Add(ArrayPool<byte>.Shared.Rent(BlockBytes));
             buffer[..count].CopyTo(_blocks[^1].AsSpan(used));
@@ -40,9 +48,7 @@ internal sealed class PooledBytes : Stream
 
     public override void WriteByte(byte value) => Write([value]);
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 

@@ -4,7 +4,8 @@ namespace Gluelet.Formats;
 
 internal sealed record ReadLimits(int Depth = 128, int LeafColumns = 10_000, int RecordBytes = 64 << 20)
 {
-    public string TooDeep => $"values are nested more than {Depth:N0} deep, which is the limit. Raise maxNestingDepth if that is intended";
+    public string TooDeep =>
+        $"values are nested more than {Depth:N0} deep, which is the limit. Raise maxNestingDepth if that is intended";
 
     public string TooWide =>
         $"the schema has more than {LeafColumns:N0} leaf columns, which is the limit. If an object's keys are data, read it as a map "
@@ -20,6 +21,7 @@ internal sealed record ReadLimits(int Depth = 128, int LeafColumns = 10_000, int
         return new(
             (int)(options.Number("maxNestingDepth", max: 1000) ?? usual.Depth),
             (int)(options.Number("maxLeafColumns", max: 1_000_000) ?? usual.LeafColumns),
-            (int)(options.Number("maxRecordBytes", max: 250 << 20) ?? usual.RecordBytes));
+            (int)(options.Number("maxRecordBytes", max: 250 << 20) ?? usual.RecordBytes)
+        );
     }
 }

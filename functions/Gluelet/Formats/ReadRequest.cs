@@ -5,9 +5,19 @@ using Gluelet.Storage;
 namespace Gluelet.Formats;
 
 /// <summary>What becomes of a field that an existing table lacks.</summary>
-internal enum SchemaEvolution { AddNewColumns, Rescue, Fail }
+internal enum SchemaEvolution
+{
+    AddNewColumns,
+    Rescue,
+    Fail,
+}
 
-internal sealed record ReadRequest(IObjectStore Store, IReadOnlyList<StoredObject> Sources, MemoryBudget Budget, CancellationToken Cancel)
+internal sealed record ReadRequest(
+    IObjectStore Store,
+    IReadOnlyList<StoredObject> Sources,
+    MemoryBudget Budget,
+    CancellationToken Cancel
+)
 {
     /// <summary>The table's columns and partition keys, whose names and types the rows must take.</summary>
     public StructType? TableSchema { get; init; }
@@ -44,5 +54,7 @@ internal sealed record ReadRequest(IObjectStore Store, IReadOnlyList<StoredObjec
 
     public SourceOpener OpenSources() => new(Store, Sources, Budget.ReadAheadBytes, Cancel);
 
-    public ISqlEngine RequiredSql => Sql ?? throw new InvalidJobException("Parquet sources and SQL need DuckDB, which this program was built without");
+    public ISqlEngine RequiredSql =>
+        Sql
+        ?? throw new InvalidJobException("Parquet sources and SQL need DuckDB, which this program was built without");
 }

@@ -4,7 +4,12 @@ using Gluelet.Storage;
 namespace Gluelet.Formats;
 
 /// <param name="Schema">The schema of the rows, partition keys included.</param>
-internal sealed record ReadResult(StructType Schema, RecordCounts Counts, IReadOnlyList<SourceFailure> Failures, IReadOnlyList<string> Warnings)
+internal sealed record ReadResult(
+    StructType Schema,
+    RecordCounts Counts,
+    IReadOnlyList<SourceFailure> Failures,
+    IReadOnlyList<string> Warnings
+)
 {
     /// <summary>Those of the warnings that say a path matched nothing. They hold for a run only if all its reads have them.</summary>
     public IReadOnlyList<string> Unmatched { get; init; } = [];
@@ -13,5 +18,6 @@ internal sealed record ReadResult(StructType Schema, RecordCounts Counts, IReadO
 /// <param name="Cause">An <see cref="ObjectChangedException"/>, or a <see cref="BadDataException"/> whose message does not name the object.</param>
 internal sealed record SourceFailure(StoredObject Source, GlueletException Cause)
 {
-    public string Message => Cause is ObjectChangedException ? Cause.Message : $"{Printable.Escape(Source.Path)}: {Cause.Message}";
+    public string Message =>
+        Cause is ObjectChangedException ? Cause.Message : $"{Printable.Escape(Source.Path)}: {Cause.Message}";
 }

@@ -8,7 +8,8 @@ internal sealed class ReadWarnings
     private readonly List<(string Kind, string Text)> _warnings = [];
 
     /// <param name="kind">Completes "2 more objects had".</param>
-    public void Add(string kind, string path, string text) => _warnings.Add((kind, $"{Printable.Escape(path)}: {text}"));
+    public void Add(string kind, string path, string text) =>
+        _warnings.Add((kind, $"{Printable.Escape(path)}: {text}"));
 
     /// <summary>Words an object's first corrupt record and its first value that does not fit, where it has them.</summary>
     public void AddFaults(string path, string? corrupt, string? misfit, RecordOptions records)

@@ -12,7 +12,8 @@ internal static class TargetFormats
     private static readonly string[] s_names = ["parquet", "glueparquet", "delta", "json", "csv", "text"];
 
     /// <summary>Parquet with the usual options, for the files that no job describes.</summary>
-    public static ITargetFormat Parquet(string? codec = null) => Parse("parquet", new(new JsonObject { ["compression"] = codec ?? "snappy" }, "format_options", []));
+    public static ITargetFormat Parquet(string? codec = null) =>
+        Parse("parquet", new(new JsonObject { ["compression"] = codec ?? "snappy" }, "format_options", []));
 
     /// <param name="forTable">Refuses what Athena could not read.</param>
     /// <exception cref="InvalidJobException">The format or one of its options is unknown or wrong.</exception>
@@ -24,7 +25,9 @@ internal static class TargetFormats
             "json" => new JsonTarget(formatOptions, forTable),
             "csv" => new CsvTarget(formatOptions, forTable),
             "text" => new TextTarget(formatOptions, forTable),
-            _ => throw new InvalidJobException($"target.format: unknown value '{Printable.Excerpt(format)}'.{Suggestion.For(format, s_names)} It takes {string.Join(", ", s_names)}"),
+            _ => throw new InvalidJobException(
+                $"target.format: unknown value '{Printable.Excerpt(format)}'.{Suggestion.For(format, s_names)} It takes {string.Join(", ", s_names)}"
+            ),
         };
         formatOptions.RejectUnknown();
         return parsed;

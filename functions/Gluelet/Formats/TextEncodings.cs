@@ -8,9 +8,14 @@ namespace Gluelet.Formats;
 /// <summary>Turns text in any encoding into UTF-8.</summary>
 internal static class TextEncodings
 {
-    private const int Utf8 = 65001, Utf16 = 1200, Utf16BigEndian = 1201, Utf32 = 12000, Utf32BigEndian = 12001;
+    private const int Utf8 = 65001,
+        Utf16 = 1200,
+        Utf16BigEndian = 1201,
+        Utf32 = 12000,
+        Utf32BigEndian = 12001;
 
-    public static Encoding? From(OptionSet options) => options.Parsed("encoding", Parse) ?? options.Parsed("charset", Parse);
+    public static Encoding? From(OptionSet options) =>
+        options.Parsed("encoding", Parse) ?? options.Parsed("charset", Parse);
 
     /// <summary>The UTF-8 of a source object, which may be compressed. The result owns <paramref name="bytes"/>.</summary>
     public static Stream OpenSource(Stream bytes, Encoding? declared, int threads)
@@ -46,11 +51,16 @@ internal static class TextEncodings
         };
         try
         {
-            return Strict(codePage ?? (CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name)).CodePage);
+            return Strict(
+                codePage
+                    ?? (CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name)).CodePage
+            );
         }
         catch (Exception unknown) when (unknown is ArgumentException or NotSupportedException)
         {
-            throw new FormatException($"unknown encoding '{Printable.Excerpt(name)}'. It takes names such as UTF-8, windows-1252, Shift_JIS and CP949");
+            throw new FormatException(
+                $"unknown encoding '{Printable.Excerpt(name)}'. It takes names such as UTF-8, windows-1252, Shift_JIS and CP949"
+            );
         }
     }
 
@@ -76,9 +86,15 @@ internal static class TextEncodings
     }
 
     private static Encoding Strict(int codePage) =>
-        (codePage is Utf8 or Utf16 or Utf16BigEndian or Utf32 or Utf32BigEndian
-            ? null : CodePagesEncodingProvider.Instance.GetEncoding(codePage, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback))
-        ?? Encoding.GetEncoding(codePage, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+        (
+            codePage is Utf8 or Utf16 or Utf16BigEndian or Utf32 or Utf32BigEndian
+                ? null
+                : CodePagesEncodingProvider.Instance.GetEncoding(
+                    codePage,
+                    EncoderFallback.ExceptionFallback,
+                    DecoderFallback.ExceptionFallback
+                )
+        ) ?? Encoding.GetEncoding(codePage, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
 
     private sealed class TranscodedStream(Stream inner, Encoding encoding) : ReadOnlyStream
     {
@@ -93,7 +109,9 @@ internal static class TextEncodings
             catch (DecoderFallbackException wrong)
             {
                 throw new BadDataException(
-                    $"expected {encoding.WebName} text, found the bytes 0x{Convert.ToHexString(wrong.BytesUnknown ?? [])}. The file is cut, or the option encoding is wrong", wrong);
+                    $"expected {encoding.WebName} text, found the bytes 0x{Convert.ToHexString(wrong.BytesUnknown ?? [])}. The file is cut, or the option encoding is wrong",
+                    wrong
+                );
             }
         }
 

@@ -24,15 +24,26 @@ internal sealed record TextValues(DateTimeFormats Times)
     public bool PrefersDate { get; init; } = true;
 
     /// <summary>The narrowest type that holds the values of both.</summary>
-    public static DataType Join(DataType? a, DataType b) => (a?.Kind, b.Kind) switch
-    {
-        _ when a is null || a == b => b,
-        (TypeKind.Int or TypeKind.Long, TypeKind.Int or TypeKind.Long) => DataType.Long,
-        (TypeKind.Int or TypeKind.Long or TypeKind.Decimal, TypeKind.Int or TypeKind.Long or TypeKind.Decimal) => new DecimalType(Math.Max(DigitsOf(a), DigitsOf(b)), 0),
-        (TypeKind.Int or TypeKind.Long or TypeKind.Decimal or TypeKind.Double, TypeKind.Int or TypeKind.Long or TypeKind.Decimal or TypeKind.Double) => DataType.Double,
-        (TypeKind.Date or TypeKind.Timestamp, TypeKind.Date or TypeKind.Timestamp) => DataType.Timestamp,
-        _ => DataType.String,
-    };
+    public static DataType Join(DataType? a, DataType b) =>
+        (a?.Kind, b.Kind) switch
+        {
+            _ when a is null || a == b => b,
+            (TypeKind.Int or TypeKind.Long, TypeKind.Int or TypeKind.Long) => DataType.Long,
+            (TypeKind.Int or TypeKind.Long or TypeKind.Decimal, TypeKind.Int or TypeKind.Long or TypeKind.Decimal) =>
+                new DecimalType(Math.Max(DigitsOf(a), DigitsOf(b)), 0),
+            (
+                TypeKind.Int
+                    or TypeKind.Long
+                    or TypeKind.Decimal
+                    or TypeKind.Double,
+                TypeKind.Int
+                    or TypeKind.Long
+                    or TypeKind.Decimal
+                    or TypeKind.Double
+            ) => DataType.Double,
+            (TypeKind.Date or TypeKind.Timestamp, TypeKind.Date or TypeKind.Timestamp) => DataType.Timestamp,
+            _ => DataType.String,
+        };
 
     public DataType TypeOf(ReadOnlySpan<byte> text)
     {
@@ -42,14 +53,19 @@ internal sealed record TextValues(DateTimeFormats Times)
         {
             return digits.Length < 10 || TryInteger(text, out int _) ? DataType.Int
                 : TryInteger(text, out long _) ? DataType.Long
-                : DecimalText.TryParse(text, out DecimalText number) && number.Type is DecimalType type ? type : DataType.Double;
+                : DecimalText.TryParse(text, out DecimalText number) && number.Type is DecimalType type ? type
+                : DataType.Double;
         }
         if (TryDouble(text, out _))
             return DataType.Double;
 
         // Spark's loose rules would also take a code such as 1234-5 for a date.
         bool startsWithDate = text.Length >= DateLength && text[4] == '-' && text[7] == '-';
-        if (PrefersDate && (Times.Date is not null || (startsWithDate && text.Length == DateLength)) && TryDate(text, out _))
+        if (
+            PrefersDate
+            && (Times.Date is not null || (startsWithDate && text.Length == DateLength))
+            && TryDate(text, out _)
+        )
             return DataType.Date;
         if ((Times.Timestamp is not null || startsWithDate) && Times.TryParseTimestamp(text, out _))
             return DataType.Timestamp;
@@ -79,11 +95,15 @@ internal sealed record TextValues(DateTimeFormats Times)
             case TypeKind.Long:
                 return TryInteger(text, out long large) && Put(large);
             case TypeKind.Float:
-                return TryDouble(text, out double wide) && float.IsFinite((float)wide) == double.IsFinite(wide) && Put((float)wide);
+                return TryDouble(text, out double wide)
+                    && float.IsFinite((float)wide) == double.IsFinite(wide)
+                    && Put((float)wide);
             case TypeKind.Double:
                 return TryDouble(text, out double real) && Put(real);
             case TypeKind.Decimal:
-                return DecimalText.TryParse(text, out DecimalText number) && number.TryScale((DecimalType)type, out Int128 unscaled) && Put(unscaled);
+                return DecimalText.TryParse(text, out DecimalText number)
+                    && number.TryScale((DecimalType)type, out Int128 unscaled)
+                    && Put(unscaled);
             case TypeKind.Date:
                 return TryDate(text, out int days) && Put(days);
             case TypeKind.Timestamp:
@@ -94,23 +114,31 @@ internal sealed record TextValues(DateTimeFormats Times)
                 return false;
         }
 
-        bool Put<T>(T value) where T : unmanaged
+        bool Put<T>(T value)
+            where T : unmanaged
         {
             column.Append(value);
             return true;
         }
     }
 
-    public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> text) => text is [> (byte)' ', .., > (byte)' '] ? text : text[Ascii.Trim(text)];
+    public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> text) =>
+        text is [> (byte)' ', .., > (byte)' '] ? text : text[Ascii.Trim(text)];
 
-    private static int DigitsOf(DataType type) => type is DecimalType number ? number.Precision : type.Kind == TypeKind.Int ? 10 : 20;
+    private static int DigitsOf(DataType type) =>
+        type is DecimalType number ? number.Precision
+        : type.Kind == TypeKind.Int ? 10
+        : 20;
 
-    private static bool IsDigits(ReadOnlySpan<byte> text) => !text.IsEmpty && !text.ContainsAnyExceptInRange((byte)'0', (byte)'9');
+    private static bool IsDigits(ReadOnlySpan<byte> text) =>
+        !text.IsEmpty && !text.ContainsAnyExceptInRange((byte)'0', (byte)'9');
 
-    private static bool TryInteger<T>(ReadOnlySpan<byte> text, out T value) where T : unmanaged, IBinaryInteger<T> =>
+    private static bool TryInteger<T>(ReadOnlySpan<byte> text, out T value)
+        where T : unmanaged, IBinaryInteger<T> =>
         T.TryParse(text, NumberStyles.AllowLeadingSign, NumberFormatInfo.InvariantInfo, out value);
 
-    private static bool TryBoolean(ReadOnlySpan<byte> text, out bool value) => (value = Ascii.EqualsIgnoreCase(text, "true"u8)) || Ascii.EqualsIgnoreCase(text, "false"u8);
+    private static bool TryBoolean(ReadOnlySpan<byte> text, out bool value) =>
+        (value = Ascii.EqualsIgnoreCase(text, "true"u8)) || Ascii.EqualsIgnoreCase(text, "false"u8);
 
     private bool TryDouble(ReadOnlySpan<byte> text, out double value)
     {
@@ -119,20 +147,27 @@ internal sealed record TextValues(DateTimeFormats Times)
             return FastDoubleParser.TryParseDouble(text, out value) && double.IsFinite(value);
 
         // .NET's own NaN has its sign bit set, which some engines print.
-        value = text.SequenceEqual(NaN) ? double.Abs(double.NaN)
+        value =
+            text.SequenceEqual(NaN) ? double.Abs(double.NaN)
             : text.SequenceEqual(PositiveInfinity) || text.SequenceEqual("Infinity"u8) ? double.PositiveInfinity
-            : text.SequenceEqual(NegativeInfinity) || text.SequenceEqual("-Infinity"u8) ? double.NegativeInfinity : 0;
+            : text.SequenceEqual(NegativeInfinity) || text.SequenceEqual("-Infinity"u8) ? double.NegativeInfinity
+            : 0;
         return value != 0;
     }
 
     /// <summary>Without a pattern, 20260305 would be read as a count of days.</summary>
-    private bool TryDate(ReadOnlySpan<byte> text, out int days) => Times.TryParseDate(text, out days) && (Times.Date is not null || !TryInteger(text, out long _));
+    private bool TryDate(ReadOnlySpan<byte> text, out int days) =>
+        Times.TryParseDate(text, out days) && (Times.Date is not null || !TryInteger(text, out long _));
 
     private bool TryTimestamp(ReadOnlySpan<byte> text, out long micros)
     {
         if (Times.TryParseTimestamp(text, out micros))
             return true;
-        if (!TryDate(text, out int days) || Math.Abs((long)days) > 3_000_000 || (Times.Date is null && text.Length != DateLength))
+        if (
+            !TryDate(text, out int days)
+            || Math.Abs((long)days) > 3_000_000
+            || (Times.Date is null && text.Length != DateLength)
+        )
             return false;
         micros = Epoch.ToInstant(days * 86_400L * Epoch.MicrosPerSecond, Times.Zone);
         return true;

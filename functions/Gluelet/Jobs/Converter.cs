@@ -11,7 +11,12 @@ namespace Gluelet.Jobs;
 /// <summary>Joins a job's reader to its writer.</summary>
 internal sealed class Converter(Job job, JobEnvironment environment) : IConverter
 {
-    public async Task<Conversion> ConvertAsync(IReadOnlyList<StoredObject> sources, StructType? tableSchema, string stagingFolder, CancellationToken cancel)
+    public async Task<Conversion> ConvertAsync(
+        IReadOnlyList<StoredObject> sources,
+        StructType? tableSchema,
+        string stagingFolder,
+        CancellationToken cancel
+    )
     {
         Target target = job.Target;
         ReadRequest request = new(environment.Store, sources, environment.Budget, cancel)
@@ -20,11 +25,20 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
             Names = target.Names,
             DefersUntypedFields = target.Table is not null,
             PartitionKeys = target.PartitionKeys,
-            Evolution = target is { KeepsCatalogColumns: true, Evolution: SchemaEvolution.AddNewColumns } ? SchemaEvolution.Rescue : target.Evolution,
+            Evolution = target is { KeepsCatalogColumns: true, Evolution: SchemaEvolution.AddNewColumns }
+                ? SchemaEvolution.Rescue
+                : target.Evolution,
             FailsFast = job.Source.FailsFast,
             Sql = environment.Sql,
         };
-        await using ITableWriter writer = ITableWriter.Create(target, tableSchema, environment.Store, stagingFolder, environment.Budget, cancel);
+        await using ITableWriter writer = ITableWriter.Create(
+            target,
+            tableSchema,
+            environment.Store,
+            stagingFolder,
+            environment.Budget,
+            cancel
+        );
         TransformChain chain = new(job.Source.Format, job.Transforms);
         ReadResult read = await Concurrently.OnOwnThreadAsync(() => chain.Read(request, writer), cancel);
         return new(read, read.Failures.Count > 0 ? [] : await writer.CompleteAsync());

@@ -3,7 +3,12 @@ using Gluelet.Transforms;
 
 namespace Gluelet.Jobs;
 
-internal enum BookmarkMode { Enable, Pause, Disable }
+internal enum BookmarkMode
+{
+    Enable,
+    Pause,
+    Disable,
+}
 
 /// <summary>A job file, checked and with its paths resolved.</summary>
 /// <param name="Name">Keys the bookmark.</param>
@@ -22,6 +27,8 @@ internal sealed record Job(string Name, Source Source, Target Target)
     public void RequireCheckpoint(string use)
     {
         if (Target.Mode != SaveMode.Append || Bookmark != BookmarkMode.Enable)
-            throw new InvalidJobException($"{use} needs the target's mode to be append and the bookmark to be enabled, which the job '{Printable.Excerpt(Name)}' does not have");
+            throw new InvalidJobException(
+                $"{use} needs the target's mode to be append and the bookmark to be enabled, which the job '{Printable.Excerpt(Name)}' does not have"
+            );
     }
 }

@@ -9,13 +9,21 @@ namespace Gluelet.Jobs;
 
 internal static partial class JobFile
 {
-    private static bool IsDelta(string? format) => StorageFormat.Delta.Equals(format, StringComparison.OrdinalIgnoreCase);
+    private static bool IsDelta(string? format) =>
+        StorageFormat.Delta.Equals(format, StringComparison.OrdinalIgnoreCase);
 
-    private static Source ParseDeltaSource(OptionSet connection, OptionSet formatOptions, string baseFolder, Target? target)
+    private static Source ParseDeltaSource(
+        OptionSet connection,
+        OptionSet formatOptions,
+        string baseFolder,
+        Target? target
+    )
     {
         string[] paths = [.. connection.Texts("paths"), .. connection.Texts("path")];
         if (paths.Length != 1)
-            throw paths.Length == 0 ? connection.Missing("paths") : connection.Wrong("paths", "a Delta source is one table's folder");
+            throw paths.Length == 0
+                ? connection.Missing("paths")
+                : connection.Wrong("paths", "a Delta source is one table's folder");
         string folder = ParseEach(connection, "paths", paths, path => StorePath.ResolveFolder(path, baseFolder))[0];
         Source source = DeltaSourceOf(folder, name => Giving(name, [connection, formatOptions]), target);
         connection.RejectUnknown();
@@ -34,7 +42,13 @@ internal static partial class JobFile
         {
             Version = sectionFor("versionAsOf").Number("versionAsOf", min: 0),
             SkipsChanges = sectionFor("skipChangeCommits").Flag("skipChangeCommits") ?? false,
-            Predicates = [.. s_predicates.Select(key => sectionFor(key).Text(key)).OfType<string>().Where(text => !string.IsNullOrWhiteSpace(text))],
+            Predicates =
+            [
+                .. s_predicates
+                    .Select(key => sectionFor(key).Text(key))
+                    .OfType<string>()
+                    .Where(text => !string.IsNullOrWhiteSpace(text)),
+            ],
         };
         return WithGrouping(new(table, table), sectionFor);
     }
@@ -42,21 +56,27 @@ internal static partial class JobFile
     private static Target AsDelta(Target target, Func<string, OptionSet> sectionFor)
     {
         if (target.Files.Bucketing is not null)
-            throw sectionFor("bucketBy").Wrong("bucketBy", "Delta Lake has no buckets. Use repartition, or the format parquet");
+            throw sectionFor("bucketBy")
+                .Wrong("bucketBy", "Delta Lake has no buckets. Use repartition, or the format parquet");
 
         // Spark scripts ask for what Gluelet always does.
         foreach (string option in (string[])["mergeSchema", "overwriteSchema"])
         {
             if (sectionFor(option).Flag(option) == false)
-                throw sectionFor(option).Wrong(option, "Gluelet always does this. To keep the table's columns, set schemaEvolutionMode");
+                throw sectionFor(option)
+                    .Wrong(option, "Gluelet always does this. To keep the table's columns, set schemaEvolutionMode");
         }
 
         target = target with { Format = new DeltaFormat(target.Format) };
         return target with
         {
             PartitionKeys = [.. target.PartitionKeys.Select(target.Names.NameFor)],
-            Files = target.Files with { RepartitionColumns = [.. target.Files.RepartitionColumns.Select(target.Names.NameFor)] },
-            Retention = sectionFor("deletedFileRetentionDuration").Parsed<TimeSpan?>("deletedFileRetentionDuration", text => DeltaVacuum.ParseRetention(text)),
+            Files = target.Files with
+            {
+                RepartitionColumns = [.. target.Files.RepartitionColumns.Select(target.Names.NameFor)],
+            },
+            Retention = sectionFor("deletedFileRetentionDuration")
+                .Parsed<TimeSpan?>("deletedFileRetentionDuration", text => DeltaVacuum.ParseRetention(text)),
         };
     }
 }

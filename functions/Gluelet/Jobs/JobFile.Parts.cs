@@ -14,7 +14,10 @@ internal static partial class JobFile
     /// <param name="options">Must ignore case.</param>
     public static JsonObject SourceOf(string[] paths, string? format, JsonObject options)
     {
-        if (!options.ContainsKey("recursiveFileLookup") && paths.All(path => Glob.IndexOfWildcard(path) < 0 || Path.Exists(path)))
+        if (
+            !options.ContainsKey("recursiveFileLookup")
+            && paths.All(path => Glob.IndexOfWildcard(path) < 0 || Path.Exists(path))
+        )
             options.TryAdd("recurse", true);
         return new()
         {
@@ -33,10 +36,17 @@ internal static partial class JobFile
             return named;
         if (Directory.Exists(Path.Combine(path, Tables.Delta.Log.DeltaLog.FolderName)))
             return StorageFormat.Delta;
-        FileSystemEnumerable<string> formats = new(path, (ref entry) => SourceFormats.ByName(entry.FileName.ToString()), new() { RecurseSubdirectories = true })
+        FileSystemEnumerable<string> formats = new(
+            path,
+            (ref entry) => SourceFormats.ByName(entry.FileName.ToString()),
+            new() { RecurseSubdirectories = true }
+        )
         {
-            ShouldIncludePredicate = (ref entry) => !entry.IsDirectory && !StorePath.IsHidden(entry.FileName.ToString()),
-            ShouldRecursePredicate = (ref entry) => !entry.Attributes.HasFlag(FileAttributes.ReparsePoint) && !StorePath.IsHidden(entry.FileName.ToString()),
+            ShouldIncludePredicate = (ref entry) =>
+                !entry.IsDirectory && !StorePath.IsHidden(entry.FileName.ToString()),
+            ShouldRecursePredicate = (ref entry) =>
+                !entry.Attributes.HasFlag(FileAttributes.ReparsePoint)
+                && !StorePath.IsHidden(entry.FileName.ToString()),
         };
         return formats.Take(SampledFiles).Distinct().ToArray() is [string common and not "json"] ? common : named;
     }
@@ -45,7 +55,17 @@ internal static partial class JobFile
     public static Job Parse(Source source, JsonObject target, string baseFolder, JobEnvironment environment)
     {
         List<string> warnings = [];
-        return new("write", source, ParseTarget(new OptionSet(JobFileVariables.Expand(target), "target", warnings), baseFolder, warnings, environment, CatalogKind.Local))
+        return new(
+            "write",
+            source,
+            ParseTarget(
+                new OptionSet(JobFileVariables.Expand(target), "target", warnings),
+                baseFolder,
+                warnings,
+                environment,
+                CatalogKind.Local
+            )
+        )
         {
             Bookmark = BookmarkMode.Disable,
             Warnings = warnings,

@@ -16,26 +16,44 @@ internal static partial class JobFile
     private const int MaxNameLength = 200;
 
     /// <summary>The job in a file, or those in a folder's <c>.json</c> files, in the order of their paths.</summary>
-    public static async Task<IReadOnlyList<Job>> LoadAsync(JobEnvironment environment, string fileOrFolder, CancellationToken cancel)
+    public static async Task<IReadOnlyList<Job>> LoadAsync(
+        JobEnvironment environment,
+        string fileOrFolder,
+        CancellationToken cancel
+    )
     {
         IObjectStore store = environment.Store;
         string path = InFile(fileOrFolder, () => StorePath.Resolve(fileOrFolder, StorePath.WorkingFolder));
         if (!path.EndsWith('/') && await TryLoadAsync(environment, path, cancel) is Job only)
             return [only];
 
-        string[] files = [.. (await store.ListAsync(StorePath.AsFolder(path), recurse: false, cancel).ToListAsync(cancel))
-            .Select(file => file.Path)
-            .Where(file => file.EndsWith(".json", StringComparison.OrdinalIgnoreCase) && !StorePath.IsHidden(StorePath.NameOf(file)))
-            .Order(StringComparer.Ordinal)];
+        string[] files =
+        [
+            .. (await store.ListAsync(StorePath.AsFolder(path), recurse: false, cancel).ToListAsync(cancel))
+                .Select(file => file.Path)
+                .Where(file =>
+                    file.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+                    && !StorePath.IsHidden(StorePath.NameOf(file))
+                )
+                .Order(StringComparer.Ordinal),
+        ];
         if (files.Length == 0)
-            throw new InvalidJobException($"{Printable.Escape(path)} is neither a job file nor a folder of .json job files");
+            throw new InvalidJobException(
+                $"{Printable.Escape(path)} is neither a job file nor a folder of .json job files"
+            );
 
-        Job[] jobs = await Concurrently.MapAsync(files, async file => await TryLoadAsync(environment, file, cancel) ?? throw new ObjectChangedException(file));
+        Job[] jobs = await Concurrently.MapAsync(files, async file =>
+            await TryLoadAsync(environment, file, cancel) ?? throw new ObjectChangedException(file)
+        );
         Dictionary<string, string> fileOf = [];
         foreach ((Job job, string file) in jobs.Zip(files))
         {
             if (!fileOf.TryAdd(job.Name, file))
-                throw new InvalidJobException(Printable.Escape($"{fileOf[job.Name]} and {file} both name their job '{job.Name}'. The name keys the bookmark, so give each its own"));
+                throw new InvalidJobException(
+                    Printable.Escape(
+                        $"{fileOf[job.Name]} and {file} both name their job '{job.Name}'. The name keys the bookmark, so give each its own"
+                    )
+                );
         }
 
         return jobs;
@@ -43,15 +61,26 @@ internal static partial class JobFile
 
     /// <param name="baseFolder">Relative paths start here.</param>
     /// <param name="environment">Its catalog is asked, and the call blocks, only for a target that has no path.</param>
-    public static Job Parse(JsonObject definition, string baseFolder, string defaultName, JobEnvironment? environment = null)
+    public static Job Parse(
+        JsonObject definition,
+        string baseFolder,
+        string defaultName,
+        JobEnvironment? environment = null
+    )
     {
         JsonNode expanded = JobFileVariables.Expand(definition);
         List<string> warnings = [];
         OptionSet job = new(expanded, "", warnings);
         job.Node("$schema");
         string name = job.NonEmptyText("name") ?? defaultName;
-        if (name is { Length: 0 or > MaxNameLength } or "." or ".." || name.Any(c => c is '/' or '\\' || char.IsControl(c)))
-            throw job.Wrong("name", $"expected 1 to {MaxNameLength} characters and no slash, found '{Printable.Excerpt(name)}'");
+        if (
+            name is { Length: 0 or > MaxNameLength } or "." or ".."
+            || name.Any(c => c is '/' or '\\' || char.IsControl(c))
+        )
+            throw job.Wrong(
+                "name",
+                $"expected 1 to {MaxNameLength} characters and no slash, found '{Printable.Excerpt(name)}'"
+            );
 
         BookmarkMode bookmark = job.Choice(
             "bookmark",
@@ -61,13 +90,21 @@ internal static partial class JobFile
             ("disable", BookmarkMode.Disable),
             ("job-bookmark-enable", BookmarkMode.Enable),
             ("job-bookmark-pause", BookmarkMode.Pause),
-            ("job-bookmark-disable", BookmarkMode.Disable));
+            ("job-bookmark-disable", BookmarkMode.Disable)
+        );
         IReadOnlyList<ITransform> transforms = TransformTypes.Parse(job.Sections("transforms"));
-        OptionSet sourceSection = RequiredSection(job, "source"), targetSection = RequiredSection(job, "target");
+        OptionSet sourceSection = RequiredSection(job, "source"),
+            targetSection = RequiredSection(job, "target");
         job.RejectUnknown();
 
         baseFolder = StorePath.AsFolder(baseFolder);
-        Target target = ParseTarget(targetSection, baseFolder, warnings, environment, UsualCatalog(sourceSection, baseFolder, environment));
+        Target target = ParseTarget(
+            targetSection,
+            baseFolder,
+            warnings,
+            environment,
+            UsualCatalog(sourceSection, baseFolder, environment)
+        );
         Source source = ParseSource(sourceSection, baseFolder, target);
         if (source.Selection is StreamSelection)
             new Job(name, source, target) { Bookmark = bookmark }.RequireCheckpoint("reading a stream");
@@ -82,7 +119,14 @@ internal static partial class JobFile
 
     private static async Task<Job?> TryLoadAsync(JobEnvironment environment, string file, CancellationToken cancel) =>
         await environment.Store.ReadAsync(file, cancel) is Document document
-            ? InFile(file, () => Parse(JsonText.ParseObject(document.Content), StorePath.FolderOf(file), Path.GetFileNameWithoutExtension(file), environment))
+            ? InFile(file, () =>
+                Parse(
+                    JsonText.ParseObject(document.Content),
+                    StorePath.FolderOf(file),
+                    Path.GetFileNameWithoutExtension(file),
+                    environment
+                )
+            )
             : null;
 
     private static T InFile<T>(string file, Func<T> read)
@@ -100,16 +144,20 @@ internal static partial class JobFile
         }
     }
 
-    private static OptionSet RequiredSection(OptionSet parent, string name) => parent.Node(name) is null ? throw parent.Missing(name) : parent.Section(name);
+    private static OptionSet RequiredSection(OptionSet parent, string name) =>
+        parent.Node(name) is null ? throw parent.Missing(name) : parent.Section(name);
 
     /// <summary>The section that gives an option which Glue and Spark scripts put in different places.</summary>
-    private static OptionSet Giving(string name, OptionSet[] places) => places.Where(place => place.Node(name) is not null).ToArray() switch
-    {
-        [] => places[0],
-        [OptionSet one] => one,
-        OptionSet[] many when many.All(place => JsonNode.DeepEquals(place.Node(name), many[0].Node(name))) => many[0],
-        OptionSet[] many => throw many[1].Wrong(name, "it is also given elsewhere, with another value"),
-    };
+    private static OptionSet Giving(string name, OptionSet[] places) =>
+        places.Where(place => place.Node(name) is not null).ToArray() switch
+        {
+            [] => places[0],
+            [OptionSet one] => one,
+            OptionSet[] many when many.All(place => JsonNode.DeepEquals(place.Node(name), many[0].Node(name))) => many[
+                0
+            ],
+            OptionSet[] many => throw many[1].Wrong(name, "it is also given elsewhere, with another value"),
+        };
 
     private static void AcceptGlueArguments(OptionSet section)
     {

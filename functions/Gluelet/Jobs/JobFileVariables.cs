@@ -10,19 +10,26 @@ internal static partial class JobFileVariables
     public static JsonNode Expand(JsonNode node) => Map(node, text => Reference().Replace(text, ValueOf))!;
 
     /// <summary>A copy that <see cref="Expand"/> turns back into <paramref name="node"/>.</summary>
-    public static JsonNode Quote(JsonNode node) => Map(node, text => Reference().Replace(text, found => "$" + found.Value))!;
+    public static JsonNode Quote(JsonNode node) =>
+        Map(node, text => Reference().Replace(text, found => "$" + found.Value))!;
 
-    private static JsonNode? Map(JsonNode? node, Func<string, string> map) => node switch
-    {
-        JsonObject members => new JsonObject(members.Select(member => KeyValuePair.Create(member.Key, Map(member.Value, map)))),
-        JsonArray items => items.Select(item => Map(item, map)).ToJsonArray(),
-        _ => node.TextAt() is string text ? map(text) : node?.DeepClone(),
-    };
+    private static JsonNode? Map(JsonNode? node, Func<string, string> map) =>
+        node switch
+        {
+            JsonObject members => new JsonObject(
+                members.Select(member => KeyValuePair.Create(member.Key, Map(member.Value, map)))
+            ),
+            JsonArray items => items.Select(item => Map(item, map)).ToJsonArray(),
+            _ => node.TextAt() is string text ? map(text) : node?.DeepClone(),
+        };
 
     private static string ValueOf(Match found) =>
-        found.Value.StartsWith("$$", StringComparison.Ordinal) ? found.Value[1..]
-        : Environment.GetEnvironmentVariable(found.Groups[1].Value)
-            ?? throw new InvalidJobException($"the environment variable {found.Groups[1].Value} is not set. Set it, or write ${found.Value} for the text itself");
+        found.Value.StartsWith("$$", StringComparison.Ordinal)
+            ? found.Value[1..]
+            : Environment.GetEnvironmentVariable(found.Groups[1].Value)
+                ?? throw new InvalidJobException(
+                    $"the environment variable {found.Groups[1].Value} is not set. Set it, or write ${found.Value} for the text itself"
+                );
 
     [GeneratedRegex(@"\$+\{([A-Za-z_][A-Za-z0-9_]*)\}")]
     private static partial Regex Reference();

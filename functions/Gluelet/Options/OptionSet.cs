@@ -41,47 +41,63 @@ internal sealed class OptionSet
 
     public OptionSet Section(string name) => new(Node(name), PlaceOf(name), _warnings);
 
-    public IEnumerable<OptionSet> Sections(string name) => Node(name) switch
-    {
-        null => [],
-        JsonArray items => items.Select((item, index) => new OptionSet(item, $"{PlaceOf(name)}[{index}]", _warnings)),
-        JsonNode other => throw Wrong(name, $"expected a list, found {Show(other)}"),
-    };
+    public IEnumerable<OptionSet> Sections(string name) =>
+        Node(name) switch
+        {
+            null => [],
+            JsonArray items => items.Select(
+                (item, index) => new OptionSet(item, $"{PlaceOf(name)}[{index}]", _warnings)
+            ),
+            JsonNode other => throw Wrong(name, $"expected a list, found {Show(other)}"),
+        };
 
-    public string? Text(params ReadOnlySpan<string> names) => Node(names) switch
-    {
-        null => null,
-        JsonValue value => value.ToString(),
-        JsonNode other => throw Wrong(names[0], $"expected text, found {Show(other)}"),
-    };
+    public string? Text(params ReadOnlySpan<string> names) =>
+        Node(names) switch
+        {
+            null => null,
+            JsonValue value => value.ToString(),
+            JsonNode other => throw Wrong(names[0], $"expected text, found {Show(other)}"),
+        };
 
-    public string? NonEmptyText(params ReadOnlySpan<string> names) => Text(names) switch
-    {
-        "" => throw Wrong(names[0], "it must not be empty"),
-        string text => text,
-        null => null,
-    };
+    public string? NonEmptyText(params ReadOnlySpan<string> names) =>
+        Text(names) switch
+        {
+            "" => throw Wrong(names[0], "it must not be empty"),
+            string text => text,
+            null => null,
+        };
 
     public string RequiredText(params ReadOnlySpan<string> names) => NonEmptyText(names) ?? throw Missing(names[0]);
 
-    public bool? Flag(params ReadOnlySpan<string> names) => Text(names) switch
-    {
-        null => null,
-        string text => bool.TryParse(text, out bool flag) ? flag : throw Wrong(names[0], $"expected true or false, found '{Printable.Excerpt(text)}'"),
-    };
+    public bool? Flag(params ReadOnlySpan<string> names) =>
+        Text(names) switch
+        {
+            null => null,
+            string text => bool.TryParse(text, out bool flag)
+                ? flag
+                : throw Wrong(names[0], $"expected true or false, found '{Printable.Excerpt(text)}'"),
+        };
 
-    public long? Number(string name, long min = 1, long max = long.MaxValue) => Text(name) switch
-    {
-        null => null,
-        string text when long.TryParse(text, out long number) && number >= min && number <= max => number,
-        string text => throw Wrong(name, $"expected a whole number {(max == long.MaxValue ? $"of at least {min}" : $"from {min} to {max:N0}")}, found '{Printable.Excerpt(text)}'"),
-    };
+    public long? Number(string name, long min = 1, long max = long.MaxValue) =>
+        Text(name) switch
+        {
+            null => null,
+            string text when long.TryParse(text, out long number) && number >= min && number <= max => number,
+            string text => throw Wrong(
+                name,
+                $"expected a whole number {(max == long.MaxValue ? $"of at least {min}" : $"from {min} to {max:N0}")}, found '{Printable.Excerpt(text)}'"
+            ),
+        };
 
     /// <summary>A list, one text, or a JSON list inside a text, which is how Glue takes <c>exclusions</c>.</summary>
     public string[] Texts(params ReadOnlySpan<string> names)
     {
         JsonNode? node = Node(names);
-        if (node.TextAt() is string text && text.TrimStart() is ['[', ..] && (text.Contains('"') || text.Trim() == "[]"))
+        if (
+            node.TextAt() is string text
+            && text.TrimStart() is ['[', ..]
+            && (text.Contains('"') || text.Trim() == "[]")
+        )
             node = Parsed(names[0], JsonText.Parse);
         return node switch
         {
@@ -103,7 +119,10 @@ internal sealed class OptionSet
         }
 
         string[] names = [.. choices.Select(choice => choice.Name)];
-        throw Wrong(name, $"unknown value '{Printable.Excerpt(text)}'.{Suggestion.For(text, names)} It takes {string.Join(", ", names)}");
+        throw Wrong(
+            name,
+            $"unknown value '{Printable.Excerpt(text)}'.{Suggestion.For(text, names)} It takes {string.Join(", ", names)}"
+        );
     }
 
     /// <summary>The value as <paramref name="parse"/> reads it. An object or a list is passed as its JSON text.</summary>
@@ -132,14 +151,21 @@ internal sealed class OptionSet
     public void RejectUnknown()
     {
         if (_values.Keys.FirstOrDefault(name => !_known.Contains(name)) is string unknown)
-            throw new InvalidJobException($"{PlaceOf(Printable.Excerpt(unknown))}: unknown option.{Suggestion.For(unknown, _known)}") { KnownOptions = _known };
+            throw new InvalidJobException(
+                $"{PlaceOf(Printable.Excerpt(unknown))}: unknown option.{Suggestion.For(unknown, _known)}"
+            )
+            {
+                KnownOptions = _known,
+            };
     }
 
-    public InvalidJobException Wrong(string name, string problem) => new($"{PlaceOf(Printable.Excerpt(name))}: {problem}");
+    public InvalidJobException Wrong(string name, string problem) =>
+        new($"{PlaceOf(Printable.Excerpt(name))}: {problem}");
 
     /// <summary>A required option is more often misspelt than left out, so this looks for it among those given.</summary>
     public InvalidJobException Missing(string name) =>
-        _values.Keys.FirstOrDefault(given => !_known.Contains(given) && Suggestion.IsNear(given, name)) is string misspelt
+        _values.Keys.FirstOrDefault(given => !_known.Contains(given) && Suggestion.IsNear(given, name))
+            is string misspelt
             ? Wrong(misspelt, $"unknown option. Did you mean '{name}'?")
             : Wrong(name, "it is required");
 

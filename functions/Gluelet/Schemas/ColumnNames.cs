@@ -27,7 +27,8 @@ internal sealed class ColumnNames
 
     public static bool IsWordCharacter(char c) => c == '_' || IsWord(char.GetUnicodeCategory(c)) || char.IsSurrogate(c);
 
-    public string NameFor(string key) => _forCatalog ? Sanitise(key) : _forbidden.Aggregate(key, (name, c) => name.Replace(c, '_'));
+    public string NameFor(string key) =>
+        _forCatalog ? Sanitise(key) : _forbidden.Aggregate(key, (name, c) => name.Replace(c, '_'));
 
     /// <summary>Keys with the same fold share a column, unless they meet in one object.</summary>
     public string Fold(string key) => _forCatalog ? Sanitise(key) : NameFor(key).ToLowerInvariant();
@@ -35,7 +36,8 @@ internal sealed class ColumnNames
     /// <summary>The name for a key, with the first suffix that no name in <paramref name="taken"/> has; it joins them.</summary>
     public string UniqueNameFor(string key, HashSet<string> taken)
     {
-        string plain = NameFor(key), name = plain;
+        string plain = NameFor(key),
+            name = plain;
         for (int suffix = 1; !taken.Add(name); suffix++)
             name = $"{plain}_{suffix}";
         return name;
@@ -55,5 +57,8 @@ internal sealed class ColumnNames
     }
 
     private static bool IsWord(UnicodeCategory category) =>
-        category is <= UnicodeCategory.SpacingCombiningMark or UnicodeCategory.DecimalDigitNumber or UnicodeCategory.LetterNumber;
+        category
+            is <= UnicodeCategory.SpacingCombiningMark
+                or UnicodeCategory.DecimalDigitNumber
+                or UnicodeCategory.LetterNumber;
 }

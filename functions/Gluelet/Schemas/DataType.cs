@@ -2,7 +2,22 @@ namespace Gluelet.Schemas;
 
 internal enum TypeKind
 {
-    Boolean, Byte, Short, Int, Long, Float, Double, Decimal, String, Binary, Date, Timestamp, TimestampNtz, Array, Map, Struct,
+    Boolean,
+    Byte,
+    Short,
+    Int,
+    Long,
+    Float,
+    Double,
+    Decimal,
+    String,
+    Binary,
+    Date,
+    Timestamp,
+    TimestampNtz,
+    Array,
+    Map,
+    Struct,
 }
 
 /// <summary>A column's type. Every value may be null, so there is no flag for it.</summary>
@@ -47,7 +62,9 @@ internal sealed record DecimalType(int Precision, int Scale) : DataType(TypeKind
     public static DecimalType Checked(int precision, int scale) =>
         precision is >= 1 and <= MaxPrecision && scale >= 0 && scale <= precision
             ? new(precision, scale)
-            : throw new FormatException($"decimal({precision},{scale}) is not a type: the precision is 1 to {MaxPrecision}, and the scale 0 to the precision");
+            : throw new FormatException(
+                $"decimal({precision},{scale}) is not a type: the precision is 1 to {MaxPrecision}, and the scale 0 to the precision"
+            );
 }
 
 internal sealed record ArrayType(DataType Element) : DataType(TypeKind.Array)
@@ -86,7 +103,8 @@ internal sealed record StructType(IReadOnlyList<Field> Fields) : DataType(TypeKi
     public StructType Without(IReadOnlyCollection<string> names) =>
         new([.. Fields.Where(field => !names.Contains(field.Name, StringComparer.OrdinalIgnoreCase))]);
 
-    public bool Equals(StructType? other) => ReferenceEquals(this, other) || (other is not null && Fields.SequenceEqual(other.Fields));
+    public bool Equals(StructType? other) =>
+        ReferenceEquals(this, other) || (other is not null && Fields.SequenceEqual(other.Fields));
 
     public override int GetHashCode() => Fields.Count;
 }

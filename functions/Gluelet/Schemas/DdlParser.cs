@@ -33,12 +33,14 @@ internal sealed class DdlParser
     public static IReadOnlyList<SchemaHint> ParseHints(string text)
     {
         DdlParser parser = new(text);
-        return parser.ToEnd(parser.List(() =>
-        {
-            List<string> path = parser.Path();
-            parser.Take(':');
-            return new SchemaHint(path, parser.Type());
-        }));
+        return parser.ToEnd(
+            parser.List(() =>
+            {
+                List<string> path = parser.Path();
+                parser.Take(':');
+                return new SchemaHint(path, parser.Type());
+            })
+        );
     }
 
     private T ToEnd<T>(T parsed)
@@ -87,7 +89,9 @@ internal sealed class DdlParser
             "array" => Enclosed('<', () => new ArrayType(Type()), '>'),
             "map" => Enclosed('<', MapArguments, '>'),
             "struct" => Enclosed('<', () => new StructType(List(NamedField)), '>'),
-            "decimal" or "dec" or "numeric" => Peek('(') ? Enclosed('(', DecimalArguments, ')') : new DecimalType(10, 0),
+            "decimal" or "dec" or "numeric" => Peek('(')
+                ? Enclosed('(', DecimalArguments, ')')
+                : new DecimalType(10, 0),
             "varchar" or "char" when Peek('(') => Enclosed('(', LengthArgument, ')'),
             _ => ScalarTypeNames.Find(word),
         };
@@ -126,7 +130,12 @@ internal sealed class DdlParser
         if (Take('`'))
             return QuotedName();
         int start = _position;
-        while (_position < _text.Length && !char.IsWhiteSpace(_text[_position]) && !":,<>`".Contains(_text[_position]) && !(stopAtDot && _text[_position] == '.'))
+        while (
+            _position < _text.Length
+            && !char.IsWhiteSpace(_text[_position])
+            && !":,<>`".Contains(_text[_position])
+            && !(stopAtDot && _text[_position] == '.')
+        )
             _position++;
         return _position > start ? _text[start.._position] : throw Expected("a name");
     }
@@ -147,7 +156,10 @@ internal sealed class DdlParser
 
     private void SkipQuotedText()
     {
-        char quote = Take('\'') ? '\'' : Take('"') ? '"' : throw Expected("quoted text");
+        char quote =
+            Take('\'') ? '\''
+            : Take('"') ? '"'
+            : throw Expected("quoted text");
         while (_position < _text.Length && _text[_position] != quote)
             _position = Math.Min(_text.Length, _position + (_text[_position] == '\\' ? 2 : 1));
         if (!Take(quote))
@@ -192,6 +204,8 @@ internal sealed class DdlParser
             _position++;
     }
 
-    private FormatException Expected(string what) => new(
-        $"expected {what} at character {_position + 1}, found {(_position < _text.Length ? $"'{Printable.Excerpt(_text[_position..])}'" : "the end")}");
+    private FormatException Expected(string what) =>
+        new(
+            $"expected {what} at character {_position + 1}, found {(_position < _text.Length ? $"'{Printable.Excerpt(_text[_position..])}'" : "the end")}"
+        );
 }

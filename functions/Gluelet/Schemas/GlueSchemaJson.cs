@@ -19,7 +19,10 @@ internal static class GlueSchemaJson
             "decimal" => DecimalType.Checked(Argument(node, "precision", 10), Argument(node, "scale", 2)),
             "choice" => Choice([.. node.ItemsAt("choices").Select(Read)]),
             "enum" or "unknown" => DataType.String,
-            _ => ScalarTypeNames.Find(name) ?? throw new FormatException($"expected a Glue type in \"dataType\", found '{Printable.Excerpt(name)}'"),
+            _ => ScalarTypeNames.Find(name)
+                ?? throw new FormatException(
+                    $"expected a Glue type in \"dataType\", found '{Printable.Excerpt(name)}'"
+                ),
         };
     }
 
@@ -42,8 +45,13 @@ internal static class GlueSchemaJson
                 node["valueType"] = Write(map.Value);
                 break;
             case StructType row:
-                node["fields"] = row.Fields
-                    .Select(field => new JsonObject { ["name"] = field.Name, ["container"] = Write(field.Type), ["properties"] = new JsonObject() })
+                node["fields"] = row
+                    .Fields.Select(field => new JsonObject
+                    {
+                        ["name"] = field.Name,
+                        ["container"] = Write(field.Type),
+                        ["properties"] = new JsonObject(),
+                    })
                     .ToJsonArray();
                 break;
         }
@@ -65,7 +73,9 @@ internal static class GlueSchemaJson
     /// <summary>Parquet has no choice type, so a choice becomes the narrowest type that holds all its members.</summary>
     private static DataType Choice(DataType[] members) =>
         members.Distinct().Count() == 1 ? members[0]
-        : members.Length > 0 && members.All(member => member.Kind is >= TypeKind.Byte and <= TypeKind.Long) ? members.MaxBy(member => member.Kind)!
-        : members.Length > 0 && members.All(member => member.Kind is >= TypeKind.Byte and <= TypeKind.Double) ? DataType.Double
+        : members.Length > 0 && members.All(member => member.Kind is >= TypeKind.Byte and <= TypeKind.Long)
+            ? members.MaxBy(member => member.Kind)!
+        : members.Length > 0 && members.All(member => member.Kind is >= TypeKind.Byte and <= TypeKind.Double)
+            ? DataType.Double
         : DataType.String;
 }

@@ -23,10 +23,15 @@ internal static class SchemaText
     }
 
     internal static JsonNode Member(JsonNode? node, string name) =>
-        (node as JsonObject)?[name] ?? throw new FormatException($"expected an object with \"{name}\", found {Printable.Excerpt(node?.ToText() ?? "null")}");
+        (node as JsonObject)?[name]
+        ?? throw new FormatException(
+            $"expected an object with \"{name}\", found {Printable.Excerpt(node?.ToText() ?? "null")}"
+        );
 
     internal static string Text(JsonNode? node, string name) =>
-        Member(node, name) is JsonValue value && value.TryGetValue(out string? text) && text.Length > 0 ? text : throw new FormatException($"expected text in \"{name}\"");
+        Member(node, name) is JsonValue value && value.TryGetValue(out string? text) && text.Length > 0
+            ? text
+            : throw new FormatException($"expected text in \"{name}\"");
 
     internal static StructType Struct(JsonNode node, Func<JsonNode?, Field> field) =>
         Member(node, "fields") is JsonArray { Count: > 0 } fields

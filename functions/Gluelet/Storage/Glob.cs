@@ -26,7 +26,9 @@ internal sealed class Glob
                     break;
                 case '[' when glob.IndexOf(']', i) is > 0 and int close:
                     string members = glob[(i + 1)..close];
-                    regex.Append(members is ['!' or '^', ..] ? $"[^/{EscapeClass(members[1..])}]" : $"[{EscapeClass(members)}]");
+                    regex.Append(
+                        members is ['!' or '^', ..] ? $"[^/{EscapeClass(members[1..])}]" : $"[{EscapeClass(members)}]"
+                    );
                     i = close;
                     break;
                 case '{' when !inGroup:
@@ -35,14 +37,16 @@ internal sealed class Glob
                     inGroup = !inGroup;
                     break;
                 default:
-                    regex.Append(glob[i] switch
-                    {
-                        '*' => "[^/]*",
-                        '?' => "[^/]",
-                        ',' when inGroup => "|",
-                        '\\' when i + 1 < glob.Length => Regex.Escape(glob[++i].ToString()),
-                        char c => Regex.Escape(c.ToString()),
-                    });
+                    regex.Append(
+                        glob[i] switch
+                        {
+                            '*' => "[^/]*",
+                            '?' => "[^/]",
+                            ',' when inGroup => "|",
+                            '\\' when i + 1 < glob.Length => Regex.Escape(glob[++i].ToString()),
+                            char c => Regex.Escape(c.ToString()),
+                        }
+                    );
                     break;
             }
         }

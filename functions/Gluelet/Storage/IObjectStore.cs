@@ -47,4 +47,5 @@ internal interface IUpload : IAsyncDisposable
 internal sealed record Document(byte[] Content, string Version);
 
 /// <summary>The object was replaced or deleted since it was listed or announced.</summary>
-internal sealed class ObjectChangedException(string path) : GlueletException($"{Printable.Escape(path)} was replaced or deleted");
+internal sealed class ObjectChangedException(string path)
+    : GlueletException($"{Printable.Escape(path)} was replaced or deleted");

@@ -9,7 +9,8 @@ internal sealed class LocalStore : IObjectStore
     /// <summary>Marks the store's own lock and half-written files, which listings leave out.</summary>
     private const string OwnFilePrefix = ".gluelet-";
 
-    public IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, CancellationToken cancel) => List(folder, recurse).ToAsyncEnumerable();
+    public IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, CancellationToken cancel) =>
+        List(folder, recurse).ToAsyncEnumerable();
 
     public Task<StoredObject?> StatAsync(string path, CancellationToken cancel) => Task.FromResult(Stat(path));
 
@@ -19,7 +20,9 @@ internal sealed class LocalStore : IObjectStore
     public IUpload Create(string path, CancellationToken cancel)
     {
         FileStream? file = null;
-        InFolderOf(path, () => file = new(path, FileMode.Create, FileAccess.Write, FileShare.Read | FileShare.Delete, bufferSize: 64 << 10));
+        InFolderOf(path, () =>
+            file = new(path, FileMode.Create, FileAccess.Write, FileShare.Read | FileShare.Delete, bufferSize: 64 << 10)
+        );
         return new FileUpload(file!);
     }
 
@@ -38,7 +41,12 @@ internal sealed class LocalStore : IObjectStore
 
     public Task<Document?> ReadAsync(string path, CancellationToken cancel) => Task.FromResult(Read(path));
 
-    public async Task<string?> TryWriteAsync(string path, byte[] content, string? expectedVersion, CancellationToken cancel)
+    public async Task<string?> TryWriteAsync(
+        string path,
+        byte[] content,
+        string? expectedVersion,
+        CancellationToken cancel
+    )
     {
         using FileStream held = await LockFolderOfAsync(path, cancel);
         if (Read(path)?.Version != expectedVersion)
@@ -70,8 +78,7 @@ internal sealed class LocalStore : IObjectStore
     {
         try
         {
-            do
-                Directory.Delete(folder);
+            do Directory.Delete(folder);
             while (StorePath.NameOf((folder = StorePath.FolderOf(folder[..^1]))[..^1]).Contains('='));
         }
         catch (Exception kept) when (kept is IOException or UnauthorizedAccessException)
@@ -103,9 +110,11 @@ internal sealed class LocalStore : IObjectStore
                 write();
                 return;
             }
-            catch (IOException gone) when (attempt < 5 && gone is DirectoryNotFoundException or FileNotFoundException && !Directory.Exists(StorePath.FolderOf(path)))
-            {
-            }
+            catch (IOException gone)
+                when (attempt < 5
+                    && gone is DirectoryNotFoundException or FileNotFoundException
+                    && !Directory.Exists(StorePath.FolderOf(path))
+                ) { }
         }
     }
 
@@ -117,7 +126,12 @@ internal sealed class LocalStore : IObjectStore
     {
         if (!Directory.Exists(folder))
             return [];
-        EnumerationOptions options = new() { RecurseSubdirectories = recurse, AttributesToSkip = 0, IgnoreInaccessible = false };
+        EnumerationOptions options = new()
+        {
+            RecurseSubdirectories = recurse,
+            AttributesToSkip = 0,
+            IgnoreInaccessible = false,
+        };
         try
         {
             return Files(folder, options);
@@ -144,7 +158,9 @@ internal sealed class LocalStore : IObjectStore
         FileInfo file = new(path);
         if (file.Exists && file.LinkTarget is not null)
             file = new(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
-        return file.Exists ? new(path, VersionOf(file.Length, file.LastWriteTimeUtc), file.Length, file.LastWriteTimeUtc) : null;
+        return file.Exists
+            ? new(path, VersionOf(file.Length, file.LastWriteTimeUtc), file.Length, file.LastWriteTimeUtc)
+            : null;
     }
 
     private static Document? Read(string path)
@@ -163,13 +179,16 @@ internal sealed class LocalStore : IObjectStore
     /// <summary>A file system has no compare-and-swap, so conditional writes take turns. The system drops the lock of a process that dies.</summary>
     private static async Task<FileStream> LockFolderOfAsync(string path, CancellationToken cancel)
     {
-        string folder = StorePath.FolderOf(path), lockFile = $"{folder}{OwnFilePrefix}lock";
+        string folder = StorePath.FolderOf(path),
+            lockFile = $"{folder}{OwnFilePrefix}lock";
         for (int attempt = 0; ; attempt++)
         {
             try
             {
                 FileStream? held = null;
-                InFolderOf(path, () => held = new(lockFile, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0));
+                InFolderOf(path, () =>
+                    held = new(lockFile, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0)
+                );
                 return held!;
             }
             catch (IOException) when (attempt < 10_000 && File.Exists(lockFile))

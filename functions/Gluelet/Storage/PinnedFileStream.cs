@@ -11,13 +11,21 @@ internal sealed class PinnedFileStream : ReadOnlyStream
 
     private PinnedFileStream(SafeFileHandle file, StoredObject source) => (_file, _source) = (file, source);
 
-    private bool HasChanged => LocalStore.VersionOf(RandomAccess.GetLength(_file), File.GetLastWriteTimeUtc(_file)) != _source.Version;
+    private bool HasChanged =>
+        LocalStore.VersionOf(RandomAccess.GetLength(_file), File.GetLastWriteTimeUtc(_file)) != _source.Version;
 
     public static PinnedFileStream Open(StoredObject source)
     {
         try
         {
-            PinnedFileStream stream = new(File.OpenHandle(source.Path, share: FileShare.ReadWrite | FileShare.Delete, options: FileOptions.SequentialScan), source);
+            PinnedFileStream stream = new(
+                File.OpenHandle(
+                    source.Path,
+                    share: FileShare.ReadWrite | FileShare.Delete,
+                    options: FileOptions.SequentialScan
+                ),
+                source
+            );
             if (!stream.HasChanged)
                 return stream;
             stream.Dispose();
@@ -33,7 +41,10 @@ internal sealed class PinnedFileStream : ReadOnlyStream
         }
         catch (NotSupportedException pipe)
         {
-            throw new BadDataException("it is a pipe or a device, which cannot be read twice. Save it to a file first", pipe);
+            throw new BadDataException(
+                "it is a pipe or a device, which cannot be read twice. Save it to a file first",
+                pipe
+            );
         }
     }
 
@@ -41,7 +52,9 @@ internal sealed class PinnedFileStream : ReadOnlyStream
     {
         int count = RandomAccess.Read(_file, buffer, _position);
         _position += count;
-        return (count == 0 || _position >= _source.Size) && HasChanged ? throw new ObjectChangedException(_source.Path) : count;
+        return (count == 0 || _position >= _source.Size) && HasChanged
+            ? throw new ObjectChangedException(_source.Path)
+            : count;
     }
 
     protected override void Dispose(bool disposing)

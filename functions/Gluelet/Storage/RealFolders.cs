@@ -14,16 +14,21 @@ internal static class RealFolders
         if (StorePath.IsS3(folder))
             return folder;
         string real = Path.GetPathRoot(folder)!;
-        foreach (string name in folder[real.Length..].Split(['/', Path.DirectorySeparatorChar], StringSplitOptions.RemoveEmptyEntries))
+        foreach (
+            string name in folder[real.Length..]
+                .Split(['/', Path.DirectorySeparatorChar], StringSplitOptions.RemoveEmptyEntries)
+        )
         {
             string next = Path.GetFullPath(name, real);
-            real = linksFollowed < MaxLinks && Path.Exists(next) && new FileInfo(next).LinkTarget is string link
-                ? Of(Path.Combine(real, link), ++linksFollowed)
-                : next;
+            real =
+                linksFollowed < MaxLinks && Path.Exists(next) && new FileInfo(next).LinkTarget is string link
+                    ? Of(Path.Combine(real, link), ++linksFollowed)
+                    : next;
         }
 
         return StorePath.AsFolder(real.Replace(Path.DirectorySeparatorChar, '/'));
     }
 
-    private static bool Nest(string a, string b) => a.StartsWith(b, StringComparison.Ordinal) || b.StartsWith(a, StringComparison.Ordinal);
+    private static bool Nest(string a, string b) =>
+        a.StartsWith(b, StringComparison.Ordinal) || b.StartsWith(a, StringComparison.Ordinal);
 }

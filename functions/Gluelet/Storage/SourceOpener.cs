@@ -4,7 +4,12 @@ namespace Gluelet.Storage;
 /// Opens a list of objects in turn. Small ones are fetched ahead, side by side, and kept while there is room,
 /// so that a second pass over them costs no request.
 /// </summary>
-internal sealed class SourceOpener(IObjectStore store, IReadOnlyList<StoredObject> sources, long readAheadBytes, CancellationToken cancel)
+internal sealed class SourceOpener(
+    IObjectStore store,
+    IReadOnlyList<StoredObject> sources,
+    long readAheadBytes,
+    CancellationToken cancel
+)
 {
     private const long SmallObjectBytes = 1 << 20;
 
@@ -18,7 +23,12 @@ internal sealed class SourceOpener(IObjectStore store, IReadOnlyList<StoredObjec
         for (int i = index; i < Math.Min(sources.Count, index + Execution.Concurrently.Requests); i++)
         {
             StoredObject source = sources[i];
-            if (_fetches[i] is not null || !StorePath.IsS3(source.Path) || source.Size > SmallObjectBytes || _heldBytes + source.Size > readAheadBytes)
+            if (
+                _fetches[i] is not null
+                || !StorePath.IsS3(source.Path)
+                || source.Size > SmallObjectBytes
+                || _heldBytes + source.Size > readAheadBytes
+            )
                 continue;
             _heldBytes += source.Size;
             _fetches[i] = Task.Run(() => FetchAsync(source));

@@ -20,7 +20,10 @@ internal sealed record StateFile(string Path, JsonObject Content, string Version
         try
         {
             JsonObject content = JsonText.ParseObject(document.Content);
-            RequireKnownFormat(content.NumberAt("formatVersion") ?? throw new JsonException("it has no formatVersion"), path);
+            RequireKnownFormat(
+                content.NumberAt("formatVersion") ?? throw new JsonException("it has no formatVersion"),
+                path
+            );
             return new(path, content, document.Version);
         }
         catch (JsonException wrong)
@@ -30,7 +33,13 @@ internal sealed record StateFile(string Path, JsonObject Content, string Version
     }
 
     /// <inheritdoc cref="IObjectStore.TryWriteAsync"/>
-    public static Task<string?> TryWriteAsync(IObjectStore store, string path, JsonObject content, string? expectedVersion, CancellationToken cancel)
+    public static Task<string?> TryWriteAsync(
+        IObjectStore store,
+        string path,
+        JsonObject content,
+        string? expectedVersion,
+        CancellationToken cancel
+    )
     {
         if (!content.ContainsKey("formatVersion"))
             content.Insert(0, "formatVersion", FormatVersion);
@@ -40,7 +49,9 @@ internal sealed record StateFile(string Path, JsonObject Content, string Version
     public static void RequireKnownFormat(long format, string what)
     {
         if (format > FormatVersion)
-            throw new GlueletException($"{Printable.Escape(what)} has format version {format}, and this Gluelet knows only {FormatVersion}. Upgrade Gluelet.");
+            throw new GlueletException(
+                $"{Printable.Escape(what)} has format version {format}, and this Gluelet knows only {FormatVersion}. Upgrade Gluelet."
+            );
     }
 
     /// <summary>Any text as the name of one file or folder. It is part of the stored format.</summary>
@@ -50,7 +61,8 @@ internal sealed record StateFile(string Path, JsonObject Content, string Version
         return escaped.Length is > 0 and <= MaxNameLength ? escaped : $"~{Digest(name)}";
     }
 
-    public static string Digest(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)).AsSpan(0, 16));
+    public static string Digest(string text) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)).AsSpan(0, 16));
 
     /// <summary>Reads the content with a function that throws <see cref="FormatException"/> where something is missing.</summary>
     public T As<T>(Func<JsonObject, T> read)
@@ -66,5 +78,8 @@ internal sealed record StateFile(string Path, JsonObject Content, string Version
     }
 
     private static GlueletException Damaged(string path, Exception cause) =>
-        new($"{Printable.Escape(path)} is damaged: {Printable.Escape(cause.Message)}. Restore it from a backup or an earlier version.", cause);
+        new(
+            $"{Printable.Escape(path)} is damaged: {Printable.Escape(cause.Message)}. Restore it from a backup or an earlier version.",
+            cause
+        );
 }

@@ -3,21 +3,32 @@ namespace Gluelet.Storage;
 /// <summary>Passes every call on, for stores that change only a few.</summary>
 internal abstract class StoreDecorator(IObjectStore inner) : IObjectStore
 {
-    public virtual IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, CancellationToken cancel) => inner.ListAsync(folder, recurse, cancel);
+    public virtual IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, CancellationToken cancel) =>
+        inner.ListAsync(folder, recurse, cancel);
 
-    public virtual Task<StoredObject?> StatAsync(string path, CancellationToken cancel) => inner.StatAsync(path, cancel);
+    public virtual Task<StoredObject?> StatAsync(string path, CancellationToken cancel) =>
+        inner.StatAsync(path, cancel);
 
-    public virtual Task<Stream> OpenAsync(StoredObject source, long readAheadBytes, CancellationToken cancel) => inner.OpenAsync(source, readAheadBytes, cancel);
+    public virtual Task<Stream> OpenAsync(StoredObject source, long readAheadBytes, CancellationToken cancel) =>
+        inner.OpenAsync(source, readAheadBytes, cancel);
 
     public virtual IUpload Create(string path, CancellationToken cancel) => inner.Create(path, cancel);
 
-    public virtual Task<bool> TryPublishAsync(string staged, string path, CancellationToken cancel) => inner.TryPublishAsync(staged, path, cancel);
+    public virtual Task<bool> TryPublishAsync(string staged, string path, CancellationToken cancel) =>
+        inner.TryPublishAsync(staged, path, cancel);
 
     public virtual Task<Document?> ReadAsync(string path, CancellationToken cancel) => inner.ReadAsync(path, cancel);
 
-    public virtual Task<string?> TryWriteAsync(string path, byte[] content, string? expectedVersion, CancellationToken cancel) => inner.TryWriteAsync(path, content, expectedVersion, cancel);
+    public virtual Task<string?> TryWriteAsync(
+        string path,
+        byte[] content,
+        string? expectedVersion,
+        CancellationToken cancel
+    ) => inner.TryWriteAsync(path, content, expectedVersion, cancel);
 
-    public virtual Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel) => inner.DeleteIfUnchangedAsync(path, version, cancel);
+    public virtual Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel) =>
+        inner.DeleteIfUnchangedAsync(path, version, cancel);
 
-    public virtual Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel) => inner.DeleteAsync(paths, cancel);
+    public virtual Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel) =>
+        inner.DeleteAsync(paths, cancel);
 }

@@ -17,16 +17,21 @@ internal static class StorePath
         return (colon < 0 ? null : path[..colon].ToLowerInvariant()) switch
         {
             null when IsS3(baseFolder) && !Path.IsPathRooted(path) => baseFolder + path,
-            null or "file" => Path.GetFullPath(rest, IsS3(baseFolder) ? Environment.CurrentDirectory : baseFolder).Replace(Path.DirectorySeparatorChar, '/'),
-            "s3" or "s3a" or "s3n" when rest is not ("" or ['/', ..]) => S3Scheme + (rest.Contains('/') ? rest : rest + "/"),
-            _ => throw new FormatException($"expected s3://bucket/prefix or a local path, found '{Printable.Excerpt(path)}'"),
+            null or "file" => Path.GetFullPath(rest, IsS3(baseFolder) ? Environment.CurrentDirectory : baseFolder)
+                .Replace(Path.DirectorySeparatorChar, '/'),
+            "s3" or "s3a" or "s3n" when rest is not ("" or ['/', ..]) => S3Scheme
+                + (rest.Contains('/') ? rest : rest + "/"),
+            _ => throw new FormatException(
+                $"expected s3://bucket/prefix or a local path, found '{Printable.Excerpt(path)}'"
+            ),
         };
     }
 
     /// <inheritdoc cref="Resolve"/>
     public static string ResolveFolder(string path, string baseFolder) => AsFolder(Resolve(path, baseFolder));
 
-    public static string WorkingFolder => AsFolder(Environment.CurrentDirectory.Replace(Path.DirectorySeparatorChar, '/'));
+    public static string WorkingFolder =>
+        AsFolder(Environment.CurrentDirectory.Replace(Path.DirectorySeparatorChar, '/'));
 
     public static string AsFolder(string path) => path.EndsWith('/') ? path : path + "/";
 
@@ -42,6 +47,7 @@ internal static class StorePath
 
     /// <summary>Whether Spark would pass over a path below the folder that it reads.</summary>
     public static bool IsHidden(string relativePath) =>
-        relativePath.EndsWith("._COPYING_", StringComparison.Ordinal) || relativePath.EndsWith("_$folder$", StringComparison.Ordinal)
+        relativePath.EndsWith("._COPYING_", StringComparison.Ordinal)
+        || relativePath.EndsWith("_$folder$", StringComparison.Ordinal)
         || relativePath.Split('/').Any(name => name.StartsWith('.') || (name.StartsWith('_') && !name.Contains('=')));
 }

@@ -16,5 +16,6 @@ internal sealed record StoredObject(string Path, string Version, long Size, Date
     public JsonNode? Link { get; init; }
 
     /// <summary>Names this content at this path in the bookmark. It is part of the stored format.</summary>
-    public string Id => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{Path}\n{Version}")).AsSpan(0, 16));
+    public string Id =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{Path}\n{Version}")).AsSpan(0, 16));
 }

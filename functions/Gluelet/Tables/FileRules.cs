@@ -29,5 +29,6 @@ internal sealed record FileRules
     public int Slots => Bucketing?.Buckets ?? Repartition ?? 1;
 
     /// <summary>Whether no file can be written before the last row is known.</summary>
-    public bool NeedsAllRows => MaxRows is not null || Coalesce is not null || Repartition is not null || Bucketing is not null;
+    public bool NeedsAllRows =>
+        MaxRows is not null || Coalesce is not null || Repartition is not null || Bucketing is not null;
 }

@@ -10,7 +10,12 @@ internal interface IConverter
     /// <param name="tableSchema">The table's columns and partition keys, or null for a new table.</param>
     /// <param name="stagingFolder">Files go here as <c>0.tmp</c>, <c>1.tmp</c> and so on. After a failure the caller clears it.</param>
     /// <returns>No files, if any source failed.</returns>
-    Task<Conversion> ConvertAsync(IReadOnlyList<StoredObject> sources, StructType? tableSchema, string stagingFolder, CancellationToken cancel);
+    Task<Conversion> ConvertAsync(
+        IReadOnlyList<StoredObject> sources,
+        StructType? tableSchema,
+        string stagingFolder,
+        CancellationToken cancel
+    );
 }
 
 internal sealed record Conversion(ReadResult Read, IReadOnlyList<StagedFile> Files);

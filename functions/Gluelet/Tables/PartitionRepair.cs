@@ -23,7 +23,12 @@ internal static class PartitionRepair
             return new(0, []);
         SortedSet<string> folders = new(StringComparer.Ordinal);
         await foreach (StoredObject file in state.ListData(state.Folder))
-            folders.Add(state.Folder + string.Concat(file.Path[state.Folder.Length..].Split('/')[..^1].Take(keys.Length).Select(name => name + "/")));
+            folders.Add(
+                state.Folder
+                    + string.Concat(
+                        file.Path[state.Folder.Length..].Split('/')[..^1].Take(keys.Length).Select(name => name + "/")
+                    )
+            );
 
         HashSet<string> taken = [];
         await foreach (JsonObject known in state.Catalog().ListPartitionsAsync(table.Name, state.Cancel))
@@ -38,16 +43,26 @@ internal static class PartitionRepair
         {
             FolderValue[] named = FolderNames.Parse(folder[state.Folder.Length..]);
             string[] values = [.. named.Select(value => value.Text ?? FolderValue.Null)];
-            if (named.Length == keys.Length && keys.Zip(named, Fits).All(fits => fits) && taken.Add(values.ToJsonArray().ToText()))
+            if (
+                named.Length == keys.Length
+                && keys.Zip(named, Fits).All(fits => fits)
+                && taken.Add(values.ToJsonArray().ToText())
+            )
                 missing.Add(new(values, folder));
             else
                 strays.Add(folder);
         }
-        return new(await new PartitionRegistry(state.Catalog(), table.Name, state.Cancel).CreateAsync(table, missing), strays);
+        return new(
+            await new PartitionRegistry(state.Catalog(), table.Name, state.Cancel).CreateAsync(table, missing),
+            strays
+        );
     }
 
     /// <summary>One value of another type would fail every query of the table.</summary>
     private static bool Fits(Field key, FolderValue value) =>
         key.Name.Equals(value.Key, StringComparison.OrdinalIgnoreCase)
-        && (value.Text is null || TextValues.Default.TryAppend(Encoding.UTF8.GetBytes(value.Text), key.Type, new ColumnBuilder(key.Type)));
+        && (
+            value.Text is null
+            || TextValues.Default.TryAppend(Encoding.UTF8.GetBytes(value.Text), key.Type, new ColumnBuilder(key.Type))
+        );
 }

@@ -28,7 +28,10 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
     {
         if (layout.IsDelta)
             return await DeltaSchema.ReadAsync(state, layout, toReplace);
-        if (layout.Name is not null && await CatalogTable.GetAsync(state.Catalog(), layout.Name, state.Cancel) is CatalogTable table)
+        if (
+            layout.Name is not null
+            && await CatalogTable.GetAsync(state.Catalog(), layout.Name, state.Cancel) is CatalogTable table
+        )
         {
             table.RequireFits(layout);
             return Of(table);
@@ -41,12 +44,21 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
         string[] keys = file.Content.TextsAt("partitionKeys");
         if (!toReplace && !layout.HasKeys(keys))
         {
-            throw new InvalidJobException(Printable.Escape(
-                $"{layout.Folder} has the partition keys [{string.Join(", ", keys)}], but the job has [{string.Join(", ", layout.PartitionKeys)}]. "
-                + "Change the job to match, or overwrite the folder."));
+            throw new InvalidJobException(
+                Printable.Escape(
+                    $"{layout.Folder} has the partition keys [{string.Join(", ", keys)}], but the job has [{string.Join(", ", layout.PartitionKeys)}]. "
+                        + "Change the job to match, or overwrite the folder."
+                )
+            );
         }
 
-        return new(file.As(json => SparkSchemaJson.Read(SchemaText.Member(json, "schema")) as StructType ?? throw new FormatException("expected a struct")), File: file);
+        return new(
+            file.As(json =>
+                SparkSchemaJson.Read(SchemaText.Member(json, "schema")) as StructType
+                ?? throw new FormatException("expected a struct")
+            ),
+            File: file
+        );
     }
 
     /// <summary>Adds the new fields of rows that were converted for <paramref name="basis"/>. Null if they must be converted again.</summary>
@@ -75,13 +87,18 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
             return basis is null ? rows : null;
         if (current.Equals(basis))
             return SchemaGrowth.Append(current, rows) ?? throw Disagreement(current, rows);
-        return addsFreely && (basis is null || SchemaGrowth.Contains(current, basis)) ? SchemaGrowth.Append(current, rows) : null;
+        return addsFreely && (basis is null || SchemaGrowth.Contains(current, basis))
+            ? SchemaGrowth.Append(current, rows)
+            : null;
     }
 
     /// <summary>Before a first commit: files beside another engine's log would never be read, and an overwrite would break its table.</summary>
     public async Task RequireNoLogAsync(SchemaSnapshot current)
     {
-        if (current is { Schema: null, Log: null } && await state.List(state.Folder + DeltaLog.FolderName).AnyAsync(state.Cancel))
+        if (
+            current is { Schema: null, Log: null }
+            && await state.List(state.Folder + DeltaLog.FolderName).AnyAsync(state.Cancel)
+        )
             throw IsDeltaTable();
     }
 
@@ -101,7 +118,11 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
         {
             // The turn is checked after the read, so a write that comes too late fails on the version.
             SchemaSnapshot current = await ReadAsync(toReplace: true);
-            if (current.ReplacedBy == run || (current is { Table: not null, Log: null } && !layout.UpdatesCatalog) || !await state.HoldsTurnAsync(run))
+            if (
+                current.ReplacedBy == run
+                || (current is { Table: not null, Log: null } && !layout.UpdatesCatalog)
+                || !await state.HoldsTurnAsync(run)
+            )
                 return;
 
             // An append that this rewrite aborted may yet have added a column of another type. It holds no rows, so it gives way.
@@ -122,9 +143,11 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
             await new PartitionRegistry(state.Catalog(), name, state.Cancel).RefreshAsync();
     }
 
-    private static SchemaSnapshot Of(CatalogTable table) => new(table.Schema.Fields.Count > 0 ? table.Schema : null, table);
+    private static SchemaSnapshot Of(CatalogTable table) =>
+        new(table.Schema.Fields.Count > 0 ? table.Schema : null, table);
 
-    private bool IsFixed(SchemaSnapshot current) => current is { Table: not null, Log: null } && (layout.KeepsColumns || !layout.UpdatesCatalog);
+    private bool IsFixed(SchemaSnapshot current) =>
+        current is { Table: not null, Log: null } && (layout.KeepsColumns || !layout.UpdatesCatalog);
 
     private async Task<SchemaSnapshot?> TrySaveAsync(SchemaSnapshot current, StructType schema, string? replacedBy)
     {
@@ -144,7 +167,9 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
                 content[DeltaSchema.VersionMember] = current.Log.Version;
             }
 
-            return await state.TryWriteAsync(state.SchemaPath, content, current.File?.Version) ? new(schema, current.Log is null ? null : current.Table) { Log = current.Log } : null;
+            return await state.TryWriteAsync(state.SchemaPath, content, current.File?.Version)
+                ? new(schema, current.Log is null ? null : current.Table) { Log = current.Log }
+                : null;
         }
 
         JsonObject input = TableInputs.WithSchema(current.Table, layout, schema, replaces: replacedBy is not null);
@@ -160,16 +185,24 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
     private InvalidJobException Disagreement(StructType table, StructType rows)
     {
         Field? ours = rows.Fields.FirstOrDefault(field => SchemaGrowth.Append(table, new([field])) is null);
-        string detail = ours is null ? "their keys are spelt differently"
+        string detail = ours is null
+            ? "their keys are spelt differently"
             : $"column {Printable.Excerpt(ours.Name)} is {Printable.Excerpt($"{table.Find(ours.Name)?.Type}")} there, "
                 + $"and the job writes {Printable.Excerpt($"{ours.Type}")}";
-        return new($"The job's rows do not fit {Describe()}: {detail}. Change the job's schema, or overwrite the table.");
+        return new(
+            $"The job's rows do not fit {Describe()}: {detail}. Change the job's schema, or overwrite the table."
+        );
     }
 
     private InvalidJobException IsDeltaTable() =>
-        new($"{Printable.Escape(layout.Folder)} is a Delta table, but the job writes {layout.Storage.Classification}. Change the job's format to delta, or its path.");
+        new(
+            $"{Printable.Escape(layout.Folder)} is a Delta table, but the job writes {layout.Storage.Classification}. Change the job's format to delta, or its path."
+        );
 
-    private GlueletException Busy() => new($"The schema of {Describe()} changed {MaxTries} times while this run tried to save its own. Run the job again.");
+    private GlueletException Busy() =>
+        new(
+            $"The schema of {Describe()} changed {MaxTries} times while this run tried to save its own. Run the job again."
+        );
 
     private string Describe() => Printable.Escape(layout.Name?.ToString() ?? layout.Folder);
 }

@@ -5,4 +5,12 @@ namespace Gluelet.Tables;
 /// <param name="PartitionValues">Unescaped, as a catalog holds them. Null and empty text are Hive's default partition name.</param>
 /// <param name="Suffix">The end of its final name, such as <c>.snappy.parquet</c>.</param>
 /// <param name="Statistics">For a table whose log repeats them.</param>
-internal sealed record StagedFile(string Path, string Folder, IReadOnlyList<string> PartitionValues, string Suffix, long Rows, long Bytes, string? Statistics = null);
+internal sealed record StagedFile(
+    string Path,
+    string Folder,
+    IReadOnlyList<string> PartitionValues,
+    string Suffix,
+    long Rows,
+    long Bytes,
+    string? Statistics = null
+);

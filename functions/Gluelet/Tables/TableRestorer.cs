@@ -19,7 +19,11 @@ internal sealed class TableRestorer(TableState state, TableLayout layout, string
         if (!await state.List(StorePath.FolderOf(state.DroppedTablePath), recurse: true).AnyAsync(state.Cancel))
             return;
         JsonObject content = new() { ["database"] = table.Name.Database, ["table"] = TableInputs.Of(table) };
-        await state.TryWriteAsync(state.DroppedTablePath, content, (await state.ReadAsync(state.DroppedTablePath))?.Version);
+        await state.TryWriteAsync(
+            state.DroppedTablePath,
+            content,
+            (await state.ReadAsync(state.DroppedTablePath))?.Version
+        );
     }
 
     /// <summary>Returns a warning, or null if the table is simply new.</summary>
@@ -30,7 +34,10 @@ internal sealed class TableRestorer(TableState state, TableLayout layout, string
         {
             if (!await state.ListData(state.Folder).AnyAsync(state.Cancel))
                 return null;
-            if (await state.ReadAsync(state.DroppedTablePath) is StateFile saved && saved.Content["table"] is JsonObject definition)
+            if (
+                await state.ReadAsync(state.DroppedTablePath) is StateFile saved
+                && saved.Content["table"] is JsonObject definition
+            )
                 await CreateAsync(definition.DeepClone().AsObject());
             if ((table = await GetAsync()) is null)
                 return await ExplainAsync();
@@ -46,7 +53,9 @@ internal sealed class TableRestorer(TableState state, TableLayout layout, string
             TableInputs.ObjectAt(input, "Parameters").Remove(CatalogTable.RestoringParameter);
             await state.Catalog().TryUpdateTableAsync(Table, input, marked.VersionId, state.Cancel);
         }
-        return Printable.Escape($"The table {Table} was dropped and its files were kept, so it is registered again with all that {state.Folder} holds.");
+        return Printable.Escape(
+            $"The table {Table} was dropped and its files were kept, so it is registered again with all that {state.Folder} holds."
+        );
     }
 
     private Task<CatalogTable?> GetAsync() => CatalogTable.GetAsync(state.Catalog(), Table, state.Cancel);
@@ -64,16 +73,25 @@ internal sealed class TableRestorer(TableState state, TableLayout layout, string
     private async Task<string?> ExplainAsync()
     {
         StoredObject? claimed = await state.List(state.ClaimFolder(job)).FirstOrDefaultAsync(state.Cancel);
-        if (claimed is not null && await state.ReadClaimAsync(job, StorePath.NameOf(claimed.Path)) is Claim claim && await state.ReadRecordAsync(claim.Run) is { IsCommitted: true } record && record.Table == Table)
+        if (
+            claimed is not null
+            && await state.ReadClaimAsync(job, StorePath.NameOf(claimed.Path)) is Claim claim
+            && await state.ReadRecordAsync(claim.Run) is { IsCommitted: true } record
+            && record.Table == Table
+        )
         {
             // The table is created before that claim can count, but perhaps after this run looked for it.
             if (await GetAsync() is not null)
                 return null;
-            throw new GlueletException(Printable.Escape(
-                $"The table {Table} is no longer in the catalog, but {state.Folder} holds its files, which the bookmark will not read again. "
-                + $"Create the table again and run 'gluelet table repair {Table}', or run the job once with the mode overwrite, or empty the folder."));
+            throw new GlueletException(
+                Printable.Escape(
+                    $"The table {Table} is no longer in the catalog, but {state.Folder} holds its files, which the bookmark will not read again. "
+                        + $"Create the table again and run 'gluelet table repair {Table}', or run the job once with the mode overwrite, or empty the folder."
+                )
+            );
         }
         return Printable.Escape(
-            $"{state.Folder} holds files from before the table {Table}, which gets only the columns and partitions of new rows. Once it exists, 'gluelet table repair {Table}' adds the other partitions.");
+            $"{state.Folder} holds files from before the table {Table}, which gets only the columns and partitions of new rows. Once it exists, 'gluelet table repair {Table}' adds the other partitions."
+        );
     }
 }

@@ -3,7 +3,13 @@ using Gluelet.Formats;
 
 namespace Gluelet.Tables;
 
-internal enum SaveMode { Append, ErrorIfExists, Ignore, Overwrite }
+internal enum SaveMode
+{
+    Append,
+    ErrorIfExists,
+    Ignore,
+    Overwrite,
+}
 
 /// <summary>The table that a job writes.</summary>
 /// <param name="Folder">Ends in a slash.</param>
@@ -38,13 +44,17 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
 
     public bool IsDelta => Format is Delta.DeltaFormat;
 
-    public Schemas.ColumnNames Names => Table is not null ? Schemas.ColumnNames.Catalog : IsDelta ? Schemas.ColumnNames.Delta : Schemas.ColumnNames.Verbatim;
+    public Schemas.ColumnNames Names =>
+        Table is not null ? Schemas.ColumnNames.Catalog
+        : IsDelta ? Schemas.ColumnNames.Delta
+        : Schemas.ColumnNames.Verbatim;
 
-    public TableLayout Layout => new(Table, Folder, PartitionKeys, Format.Storage)
-    {
-        IsManaged = IsManaged,
-        UpdatesCatalog = UpdatesCatalog,
-        KeepsColumns = KeepsCatalogColumns,
-        Bucketing = Files.Bucketing,
-    };
+    public TableLayout Layout =>
+        new(Table, Folder, PartitionKeys, Format.Storage)
+        {
+            IsManaged = IsManaged,
+            UpdatesCatalog = UpdatesCatalog,
+            KeepsColumns = KeepsCatalogColumns,
+            Bucketing = Files.Bucketing,
+        };
 }

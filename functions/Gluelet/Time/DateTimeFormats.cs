@@ -19,25 +19,31 @@ internal sealed record DateTimeFormats
     /// <summary>Whether text that misses its pattern is tried by the loose rules.</summary>
     public bool FallsBack { get; init; }
 
-    public static DateTimeFormats From(OptionSet options) => new()
-    {
-        Zone = options.Parsed("timeZone", TimeZones.Parse) ?? DateTimeZone.Utc,
-        Date = options.Parsed("dateFormat", JavaPattern.Parse),
-        Timestamp = options.Parsed("timestampFormat", JavaPattern.Parse),
-        TimestampNtz = options.Parsed("timestampNTZFormat", JavaPattern.Parse),
-        FallsBack = options.Flag("enableDateTimeParsingFallback") ?? false,
-    };
+    public static DateTimeFormats From(OptionSet options) =>
+        new()
+        {
+            Zone = options.Parsed("timeZone", TimeZones.Parse) ?? DateTimeZone.Utc,
+            Date = options.Parsed("dateFormat", JavaPattern.Parse),
+            Timestamp = options.Parsed("timestampFormat", JavaPattern.Parse),
+            TimestampNtz = options.Parsed("timestampNTZFormat", JavaPattern.Parse),
+            FallsBack = options.Flag("enableDateTimeParsingFallback") ?? false,
+        };
 
     public bool TryParseDate(ReadOnlySpan<byte> text, out int days)
     {
         days = 0;
-        if (Date is not null && PatternReader.TryRead(Date, text, out DateTimeFields fields) && fields.TryDays(out days))
+        if (
+            Date is not null
+            && PatternReader.TryRead(Date, text, out DateTimeFields fields)
+            && fields.TryDays(out days)
+        )
             return true;
         if (Date is not null && !FallsBack)
             return false;
 
         // Spark 1.5 wrote dates as days since 1970, and Spark still reads them.
-        return (LooseDateTime.TryParseDate(text, out fields) && fields.TryDays(out days)) || int.TryParse(text, out days);
+        return (LooseDateTime.TryParseDate(text, out fields) && fields.TryDays(out days))
+            || int.TryParse(text, out days);
     }
 
     public bool TryParseTimestamp(ReadOnlySpan<byte> text, out long micros)
@@ -48,14 +54,24 @@ internal sealed record DateTimeFormats
         return true;
     }
 
-    public bool TryParseTimestampNtz(ReadOnlySpan<byte> text, out long micros) => TryRead(TimestampNtz, text, out micros, out DateTimeZone? zone) && zone is null;
+    public bool TryParseTimestampNtz(ReadOnlySpan<byte> text, out long micros) =>
+        TryRead(TimestampNtz, text, out micros, out DateTimeZone? zone) && zone is null;
 
     private bool TryRead(JavaPattern? pattern, ReadOnlySpan<byte> text, out long wallClock, out DateTimeZone? zone)
     {
         DateTimeFields fields = default;
         wallClock = 0;
-        bool read = (pattern is not null && PatternReader.TryRead(pattern, text, out fields) && fields.TryWallClock(out wallClock))
-            || ((pattern is null || FallsBack) && LooseDateTime.TryParseTimestamp(text, out fields) && fields.TryWallClock(out wallClock));
+        bool read =
+            (
+                pattern is not null
+                && PatternReader.TryRead(pattern, text, out fields)
+                && fields.TryWallClock(out wallClock)
+            )
+            || (
+                (pattern is null || FallsBack)
+                && LooseDateTime.TryParseTimestamp(text, out fields)
+                && fields.TryWallClock(out wallClock)
+            );
         zone = fields.Zone;
         return read;
     }

@@ -16,7 +16,8 @@ internal static class Epoch
     public static bool TryDays(int year, int month, int day, out int days)
     {
         days = 0;
-        int cycles = (int)FloorDivide(year - 2000, 400), nearYear = year - 400 * cycles;
+        int cycles = (int)FloorDivide(year - 2000, 400),
+            nearYear = year - 400 * cycles;
         if (month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(nearYear, month))
             return false;
         days = new DateOnly(nearYear, month, day).DayNumber - s_firstDay + cycles * DaysPerCycle;
@@ -30,7 +31,8 @@ internal static class Epoch
         return (near.Year + 400 * (int)cycles, near.Month, near.Day);
     }
 
-    public static long Micros(DateTimeOffset instant) => FloorDivide(instant.UtcTicks - DateTime.UnixEpoch.Ticks, TimeSpan.TicksPerMicrosecond);
+    public static long Micros(DateTimeOffset instant) =>
+        FloorDivide(instant.UtcTicks - DateTime.UnixEpoch.Ticks, TimeSpan.TicksPerMicrosecond);
 
     public static string DateText(long days)
     {
@@ -51,13 +53,17 @@ internal static class Epoch
         if (zone.MinOffset == zone.MaxOffset)
             return wallClockMicros - zone.MinOffset.Seconds * MicrosPerSecond;
         Instant asIfUtc = Clamped(wallClockMicros);
-        return wallClockMicros - (asIfUtc - zone.AtLeniently(asIfUtc.InUtc().LocalDateTime).ToInstant()).BclCompatibleTicks / TimeSpan.TicksPerMicrosecond;
+        return wallClockMicros
+            - (asIfUtc - zone.AtLeniently(asIfUtc.InUtc().LocalDateTime).ToInstant()).BclCompatibleTicks
+                / TimeSpan.TicksPerMicrosecond;
     }
 
-    public static long ToWallClock(long micros, DateTimeZone zone) => micros + zone.GetUtcOffset(Clamped(micros)).Seconds * MicrosPerSecond;
+    public static long ToWallClock(long micros, DateTimeZone zone) =>
+        micros + zone.GetUtcOffset(Clamped(micros)).Seconds * MicrosPerSecond;
 
     public static long FloorDivide(long value, long divisor) => (value / divisor) - (value % divisor < 0 ? 1 : 0);
 
     /// <summary>Noda Time ends at the year 9999, and no zone has rules near there.</summary>
-    private static Instant Clamped(long micros) => Instant.FromUnixTimeSeconds(Math.Clamp(FloorDivide(micros, MicrosPerSecond), -60_000_000_000, 250_000_000_000));
+    private static Instant Clamped(long micros) =>
+        Instant.FromUnixTimeSeconds(Math.Clamp(FloorDivide(micros, MicrosPerSecond), -60_000_000_000, 250_000_000_000));
 }

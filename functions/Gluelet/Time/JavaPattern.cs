@@ -31,7 +31,14 @@ internal sealed class JavaPattern
                 return depth > 0 ? parts : throw new FormatException("the pattern has a ] without a [");
             if (c == '[')
             {
-                parts.Add(new('[', Optional: depth < 32 ? ParseSection(pattern, ref position, depth + 1) : throw new FormatException("the pattern nests too deeply")));
+                parts.Add(
+                    new(
+                        '[',
+                        Optional: depth < 32
+                            ? ParseSection(pattern, ref position, depth + 1)
+                            : throw new FormatException("the pattern nests too deeply")
+                    )
+                );
             }
             else if (c == '\'')
             {
@@ -40,10 +47,16 @@ internal sealed class JavaPattern
             else if (char.IsAsciiLetter(c))
             {
                 if (!Letters.Contains(c))
-                    throw new FormatException($"'{c}' is not a pattern letter that Spark reads. Put literal text in single quotes");
+                    throw new FormatException(
+                        $"'{c}' is not a pattern letter that Spark reads. Put literal text in single quotes"
+                    );
                 while (position < pattern.Length && pattern[position] == c)
                     position++;
-                parts.Add(position - start <= 9 ? new(c, position - start) : throw new FormatException($"the pattern repeats '{c}' too often"));
+                parts.Add(
+                    position - start <= 9
+                        ? new(c, position - start)
+                        : throw new FormatException($"the pattern repeats '{c}' too often")
+                );
             }
             else
             {
@@ -74,4 +87,9 @@ internal sealed class JavaPattern
 }
 
 /// <summary>A run of one letter, literal text, or an optional section.</summary>
-internal sealed record PatternPart(char Letter, int Count = 0, byte[]? Literal = null, IReadOnlyList<PatternPart>? Optional = null);
+internal sealed record PatternPart(
+    char Letter,
+    int Count = 0,
+    byte[]? Literal = null,
+    IReadOnlyList<PatternPart>? Optional = null
+);

@@ -37,7 +37,10 @@ internal static class LooseDateTime
 
         if (cursor.AtEnd)
             return true;
-        fields.Zone = cursor.Rest is [(byte)'Z'] ? DateTimeZone.Utc : cursor.Rest.Length > 64 ? null : TimeZones.Find(Encoding.UTF8.GetString(cursor.Rest).Trim());
+        fields.Zone =
+            cursor.Rest is [(byte)'Z'] ? DateTimeZone.Utc
+            : cursor.Rest.Length > 64 ? null
+            : TimeZones.Find(Encoding.UTF8.GetString(cursor.Rest).Trim());
         return fields.Zone is not null;
     }
 

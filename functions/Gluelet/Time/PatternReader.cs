@@ -11,7 +11,9 @@ internal static class PatternReader
     private static readonly byte[][] s_days = Names(DateTimeFormatInfo.InvariantInfo.DayNames);
     private static readonly byte[][] s_halves = Names(["AM", "PM"]);
     private static readonly byte[][] s_eras = Names(["AD", "BC"]);
-    private static readonly SearchValues<byte> s_zoneCharacters = SearchValues.Create("+-:/_0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"u8);
+    private static readonly SearchValues<byte> s_zoneCharacters = SearchValues.Create(
+        "+-:/_0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"u8
+    );
     private static readonly SearchValues<byte> s_offsetCharacters = SearchValues.Create(":0123456789"u8);
 
     public static bool TryRead(JavaPattern pattern, ReadOnlySpan<byte> text, out DateTimeFields fields)
@@ -34,7 +36,8 @@ internal static class PatternReader
 
     private static bool Take(PatternPart part, ref TextCursor cursor, ref DateTimeFields fields)
     {
-        int count = part.Count, index;
+        int count = part.Count,
+            index;
         switch (part.Letter)
         {
             case '\'':
@@ -70,7 +73,8 @@ internal static class PatternReader
                 fields.IsBeforeCommonEra = (index = TakeName(ref cursor, s_eras, whole: true)) == 1;
                 return index >= 0;
             case 'H' or 'k' or 'K' or 'h':
-                int hours = part.Letter is 'H' or 'k' ? 24 : 12, first = part.Letter is 'k' or 'h' ? 1 : 0;
+                int hours = part.Letter is 'H' or 'k' ? 24 : 12,
+                    first = part.Letter is 'k' or 'h' ? 1 : 0;
                 if (!cursor.TakeNumber(count, 2, out int hour) || hour < first || hour >= first + hours)
                     return false;
                 fields.Hour = hour % hours;
@@ -82,7 +86,11 @@ internal static class PatternReader
             case 'S':
                 return cursor.TakeFraction(1, count, out fields.Microsecond);
             default:
-                return TakeZone(ref cursor, ref fields, offsetOnly: part.Letter is 'X' or 'x' || part is { Letter: 'Z', Count: not 4 });
+                return TakeZone(
+                    ref cursor,
+                    ref fields,
+                    offsetOnly: part.Letter is 'X' or 'x' || part is { Letter: 'Z', Count: not 4 }
+                );
         }
     }
 

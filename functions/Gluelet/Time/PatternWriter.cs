@@ -12,7 +12,13 @@ internal static class PatternWriter
     {
         long wallClock = zone is null ? micros : Epoch.ToWallClock(micros, zone);
         long days = Epoch.FloorDivide(wallClock, Epoch.MicrosPerDay);
-        return Write(pattern, days, wallClock - days * Epoch.MicrosPerDay, (int)((wallClock - micros) / Epoch.MicrosPerSecond), zone);
+        return Write(
+            pattern,
+            days,
+            wallClock - days * Epoch.MicrosPerDay,
+            (int)((wallClock - micros) / Epoch.MicrosPerSecond),
+            zone
+        );
     }
 
     public static string WriteDate(JavaPattern pattern, int days) => Write(pattern, days, 0, 0, null);
@@ -31,7 +37,8 @@ internal static class PatternWriter
     {
         StringBuilder text = new();
         (int year, int month, int day) = Epoch.DateOf(days);
-        int second = (int)(microOfDay / Epoch.MicrosPerSecond), hour = second / 3600;
+        int second = (int)(microOfDay / Epoch.MicrosPerSecond),
+            hour = second / 3600;
         DateTimeFormatInfo names = DateTimeFormatInfo.InvariantInfo;
         Append(pattern.Parts);
         return text.ToString();
@@ -43,34 +50,41 @@ internal static class PatternWriter
                 if (part.Optional is not null)
                     Append(part.Optional);
                 else
-                    text.Append(part.Literal is not null ? Encoding.UTF8.GetString(part.Literal) : TextOf(part.Letter, part.Count));
+                    text.Append(
+                        part.Literal is not null
+                            ? Encoding.UTF8.GetString(part.Literal)
+                            : TextOf(part.Letter, part.Count)
+                    );
             }
         }
 
-        string TextOf(char letter, int count) => letter switch
-        {
-            'G' => year > 0 ? "AD" : "BC",
-            'y' or 'u' => Padded(count == 2 ? Math.Abs(year % 100) : year, count),
-            'M' or 'L' => count < 3 ? Padded(month, count) : count == 3 ? names.GetAbbreviatedMonthName(month) : names.GetMonthName(month),
-            'd' => Padded(day, count),
-            'D' => Padded(Epoch.TryDays(year, 1, 1, out int first) ? days - first + 1 : 0, count),
-            'E' => (count < 4 ? names.AbbreviatedDayNames : names.DayNames)[(days % 7 + 11) % 7],
-            'a' => hour < 12 ? "AM" : "PM",
-            'H' => Padded(hour, count),
-            'k' => Padded(hour == 0 ? 24 : hour, count),
-            'K' => Padded(hour % 12, count),
-            'h' => Padded((hour + 11) % 12 + 1, count),
-            'm' => Padded(second / 60 % 60, count),
-            's' => Padded(second % 60, count),
-            'S' => Padded(microOfDay % Epoch.MicrosPerSecond * 1000, 9)[..count],
-            _ when zone is null => "",
-            'V' or 'z' => zone.Id,
-            'X' => offset == 0 ? "Z" : OffsetText(offset, count),
-            'x' => OffsetText(offset, count),
-            'Z' when count < 4 => OffsetText(offset, 2),
-            'Z' when count > 4 => offset == 0 ? "Z" : OffsetText(offset, 5),
-            _ => "GMT" + (offset == 0 ? "" : OffsetText(offset, 5)),
-        };
+        string TextOf(char letter, int count) =>
+            letter switch
+            {
+                'G' => year > 0 ? "AD" : "BC",
+                'y' or 'u' => Padded(count == 2 ? Math.Abs(year % 100) : year, count),
+                'M' or 'L' => count < 3 ? Padded(month, count)
+                : count == 3 ? names.GetAbbreviatedMonthName(month)
+                : names.GetMonthName(month),
+                'd' => Padded(day, count),
+                'D' => Padded(Epoch.TryDays(year, 1, 1, out int first) ? days - first + 1 : 0, count),
+                'E' => (count < 4 ? names.AbbreviatedDayNames : names.DayNames)[(days % 7 + 11) % 7],
+                'a' => hour < 12 ? "AM" : "PM",
+                'H' => Padded(hour, count),
+                'k' => Padded(hour == 0 ? 24 : hour, count),
+                'K' => Padded(hour % 12, count),
+                'h' => Padded((hour + 11) % 12 + 1, count),
+                'm' => Padded(second / 60 % 60, count),
+                's' => Padded(second % 60, count),
+                'S' => Padded(microOfDay % Epoch.MicrosPerSecond * 1000, 9)[..count],
+                _ when zone is null => "",
+                'V' or 'z' => zone.Id,
+                'X' => offset == 0 ? "Z" : OffsetText(offset, count),
+                'x' => OffsetText(offset, count),
+                'Z' when count < 4 => OffsetText(offset, 2),
+                'Z' when count > 4 => offset == 0 ? "Z" : OffsetText(offset, 5),
+                _ => "GMT" + (offset == 0 ? "" : OffsetText(offset, 5)),
+            };
     }
 
     private static string Padded(long number, int digits) => number.ToString($"D{digits}");

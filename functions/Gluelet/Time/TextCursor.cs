@@ -41,7 +41,11 @@ internal ref struct TextCursor(ReadOnlySpan<byte> text)
     {
         int count = 0;
         micros = 0;
-        for (int unit = 100_000; count < maxDigits && count < Rest.Length && char.IsAsciiDigit((char)Rest[count]); count++, unit /= 10)
+        for (
+            int unit = 100_000;
+            count < maxDigits && count < Rest.Length && char.IsAsciiDigit((char)Rest[count]);
+            count++, unit /= 10
+        )
             micros += (Rest[count] - '0') * unit;
         if (count < minDigits)
             return false;

@@ -26,17 +26,25 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
 
     public bool HasRescued => _rescued.Count > 0;
 
-    public void Warn(string problem, string outcome) => Warning ??= $"{(sourcePath is null ? "" : $"{Printable.Escape(sourcePath)}: ")}{problem}. {outcome}";
+    public void Warn(string problem, string outcome) =>
+        Warning ??= $"{(sourcePath is null ? "" : $"{Printable.Escape(sourcePath)}: ")}{problem}. {outcome}";
 
     public byte[] JsonOf(Column column, int index)
     {
         _json.Clear();
-        _writer.Write(column.Type.Choices is null ? column : column.Members().Find(kind => kind.Column.IsValid(index))?.Column ?? column, index, _json);
+        _writer.Write(
+            column.Type.Choices is null
+                ? column
+                : column.Members().Find(kind => kind.Column.IsValid(index))?.Column ?? column,
+            index,
+            _json
+        );
         return _json.Written.ToArray();
     }
 
     /// <param name="expected">Null for a value that is not at fault, but has no column.</param>
-    public void Rescue(Place place, Column column, int index, string? expected) => Rescue(place, index, "", JsonOf(column, index), expected);
+    public void Rescue(Place place, Column column, int index, string? expected) =>
+        Rescue(place, index, "", JsonOf(column, index), expected);
 
     /// <param name="within">The path from the value at <paramref name="index"/> to the part that is rescued.</param>
     public void Rescue(Place place, int index, string within, byte[] json, string? expected)
@@ -44,7 +52,11 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
         if (place.Locate(index) is not (int row, string path))
             return;
         path += within is "" or ['[', ..] ? within : $".{within}";
-        if (expected is not null && !context.Records.RescuesAll && (context.Records.Mode == ParseMode.FailFast || context.Request.FailsFast))
+        if (
+            expected is not null
+            && !context.Records.RescuesAll
+            && (context.Records.Mode == ParseMode.FailFast || context.Request.FailsFast)
+        )
             throw new BadDataException(Describe(path, json, expected));
         if (Warning is null)
             Warn(Describe(path, json, expected), $"Such values are kept in {context.Records.RescuedColumn}");
@@ -54,7 +66,13 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
     }
 
     public Column WithSafetyColumns(Column rows, Column from) =>
-        rows.WithMembers([.. rows.Members(), .. from.Members().Where(column => context.IsSafetyColumn(column.Name) && ((StructType)rows.Type).Find(column.Name) is null)]);
+        rows.WithMembers([
+            .. rows.Members(),
+            .. from.Members()
+                .Where(column =>
+                    context.IsSafetyColumn(column.Name) && ((StructType)rows.Type).Find(column.Name) is null
+                ),
+        ]);
 
     /// <summary>The rows, with what was rescued added to what their rescue column holds.</summary>
     public Column WithRescued(Column rows, string? name = null)
@@ -70,14 +88,18 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
             columns.Add(new(name, Column.Nulls(DataType.String, rows.Length)));
         }
         if (columns[at].Column.Type.Kind != TypeKind.String)
-            throw new BadDataException($"the column {Printable.Excerpt(name)} is {Printable.Excerpt(columns[at].Column.Type.ToString())}, and rescued values need a string. Choose another name with rescuedDataColumn");
+            throw new BadDataException(
+                $"the column {Printable.Excerpt(name)} is {Printable.Excerpt(columns[at].Column.Type.ToString())}, and rescued values need a string. Choose another name with rescuedDataColumn"
+            );
         if (_rescued.Count > 0)
             columns[at] = columns[at] with { Column = Merge(columns[at].Column, name) };
         return rows.WithMembers(columns);
     }
 
     private static string Describe(string path, byte[] json, string? expected) =>
-        expected is null ? $"field {Printable.Excerpt(path)} has no column" : $"field {Printable.Excerpt(path)}: expected {Printable.Excerpt(expected)}, found {Printable.Excerpt(json)}";
+        expected is null
+            ? $"field {Printable.Excerpt(path)} has no column"
+            : $"field {Printable.Excerpt(path)}: expected {Printable.Excerpt(expected)}, found {Printable.Excerpt(json)}";
 
     private Column Merge(Column earlier, string name)
     {
@@ -85,7 +107,13 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
         for (int row = 0; row < earlier.Length; row++)
         {
             if (_rescued.TryGetValue(row, out List<(string, byte[])>? values))
-                merged.AppendBytes(Write(earlier.IsValid(row) ? [.. RescuedJson.Parse(earlier.Data.BytesAt(row), name), .. values] : values));
+                merged.AppendBytes(
+                    Write(
+                        earlier.IsValid(row)
+                            ? [.. RescuedJson.Parse(earlier.Data.BytesAt(row), name), .. values]
+                            : values
+                    )
+                );
             else if (earlier.IsValid(row))
                 merged.AppendBytes(earlier.Data.BytesAt(row));
             else
@@ -97,6 +125,9 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
     private ReadOnlySpan<byte> Write(List<(string Path, byte[] Json)> values)
     {
         HashSet<string> paths = [];
-        return RescuedJson.Write(values.Select(value => (ColumnNames.Verbatim.UniqueNameFor(value.Path, paths), value.Json)), _json);
+        return RescuedJson.Write(
+            values.Select(value => (ColumnNames.Verbatim.UniqueNameFor(value.Path, paths), value.Json)),
+            _json
+        );
     }
 }

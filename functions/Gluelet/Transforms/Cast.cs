@@ -27,7 +27,9 @@ internal sealed class Cast(BatchWork work, DateTimeFormats times, bool isExact)
             case (MapType from, MapType map) when from.Key == map.Key:
                 return column.WithElements(To(map.Value, column.Elements, place.Elements(column)));
             case (_, { IsNested: true }):
-                return column.IsAllNull ? Column.Nulls(type, column.Length) : Parse(column, type, new() { Records = new() { Times = times } }, UnknownKeys.Rescue, place);
+                return column.IsAllNull
+                    ? Column.Nulls(type, column.Length)
+                    : Parse(column, type, new() { Records = new() { Times = times } }, UnknownKeys.Rescue, place);
         }
         List<int> refused = [];
         Column cast = new ScalarCast(type, times, isExact).Apply(column, refused);
@@ -47,12 +49,21 @@ internal sealed class Cast(BatchWork work, DateTimeFormats times, bool isExact)
 
     private Column ToStruct(StructType type, Column column, Place place)
     {
-        List<NamedColumn> left = column.Members(), cast = [];
+        List<NamedColumn> left = column.Members(),
+            cast = [];
         foreach (Field field in type.Fields)
         {
             NamedColumn? source = FieldPath.Find(left, field.Name) is >= 0 and int at ? left[at] : null;
             left.Remove(source!);
-            cast.Add(new(field.Name, source is null ? Column.Nulls(field.Type, column.Length) : To(field.Type, source.Column, place.Field(column, source.Name)), field.Spelling));
+            cast.Add(
+                new(
+                    field.Name,
+                    source is null
+                        ? Column.Nulls(field.Type, column.Length)
+                        : To(field.Type, source.Column, place.Field(column, source.Name)),
+                    field.Spelling
+                )
+            );
         }
         left.ForEach(stray => RescueAll(stray.Column, place.Field(column, stray.Name)));
         return column.WithMembers(cast);

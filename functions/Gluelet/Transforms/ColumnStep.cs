@@ -23,7 +23,10 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
     public bool TrySetSchema(StructType schema)
     {
         Outline outline = OutlineOf(schema);
-        if (outline.Schema is not null && ((_hasRows && !outline.Extends(_outline!)) || !next.TrySetSchema(outline.Schema)))
+        if (
+            outline.Schema is not null
+            && ((_hasRows && !outline.Extends(_outline!)) || !next.TrySetSchema(outline.Schema))
+        )
             return false;
         _outline = outline;
         return true;
@@ -62,14 +65,16 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
             return;
         if ((_outline!.Problem ?? _problem) is string problem)
             throw new TransformException(Labelled(problem));
-        context.Unmatched.AddRange(_outline.Work.Unmatched.Distinct().Select(path => Labelled($"{Printable.Excerpt(path)} matches no field in the objects read")));
+        context.Unmatched.AddRange(
+            _outline
+                .Work.Unmatched.Distinct()
+                .Select(path => Labelled($"{Printable.Excerpt(path)} matches no field in the objects read"))
+        );
         if (_warning is not null)
             context.Warnings.Add(Labelled(_warning));
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 
     private string Labelled(string message) => transform.Label.Length == 0 ? message : $"{transform.Label}: {message}";
 
@@ -88,7 +93,10 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
 
     private sealed record Outline(StructType? Schema, BatchWork Work, string? Problem)
     {
-        public bool Extends(Outline earlier) => earlier.Schema is not null && SchemaGrowth.Contains(Schema!, earlier.Schema) && Work.Routes!.IsSupersetOf(earlier.Work.Routes!);
+        public bool Extends(Outline earlier) =>
+            earlier.Schema is not null
+            && SchemaGrowth.Contains(Schema!, earlier.Schema)
+            && Work.Routes!.IsSupersetOf(earlier.Work.Routes!);
     }
 
     private sealed class Outcome : EncodedRows
@@ -123,7 +131,12 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
             {
                 return new Outcome { Problem = wrong.Message };
             }
-            return new Outcome { Rows = rows.Length == 0 ? null : next.Encode(rows.ToBatch(batch.SourcePath)), HasRescued = work.HasRescued, Warning = work.Warning };
+            return new Outcome
+            {
+                Rows = rows.Length == 0 ? null : next.Encode(rows.ToBatch(batch.SourcePath)),
+                HasRescued = work.HasRescued,
+                Warning = work.Warning,
+            };
         }
     }
 }

@@ -10,19 +10,34 @@ internal sealed partial record FieldPath(string Text, IReadOnlyList<string> Name
 {
     public string Last => Names[^1];
 
-    public static FieldPath Parse(string text) => Syntax().Match(text) is { Success: true } path
-        ? new(text, [.. path.Groups["name"].Captures.Select(name => name.Value[0] == '`' ? name.Value[1..^1].Replace("``", "`") : name.Value)])
-        : throw new FormatException($"expected a path such as user.name, items[].price or `odd.name`, found '{Printable.Excerpt(text)}'");
+    public static FieldPath Parse(string text) =>
+        Syntax().Match(text) is { Success: true } path
+            ? new(
+                text,
+                [
+                    .. path.Groups["name"]
+                        .Captures.Select(name =>
+                            name.Value[0] == '`' ? name.Value[1..^1].Replace("``", "`") : name.Value
+                        ),
+                ]
+            )
+            : throw new FormatException(
+                $"expected a path such as user.name, items[].price or `odd.name`, found '{Printable.Excerpt(text)}'"
+            );
 
-    public static FieldPath Required(OptionSet options, string name) => options.Parsed(name, _ => Parse(options.RequiredText(name))) ?? throw options.Missing(name);
+    public static FieldPath Required(OptionSet options, string name) =>
+        options.Parsed(name, _ => Parse(options.RequiredText(name))) ?? throw options.Missing(name);
 
     public static FieldPath[] Each(OptionSet options, string name) =>
-        options.Parsed(name, _ => Array.ConvertAll(options.Texts(name), Parse)) is [_, ..] paths ? paths : throw options.Missing(name);
+        options.Parsed(name, _ => Array.ConvertAll(options.Texts(name), Parse)) is [_, ..] paths
+            ? paths
+            : throw options.Missing(name);
 
     /// <summary>The position of a field, or -1. Of names that differ only in case, the exact one is meant.</summary>
     public static int Find(List<NamedColumn> members, string name) =>
         members.FindIndex(member => (member.Spelling ?? member.Name) == name) is >= 0 and int exact
-            ? exact : members.FindIndex(member => member.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+            ? exact
+            : members.FindIndex(member => member.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>The field as a column of the rows, or null if they lack it. A path through an array gives an array.</summary>
     public (Column Column, Place Place)? Get(Column rows, BatchWork work)
@@ -43,10 +58,14 @@ internal sealed partial record FieldPath(string Text, IReadOnlyList<string> Name
             if (parent.Type is ArrayType)
             {
                 found = found == Place.Root ? place : found;
-                return Get(parent.Elements, place.Elements(parent), depth) is Column elements ? parent.WithElements(elements) : null;
+                return Get(parent.Elements, place.Elements(parent), depth) is Column elements
+                    ? parent.WithElements(elements)
+                    : null;
             }
             List<NamedColumn> members = MembersOf(parent, place);
-            return Find(members, Names[depth]) is >= 0 and int at ? Get(members[at].Column.Within(parent), place.Field(parent, members[at].Name), depth + 1) : null;
+            return Find(members, Names[depth]) is >= 0 and int at
+                ? Get(members[at].Column.Within(parent), place.Field(parent, members[at].Name), depth + 1)
+                : null;
         }
     }
 
@@ -63,13 +82,17 @@ internal sealed partial record FieldPath(string Text, IReadOnlyList<string> Name
             if (parent.Type.IsUntyped)
                 return parent;
             if (parent.Type is ArrayType)
-                return Replace(parent.Elements, place.Elements(parent), depth) is Column elements ? parent.WithElements(elements) : null;
+                return Replace(parent.Elements, place.Elements(parent), depth) is Column elements
+                    ? parent.WithElements(elements)
+                    : null;
             List<NamedColumn> members = MembersOf(parent, place);
             if (Find(members, Names[depth]) is not (>= 0 and int at))
                 return null;
             Place inner = place.Field(parent, members[at].Name);
             if (depth == Names.Count - 1)
-                return parent.WithMembers(Unique([.. members[..at], .. replace(members[at], inner), .. members[(at + 1)..]]));
+                return parent.WithMembers(
+                    Unique([.. members[..at], .. replace(members[at], inner), .. members[(at + 1)..]])
+                );
             if (Replace(members[at].Column, inner, depth + 1) is not Column member)
                 return null;
             members[at] = members[at] with { Column = member };
@@ -89,7 +112,14 @@ internal sealed partial record FieldPath(string Text, IReadOnlyList<string> Name
             bool isNew = at < 0 || members[at].Column.Type.IsUntyped;
             if (!isNew && depth == Names.Count - 1)
                 throw Taken(Text);
-            Column member = depth == Names.Count - 1 ? value : Add(isNew ? rows.WithMembers([]) : members[at].Column, place.Field(parent, Names[depth]), depth + 1);
+            Column member =
+                depth == Names.Count - 1
+                    ? value
+                    : Add(
+                        isNew ? rows.WithMembers([]) : members[at].Column,
+                        place.Field(parent, Names[depth]),
+                        depth + 1
+                    );
             // A struct that was null has a value now, so its other fields must be null by themselves.
             members = members.ConvertAll(other => other with { Column = other.Column.Within(parent) });
             if (at < 0)
@@ -112,12 +142,18 @@ internal sealed partial record FieldPath(string Text, IReadOnlyList<string> Name
     public List<NamedColumn> MembersOf(Column parent, Place place) =>
         parent.Type is StructType ? parent.Members() : throw WrongType($"a struct on the way to {Text}", parent, place);
 
-    public static BadDataException WrongType(string expected, Column found, Place place) => new(
-        $"field {Printable.Excerpt(place.ToString())}: expected {Printable.Escape(expected)}, found {Printable.Excerpt(found.Type.ToString())}. "
-        + "If it holds JSON text, put from_json first. If its values are of mixed kinds, fix its type with schemaHints");
+    public static BadDataException WrongType(string expected, Column found, Place place) =>
+        new(
+            $"field {Printable.Excerpt(place.ToString())}: expected {Printable.Escape(expected)}, found {Printable.Excerpt(found.Type.ToString())}. "
+                + "If it holds JSON text, put from_json first. If its values are of mixed kinds, fix its type with schemaHints"
+        );
 
-    private static BadDataException Taken(string name) => new($"there is a field {Printable.Excerpt(name)} already. Drop or rename that one first");
+    private static BadDataException Taken(string name) =>
+        new($"there is a field {Printable.Excerpt(name)} already. Drop or rename that one first");
 
-    [GeneratedRegex(@"^(?<name>`([^`]|``)+`|[^.`\[\]]+)(\[\])*(\.(?<name>`([^`]|``)+`|[^.`\[\]]+)(\[\])*)*$", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"^(?<name>`([^`]|``)+`|[^.`\[\]]+)(\[\])*(\.(?<name>`([^`]|``)+`|[^.`\[\]]+)(\[\])*)*$",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Syntax();
 }

@@ -36,8 +36,10 @@ internal sealed record TransformContext(ReadRequest Request, RecordOptions Recor
     /// <summary>The source's time options, unless a transform has its own.</summary>
     public DateTimeFormats TimesOr(DateTimeFormats own) => own == DateTimeFormats.Default ? Records.Times : own;
 
-    public bool IsPartitionKey(string name) => Request.PartitionKeys.Any(key => Request.Names.Fold(key) == Request.Names.Fold(name));
+    public bool IsPartitionKey(string name) =>
+        Request.PartitionKeys.Any(key => Request.Names.Fold(key) == Request.Names.Fold(name));
 
     public bool IsSafetyColumn(string name) =>
-        name.Equals(Records.RescuedColumn, StringComparison.OrdinalIgnoreCase) || name.Equals(Records.CorruptColumn, StringComparison.OrdinalIgnoreCase);
+        name.Equals(Records.RescuedColumn, StringComparison.OrdinalIgnoreCase)
+        || name.Equals(Records.CorruptColumn, StringComparison.OrdinalIgnoreCase);
 }

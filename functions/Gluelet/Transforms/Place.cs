@@ -10,7 +10,8 @@ internal sealed class Place
     private readonly Column? _container;
     private readonly string? _name;
 
-    private Place(Place? parent, Column? container, string? name) => (_parent, _container, _name) = (parent, container, name);
+    private Place(Place? parent, Column? container, string? name) =>
+        (_parent, _container, _name) = (parent, container, name);
 
     public static Place Root { get; } = new(null, null, null);
 
@@ -20,7 +21,10 @@ internal sealed class Place
 
     public Place Elements(Column container) => new(this, container, null);
 
-    public override string ToString() => _parent is null ? "" : _name is null ? $"{_parent}[]" : Join(_parent.ToString(), _name);
+    public override string ToString() =>
+        _parent is null ? ""
+        : _name is null ? $"{_parent}[]"
+        : Join(_parent.ToString(), _name);
 
     /// <summary>Null for a slot inside a null, which is no value.</summary>
     public (int Row, string Path)? Locate(int index)
@@ -28,20 +32,30 @@ internal sealed class Place
         if (_container is null)
             return (index, "");
         int owner = _name is null ? OwnerOf(index) : index;
-        if (owner < 0 || owner >= _container.Length || !_container.IsValid(owner) || _parent!.Locate(owner) is not (int row, string path))
+        if (
+            owner < 0
+            || owner >= _container.Length
+            || !_container.IsValid(owner)
+            || _parent!.Locate(owner) is not (int row, string path)
+        )
             return null;
-        return (row, _name is not null ? Join(path, _name)
+        return (
+            row,
+            _name is not null ? Join(path, _name)
             : _container.Type is MapType map ? Join(path, ScalarText.Of(_container.Keys.Data, map.Key, index))
-            : $"{path}[{index - _container.Data.Offsets()[owner]}]");
+            : $"{path}[{index - _container.Data.Offsets()[owner]}]"
+        );
     }
 
-    private static string Join(string path, string name) => path.Length == 0 ? TypeSpelling.Quote(name) : $"{path}.{TypeSpelling.Quote(name)}";
+    private static string Join(string path, string name) =>
+        path.Length == 0 ? TypeSpelling.Quote(name) : $"{path}.{TypeSpelling.Quote(name)}";
 
     /// <summary>The last container that starts at or before an element.</summary>
     private int OwnerOf(int element)
     {
         ReadOnlySpan<int> offsets = _container!.Data.Offsets();
-        int low = 0, high = _container.Length + 1;
+        int low = 0,
+            high = _container.Length + 1;
         while (low < high)
         {
             int middle = (low + high) / 2;

@@ -14,7 +14,12 @@ internal static class RescuedJson
         try
         {
             using JsonDocument document = JsonDocument.Parse(cell.ToArray(), new() { MaxDepth = 1024 });
-            return [.. document.RootElement.EnumerateObject().Select(member => (member.Name, Encoding.UTF8.GetBytes(member.Value.GetRawText())))];
+            return
+            [
+                .. document
+                    .RootElement.EnumerateObject()
+                    .Select(member => (member.Name, Encoding.UTF8.GetBytes(member.Value.GetRawText()))),
+            ];
         }
         catch (Exception other) when (other is JsonException or InvalidOperationException)
         {

@@ -48,6 +48,10 @@ internal sealed class RowTally(IRowSink? next, string rescuedColumn) : IRowSink
     private sealed class Encoder(IRowEncoder? next, string rescuedColumn) : IRowEncoder
     {
         public EncodedRows Encode(Batch batch) =>
-            new Counted(next?.Encode(batch), batch.Length, batch.Schema.IndexOf(rescuedColumn) is >= 0 and int at ? batch.Length - batch.Columns[at].NullCount : 0);
+            new Counted(
+                next?.Encode(batch),
+                batch.Length,
+                batch.Schema.IndexOf(rescuedColumn) is >= 0 and int at ? batch.Length - batch.Columns[at].NullCount : 0
+            );
     }
 }

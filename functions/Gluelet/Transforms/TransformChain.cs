@@ -17,7 +17,11 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
         {
             try
             {
-                return Pass(request, sink, format.Records.RescuesAll || request.TableSchema?.Find(RescuedName(request)) is not null);
+                return Pass(
+                    request,
+                    sink,
+                    format.Records.RescuesAll || request.TableSchema?.Find(RescuedName(request)) is not null
+                );
             }
             catch (RescueColumnException)
             {
@@ -28,23 +32,31 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
         catch (TransformException wrong)
         {
             // Each object is tried alone, so that one of the wrong shape does not hold up the others.
-            SourceFailure[] failures = request.Sources is [StoredObject only] ? [Blame(only, wrong)] : [.. request.Sources.SelectMany(source => FailuresOf(source, request))];
+            SourceFailure[] failures = request.Sources is [StoredObject only]
+                ? [Blame(only, wrong)]
+                : [.. request.Sources.SelectMany(source => FailuresOf(source, request))];
             if (failures.Length == 0)
                 throw;
             return new(StructType.Empty, default, failures, []);
         }
     }
 
-    private static SourceFailure Blame(StoredObject source, TransformException wrong) => new(source, new BadDataException(wrong.Message, wrong));
+    private static SourceFailure Blame(StoredObject source, TransformException wrong) =>
+        new(source, new BadDataException(wrong.Message, wrong));
 
-    private static IEnumerable<string> SeparateKeysOf(DataType? type) => type switch
-    {
-        StructType row => row.Fields.Select(field => field.Spelling ?? field.Name).GroupBy(ColumnNames.Verbatim.Fold).Where(alike => alike.Count() > 1).SelectMany(alike => alike)
-            .Concat(row.Fields.SelectMany(field => SeparateKeysOf(field.Type))),
-        ArrayType array => SeparateKeysOf(array.Element),
-        MapType map => SeparateKeysOf(map.Value),
-        _ => [],
-    };
+    private static IEnumerable<string> SeparateKeysOf(DataType? type) =>
+        type switch
+        {
+            StructType row => row
+                .Fields.Select(field => field.Spelling ?? field.Name)
+                .GroupBy(ColumnNames.Verbatim.Fold)
+                .Where(alike => alike.Count() > 1)
+                .SelectMany(alike => alike)
+                .Concat(row.Fields.SelectMany(field => SeparateKeysOf(field.Type))),
+            ArrayType array => SeparateKeysOf(array.Element),
+            MapType map => SeparateKeysOf(map.Value),
+            _ => [],
+        };
 
     private string RescuedName(ReadRequest request) => request.Names.NameFor(format.Records.RescuedColumn);
 
@@ -54,7 +66,11 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
         {
             // What follows a step that needs all the rows says nothing about one object.
             ITransform[] leading = [.. transforms.TakeWhile(transform => transform is ColumnTransform)];
-            ReadRequest alone = request with { Sources = [source], TableSchema = leading.Length == transforms.Count ? request.TableSchema : null };
+            ReadRequest alone = request with
+            {
+                Sources = [source],
+                TableSchema = leading.Length == transforms.Count ? request.TableSchema : null,
+            };
             return new TransformChain(format, leading).Pass(alone, sink: null, hasRescueColumn: true).Failures;
         }
         catch (TransformException wrong)
@@ -89,8 +105,15 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
             if (read.Failures.Count > 0)
                 return read;
             steps.ForEach(step => step.Complete());
-            RecordCounts counts = read.Counts with { Rows = tally.Rows, Rescued = Math.Max(read.Counts.Rescued, tally.Rescued) };
-            return new(tally.Schema, counts, [], [.. read.Warnings, .. context.Warnings, .. context.Unmatched]) { Unmatched = context.Unmatched };
+            RecordCounts counts = read.Counts with
+            {
+                Rows = tally.Rows,
+                Rescued = Math.Max(read.Counts.Rescued, tally.Rescued),
+            };
+            return new(tally.Schema, counts, [], [.. read.Warnings, .. context.Warnings, .. context.Unmatched])
+            {
+                Unmatched = context.Unmatched,
+            };
         }
         finally
         {

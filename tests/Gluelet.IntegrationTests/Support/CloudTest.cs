@@ -18,13 +18,16 @@ public abstract class CloudTest : IAsyncLifetime
     {
         var id = Guid.NewGuid().ToString("N")[..8];
         (Raw, Lake, Database, Aws) = ($"raw-{id}", $"lake-{id}", $"shop_{id}", new(emulators));
-        S3 = new(s_keys, new AmazonS3Config
-        {
-            ServiceURL = emulators.S3,
-            AuthenticationRegion = "us-east-1",
-            ForcePathStyle = true,
-            RequestChecksumCalculation = RequestChecksumCalculation.WHEN_REQUIRED,
-        });
+        S3 = new(
+            s_keys,
+            new AmazonS3Config
+            {
+                ServiceURL = emulators.S3,
+                AuthenticationRegion = "us-east-1",
+                ForcePathStyle = true,
+                RequestChecksumCalculation = RequestChecksumCalculation.WHEN_REQUIRED,
+            }
+        );
     }
 
     internal string Raw { get; }
@@ -42,13 +45,14 @@ public abstract class CloudTest : IAsyncLifetime
 
     internal AwsAccount Account => new(s_keys, RegionEndpoint.USEast1, Aws.Url);
 
-    internal Dictionary<string, string> Settings => new()
-    {
-        ["AWS_ACCESS_KEY_ID"] = "test",
-        ["AWS_SECRET_ACCESS_KEY"] = "test",
-        ["AWS_REGION"] = "us-east-1",
-        ["AWS_ENDPOINT_URL"] = Aws.Url,
-    };
+    internal Dictionary<string, string> Settings =>
+        new()
+        {
+            ["AWS_ACCESS_KEY_ID"] = "test",
+            ["AWS_SECRET_ACCESS_KEY"] = "test",
+            ["AWS_REGION"] = "us-east-1",
+            ["AWS_ENDPOINT_URL"] = Aws.Url,
+        };
 
     public Task InitializeAsync() => Task.WhenAll(S3.PutBucketAsync(Raw), S3.PutBucketAsync(Lake));
 
@@ -63,14 +67,33 @@ public abstract class CloudTest : IAsyncLifetime
 
     internal async Task<Drop> DropAsync(string key, byte[] content, S3StorageClass storageClass = null)
     {
-        var put = await S3.PutObjectAsync(new() { BucketName = Raw, Key = key, InputStream = new MemoryStream(content), UseChunkEncoding = false, StorageClass = storageClass });
+        var put = await S3.PutObjectAsync(
+            new()
+            {
+                BucketName = Raw,
+                Key = key,
+                InputStream = new MemoryStream(content),
+                UseChunkEncoding = false,
+                StorageClass = storageClass,
+            }
+        );
         return new(Raw, key, put.ETag.Trim('"'), content.Length, put.VersionId);
     }
 
-    internal Task KeepVersionsAsync() => S3.PutBucketVersioningAsync(new PutBucketVersioningRequest { BucketName = Raw, VersioningConfig = new() { Status = VersionStatus.Enabled } });
+    internal Task KeepVersionsAsync() =>
+        S3.PutBucketVersioningAsync(
+            new PutBucketVersioningRequest
+            {
+                BucketName = Raw,
+                VersioningConfig = new() { Status = VersionStatus.Enabled },
+            }
+        );
 
     internal async Task<List<string>> KeysAsync(string bucket, string prefix = "") =>
-        await S3.Paginators.ListObjectsV2(new() { BucketName = bucket, Prefix = prefix }).S3Objects.Select(item => item.Key).ToListAsync();
+        await S3
+            .Paginators.ListObjectsV2(new() { BucketName = bucket, Prefix = prefix })
+            .S3Objects.Select(item => item.Key)
+            .ToListAsync();
 
     internal async Task<byte[]> ContentAsync(string bucket, string key)
     {
@@ -81,16 +104,19 @@ public abstract class CloudTest : IAsyncLifetime
     }
 
     /// <summary>A job from the raw bucket's <c>orders/</c> to a table of its name, partitioned by day.</summary>
-    internal JsonNode Job(string name = "orders") => JsonNode.Parse($$"""
-        {
-          "name": "{{name}}",
-          "source": { "connection_options": { "paths": ["s3://{{Raw}}/orders/"], "recurse": true }, "format": "json" },
-          "target": {
-            "connection_options": { "path": "s3://{{Lake}}/{{name}}/", "partitionKeys": ["day"] },
-            "format": "parquet", "database": "{{Database}}", "table_name": "{{name}}"
-          }
-        }
-        """);
+    internal JsonNode Job(string name = "orders") =>
+        JsonNode.Parse(
+            $$"""
+            {
+              "name": "{{name}}",
+              "source": { "connection_options": { "paths": ["s3://{{Raw}}/orders/"], "recurse": true }, "format": "json" },
+              "target": {
+                "connection_options": { "path": "s3://{{Lake}}/{{name}}/", "partitionKeys": ["day"] },
+                "format": "parquet", "database": "{{Database}}", "table_name": "{{name}}"
+              }
+            }
+            """
+        );
 
     internal Sandbox Start(string handler, params JsonNode[] jobs)
     {
@@ -107,7 +133,9 @@ public abstract class CloudTest : IAsyncLifetime
     }
 
     internal async Task<JsonNode> TableAsync(string name = "orders") =>
-        JsonNode.Parse((await Aws.CallGlueAsync("GetTable", new JsonObject { ["DatabaseName"] = Database, ["Name"] = name })).Body)["Table"];
+        JsonNode.Parse(
+            (await Aws.CallGlueAsync("GetTable", new JsonObject { ["DatabaseName"] = Database, ["Name"] = name })).Body
+        )["Table"];
 
     /// <summary>Reads a table as Athena does: only registered partitions, only registered columns, and no hidden file.</summary>
     /// <param name="query">Selects from <c>t</c>.</param>
@@ -116,21 +144,48 @@ public abstract class CloudTest : IAsyncLifetime
         var table = await TableAsync(name);
         Assert.NotNull(table);
         var keys = table.ItemsAt("PartitionKeys").Select(key => key.TextAt("Name")).ToList();
-        var partitions = JsonNode.Parse((await Aws.CallGlueAsync("GetPartitions", new JsonObject { ["DatabaseName"] = Database, ["TableName"] = name })).Body);
+        var partitions = JsonNode.Parse(
+            (
+                await Aws.CallGlueAsync(
+                    "GetPartitions",
+                    new JsonObject { ["DatabaseName"] = Database, ["TableName"] = name }
+                )
+            ).Body
+        );
         List<string> scans = [];
         foreach (var partition in keys.Count == 0 ? [table] : partitions.ItemsAt("Partitions"))
         {
-            var location = partition.TextAt("StorageDescriptor", "Location").TrimEnd('/')["s3://".Length..].Split('/', 2);
-            var values = string.Concat(keys.Zip(partition.TextsAt("Values"), (key, value) => $", '{value.Replace("'", "''")}' AS \"{key}\""));
-            foreach (var key in (await KeysAsync(location[0], location[1] + "/")).Where(key => !key[(location[1].Length + 1)..].Split('/').Any(part => part[0] is '_' or '.')))
-                scans.Add($"SELECT *{values} FROM {DuckDb.Scan([Folder.Write($"read/{Guid.NewGuid()}", await ContentAsync(location[0], key))], partitions: false)}");
+            var location = partition
+                .TextAt("StorageDescriptor", "Location")
+                .TrimEnd('/')["s3://".Length..]
+                .Split('/', 2);
+            var values = string.Concat(
+                keys.Zip(partition.TextsAt("Values"), (key, value) => $", '{value.Replace("'", "''")}' AS \"{key}\"")
+            );
+            foreach (
+                var key in (await KeysAsync(location[0], location[1] + "/")).Where(key =>
+                    !key[(location[1].Length + 1)..].Split('/').Any(part => part[0] is '_' or '.')
+                )
+            )
+                scans.Add(
+                    $"SELECT *{values} FROM {DuckDb.Scan([Folder.Write($"read/{Guid.NewGuid()}", await ContentAsync(location[0], key))], partitions: false)}"
+                );
         }
 
-        var columns = table.ItemsAt("StorageDescriptor", "Columns").Select(column => column.TextAt("Name")).Concat(keys).Select(column => $"\"{column}\"");
-        return DuckDb.Rows($"WITH t AS (SELECT {string.Join(',', columns)} FROM ({string.Join(" UNION ALL BY NAME ", scans)})) {query}");
+        var columns = table
+            .ItemsAt("StorageDescriptor", "Columns")
+            .Select(column => column.TextAt("Name"))
+            .Concat(keys)
+            .Select(column => $"\"{column}\"");
+        return DuckDb.Rows(
+            $"WITH t AS (SELECT {string.Join(',', columns)} FROM ({string.Join(" UNION ALL BY NAME ", scans)})) {query}"
+        );
     }
 
     /// <summary>Requires each id from zero up exactly once.</summary>
     internal async Task AssertIdsAsync(int count, string table = "orders") =>
-        Assert.Equal(Enumerable.Range(0, count).Select(id => $$"""{"id":{{id}}}"""), await QueryAsync("SELECT id FROM t ORDER BY id", table));
+        Assert.Equal(
+            Enumerable.Range(0, count).Select(id => $$"""{"id":{{id}}}"""),
+            await QueryAsync("SELECT id FROM t ORDER BY id", table)
+        );
 }

@@ -29,9 +29,12 @@ public sealed class Emulators : IAsyncLifetime
         var errors = _moto.StandardError.ReadToEndAsync();
         while (SampleSettings is null)
         {
-            var line = await _moto.StandardOutput.ReadLineAsync() ?? throw new InvalidOperationException($"infra/local-aws did not start: {await errors}");
+            var line = await _moto.StandardOutput.ReadLineAsync()
+                ?? throw new InvalidOperationException($"infra/local-aws did not start: {await errors}");
             if (line.Split(' ') is ["export", .. var settings])
-                SampleSettings = settings.Select(setting => setting.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]);
+                SampleSettings = settings
+                    .Select(setting => setting.Split('='))
+                    .ToDictionary(pair => pair[0], pair => pair[1]);
         }
 
         _localStack = Environment.GetEnvironmentVariable("GLUELET_TEST_S3") switch
@@ -39,7 +42,9 @@ public sealed class Emulators : IAsyncLifetime
             "moto" => null,
             "localstack" => new LocalStackBuilder(LocalStackImage).Build(),
             null or "" => LocalStackIfDockerAnswers(),
-            var other => throw new InvalidOperationException($"GLUELET_TEST_S3 is '{other}': expected moto or localstack"),
+            var other => throw new InvalidOperationException(
+                $"GLUELET_TEST_S3 is '{other}': expected moto or localstack"
+            ),
         };
         if (_localStack is not null)
             await _localStack.StartAsync();

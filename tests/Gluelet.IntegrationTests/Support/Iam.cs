@@ -8,15 +8,18 @@ internal sealed record Grant(string Sid, string Action, string[] Resources)
 {
     public bool Allows(Need need) => Action == need.Action && Covers(need.Resource);
 
-    public bool Covers(string resource) => Resources.Any(pattern => Regex.IsMatch(resource, $"^{Regex.Escape(pattern).Replace(@"\*", ".*")}$"));
+    public bool Covers(string resource) =>
+        Resources.Any(pattern => Regex.IsMatch(resource, $"^{Regex.Escape(pattern).Replace(@"\*", ".*")}$"));
 }
 
 /// <summary>What IAM must allow for a request to succeed.</summary>
 internal sealed record Need(string Action, string Resource)
 {
-    private const string Glue = "arn:aws:glue:us-east-1:123456789012:", S3 = "arn:aws:s3:::";
+    private const string Glue = "arn:aws:glue:us-east-1:123456789012:",
+        S3 = "arn:aws:s3:::";
 
-    public static IEnumerable<Need> Of(Request request) => request.GlueCall is null ? OfS3(request) : OfGlue(request.GlueCall, request.Json);
+    public static IEnumerable<Need> Of(Request request) =>
+        request.GlueCall is null ? OfS3(request) : OfGlue(request.GlueCall, request.Json);
 
     /// <summary>Glue checks the action on the resource and on each one above it.</summary>
     private static IEnumerable<Need> OfGlue(string call, JsonNode body)
@@ -32,7 +35,10 @@ internal sealed record Need(string Action, string Resource)
     {
         string[] target = [.. request.Target.Split('?', 2), ""];
         var path = S3 + Uri.UnescapeDataString(target[0]).Trim('/');
-        var query = string.Join('&', target[1].Split('&').Select(pair => pair.Split('=')[0]).Order(StringComparer.Ordinal));
+        var query = string.Join(
+            '&',
+            target[1].Split('&').Select(pair => pair.Split('=')[0]).Order(StringComparer.Ordinal)
+        );
         IEnumerable<Need> needs = (request.Method, query) switch
         {
             ("GET", _) when query.Contains("list-type") => [new("s3:ListBucket", path)],
@@ -41,12 +47,17 @@ internal sealed record Need(string Action, string Resource)
             ("PUT", "" or "partNumber&uploadId") or ("POST", "uploads" or "uploadId") => [new("s3:PutObject", path)],
             ("DELETE", "uploadId") => [new("s3:AbortMultipartUpload", path)],
             ("DELETE", "") => [new("s3:DeleteObject", path)],
-            ("POST", "delete") => XDocument.Load(new MemoryStream(request.Body)).Descendants().Where(node => node.Name.LocalName == "Key")
+            ("POST", "delete") => XDocument
+                .Load(new MemoryStream(request.Body))
+                .Descendants()
+                .Where(node => node.Name.LocalName == "Key")
                 .Select(key => new Need("s3:DeleteObject", $"{path}/{key.Value}")),
             _ => throw new NotSupportedException($"no IAM action is known for {request.Method} {request.Target}"),
         };
         if (request.Header("x-amz-copy-source") is string source)
             needs = needs.Append(new("s3:GetObject", S3 + Uri.UnescapeDataString(source).TrimStart('/')));
-        return request.Method is "PUT" or "DELETE" && request.Header("If-Match") is not null ? needs.Append(new("s3:GetObject", path)) : needs;
+        return request.Method is "PUT" or "DELETE" && request.Header("If-Match") is not null
+            ? needs.Append(new("s3:GetObject", path))
+            : needs;
     }
 }

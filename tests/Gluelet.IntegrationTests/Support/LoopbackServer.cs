@@ -28,7 +28,8 @@ internal sealed record Reply(int Status, byte[] Body, Dictionary<string, string>
 
     public static Reply Of(int status, string body) => new(status, Encoding.UTF8.GetBytes(body), []);
 
-    public static Reply S3Error(int status, string code) => Of(status, $"<Error><Code>{code}</Code><Message>Refused by the test.</Message></Error>");
+    public static Reply S3Error(int status, string code) =>
+        Of(status, $"<Error><Code>{code}</Code><Message>Refused by the test.</Message></Error>");
 
     public static Reply GlueError(string code, string message = "Refused by the test") =>
         Of(400, new JsonObject { ["__type"] = $"com.amazonaws.glue#{code}", ["Message"] = message }.ToJsonString());
@@ -41,13 +42,17 @@ internal sealed class LoopbackServer : IAsyncDisposable
     public LoopbackServer(Func<Request, CancellationToken, Task<Reply>> respond, X509Certificate2 certificate = null)
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, listener =>
-        {
-            if (certificate is not null)
-                listener.UseHttps(certificate);
-        }));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, listener =>
+                {
+                    if (certificate is not null)
+                        listener.UseHttps(certificate);
+                }));
         _app = builder.Build();
-        _app.Run(async context => await SendAsync(context, await respond(await ReceiveAsync(context), context.RequestAborted)));
+        _app.Run(async context =>
+            await SendAsync(context, await respond(await ReceiveAsync(context), context.RequestAborted))
+        );
         _app.StartAsync().GetAwaiter().GetResult();
         Url = _app.Urls.Single();
     }
@@ -64,8 +69,20 @@ internal sealed class LoopbackServer : IAsyncDisposable
     {
         MemoryStream body = new();
         await context.Request.Body.CopyToAsync(body);
-        var headers = context.Request.Headers.ToDictionary(header => header.Key, header => header.Value.ToString(), StringComparer.OrdinalIgnoreCase);
-        return new(context.Request.Method, context.Features.Get<IHttpRequestFeature>().RawTarget, headers, body.ToArray()) { Connection = context.Connection.Id };
+        var headers = context.Request.Headers.ToDictionary(
+            header => header.Key,
+            header => header.Value.ToString(),
+            StringComparer.OrdinalIgnoreCase
+        );
+        return new(
+            context.Request.Method,
+            context.Features.Get<IHttpRequestFeature>().RawTarget,
+            headers,
+            body.ToArray()
+        )
+        {
+            Connection = context.Connection.Id,
+        };
     }
 
     private static async Task SendAsync(HttpContext context, Reply reply)

@@ -18,7 +18,12 @@ internal static class Programs
 
     public static string Python => Root + "infra/python";
 
-    public static Process Start(string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string> settings = null, string folder = null)
+    public static Process Start(
+        string program,
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string> settings = null,
+        string folder = null
+    )
     {
         ProcessStartInfo start = new(program, arguments)
         {
@@ -27,10 +32,17 @@ internal static class Programs
             RedirectStandardError = true,
             StandardOutputEncoding = Encoding.UTF8,
         };
-        foreach (var name in start.Environment.Keys.Where(name => name.StartsWith("AWS_", StringComparison.Ordinal) || name == "GLUELET_JOBS").ToList())
+        foreach (
+            var name in start
+                .Environment.Keys.Where(name =>
+                    name.StartsWith("AWS_", StringComparison.Ordinal) || name == "GLUELET_JOBS"
+                )
+                .ToList()
+        )
             start.Environment.Remove(name);
         start.Environment["AWS_EC2_METADATA_DISABLED"] = "true";
-        start.Environment["AWS_CONFIG_FILE"] = start.Environment["AWS_SHARED_CREDENTIALS_FILE"] = Root + "artifacts/no-such-file";
+        start.Environment["AWS_CONFIG_FILE"] = start.Environment["AWS_SHARED_CREDENTIALS_FILE"] =
+            Root + "artifacts/no-such-file";
         if (program.StartsWith(Root + "dist/", StringComparison.Ordinal))
             start.Environment["HOME"] = start.WorkingDirectory;
         foreach (var (name, value) in settings ?? new Dictionary<string, string>())
@@ -38,12 +50,21 @@ internal static class Programs
         return Process.Start(start);
     }
 
-    public static async Task<Outcome> RunAsync(string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string> settings = null, string folder = null)
+    public static async Task<Outcome> RunAsync(
+        string program,
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string> settings = null,
+        string folder = null
+    )
     {
         using var process = Start(program, arguments, settings, folder);
         try
         {
-            var texts = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync()).WaitAsync(Patience);
+            var texts = await Task.WhenAll(
+                    process.StandardOutput.ReadToEndAsync(),
+                    process.StandardError.ReadToEndAsync()
+                )
+                .WaitAsync(Patience);
             await process.WaitForExitAsync();
             return new(process.ExitCode, texts[0], texts[1]);
         }
@@ -53,7 +74,8 @@ internal static class Programs
         }
     }
 
-    private static string Built(string path) => File.Exists(Root + path) ? Root + path : throw new FileNotFoundException($"{path} is missing: run `make dist`");
+    private static string Built(string path) =>
+        File.Exists(Root + path) ? Root + path : throw new FileNotFoundException($"{path} is missing: run `make dist`");
 
     private static string FindRoot()
     {

@@ -10,7 +10,8 @@ internal sealed record Answer(Request Post)
 
     public string Error => Post.Json.TextAt("errorMessage");
 
-    public IEnumerable<string> FailedMessages => Post.Json.ItemsAt("batchItemFailures").Select(failure => failure.TextAt("itemIdentifier"));
+    public IEnumerable<string> FailedMessages =>
+        Post.Json.ItemsAt("batchItemFailures").Select(failure => failure.TextAt("itemIdentifier"));
 }
 
 /// <summary>The native <c>bootstrap</c>, with Lambda's side of the Runtime API.</summary>
@@ -24,7 +25,9 @@ internal sealed class Sandbox : IAsyncDisposable
     private readonly LoopbackServer _runtimeApi;
     private readonly Process _process;
     private readonly Task<string> _errors;
-    private readonly TaskCompletionSource<TimeSpan> _firstPoll = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource<TimeSpan> _firstPoll = new(
+        TaskCreationOptions.RunContinuationsAsynchronously
+    );
     private readonly long _started;
     private int _invocations;
 
@@ -33,16 +36,21 @@ internal sealed class Sandbox : IAsyncDisposable
         _runtimeApi = new(RespondAsync);
         var package = Path.GetDirectoryName(Programs.Bootstrap);
         _started = Stopwatch.GetTimestamp();
-        _process = Programs.Start(Programs.Bootstrap, [], new Dictionary<string, string>(settings)
-        {
-            ["AWS_LAMBDA_RUNTIME_API"] = new Uri(_runtimeApi.Url).Authority,
-            ["AWS_LAMBDA_FUNCTION_NAME"] = "test-function",
-            ["AWS_LAMBDA_FUNCTION_MEMORY_SIZE"] = "512",
-            ["LAMBDA_TASK_ROOT"] = package,
+        _process = Programs.Start(
+            Programs.Bootstrap,
+            [],
+            new Dictionary<string, string>(settings)
+            {
+                ["AWS_LAMBDA_RUNTIME_API"] = new Uri(_runtimeApi.Url).Authority,
+                ["AWS_LAMBDA_FUNCTION_NAME"] = "test-function",
+                ["AWS_LAMBDA_FUNCTION_MEMORY_SIZE"] = "512",
+                ["LAMBDA_TASK_ROOT"] = package,
 
-            // Lambda sets none.
-            ["HOME"] = settings.GetValueOrDefault("HOME"),
-        }, package);
+                // Lambda sets none.
+                ["HOME"] = settings.GetValueOrDefault("HOME"),
+            },
+            package
+        );
         _process.OutputDataReceived += (_, line) => _log.Writer.TryWrite(line.Data);
         _process.BeginOutputReadLine();
         _errors = _process.StandardError.ReadToEndAsync();
@@ -54,19 +62,23 @@ internal sealed class Sandbox : IAsyncDisposable
     /// <summary>How Lambda answers the function's posts.</summary>
     public int PostStatus { get; set; } = 202;
 
-    public Task<Answer> InvokeAsync(JsonNode received, double seconds = 900) => InvokeAsync(received.ToJsonString(), seconds);
+    public Task<Answer> InvokeAsync(JsonNode received, double seconds = 900) =>
+        InvokeAsync(received.ToJsonString(), seconds);
 
     public Task<Answer> InvokeAsync(string received, double seconds = 900)
     {
-        _events.Writer.TryWrite(Reply.Of(200, received) with
-        {
-            Headers = new()
+        _events.Writer.TryWrite(
+            Reply.Of(200, received) with
             {
-                ["Lambda-Runtime-Aws-Request-Id"] = $"request-{++_invocations}",
-                ["Lambda-Runtime-Deadline-Ms"] = $"{DateTimeOffset.UtcNow.AddSeconds(seconds).ToUnixTimeMilliseconds()}",
-                ["Lambda-Runtime-Trace-Id"] = TraceId,
-            },
-        });
+                Headers = new()
+                {
+                    ["Lambda-Runtime-Aws-Request-Id"] = $"request-{++_invocations}",
+                    ["Lambda-Runtime-Deadline-Ms"] =
+                        $"{DateTimeOffset.UtcNow.AddSeconds(seconds).ToUnixTimeMilliseconds()}",
+                    ["Lambda-Runtime-Trace-Id"] = TraceId,
+                },
+            }
+        );
         return NextAnswerAsync();
     }
 
@@ -88,7 +100,8 @@ internal sealed class Sandbox : IAsyncDisposable
         return new(await post);
     }
 
-    public async Task<JsonNode> NextLogLineAsync() => JsonNode.Parse(await _log.Reader.ReadAsync().AsTask().WaitAsync(Programs.Patience));
+    public async Task<JsonNode> NextLogLineAsync() =>
+        JsonNode.Parse(await _log.Reader.ReadAsync().AsTask().WaitAsync(Programs.Patience));
 
     public async Task<int> ExitCodeAsync()
     {

@@ -35,37 +35,69 @@ internal sealed class StrictAws : IAsyncDisposable
 
     /// <summary>Answers the next matching requests without passing them on.</summary>
     public void Refuse(Func<Request, bool> matches, Reply refusal, int times = int.MaxValue) =>
-        Intercept = (request, pass) => matches(request) && Interlocked.Decrement(ref times) >= 0 ? Task.FromResult(refusal) : pass();
+        Intercept = (request, pass) =>
+            matches(request) && Interlocked.Decrement(ref times) >= 0 ? Task.FromResult(refusal) : pass();
 
     /// <summary>Carries out the next matching request, and hangs up during or before its reply.</summary>
     public void CutReply(Func<Request, bool> matches, int afterBytes = 0, int times = 1) =>
-        Intercept = async (request, pass) => matches(request) && Interlocked.Decrement(ref times) >= 0 ? await pass() with { CutAfter = afterBytes } : await pass();
+        Intercept = async (request, pass) =>
+            matches(request) && Interlocked.Decrement(ref times) >= 0
+                ? await pass() with
+                {
+                    CutAfter = afterBytes,
+                }
+                : await pass();
 
     /// <summary>Asks the emulator directly.</summary>
-    public Task<Reply> CallGlueAsync(string operation, JsonNode request) => ForwardAsync(_emulators.Glue, new("POST", "/", new()
-    {
-        ["X-Amz-Target"] = $"AWSGlue.{operation}",
-        ["Content-Type"] = "application/x-amz-json-1.1",
-        ["Authorization"] = "AWS4-HMAC-SHA256 Credential=test/20260101/us-east-1/glue/aws4_request, SignedHeaders=host, Signature=0",
-    }, request.ToBytes()));
+    public Task<Reply> CallGlueAsync(string operation, JsonNode request) =>
+        ForwardAsync(
+            _emulators.Glue,
+            new(
+                "POST",
+                "/",
+                new()
+                {
+                    ["X-Amz-Target"] = $"AWSGlue.{operation}",
+                    ["Content-Type"] = "application/x-amz-json-1.1",
+                    ["Authorization"] =
+                        "AWS4-HMAC-SHA256 Credential=test/20260101/us-east-1/glue/aws4_request, SignedHeaders=host, Signature=0",
+                },
+                request.ToBytes()
+            )
+        );
 
     public ValueTask DisposeAsync() => _server.DisposeAsync();
 
     private static async Task<Reply> ForwardAsync(string upstream, Request request)
     {
-        Uri uri = new(upstream + request.Target, new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true });
-        using HttpRequestMessage message = new(new(request.Method), uri) { Content = new ByteArrayContent(request.Body) };
+        Uri uri = new(
+            upstream + request.Target,
+            new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true }
+        );
+        using HttpRequestMessage message = new(new(request.Method), uri)
+        {
+            Content = new ByteArrayContent(request.Body),
+        };
         foreach (var (name, value) in request.Headers.ExceptBy(s_hopHeaders, header => header.Key))
-            _ = message.Headers.TryAddWithoutValidation(name, value) || message.Content.Headers.TryAddWithoutValidation(name, value);
+            _ =
+                message.Headers.TryAddWithoutValidation(name, value)
+                || message.Content.Headers.TryAddWithoutValidation(name, value);
         using var response = await s_http.SendAsync(message);
-        var headers = response.Headers.NonValidated.Concat(response.Content.Headers.NonValidated).ExceptBy(s_hopHeaders, header => header.Key);
-        return new((int)response.StatusCode, await response.Content.ReadAsByteArrayAsync(), headers.ToDictionary(header => header.Key, header => header.Value.ToString()));
+        var headers = response
+            .Headers.NonValidated.Concat(response.Content.Headers.NonValidated)
+            .ExceptBy(s_hopHeaders, header => header.Key);
+        return new(
+            (int)response.StatusCode,
+            await response.Content.ReadAsByteArrayAsync(),
+            headers.ToDictionary(header => header.Key, header => header.Value.ToString())
+        );
     }
 
     public async Task<Reply> RespondAsync(Request request, CancellationToken cancel)
     {
         Requests.Enqueue(request);
-        string signed = Signature.RegionOf(request), region = Regions.GetValueOrDefault(request.Target.Split('/', '?')[1], "us-east-1");
+        string signed = Signature.RegionOf(request),
+            region = Regions.GetValueOrDefault(request.Target.Split('/', '?')[1], "us-east-1");
         return signed is null ? Reply.S3Error(403, "SignatureDoesNotMatch")
             : signed != region ? WrongRegion with { Headers = new() { ["x-amz-bucket-region"] = region } }
             : await Intercept(request, () => PassAsync(request)).WaitAsync(cancel);
@@ -76,7 +108,9 @@ internal sealed class StrictAws : IAsyncDisposable
         await _turn.WaitAsync();
         try
         {
-            return await (request.GlueCall is null ? CallS3Async(request) : StrictGlue.CallAsync(request, CallGlueAsync));
+            return await (
+                request.GlueCall is null ? CallS3Async(request) : StrictGlue.CallAsync(request, CallGlueAsync)
+            );
         }
         finally
         {
@@ -90,8 +124,21 @@ internal sealed class StrictAws : IAsyncDisposable
             return Reply.S3Error(501, "NotImplemented");
         if (request.Header("X-Amz-Content-SHA256") != Convert.ToHexStringLower(SHA256.HashData(request.Body)))
             return Reply.S3Error(400, "XAmzContentSHA256Mismatch");
-        if (request is { Method: "POST" } && request.Target.Contains("?delete") && XDocument.Load(new MemoryStream(request.Body)).Descendants().Count(node => node.Name.LocalName == "Key") > 1000)
+        if (
+            request is { Method: "POST" }
+            && request.Target.Contains("?delete")
+            && XDocument.Load(new MemoryStream(request.Body)).Descendants().Count(node => node.Name.LocalName == "Key")
+                > 1000
+        )
             return Reply.S3Error(400, "MalformedXML");
-        return await ForwardAsync(_emulators.S3, request.Target.Contains("list-type=2") ? request with { Target = $"{request.Target}&max-keys={PageSize}" } : request);
+        return await ForwardAsync(
+            _emulators.S3,
+            request.Target.Contains("list-type=2")
+                ? request with
+                {
+                    Target = $"{request.Target}&max-keys={PageSize}",
+                }
+                : request
+        );
     }
 }

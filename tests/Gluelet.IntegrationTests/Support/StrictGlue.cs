@@ -3,15 +3,43 @@ namespace Gluelet.IntegrationTests.Support;
 /// <summary>What Glue, or Athena after it, refuses and moto accepts.</summary>
 internal static class StrictGlue
 {
-    private static readonly Dictionary<string, int> s_batchLimits = new() { ["PartitionInputList"] = 100, ["Entries"] = 100, ["PartitionsToDelete"] = 25 };
-    private static readonly Dictionary<string, string> s_pagedFields = new() { ["GetPartitions"] = "Partitions", ["GetTables"] = "TableList", ["GetDatabases"] = "DatabaseList" };
-    private static readonly string[] s_readOnlyFields = ["DatabaseName", "CreateTime", "UpdateTime", "CreatedBy", "CatalogId", "VersionId", "IsRegisteredWithLakeFormation"];
+    private static readonly Dictionary<string, int> s_batchLimits = new()
+    {
+        ["PartitionInputList"] = 100,
+        ["Entries"] = 100,
+        ["PartitionsToDelete"] = 25,
+    };
+    private static readonly Dictionary<string, string> s_pagedFields = new()
+    {
+        ["GetPartitions"] = "Partitions",
+        ["GetTables"] = "TableList",
+        ["GetDatabases"] = "DatabaseList",
+    };
+    private static readonly string[] s_readOnlyFields =
+    [
+        "DatabaseName",
+        "CreateTime",
+        "UpdateTime",
+        "CreatedBy",
+        "CatalogId",
+        "VersionId",
+        "IsRegisteredWithLakeFormation",
+    ];
 
     public static async Task<Reply> CallAsync(Request request, Func<string, JsonNode, Task<Reply>> moto)
     {
         var (call, body) = (request.GlueCall, request.Json);
         var name = body.TextAt("TableName") ?? body.TextAt("TableInput", "Name");
-        var table = name is null ? null : JsonNode.Parse((await moto("GetTable", new JsonObject { ["DatabaseName"] = body.TextAt("DatabaseName"), ["Name"] = name })).Body)["Table"];
+        var table = name is null
+            ? null
+            : JsonNode.Parse(
+                (
+                    await moto(
+                        "GetTable",
+                        new JsonObject { ["DatabaseName"] = body.TextAt("DatabaseName"), ["Name"] = name }
+                    )
+                ).Body
+            )["Table"];
         if (Faults(request, body, table).FirstOrDefault() is string fault)
             return Reply.GlueError("InvalidInputException", fault);
         if (call == "UpdateTable" && table is not null && body.TextAt("VersionId") != table.TextAt("VersionId"))
@@ -22,7 +50,10 @@ internal static class StrictGlue
 
         var start = (int)(body.NumberAt("NextToken") ?? 0);
         var rest = JsonNode.Parse(reply.Body).ItemsAt(items).Skip(start).ToList();
-        JsonObject page = new() { [items] = rest.Take(StrictAws.PageSize).Select(partition => partition.DeepClone()).ToJsonArray() };
+        JsonObject page = new()
+        {
+            [items] = rest.Take(StrictAws.PageSize).Select(partition => partition.DeepClone()).ToJsonArray(),
+        };
         if (rest.Count > StrictAws.PageSize)
             page["NextToken"] = $"{start + StrictAws.PageSize}";
         return Reply.Of(200, page.ToJsonString());

@@ -22,7 +22,12 @@ internal static class Archives
         }
 
         MemoryStream packed = new();
-        using (Stream packer = codec == "bzip2" ? new BZip2OutputStream(packed, level) : new GZipOutputStream(packed) { ModifiedTime = DateTime.UnixEpoch })
+        using (
+            Stream packer =
+                codec == "bzip2"
+                    ? new BZip2OutputStream(packed, level)
+                    : new GZipOutputStream(packed) { ModifiedTime = DateTime.UnixEpoch }
+        )
             packer.Write(content);
         return packed.ToArray();
     }
@@ -36,7 +41,8 @@ internal static class Archives
         return packed.ToArray();
     }
 
-    public static byte[] Unpack(byte[] archive, int threads = 1, int bytesPerRead = int.MaxValue) => Unpack(new Trickle(archive, bytesPerRead), threads);
+    public static byte[] Unpack(byte[] archive, int threads = 1, int bytesPerRead = int.MaxValue) =>
+        Unpack(new Trickle(archive, bytesPerRead), threads);
 
     public static byte[] Unpack(Stream raw, int threads)
     {
@@ -50,11 +56,20 @@ internal static class Archives
     public static byte[] Records(int count, int seed = 1)
     {
         Random random = new(seed);
-        return Encoding.UTF8.GetBytes(string.Concat(Enumerable.Range(0, count).Select(id => $"{{\"id\":{id},\"key\":\"{random.NextInt64():x}\",\"pad\":\"{new string('-', random.Next(9))}\"}}\n")));
+        return Encoding.UTF8.GetBytes(
+            string.Concat(
+                Enumerable
+                    .Range(0, count)
+                    .Select(id =>
+                        $"{{\"id\":{id},\"key\":\"{random.NextInt64():x}\",\"pad\":\"{new string('-', random.Next(9))}\"}}\n"
+                    )
+            )
+        );
     }
 
     /// <summary>Gives short reads, as a network does, and then ends or throws.</summary>
-    internal sealed class Trickle(ReadOnlyMemory<byte> bytes, int bytesPerRead, Exception? failure = null) : ReadOnlyStream
+    internal sealed class Trickle(ReadOnlyMemory<byte> bytes, int bytesPerRead, Exception? failure = null)
+        : ReadOnlyStream
     {
         private ReadOnlyMemory<byte> _left = bytes;
 
@@ -63,7 +78,9 @@ internal static class Archives
         public bool IsDisposed { get; private set; }
 
         public override int Read(Span<byte> buffer) =>
-            _left.IsEmpty && failure is not null ? throw failure : Drain(ref _left, buffer[..Math.Min(buffer.Length, bytesPerRead)]);
+            _left.IsEmpty && failure is not null
+                ? throw failure
+                : Drain(ref _left, buffer[..Math.Min(buffer.Length, bytesPerRead)]);
 
         protected override void Dispose(bool disposing)
         {

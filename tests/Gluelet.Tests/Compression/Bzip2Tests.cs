@@ -12,10 +12,14 @@ public class Bzip2Tests
         Random random = new(3);
         for (int round = 0; round < 150; round++)
         {
-            int alphabet = 1 + random.Next(round % 2 == 0 ? 20 : 256), longestRun = new[] { 1, 6, 600 }[round % 3], length = random.Next(1 << random.Next(1, 16));
+            int alphabet = 1 + random.Next(round % 2 == 0 ? 20 : 256),
+                longestRun = new[] { 1, 6, 600 }[round % 3],
+                length = random.Next(1 << random.Next(1, 16));
             List<byte> text = [];
             while (text.Count < length)
-                text.AddRange(Enumerable.Repeat((byte)(255 - random.Next(1 + random.Next(alphabet))), 1 + random.Next(longestRun)));
+                text.AddRange(
+                    Enumerable.Repeat((byte)(255 - random.Next(1 + random.Next(alphabet))), 1 + random.Next(longestRun))
+                );
             Assert.Equal(text, Unpack(Pack("bzip2", [.. text])));
         }
     }
@@ -48,14 +52,27 @@ public class Bzip2Tests
         Assert.Equal(Repeated(3000), Unpack(randomised));
 
         // From the reference compressor, which does not randomise.
-        Assert.Equal(Repeated(50_000), Unpack(Convert.FromHexString("425A6839314159265359B8F5D584030D3FD9800010100020100420000A20007043020295461A6049417024A0B024A0BA12505C09282C09282F824A0BA12505812505E177245385090B8F5D5840")));
+        Assert.Equal(
+            Repeated(50_000),
+            Unpack(
+                Convert.FromHexString(
+                    "425A6839314159265359B8F5D584030D3FD9800010100020100420000A20007043020295461A6049417024A0B024A0BA12505C09282C09282F824A0BA12505812505E177245385090B8F5D5840"
+                )
+            )
+        );
     }
 
     [Fact]
     public void A_magic_inside_a_block_does_not_split_it()
     {
         // A block's header has 16 bits for each range of bytes in use. This alphabet makes three of them spell the magic.
-        byte[] alphabet = [.. Enumerable.Range(0, Magic.Bits).Where(bit => (Magic.Block >> (Magic.Bits - 1 - bit) & 1) == 1).Select(bit => (byte)(48 + bit))];
+        byte[] alphabet =
+        [
+            .. Enumerable
+                .Range(0, Magic.Bits)
+                .Where(bit => (Magic.Block >> (Magic.Bits - 1 - bit) & 1) == 1)
+                .Select(bit => (byte)(48 + bit)),
+        ];
         Random random = new(9);
         byte[] text = new byte[350_000];
         for (int i = 0, letter = 0; i < text.Length; i++)
@@ -72,7 +89,10 @@ public class Bzip2Tests
         for (int bit = 0; bit <= 128 - Magic.Bits; bit++)
         {
             byte[] bytes = new byte[16];
-            System.Buffers.Binary.BinaryPrimitives.WriteUInt128BigEndian(bytes, (UInt128)Magic.Block << (128 - Magic.Bits - bit));
+            System.Buffers.Binary.BinaryPrimitives.WriteUInt128BigEndian(
+                bytes,
+                (UInt128)Magic.Block << (128 - Magic.Bits - bit)
+            );
             Assert.Equal([bit, bit, -1], new[] { 0, bit, bit + 1 }.Select(from => Magic.FindBlock(bytes, from)));
         }
     }
@@ -80,10 +100,14 @@ public class Bzip2Tests
     [Fact]
     public void Both_checksums_are_checked()
     {
-        byte[] wrongBlock = Pack("bzip2", Records(30)), wrongStream = [.. wrongBlock];
+        byte[] wrongBlock = Pack("bzip2", Records(30)),
+            wrongStream = [.. wrongBlock];
         wrongBlock[11] ^= 1;
         wrongStream[^2] ^= 1;
-        Assert.Contains("does not match its checksum", Assert.Throws<BadDataException>(() => Unpack(wrongBlock)).Message);
+        Assert.Contains(
+            "does not match its checksum",
+            Assert.Throws<BadDataException>(() => Unpack(wrongBlock)).Message
+        );
         Assert.Contains("checksum of the whole", Assert.Throws<BadDataException>(() => Unpack(wrongStream)).Message);
     }
 

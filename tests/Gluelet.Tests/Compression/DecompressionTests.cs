@@ -14,14 +14,22 @@ public class DecompressionTests
     [InlineData("{")]
     [InlineData("BZh9 is a postcode, not an archive")]
     [InlineData("PAR1,PAR2\n1,2\n")]
-    public void Plain_text_passes_through(string text) => Assert.Equal(Encoding.UTF8.GetBytes(text), Unpack(Encoding.UTF8.GetBytes(text)));
+    public void Plain_text_passes_through(string text) =>
+        Assert.Equal(Encoding.UTF8.GetBytes(text), Unpack(Encoding.UTF8.GetBytes(text)));
 
     [Theory]
     [MemberData(nameof(Codecs))]
     public void Every_member_is_read_however_the_input_arrives(string codec)
     {
         byte[] text = Records(4000);
-        byte[] archive = [.. Pack(codec, []), .. Pack(codec, text[..7]), .. Pack(codec, text[7..150_000]), .. Pack(codec, []), .. Pack(codec, text[150_000..])];
+        byte[] archive =
+        [
+            .. Pack(codec, []),
+            .. Pack(codec, text[..7]),
+            .. Pack(codec, text[7..150_000]),
+            .. Pack(codec, []),
+            .. Pack(codec, text[150_000..]),
+        ];
         foreach (int bytesPerRead in new[] { 1, 13, int.MaxValue })
             Assert.Equal(text, Unpack(archive, threads: 2, bytesPerRead));
         Assert.Empty(Unpack(Pack(codec, [])));
@@ -31,7 +39,8 @@ public class DecompressionTests
     [MemberData(nameof(Codecs))]
     public void Padding_between_and_after_members_is_passed_over(string codec)
     {
-        byte[] text = Records(20), member = Pack(codec, text);
+        byte[] text = Records(20),
+            member = Pack(codec, text);
         foreach (byte[] padding in new[] { [0], "\n"u8.ToArray(), " \r\n"u8.ToArray(), new byte[70_000] })
             Assert.Equal([.. text, .. text], Unpack([.. member, .. padding, .. member, .. padding], threads: 2));
     }
@@ -39,7 +48,8 @@ public class DecompressionTests
     [Fact]
     public void A_gzip_member_may_end_on_any_side_of_a_buffer_edge()
     {
-        byte[] text = Records(2000), second = Pack("gzip", text[..50]);
+        byte[] text = Records(2000),
+            second = Pack("gzip", text[..50]);
         foreach (int length in new[] { 8192, 16_384, 65_536 }.SelectMany(edge => Enumerable.Range(edge - 40, 40)))
         {
             byte[] first = Stored(text[..length]);
@@ -54,7 +64,8 @@ public class DecompressionTests
     [MemberData(nameof(Codecs))]
     public void An_archive_cut_at_any_byte_is_refused(string codec)
     {
-        byte[] member = Pack(codec, Records(15)), archive = [.. member, .. member];
+        byte[] member = Pack(codec, Records(15)),
+            archive = [.. member, .. member];
         for (int length = 4; length < archive.Length; length++)
         {
             if (length == member.Length)
@@ -80,7 +91,8 @@ public class DecompressionTests
     [MemberData(nameof(Codecs))]
     public void A_changed_archive_gives_the_right_bytes_or_a_clean_error(string codec)
     {
-        byte[] text = Records(90), whole = [.. Pack(codec, text[..1000]), .. Pack(codec, text[1000..])];
+        byte[] text = Records(90),
+            whole = [.. Pack(codec, text[..1000]), .. Pack(codec, text[1000..])];
         Random random = new(7);
         int refused = 0;
         for (int round = 0; round < 1500; round++)
@@ -119,7 +131,14 @@ public class DecompressionTests
     public void A_failure_of_the_raw_stream_passes_unchanged_and_the_stream_is_closed(string codec)
     {
         byte[] archive = Pack(codec, Records(3000));
-        foreach (Exception failure in new Exception[] { new IOException(), new InvalidDataException(), new EndOfStreamException() })
+        foreach (
+            Exception failure in new Exception[]
+            {
+                new IOException(),
+                new InvalidDataException(),
+                new EndOfStreamException(),
+            }
+        )
         {
             foreach (int length in new[] { 20, 400, archive.Length })
             {
@@ -133,10 +152,19 @@ public class DecompressionTests
     [Fact]
     public void Archives_nest_four_deep_and_no_deeper()
     {
-        byte[] text = Records(50), archive = new[] { "gzip", "gzip", "bzip2", "zstd" }.Aggregate(text, (content, codec) => Pack(codec, content));
+        byte[] text = Records(50),
+            archive = new[] { "gzip", "gzip", "bzip2", "zstd" }.Aggregate(text, (content, codec) =>
+                Pack(codec, content)
+            );
         Assert.Equal(text, Unpack(archive));
-        Assert.Contains("more than 4 times", Assert.Throws<BadDataException>(() => Unpack(Pack("gzip", archive))).Message);
-        Assert.Contains("gzip archive is cut", Assert.Throws<BadDataException>(() => Unpack(Pack("zstd", Pack("gzip", text)[..^3]))).Message);
+        Assert.Contains(
+            "more than 4 times",
+            Assert.Throws<BadDataException>(() => Unpack(Pack("gzip", archive))).Message
+        );
+        Assert.Contains(
+            "gzip archive is cut",
+            Assert.Throws<BadDataException>(() => Unpack(Pack("zstd", Pack("gzip", text)[..^3]))).Message
+        );
     }
 
     [Fact]
@@ -145,7 +173,10 @@ public class DecompressionTests
 
     [Fact]
     public void A_zstd_window_that_would_break_the_budget_is_refused() =>
-        Assert.Contains("--long=27", Assert.Throws<BadDataException>(() => Unpack([0x28, 0xB5, 0x2F, 0xFD, 0, 20 << 3, 9, 0, 0, 1])).Message);
+        Assert.Contains(
+            "--long=27",
+            Assert.Throws<BadDataException>(() => Unpack([0x28, 0xB5, 0x2F, 0xFD, 0, 20 << 3, 9, 0, 0, 1])).Message
+        );
 
     [Theory]
     [InlineData("FD377A585A000004", "an xz archive")]
@@ -160,10 +191,14 @@ public class DecompressionTests
     {
         using TempFolder folder = new();
         folder.Write("a.json", "{}");
-        MemoryStream zip = new(), tar = new();
+        MemoryStream zip = new(),
+            tar = new();
         ZipFile.CreateFromDirectory(folder.Path, zip);
         TarFile.CreateFromDirectory(folder.Path, tar, includeBaseDirectory: false);
         Assert.Contains("a zip archive", Assert.Throws<BadDataException>(() => Unpack(zip.ToArray())).Message);
-        Assert.Contains("a tar archive", Assert.Throws<BadDataException>(() => Unpack(Pack("gzip", tar.ToArray()))).Message);
+        Assert.Contains(
+            "a tar archive",
+            Assert.Throws<BadDataException>(() => Unpack(Pack("gzip", tar.ToArray()))).Message
+        );
     }
 }

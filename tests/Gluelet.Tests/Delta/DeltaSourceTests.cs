@@ -14,7 +14,10 @@ public class DeltaSourceTests : DeltaBench
         Assert.Equal(await ShowAsync("show", Table), await ShowAsync("show", "shop.orders"));
         Assert.Contains("day: string", Succeeds(await CallAsync("schema", Table)).Output);
         foreach (string table in new[] { $"delta.`{Table}`", "shop.orders" })
-            Assert.Equal("{'id':1,'day':'007','a':null} {'id':2,'day':null,'a':1}", await ShowAsync("sql", $"SELECT id, day, s.a FROM {table} ORDER BY id"));
+            Assert.Equal(
+                "{'id':1,'day':'007','a':null} {'id':2,'day':null,'a':1}",
+                await ShowAsync("sql", $"SELECT id, day, s.a FROM {table} ORDER BY id")
+            );
         Succeeds(await CallAsync("convert", Table, Folder.Path + "out"));
         Assert.Equal("{'id':1,'day':'007'} {'id':2,'day':null}", this.Rows("id, day"));
     }
@@ -26,8 +29,16 @@ public class DeltaSourceTests : DeltaBench
         Succeeds(await WriteAsync("{'id': 1} {'id': 2}", ", 'mode': 'overwrite'"));
 
         var batches = await new Engine().WithSql().ReadAsync(Table).ToListAsync();
-        Assert.Equal([1, 2], batches.SelectMany(batch => ((Apache.Arrow.Int64Array)batch.Column("id")).Values.ToArray()));
-        Assert.Contains("2 rows", Succeeds(await CallAsync("init", Table, "--from", "delta", "--output", Folder.Path + "drafts/job.json")).Output);
+        Assert.Equal(
+            [1, 2],
+            batches.SelectMany(batch => ((Apache.Arrow.Int64Array)batch.Column("id")).Values.ToArray())
+        );
+        Assert.Contains(
+            "2 rows",
+            Succeeds(
+                await CallAsync("init", Table, "--from", "delta", "--output", Folder.Path + "drafts/job.json")
+            ).Output
+        );
     }
 
     [Fact]
@@ -43,7 +54,11 @@ public class DeltaSourceTests : DeltaBench
     {
         Succeeds(await WriteAsync("{'id': 1, 'day': 9} {'id': 2, 'day': 10}", Registered, Partitioned));
         Succeeds(await WriteAsync("{'id': 3, 'day': 11}", Registered, Partitioned));
-        Succeeds(await RunAsync("'database': 'shop', 'table_name': 'orders', 'push_down_predicate': 'day > 9', 'additional_options': {'versionAsOf': 0}"));
+        Succeeds(
+            await RunAsync(
+                "'database': 'shop', 'table_name': 'orders', 'push_down_predicate': 'day > 9', 'additional_options': {'versionAsOf': 0}"
+            )
+        );
         Assert.Equal("{'id':2,'day':10}", Rows());
         Fails(await ReadAsync("delta", "'versionAsOf': 5", "t"), 2, "has no version 5");
         Fails(await ReadAsync("delta", path: "in"), 2, "is not a Delta table");
@@ -54,18 +69,38 @@ public class DeltaSourceTests : DeltaBench
     public async Task Another_writers_table_opens_from_a_checkpoint_in_parts()
     {
         Directory.CreateDirectory(Table + "_delta_log");
-        string schema = Json("{'type': 'struct', 'fields': [{'name': 'id', 'type': 'integer', 'nullable': true, 'metadata': {}}, {'name': 'day', 'type': 'date', 'nullable': true, 'metadata': {}}]}").ToJsonString();
+        string schema = Json(
+                "{'type': 'struct', 'fields': [{'name': 'id', 'type': 'integer', 'nullable': true, 'metadata': {}}, {'name': 'day', 'type': 'date', 'nullable': true, 'metadata': {}}]}"
+            )
+            .ToJsonString();
         Copy("SELECT 1 AS id", Table + "a b.parquet");
         Copy("SELECT 2 AS id", Table + "c.parquet");
         Copy(
             $"SELECT {{'minReaderVersion': 1, 'minWriterVersion': 2}} AS protocol UNION ALL BY NAME SELECT {{'id': 'x', 'schemaString': '{schema}', 'partitionColumns': ['day']}} AS metaData",
-            LogPath(7, "checkpoint.0000000001.0000000002.parquet"));
-        Copy("SELECT {'path': 'a%20b.parquet', 'size': 9, 'partitionValues': MAP {'day': '2026-03-01'}} AS add", LogPath(7, "checkpoint.0000000002.0000000002.parquet"));
+            LogPath(7, "checkpoint.0000000001.0000000002.parquet")
+        );
+        Copy(
+            "SELECT {'path': 'a%20b.parquet', 'size': 9, 'partitionValues': MAP {'day': '2026-03-01'}} AS add",
+            LogPath(7, "checkpoint.0000000002.0000000002.parquet")
+        );
         Copy("SELECT 1", LogPath(8, "checkpoint.0000000001.0000000002.parquet"));
-        File.WriteAllText(LogPath(8), Json($"{{'add': {{'path': 'file://{Table}c.parquet', 'size': 9, 'partitionValues': {{'day': ''}}}}}}").ToJsonString());
+        File.WriteAllText(
+            LogPath(8),
+            Json($"{{'add': {{'path': 'file://{Table}c.parquet', 'size': 9, 'partitionValues': {{'day': ''}}}}}}")
+                .ToJsonString()
+        );
 
-        Assert.Equal("{'id':1,'day':'2026-03-01'} {'id':2,'day':null}", await ShowAsync("sql", $"FROM delta.`{Table}` ORDER BY id"));
-        Succeeds(await WriteAsync("{'id': 3, 'day': '2026-03-01'}", ", 'mode': 'overwrite', 'partitionOverwriteMode': 'dynamic'", Partitioned));
+        Assert.Equal(
+            "{'id':1,'day':'2026-03-01'} {'id':2,'day':null}",
+            await ShowAsync("sql", $"FROM delta.`{Table}` ORDER BY id")
+        );
+        Succeeds(
+            await WriteAsync(
+                "{'id': 3, 'day': '2026-03-01'}",
+                ", 'mode': 'overwrite', 'partitionOverwriteMode': 'dynamic'",
+                Partitioned
+            )
+        );
         Assert.Equal("a%20b.parquet", (string)Assert.Single(Actions("remove", 9))["path"]);
         Succeeds(await ReadAsync("delta", path: "t"));
         Assert.Equal(("{'id':2,'day':null} {'id':3,'day':'2026-03-01'}", "id INTEGER, day DATE"), (Rows(), Types()));
@@ -108,5 +143,6 @@ public class DeltaSourceTests : DeltaBench
         Fails(await CallAsync("show", Table), 1, "the entry is missing");
     }
 
-    private string Copied() => string.Join(' ', DuckDb.Texts($"SELECT id FROM {DuckDb.Scan(Folder.Path + "out")} ORDER BY id"));
+    private string Copied() =>
+        string.Join(' ', DuckDb.Texts($"SELECT id FROM {DuckDb.Scan(Folder.Path + "out")} ORDER BY id"));
 }

@@ -17,9 +17,14 @@ public class AppendTests
         var result = _world.Run(_job);
 
         Assert.Equal("1,a 2,b 3,a", _world.Shown());
-        Assert.Equal((2, bytes, 3, 2, 2), (result.ObjectsRead, result.BytesRead, result.Records.Rows, result.FilesWritten, result.PartitionsWritten));
+        Assert.Equal(
+            (2, bytes, 3, 2, 2),
+            (result.ObjectsRead, result.BytesRead, result.Records.Rows, result.FilesWritten, result.PartitionsWritten)
+        );
         Assert.Equal("struct<id:bigint,day:string>", result.Schema.ToString());
-        Assert.All(_world.DataFiles(), file => Assert.Matches(@"/day=[ab]/part-0000[01]-\d{8}T\d{9}Z-[0-9a-f]{16}\.snappy\.parquet$", file));
+        Assert.All(_world.DataFiles(), file =>
+            Assert.Matches(@"/day=[ab]/part-0000[01]-\d{8}T\d{9}Z-[0-9a-f]{16}\.snappy\.parquet$", file)
+        );
         Assert.Empty(_world.Leftovers());
     }
 
@@ -48,7 +53,10 @@ public class AppendTests
 
         _world.Await(() => runner.IngestAsync([_world.Drop("orders/2", "2,a", "s struct<a:int>")], null, default));
 
-        Assert.Equal("GET PUT PUT GET PUT GetTable PUT COPY CreatePartitions DELETE", string.Join(' ', sandbox.Requests.Select(request => request.Split(' ')[0])));
+        Assert.Equal(
+            "GET PUT PUT GET PUT GetTable PUT COPY CreatePartitions DELETE",
+            string.Join(' ', sandbox.Requests.Select(request => request.Split(' ')[0]))
+        );
     }
 
     [Fact]
@@ -76,7 +84,10 @@ public class AppendTests
 
         Assert.Equal(2500, _world.Run(_job, TimeSpan.FromMinutes(15), sandbox).ObjectsSkipped);
 
-        Assert.Equal(Enumerable.Repeat("LIST", 3 + 3 + 3).Prepend("GetTable"), sandbox.Requests.Select(request => request.Split(' ')[0]));
+        Assert.Equal(
+            Enumerable.Repeat("LIST", 3 + 3 + 3).Prepend("GetTable"),
+            sandbox.Requests.Select(request => request.Split(' ')[0])
+        );
     }
 
     [Fact]
@@ -134,7 +145,8 @@ public class AppendTests
             result.Failures.Select(failure => failure.Message),
             message => Assert.Equal("s3://raw/orders/1: line 1: expected a record", message),
             message => Assert.Equal("s3://raw/orders/2: a partition value cannot be written", message),
-            message => Assert.Matches("^s3://raw/orders/4: the partition day=x.* 1,024 bytes", message));
+            message => Assert.Matches("^s3://raw/orders/4: the partition day=x.* 1,024 bytes", message)
+        );
         Assert.Empty(_world.Leftovers());
     }
 
@@ -150,7 +162,9 @@ public class AppendTests
                 cancel.Cancel();
         };
 
-        Assert.ThrowsAny<OperationCanceledException>(() => _world.Await(() => sandbox.RunnerOf(_job).RunAsync(null, cancel.Token)));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            _world.Await(() => sandbox.RunnerOf(_job).RunAsync(null, cancel.Token))
+        );
 
         Assert.Empty(_world.Under(World.Lake));
     }
@@ -159,9 +173,17 @@ public class AppendTests
     public void Groups_follow_groupFiles_and_groupSize()
     {
         long size = Enumerable.Range(0, 6).Select(i => _world.Drop($"orders/{i}", $"{i},a").Size).Max();
-        long FilesWith(Func<Source, Source> change) => _world.Run(World.JobOf(source: change) with { Bookmark = BookmarkMode.Disable }).FilesWritten;
+        long FilesWith(Func<Source, Source> change) =>
+            _world.Run(World.JobOf(source: change) with { Bookmark = BookmarkMode.Disable }).FilesWritten;
 
-        Assert.Equal([1, 6, 2], [FilesWith(source => source), FilesWith(source => source with { GroupsFiles = false }), FilesWith(source => source with { GroupBytes = 3 * size })]);
+        Assert.Equal(
+            [1, 6, 2],
+            [
+                FilesWith(source => source),
+                FilesWith(source => source with { GroupsFiles = false }),
+                FilesWith(source => source with { GroupBytes = 3 * size }),
+            ]
+        );
     }
 
     [Fact]
@@ -177,8 +199,7 @@ public class AppendTests
             Assert.True(_world.Scheduler.Now < deadline);
             Assert.True(results[^1].ObjectsRead > 0);
             Assert.Equal(600, _world.Rows().Length + results[^1].Deferred.Count);
-        }
-        while (results[^1].Deferred.Count > 0);
+        } while (results[^1].Deferred.Count > 0);
 
         Assert.True(results.Count > 1);
         Assert.Equal(600, _world.Rows().Distinct().Count());

@@ -17,12 +17,23 @@ public class SaveModeTests
         string Save(SaveMode mode, string rows, bool dynamically = false)
         {
             _world.Drop("orders/1", rows);
-            _world.Run(World.JobOf(mode: mode, target: target => target with { Table = hasTable ? target.Table : null, OverwritesDynamically = dynamically }));
+            _world.Run(
+                World.JobOf(mode: mode, target: target =>
+                    target with
+                    {
+                        Table = hasTable ? target.Table : null,
+                        OverwritesDynamically = dynamically,
+                    }
+                )
+            );
             return _world.Shown(hasTable);
         }
 
         Assert.Equal("1,a", Save(SaveMode.ErrorIfExists, "1,a"));
-        Assert.Contains("already exists", Assert.Throws<GlueletException>(() => Save(SaveMode.ErrorIfExists, "2,a")).Message);
+        Assert.Contains(
+            "already exists",
+            Assert.Throws<GlueletException>(() => Save(SaveMode.ErrorIfExists, "2,a")).Message
+        );
         Assert.Equal("1,a", Save(SaveMode.Ignore, "3,a"));
         Assert.Equal("1,a 4,b", Save(SaveMode.Append, "4,b"));
         Assert.Equal("4,b 5,a", Save(SaveMode.Overwrite, "5,a", dynamically: true));
@@ -61,7 +72,9 @@ public class SaveModeTests
         Assert.Equal(("1,a 2,b", table), (_world.Shown(), _world.Table.ToJsonString()));
         Assert.Empty(_world.Leftovers());
 
-        Assert.Single(_world.Run(_overwrite with { Source = _overwrite.Source with { IgnoresCorruptFiles = true } }).Warnings);
+        Assert.Single(
+            _world.Run(_overwrite with { Source = _overwrite.Source with { IgnoresCorruptFiles = true } }).Warnings
+        );
         Assert.Equal("3,c", _world.Shown());
     }
 
@@ -80,7 +93,9 @@ public class SaveModeTests
                 break;
 
             world.Ingest(World.JobOf(), world.Drop("orders/2", "5,a"));
-            endings.Add($"{world.Shown()} / {world.Shown(throughCatalog: false)} / {string.Join(", ", world.Partitions.Values.Append(world.Table).Select(each => World.ColumnsOf(each)[1]).Distinct())}");
+            endings.Add(
+                $"{world.Shown()} / {world.Shown(throughCatalog: false)} / {string.Join(", ", world.Partitions.Values.Append(world.Table).Select(each => World.ColumnsOf(each)[1]).Distinct())}"
+            );
         }
 
         Assert.Equal(["1,a 2,b 5,a / 1,a 2,b 5,a / n bigint", "3,b 4,c 5,a / 3,b 4,c 5,a / n string"], endings.Order());
@@ -90,7 +105,9 @@ public class SaveModeTests
     public void A_first_run_that_never_committed_does_not_make_the_table_exist()
     {
         _world.Drop("orders/1", "1,a");
-        Assert.Throws<SimulatedFault>(() => _world.Run(World.JobOf(), sandbox: _world.FailingAt($"PUT {World.State}runs/", Fault.Refuse)));
+        Assert.Throws<SimulatedFault>(() =>
+            _world.Run(World.JobOf(), sandbox: _world.FailingAt($"PUT {World.State}runs/", Fault.Refuse))
+        );
         Assert.NotNull(_world.Table);
 
         _world.Run(World.JobOf(mode: SaveMode.ErrorIfExists));
@@ -161,7 +178,12 @@ public class SaveModeTests
     public void An_overwrite_refuses_to_delete_its_own_source()
     {
         _world.Put(World.Lake + "in/1", "id bigint, day string\n1,a");
-        var job = World.JobOf(mode: SaveMode.Overwrite, source: source => source with { Selection = new World.FolderSelection(World.Lake + "in/") });
+        var job = World.JobOf(mode: SaveMode.Overwrite, source: source =>
+            source with
+            {
+                Selection = new World.FolderSelection(World.Lake + "in/"),
+            }
+        );
 
         Assert.Contains("its own source", Assert.Throws<InvalidJobException>(() => _world.Run(job)).Message);
     }

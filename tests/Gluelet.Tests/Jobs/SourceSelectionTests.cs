@@ -5,7 +5,8 @@ namespace Gluelet.Tests.Jobs;
 
 public sealed class SourceSelectionTests : IDisposable
 {
-    private const string Files = "a.json b.txt x[1].json x1.json _SUCCESS .a.crc c.json._COPYING_ d_$folder$ d/e.json d/f/g.json _k=1/h.json _tmp/i.json";
+    private const string Files =
+        "a.json b.txt x[1].json x1.json _SUCCESS .a.crc c.json._COPYING_ d_$folder$ d/e.json d/f/g.json _k=1/h.json _tmp/i.json";
 
     private readonly TempFolder _folder = new();
 
@@ -25,7 +26,10 @@ public sealed class SourceSelectionTests : IDisposable
     [InlineData("'paths': ['in/d*'], 'recurse': true", "d/e.json d/f/g.json")]
     [InlineData("'paths': ['in/**/?.json']", "_k=1/h.json a.json d/e.json d/f/g.json")]
     [InlineData("'paths': ['i?/_tmp/*']", "_tmp/i.json")]
-    [InlineData("'paths': ['in'], 'recurse': true, 'exclusions': ['x*', '**/f/**', '**/*.txt', '_k=1/**']", "a.json d/e.json")]
+    [InlineData(
+        "'paths': ['in'], 'recurse': true, 'exclusions': ['x*', '**/f/**', '**/*.txt', '_k=1/**']",
+        "a.json d/e.json"
+    )]
     [InlineData("'paths': ['in'], 'recurse': true, 'pathGlobFilter': '[ag].json'", "a.json d/f/g.json")]
     [InlineData("'paths': ['in'], 'modifiedBefore': '2020-01-01T12:00:01'", "a.json")]
     [InlineData("'paths': ['in'], 'modifiedBefore': '2020-01-01T12:00:00'", "")]
@@ -54,19 +58,31 @@ public sealed class SourceSelectionTests : IDisposable
     [InlineData("s3://raw/orders-archive/a.json", null, false)]
     [InlineData("s3://raw/logs/2026-03/a.json", null, true)]
     [InlineData("s3://raw/logs/2025-03/a.json", null, false)]
-    public void On_s3_a_path_is_an_object_or_a_folder_and_never_its_neighbour(string path, string? storageClass, bool isCovered)
+    public void On_s3_a_path_is_an_object_or_a_folder_and_never_its_neighbour(
+        string path,
+        string? storageClass,
+        bool isCovered
+    )
     {
-        ISourceSelection selection = Select("""
+        ISourceSelection selection = Select(
+            """
             'paths': ['s3://raw/orders', 's3://raw/logs/2026-*'], 'recurse': true, 'exclusions': ['s3://raw/orders/old/**'], 'excludeStorageClasses': ['glacier']
-            """);
-        Assert.Equal(isCovered, selection.Covers(new(path, "1", 1, DateTimeOffset.UnixEpoch) { StorageClass = storageClass }));
+            """
+        );
+        Assert.Equal(
+            isCovered,
+            selection.Covers(new(path, "1", 1, DateTimeOffset.UnixEpoch) { StorageClass = storageClass })
+        );
     }
 
     [Fact]
     public async Task A_folder_of_subfolders_asks_for_recurse_unless_the_job_says_no()
     {
         _folder.Write("job[1]/in/day=1/a.json", "{}");
-        Assert.Contains("holds only subfolders", (await Assert.ThrowsAsync<InvalidJobException>(() => ListAsync("'paths': ['in']"))).Message);
+        Assert.Contains(
+            "holds only subfolders",
+            (await Assert.ThrowsAsync<InvalidJobException>(() => ListAsync("'paths': ['in']"))).Message
+        );
         Assert.Empty(await ListAsync("'paths': ['in'], 'recurse': false"));
     }
 
@@ -74,17 +90,25 @@ public sealed class SourceSelectionTests : IDisposable
     [InlineData("gone.json")]
     [InlineData("gone/*.json")]
     public async Task A_missing_local_path_is_an_error(string path) =>
-        Assert.EndsWith($"{path} does not exist", (await Assert.ThrowsAsync<InvalidJobException>(() => ListAsync($"'paths': ['{path}']"))).Message);
+        Assert.EndsWith(
+            $"{path} does not exist",
+            (await Assert.ThrowsAsync<InvalidJobException>(() => ListAsync($"'paths': ['{path}']"))).Message
+        );
 
     [Fact]
     public async Task A_link_that_leads_to_no_file_is_an_error_and_not_an_empty_source()
     {
         Directory.CreateDirectory(Home);
         File.CreateSymbolicLink(Home + "stdin", "pipe:[1]");
-        Assert.Contains("a pipe or a broken link", (await Assert.ThrowsAsync<InvalidJobException>(() => ListAsync("'paths': ['stdin']"))).Message);
+        Assert.Contains(
+            "a pipe or a broken link",
+            (await Assert.ThrowsAsync<InvalidJobException>(() => ListAsync("'paths': ['stdin']"))).Message
+        );
     }
 
-    private ISourceSelection Select(string options) => JobFileTests.Parse("{'source': {'connection_options': {" + options + "}}}", Home).Source.Selection;
+    private ISourceSelection Select(string options) =>
+        JobFileTests.Parse("{'source': {'connection_options': {" + options + "}}}", Home).Source.Selection;
 
-    private Task<IReadOnlyList<StoredObject>> ListAsync(string options) => Select(options).ListAsync(new LocalStore(), default);
+    private Task<IReadOnlyList<StoredObject>> ListAsync(string options) =>
+        Select(options).ListAsync(new LocalStore(), default);
 }

@@ -6,19 +6,23 @@ public class CommitSimulationTests(ITestOutputHelper output)
 {
     private static readonly Dictionary<string, Action<World>> s_sabotages = new()
     {
-        ["a claim can be created twice"] = world => world.IgnoresCondition = (path, version) => IsIn("claims/", path) && version is null,
-        ["a takeover ignores the version"] = world => world.IgnoresCondition = (path, version) => IsIn("claims/", path) && version is not null,
+        ["a claim can be created twice"] = world =>
+            world.IgnoresCondition = (path, version) => IsIn("claims/", path) && version is null,
+        ["a takeover ignores the version"] = world =>
+            world.IgnoresCondition = (path, version) => IsIn("claims/", path) && version is not null,
         ["an aborted run can commit"] = world => world.IgnoresCondition = (path, _) => IsIn("runs/", path),
         ["two rewrites share a turn"] = world => world.IgnoresCondition = (path, _) => path == World.TurnPath,
         ["the catalog ignores VersionId"] = world => world.IgnoresCondition = (path, _) => path == "table",
-        ["the schema file ignores its version"] = world => world.IgnoresCondition = (path, _) => IsIn("schema.json", path),
+        ["the schema file ignores its version"] = world =>
+            world.IgnoresCondition = (path, _) => IsIn("schema.json", path),
         ["listings miss the markers"] = world => world.Hides = path => IsIn("pending/", path),
     };
 
     [Fact]
     public void Every_row_lands_exactly_once_in_every_schedule()
     {
-        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000"), rewrites = 0;
+        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000"),
+            rewrites = 0;
         Dictionary<Fault, int> met = [];
         for (int seed = 0; seed < count; seed++)
         {
@@ -46,8 +50,14 @@ public class CommitSimulationTests(ITestOutputHelper output)
     [InlineData("listings miss the markers", 0)]
     public void The_simulation_notices_a_broken_commit(string sabotage, int firstSeed)
     {
-        var caught = Enumerable.Range(firstSeed, 1000).Select(seed => seed % 1000).Select(seed => (seed, Failure: Record.Exception(new Schedule(seed, s_sabotages[sabotage]).Play)))
-            .FirstOrDefault(played => played.Failure is BrokenPromise && !played.Failure.Message.StartsWith("left over", StringComparison.Ordinal));
+        var caught = Enumerable
+            .Range(firstSeed, 1000)
+            .Select(seed => seed % 1000)
+            .Select(seed => (seed, Failure: Record.Exception(new Schedule(seed, s_sabotages[sabotage]).Play)))
+            .FirstOrDefault(played =>
+                played.Failure is BrokenPromise
+                && !played.Failure.Message.StartsWith("left over", StringComparison.Ordinal)
+            );
         Assert.NotNull(caught.Failure);
         output.WriteLine($"seed {caught.seed}: {caught.Failure.Message}");
     }

@@ -30,14 +30,19 @@ internal sealed class DeltaReferee
 
     public void Expect(bool holds, string otherwise) => _broken ??= holds ? null : otherwise;
 
-    public void ExpectAppended(string[] rows) => Expect(rows.All(_appended.Contains), $"{rows[0]} was acknowledged but is not in the log");
+    public void ExpectAppended(string[] rows) =>
+        Expect(rows.All(_appended.Contains), $"{rows[0]} was acknowledged but is not in the log");
 
     public void ExpectFiles(bool andNoOthers)
     {
         string[] stored = [.. _world.DataFiles().Where(path => !path.StartsWith(Log, StringComparison.Ordinal))];
         Expect(!_live.Keys.Except(stored).Any(), "a live file was deleted");
         Expect(!andNoOthers || stored.Length == _live.Count, "left over: a replaced file");
-        foreach (string run in _world.Under(World.State + "runs/").Where(path => JsonNode.Parse(_world.Text(path))["delta"] is not null))
+        foreach (
+            string run in _world
+                .Under(World.State + "runs/")
+                .Where(path => JsonNode.Parse(_world.Text(path))["delta"] is not null)
+        )
             Expect(_runs.Contains(Path.GetFileName(run)), "a commit never reached the log");
     }
 
@@ -47,9 +52,10 @@ internal sealed class DeltaReferee
             throw new BrokenPromise(_broken);
     }
 
-    private static bool Holds(DataType table, DataType file) => (table, file) is (StructType whole, StructType part)
-        ? part.Fields.All(field => whole.Find(field.Name) is { } column && Holds(column.Type, field.Type))
-        : table == file;
+    private static bool Holds(DataType table, DataType file) =>
+        (table, file) is (StructType whole, StructType part)
+            ? part.Fields.All(field => whole.Find(field.Name) is { } column && Holds(column.Type, field.Type))
+            : table == file;
 
     private static string PathOf(JsonNode action) => World.Lake + Uri.UnescapeDataString((string)action["path"]);
 
@@ -58,15 +64,29 @@ internal sealed class DeltaReferee
         if (!path.StartsWith(Log, StringComparison.Ordinal))
             return;
         Expect(path == $"{Log}{Next++:D20}.json", $"{path} was written out of turn");
-        JsonNode[] actions = [.. Encoding.UTF8.GetString(content).Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonNode.Parse(line))];
+        JsonNode[] actions =
+        [
+            .. Encoding
+                .UTF8.GetString(content)
+                .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                .Select(line => JsonNode.Parse(line)),
+        ];
         JsonNode[] All(string kind) => [.. actions.Select(action => action[kind]).Where(action => action is not null)];
 
-        Expect(Next > 1 || (All("protocol").Length, All("metaData").Length) == (1, 1), "the first version does not define the table");
-        Expect(Metadata is null || All("metaData").All(next => (string)next["id"] == (string)Metadata["id"]), "the table changed its id");
+        Expect(
+            Next > 1 || (All("protocol").Length, All("metaData").Length) == (1, 1),
+            "the first version does not define the table"
+        );
+        Expect(
+            Metadata is null || All("metaData").All(next => (string)next["id"] == (string)Metadata["id"]),
+            "the table changed its id"
+        );
         Metadata = All("metaData").SingleOrDefault() ?? Metadata;
         string run = (string)All("commitInfo").SingleOrDefault()?["glueletRun"];
         Expect(run is null || _runs.Add(run), "a run is in the log twice");
-        string job = run is null ? "foreign" : (string)JsonNode.Parse(_world.Text($"{World.State}runs/{run}"))["job"] ?? "aborted";
+        string job = run is null
+            ? "foreign"
+            : (string)JsonNode.Parse(_world.Text($"{World.State}runs/{run}"))["job"] ?? "aborted";
         Commits[job] = Commits.GetValueOrDefault(job) + 1;
 
         string before = Rows;
@@ -79,23 +99,39 @@ internal sealed class DeltaReferee
             string file = PathOf(add);
             Expect(_world.Stat(file)?.Size == (long)add["size"], "a version names a file that is not there");
             string[] rows = _world.Stat(file) is null ? [] : [.. _world.RowsOf(file)];
-            Expect(_live.TryAdd(file, rows) && rows.All(row => row.Split(',')[1] == (string)add["partitionValues"]["day"]), "a file is added twice, or to another partition");
+            Expect(
+                _live.TryAdd(file, rows) && rows.All(row => row.Split(',')[1] == (string)add["partitionValues"]["day"]),
+                "a file is added twice, or to another partition"
+            );
             _schemaOfFile[file] = rows.Length == 0 ? "id bigint" : _world.Text(file).Split('\n')[0];
             added.AddRange(rows);
         }
 
         bool movesRows = job == "gluelet/compact";
-        Expect(All("add").Concat(All("remove")).All(action => (bool)action["dataChange"] != movesRows), "dataChange is wrong");
-        Expect(_live.Keys.All(file => Holds(Schema, SchemaText.Parse(_schemaOfFile[file]))), $"a live file does not fit the schema of {path}");
+        Expect(
+            All("add").Concat(All("remove")).All(action => (bool)action["dataChange"] != movesRows),
+            "dataChange is wrong"
+        );
+        Expect(
+            _live.Keys.All(file => Holds(Schema, SchemaText.Parse(_schemaOfFile[file]))),
+            $"a live file does not fit the schema of {path}"
+        );
         Expect(
             job switch
             {
                 Referee.Appender or "foreign" => All("remove").Length == 0 && added.All(_appended.Add),
                 Referee.Static => kept.Length == 0,
-                Referee.Dynamic => kept.Order().SequenceEqual(before.Split(' ', StringSplitOptions.RemoveEmptyEntries).Where(old => added.All(row => row.Split(',')[1] != old.Split(',')[1])).Order()),
+                Referee.Dynamic => kept.Order()
+                    .SequenceEqual(
+                        before
+                            .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                            .Where(old => added.All(row => row.Split(',')[1] != old.Split(',')[1]))
+                            .Order()
+                    ),
                 Referee.Creator => Next == 1,
                 _ => movesRows && Rows == before,
             },
-            $"{job} turned [{before}] into [{Rows}]");
+            $"{job} turned [{before}] into [{Rows}]"
+        );
     }
 }

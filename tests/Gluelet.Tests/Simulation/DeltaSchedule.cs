@@ -11,8 +11,26 @@ namespace Gluelet.Tests.Simulation;
 /// <summary>One seeded story of a Delta table: appends, overwrites, compactions and another engine race under faults, and then the faults end.</summary>
 internal sealed class DeltaSchedule
 {
-    private static readonly string[] s_columns = ["", "", "n bigint", "n string", "s struct<a:int>", "s struct<c:int,a:string>", "m double"];
-    private static readonly Fault[] s_faults = [Fault.Refuse, Fault.LoseReply, Fault.Repeat, Fault.LandLate, Fault.Stall, Fault.Stall, Fault.Kill];
+    private static readonly string[] s_columns =
+    [
+        "",
+        "",
+        "n bigint",
+        "n string",
+        "s struct<a:int>",
+        "s struct<c:int,a:string>",
+        "m double",
+    ];
+    private static readonly Fault[] s_faults =
+    [
+        Fault.Refuse,
+        Fault.LoseReply,
+        Fault.Repeat,
+        Fault.LandLate,
+        Fault.Stall,
+        Fault.Stall,
+        Fault.Kill,
+    ];
 
     private readonly World _world;
     private readonly bool _hasCatalog;
@@ -38,19 +56,27 @@ internal sealed class DeltaSchedule
 
     private Job Appender => JobOf(Simulation.Referee.Appender, SaveMode.Append, _hasCatalog);
 
-    public static Job JobOf(string name, SaveMode mode, bool hasCatalog) => World.JobOf(name, mode, target => target with
-    {
-        Format = new DeltaFormat(target.Format),
-        Table = hasCatalog ? target.Table : null,
-        OverwritesDynamically = name == Simulation.Referee.Dynamic,
-    });
+    public static Job JobOf(string name, SaveMode mode, bool hasCatalog) =>
+        World.JobOf(name, mode, target =>
+            target with
+            {
+                Format = new DeltaFormat(target.Format),
+                Table = hasCatalog ? target.Table : null,
+                OverwritesDynamically = name == Simulation.Referee.Dynamic,
+            }
+        );
 
     /// <exception cref="BrokenPromise">A row was lost or doubled, or a version is not readable.</exception>
     public void Play()
     {
         _world.Await(async () =>
         {
-            await Task.WhenAll([.. Some(2, 4, AppendAsync), .. Some(0, 3, RewriteAsync), .. Some(0, 3, () => CompactUnderFaultsAsync()), .. Some(0, _hasOtherEngine ? 9 : 1, WriteAsAnotherEngineAsync)]);
+            await Task.WhenAll([
+                .. Some(2, 4, AppendAsync),
+                .. Some(0, 3, RewriteAsync),
+                .. Some(0, 3, () => CompactUnderFaultsAsync()),
+                .. Some(0, _hasOtherEngine ? 9 : 1, WriteAsAnotherEngineAsync),
+            ]);
             return true;
         });
         Referee.ThrowIfBroken();
@@ -63,26 +89,47 @@ internal sealed class DeltaSchedule
         Referee.ExpectFiles(andNoOthers: false);
 
         _world.Scheduler.Advance(TimeSpan.FromDays(2));
-        for (int tries = 0; tries < 9 && Record.Exception(() => Referee.Expect(_world.Run(Appender).Records.Rows == 0, "a later run found more rows")) is { } failure; tries++)
+        for (
+            int tries = 0;
+            tries < 9
+                && Record.Exception(() =>
+                    Referee.Expect(_world.Run(Appender).Records.Rows == 0, "a later run found more rows")
+                )
+                    is { } failure;
+            tries++
+        )
             Judge(failure);
         _world.Await(() => CompactAsync(new(_world), TimeSpan.Zero));
         Referee.ExpectFiles(andNoOthers: !_hasOtherEngine && _faultRate == 0);
         Referee.Expect(_world.Leftovers().Length == 0, $"left over: {string.Join(' ', _world.Leftovers())}");
         if (_hasCatalog && !_hasOtherEngine)
-            Referee.Expect(World.ColumnsOf(_world.Table).SequenceEqual(Referee.Schema.Fields.Select(field => $"{field.Name} {TypeSpelling.Hive(field.Type)}")), "the catalog's columns are not the log's");
+            Referee.Expect(
+                World
+                    .ColumnsOf(_world.Table)
+                    .SequenceEqual(
+                        Referee.Schema.Fields.Select(field => $"{field.Name} {TypeSpelling.Hive(field.Type)}")
+                    ),
+                "the catalog's columns are not the log's"
+            );
         Referee.Expect(_world.Partitions.Count == 0, "a partition was registered");
         Referee.ThrowIfBroken();
     }
 
-    private IEnumerable<Task> Some(int least, int limit, Func<Task> start) => [.. Enumerable.Range(0, Dice.Next(least, limit)).Select(_ => start())];
+    private IEnumerable<Task> Some(int least, int limit, Func<Task> start) =>
+        [.. Enumerable.Range(0, Dice.Next(least, limit)).Select(_ => start())];
 
     private T Pick<T>(IReadOnlyList<T> choices) => choices[Dice.Next(choices.Count)];
 
     private Task PauseAsync() => _world.Scheduler.Delay(TimeSpan.FromMilliseconds(Dice.Next(Pick([10, 500, 2500]))));
 
-    private string NewRows() => string.Join(' ', Enumerable.Range(0, Dice.Next(1, 4)).Select(_ => $"{_nextId++},{Pick(["a", "b"])}"));
+    private string NewRows() =>
+        string.Join(' ', Enumerable.Range(0, Dice.Next(1, 4)).Select(_ => $"{_nextId++},{Pick(["a", "b"])}"));
 
-    private Sandbox NewSandbox() => new(_world, TimeSpan.FromSeconds(Pick([0, 0, -5, 5]))) { Faults = _ => Dice.NextDouble() < _faultRate ? Pick(s_faults) : Fault.None };
+    private Sandbox NewSandbox() =>
+        new(_world, TimeSpan.FromSeconds(Pick([0, 0, -5, 5])))
+        {
+            Faults = _ => Dice.NextDouble() < _faultRate ? Pick(s_faults) : Fault.None,
+        };
 
     private async Task AppendAsync()
     {
@@ -95,7 +142,11 @@ internal sealed class DeltaSchedule
                 _events[_world.Drop($"orders/{_events.Count}", rows, Pick(s_columns))] = rows.Split(' ');
             }
 
-            StoredObject[] batch = [_events.Keys.Last(), .. Enumerable.Range(0, Dice.Next(2)).Select(_ => Pick([.. _events.Keys]))];
+            StoredObject[] batch =
+            [
+                _events.Keys.Last(),
+                .. Enumerable.Range(0, Dice.Next(2)).Select(_ => Pick([.. _events.Keys])),
+            ];
             var sandbox = NewSandbox();
             if (await SucceedsAsync(sandbox, sandbox.RunnerOf(Appender).IngestAsync(batch, null, default)))
                 Array.ForEach(batch, source => Referee.ExpectAppended(_events[source]));
@@ -109,7 +160,18 @@ internal sealed class DeltaSchedule
             await PauseAsync();
         _world.Drop($"{name}/0", NewRows(), Pick(s_columns));
         var sandbox = NewSandbox();
-        await SucceedsAsync(sandbox, sandbox.RunnerOf(JobOf(name, name == Simulation.Referee.Creator ? SaveMode.ErrorIfExists : SaveMode.Overwrite, _hasCatalog)).RunAsync(null, default));
+        await SucceedsAsync(
+            sandbox,
+            sandbox
+                .RunnerOf(
+                    JobOf(
+                        name,
+                        name == Simulation.Referee.Creator ? SaveMode.ErrorIfExists : SaveMode.Overwrite,
+                        _hasCatalog
+                    )
+                )
+                .RunAsync(null, default)
+        );
     }
 
     private async Task CompactUnderFaultsAsync()
@@ -123,7 +185,12 @@ internal sealed class DeltaSchedule
     {
         var target = Appender.Target with { Retention = retention };
         var state = sandbox.Environment.StateOf(target, default);
-        return new Compaction(target, state, new DeltaFiles(state, target), new TextMerger(sandbox.Environment.Store)).RunAsync(null);
+        return new Compaction(
+            target,
+            state,
+            new DeltaFiles(state, target),
+            new TextMerger(sandbox.Environment.Store)
+        ).RunAsync(null);
     }
 
     /// <summary>It knows nothing of _gluelet/, and may give a column a type that a run has just agreed on otherwise.</summary>
@@ -132,16 +199,26 @@ internal sealed class DeltaSchedule
         await _world.Scheduler.Delay(TimeSpan.FromMilliseconds(Dice.Next(3000)));
         if (Referee.Metadata?.DeepClone() is not { } metadata)
             return;
-        string column = Pick(["n", "m", "s"]), name = $"day=a/foreign-{_nextId}.parquet", row = $"{_nextId++},a";
+        string column = Pick(["n", "m", "s"]),
+            name = $"day=a/foreign-{_nextId}.parquet",
+            row = $"{_nextId++},a";
         JsonObject action = [];
         if (Referee.Schema.Find(column) is null)
         {
-            metadata["schemaString"] = SparkSchemaJson.Write(new StructType([.. Referee.Schema.Fields, new(column, DataType.Boolean)])).ToJsonString();
+            metadata["schemaString"] = SparkSchemaJson
+                .Write(new StructType([.. Referee.Schema.Fields, new(column, DataType.Boolean)]))
+                .ToJsonString();
             action["metaData"] = metadata;
         }
         else
         {
-            action["add"] = new JsonObject { ["path"] = name, ["partitionValues"] = new JsonObject { ["day"] = "a" }, ["size"] = _world.Put(World.Lake + name, $"id bigint\n{row}").Size, ["dataChange"] = true };
+            action["add"] = new JsonObject
+            {
+                ["path"] = name,
+                ["partitionValues"] = new JsonObject { ["day"] = "a" },
+                ["size"] = _world.Put(World.Lake + name, $"id bigint\n{row}").Size,
+                ["dataChange"] = true,
+            };
         }
 
         _world.Put($"{DeltaReferee.Log}{Referee.Next:D20}.json", action.ToJsonString());
@@ -158,6 +235,9 @@ internal sealed class DeltaSchedule
     {
         bool isCalledOff = _hasOtherEngine && failure.Message.Contains("called off");
         CalledOff += isCalledOff ? 1 : 0;
-        Referee.Expect(isCalledOff || failure is SimulatedFault || failure.Message.Contains("already exists"), $"a run failed: {failure}");
+        Referee.Expect(
+            isCalledOff || failure is SimulatedFault || failure.Message.Contains("already exists"),
+            $"a run failed: {failure}"
+        );
     }
 }

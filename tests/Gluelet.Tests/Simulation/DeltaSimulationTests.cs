@@ -8,7 +8,8 @@ public class DeltaSimulationTests(ITestOutputHelper output)
     [Fact]
     public void Every_version_of_a_Delta_table_holds_each_row_once_in_every_schedule()
     {
-        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") * 3 / 10, calledOff = 0;
+        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") * 3 / 10,
+            calledOff = 0;
         Dictionary<string, int> commits = [];
         for (int seed = 0; seed < count; seed++)
         {
@@ -20,8 +21,13 @@ public class DeltaSimulationTests(ITestOutputHelper output)
                 commits[job] = commits.GetValueOrDefault(job) + times;
         }
 
-        output.WriteLine($"{count} schedules, {calledOff} runs met a commit that was called off, versions: {string.Join(' ', commits)}");
-        Assert.All([Referee.Appender, Referee.Static, Referee.Dynamic, Referee.Creator, "foreign", "gluelet/compact"], job => Assert.True(commits[job] > count / 50));
+        output.WriteLine(
+            $"{count} schedules, {calledOff} runs met a commit that was called off, versions: {string.Join(' ', commits)}"
+        );
+        Assert.All(
+            [Referee.Appender, Referee.Static, Referee.Dynamic, Referee.Creator, "foreign", "gluelet/compact"],
+            job => Assert.True(commits[job] > count / 50)
+        );
         Assert.True(calledOff > 0);
     }
 
@@ -29,8 +35,14 @@ public class DeltaSimulationTests(ITestOutputHelper output)
     [InlineData("_delta_log/")]
     [InlineData("_gluelet/claims/")]
     [InlineData("_gluelet/schema.json")]
-    public void The_simulation_notices_a_write_that_ignores_its_condition(string part) => Assert.Contains(
-        Enumerable.Range(0, 300), seed => Record.Exception(new DeltaSchedule(seed, world => world.IgnoresCondition = (path, _) => path.StartsWith(World.Lake + part, StringComparison.Ordinal)).Play) is BrokenPromise);
+    public void The_simulation_notices_a_write_that_ignores_its_condition(string part) =>
+        Assert.Contains(Enumerable.Range(0, 300), seed =>
+            Record.Exception(
+                new DeltaSchedule(seed, world =>
+                    world.IgnoresCondition = (path, _) => path.StartsWith(World.Lake + part, StringComparison.Ordinal)
+                ).Play
+            ) is BrokenPromise
+        );
 
     [Fact]
     public void An_append_costs_the_same_requests_on_a_long_log_and_lists_nothing()

@@ -8,7 +8,10 @@ internal sealed class BrokenPromise(string message) : Exception(message);
 /// <summary>Watches the commits in the order in which the store takes them, and works out what the table must hold.</summary>
 internal sealed class Referee
 {
-    public const string Appender = "orders", Static = "static", Dynamic = "dynamic", Creator = "creator";
+    public const string Appender = "orders",
+        Static = "static",
+        Dynamic = "dynamic",
+        Creator = "creator";
 
     private readonly World _world;
     private readonly bool _hasCatalog;
@@ -37,16 +40,27 @@ internal sealed class Referee
             Expect(!rows.Except(_world.Rows(_hasCatalog)).Any(), $"{rows[0]} was acknowledged but cannot be queried");
     }
 
-    public void ExpectAllOrNone(string[] rows) => Expect(rows.Select(_appended.Contains).Distinct().Count() == 1, $"a part of the object with {rows[0]} was committed");
+    public void ExpectAllOrNone(string[] rows) =>
+        Expect(
+            rows.Select(_appended.Contains).Distinct().Count() == 1,
+            $"a part of the object with {rows[0]} was committed"
+        );
 
     public void ExpectWholeTable()
     {
         string expected = string.Join(' ', _expected.Order(StringComparer.Ordinal));
-        Expect(_world.Shown(_hasCatalog) == expected && _world.Shown(throughCatalog: false) == expected, $"the table shows [{_world.Shown(_hasCatalog)}], not [{expected}]");
+        Expect(
+            _world.Shown(_hasCatalog) == expected && _world.Shown(throughCatalog: false) == expected,
+            $"the table shows [{_world.Shown(_hasCatalog)}], not [{expected}]"
+        );
         Expect(!_world.Partitions.Values.Any(_world.IsStale), "a partition has stale columns");
         foreach (string file in _world.DataFiles())
         {
-            var schema = SchemaText.Parse(_hasCatalog ? string.Join(',', World.ColumnsOf(_world.Table)) + ", day string" : JsonNode.Parse(_world.Text(World.State + "schema.json"))["schema"].ToJsonString());
+            var schema = SchemaText.Parse(
+                _hasCatalog
+                    ? string.Join(',', World.ColumnsOf(_world.Table)) + ", day string"
+                    : JsonNode.Parse(_world.Text(World.State + "schema.json"))["schema"].ToJsonString()
+            );
             string written = _world.Text(file).Split('\n')[0];
             Expect(Holds(schema, SchemaText.Parse(written)), $"a file has {written}, and the table {schema}");
         }
@@ -58,20 +72,33 @@ internal sealed class Referee
             throw new BrokenPromise(_broken);
     }
 
-    private static bool Holds(DataType table, DataType file) => (table, file) is (StructType whole, StructType part)
-        ? part.Fields.All(field => whole.Find(field.Name) is { } column && Holds(column.Type, field.Type))
-        : table == file;
+    private static bool Holds(DataType table, DataType file) =>
+        (table, file) is (StructType whole, StructType part)
+            ? part.Fields.All(field => whole.Find(field.Name) is { } column && Holds(column.Type, field.Type))
+            : table == file;
 
     /// <summary>Upkeep swaps files that are there for others with the same rows.</summary>
     private void WatchUpkeep(JsonNode record, string run)
     {
         Upkeep[(string)record["job"]] = Upkeep.GetValueOrDefault((string)record["job"]) + 1;
-        string added = RowsIn(record.ItemsAt("added").Select(file => file.TextAt("staged")).Select(name => name[0] == '_' ? name : $"_gluelet/staging/{run}/{name}"));
+        string added = RowsIn(
+            record
+                .ItemsAt("added")
+                .Select(file => file.TextAt("staged"))
+                .Select(name => name[0] == '_' ? name : $"_gluelet/staging/{run}/{name}")
+        );
         string removed = RowsIn(record.TextsAt("rewrite", "removed").Where(name => name[0] != '_'));
         Expect(added == removed && !added.Contains("missing"), $"upkeep swapped [{removed}] for [{added}]");
 
         string RowsIn(IEnumerable<string> names) =>
-            string.Join(' ', names.SelectMany(name => _world.Get(World.Lake + name) is null ? ["missing"] : _world.RowsOf(World.Lake + name)).Order(StringComparer.Ordinal));
+            string.Join(
+                ' ',
+                names
+                    .SelectMany(name =>
+                        _world.Get(World.Lake + name) is null ? ["missing"] : _world.RowsOf(World.Lake + name)
+                    )
+                    .Order(StringComparer.Ordinal)
+            );
     }
 
     private void Watch(string path, byte[] content)
@@ -99,7 +126,9 @@ internal sealed class Referee
             Rewrites++;
         if (job == Creator)
             Expect(_expected.Count == 0, "errorifexists wrote to a table with rows");
-        _expected.RemoveAll(old => job == Static || (job == Dynamic && rows.Any(row => row.Split(',')[1] == old.Split(',')[1])));
+        _expected.RemoveAll(old =>
+            job == Static || (job == Dynamic && rows.Any(row => row.Split(',')[1] == old.Split(',')[1]))
+        );
         _expected.AddRange(rows);
     }
 }

@@ -31,7 +31,10 @@ internal sealed class SimulatedFault(string request) : IOException($"simulated f
 /// <summary>One process, whose every request takes time and may meet a fault.</summary>
 internal sealed class Sandbox
 {
-    private static readonly TimeSpan[] s_stalls = [.. new[] { 0.5, 2, 5, 5, 5, 40, 40, 7200 }.Select(seconds => TimeSpan.FromSeconds(seconds))];
+    private static readonly TimeSpan[] s_stalls =
+    [
+        .. new[] { 0.5, 2, 5, 5, 5, 40, 40, 7200 }.Select(seconds => TimeSpan.FromSeconds(seconds)),
+    ];
 
     private readonly World _world;
     private readonly TaskCompletionSource _death = new();
@@ -41,7 +44,10 @@ internal sealed class Sandbox
     {
         _world = world;
         MemoryCatalog catalog = new(world, this);
-        Environment = new(new MemoryStore(world, this), _ => catalog, MemoryBudget.FromMegabytes(128)) { Clock = world.Scheduler.ClockWith(skew) };
+        Environment = new(new MemoryStore(world, this), _ => catalog, MemoryBudget.FromMegabytes(128))
+        {
+            Clock = world.Scheduler.ClockWith(skew),
+        };
     }
 
     public JobEnvironment Environment { get; }
@@ -61,7 +67,12 @@ internal sealed class Sandbox
     public JobRunner RunnerOf(Job job) => new(job, Environment, new TextConverter(Environment, job.Target));
 
     /// <param name="needsLuck">Whether carrying the request out now does harm that only this process can mend.</param>
-    public async Task<T> RequestAsync<T>(string request, Func<T> effect, CancellationToken cancel, Func<bool> needsLuck = null)
+    public async Task<T> RequestAsync<T>(
+        string request,
+        Func<T> effect,
+        CancellationToken cancel,
+        Func<bool> needsLuck = null
+    )
     {
         cancel.ThrowIfCancellationRequested();
         await TravelAsync(isReply: true);

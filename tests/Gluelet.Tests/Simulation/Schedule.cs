@@ -7,8 +7,30 @@ namespace Gluelet.Tests.Simulation;
 /// <summary>One seeded story: objects arrive, several writers race for them under faults, and then the faults end.</summary>
 internal sealed partial class Schedule
 {
-    private static readonly string[] s_columns = ["", "", "n bigint", "n string", "s struct<a:int>", "s struct<b:int>", "s struct<c:int,a:string>", "m double"];
-    private static readonly Fault[] s_faults = [Fault.Refuse, Fault.LoseReply, Fault.Repeat, Fault.Repeat, Fault.LandLate, Fault.Stall, Fault.Stall, Fault.Stall, Fault.Kill, Fault.Kill];
+    private static readonly string[] s_columns =
+    [
+        "",
+        "",
+        "n bigint",
+        "n string",
+        "s struct<a:int>",
+        "s struct<b:int>",
+        "s struct<c:int,a:string>",
+        "m double",
+    ];
+    private static readonly Fault[] s_faults =
+    [
+        Fault.Refuse,
+        Fault.LoseReply,
+        Fault.Repeat,
+        Fault.Repeat,
+        Fault.LandLate,
+        Fault.Stall,
+        Fault.Stall,
+        Fault.Stall,
+        Fault.Kill,
+        Fault.Kill,
+    ];
 
     private readonly World _world;
     private readonly Referee _referee;
@@ -26,7 +48,11 @@ internal sealed partial class Schedule
     public Schedule(int seed, Action<World> sabotage = null)
     {
         _world = new(seed);
-        (_world.PageSize, _world.MovesFiles, _hasCatalog) = (Dice.Next(2) == 0 ? 2 : 1000, Dice.Next(4) == 0, Dice.Next(3) > 0);
+        (_world.PageSize, _world.MovesFiles, _hasCatalog) = (
+            Dice.Next(2) == 0 ? 2 : 1000,
+            Dice.Next(4) == 0,
+            Dice.Next(3) > 0
+        );
         _faultRate = Pick([0, 0.01, 0.03, 0.03, 0.06, 0.1]);
         _longestPause = Pick([10, 10, 300, 1000, 5000]);
         _duplicateRate = Pick([0.1, 0.5, 1]);
@@ -52,7 +78,12 @@ internal sealed partial class Schedule
         int rewriters = Pick([0, 0, 0, 1, 2, 3]);
         _world.Await(async () =>
         {
-            await Task.WhenAll([ChangeSourcesAsync(), .. Enumerable.Range(0, Dice.Next(2, 5)).Select(_ => AppendAsync()), .. Enumerable.Range(0, rewriters).Select(RewriteAsync), .. StartUpkeep()]);
+            await Task.WhenAll([
+                ChangeSourcesAsync(),
+                .. Enumerable.Range(0, Dice.Next(2, 5)).Select(_ => AppendAsync()),
+                .. Enumerable.Range(0, rewriters).Select(RewriteAsync),
+                .. StartUpkeep(),
+            ]);
             return true;
         });
         _referee.ThrowIfBroken();
@@ -93,17 +124,27 @@ internal sealed partial class Schedule
     private Task PauseAsync() => _world.Scheduler.Delay(TimeSpan.FromMilliseconds(Dice.Next(_longestPause)));
 
     private Job JobOf(string name, SaveMode mode) =>
-        World.JobOf(name, mode, target => target with { Table = _hasCatalog ? target.Table : null, OverwritesDynamically = name == Referee.Dynamic });
+        World.JobOf(name, mode, target =>
+            target with
+            {
+                Table = _hasCatalog ? target.Table : null,
+                OverwritesDynamically = name == Referee.Dynamic,
+            }
+        );
 
-    private string NewRows() => string.Join(' ', Enumerable.Range(0, Dice.Next(1, 4)).Select(_ => $"{_nextId++},{Pick(["a", "b", "c"])}"));
+    private string NewRows() =>
+        string.Join(' ', Enumerable.Range(0, Dice.Next(1, 4)).Select(_ => $"{_nextId++},{Pick(["a", "b", "c"])}"));
 
     private void DropAnother(string key = null)
     {
         key ??= $"orders/{_events.Count}";
         int kind = Dice.Next(16);
         string rows = NewRows();
-        _events.Add(kind == 0 ? _world.Put($"s3://raw/{key}", $"{TextConverter.Unreadable}\n{rows}")
-            : _world.Drop(key, kind == 1 ? $"{rows} 0,{TextConverter.Unwritable}" : rows, Pick(s_columns)));
+        _events.Add(
+            kind == 0
+                ? _world.Put($"s3://raw/{key}", $"{TextConverter.Unreadable}\n{rows}")
+                : _world.Drop(key, kind == 1 ? $"{rows} 0,{TextConverter.Unwritable}" : rows, Pick(s_columns))
+        );
         if (kind > 1)
             _rows[_events[^1]] = rows.Split(' ');
     }
@@ -130,15 +171,16 @@ internal sealed partial class Schedule
         }
     }
 
-    private Sandbox NewSandbox() => new(_world, TimeSpan.FromSeconds(Pick([0, 0, 0, -5, 5])))
-    {
-        Faults = _ =>
+    private Sandbox NewSandbox() =>
+        new(_world, TimeSpan.FromSeconds(Pick([0, 0, 0, -5, 5])))
         {
-            var fault = Dice.NextDouble() < _faultRate ? Pick(s_faults) : Fault.None;
-            FaultsMet[fault] = FaultsMet.GetValueOrDefault(fault) + 1;
-            return fault;
-        },
-    };
+            Faults = _ =>
+            {
+                var fault = Dice.NextDouble() < _faultRate ? Pick(s_faults) : Fault.None;
+                FaultsMet[fault] = FaultsMet.GetValueOrDefault(fault) + 1;
+                return fault;
+            },
+        };
 
     private async Task AppendAsync()
     {
@@ -149,11 +191,18 @@ internal sealed partial class Schedule
             await PauseAsync();
             if (sandbox.Death.IsCompleted)
                 runner = (sandbox = NewSandbox()).RunnerOf(_job);
-            using CancellationTokenSource cancel = new(TimeSpan.FromMilliseconds(Dice.Next(12) == 0 ? Dice.Next(600) : 1e9), sandbox.Environment.Clock);
+            using CancellationTokenSource cancel = new(
+                TimeSpan.FromMilliseconds(Dice.Next(12) == 0 ? Dice.Next(600) : 1e9),
+                sandbox.Environment.Clock
+            );
             var deadline = _world.Scheduler.Now.AddSeconds(Pick([1, 60, 900, 900]));
             bool isSchedule = Dice.NextDouble() < _duplicateRate / 3;
-            StoredObject[] batch = isSchedule ? [.. _events] : [.. Enumerable.Range(0, Dice.Next(1, 4)).Select(_ => NextEvent())];
-            var call = isSchedule ? runner.RunAsync(deadline, cancel.Token) : runner.IngestAsync(batch, deadline, cancel.Token);
+            StoredObject[] batch = isSchedule
+                ? [.. _events]
+                : [.. Enumerable.Range(0, Dice.Next(1, 4)).Select(_ => NextEvent())];
+            var call = isSchedule
+                ? runner.RunAsync(deadline, cancel.Token)
+                : runner.IngestAsync(batch, deadline, cancel.Token);
             if (await OutcomeAsync(sandbox, call) is { } result)
                 Acknowledge(batch, result);
         }
@@ -166,7 +215,12 @@ internal sealed partial class Schedule
             await PauseAsync();
         _world.Drop($"{name}/{number % 2}", NewRows(), Pick(s_columns));
         var sandbox = NewSandbox();
-        await OutcomeAsync(sandbox, sandbox.RunnerOf(JobOf(name, name == Referee.Creator ? SaveMode.ErrorIfExists : SaveMode.Overwrite)).RunAsync(null, default));
+        await OutcomeAsync(
+            sandbox,
+            sandbox
+                .RunnerOf(JobOf(name, name == Referee.Creator ? SaveMode.ErrorIfExists : SaveMode.Overwrite))
+                .RunAsync(null, default)
+        );
     }
 
     private async Task<RunResult> OutcomeAsync(Sandbox sandbox, Task<RunResult> call)
@@ -177,7 +231,11 @@ internal sealed partial class Schedule
         }
         catch (Exception failure)
         {
-            _referee.Expect(failure is SimulatedFault or OperationCanceledException || failure.Message.Contains("already exists", StringComparison.Ordinal), $"a run failed: {failure}");
+            _referee.Expect(
+                failure is SimulatedFault or OperationCanceledException
+                    || failure.Message.Contains("already exists", StringComparison.Ordinal),
+                $"a run failed: {failure}"
+            );
             return null;
         }
         finally
@@ -188,7 +246,10 @@ internal sealed partial class Schedule
 
     private void Acknowledge(IEnumerable<StoredObject> delivered, RunResult result)
     {
-        string[] unfinished = [.. result.Deferred.Concat(result.Failures.Select(failure => failure.Source)).Select(source => source.Path)];
+        string[] unfinished =
+        [
+            .. result.Deferred.Concat(result.Failures.Select(failure => failure.Source)).Select(source => source.Path),
+        ];
         foreach (var source in delivered.Where(source => !unfinished.Contains(source.Path)))
         {
             _acknowledged.Add(source);

@@ -21,7 +21,8 @@ internal sealed class Scheduler : SynchronizationContext
     }
 
     /// <summary>Goes on until nothing is left to happen. The task of a process that was killed never ends.</summary>
-    public TTask Run<TTask>(Func<TTask> start) where TTask : Task
+    public TTask Run<TTask>(Func<TTask> start)
+        where TTask : Task
     {
         var outer = Current;
         SetSynchronizationContext(this);

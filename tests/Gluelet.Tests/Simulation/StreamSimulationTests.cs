@@ -19,27 +19,53 @@ public class StreamSimulationTests(ITestOutputHelper output)
         }
 
         output.WriteLine($"{count} schedules: {string.Join(' ', met.CountBy(name => name))}");
-        Assert.All(["success", "failure", "timeout", "duplicate", "gap", "refused"], name => Assert.True(met.Count(each => each == name) > count / 10, name));
+        Assert.All(["success", "failure", "timeout", "duplicate", "gap", "refused"], name =>
+            Assert.True(met.Count(each => each == name) > count / 10, name)
+        );
     }
 
     [Theory]
     [InlineData("claims/")]
     [InlineData("runs/")]
-    public void The_simulation_notices_a_write_that_ignores_its_condition(string folder) => Assert.Contains(Enumerable.Range(0, 250), seed =>
-        Record.Exception(new StreamSchedule(seed, world => world.IgnoresCondition = (path, _) => path.StartsWith(World.State + folder, StringComparison.Ordinal)).Play)
-            is BrokenPromise broken && !broken.Message.StartsWith("left over", StringComparison.Ordinal));
+    public void The_simulation_notices_a_write_that_ignores_its_condition(string folder) =>
+        Assert.Contains(Enumerable.Range(0, 250), seed =>
+            Record.Exception(
+                new StreamSchedule(seed, world =>
+                    world.IgnoresCondition = (path, _) =>
+                        path.StartsWith(World.State + folder, StringComparison.Ordinal)
+                ).Play
+            )
+                is BrokenPromise broken
+            && !broken.Message.StartsWith("left over", StringComparison.Ordinal)
+        );
 
     [Fact]
     public void A_batch_costs_a_few_requests_whatever_its_size_and_the_length_of_the_chain()
     {
         World world = new();
         var shard = StreamSchedule.ShardOf(0, 2200, id => $"{id},a");
-        Sandbox warm = new(world), cold = new(world);
-        StreamRunner warmRunner = StreamSchedule.RunnerOf(World.JobOf(), warm, () => ""), coldRunner = StreamSchedule.RunnerOf(World.JobOf(), cold, () => "");
+        Sandbox warm = new(world),
+            cold = new(world);
+        StreamRunner warmRunner = StreamSchedule.RunnerOf(World.JobOf(), warm, () => ""),
+            coldRunner = StreamSchedule.RunnerOf(World.JobOf(), cold, () => "");
         (long Rows, int Requests) Deliver(StreamRunner runner, Sandbox sandbox, int start, int count)
         {
             sandbox.Requests.Clear();
-            return (world.Await(() => runner.IngestAsync(shard with { Records = [.. shard.Records.Skip(start).Take(count)] }, null, default)).Run.Records.Rows, sandbox.Requests.Count);
+            return (
+                world
+                    .Await(() =>
+                        runner.IngestAsync(
+                            shard with
+                            {
+                                Records = [.. shard.Records.Skip(start).Take(count)],
+                            },
+                            null,
+                            default
+                        )
+                    )
+                    .Run.Records.Rows,
+                sandbox.Requests.Count
+            );
         }
 
         for (int i = 0; i < 200; i++)
@@ -62,6 +88,13 @@ public class StreamSimulationTests(ITestOutputHelper output)
 
         Assert.Equal(3, world.Await(() => sandbox.Environment.BookmarkOf(World.JobOf(), default).ResetAsync()));
         Assert.Equal(3, world.Await(() => runner.IngestAsync(shard, null, default)).Run.Records.Rows);
-        Assert.Equal(0, world.Await(() => StreamSchedule.RunnerOf(World.JobOf(), sandbox, () => "").IngestAsync(shard, null, default)).Run.Records.Rows);
+        Assert.Equal(
+            0,
+            world
+                .Await(() =>
+                    StreamSchedule.RunnerOf(World.JobOf(), sandbox, () => "").IngestAsync(shard, null, default)
+                )
+                .Run.Records.Rows
+        );
     }
 }

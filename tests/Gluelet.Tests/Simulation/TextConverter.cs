@@ -13,9 +13,16 @@ namespace Gluelet.Tests.Simulation;
 /// </summary>
 internal sealed class TextConverter(JobEnvironment environment, Target target) : IConverter
 {
-    public const string Unreadable = "unreadable", Unwritable = "unwritable", Slow = "slow";
+    public const string Unreadable = "unreadable",
+        Unwritable = "unwritable",
+        Slow = "slow";
 
-    public async Task<Conversion> ConvertAsync(IReadOnlyList<StoredObject> sources, StructType tableSchema, string stagingFolder, CancellationToken cancel)
+    public async Task<Conversion> ConvertAsync(
+        IReadOnlyList<StoredObject> sources,
+        StructType tableSchema,
+        string stagingFolder,
+        CancellationToken cancel
+    )
     {
         var schema = tableSchema ?? StructType.Empty;
         List<SourceFailure> failures = [];
@@ -40,7 +47,10 @@ internal sealed class TextConverter(JobEnvironment environment, Target target) :
         }
 
         List<StagedFile> files = [];
-        foreach (var part in rows.Where(_ => failures.Count == 0).GroupBy(row => target.PartitionKeys.Count == 0 ? null : row.Split(',')[1]))
+        foreach (
+            var part in rows.Where(_ => failures.Count == 0)
+                .GroupBy(row => target.PartitionKeys.Count == 0 ? null : row.Split(',')[1])
+        )
         {
             if (part.Key == Unwritable)
                 throw new BadDataException("a partition value cannot be written");
@@ -49,15 +59,28 @@ internal sealed class TextConverter(JobEnvironment environment, Target target) :
             await using var upload = environment.Store.Create(path, cancel);
             await upload.WriteAsync(content);
             await upload.CompleteAsync();
-            files.Add(new(path, part.Key is null ? "" : $"day={part.Key}/", part.Key is null ? [] : [part.Key], ".snappy.parquet", part.Count(), content.Length));
+            files.Add(
+                new(
+                    path,
+                    part.Key is null ? "" : $"day={part.Key}/",
+                    part.Key is null ? [] : [part.Key],
+                    ".snappy.parquet",
+                    part.Count(),
+                    content.Length
+                )
+            );
         }
 
         return new(new(schema, new(rows.Count, 0, 0, 0), failures, []), files);
     }
 
-    private static DataType Merge(DataType first, DataType second) => (first, second) is (StructType ours, StructType theirs)
-        ? new StructType([
-            .. ours.Fields.Select(field => theirs.Find(field.Name) is { } other ? field with { Type = Merge(field.Type, other.Type) } : field),
-            .. theirs.Fields.Where(field => ours.Find(field.Name) is null)])
-        : first;
+    private static DataType Merge(DataType first, DataType second) =>
+        (first, second) is (StructType ours, StructType theirs)
+            ? new StructType([
+                .. ours.Fields.Select(field =>
+                    theirs.Find(field.Name) is { } other ? field with { Type = Merge(field.Type, other.Type) } : field
+                ),
+                .. theirs.Fields.Where(field => ours.Find(field.Name) is null),
+            ])
+            : first;
 }

@@ -16,16 +16,44 @@ internal sealed class TextMerger(IObjectStore store) : IFileMerger, IRowSink
 {
     private StructType _edited;
 
-    public static Task<CompactionResult> CompactAsync(JobEnvironment environment, Target target, long targetBytes = 1 << 20, DateTimeOffset? deadline = null)
+    public static Task<CompactionResult> CompactAsync(
+        JobEnvironment environment,
+        Target target,
+        long targetBytes = 1 << 20,
+        DateTimeOffset? deadline = null
+    )
     {
         var state = environment.StateOf(target, default);
-        return new Compaction(target, state, new HiveFiles(state, target), new TextMerger(environment.Store)) { TargetBytes = targetBytes }.RunAsync(deadline);
+        return new Compaction(target, state, new HiveFiles(state, target), new TextMerger(environment.Store))
+        {
+            TargetBytes = targetBytes,
+        }.RunAsync(deadline);
     }
 
-    public static Task<WideningResult> WidenAsync(JobEnvironment environment, Target target, string path, string type, long targetBytes = 1 << 20) =>
-        new WideningRun(target, environment.StateOf(target, default), new TextMerger(environment.Store), FieldPath.Parse(path), DdlParser.ParseType(type)) { TargetBytes = targetBytes }.RunAsync();
+    public static Task<WideningResult> WidenAsync(
+        JobEnvironment environment,
+        Target target,
+        string path,
+        string type,
+        long targetBytes = 1 << 20
+    ) =>
+        new WideningRun(
+            target,
+            environment.StateOf(target, default),
+            new TextMerger(environment.Store),
+            FieldPath.Parse(path),
+            DdlParser.ParseType(type)
+        )
+        {
+            TargetBytes = targetBytes,
+        }.RunAsync();
 
-    public async Task<Conversion> MergeAsync(IReadOnlyList<LiveFile> files, string stagingPrefix, Func<IRowSink, IRowSink> edit, CancellationToken cancel)
+    public async Task<Conversion> MergeAsync(
+        IReadOnlyList<LiveFile> files,
+        string stagingPrefix,
+        Func<IRowSink, IRowSink> edit,
+        CancellationToken cancel
+    )
     {
         var schema = StructType.Empty;
         List<string> rows = [];
@@ -35,7 +63,8 @@ internal sealed class TextMerger(IObjectStore store) : IFileMerger, IRowSink
             {
                 using StreamReader reader = new(await store.OpenAsync(file.Object, 0, cancel));
                 string[] lines = reader.ReadToEnd().Split('\n');
-                schema = SchemaGrowth.Append(schema, SchemaText.Parse(lines[0])) ?? throw new BadDataException("no type holds both");
+                schema = SchemaGrowth.Append(schema, SchemaText.Parse(lines[0]))
+                    ?? throw new BadDataException("no type holds both");
                 rows.AddRange(lines.Skip(1));
             }
             catch (GlueletException failure) when (failure is BadDataException or ObjectChangedException)
@@ -49,7 +78,19 @@ internal sealed class TextMerger(IObjectStore store) : IFileMerger, IRowSink
         await using var upload = store.Create($"{stagingPrefix}0.tmp", cancel);
         await upload.WriteAsync(content);
         await upload.CompleteAsync();
-        return new(new(schema, new(rows.Count, 0, 0, 0), [], []), [new($"{stagingPrefix}0.tmp", files[0].Folder, files[0].PartitionValues, ".snappy.parquet", rows.Count, content.Length)]);
+        return new(
+            new(schema, new(rows.Count, 0, 0, 0), [], []),
+            [
+                new(
+                    $"{stagingPrefix}0.tmp",
+                    files[0].Folder,
+                    files[0].PartitionValues,
+                    ".snappy.parquet",
+                    rows.Count,
+                    content.Length
+                ),
+            ]
+        );
     }
 
     public bool TrySetSchema(StructType schema) => (_edited = schema) is not null;

@@ -15,7 +15,9 @@ public class UpkeepSimulationTests(ITestOutputHelper output)
     [Fact]
     public void Every_row_stays_exactly_once_while_tables_are_compacted_and_widened()
     {
-        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") / 3, compactions = 0, widenings = 0;
+        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") / 3,
+            compactions = 0,
+            widenings = 0;
         for (int seed = 0; seed < count; seed++)
         {
             Schedule schedule = new(seed) { HasUpkeep = true };
@@ -40,7 +42,11 @@ public class UpkeepSimulationTests(ITestOutputHelper output)
             var (world, events) = Filled();
             Sandbox sandbox = new(world);
             sandbox.Faults = _ => sandbox.Requests.Count == requests + 1 ? Fault.Kill : Fault.None;
-            isKilled = !world.Scheduler.Run<Task>(() => kind == "compact" ? TextMerger.CompactAsync(sandbox.Environment, s_job.Target) : Widen(sandbox)).IsCompleted;
+            isKilled = !world
+                .Scheduler.Run<Task>(() =>
+                    kind == "compact" ? TextMerger.CompactAsync(sandbox.Environment, s_job.Target) : Widen(sandbox)
+                )
+                .IsCompleted;
 
             Assert.Equal(0, world.Ingest(s_job, events).Records.Rows);
             Assert.Equal(AllRows, world.Shown());
@@ -78,7 +84,10 @@ public class UpkeepSimulationTests(ITestOutputHelper output)
         var deadline = world.Scheduler.Now.AddSeconds(60);
         var result = world.Await(() => TextMerger.CompactAsync(slow.Environment, s_job.Target, deadline: deadline));
 
-        Assert.Equal((3, false, 4, AllRows), (result.FilesRemoved, result.IsComplete, world.DataFiles().Count(), world.Shown()));
+        Assert.Equal(
+            (3, false, 4, AllRows),
+            (result.FilesRemoved, result.IsComplete, world.DataFiles().Count(), world.Shown())
+        );
         Assert.True(world.Scheduler.Now < deadline);
         Assert.Empty(world.Leftovers());
     }
@@ -98,7 +107,9 @@ public class UpkeepSimulationTests(ITestOutputHelper output)
         var result = world.Await(() => Widen(next));
 
         Assert.Equal((7, 3, $"{AllRows} 7,a"), (result.FilesRemoved, result.FilesResumed, world.Shown()));
-        Assert.Single(next.Requests, request => request.StartsWith($"GET {World.Lake}day=a/", StringComparison.Ordinal));
+        Assert.Single(next.Requests, request =>
+            request.StartsWith($"GET {World.Lake}day=a/", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -119,7 +130,8 @@ public class UpkeepSimulationTests(ITestOutputHelper output)
         Assert.All(world.DataFiles(), file => Assert.Contains("id:double", world.Text(file)));
     }
 
-    private static Task<WideningResult> Widen(Sandbox sandbox) => TextMerger.WidenAsync(sandbox.Environment, s_job.Target, "id", "double");
+    private static Task<WideningResult> Widen(Sandbox sandbox) =>
+        TextMerger.WidenAsync(sandbox.Environment, s_job.Target, "id", "double");
 
     private static (World, StoredObject[]) Filled()
     {

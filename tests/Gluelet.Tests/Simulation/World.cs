@@ -12,9 +12,14 @@ namespace Gluelet.Tests.Simulation;
 /// <summary>The objects and the catalog that all simulated processes share, and the table as a query engine sees it.</summary>
 internal sealed class World(int seed = 0)
 {
-    public const string Lake = "s3://lake/orders/", State = Lake + "_gluelet/", TurnPath = State + "rewrite.json";
+    public const string Lake = "s3://lake/orders/",
+        State = Lake + "_gluelet/",
+        TurnPath = State + "rewrite.json";
 
-    private static readonly ITargetFormat s_format = TargetFormats.Parse("parquet", new OptionSet(null, "format_options", []));
+    private static readonly ITargetFormat s_format = TargetFormats.Parse(
+        "parquet",
+        new OptionSet(null, "format_options", [])
+    );
 
     private readonly SortedSet<string> _paths = new(StringComparer.Ordinal);
     private readonly Dictionary<string, (Document Document, DateTimeOffset Modified)> _objects = [];
@@ -42,7 +47,12 @@ internal sealed class World(int seed = 0)
 
     public Action<string, byte[]> BeforePut { get; set; }
 
-    public static Job JobOf(string name = "orders", SaveMode mode = SaveMode.Append, Func<Target, Target> target = null, Func<Source, Source> source = null)
+    public static Job JobOf(
+        string name = "orders",
+        SaveMode mode = SaveMode.Append,
+        Func<Target, Target> target = null,
+        Func<Source, Source> source = null
+    )
     {
         Source from = new(new FolderSelection($"s3://raw/{name}/"), Format: null);
         Target to = new(Lake, ["day"], s_format) { Mode = mode, Table = new("shop", "orders") };
@@ -50,11 +60,23 @@ internal sealed class World(int seed = 0)
     }
 
     public static string[] ColumnsOf(JsonNode tableOrPartition) =>
-        [.. tableOrPartition["StorageDescriptor"]["Columns"].AsArray().Select(column => $"{column["Name"]} {column["Type"]}")];
+        [
+            .. tableOrPartition["StorageDescriptor"]
+                ["Columns"]
+                .AsArray()
+                .Select(column => $"{column["Name"]} {column["Type"]}"),
+        ];
 
     /// <param name="rows">Such as <c>1,a 2,b</c>: ids and days.</param>
     public StoredObject Drop(string key, string rows, string columns = "") =>
-        Put($"s3://raw/{key}", string.Join('\n', rows.Split(' ', StringSplitOptions.RemoveEmptyEntries).Prepend($"id bigint, day string{(columns == "" ? "" : ", ")}{columns}")));
+        Put(
+            $"s3://raw/{key}",
+            string.Join(
+                '\n',
+                rows.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                    .Prepend($"id bigint, day string{(columns == "" ? "" : ", ")}{columns}")
+            )
+        );
 
     public StoredObject Put(string path, string text) => Put(path, Encoding.UTF8.GetBytes(text));
 
@@ -70,13 +92,17 @@ internal sealed class World(int seed = 0)
 
     public string Text(string path) => Encoding.UTF8.GetString(Get(path).Content);
 
-    public StoredObject Stat(string path) => _objects.TryGetValue(path, out var found) ? new(path, found.Document.Version, found.Document.Content.Length, found.Modified) : null;
+    public StoredObject Stat(string path) =>
+        _objects.TryGetValue(path, out var found)
+            ? new(path, found.Document.Version, found.Document.Content.Length, found.Modified)
+            : null;
 
     public bool Delete(string path) => _paths.Remove(path) && _objects.Remove(path);
 
     public IEnumerable<string> Under(string folder) => _paths.GetViewBetween(folder, folder + char.MaxValue);
 
-    public IEnumerable<string> DataFiles() => Under(Lake).Where(path => !path.StartsWith(State, StringComparison.Ordinal));
+    public IEnumerable<string> DataFiles() =>
+        Under(Lake).Where(path => !path.StartsWith(State, StringComparison.Ordinal));
 
     public string[] Leftovers() => [.. Under(State + "pending/"), .. Under(State + "staging/")];
 
@@ -85,14 +111,22 @@ internal sealed class World(int seed = 0)
     /// <summary>Sorted. A partitioned catalog table shows only the files of its registered partitions.</summary>
     public string[] Rows(bool throughCatalog = true)
     {
-        IEnumerable<JsonObject> places = Table is null ? [] : Table["PartitionKeys"].AsArray().Count == 0 ? [Table] : Partitions.Values;
-        var files = throughCatalog ? places.SelectMany(place => Under((string)place["StorageDescriptor"]["Location"])).Intersect(DataFiles()) : DataFiles();
+        IEnumerable<JsonObject> places =
+            Table is null ? []
+            : Table["PartitionKeys"].AsArray().Count == 0 ? [Table]
+            : Partitions.Values;
+        var files = throughCatalog
+            ? places.SelectMany(place => Under((string)place["StorageDescriptor"]["Location"])).Intersect(DataFiles())
+            : DataFiles();
         return [.. files.SelectMany(RowsOf).Order(StringComparer.Ordinal)];
     }
 
     public string Shown(bool throughCatalog = true) => string.Join(' ', Rows(throughCatalog));
 
-    public bool IsStale(JsonObject partition) => Table is not null && ColumnsOf(partition) is var columns && !ColumnsOf(Table).Take(columns.Length).SequenceEqual(columns);
+    public bool IsStale(JsonObject partition) =>
+        Table is not null
+        && ColumnsOf(partition) is var columns
+        && !ColumnsOf(Table).Take(columns.Length).SequenceEqual(columns);
 
     public T Await<T>(Func<Task<T>> start)
     {
@@ -104,26 +138,37 @@ internal sealed class World(int seed = 0)
     public RunResult Run(Job job, TimeSpan? time = null, Sandbox sandbox = null) =>
         Await(() => (sandbox ?? new(this)).RunnerOf(job).RunAsync(Scheduler.Now + time, default));
 
-    public RunResult Ingest(Job job, params StoredObject[] objects) => Await(() => new Sandbox(this).RunnerOf(job).IngestAsync(objects, Scheduler.Now.AddMinutes(15), default));
+    public RunResult Ingest(Job job, params StoredObject[] objects) =>
+        Await(() => new Sandbox(this).RunnerOf(job).IngestAsync(objects, Scheduler.Now.AddMinutes(15), default));
 
     /// <summary>A process that meets a fault at the first request that starts so, and is then left alone.</summary>
     public Sandbox FailingAt(string request, Fault fault)
     {
         Sandbox sandbox = new(this);
-        sandbox.Faults = each => each.StartsWith(request, StringComparison.Ordinal) && sandbox.Requests.Count(sent => sent.StartsWith(request, StringComparison.Ordinal)) == 1 ? fault : Fault.None;
+        sandbox.Faults = each =>
+            each.StartsWith(request, StringComparison.Ordinal)
+            && sandbox.Requests.Count(sent => sent.StartsWith(request, StringComparison.Ordinal)) == 1
+                ? fault
+                : Fault.None;
         return sandbox;
     }
 
     public void RunUntilKilledAt(Job job, string request)
     {
         var sandbox = FailingAt(request, Fault.Kill);
-        Assert.False(Scheduler.Run(() => sandbox.RunnerOf(job).RunAsync(null, default)).IsCompleted, $"the run made no request {request}");
+        Assert.False(
+            Scheduler.Run(() => sandbox.RunnerOf(job).RunAsync(null, default)).IsCompleted,
+            $"the run made no request {request}"
+        );
     }
 
     internal sealed class FolderSelection(string folder) : ISourceSelection
     {
         public async Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel) =>
-            await store.ListAsync(folder, recurse: true, cancel).OrderBy(found => found.Path, StringComparer.Ordinal).ToListAsync(cancel);
+            await store
+                .ListAsync(folder, recurse: true, cancel)
+                .OrderBy(found => found.Path, StringComparer.Ordinal)
+                .ToListAsync(cancel);
 
         public bool Covers(StoredObject candidate) => candidate.Path.StartsWith(folder, StringComparison.Ordinal);
     }

@@ -6,7 +6,8 @@ namespace Gluelet.Tests.Sources;
 
 public sealed class CsvSourceTests : SourceBench
 {
-    private const string Header = "'header': true", Inferred = "'header': true, 'inferSchema': true";
+    private const string Header = "'header': true",
+        Inferred = "'header': true, 'inferSchema': true";
 
     [Theory]
     [InlineData("1,x\n2,\n", "", "{'_c0':'1','_c1':'x'} {'_c0':'2','_c1':null}")]
@@ -17,11 +18,23 @@ public sealed class CsvSourceTests : SourceBench
     [InlineData("#no\n\na,b\n#1,2\n  \nNA,\"\"\n", Header + ", 'comment': '#', 'nullValue': 'NA'", "{'a':null,'b':''}")]
     [InlineData("\"a,b\"", "'quoteChar': -1", "{'_c0':'\\'a','_c1':'b\\''}")]
     [InlineData("a\\,b,c\\n", "'escaper': '\\\\'", "{'_c0':'a,b','_c1':'c\\n'}")]
-    [InlineData("\"say \\\"hi\\\", ok\",1\n\"C:\\dir\\\",2\n\"end\\\"\",3\n", "", "{'_c0':'C:\\\\dir\\\\','_c1':'2'} {'_c0':'end\\'','_c1':'3'} {'_c0':'say \\'hi\\', ok','_c1':'1'}")]
+    [InlineData(
+        "\"say \\\"hi\\\", ok\",1\n\"C:\\dir\\\",2\n\"end\\\"\",3\n",
+        "",
+        "{'_c0':'C:\\\\dir\\\\','_c1':'2'} {'_c0':'end\\'','_c1':'3'} {'_c0':'say \\'hi\\', ok','_c1':'1'}"
+    )]
     [InlineData("\"a\"b,5\" nail", "", "{'_c0':'\\'a\\'b','_c1':'5\\' nail'}")]
-    [InlineData(" a , \"b,c\" ", "'ignoreLeadingWhiteSpace': true, 'ignoreTrailingWhiteSpace': true", "{'_c0':'a','_c1':'b,c'}")]
+    [InlineData(
+        " a , \"b,c\" ",
+        "'ignoreLeadingWhiteSpace': true, 'ignoreTrailingWhiteSpace': true",
+        "{'_c0':'a','_c1':'b,c'}"
+    )]
     [InlineData("1,2~3,4~", "'lineSep': '~'", "{'_c0':'1','_c1':'2'} {'_c0':'3','_c1':'4'}")]
-    [InlineData("x,y\n1,05/03/2026", Header + ", 'schema': 'a int, b date', 'dateFormat': 'dd/MM/yyyy'", "{'a':1,'b':'2026-03-05'}")]
+    [InlineData(
+        "x,y\n1,05/03/2026",
+        Header + ", 'schema': 'a int, b date', 'dateFormat': 'dd/MM/yyyy'",
+        "{'a':1,'b':'2026-03-05'}"
+    )]
     [InlineData("b,c,a\n1,2,3", Header + ", 'schema': 'a int, b int'", "{'a':3,'b':1}")]
     [InlineData("b,a\n1,2", Header + ", 'schema': 'a int, b int', 'enforceSchema': true", "{'a':1,'b':2}")]
     [InlineData("a,b\n007,007", Inferred + ", 'schemaHints': 'b string'", "{'a':7,'b':'007'}")]
@@ -30,10 +43,22 @@ public sealed class CsvSourceTests : SourceBench
     [InlineData("a;b\r1,5;2\r", Header, "{'a':'1,5','b':'2'}")]
     [InlineData("\uFEFF,,,\r\na,b,,\r\n\"x\"\"y\",\"1\r\n2\",,\r\n", Header, "{'a':'x\\'y','b':'1\\r\\n2'}")]
     [InlineData("a,b,,\n1,2,,x", Header, "{'a':'1','b':'2','_c3':'x'}")]
-    [InlineData("a,b\n1\n2,3,4\n5,\"cut\n6,\"y\"", Header, "{'a':'1','b':null,'_corrupt_record':'1'} {'a':'2','b':'3','_corrupt_record':'2,3,4'} {'a':'6','b':'y','_corrupt_record':null} {'a':null,'b':null,'_corrupt_record':'5,\\'cut'}")]
+    [InlineData(
+        "a,b\n1\n2,3,4\n5,\"cut\n6,\"y\"",
+        Header,
+        "{'a':'1','b':null,'_corrupt_record':'1'} {'a':'2','b':'3','_corrupt_record':'2,3,4'} {'a':'6','b':'y','_corrupt_record':null} {'a':null,'b':null,'_corrupt_record':'5,\\'cut'}"
+    )]
     [InlineData("x,2", "'schema': 'a int, b int'", "{'a':null,'b':2,'_rescued_data':'{\\'a\\':\\'x\\'}'}")]
-    [InlineData("20260305", "'schema': 'a date, _corrupt_record string'", "{'a':null,'_corrupt_record':'20260305','_rescued_data':'{\\'a\\':\\'20260305\\'}'}")]
-    [InlineData("a,z\n1,2", Header + ", 'schema': 'a int', 'rescuedDataColumn': 'r'", "{'a':1,'r':'{\\'z\\':\\'2\\'}'}")]
+    [InlineData(
+        "20260305",
+        "'schema': 'a date, _corrupt_record string'",
+        "{'a':null,'_corrupt_record':'20260305','_rescued_data':'{\\'a\\':\\'20260305\\'}'}"
+    )]
+    [InlineData(
+        "a,z\n1,2",
+        Header + ", 'schema': 'a int', 'rescuedDataColumn': 'r'",
+        "{'a':1,'r':'{\\'z\\':\\'2\\'}'}"
+    )]
     [InlineData("x,2\n1\n3,4", "'schema': 'a int, b int', 'mode': 'DROPMALFORMED'", "{'a':3,'b':4}")]
     public async Task Text_gives_these_rows(string text, string options, string rows)
     {
@@ -44,11 +69,23 @@ public sealed class CsvSourceTests : SourceBench
 
     [Theory]
     [InlineData("a,b\n\"1\n2\",3\n4", Header + ", 'mode': 'FAILFAST'", "a.csv: line 4: expected 2 cells, found 1")]
-    [InlineData("1,2\n3,x", "'schema': 'a int, b int', 'isFailFast': true", "a.csv: line 2: column b: expected int, found 'x'")]
-    [InlineData("1,\"a\nb\"", "'schema': 'a int, b string', 'multiLine': false, 'mode': 'FAILFAST'", "line 1: a quote is never closed, or its cell spans lines")]
+    [InlineData(
+        "1,2\n3,x",
+        "'schema': 'a int, b int', 'isFailFast': true",
+        "a.csv: line 2: column b: expected int, found 'x'"
+    )]
+    [InlineData(
+        "1,\"a\nb\"",
+        "'schema': 'a int, b string', 'multiLine': false, 'mode': 'FAILFAST'",
+        "line 1: a quote is never closed, or its cell spans lines"
+    )]
     [InlineData("a;b\n1;2", Header + ", 'sep': ','", "separated by ';', not ','")]
     [InlineData("Report,,\na,b,c\n1,2,3", Header, "'Report' seems to be a title")]
-    [InlineData("x,y\n1,2", Header + ", 'schema': 'a int, b int', 'enforceSchema': false", "the header has the column 'x'")]
+    [InlineData(
+        "x,y\n1,2",
+        Header + ", 'schema': 'a int, b int', 'enforceSchema': false",
+        "the header has the column 'x'"
+    )]
     [InlineData("1,2\n123456789,2\n", "'maxRecordBytes': 8", "line 2: a record is larger than 8 bytes")]
     [InlineData("1,2,3", "'maxLeafColumns': 2", "more than 2 cells")]
     [InlineData("1,2,3", "'schema': 'a int', 'mode': 'DROPMALFORMED'", "no readable record")]
@@ -93,9 +130,14 @@ public sealed class CsvSourceTests : SourceBench
     public async Task The_last_record_may_change_a_type()
     {
         using (GZipStream archive = new(File.Create(Folder.Write("in/a.csv.gz", "")), CompressionLevel.Fastest))
-            archive.Write(Encoding.UTF8.GetBytes("a,b\n" + string.Concat(Enumerable.Repeat("007,1\n", 200_000)) + "x,0.5"));
+            archive.Write(
+                Encoding.UTF8.GetBytes("a,b\n" + string.Concat(Enumerable.Repeat("007,1\n", 200_000)) + "x,0.5")
+            );
         Succeeds(await ReadAsync("csv", Inferred));
-        Assert.Equal("{'a':'007','n':200000,'b':200000.0} {'a':'x','n':1,'b':0.5}", Rows("DISTINCT a, count(*) OVER (PARTITION BY a) n, sum(b) OVER (PARTITION BY a) b"));
+        Assert.Equal(
+            "{'a':'007','n':200000,'b':200000.0} {'a':'x','n':1,'b':0.5}",
+            Rows("DISTINCT a, count(*) OVER (PARTITION BY a) n, sum(b) OVER (PARTITION BY a) b")
+        );
     }
 
     [Fact]
@@ -112,9 +154,16 @@ public sealed class CsvSourceTests : SourceBench
     [Fact]
     public async Task UTF_16_with_tabs_is_detected_and_a_code_page_is_asked_for()
     {
-        Folder.Write("in/a.txt", [.. Encoding.Unicode.GetPreamble(), .. Encoding.Unicode.GetBytes("a\tb\r\né,1\t한\r\n")]);
+        Folder.Write(
+            "in/a.txt",
+            [.. Encoding.Unicode.GetPreamble(), .. Encoding.Unicode.GetBytes("a\tb\r\né,1\t한\r\n")]
+        );
         Folder.Write("in/b.csv", TextEncodings.Parse("windows-1252").GetBytes("a,b\nx,y\n€,é"));
-        Fails(await ReadAsync("csv", Header), 1, "b.csv: line 3: expected UTF-8, found the byte 0x80. Set the option encoding");
+        Fails(
+            await ReadAsync("csv", Header),
+            1,
+            "b.csv: line 3: expected UTF-8, found the byte 0x80. Set the option encoding"
+        );
         Succeeds(await ReadAsync("csv", Header + ", 'encoding': 'cp1252'"));
         Assert.Equal("{'a':'x','b':'y'} {'a':'é,1','b':'한'} {'a':'€','b':'é'}", Rows());
     }
@@ -125,7 +174,10 @@ public sealed class CsvSourceTests : SourceBench
         Folder.Write("in/a.csv", "1,2\n3\n");
         Succeeds(await ReadAsync("csv", "'badRecordsPath': 'bad'"));
         Assert.Equal("{'_c0':'1','_c1':'2'}", Rows());
-        Assert.Contains("\"record\":\"3\",\"reason\":\"line 2: expected 2 cells", File.ReadAllText(Directory.GetFiles(Folder.Path + "bad/bad_records").Single()));
+        Assert.Contains(
+            "\"record\":\"3\",\"reason\":\"line 2: expected 2 cells",
+            File.ReadAllText(Directory.GetFiles(Folder.Path + "bad/bad_records").Single())
+        );
     }
 
     [Theory]
@@ -137,12 +189,16 @@ public sealed class CsvSourceTests : SourceBench
         Random random = new(seed);
         string[] pieces = ["a", "é", "😀", ",", "\"", "\n", "\r\n", " ", "\\", "\\\"", ";"];
         string Cell() => string.Concat(random.GetItems(pieces, random.Next(1, 12)));
-        string Spell(string cell) => cell.AsSpan().ContainsAny(",\"\r\n") || random.Next(4) == 0 ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell;
+        string Spell(string cell) =>
+            cell.AsSpan().ContainsAny(",\"\r\n") || random.Next(4) == 0 ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell;
         string[][] rows = [.. Enumerable.Range(0, 40_000).Select(_ => new[] { Cell(), Cell(), Cell() })];
         Folder.Write("in/a.csv", string.Join(lineEnd, rows.Select(row => string.Join(',', row.Select(Spell)))));
 
         Succeeds(await ReadAsync("csv"));
-        Assert.Equal(rows.Select(row => string.Join('|', row)), DuckDb.Texts($"SELECT concat_ws('|', *COLUMNS(*)) FROM {DuckDb.Scan(Folder.Path + "out")}"));
+        Assert.Equal(
+            rows.Select(row => string.Join('|', row)),
+            DuckDb.Texts($"SELECT concat_ws('|', *COLUMNS(*)) FROM {DuckDb.Scan(Folder.Path + "out")}")
+        );
     }
 
     [Theory]

@@ -10,7 +10,11 @@ public sealed class FolderColumnTests : SourceBench
     [InlineData("1 1.5", "DOUBLE", "1.0 1.5")]
     [InlineData("1.5 3000000000", "VARCHAR", "1.5 3000000000")]
     [InlineData("2026-03-05", "DATE", "2026-03-05")]
-    [InlineData("2026-03-05 2026-03-05%2007%3A08%3A09", "TIMESTAMP WITH TIME ZONE", "2026-03-05 00:00:00+00 2026-03-05 07:08:09+00")]
+    [InlineData(
+        "2026-03-05 2026-03-05%2007%3A08%3A09",
+        "TIMESTAMP WITH TIME ZONE",
+        "2026-03-05 00:00:00+00 2026-03-05 07:08:09+00"
+    )]
     [InlineData("true", "VARCHAR", "true")]
     [InlineData("a%2Fb+c=d", "VARCHAR", "a/b+c=d")]
     public async Task Folders_take_Sparks_types(string values, string type, string expected)
@@ -47,9 +51,12 @@ public sealed class FolderColumnTests : SourceBench
     public async Task CSV_and_Parquet_get_the_columns_too()
     {
         Folder.Write("in/k=01/a.csv", "7");
-        Succeeds(await RunAsync(
-            "'connection_options': {'path': 'in', 'recurse': true}, 'format': 'csv', 'format_options': {'schema': 'k string, id int'}",
-            "'connection_options': {'path': 'middle', 'partitionKeys': ['k']}"));
+        Succeeds(
+            await RunAsync(
+                "'connection_options': {'path': 'in', 'recurse': true}, 'format': 'csv', 'format_options': {'schema': 'k string, id int'}",
+                "'connection_options': {'path': 'middle', 'partitionKeys': ['k']}"
+            )
+        );
         Succeeds(await ReadAsync("parquet", path: "middle"));
         Assert.Equal("{'id':7,'k':1}", Rows());
     }
@@ -66,7 +73,8 @@ public sealed class FolderColumnTests : SourceBench
     [Fact]
     public async Task An_event_gets_the_type_that_a_listing_would()
     {
-        string first = Folder.Write("in/k=01/a.json", Record), second = Folder.Write("in/k=x/a.json", Record);
+        string first = Folder.Write("in/k=01/a.json", Record),
+            second = Folder.Write("in/k=x/a.json", Record);
         string job = JobFileOf("'connection_options': {'path': 'in', 'recurse': true}");
         await IngestAsync(job, first);
         await IngestAsync(job, second);

@@ -15,7 +15,8 @@ public abstract class SourceBench : IDisposable
 
     private protected LocalCatalog Catalog => new(Folder.Path + ".gluelet/");
 
-    private protected JobEnvironment Environment => new(new LocalStore(), _ => Catalog, MemoryBudget.Default) { Sql = new DuckDbEngine() };
+    private protected JobEnvironment Environment =>
+        new(new LocalStore(), _ => Catalog, MemoryBudget.Default) { Sql = new DuckDbEngine() };
 
     public void Dispose()
     {
@@ -23,7 +24,8 @@ public abstract class SourceBench : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    protected static JsonObject Json(string text) => JsonNode.Parse(text.Replace('\'', '"').Replace('`', '\'')).AsObject();
+    protected static JsonObject Json(string text) =>
+        JsonNode.Parse(text.Replace('\'', '"').Replace('`', '\'')).AsObject();
 
     protected static Outcome Succeeds(Outcome outcome)
     {
@@ -39,7 +41,8 @@ public abstract class SourceBench : IDisposable
 
     protected async Task<Outcome> CallAsync(params string[] args)
     {
-        using StringWriter output = new(), error = new();
+        using StringWriter output = new(),
+            error = new();
         int code = await CommandLine.RunAsync(args, new(output, error, _ => Environment), default);
         return new(code, output.ToString(), error.ToString());
     }
@@ -47,17 +50,31 @@ public abstract class SourceBench : IDisposable
     protected string JobFileOf(string source, string target = "'connection_options': {'path': 'out'}") =>
         Folder.Write("job.json", Json($"{{'source': {{{source}}}, 'target': {{{target}}}}}").ToJsonString());
 
-    protected Task<Outcome> RunAsync(string source, string target = "'connection_options': {'path': 'out'}") => CallAsync("run", JobFileOf(source, target));
+    protected Task<Outcome> RunAsync(string source, string target = "'connection_options': {'path': 'out'}") =>
+        CallAsync("run", JobFileOf(source, target));
 
     protected Task<Outcome> ReadAsync(string format, string options = "", string path = "in") =>
-        RunAsync($"'connection_options': {{'path': '{path}', 'recurse': true}}, 'format': '{format}', 'format_options': {{{options}}}");
+        RunAsync(
+            $"'connection_options': {{'path': '{path}', 'recurse': true}}, 'format': '{format}', 'format_options': {{{options}}}"
+        );
 
     /// <summary>The output's rows, sorted, with single quotes.</summary>
     protected string Rows(string columns = "*", string folder = "out") =>
-        string.Join(' ', DuckDb.Rows($"SELECT {columns} FROM {DuckDb.Scan(DuckDb.DataFiles(Folder.Path + folder), partitions: false)} ORDER BY ALL")).Replace('"', '\'');
+        string.Join(
+                ' ',
+                DuckDb.Rows(
+                    $"SELECT {columns} FROM {DuckDb.Scan(DuckDb.DataFiles(Folder.Path + folder), partitions: false)} ORDER BY ALL"
+                )
+            )
+            .Replace('"', '\'');
 
-    protected string Types() => string.Join(", ", DuckDb.Texts(
-        $"SELECT column_name || ' ' || column_type FROM (DESCRIBE FROM {DuckDb.Scan(DuckDb.DataFiles(Folder.Path + "out"), partitions: false)})"));
+    protected string Types() =>
+        string.Join(
+            ", ",
+            DuckDb.Texts(
+                $"SELECT column_name || ' ' || column_type FROM (DESCRIBE FROM {DuckDb.Scan(DuckDb.DataFiles(Folder.Path + "out"), partitions: false)})"
+            )
+        );
 
     protected async Task IngestAsync(string jobFile, string file)
     {
@@ -65,7 +82,15 @@ public abstract class SourceBench : IDisposable
         StoredObject announced = await Environment.Store.StatAsync(file, default);
         await job.Source.PrepareAsync(Environment, default);
         Assert.True(job.Source.Selection.Covers(announced));
-        Assert.Empty((await new JobRunner(job, Environment, new Converter(job, Environment)).IngestAsync([announced], null, default)).Failures);
+        Assert.Empty(
+            (
+                await new JobRunner(job, Environment, new Converter(job, Environment)).IngestAsync(
+                    [announced],
+                    null,
+                    default
+                )
+            ).Failures
+        );
     }
 
     protected sealed record Outcome(int Code, string Output, string Error);

@@ -4,8 +4,10 @@ namespace Gluelet.Tests.Sources;
 
 public sealed class TableCommandTests : SourceBench
 {
-    private const string Source = "'connection_options': {'path': 'in'}", Named = "'database': 'shop', 'table_name': 'orders', 'partitionKeys': ['day']";
-    private const string External = Named + ", 'connection_options': {'path': 'out'}", Warehouse = "gluelet-warehouse/shop.db/orders";
+    private const string Source = "'connection_options': {'path': 'in'}",
+        Named = "'database': 'shop', 'table_name': 'orders', 'partitionKeys': ['day']";
+    private const string External = Named + ", 'connection_options': {'path': 'out'}",
+        Warehouse = "gluelet-warehouse/shop.db/orders";
 
     public TableCommandTests() => Folder.Write("in/a.json", """{"id":1,"old":true,"day":"a"} {"id":2,"day":"b"}""");
 
@@ -15,7 +17,10 @@ public sealed class TableCommandTests : SourceBench
     public async Task Dropping_a_managed_table_deletes_its_data_and_its_bookmark(string mode)
     {
         Succeeds(await RunAsync(Source, $"{Named}, 'mode': '{mode}'"));
-        Assert.Equal($"shop.orders  managed   parquet  {Folder.Path}{Warehouse}/", Succeeds(await CallAsync("table", "list")).Output.Trim());
+        Assert.Equal(
+            $"shop.orders  managed   parquet  {Folder.Path}{Warehouse}/",
+            Succeeds(await CallAsync("table", "list")).Output.Trim()
+        );
 
         Assert.Equal(2, (await TableAsync("drop")).NumberAt("deletedFiles"));
         Assert.False(Directory.Exists(Folder.Path + Warehouse));
@@ -40,7 +45,10 @@ public sealed class TableCommandTests : SourceBench
     {
         Succeeds(await RunAsync(Source, Named));
         Directory.Move(Folder.Path + Warehouse, Folder.Path + "out");
-        Assert.Equal(2, (await TableAsync("set-location", Folder.Path + "out", "--with-partitions")).NumberAt("partitionsMoved"));
+        Assert.Equal(
+            2,
+            (await TableAsync("set-location", Folder.Path + "out", "--with-partitions")).NumberAt("partitionsMoved")
+        );
         Assert.Equal(["out/day=a/", "out/day=b/"], await PartitionsAsync());
         await TableAsync("drop");
         Assert.Equal("{'id':1} {'id':2}", Rows("id"));
@@ -50,7 +58,11 @@ public sealed class TableCommandTests : SourceBench
     public async Task A_managed_table_that_shares_its_folder_keeps_its_files_and_is_not_made_again_over_them()
     {
         Succeeds(await RunAsync(Source, Named));
-        await Catalog.TryCreateTableAsync(new("other", "part"), Json($"{{'StorageDescriptor': {{'Location': '{Folder.Path}{Warehouse}/day=a'}}}}"), default);
+        await Catalog.TryCreateTableAsync(
+            new("other", "part"),
+            Json($"{{'StorageDescriptor': {{'Location': '{Folder.Path}{Warehouse}/day=a'}}}}"),
+            default
+        );
         Assert.Equal("the table other.part uses its location too", (await TableAsync("drop")).TextAt("keptBecause"));
         Assert.Equal("{'id':1} {'id':2}", Rows("id", Warehouse));
         Fails(await RunAsync(Source, Named), 2, "holds files already");
@@ -68,7 +80,10 @@ public sealed class TableCommandTests : SourceBench
         else
             Assert.Contains("registered again", Succeeds(await RunAsync(Source, External)).Error);
 
-        Assert.Equal("""[{"name":"id","type":"bigint"},{"name":"old","type":"boolean"}]""", (await TableAsync("describe"))["columns"].ToJsonString());
+        Assert.Equal(
+            """[{"name":"id","type":"bigint"},{"name":"old","type":"boolean"}]""",
+            (await TableAsync("describe"))["columns"].ToJsonString()
+        );
         Assert.Equal(["out/day=a/", "out/day=b/"], await PartitionsAsync());
         Assert.Equal("{'n':2}", Rows("count(id) n"));
         Assert.Empty(Succeeds(await RunAsync(Source, External)).Error);
@@ -91,13 +106,24 @@ public sealed class TableCommandTests : SourceBench
         foreach (string file in (string[])["day=c%2Fd/below/x", "day=e/_SUCCESS", "month=1/x"])
             Folder.Write("out/" + file, "x");
         JsonNode repaired = await TableAsync("repair");
-        Assert.Equal((1, Folder.Path + "out/month=1/"), (repaired.NumberAt("added"), repaired.TextsAt("passedOver").Single()));
-        Assert.Equal(["a", "b", "c/d"], (await TableAsync("describe", "--partitions")).ItemsAt("partitions").Select(partition => partition.TextsAt("values").Single()));
+        Assert.Equal(
+            (1, Folder.Path + "out/month=1/"),
+            (repaired.NumberAt("added"), repaired.TextsAt("passedOver").Single())
+        );
+        Assert.Equal(
+            ["a", "b", "c/d"],
+            (await TableAsync("describe", "--partitions"))
+                .ItemsAt("partitions")
+                .Select(partition => partition.TextsAt("values").Single())
+        );
         Assert.Equal(0, (await TableAsync("repair")).NumberAt("added"));
     }
 
-    private async Task<JsonNode> TableAsync(string verb, params string[] more) => JsonNode.Parse(Succeeds(await CallAsync(["table", verb, "shop.orders", .. more, "--json"])).Output);
+    private async Task<JsonNode> TableAsync(string verb, params string[] more) =>
+        JsonNode.Parse(Succeeds(await CallAsync(["table", verb, "shop.orders", .. more, "--json"])).Output);
 
     private async Task<IEnumerable<string>> PartitionsAsync() =>
-        (await TableAsync("describe", "--partitions")).ItemsAt("partitions").Select(partition => partition.TextAt("location")[Folder.Path.Length..]);
+        (await TableAsync("describe", "--partitions"))
+            .ItemsAt("partitions")
+            .Select(partition => partition.TextAt("location")[Folder.Path.Length..]);
 }

@@ -9,16 +9,38 @@ public sealed class ParquetSourceTests : SqlBench
     {
         string[] scalars =
         [
-            "i % 3 = 0", "(i % 256 - 128)::TINYINT", "(-i)::SMALLINT", "i::INT", "i * 1234567890123", "(i / 7)::FLOAT", "i / 7", "(i / 100)::DECIMAL(4,2)",
-            "(-i / 8)::DECIMAL(9,3)", "(i / 8)::DECIMAL(18,4)", "(-i::HUGEINT * 10000000000000000000000)::DECIMAL(38,5)", "repeat('é', i % 20)", "unhex(repeat('00ff', i % 9))",
-            "DATE '1960-01-01' + i::INT", "make_timestamp(i * 1000003 - 99999999)", "make_timestamp(i * 1000003)::TIMESTAMPTZ",
+            "i % 3 = 0",
+            "(i % 256 - 128)::TINYINT",
+            "(-i)::SMALLINT",
+            "i::INT",
+            "i * 1234567890123",
+            "(i / 7)::FLOAT",
+            "i / 7",
+            "(i / 100)::DECIMAL(4,2)",
+            "(-i / 8)::DECIMAL(9,3)",
+            "(i / 8)::DECIMAL(18,4)",
+            "(-i::HUGEINT * 10000000000000000000000)::DECIMAL(38,5)",
+            "repeat('é', i % 20)",
+            "unhex(repeat('00ff', i % 9))",
+            "DATE '1960-01-01' + i::INT",
+            "make_timestamp(i * 1000003 - 99999999)",
+            "make_timestamp(i * 1000003)::TIMESTAMPTZ",
         ];
         static string Sparse(string value, int every) => $"CASE WHEN hash(i, {every}) % {every} != 0 THEN {value} END";
-        string inner = Sparse($"{{{string.Join(", ", scalars.Select((value, n) => $"c{n}: {Sparse(value, 3 + n)}"))}}}", 5);
-        string file = WriteParquet("in/a.parquet", $"""
-            SELECT s.*, s, {Sparse("[s, NULL, s][:i % 4]", 7)} AS list, {Sparse("MAP {i: [[s], [], NULL], -1: NULL}", 4)} AS map
+        string inner = Sparse(
+            $"{{{string.Join(", ", scalars.Select((value, n) => $"c{n}: {Sparse(value, 3 + n)}"))}}}",
+            5
+        );
+        string file = WriteParquet(
+            "in/a.parquet",
+            $"""
+            SELECT s.*, s, {Sparse("[s, NULL, s][:i % 4]", 7)} AS list, {Sparse(
+                "MAP {i: [[s], [], NULL], -1: NULL}",
+                4
+            )} AS map
             FROM (SELECT i, {inner} AS s FROM range(5000) t(i))
-            """);
+            """
+        );
 
         Succeeds(await RunAsync(Parquet));
 
@@ -43,7 +65,10 @@ public sealed class ParquetSourceTests : SqlBench
         Succeeds(await RunAsync(Parquet));
 
         Assert.Equal([$"v {type}"], Types($"FROM {DuckDb.Scan(Out)}"));
-        Assert.Equal(DuckDb.Texts($"SELECT ({value})::VARCHAR"), DuckDb.Texts($"SELECT v::VARCHAR FROM {DuckDb.Scan(Out)}"));
+        Assert.Equal(
+            DuckDb.Texts($"SELECT ({value})::VARCHAR"),
+            DuckDb.Texts($"SELECT v::VARCHAR FROM {DuckDb.Scan(Out)}")
+        );
     }
 
     [Fact]
@@ -61,7 +86,10 @@ public sealed class ParquetSourceTests : SqlBench
     {
         WriteParquet("in/a.parquet", "SELECT 1::INT AS id, [{'x': 1.5::DECIMAL(2,1)}] AS items, 0.5::FLOAT AS f");
         WriteParquet("in/b.parquet", "SELECT 'new' AS note, [{'y': true}] AS ITEMS, 2::TINYINT AS id");
-        WriteParquet("in/c.parquet", "SELECT 9007199254740993 AS id, [{'y': false, 'x': 10.25::DECIMAL(4,2)}] AS items, 0.1::DOUBLE AS f");
+        WriteParquet(
+            "in/c.parquet",
+            "SELECT 9007199254740993 AS id, [{'y': false, 'x': 10.25::DECIMAL(4,2)}] AS items, 0.1::DOUBLE AS f"
+        );
 
         Succeeds(await RunAsync(Parquet));
 
@@ -71,7 +99,8 @@ public sealed class ParquetSourceTests : SqlBench
                 """{"id":2,"items":[{"x":null,"y":true}],"f":null,"note":"new"}""",
                 """{"id":9007199254740993,"items":[{"x":10.25,"y":false}],"f":0.1,"note":null}""",
             ],
-            Written());
+            Written()
+        );
     }
 
     [Fact]
@@ -80,20 +109,33 @@ public sealed class ParquetSourceTests : SqlBench
         WriteParquet("in/a.parquet", "SELECT {'id': 1} AS s");
         WriteParquet("in/b.parquet", "SELECT {'id': 'x'} AS s");
 
-        Assert.Contains("b.parquet: the column 's.id' is string here and int in an earlier file", (await RunAsync(Parquet)).Error);
+        Assert.Contains(
+            "b.parquet: the column 's.id' is string here and int in an earlier file",
+            (await RunAsync(Parquet)).Error
+        );
         Assert.Equal(["""{"s":{"id":1}}"""], Written());
     }
 
     [Fact]
     public async Task What_gluelet_wrote_comes_back_with_the_same_types()
     {
-        Folder.Write("in/a.json", """{"b": -1, "d": 1.25, "m": {"k": "AP8="}, "t": "2026-01-02T03:04:05.000006+01:00", "w": "2026-01-02T03:04:05"}""");
-        Succeeds(await RunAsync(
-            """{"format_options": {"schema": "b tinyint, d decimal(30,2), m map<string,binary>, t timestamp, w timestamp_ntz"}}""", """{"connection_options": {"path": "first"}}"""));
+        Folder.Write(
+            "in/a.json",
+            """{"b": -1, "d": 1.25, "m": {"k": "AP8="}, "t": "2026-01-02T03:04:05.000006+01:00", "w": "2026-01-02T03:04:05"}"""
+        );
+        Succeeds(
+            await RunAsync(
+                """{"format_options": {"schema": "b tinyint, d decimal(30,2), m map<string,binary>, t timestamp, w timestamp_ntz"}}""",
+                """{"connection_options": {"path": "first"}}"""
+            )
+        );
 
         Succeeds(await RunAsync("""{"format": "parquet", "connection_options": {"path": "first"}}"""));
 
-        Assert.Equal(["b TINYINT", "d DECIMAL(30,2)", "m MAP(VARCHAR, BLOB)", "t TIMESTAMP WITH TIME ZONE", "w TIMESTAMP"], Types($"FROM {DuckDb.Scan(Out)}"));
+        Assert.Equal(
+            ["b TINYINT", "d DECIMAL(30,2)", "m MAP(VARCHAR, BLOB)", "t TIMESTAMP WITH TIME ZONE", "w TIMESTAMP"],
+            Types($"FROM {DuckDb.Scan(Out)}")
+        );
         Assert.Equal(DuckDb.Rows($"FROM {DuckDb.Scan(Folder.Path + "first")}"), Written());
     }
 
@@ -121,7 +163,15 @@ public sealed class ParquetSourceTests : SqlBench
         long lastPage = long.Parse(DuckDb.Texts($"SELECT max(data_page_offset) FROM parquet_metadata('{bad}')")[0]);
         if (damage == "late page")
             bytes.AsSpan((int)lastPage, 100).Fill(0xFF);
-        File.WriteAllBytes(bad, damage switch { "cut" => bytes[..^20], "text" => """{"id": 1, "name": "no Parquet"}"""u8.ToArray(), _ => bytes });
+        File.WriteAllBytes(
+            bad,
+            damage switch
+            {
+                "cut" => bytes[..^20],
+                "text" => """{"id": 1, "name": "no Parquet"}"""u8.ToArray(),
+                _ => bytes,
+            }
+        );
 
         var run = await RunAsync(Parquet);
 

@@ -17,7 +17,11 @@ public abstract class SqlBench : IDisposable
 
     private protected IObjectStore Store { get; set; } = new LocalStore();
 
-    private protected JobEnvironment Environment => new(Store, _ => new LocalCatalog(Folder.Path + ".gluelet/"), MemoryBudget.FromMegabytes(256)) { Sql = new DuckDbEngine() };
+    private protected JobEnvironment Environment =>
+        new(Store, _ => new LocalCatalog(Folder.Path + ".gluelet/"), MemoryBudget.FromMegabytes(256))
+        {
+            Sql = new DuckDbEngine(),
+        };
 
     public void Dispose()
     {
@@ -27,13 +31,18 @@ public abstract class SqlBench : IDisposable
 
     private protected async Task<(int Code, string Output, string Error)> GlueletAsync(params string[] args)
     {
-        StringWriter output = new(), error = new();
+        StringWriter output = new(),
+            error = new();
         int code = await CommandLine.RunAsync(args, new(output, error, _ => Environment), CancellationToken.None);
         return (code, output.ToString(), error.ToString());
     }
 
     /// <summary>Runs a job from the folder <c>in</c>. The parts are JSON that is laid over the defaults.</summary>
-    private protected Task<(int Code, string Output, string Error)> RunAsync(string source = "{}", string target = "{}", string transforms = "[]")
+    private protected Task<(int Code, string Output, string Error)> RunAsync(
+        string source = "{}",
+        string target = "{}",
+        string transforms = "[]"
+    )
     {
         JsonObject job = new()
         {
@@ -56,9 +65,11 @@ public abstract class SqlBench : IDisposable
 
     private protected List<string> Written() => DuckDb.Rows($"FROM {DuckDb.Scan(Out)}");
 
-    private protected static List<string> Types(string query) => DuckDb.Texts($"SELECT column_name || ' ' || column_type FROM (DESCRIBE {query})");
+    private protected static List<string> Types(string query) =>
+        DuckDb.Texts($"SELECT column_name || ' ' || column_type FROM (DESCRIBE {query})");
 
-    private protected static void Succeeds((int Code, string Output, string Error) run) => Assert.True(run.Code == 0, run.Error);
+    private protected static void Succeeds((int Code, string Output, string Error) run) =>
+        Assert.True(run.Code == 0, run.Error);
 
     private static JsonObject Over(string defaults, string given)
     {

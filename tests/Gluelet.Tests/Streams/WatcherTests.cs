@@ -17,14 +17,16 @@ public sealed class WatcherTests : IDisposable
 
     public WatcherTests() => _watcher = Start();
 
-    private string Ids => string.Join(' ', DuckDb.Texts($"SELECT id FROM {DuckDb.Scan(_folder.Path + "out")} ORDER BY id"));
+    private string Ids =>
+        string.Join(' ', DuckDb.Texts($"SELECT id FROM {DuckDb.Scan(_folder.Path + "out")} ORDER BY id"));
 
     public void Dispose() => _folder.Dispose();
 
     [Fact]
     public async Task A_file_is_read_once_it_has_stopped_growing_and_has_its_real_name()
     {
-        string growing = _folder.Write("in/a.json", "{\"id\":1}\n{\"id\""), temporary = _folder.Write("in/b.json.part", "{\"id\":3}");
+        string growing = _folder.Write("in/a.json", "{\"id\":1}\n{\"id\""),
+            temporary = _folder.Write("in/b.json.part", "{\"id\":3}");
         Assert.Null(await PollAsync());
         Assert.Null(await PollAsync(seconds: 2));
         File.AppendAllText(growing, ":2}\n");
@@ -43,7 +45,9 @@ public sealed class WatcherTests : IDisposable
         using var reading = File.OpenRead(_folder.Write("in/a.json", "{\"id\":1}"));
         Directory.CreateSymbolicLink(_folder.Path + "link", _folder.Path + "in");
         _watcher = Start(source: "link/");
-        using (File.Open(_folder.Write("in/b.json", "{\"id\":2}"), FileMode.Append, FileAccess.Write, FileShare.ReadWrite))
+        using (
+            File.Open(_folder.Write("in/b.json", "{\"id\":2}"), FileMode.Append, FileAccess.Write, FileShare.ReadWrite)
+        )
             await SettleAsync();
         Assert.Equal(OperatingSystem.IsLinux() ? "1" : "1 2", Ids);
         await PollAsync();
@@ -105,7 +109,12 @@ public sealed class WatcherTests : IDisposable
         World world = new();
         var sandbox = world.FailingAt(request, Fault.Refuse);
         var job = World.JobOf();
-        Watcher watcher = new(job, sandbox.Environment, TimeSpan.Zero, new TextConverter(sandbox.Environment, job.Target));
+        Watcher watcher = new(
+            job,
+            sandbox.Environment,
+            TimeSpan.Zero,
+            new TextConverter(sandbox.Environment, job.Target)
+        );
         RunResult Poll() => world.Await(() => watcher.PollAsync(_warnings.Add, default));
         world.Drop("orders/a", "1,a");
 
@@ -121,14 +130,37 @@ public sealed class WatcherTests : IDisposable
     [InlineData("append", "pause")]
     [InlineData("overwrite", "enable")]
     public void A_job_without_a_checkpoint_is_refused(string mode, string bookmark) =>
-        Assert.StartsWith("watch needs", Assert.Throws<InvalidJobException>(() => Start(mode: mode, bookmark: bookmark)).Message);
+        Assert.StartsWith(
+            "watch needs",
+            Assert.Throws<InvalidJobException>(() => Start(mode: mode, bookmark: bookmark)).Message
+        );
 
-    private Watcher Start(string source = "in/", string options = "", string mode = "append", string bookmark = "enable")
+    private Watcher Start(
+        string source = "in/",
+        string options = "",
+        string mode = "append",
+        string bookmark = "enable"
+    )
     {
-        var job = JobFile.Parse(JsonNode.Parse($$"""
-            {"bookmark": "{{bookmark}}", "source": {"connection_options": {"paths": ["{{source}}"] {{options}} } }, "target": {"connection_options": {"path": "out/"}, "mode": "{{mode}}"} }
-            """).AsObject(), _folder.Path, "job");
-        JobEnvironment environment = new(new LocalStore(), _ => new LocalCatalog(_folder.Path + "catalog"), MemoryBudget.Default) { Clock = _clock };
+        var job = JobFile.Parse(
+            JsonNode
+                .Parse(
+                    $$"""
+                    {"bookmark": "{{bookmark}}", "source": {"connection_options": {"paths": ["{{source}}"] {{options}} } }, "target": {"connection_options": {"path": "out/"}, "mode": "{{mode}}"} }
+                    """
+                )
+                .AsObject(),
+            _folder.Path,
+            "job"
+        );
+        JobEnvironment environment = new(
+            new LocalStore(),
+            _ => new LocalCatalog(_folder.Path + "catalog"),
+            MemoryBudget.Default
+        )
+        {
+            Clock = _clock,
+        };
         return new(job, environment, TimeSpan.FromSeconds(3), new Converter(job, environment));
     }
 

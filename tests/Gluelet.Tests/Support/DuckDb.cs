@@ -26,10 +26,20 @@ internal static class DuckDb
     }
 
     /// <summary>What Athena and Spark would read: all that no leading dot or underscore hides.</summary>
-    public static string[] DataFiles(string folder) => !Directory.Exists(folder) ? [] :
-        [.. Directory.GetFiles(folder, "*", SearchOption.AllDirectories)
-            .Where(file => !Path.GetRelativePath(folder, file).Split(Path.DirectorySeparatorChar).Any(name => name[0] is '_' or '.'))
-            .Order(StringComparer.Ordinal)];
+    public static string[] DataFiles(string folder) =>
+        !Directory.Exists(folder)
+            ? []
+            :
+            [
+                .. Directory
+                    .GetFiles(folder, "*", SearchOption.AllDirectories)
+                    .Where(file =>
+                        !Path.GetRelativePath(folder, file)
+                            .Split(Path.DirectorySeparatorChar)
+                            .Any(name => name[0] is '_' or '.')
+                    )
+                    .Order(StringComparer.Ordinal),
+            ];
 
     /// <summary>A table function over Parquet files, to put after FROM. Partition values come as text.</summary>
     public static string Scan(IEnumerable<string> files, bool partitions = true) =>

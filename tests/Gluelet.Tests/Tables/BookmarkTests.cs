@@ -20,7 +20,12 @@ public class BookmarkTests
         var second = _world.Drop("orders/2", "2,a");
 
         Assert.Equal(1, _world.Run(_job with { Bookmark = BookmarkMode.Pause }).ObjectsRead);
-        Assert.Equal(1, _world.Ingest(_job with { Bookmark = BookmarkMode.Pause }, _world.Stat("s3://raw/orders/1"), second).ObjectsRead);
+        Assert.Equal(
+            1,
+            _world
+                .Ingest(_job with { Bookmark = BookmarkMode.Pause }, _world.Stat("s3://raw/orders/1"), second)
+                .ObjectsRead
+        );
         Assert.Equal(2, _world.Run(_job with { Bookmark = BookmarkMode.Disable }).ObjectsRead);
         Assert.Equal(1, _world.Run(_job).ObjectsRead);
         Assert.Equal("1,a 1,a 2,a 2,a 2,a 2,a", _world.Shown());
@@ -35,7 +40,10 @@ public class BookmarkTests
 
         Assert.Equal(5, _world.Run(byFiles).Deferred.Count);
         Assert.Equal(1, _world.Run(byFiles).ObjectsRead);
-        Assert.Equal(2, _world.Run(World.JobOf(source: source => source with { BoundedBytes = (2 * size) + 1 })).ObjectsRead);
+        Assert.Equal(
+            2,
+            _world.Run(World.JobOf(source: source => source with { BoundedBytes = (2 * size) + 1 })).ObjectsRead
+        );
         Assert.Equal(1, _world.Run(World.JobOf(source: source => source with { BoundedBytes = 1 })).ObjectsRead);
         Assert.Equal("1,a 2,a 3,a 4,a", _world.Shown());
     }
@@ -64,7 +72,10 @@ public class BookmarkTests
     [Fact]
     public void IgnoreCorruptFiles_turns_a_failure_into_a_warning()
     {
-        var result = _world.Ingest(World.JobOf(source: source => source with { IgnoresCorruptFiles = true }), _world.Put("s3://raw/orders/1", TextConverter.Unreadable));
+        var result = _world.Ingest(
+            World.JobOf(source: source => source with { IgnoresCorruptFiles = true }),
+            _world.Put("s3://raw/orders/1", TextConverter.Unreadable)
+        );
 
         Assert.Empty(result.Failures);
         Assert.Equal(["Ignored s3://raw/orders/1: line 1: expected a record"], result.Warnings);
@@ -90,14 +101,20 @@ public class BookmarkTests
         _world.Put("s3://raw/orders/bad", TextConverter.Unreadable);
         _world.Run(_job);
         _world.Drop("orders/3", "4,a");
-        _world.RunUntilKilledAt(World.JobOf(target: target => target with { Table = null }), $"PUT {World.State}schema.json");
+        _world.RunUntilKilledAt(
+            World.JobOf(target: target => target with { Table = null }),
+            $"PUT {World.State}schema.json"
+        );
         _world.BeforePut = (path, _) => Assert.Fail($"wrote {path}");
 
         var summary = _world.Await(Bookmark.ShowAsync);
 
         Assert.Equal((2, 3), (summary.Objects, summary.LastCommit.Added.Sum(file => file.Rows)));
         Assert.Equal([(RunStage.Undecided, 1)], summary.HalfDoneRuns.Select(run => (run.Stage, run.Objects)));
-        Assert.Equal([("s3://raw/orders/bad", "line 1: expected a record")], summary.FailedObjects.Select(failed => (failed.Path, failed.Message)));
+        Assert.Equal(
+            [("s3://raw/orders/bad", "line 1: expected a record")],
+            summary.FailedObjects.Select(failed => (failed.Path, failed.Message))
+        );
     }
 
     [Fact]

@@ -17,15 +17,27 @@ public sealed class LocalRunTests : IDisposable
     public async Task Writers_that_race_on_disk_add_each_row_and_column_once()
     {
         LocalStore store = new();
-        var sources = await Task.WhenAll(Enumerable.Range(0, 12).Select(i => store.StatAsync(_folder.Write($"in/{i}", $"id bigint, day string, c{i} int\n{i},d{i % 3}"), default)));
+        var sources = await Task.WhenAll(
+            Enumerable
+                .Range(0, 12)
+                .Select(i =>
+                    store.StatAsync(_folder.Write($"in/{i}", $"id bigint, day string, c{i} int\n{i},d{i % 3}"), default)
+                )
+        );
 
-        await Task.WhenAll(Enumerable.Range(0, 4).Select(seed => Task.Run(async () =>
-        {
-            var mine = sources.ToArray();
-            new Random(seed).Shuffle(mine);
-            foreach (var batch in mine.Chunk(3))
-                await RunnerFor(SaveMode.Append).IngestAsync(batch, null, default);
-        })));
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, 4)
+                .Select(seed =>
+                    Task.Run(async () =>
+                    {
+                        var mine = sources.ToArray();
+                        new Random(seed).Shuffle(mine);
+                        foreach (var batch in mine.Chunk(3))
+                            await RunnerFor(SaveMode.Append).IngestAsync(batch, null, default);
+                    })
+                )
+        );
 
         LocalCatalog catalog = new(_folder.Path + "catalog");
         Assert.Equal(Enumerable.Range(0, 12), Ids());
@@ -37,13 +49,26 @@ public sealed class LocalRunTests : IDisposable
         Assert.Equal(Enumerable.Range(1, 12), Ids());
     }
 
-    private IEnumerable<int> Ids() => Directory.GetFiles(_folder.Path + "out", "*.parquet", SearchOption.AllDirectories)
-        .SelectMany(file => File.ReadLines(file).Skip(1)).Select(row => int.Parse(row.Split(',')[0])).Order();
+    private IEnumerable<int> Ids() =>
+        Directory
+            .GetFiles(_folder.Path + "out", "*.parquet", SearchOption.AllDirectories)
+            .SelectMany(file => File.ReadLines(file).Skip(1))
+            .Select(row => int.Parse(row.Split(',')[0]))
+            .Order();
 
     private JobRunner RunnerFor(SaveMode mode)
     {
-        var job = World.JobOf("orders", mode, target => target with { Folder = _folder.Path + "out/" }, source => source with { Selection = new World.FolderSelection(_folder.Path + "in/") });
-        JobEnvironment environment = new(new LocalStore(), _ => new LocalCatalog(_folder.Path + "catalog"), MemoryBudget.Default);
+        var job = World.JobOf(
+            "orders",
+            mode,
+            target => target with { Folder = _folder.Path + "out/" },
+            source => source with { Selection = new World.FolderSelection(_folder.Path + "in/") }
+        );
+        JobEnvironment environment = new(
+            new LocalStore(),
+            _ => new LocalCatalog(_folder.Path + "catalog"),
+            MemoryBudget.Default
+        );
         return new(job, environment, new TextConverter(environment, job.Target));
     }
 }

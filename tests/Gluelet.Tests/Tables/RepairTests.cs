@@ -11,7 +11,11 @@ public class RepairTests
     [Fact]
     public void Any_fault_at_any_request_of_an_append_is_made_good_by_the_next_run_or_delivery()
     {
-        foreach (var (fault, redelivers) in Enum.GetValues<Fault>().Except([Fault.None]).SelectMany(fault => new[] { (fault, true), (fault, false) }))
+        foreach (
+            var (fault, redelivers) in Enum.GetValues<Fault>()
+                .Except([Fault.None])
+                .SelectMany(fault => new[] { (fault, true), (fault, false) })
+        )
         {
             for (int step = 1; ; step++)
             {
@@ -28,11 +32,15 @@ public class RepairTests
                 }
 
                 var d = world.Drop("orders/3", "3,a");
-                RunResult[] results = redelivers ? [world.Ingest(_job, c, d), world.Ingest(_job, b)] : [world.Run(_job, TimeSpan.FromMinutes(1))];
+                RunResult[] results = redelivers
+                    ? [world.Ingest(_job, c, d), world.Ingest(_job, b)]
+                    : [world.Run(_job, TimeSpan.FromMinutes(1))];
 
                 Assert.All(results, result => Assert.Empty(result.Deferred));
                 Assert.Equal((fault, step, "0,a 1,b 2,c 3,a"), (fault, step, world.Shown()));
-                Assert.All(world.Partitions.Values, partition => Assert.Equal(["id bigint", "s struct<a:int,b:int>"], World.ColumnsOf(partition)));
+                Assert.All(world.Partitions.Values, partition =>
+                    Assert.Equal(["id bigint", "s struct<a:int,b:int>"], World.ColumnsOf(partition))
+                );
             }
         }
     }
@@ -85,7 +93,9 @@ public class RepairTests
     {
         _world.Ingest(_job, _world.Drop("orders/1", "1,a", "s struct<a:int>"));
         var source = _world.Drop("orders/2", "2,a", "s struct<b:int>");
-        Assert.Throws<SimulatedFault>(() => _world.Run(_job, sandbox: _world.FailingAt("UpdateTable", Fault.LoseReply)));
+        Assert.Throws<SimulatedFault>(() =>
+            _world.Run(_job, sandbox: _world.FailingAt("UpdateTable", Fault.LoseReply))
+        );
         _world.Delete(source.Path);
 
         _world.Run(_job);
@@ -127,6 +137,9 @@ public class RepairTests
     {
         _world.Put(World.State + "pending/run", content);
 
-        Assert.Matches($"^{World.State}pending/run .*{complaint}", Assert.Throws<GlueletException>(() => _world.Run(_job)).Message);
+        Assert.Matches(
+            $"^{World.State}pending/run .*{complaint}",
+            Assert.Throws<GlueletException>(() => _world.Run(_job)).Message
+        );
     }
 }

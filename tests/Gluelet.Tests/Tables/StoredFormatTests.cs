@@ -9,7 +9,8 @@ namespace Gluelet.Tests.Tables;
 public class StoredFormatTests
 {
     private const string Id = "6edaac3909ac886a3191289b4c90561c";
-    private const string Schema = """{"type":"struct","fields":[{"name":"id","type":"long","nullable":true,"metadata":{}},{"name":"day","type":"string","nullable":true,"metadata":{}}]}""";
+    private const string Schema =
+        """{"type":"struct","fields":[{"name":"id","type":"long","nullable":true,"metadata":{}},{"name":"day","type":"string","nullable":true,"metadata":{}}]}""";
     private const string Commit = $$"""
         "outcome":"committed","time":"TIME","job":"orders","sources":[{"id":"{{Id}}","path":"s3://raw/orders/1"}],"added":[{"staged":"0.tmp","path":"day=a/part-00000-RUN.snappy.parquet","partition":["a"],"rows":1,"bytes":32}]
         """;
@@ -22,9 +23,16 @@ public class StoredFormatTests
         _world.Drop("orders/1", "1,a");
         _world.BeforePut = (path, content) =>
         {
-            if (!path.StartsWith(World.State, StringComparison.Ordinal) || path.EndsWith(".tmp", StringComparison.Ordinal))
+            if (
+                !path.StartsWith(World.State, StringComparison.Ordinal)
+                || path.EndsWith(".tmp", StringComparison.Ordinal)
+            )
                 return;
-            string line = Regex.Replace($"{path[World.State.Length..]} {Encoding.UTF8.GetString(content)}", @"\d{8}T\d{9}Z-[0-9a-f]{16}", "RUN");
+            string line = Regex.Replace(
+                $"{path[World.State.Length..]} {Encoding.UTF8.GetString(content)}",
+                @"\d{8}T\d{9}Z-[0-9a-f]{16}",
+                "RUN"
+            );
             _written.Add(Regex.Replace(line, @"2026-03-01T\d\d:\d\d:\d\d\.\d{3}Z", "TIME"));
         };
     }
@@ -41,7 +49,8 @@ public class StoredFormatTests
                 $$"""schema.json {"formatVersion":1,"revision":1,"rewrite":null,"partitionKeys":["day"],"schema":{{Schema}}}""",
                 $$"""runs/RUN {"formatVersion":1,{{Commit}},"table":null,"columnsRevision":0}""",
             ],
-            _written);
+            _written
+        );
     }
 
     [Fact]
@@ -66,6 +75,7 @@ public class StoredFormatTests
                 $$"""claims/orders/{{Id}} {"formatVersion":1,"run":"RUN"}""",
                 """rewrite.json {"formatVersion":1,"number":1}""",
             ],
-            _written);
+            _written
+        );
     }
 }

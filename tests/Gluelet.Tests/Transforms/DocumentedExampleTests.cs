@@ -7,9 +7,21 @@ namespace Gluelet.Tests.Transforms;
 /// <summary>An example in docs/transforms.md is a section with three code blocks: the transforms, the input and the output.</summary>
 public sealed class DocumentedExampleTests
 {
-    private static readonly Dictionary<string, string[]> s_examples = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "transforms.md")).Split("\n## ")
-        .Select(section => (Name: section.Split('\n')[0], Blocks: Regex.Matches(section, "```jsonl?\n(.*?)\n```", RegexOptions.Singleline).Select(block => block.Groups[1].Value).ToArray()))
-        .Where(example => example.Blocks.Length > 0).ToDictionary();
+    private static readonly Dictionary<string, string[]> s_examples = File.ReadAllText(
+            Path.Combine(AppContext.BaseDirectory, "transforms.md")
+        )
+        .Split("\n## ")
+        .Select(section =>
+            (
+                Name: section.Split('\n')[0],
+                Blocks: Regex
+                    .Matches(section, "```jsonl?\n(.*?)\n```", RegexOptions.Singleline)
+                    .Select(block => block.Groups[1].Value)
+                    .ToArray()
+            )
+        )
+        .Where(example => example.Blocks.Length > 0)
+        .ToDictionary();
 
     public static TheoryData<string> Names => [.. s_examples.Keys];
 
@@ -31,5 +43,8 @@ public sealed class DocumentedExampleTests
 
     [Fact]
     public void Every_transform_has_an_example() =>
-        Assert.Equal(["posexplode_outer"], TransformTypes.Names.Where(name => char.IsLower(name[0])).Except(s_examples.Keys));
+        Assert.Equal(
+            ["posexplode_outer"],
+            TransformTypes.Names.Where(name => char.IsLower(name[0])).Except(s_examples.Keys)
+        );
 }

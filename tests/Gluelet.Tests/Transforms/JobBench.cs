@@ -40,16 +40,31 @@ internal sealed class JobBench(string transforms) : IDisposable
     {
         foreach (string text in objects)
             Put($"{_objects++:000}.json", Json(text));
-        var job = JobFile.Parse(JsonNode.Parse(Json($$"""
-            {'source': {'connection_options': {'paths': ['in/'], 'recurse': true, 'groupFiles': '{{Grouping}}'}, 'format': 'json', 'format_options': {{Options}} },
-             'transforms': {{Transforms}},
-             'target': { {{Target}} 'connection_options': {'path': 'out/', 'partitionKeys': {{PartitionKeys}} }, 'format': 'parquet'} }
-            """)).AsObject(), _folder.Path, "job");
-        JobEnvironment environment = new(new LocalStore(), _ => new LocalCatalog(_folder.Path + "catalog"), Budget) { Sql = new Gluelet.Sql.DuckDbEngine() };
+        var job = JobFile.Parse(
+            JsonNode
+                .Parse(
+                    Json(
+                        $$"""
+                        {'source': {'connection_options': {'paths': ['in/'], 'recurse': true, 'groupFiles': '{{Grouping}}'}, 'format': 'json', 'format_options': {{Options}} },
+                         'transforms': {{Transforms}},
+                         'target': { {{Target}} 'connection_options': {'path': 'out/', 'partitionKeys': {{PartitionKeys}} }, 'format': 'parquet'} }
+                        """
+                    )
+                )
+                .AsObject(),
+            _folder.Path,
+            "job"
+        );
+        JobEnvironment environment = new(new LocalStore(), _ => new LocalCatalog(_folder.Path + "catalog"), Budget)
+        {
+            Sql = new Gluelet.Sql.DuckDbEngine(),
+        };
         return new JobRunner(job, environment, new Converter(job, environment)).RunAsync(null, default);
     }
 
     /// <summary>The rows as DuckDB reads them, with single quotes.</summary>
     public List<string> Rows(string columns = "*", string order = "id") =>
-        DuckDb.Rows($"SELECT {columns} FROM {Scan} ORDER BY {order}").ConvertAll(row => row.Replace("\\\"", "'").Replace('"', '\''));
+        DuckDb
+            .Rows($"SELECT {columns} FROM {Scan} ORDER BY {order}")
+            .ConvertAll(row => row.Replace("\\\"", "'").Replace('"', '\''));
 }

@@ -16,7 +16,10 @@ public sealed class TableFitTests : IDisposable
     {
         await _bench.RunAsync("{'id':0,'s':{'e':'a','E':1}}");
         await _bench.RunAsync("{'id':1,'s':{'E':2}}\n{'id':2,'s':{'e':'b'}}");
-        Assert.Equal(["a 1", "2", "b"], DuckDb.Texts($"SELECT concat_ws(' ', s.e, s.e_1) FROM {_bench.Scan} ORDER BY id"));
+        Assert.Equal(
+            ["a 1", "2", "b"],
+            DuckDb.Texts($"SELECT concat_ws(' ', s.e, s.e_1) FROM {_bench.Scan} ORDER BY id")
+        );
     }
 
     [Theory]
@@ -58,7 +61,10 @@ public sealed class TableFitTests : IDisposable
         var result = await _bench.RunAsync($"{{'id':1,'v':{json}}}");
 
         Assert.Equal([expected], DuckDb.Texts($"SELECT v::VARCHAR FROM {_bench.Scan} WHERE id = 1"));
-        Assert.Equal([expected is null ? JobBench.Json($"{{'v':{json}}}") : null], DuckDb.Texts($"SELECT _rescued_data FROM {_bench.Scan} WHERE id = 1"));
+        Assert.Equal(
+            [expected is null ? JobBench.Json($"{{'v':{json}}}") : null],
+            DuckDb.Texts($"SELECT _rescued_data FROM {_bench.Scan} WHERE id = 1")
+        );
         Assert.Equal(expected is null ? 1 : 0, result.Records.Rescued);
     }
 
@@ -82,11 +88,20 @@ public sealed class TableFitTests : IDisposable
             var (expected, actual) = (await alone.RunAsync(text), await _bench.RunAsync(text));
             Assert.Equal((expected.Records, expected.Failures.Count), (actual.Records, actual.Failures.Count));
             // New columns keep the order of the source's names, and the reader sorts by the catalog's.
-            Assert.Equal(expected.Schema?.Fields.OrderBy(field => field.Name), actual.Schema?.Fields.OrderBy(field => field.Name));
+            Assert.Equal(
+                expected.Schema?.Fields.OrderBy(field => field.Name),
+                actual.Schema?.Fields.OrderBy(field => field.Name)
+            );
         }
 
-        Assert.Equal(alone.Rows("id, user_name, e, e_1, s.z, list[1].a_b"), _bench.Rows("id, user_name, e, e_1, s.z, list[1].a_b"));
-        Assert.Equal("{'id':2,'user_name':'b','e':null,'e_1':3,'_rescued_data':'{'s.z':'x'}'}", _bench.Rows("id, user_name, e, e_1, _rescued_data")[1]);
+        Assert.Equal(
+            alone.Rows("id, user_name, e, e_1, s.z, list[1].a_b"),
+            _bench.Rows("id, user_name, e, e_1, s.z, list[1].a_b")
+        );
+        Assert.Equal(
+            "{'id':2,'user_name':'b','e':null,'e_1':3,'_rescued_data':'{'s.z':'x'}'}",
+            _bench.Rows("id, user_name, e, e_1, _rescued_data")[1]
+        );
     }
 
     [Fact]
@@ -106,19 +121,24 @@ public sealed class TableFitTests : IDisposable
     {
         _bench.Budget = MemoryBudget.FromMegabytes(256);
         await _bench.RunAsync("{'id':-1,'n':1}");
-        string Row(int id) => id switch
-        {
-            50_000 => $"{{'id':{id},'added':{{'a':1}}}}",
-            70_000 => $"{{'id':{id},'late':2}}",
-            99_000 => $"{{'id':{id},'n':0.5}}",
-            _ => $"{{'id':{id},'n':{id},'late':null,'pad':'{id:x20}'}}",
-        };
+        string Row(int id) =>
+            id switch
+            {
+                50_000 => $"{{'id':{id},'added':{{'a':1}}}}",
+                70_000 => $"{{'id':{id},'late':2}}",
+                99_000 => $"{{'id':{id},'n':0.5}}",
+                _ => $"{{'id':{id},'n':{id},'late':null,'pad':'{id:x20}'}}",
+            };
 
         var result = await _bench.RunAsync(string.Join('\n', Enumerable.Range(0, 100_000).Select(Row)));
 
         Assert.Equal((100_000, 1), (result.Records.Rows, result.Records.Rescued));
-        Assert.Equal(["[100001, 100001, 99997, 1, 2, 1]"], DuckDb.Texts(
-            $"SELECT [count(*), count(DISTINCT id), count_if(n = id), sum(added.a), sum(late), count(_rescued_data)]::VARCHAR FROM {_bench.Scan}"));
+        Assert.Equal(
+            ["[100001, 100001, 99997, 1, 2, 1]"],
+            DuckDb.Texts(
+                $"SELECT [count(*), count(DISTINCT id), count_if(n = id), sum(added.a), sum(late), count(_rescued_data)]::VARCHAR FROM {_bench.Scan}"
+            )
+        );
     }
 
     [Fact]
@@ -128,7 +148,10 @@ public sealed class TableFitTests : IDisposable
 
         await _bench.RunAsync("{'id':2,'n':9007199254740993,'s':10}\n{'id':3,'n':0.5,'s':0.5}");
 
-        Assert.Equal(["{'n':1,'s':'x'}", "{'n':9007199254740993,'s':'10'}", "{'n':null,'s':'0.5'}"], _bench.Rows("n, s"));
+        Assert.Equal(
+            ["{'n':1,'s':'x'}", "{'n':9007199254740993,'s':'10'}", "{'n':null,'s':'0.5'}"],
+            _bench.Rows("n, s")
+        );
     }
 
     [Fact]

@@ -9,20 +9,36 @@ public class CompactionTests : UpkeepBench
     [InlineData("out", "zstd", "ZSTD")]
     [InlineData("", "gzip", "GZIP")]
     [InlineData("", "none", "UNCOMPRESSED")]
-    public async Task Each_partition_becomes_one_file_with_the_same_rows_in_order_and_the_same_codec(string path, string codec, string stored)
+    public async Task Each_partition_becomes_one_file_with_the_same_rows_in_order_and_the_same_codec(
+        string path,
+        string codec,
+        string stored
+    )
     {
         Target = $$"""{{ByDay}}, "format_options": {"compression": "{{codec}}"}""";
         await AppendAsync(
             """{"id":2,"day":"a/b","n":1,"s":{"x":1}} {"id":1,"day":"a/b"} {"id":3,"n":2}""",
-            """{"id":5,"day":"a/b","n":1.50,"s":{"y":[{"z":"é"},null]}}""" + "\n{broken\n" + """{"id":4,"day":"a/b","more":true}""");
+            """{"id":5,"day":"a/b","n":1.50,"s":{"y":[{"z":"é"},null]}}"""
+                + "\n{broken\n"
+                + """{"id":4,"day":"a/b","more":true}"""
+        );
         var before = Select("id, day, n, s, more, _rescued_data, _corrupt_record");
-        string table = path == "" ? "shop.orders" : Folder.Path + path, definition = Table.ToJsonString();
+        string table = path == "" ? "shop.orders" : Folder.Path + path,
+            definition = Table.ToJsonString();
 
         var report = await ReportAsync("compact", table);
-        Assert.Equal((4, 2, 6), (report.NumberAt("filesRemoved"), report.NumberAt("filesAdded"), report.NumberAt("rows")));
+        Assert.Equal(
+            (4, 2, 6),
+            (report.NumberAt("filesRemoved"), report.NumberAt("filesAdded"), report.NumberAt("rows"))
+        );
         Assert.Equal(before, Select("id, day, n, s, more, _rescued_data, _corrupt_record"));
-        Assert.Equal(["2", "1", "5", "4"], DuckDb.Texts($"SELECT id FROM '{Assert.Single(Files, file => file.Contains("a%2Fb"))}'"));
-        Assert.All(Files, file => Assert.Equal([stored], DuckDb.Texts($"SELECT DISTINCT compression FROM parquet_metadata('{file}')")));
+        Assert.Equal(
+            ["2", "1", "5", "4"],
+            DuckDb.Texts($"SELECT id FROM '{Assert.Single(Files, file => file.Contains("a%2Fb"))}'")
+        );
+        Assert.All(Files, file =>
+            Assert.Equal([stored], DuckDb.Texts($"SELECT DISTINCT compression FROM parquet_metadata('{file}')"))
+        );
         Assert.Equal(definition, Table.ToJsonString());
 
         string[] files = Files;
@@ -38,7 +54,8 @@ public class CompactionTests : UpkeepBench
     {
         Target = ByDay;
         await AppendAsync("""{"id":1,"day":"a"}""", """{"id":2,"day":"a"}""");
-        string copy = Folder.Path + "copy", late = Folder.Path + "late";
+        string copy = Folder.Path + "copy",
+            late = Folder.Path + "late";
         Succeeds(await GlueletAsync("convert", Out, copy, "--mode", "append"));
         await ReportAsync(upkeep.Split(' '));
         await AppendAsync("""{"id":3,"day":"a"}""");
@@ -56,13 +73,16 @@ public class CompactionTests : UpkeepBench
     [Fact]
     public async Task Every_type_comes_through_and_so_does_a_column_that_the_catalog_lacks()
     {
-        Source = """{"format_options": {"schema": "id tinyint, f float, d decimal(30,4), b binary, on date, at timestamp, ntz timestamp_ntz, m map<string,array<int>>"}}""";
-        const string Values = """ "f":0.1,"d":12345678901234567890.1234,"b":"/wA=","on":"1500-01-02","at":"2026-03-01T10:00:00.123456Z","ntz":"2026-03-01T10:00:00","m":{"k":[1,null]} """;
+        Source =
+            """{"format_options": {"schema": "id tinyint, f float, d decimal(30,4), b binary, on date, at timestamp, ntz timestamp_ntz, m map<string,array<int>>"}}""";
+        const string Values =
+            """ "f":0.1,"d":12345678901234567890.1234,"b":"/wA=","on":"1500-01-02","at":"2026-03-01T10:00:00.123456Z","ntz":"2026-03-01T10:00:00","m":{"k":[1,null]} """;
         await AppendAsync($$"""{"id":1,{{Values}}}""", """{"id":2}""");
         var table = Table;
         table.At("StorageDescriptor", "Columns").AsArray().RemoveAt(1);
         Folder.Write(".gluelet/shop/orders/table.json", table.Root.ToJsonString());
-        List<string> rows = Select(), types = Types($"FROM {DuckDb.Scan(Out)}");
+        List<string> rows = Select(),
+            types = Types($"FROM {DuckDb.Scan(Out)}");
 
         await ReportAsync("compact", "shop.orders");
         Assert.Single(Files);
@@ -74,29 +94,53 @@ public class CompactionTests : UpkeepBench
     public async Task Rows_stay_in_their_buckets_and_sorted()
     {
         Target = """, "bucketBy": {"buckets": 3, "columns": ["id"]}, "sortBy": ["rank"]""";
-        await AppendAsync([.. Enumerable.Range(0, 3).Select(part => string.Join('\n', Enumerable.Range(20 * part, 20).Select(id => $$"""{"id":{{id}},"rank":{{id * 7 % 11}}}""")))]);
-        List<string> Buckets() => DuckDb.Rows($"SELECT id, regexp_extract(filename, '_(\\d+)\\.c', 1) b FROM {DuckDb.Scan(Out)} ORDER BY id");
+        await AppendAsync([
+            .. Enumerable
+                .Range(0, 3)
+                .Select(part =>
+                    string.Join(
+                        '\n',
+                        Enumerable.Range(20 * part, 20).Select(id => $$"""{"id":{{id}},"rank":{{id * 7 % 11}}}""")
+                    )
+                ),
+        ]);
+        List<string> Buckets() =>
+            DuckDb.Rows($"SELECT id, regexp_extract(filename, '_(\\d+)\\.c', 1) b FROM {DuckDb.Scan(Out)} ORDER BY id");
         var before = Buckets();
 
         await ReportAsync("compact", Out);
         Assert.Equal(3, Files.Length);
         Assert.Equal(before, Buckets());
-        Assert.All(Files, file => Assert.Equal(DuckDb.Texts($"SELECT rank FROM '{file}' ORDER BY rank"), DuckDb.Texts($"SELECT rank FROM '{file}'")));
+        Assert.All(Files, file =>
+            Assert.Equal(
+                DuckDb.Texts($"SELECT rank FROM '{file}' ORDER BY rank"),
+                DuckDb.Texts($"SELECT rank FROM '{file}'")
+            )
+        );
     }
 
     [Fact]
     public async Task Files_end_between_half_the_target_size_and_all_of_it()
     {
         Random dice = new(1);
-        await AppendAsync([.. Enumerable.Range(0, 24).Select(id => $$"""{"id":{{id}},"noise":"{{dice.GetHexString(id == 3 ? 50_000 : 9_000)}}"}""")]);
+        await AppendAsync([
+            .. Enumerable
+                .Range(0, 24)
+                .Select(id => $$"""{"id":{{id}},"noise":"{{dice.GetHexString(id == 3 ? 50_000 : 9_000)}}"}"""),
+        ]);
         string large = Files.MaxBy(file => new FileInfo(file).Length);
         var before = Select();
 
         await ReportAsync("compact", "shop.orders", "--target-size", "64KB");
         Assert.Equal(before, Select());
         Assert.Contains(large, Files);
-        Assert.All(Files.Select(file => new FileInfo(file).Length).Order().Skip(1), size => Assert.InRange(size, 32 << 10, 64 << 10));
-        Assert.Equal(0, (await ReportAsync("compact", "shop.orders", "--target-size", "64KB")).NumberAt("filesRemoved"));
+        Assert.All(Files.Select(file => new FileInfo(file).Length).Order().Skip(1), size =>
+            Assert.InRange(size, 32 << 10, 64 << 10)
+        );
+        Assert.Equal(
+            0,
+            (await ReportAsync("compact", "shop.orders", "--target-size", "64KB")).NumberAt("filesRemoved")
+        );
     }
 
     [Fact]
@@ -105,7 +149,10 @@ public class CompactionTests : UpkeepBench
         Target = ByDay;
         await AppendAsync("""{"id":1,"day":9} {"id":2,"day":10}""", """{"id":3,"day":9} {"id":4,"day":10}""");
         await ReportAsync("compact", "shop.orders", "--where", "day < 10");
-        Assert.Equal(["day=10", "day=10", "day=9"], Files.Select(file => Path.GetFileName(Path.GetDirectoryName(file))));
+        Assert.Equal(
+            ["day=10", "day=10", "day=9"],
+            Files.Select(file => Path.GetFileName(Path.GetDirectoryName(file)))
+        );
         Assert.Equal(2, (await GlueletAsync("compact", "shop.orders", "--where", "month = 1")).Code);
     }
 
@@ -139,7 +186,10 @@ public class CompactionTests : UpkeepBench
     public async Task A_table_that_another_job_of_the_folder_reads_with_a_bookmark_is_left_alone()
     {
         await AppendAsync("""{"id":1}""", """{"id":2}""");
-        Folder.Write("copy.json", """{"source": {"database": "shop", "table_name": "orders"}, "target": {"connection_options": {"path": "copy"}}}""");
+        Folder.Write(
+            "copy.json",
+            """{"source": {"database": "shop", "table_name": "orders"}, "target": {"connection_options": {"path": "copy"}}}"""
+        );
         var run = await GlueletAsync("compact", Folder.Path);
         Assert.Equal((0, 2), (run.Code, Files.Length));
         Assert.Contains("the job copy reads it with a bookmark", run.Error);

@@ -15,7 +15,8 @@ public abstract class UpkeepBench : SqlBench
 
     private protected string[] Files => DuckDb.DataFiles(Out);
 
-    private protected JsonNode Table => JsonNode.Parse(File.ReadAllText(Folder.Path + ".gluelet/shop/orders/table.json")).At("Table");
+    private protected JsonNode Table =>
+        JsonNode.Parse(File.ReadAllText(Folder.Path + ".gluelet/shop/orders/table.json")).At("Table");
 
     private protected async Task AppendAsync(params string[] objects)
     {
@@ -26,7 +27,8 @@ public abstract class UpkeepBench : SqlBench
         }
     }
 
-    private protected List<string> Select(string columns = "*") => DuckDb.Rows($"SELECT {columns} FROM {DuckDb.Scan(Out)} ORDER BY id");
+    private protected List<string> Select(string columns = "*") =>
+        DuckDb.Rows($"SELECT {columns} FROM {DuckDb.Scan(Out)} ORDER BY id");
 
     private protected async Task<JsonNode> ReportAsync(params string[] args)
     {

@@ -10,26 +10,46 @@ public class WideningTests : UpkeepBench
         Target = """, "partitionKeys": ["day"]""";
         await AppendAsync(
             """{"id":1,"day":"a","price":10,"n":1}""",
-            """{"id":2,"day":"a","price":10.5} {"id":3,"day":"b","price":"n/a"} {"id":4,"day":"b","price":1e-3,"n":0.10000000000000000001} {"id":5,"day":"b"}""");
+            """{"id":2,"day":"a","price":10.5} {"id":3,"day":"b","price":"n/a"} {"id":4,"day":"b","price":1e-3,"n":0.10000000000000000001} {"id":5,"day":"b"}"""
+        );
         var report = await WidenAsync("price", "double");
         await AppendAsync("""{"id":6,"day":"a","price":2.25}""");
 
         Assert.Equal((5, 2, 0), (report.NumberAt("rows"), report.NumberAt("recovered"), report.NumberAt("rescued")));
-        Assert.Equal(["10.0 ", "10.5 ", """ {"price":"n/a"}""", """0.001 {"n":0.10000000000000000001}""", " ", "2.25 "], Texts("price"));
+        Assert.Equal(
+            ["10.0 ", "10.5 ", """ {"price":"n/a"}""", """0.001 {"n":0.10000000000000000001}""", " ", "2.25 "],
+            Texts("price")
+        );
         Assert.All(Files, file => Assert.Equal(["price DOUBLE"], Types($"SELECT price FROM '{file}'")));
         string[] partitions = Directory.GetFiles(Folder.Path + ".gluelet/shop/orders/partitions", "*.json");
-        Assert.Equal(["double", "double", "double"], partitions.Select(file => JsonNode.Parse(File.ReadAllText(file))["Partition"]).Append(Table).Select(each => TypeOf(each, "price")));
+        Assert.Equal(
+            ["double", "double", "double"],
+            partitions
+                .Select(file => JsonNode.Parse(File.ReadAllText(file))["Partition"])
+                .Append(Table)
+                .Select(each => TypeOf(each, "price"))
+        );
         Assert.Empty(DuckDb.DataFiles(Out + "_gluelet/widening"));
 
         string[] files = Files;
-        Assert.Contains("is double already", (await GlueletAsync("table", "widen", "shop.orders", "price", "double")).Output);
+        Assert.Contains(
+            "is double already",
+            (await GlueletAsync("table", "widen", "shop.orders", "price", "double")).Output
+        );
         Assert.Equal(files, Files);
     }
 
     [Theory]
     [InlineData("int", "7", "3000000000", "bigint", "7 ", "3000000000 ")]
     [InlineData("int", "7", "1.5", "bigint", "7 ", """ {"v":1.5}""")]
-    [InlineData("bigint", "7", "12345678901234567890.123456789", "decimal(38,9)", "7.000000000 ", "12345678901234567890.123456789 ")]
+    [InlineData(
+        "bigint",
+        "7",
+        "12345678901234567890.123456789",
+        "decimal(38,9)",
+        "7.000000000 ",
+        "12345678901234567890.123456789 "
+    )]
     [InlineData("bigint", "7", "1.005", "decimal(30,2)", "7.00 ", """ {"v":1.005}""")]
     [InlineData("bigint", "7", "\"2.5\"", "double", "7.0 ", "2.5 ")]
     [InlineData("bigint", "7", "\"007\"", "double", "7.0 ", """ {"v":"007"}""")]
@@ -40,7 +60,14 @@ public class WideningTests : UpkeepBench
     [InlineData("bigint", "7", "10.50", "string", "7 ", "10.50 ")]
     [InlineData("boolean", "true", "\"\\u00e9\\\"\"", "string", "true ", "é\" ")]
     [InlineData("struct<a:int>", """{"a":1}""", "[1,2.0]", "string", """{"a":1} """, "[1,2.0] ")]
-    public async Task A_value_is_in_the_column_if_the_new_type_holds_it_and_otherwise_rescued(string from, string first, string second, string to, string firstAfter, string secondAfter)
+    public async Task A_value_is_in_the_column_if_the_new_type_holds_it_and_otherwise_rescued(
+        string from,
+        string first,
+        string second,
+        string to,
+        string firstAfter,
+        string secondAfter
+    )
     {
         Source = $$$"""{"format_options": {"schema": "id int, v {{{from}}}"}}""";
         await AppendAsync($$"""{"id":1,"v":{{first}}}""", $$"""{"id":2,"v":{{second}}}""");
@@ -56,9 +83,13 @@ public class WideningTests : UpkeepBench
     {
         await AppendAsync(
             """{"id":1,"items":[{"price":1,"n":1}]}""",
-            """{"id":2,"items":[{"price":2},null,{"price":2.5,"n":0.5},{"price":3.5}]} {"id":3} {"id":4,"items":[{"price":4.5}]}""");
+            """{"id":2,"items":[{"price":2},null,{"price":2.5,"n":0.5},{"price":3.5}]} {"id":3} {"id":4,"items":[{"price":4.5}]}"""
+        );
         await WidenAsync(path, type);
-        Assert.Equal(["[1.0] ", """[2.0, NULL, 2.5, 3.5] {"items[2].n":0.5}""", " ", "[4.5] "], Texts("[item.price FOR item IN items]"));
+        Assert.Equal(
+            ["[1.0] ", """[2.0, NULL, 2.5, 3.5] {"items[2].n":0.5}""", " ", "[4.5] "],
+            Texts("[item.price FOR item IN items]")
+        );
         Assert.Contains("price:double", TypeOf(Table, "items"));
     }
 
@@ -66,13 +97,30 @@ public class WideningTests : UpkeepBench
     [InlineData("array<int>", "[1]", "[2,2.5]", "v", "double", "[2.0, 2.5] ")]
     [InlineData("array<int>", "[1]", "[2,2.5]", "v", "array<double>", "[2.0, 2.5] ")]
     [InlineData("array<int>", "[1]", """[2.5,"x"]""", "v", "double", """ {"v":[2.5,"x"]}""")]
-    [InlineData("array<array<int>>", "[[1],null,[]]", "[null,[],[null,0.5]]", "v", "double", "[NULL, [], [NULL, 0.5]] ")]
+    [InlineData(
+        "array<array<int>>",
+        "[[1],null,[]]",
+        "[null,[],[null,0.5]]",
+        "v",
+        "double",
+        "[NULL, [], [NULL, 0.5]] "
+    )]
     [InlineData("array<array<int>>", "[[1]]", """[[2],[3,"x"]]""", "v[][]", "string", "[[2], [3, x]] ")]
     [InlineData("map<string,int>", """{"a":1}""", """{"a b":2.5,"c":3}""", "v", "double", "{a b=2.5, c=3.0} ")]
-    public async Task Elements_and_the_values_of_maps_are_mended(string from, string first, string second, string path, string to, string after)
+    public async Task Elements_and_the_values_of_maps_are_mended(
+        string from,
+        string first,
+        string second,
+        string path,
+        string to,
+        string after
+    )
     {
         Source = $$$"""{"format_options": {"schema": "id int, v {{{from}}}"}}""";
-        await AppendAsync($$"""{"id":1,"v":{{first}}}""", $$"""{"id":3,"v":{{first}}} {"id":2,"v":{{second}}} {"id":5} {"id":4,"v":{{first}}}""");
+        await AppendAsync(
+            $$"""{"id":1,"v":{{first}}}""",
+            $$"""{"id":3,"v":{{first}}} {"id":2,"v":{{second}}} {"id":5} {"id":4,"v":{{first}}}"""
+        );
         await WidenAsync(path, to);
         var texts = Texts("v");
         Assert.Contains("1", texts[0]);
@@ -138,10 +186,13 @@ public class WideningTests : UpkeepBench
         Assert.Equal(files, Files);
     }
 
-    private static string TypeOf(JsonNode table, string column) => table.ItemsAt("StorageDescriptor", "Columns").Single(each => each.TextAt("Name") == column).TextAt("Type");
+    private static string TypeOf(JsonNode table, string column) =>
+        table.ItemsAt("StorageDescriptor", "Columns").Single(each => each.TextAt("Name") == column).TextAt("Type");
 
-    private Task<JsonNode> WidenAsync(string path, string type) => ReportAsync("table", "widen", "shop.orders", path, type);
+    private Task<JsonNode> WidenAsync(string path, string type) =>
+        ReportAsync("table", "widen", "shop.orders", path, type);
 
     /// <summary>Each row's value and what it has rescued, with nothing for null.</summary>
-    private List<string> Texts(string value, string rescued = "_rescued_data") => DuckDb.Texts($"SELECT concat(({value})::VARCHAR, ' ', {rescued}) FROM {DuckDb.Scan(Out)} ORDER BY id");
+    private List<string> Texts(string value, string rescued = "_rescued_data") =>
+        DuckDb.Texts($"SELECT concat(({value})::VARCHAR, ' ', {rescued}) FROM {DuckDb.Scan(Out)} ORDER BY id");
 }

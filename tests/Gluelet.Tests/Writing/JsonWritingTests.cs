@@ -30,13 +30,15 @@ public class JsonWritingTests
     [InlineData("timestamp", Moment, "\"2024-02-29T13:05:06.007Z\"")]
     [InlineData("timestamp", -1L, "\"1969-12-31T23:59:59.999999Z\"")]
     [InlineData("timestamp_ntz", 0L, "\"1970-01-01T00:00:00.000\"")]
-    public void A_scalar_is_spelt_as_in_Spark(string type, object value, string expected) => Assert.Equal($"{{\"v\":{expected}}}", Json($"v {type}", new(), value));
+    public void A_scalar_is_spelt_as_in_Spark(string type, object value, string expected) =>
+        Assert.Equal($"{{\"v\":{expected}}}", Json($"v {type}", new(), value));
 
     [Theory]
     [InlineData(-5, 3, "-0.005")]
     [InlineData(1234, 2, "12.34")]
     [InlineData(0, 0, "0")]
-    public void A_decimal_keeps_its_scale(int unscaled, int scale, string expected) => Assert.Equal($"{{\"v\":{expected}}}", Json($"v decimal(38,{scale})", new(), (Int128)unscaled));
+    public void A_decimal_keeps_its_scale(int unscaled, int scale, string expected) =>
+        Assert.Equal($"{{\"v\":{expected}}}", Json($"v decimal(38,{scale})", new(), (Int128)unscaled));
 
     [Theory]
     [InlineData("", "2024-02-29T18:35:06.007+05:30")]
@@ -44,7 +46,11 @@ public class JsonWritingTests
     [InlineData("yyyy-DDD'T'HH:mm:ss[.SSSSSS] VV", "2024-060T18:35:06.007000 Asia/Kolkata")]
     public void A_timestamp_follows_its_pattern_and_zone(string pattern, string expected)
     {
-        DateTimeFormats times = new() { Zone = TimeZones.Parse("Asia/Kolkata"), Timestamp = pattern == "" ? null : JavaPattern.Parse(pattern) };
+        DateTimeFormats times = new()
+        {
+            Zone = TimeZones.Parse("Asia/Kolkata"),
+            Timestamp = pattern == "" ? null : JavaPattern.Parse(pattern),
+        };
         Assert.Equal($"{{\"v\":\"{expected}\"}}", Json("v timestamp", new() { Times = times }, Moment));
     }
 
@@ -52,15 +58,33 @@ public class JsonWritingTests
     [InlineData(true, false, """{"l":[1,null],"m":{"7":null},"s":{}}""")]
     [InlineData(false, false, """{"n":null,"l":[1,null],"m":{"7":null},"s":{"x":null}}""")]
     [InlineData(true, true, "{\n  \"l\" : [ 1, null ],\n  \"m\" : {\n    \"7\" : null\n  },\n  \"s\" : { }\n}")]
-    public void Only_the_null_fields_of_structs_are_left_out(bool ignoresNulls, bool isPretty, string expected) => Assert.Equal(expected, Json(
-        "n int, l array<int>, m map<int,int>, s struct<x:int>", new() { IgnoresNullFields = ignoresNulls, IsPretty = isPretty },
-        null, new object[] { 1, null }, new object[] { new Fields { ["key"] = 7 } }, new Fields()));
+    public void Only_the_null_fields_of_structs_are_left_out(bool ignoresNulls, bool isPretty, string expected) =>
+        Assert.Equal(
+            expected,
+            Json(
+                "n int, l array<int>, m map<int,int>, s struct<x:int>",
+                new() { IgnoresNullFields = ignoresNulls, IsPretty = isPretty },
+                null,
+                new object[] { 1, null },
+                new object[] { new Fields { ["key"] = 7 } },
+                new Fields()
+            )
+        );
 
     [Fact]
     public void Any_double_reads_back_the_same()
     {
         Random random = new(1);
-        foreach (double value in Enumerable.Range(0, 3000).Select(i => i % 2 == 0 ? BitConverter.Int64BitsToDouble(random.NextInt64()) : random.Next(9999) * Math.Pow(10, random.Next(-9, 18))).Where(double.IsFinite))
+        foreach (
+            double value in Enumerable
+                .Range(0, 3000)
+                .Select(i =>
+                    i % 2 == 0
+                        ? BitConverter.Int64BitsToDouble(random.NextInt64())
+                        : random.Next(9999) * Math.Pow(10, random.Next(-9, 18))
+                )
+                .Where(double.IsFinite)
+        )
             Assert.Equal(value, JsonText.Parse(Json("v double", new(), value))["v"].GetValue<double>());
     }
 

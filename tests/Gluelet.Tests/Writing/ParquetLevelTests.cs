@@ -6,7 +6,12 @@ namespace Gluelet.Tests.Writing;
 
 public class ParquetLevelTests
 {
-    private static readonly string[] s_options = ["{}", """{"pageSize": 200}""", """{"parquet.enable.dictionary": false, "compression": "none"}"""];
+    private static readonly string[] s_options =
+    [
+        "{}",
+        """{"pageSize": 200}""",
+        """{"parquet.enable.dictionary": false, "compression": "none"}""",
+    ];
 
     [Fact]
     public async Task Values_of_any_type_and_depth_read_back_with_null_and_empty_apart()
@@ -32,7 +37,10 @@ public class ParquetLevelTests
         await using TestTable table = new();
         table.Add(TestRows.Batch(new([new("v", type)]), [new Dictionary<string, object> { ["v"] = value }]));
 
-        Assert.Equal([$"{new string('[', 9)}7{new string(']', 9)}"], DuckDb.Texts($"SELECT v::VARCHAR FROM read_parquet('{await table.CompleteOneAsync()}')"));
+        Assert.Equal(
+            [$"{new string('[', 9)}7{new string(']', 9)}"],
+            DuckDb.Texts($"SELECT v::VARCHAR FROM read_parquet('{await table.CompleteOneAsync()}')")
+        );
     }
 
     [Fact]
@@ -46,7 +54,14 @@ public class ParquetLevelTests
             List<ushort> all = [];
             for (int part = 0; part < 3; part++)
             {
-                ushort[] values = [.. Enumerable.Range(0, random.Next(30)).SelectMany(_ => Enumerable.Repeat((ushort)random.Next(1 << bits), random.Next(4) == 0 ? random.Next(70) : 1))];
+                ushort[] values =
+                [
+                    .. Enumerable
+                        .Range(0, random.Next(30))
+                        .SelectMany(_ =>
+                            Enumerable.Repeat((ushort)random.Next(1 << bits), random.Next(4) == 0 ? random.Next(70) : 1)
+                        ),
+                ];
                 RunEncoding.Write(values, bits, bytes);
                 all.AddRange(values);
             }
@@ -85,15 +100,27 @@ public class ParquetLevelTests
                 schema = (StructType)RandomData.Widen(random, schema);
             double nullChance = new[] { 0, 0.2, 0.2, 0.6, 1 }[random.Next(5)];
             int first = distinct.Count;
-            distinct.AddRange(Enumerable.Range(0, 4).Select(_ => RandomData.Value(random, schema, nullChance, mayBeNull: false)));
-            int[] picks = [.. Enumerable.Range(0, random.Next(2) == 0 ? random.Next(1, 9) : 70).SelectMany(_ => Enumerable.Repeat(first + random.Next(4), random.Next(30) == 0 ? 60 : 1))];
+            distinct.AddRange(
+                Enumerable.Range(0, 4).Select(_ => RandomData.Value(random, schema, nullChance, mayBeNull: false))
+            );
+            int[] picks =
+            [
+                .. Enumerable
+                    .Range(0, random.Next(2) == 0 ? random.Next(1, 9) : 70)
+                    .SelectMany(_ => Enumerable.Repeat(first + random.Next(4), random.Next(30) == 0 ? 60 : 1)),
+            ];
             table.Add(TestRows.Batch(schema, [.. picks.Select(pick => distinct[pick])]));
             written.AddRange(picks);
         }
 
         string scan = $"read_parquet('{await table.CompleteOneAsync()}') found";
-        var expected = DuckDb.Texts($"SELECT to_json(unnest([{string.Join(", ", distinct.Select(row => DuckSql.Literal(schema, row)))}]))::VARCHAR");
+        var expected = DuckDb.Texts(
+            $"SELECT to_json(unnest([{string.Join(", ", distinct.Select(row => DuckSql.Literal(schema, row)))}]))::VARCHAR"
+        );
         Assert.Equal([DuckSql.Type(schema)], DuckDb.Texts($"SELECT typeof(found) FROM {scan} LIMIT 1"));
-        Assert.Equal(written.Select(pick => $"{seed} {expected[pick]}"), DuckDb.Texts($"SELECT '{seed} ' || to_json(found) FROM {scan}"));
+        Assert.Equal(
+            written.Select(pick => $"{seed} {expected[pick]}"),
+            DuckDb.Texts($"SELECT '{seed} ' || to_json(found) FROM {scan}")
+        );
     }
 }

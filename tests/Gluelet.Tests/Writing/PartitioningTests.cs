@@ -41,11 +41,16 @@ public class PartitioningTests
     public async Task Several_keys_of_any_scalar_type_nest_in_the_order_given()
     {
         await using TestTable table = new(["t", "b", "n", "x", "y"]);
-        table.Add("id int, n smallint, b boolean, t timestamp, x string, y string", [1, (short)-2, true, 1_000_000L, "ab", "c"], [2, (short)-2, true, 1_000_000L, "a", "bc"]);
+        table.Add(
+            "id int, n smallint, b boolean, t timestamp, x string, y string",
+            [1, (short)-2, true, 1_000_000L, "ab", "c"],
+            [2, (short)-2, true, 1_000_000L, "a", "bc"]
+        );
 
         Assert.Equal(
             ["t=1970-01-01 00%3A00%3A01/b=true/n=-2/x=a/y=bc/", "t=1970-01-01 00%3A00%3A01/b=true/n=-2/x=ab/y=c/"],
-            (await table.Writer.CompleteAsync()).Select(file => file.Folder).Order(StringComparer.Ordinal));
+            (await table.Writer.CompleteAsync()).Select(file => file.Folder).Order(StringComparer.Ordinal)
+        );
     }
 
     [Theory]
@@ -56,7 +61,12 @@ public class PartitioningTests
     public async Task A_wrong_key_is_refused_only_for_rows_that_are_appended(string ddl, string keys, string message)
     {
         await using TestTable table = new(keys.Split(','), limits: new(RowBytes: 1, OpenFiles: 1, Threads: 1));
-        var batch = TestRows.Flat(ddl, [[1]]);
+        var batch = TestRows.Flat(
+            ddl,
+            [
+                [1],
+            ]
+        );
         var rows = table.Encoder.Encode(batch);
         Assert.True(table.Writer.TrySetSchema(batch.Schema));
         Assert.Empty(await table.Writer.CompleteAsync());
@@ -79,7 +89,14 @@ public class PartitioningTests
     {
         await using TestTable table = new(["k"], targetFolder: target);
         table.Add("id int, k string", [1, string.Concat(Enumerable.Repeat(letter, most))]);
-        var rows = table.Encoder.Encode(TestRows.Flat("id int, k string", [[2, string.Concat(Enumerable.Repeat(letter, most + 1))]]));
+        var rows = table.Encoder.Encode(
+            TestRows.Flat(
+                "id int, k string",
+                [
+                    [2, string.Concat(Enumerable.Repeat(letter, most + 1))],
+                ]
+            )
+        );
 
         string message = Assert.Throws<BadDataException>(() => table.Writer.Append(rows)).Message;
         Assert.Contains($"{letter}{letter}...' of the partition key 'k' is too long", message);
@@ -91,14 +108,18 @@ public class PartitioningTests
     {
         await using TestTable table = new(["k"]);
 
-        Assert.Contains("0xFF00", Assert.Throws<BadDataException>(() => table.Add("id int, k binary", [1, new byte[] { 0xFF, 0 }])).Message);
+        Assert.Contains(
+            "0xFF00",
+            Assert.Throws<BadDataException>(() => table.Add("id int, k binary", [1, new byte[] { 0xFF, 0 }])).Message
+        );
     }
 
     [Fact]
     public async Task Records_without_fields_become_nulls_if_a_column_follows_and_fail_otherwise()
     {
         Batch empty = new(StructType.Empty, [], 1);
-        await using TestTable widened = new(), bare = new();
+        await using TestTable widened = new(),
+            bare = new();
         widened.Add(empty);
         widened.Add("id int", [1]);
         bare.Add(empty);

@@ -22,7 +22,8 @@ public class SparkHashTests
     [InlineData("a double", -1670924195, 5, -0.0)]
     [InlineData("a date", 653915859, 3, 19782)]
     [InlineData("a bigint, b string", 1140256056, 0, 7L, "oslo")]
-    public void Values_hash_as_in_Spark(string ddl, int hash, int bucket, params object[] row) => Assert.Equal((hash, bucket), (Hash(ddl, row), SparkHash.SlotOf(Hash(ddl, row), 8)));
+    public void Values_hash_as_in_Spark(string ddl, int hash, int bucket, params object[] row) =>
+        Assert.Equal((hash, bucket), (Hash(ddl, row), SparkHash.SlotOf(Hash(ddl, row), 8)));
 
     [Fact]
     public void A_decimal_hashes_as_a_long_or_as_its_shortest_bytes()
@@ -33,10 +34,12 @@ public class SparkHashTests
     }
 
     [Fact]
-    public void Every_NaN_hashes_as_Javas() => Assert.Equal(Hash("a bigint", 0x7ff8000000000000), Hash("a double", double.NaN));
+    public void Every_NaN_hashes_as_Javas() =>
+        Assert.Equal(Hash("a bigint", 0x7ff8000000000000), Hash("a double", double.NaN));
 
     [Fact]
     public void Nulls_leave_the_seed() => Assert.Equal(42, Hash("a string, b int", null, null));
 
-    private static int Hash(string ddl, params object[] row) => SparkHash.OfRow(TestRows.Flat(ddl, [row]), [.. Enumerable.Range(0, row.Length)], 0);
+    private static int Hash(string ddl, params object[] row) =>
+        SparkHash.OfRow(TestRows.Flat(ddl, [row]), [.. Enumerable.Range(0, row.Length)], 0);
 }

@@ -22,7 +22,10 @@ public class TableWriterTests
         Fill(table, 10_000, partitions);
 
         var files = await table.Writer.CompleteAsync();
-        var found = DuckDb.Texts($"SELECT filename || ' ' || id FROM {TestTable.Scan(files)}").Select(row => row.Split(' ')).ToLookup(row => row[0], row => int.Parse(row[1]));
+        var found = DuckDb
+            .Texts($"SELECT filename || ' ' || id FROM {TestTable.Scan(files)}")
+            .Select(row => row.Split(' '))
+            .ToLookup(row => row[0], row => int.Parse(row[1]));
         Assert.Equal(Enumerable.Range(0, 10_000), found.SelectMany(ids => ids).Order());
         Assert.All(files, file =>
         {
@@ -39,12 +42,29 @@ public class TableWriterTests
     public async Task Memory_that_is_reused_during_slow_uploads_mixes_no_rows()
     {
         WatchedStore store = new() { BeforeWrite = _ => Task.Delay(2) };
-        await using TestTable table = new(["k"], """{"compression": "none"}""", s_tiny with { RowBytes = 8 << 20 }, store);
+        await using TestTable table = new(
+            ["k"],
+            """{"compression": "none"}""",
+            s_tiny with
+            {
+                RowBytes = 8 << 20,
+            },
+            store
+        );
         for (int id = 0; id < 180; id += 3)
-            table.Add($"{Columns}, s string", Enumerable.Range(id, 3).Select(i => new object[] { (long)i, i % 3, new string((char)('a' + i % 26), 100_000 + 2500 * i) }));
+            table.Add(
+                $"{Columns}, s string",
+                Enumerable
+                    .Range(id, 3)
+                    .Select(i => new object[] { (long)i, i % 3, new string((char)('a' + i % 26), 100_000 + 2500 * i) })
+            );
 
-        Assert.Equal(["180 180"], DuckDb.Texts(
-            $"SELECT count(*) || ' ' || count(DISTINCT id) FROM {TestTable.Scan(await table.Writer.CompleteAsync())} WHERE s = repeat(chr(97 + id::INT % 26), 100000 + 2500 * id)"));
+        Assert.Equal(
+            ["180 180"],
+            DuckDb.Texts(
+                $"SELECT count(*) || ' ' || count(DISTINCT id) FROM {TestTable.Scan(await table.Writer.CompleteAsync())} WHERE s = repeat(chr(97 + id::INT % 26), 100000 + 2500 * id)"
+            )
+        );
     }
 
     [Fact]
@@ -54,7 +74,10 @@ public class TableWriterTests
         for (int i = 0; i < 5; i++)
             table.Add("s string", [new string('x', 700_000)]);
 
-        Assert.Equal(["2", "2", "1"], DuckDb.Texts($"SELECT row_group_num_rows FROM parquet_metadata('{await table.CompleteOneAsync()}')"));
+        Assert.Equal(
+            ["2", "2", "1"],
+            DuckDb.Texts($"SELECT row_group_num_rows FROM parquet_metadata('{await table.CompleteOneAsync()}')")
+        );
     }
 
     [Theory]
@@ -67,7 +90,10 @@ public class TableWriterTests
 
         var files = await table.Writer.CompleteAsync();
         Assert.InRange(files.Count, 2, 10);
-        Assert.Equal(["10000 10000"], DuckDb.Texts($"SELECT count(*) || ' ' || count(DISTINCT id) FROM {TestTable.Scan(files)}"));
+        Assert.Equal(
+            ["10000 10000"],
+            DuckDb.Texts($"SELECT count(*) || ' ' || count(DISTINCT id) FROM {TestTable.Scan(files)}")
+        );
     }
 
     [Fact]
@@ -121,7 +147,13 @@ public class TableWriterTests
     [InlineData(10_000)]
     public async Task A_failed_upload_fails_the_conversion_and_leaves_none_open(int rows)
     {
-        WatchedStore store = new() { BeforeWrite = path => path.EndsWith("/1.tmp", StringComparison.Ordinal) ? throw new IOException("disk full") : Task.CompletedTask };
+        WatchedStore store = new()
+        {
+            BeforeWrite = path =>
+                path.EndsWith("/1.tmp", StringComparison.Ordinal)
+                    ? throw new IOException("disk full")
+                    : Task.CompletedTask,
+        };
         await using (TestTable table = new(["k"], limits: s_tiny, store: store))
         {
             var failure = await Assert.ThrowsAsync<IOException>(() =>

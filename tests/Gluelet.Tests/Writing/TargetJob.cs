@@ -27,18 +27,28 @@ internal sealed class TargetJob : IDisposable
     public List<JsonObject> Partitions => Catalog.ListPartitionsAsync(s_name, default).ToListAsync().AsTask().Result;
 
     public Job Parse(string target, string sourceOptions = "") =>
-        JobFileTests.Parse($"{{'source': {{'format_options': {{{sourceOptions}}}}}, 'target': {{{target}}}}}", _folder.Path);
+        JobFileTests.Parse(
+            $"{{'source': {{'format_options': {{{sourceOptions}}}}}, 'target': {{{target}}}}}",
+            _folder.Path
+        );
 
-    public void Drop(params IEnumerable<string> lines) => _folder.Write($"in/{_objects++:000}.json", string.Join('\n', lines));
+    public void Drop(params IEnumerable<string> lines) =>
+        _folder.Write($"in/{_objects++:000}.json", string.Join('\n', lines));
 
     /// <returns>The failures, or empty text.</returns>
-    public async Task<string> TryRunAsync(Job job, Func<Gluelet.Tables.IConverter, Gluelet.Tables.IConverter> wrap = null)
+    public async Task<string> TryRunAsync(
+        Job job,
+        Func<Gluelet.Tables.IConverter, Gluelet.Tables.IConverter> wrap = null
+    )
     {
         JobEnvironment environment = new(new LocalStore(), _ => Catalog, MemoryBudget.FromMegabytes(256));
         Gluelet.Tables.IConverter converter = new Converter(job, environment);
         try
         {
-            RunResult result = await new JobRunner(job, environment, wrap?.Invoke(converter) ?? converter).RunAsync(null, default);
+            RunResult result = await new JobRunner(job, environment, wrap?.Invoke(converter) ?? converter).RunAsync(
+                null,
+                default
+            );
             return string.Join('\n', result.Failures.Select(failure => failure.Message));
         }
         catch (GlueletException failure)

@@ -13,10 +13,32 @@ internal sealed class TestTable : IAsyncDisposable
 {
     private readonly TempFolder _folder = new();
 
-    public TestTable(string[] keys = null, string options = "{}", WriteLimits limits = null, IObjectStore store = null, string targetFolder = "/lake/t/", FileRules rules = null, CancellationToken cancel = default)
+    public TestTable(
+        string[] keys = null,
+        string options = "{}",
+        WriteLimits limits = null,
+        IObjectStore store = null,
+        string targetFolder = "/lake/t/",
+        FileRules rules = null,
+        CancellationToken cancel = default
+    )
     {
-        Target target = new(targetFolder, keys ?? [], TargetFormats.Parse("parquet", new(JsonNode.Parse(options), "format_options", []))) { Files = rules ?? new() };
-        Writer = ITableWriter.Create(target, null, store ?? new LocalStore(), _folder.Path + "staging/", limits ?? WriteLimits.Of(MemoryBudget.FromMegabytes(512)), cancel);
+        Target target = new(
+            targetFolder,
+            keys ?? [],
+            TargetFormats.Parse("parquet", new(JsonNode.Parse(options), "format_options", []))
+        )
+        {
+            Files = rules ?? new(),
+        };
+        Writer = ITableWriter.Create(
+            target,
+            null,
+            store ?? new LocalStore(),
+            _folder.Path + "staging/",
+            limits ?? WriteLimits.Of(MemoryBudget.FromMegabytes(512)),
+            cancel
+        );
         Encoder = Writer.CreateEncoder();
     }
 
@@ -26,7 +48,8 @@ internal sealed class TestTable : IAsyncDisposable
 
     public string[] FilesOnDisk => Directory.GetFiles(_folder.Path, "*", SearchOption.AllDirectories);
 
-    public static string Scan(IEnumerable<StagedFile> files) => $"read_parquet([{string.Join(',', files.Select(file => $"'{file.Path}'"))}])";
+    public static string Scan(IEnumerable<StagedFile> files) =>
+        $"read_parquet([{string.Join(',', files.Select(file => $"'{file.Path}'"))}])";
 
     public void Add(Batch batch)
     {

@@ -13,7 +13,8 @@ internal ref struct BitReader(ReadOnlySpan<byte> bytes, int position)
     public readonly ReadOnlySpan<byte> Rest => _bytes[(Position >> 3)..];
 
     /// <summary>At least the next 57 bits, at the top. Those past the end are zero.</summary>
-    public readonly ulong Peek() => (BinaryPrimitives.TryReadUInt64BigEndian(Rest, out ulong word) ? word : LastWord()) << (Position & 7);
+    public readonly ulong Peek() =>
+        (BinaryPrimitives.TryReadUInt64BigEndian(Rest, out ulong word) ? word : LastWord()) << (Position & 7);
 
     public uint Read(int count)
     {

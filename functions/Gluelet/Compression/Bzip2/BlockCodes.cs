@@ -8,7 +8,8 @@ internal sealed record BlockCodes(byte[] UsedBytes, byte[] Selectors, HuffmanTab
     public static BlockCodes Read(ref BitReader bits)
     {
         byte[] used = ReadUsedBytes(ref bits);
-        int tableCount = (int)bits.Read(3), selectorCount = (int)bits.Read(15);
+        int tableCount = (int)bits.Read(3),
+            selectorCount = (int)bits.Read(15);
         if (used.Length == 0 || tableCount is < 2 or > 6)
             throw new InvalidDataException("a block's header is not valid");
         byte[] selectors = ReadSelectors(ref bits, selectorCount, tableCount);
@@ -47,7 +48,8 @@ internal sealed record BlockCodes(byte[] UsedBytes, byte[] Selectors, HuffmanTab
             if (index >= tableCount)
                 throw new InvalidDataException("a block selects a code table that it lacks");
             bits.Skip(index + 1);
-            uint before = (1u << (4 * index)) - 1, table = (recent >> (4 * index)) & 15;
+            uint before = (1u << (4 * index)) - 1,
+                table = (recent >> (4 * index)) & 15;
             recent = (recent & (~before << 4)) | ((recent & before) << 4) | table;
             selectors[i] = (byte)table;
         }
@@ -59,7 +61,7 @@ internal sealed record BlockCodes(byte[] UsedBytes, byte[] Selectors, HuffmanTab
     {
         Span<byte> lengths = stackalloc byte[symbolCount];
         int length = (int)bits.Read(5);
-        for (int symbol = 0; symbol < symbolCount;)
+        for (int symbol = 0; symbol < symbolCount; )
         {
             if (length is < 1 or > HuffmanTable.MaxCodeBits)
                 throw new InvalidDataException("a block has a code of an impossible length");

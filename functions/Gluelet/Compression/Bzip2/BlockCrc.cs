@@ -18,7 +18,8 @@ internal static unsafe class BlockCrc
         {
             for (; bytes.Length >= StepBytes; bytes = bytes[StepBytes..])
             {
-                uint rest = Word(table + 8 * 256, BinaryPrimitives.ReadUInt32BigEndian(bytes[4..]))
+                uint rest =
+                    Word(table + 8 * 256, BinaryPrimitives.ReadUInt32BigEndian(bytes[4..]))
                     ^ Word(table + 4 * 256, BinaryPrimitives.ReadUInt32BigEndian(bytes[8..]))
                     ^ Word(table, BinaryPrimitives.ReadUInt32BigEndian(bytes[12..]));
                 crc = rest ^ Word(table + 12 * 256, crc ^ BinaryPrimitives.ReadUInt32BigEndian(bytes));
@@ -32,7 +33,10 @@ internal static unsafe class BlockCrc
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static uint Word(uint* table, uint word) =>
-        table[(byte)word] ^ (table + 256)[(byte)(word >> 8)] ^ (table + 512)[(byte)(word >> 16)] ^ (table + 768)[word >> 24];
+        table[(byte)word]
+        ^ (table + 256)[(byte)(word >> 8)]
+        ^ (table + 512)[(byte)(word >> 16)]
+        ^ (table + 768)[word >> 24];
 
     private static uint[] Table()
     {

@@ -24,9 +24,7 @@ internal sealed class BlockGuesses(ArchiveInput input, int threads)
         while (_guesses.TryPeek(out (long StartBit, Lazy<Block?> Block) first) && first.StartBit < here)
             _guesses.Dequeue().Block.Value?.Dispose();
         _nextStartBit = Math.Max(_nextStartBit, here);
-        while (_threads > 1 && _guesses.Count <= 2 * _threads && TryGuess())
-        {
-        }
+        while (_threads > 1 && _guesses.Count <= 2 * _threads && TryGuess()) { }
 
         // A guess that no thread has started runs right here, so a busy thread pool cannot stall the reader.
         return _guesses.Count > 0 && _guesses.Peek().StartBit == here ? _guesses.Dequeue().Block.Value : null;
@@ -40,7 +38,8 @@ internal sealed class BlockGuesses(ArchiveInput input, int threads)
 
     private bool TryGuess()
     {
-        int start = (int)(_nextStartBit - 8 * input.Position), end = FindMagicAfter(start);
+        int start = (int)(_nextStartBit - 8 * input.Position),
+            end = FindMagicAfter(start);
         if (end < 0)
             return false;
         int length = (end + 7) / 8 - start / 8;
@@ -57,7 +56,11 @@ internal sealed class BlockGuesses(ArchiveInput input, int threads)
 
     private int FindMagicAfter(int startBit)
     {
-        for (int from = startBit + 1, to = startBit / 8 + SearchStep; to <= startBit / 8 + Block.MaxCompressedBytes; to += SearchStep)
+        for (
+            int from = startBit + 1, to = startBit / 8 + SearchStep;
+            to <= startBit / 8 + Block.MaxCompressedBytes;
+            to += SearchStep
+        )
         {
             bool hasMore = input.Fill(to);
             int found = Magic.FindBlock(input.Bytes[..Math.Min(to, input.Bytes.Length)], from);

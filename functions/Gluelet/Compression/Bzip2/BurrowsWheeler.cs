@@ -34,12 +34,19 @@ internal unsafe ref struct BurrowsWheeler
         Span<Piece> pieces = stackalloc Piece[(int)((rows.Length - 1 - cutOffset) >> CutShift) + 1];
 
         // An odd number of cache lines, so that the lanes do not evict each other.
-        int laneBytes = 64 * ((rows.Length / Lanes / 64 + 1) | 1), scratchBytes = Lanes * laneBytes + rows.Length;
+        int laneBytes = 64 * ((rows.Length / Lanes / 64 + 1) | 1),
+            scratchBytes = Lanes * laneBytes + rows.Length;
         byte[] scratch = ArrayPool<byte>.Shared.Rent(scratchBytes);
         fixed (uint* firstRow = rows)
         fixed (byte* start = scratch)
         {
-            BurrowsWheeler walk = new() { _rows = firstRow, _firstRows = firstRows, _cutOffset = cutOffset, _pieces = pieces };
+            BurrowsWheeler walk = new()
+            {
+                _rows = firstRow,
+                _firstRows = firstRows,
+                _cutOffset = cutOffset,
+                _pieces = pieces,
+            };
             if (pieces.Length > Lanes)
                 walk.WalkSideBySide(start, laneBytes);
             walk.WalkTheRest(start + scratchBytes);
@@ -64,21 +71,25 @@ internal unsafe ref struct BurrowsWheeler
         Span<nint> endOf = stackalloc nint[Lanes];
         byte* column = scratch + laneBytes;
         int started = 0;
-        for (uint idle = uint.MaxValue; ;)
+        for (uint idle = uint.MaxValue; ; )
         {
             for (; idle != 0; idle &= idle - 1)
             {
                 int lane = (int)uint.TrailingZeroCount(idle);
                 byte* written = column + lane * laneBytes;
                 if (started >= Lanes)
-                    _pieces[pieceOf[lane]] = new() { End = (byte*)endOf[lane], Length = (int)((byte*)endOf[lane] - written), Next = (int)(positions[lane] >> CutShift) };
+                    _pieces[pieceOf[lane]] = new()
+                    {
+                        End = (byte*)endOf[lane],
+                        Length = (int)((byte*)endOf[lane] - written),
+                        Next = (int)(positions[lane] >> CutShift),
+                    };
                 if (started == _pieces.Length)
                     return;
                 (positions[lane], endOf[lane], pieceOf[lane]) = (StartOf(started), (nint)written, started++);
             }
 
-            do
-                idle = StepAll(positions, --column, laneBytes);
+            do idle = StepAll(positions, --column, laneBytes);
             while (idle == 0);
         }
     }
@@ -87,11 +98,14 @@ internal unsafe ref struct BurrowsWheeler
     [MethodImpl(MethodImplOptions.NoInlining)]
     private readonly uint StepAll(uint* positions, byte* output, nint laneBytes)
     {
-        uint* rows = _rows, firstRows = _firstRows;
-        uint idle = 0, cutOffset = _cutOffset;
+        uint* rows = _rows,
+            firstRows = _firstRows;
+        uint idle = 0,
+            cutOffset = _cutOffset;
         for (nint lane = 0; lane < Lanes; lane++, output += laneBytes)
         {
-            uint row = rows[positions[lane]], position = firstRows[(byte)row] + (row >> RankShift);
+            uint row = rows[positions[lane]],
+                position = firstRows[(byte)row] + (row >> RankShift);
             *output = (byte)row;
             positions[lane] = position;
             if (Sse.IsSupported)
@@ -116,9 +130,13 @@ internal unsafe ref struct BurrowsWheeler
                 uint row = _rows[position];
                 *--output = (byte)row;
                 position = _firstRows[(byte)row] + (row >> RankShift);
-            }
-            while ((position & CutMask) != _cutOffset);
-            _pieces[index] = new() { End = end, Length = (int)(end - output), Next = (int)(position >> CutShift) };
+            } while ((position & CutMask) != _cutOffset);
+            _pieces[index] = new()
+            {
+                End = end,
+                Length = (int)(end - output),
+                Next = (int)(position >> CutShift),
+            };
         }
     }
 

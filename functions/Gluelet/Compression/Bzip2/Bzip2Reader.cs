@@ -28,7 +28,11 @@ internal sealed class Bzip2Reader : ReadOnlyStream
 
     /// <summary>The header alone is plain text, so what follows must fit too, as far as it goes.</summary>
     public static bool Starts(ReadOnlySpan<byte> head) =>
-        HasHeader(head) && (head.Length < HeaderBytes + Magic.Bits / 8 || Magic.At(head, 8 * HeaderBytes) is Magic.Block or Magic.StreamEnd);
+        HasHeader(head)
+        && (
+            head.Length < HeaderBytes + Magic.Bits / 8
+            || Magic.At(head, 8 * HeaderBytes) is Magic.Block or Magic.StreamEnd
+        );
 
     public override int Read(Span<byte> buffer)
     {
@@ -56,7 +60,8 @@ internal sealed class Bzip2Reader : ReadOnlyStream
         base.Dispose(disposing);
     }
 
-    private static bool HasHeader(ReadOnlySpan<byte> head) => head is [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9', ..];
+    private static bool HasHeader(ReadOnlySpan<byte> head) =>
+        head is [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9', ..];
 
     private Block? NextBlock()
     {

@@ -15,7 +15,8 @@ internal sealed unsafe class HuffmanTable
     private const int GroupBytes = GroupSymbols * MaxCodeBits / 8 + 3 * sizeof(ulong);
 
     /// <summary>Entries are a symbol above six bits of length, so that one can serve as a shift count. Zero is no short code.</summary>
-    private const int SymbolShift = 6, LengthMask = (1 << SymbolShift) - 1;
+    private const int SymbolShift = 6,
+        LengthMask = (1 << SymbolShift) - 1;
 
     private readonly ushort[] _lookup = new ushort[1 << LookupBits];
     private readonly ushort[] _symbolsByCode;
@@ -26,7 +27,8 @@ internal sealed unsafe class HuffmanTable
     public HuffmanTable(ReadOnlySpan<byte> lengths)
     {
         _symbolsByCode = new ushort[lengths.Length];
-        int code = 0, count = 0;
+        int code = 0,
+            count = 0;
         for (int length = 1; length <= MaxCodeBits; length++)
         {
             for (int symbol = 0; symbol < lengths.Length; symbol++)
@@ -35,7 +37,9 @@ internal sealed unsafe class HuffmanTable
                 if (lengths[symbol] != length || code == 1 << MaxCodeBits)
                     continue;
                 if (length <= LookupBits)
-                    _lookup.AsSpan(code >> (MaxCodeBits - LookupBits), 1 << (LookupBits - length)).Fill((ushort)((symbol << SymbolShift) | length));
+                    _lookup
+                        .AsSpan(code >> (MaxCodeBits - LookupBits), 1 << (LookupBits - length))
+                        .Fill((ushort)((symbol << SymbolShift) | length));
                 _symbolsByCode[count++] = (ushort)symbol;
                 code += 1 << (MaxCodeBits - length);
             }
@@ -49,7 +53,8 @@ internal sealed unsafe class HuffmanTable
     {
         fixed (byte* bytes = bits.Rest.Length >= GroupBytes ? bits.Rest : Padded(bits.Rest))
         {
-            int firstBit = bits.Position & 7, count = ReadGroup(bytes, firstBit, symbols, out int endBit);
+            int firstBit = bits.Position & 7,
+                count = ReadGroup(bytes, firstBit, symbols, out int endBit);
             bits.Skip(endBit - firstBit);
             return count >= 0 ? count : throw new InvalidDataException("a block holds a code that its table lacks");
         }
@@ -96,7 +101,10 @@ internal sealed unsafe class HuffmanTable
         {
             (int endCode, int endSymbol) = _ends[length];
             if (code < endCode)
-                return (uint)((_symbolsByCode[endSymbol - 1 - ((endCode - 1 - code) >> (MaxCodeBits - length))] << SymbolShift) | length);
+                return (uint)(
+                    (_symbolsByCode[endSymbol - 1 - ((endCode - 1 - code) >> (MaxCodeBits - length))] << SymbolShift)
+                    | length
+                );
         }
 
         return 0;

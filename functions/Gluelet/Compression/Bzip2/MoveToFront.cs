@@ -18,10 +18,16 @@ internal unsafe ref struct MoveToFront
 
     /// <summary>For each symbol, the shuffle that brings its entry to the front. The two run digits move nothing.</summary>
     private static readonly byte[] s_shuffles =
-        [.. from symbol in Enumerable.Range(0, FrontLength + 1)
-            let index = Math.Max(symbol - 1, 0)
-            from lane in Enumerable.Range(0, FrontLength)
-            select (byte)(lane == 0 ? index : lane <= index ? lane - 1 : lane)];
+    [
+        .. from symbol in Enumerable.Range(0, FrontLength + 1)
+        let index = Math.Max(symbol - 1, 0)
+        from lane in Enumerable.Range(0, FrontLength)
+        select (byte)(
+            lane == 0 ? index
+            : lane <= index ? lane - 1
+            : lane
+        ),
+    ];
 
     private Vector128<byte> _front;
     private byte* _back;
@@ -47,7 +53,15 @@ internal unsafe ref struct MoveToFront
         fixed (uint* first = rows)
         fixed (byte* shuffles = s_shuffles)
         {
-            MoveToFront state = new() { _front = Vector128.Load(list), _back = list + FrontLength, _shuffles = shuffles, _nextRows = nextRows, _next = first, _end = first + Block.MaxLength };
+            MoveToFront state = new()
+            {
+                _front = Vector128.Load(list),
+                _back = list + FrontLength,
+                _shuffles = shuffles,
+                _nextRows = nextRows,
+                _next = first,
+                _end = first + Block.MaxLength,
+            };
             foreach (byte selector in codes.Selectors)
             {
                 int count = codes.Tables[selector].ReadGroup(ref bits, symbols);
@@ -68,18 +82,22 @@ internal unsafe ref struct MoveToFront
     private bool TryAppend(ushort* symbols, ushort* symbolsEnd)
     {
         Vector128<byte> front = _front;
-        Vector256<uint> ranks = Vector256<uint>.Indices * OneRank, halfStep = Vector256.Create(Step / 2 * OneRank);
-        uint* next = _next, nextRows = _nextRows;
+        Vector256<uint> ranks = Vector256<uint>.Indices * OneRank,
+            halfStep = Vector256.Create(Step / 2 * OneRank);
+        uint* next = _next,
+            nextRows = _nextRows;
         int runDigits = _runDigits;
         for (; symbols < symbolsEnd; symbols++)
         {
             nint symbol = *symbols;
-            front = symbol <= FrontLength
-                ? Vector128.ShuffleNative(front, Vector128.Load(_shuffles + symbol * FrontLength))
-                : TakeFromBack(front, symbol - 1 - FrontLength);
+            front =
+                symbol <= FrontLength
+                    ? Vector128.ShuffleNative(front, Vector128.Load(_shuffles + symbol * FrontLength))
+                    : TakeFromBack(front, symbol - 1 - FrontLength);
 
             // Symbols 0 and 1 are the digits 1 and 2 of a run's length, lowest first. The check below ends a run before the shift overflows.
-            nint runMask = (symbol - 2) >> 31, count = ((symbol & runMask) + 1) << (runDigits & (int)runMask);
+            nint runMask = (symbol - 2) >> 31,
+                count = ((symbol & runMask) + 1) << (runDigits & (int)runMask);
             runDigits = (runDigits + 1) & (int)runMask;
             uint* runEnd = next + count;
             if (runEnd > _end)
@@ -94,8 +112,7 @@ internal unsafe ref struct MoveToFront
                 (row + halfStep).Store(next + Step / 2);
                 row += halfStep + halfStep;
                 next += Step;
-            }
-            while (next < runEnd);
+            } while (next < runEnd);
             next = runEnd;
         }
 
@@ -109,8 +126,10 @@ internal unsafe ref struct MoveToFront
     private readonly Vector128<byte> TakeFromBack(Vector128<byte> front, nint index)
     {
         // Each vector that is passed moves up a lane, and hands its last entry on.
-        Vector128<byte> rotation = Vector128.Load(_shuffles + FrontLength * FrontLength), firstLane = Vector128.CreateScalar(byte.MaxValue);
-        Vector128<byte> rotatedFront = Vector128.ShuffleNative(front, rotation), carried = rotatedFront;
+        Vector128<byte> rotation = Vector128.Load(_shuffles + FrontLength * FrontLength),
+            firstLane = Vector128.CreateScalar(byte.MaxValue);
+        Vector128<byte> rotatedFront = Vector128.ShuffleNative(front, rotation),
+            carried = rotatedFront;
         byte* back = _back;
         for (; index >= FrontLength; index -= FrontLength, back += FrontLength)
         {
@@ -119,7 +138,10 @@ internal unsafe ref struct MoveToFront
             carried = rotated;
         }
 
-        Vector128<byte> found = Vector128.ShuffleNative(Vector128.Load(back), Vector128.Load(_shuffles + (index + 1) * FrontLength));
+        Vector128<byte> found = Vector128.ShuffleNative(
+            Vector128.Load(back),
+            Vector128.Load(_shuffles + (index + 1) * FrontLength)
+        );
         Vector128.ConditionalSelect(firstLane, carried, found).Store(back);
         return Vector128.ConditionalSelect(firstLane, found, rotatedFront);
     }

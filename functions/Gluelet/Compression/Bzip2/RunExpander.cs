@@ -51,8 +51,10 @@ internal struct RunExpander(byte[] text, int length)
         for (; from + Vector128<byte>.Count + RunBytes <= text.Length; from += Vector128<byte>.Count)
         {
             Vector128<byte> first = Vector128.LoadUnsafe(in start, (nuint)from);
-            Vector128<byte> differences = (first ^ Vector128.LoadUnsafe(in start, (nuint)from + 1))
-                | (first ^ Vector128.LoadUnsafe(in start, (nuint)from + 2)) | (first ^ Vector128.LoadUnsafe(in start, (nuint)from + 3));
+            Vector128<byte> differences =
+                (first ^ Vector128.LoadUnsafe(in start, (nuint)from + 1))
+                | (first ^ Vector128.LoadUnsafe(in start, (nuint)from + 2))
+                | (first ^ Vector128.LoadUnsafe(in start, (nuint)from + 3));
             uint runs = Vector128.Equals(differences, Vector128<byte>.Zero).ExtractMostSignificantBits();
             if (runs != 0)
                 return from + (int)uint.TrailingZeroCount(runs) + RunBytes;

@@ -13,7 +13,9 @@ internal sealed class BatchSource(IReadOnlyList<Batch> batches) : ISourceFormat
     {
         [] => StructType.Empty,
         [StructType only] => only,
-        List<StructType> many => throw new InvalidJobException($"the batches must have one schema, but there is {Printable.Excerpt(many[0].ToString())} and {Printable.Excerpt(many[1].ToString())}"),
+        List<StructType> many => throw new InvalidJobException(
+            $"the batches must have one schema, but there is {Printable.Excerpt(many[0].ToString())} and {Printable.Excerpt(many[1].ToString())}"
+        ),
     };
 
     public bool UsesModifiedTime => false;

@@ -19,7 +19,13 @@ internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues fol
 
     public ReadResult Read(ReadRequest request, IRowSink sink)
     {
-        string[] keys = [.. request.Sources.SelectMany(source => folders.Of(source.Path)).Select(value => value.Key).DistinctBy(request.Names.Fold)];
+        string[] keys =
+        [
+            .. request
+                .Sources.SelectMany(source => folders.Of(source.Path))
+                .Select(value => value.Key)
+                .DistinctBy(request.Names.Fold),
+        ];
         if (keys.Length == 0)
             return inner.Read(request, sink);
 
@@ -27,20 +33,40 @@ internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues fol
         List<Field> columns = [];
         foreach (string key in keys)
         {
-            Field? ofTable = (request.TableSchema ?? request.LaterSchema)?.Fields.FirstOrDefault(field => ColumnNames.Catalog.Fold(field.Name) == ColumnNames.Catalog.Fold(key));
-            if (ofTable is not null || !FitsTable || request.TableSchema is null || request.Evolution == SchemaEvolution.AddNewColumns)
-                columns.Add(new(request.Names.NameFor(key), ofTable is { Type.IsNested: false } ? ofTable.Type : folders.TypeOf(key, request)));
+            Field? ofTable = (request.TableSchema ?? request.LaterSchema)?.Fields.FirstOrDefault(field =>
+                ColumnNames.Catalog.Fold(field.Name) == ColumnNames.Catalog.Fold(key)
+            );
+            if (
+                ofTable is not null
+                || !FitsTable
+                || request.TableSchema is null
+                || request.Evolution == SchemaEvolution.AddNewColumns
+            )
+                columns.Add(
+                    new(
+                        request.Names.NameFor(key),
+                        ofTable is { Type.IsNested: false } ? ofTable.Type : folders.TypeOf(key, request)
+                    )
+                );
             else if (request.Evolution == SchemaEvolution.Fail)
-                throw new BadDataException($"its folder gives the column {Printable.Excerpt(key)}, which the table lacks, and schemaEvolutionMode is fail. Add the column, or set partitionDiscovery to false");
+                throw new BadDataException(
+                    $"its folder gives the column {Printable.Excerpt(key)}, which the table lacks, and schemaEvolutionMode is fail. Add the column, or set partitionDiscovery to false"
+                );
             else
-                notes.Add($"the folders' column {Printable.Excerpt(key)} is left out, because the table lacks it and takes no new columns");
+                notes.Add(
+                    $"the folders' column {Printable.Excerpt(key)} is left out, because the table lacks it and takes no new columns"
+                );
         }
 
         FolderColumnsSink filled = new(sink, columns, folders, request.Names);
         ReadResult read = inner.Read(request with { FolderColumns = keys }, filled);
         ReadWarnings warnings = new();
         List<SourceFailure> failures = [.. read.Failures];
-        foreach (StoredObject source in request.Sources.ExceptBy(read.Failures.Select(failure => failure.Source), source => source))
+        foreach (
+            StoredObject source in request.Sources.ExceptBy(read.Failures.Select(failure => failure.Source), source =>
+                source
+            )
+        )
         {
             if (filled.Remarks.GetValueOrDefault(source.Path) is not FolderRemark remark)
                 continue;
@@ -49,6 +75,11 @@ internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues fol
             else
                 warnings.Add("values that differ from their folder's", source.Path, remark.Text);
         }
-        return read with { Schema = filled.Widen(read.Schema), Failures = failures, Warnings = [.. read.Warnings, .. notes, .. warnings.ToList()] };
+        return read with
+        {
+            Schema = filled.Widen(read.Schema),
+            Failures = failures,
+            Warnings = [.. read.Warnings, .. notes, .. warnings.ToList()],
+        };
     }
 }

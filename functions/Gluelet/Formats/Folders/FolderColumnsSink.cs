@@ -10,7 +10,12 @@ namespace Gluelet.Formats.Folders;
 internal sealed record FolderRemark(string Text, bool Fails);
 
 /// <summary>Appends the folders' columns. Where the data has such a column itself, it keeps its type and values, and only its nulls are filled.</summary>
-internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> columns, IFolderValues folders, ColumnNames names) : IRowSink
+internal sealed class FolderColumnsSink(
+    IRowSink sink,
+    IReadOnlyList<Field> columns,
+    IFolderValues folders,
+    ColumnNames names
+) : IRowSink
 {
     private StructType? _schema;
     private bool _hasRows;
@@ -47,14 +52,20 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
     {
         // A key that shows up late in the data may have another type or spelling than its folders gave it.
         StructType next = Widen(schema);
-        if (_hasRows && columns.Any(column => !Keeps(_schema!.Fields[IndexIn(_schema, column)], next.Fields[IndexIn(next, column)])))
+        if (
+            _hasRows
+            && columns.Any(column =>
+                !Keeps(_schema!.Fields[IndexIn(_schema, column)], next.Fields[IndexIn(next, column)])
+            )
+        )
             return false;
         if (!sink.TrySetSchema(next))
             return false;
         _schema = next;
         return true;
 
-        static bool Keeps(Field old, Field field) => old.Name == field.Name && (old.Type == field.Type || (old.Type.IsNested && field.Type.IsNested));
+        static bool Keeps(Field old, Field field) =>
+            old.Name == field.Name && (old.Type == field.Type || (old.Type.IsNested && field.Type.IsNested));
     }
 
     public void Reset()
@@ -67,11 +78,19 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
     private int IndexIn(StructType schema, Field column)
     {
         string fold = names.Fold(column.Name);
-        return schema.IndexOf(column.Name) is >= 0 and int same ? same : schema.Fields.ToList().FindIndex(field => names.Fold(field.Name) == fold);
+        return schema.IndexOf(column.Name) is >= 0 and int same
+            ? same
+            : schema.Fields.ToList().FindIndex(field => names.Fold(field.Name) == fold);
     }
 
     private string?[] TextsOf(string path, Field column) =>
-        [.. folders.Of(path).Where(value => names.Fold(value.Key) == names.Fold(column.Name)).Select(value => value.Text).Distinct()];
+        [
+            .. folders
+                .Of(path)
+                .Where(value => names.Fold(value.Key) == names.Fold(column.Name))
+                .Select(value => value.Text)
+                .Distinct(),
+        ];
 
     private sealed class Filled(EncodedRows rows, string path, FolderRemark? remark) : EncodedRows
     {
@@ -96,31 +115,51 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
                 _shape = (batch.Schema, widened, owner.PositionsIn(widened));
             }
             string path = batch.SourcePath ?? "";
-            ArrayData[] arrays = [.. batch.Columns, .. new ArrayData[_shape.Widened.Fields.Count - batch.Columns.Length]];
+            ArrayData[] arrays =
+            [
+                .. batch.Columns,
+                .. new ArrayData[_shape.Widened.Fields.Count - batch.Columns.Length],
+            ];
             _remark = null;
             foreach (int at in _shape.Positions)
-                arrays[at] = Fill(_shape.Widened.Fields[at], at < batch.Columns.Length && !batch.Schema.Fields[at].Type.IsUntyped ? arrays[at] : null, path, batch.Length);
+                arrays[at] = Fill(
+                    _shape.Widened.Fields[at],
+                    at < batch.Columns.Length && !batch.Schema.Fields[at].Type.IsUntyped ? arrays[at] : null,
+                    path,
+                    batch.Length
+                );
             return new Filled(inner.Encode(batch with { Schema = _shape.Widened, Columns = arrays }), path, _remark);
         }
 
         private ArrayData Fill(Field field, ArrayData? own, string path, int length)
         {
             string?[] texts = owner.TextsOf(path, field);
-            string name = Printable.Excerpt(field.Name), shown = Printable.Excerpt(texts.LastOrDefault() ?? "");
+            string name = Printable.Excerpt(field.Name),
+                shown = Printable.Excerpt(texts.LastOrDefault() ?? "");
             if (texts.Length > 1)
-                _remark = new($"its folders give the column {name} two values. Start the path or basePath below the outer one, or set partitionDiscovery to false", Fails: true);
+                _remark = new(
+                    $"its folders give the column {name} two values. Start the path or basePath below the outer one, or set partitionDiscovery to false",
+                    Fails: true
+                );
             if (field.Type.IsNested || field.Type.Choices is not null)
             {
                 _remark ??= Differs();
                 return own!;
             }
             ColumnBuilder one = new(field.Type);
-            bool fits = texts is [.., string text] && TextValues.Default.TryAppend(Encoding.UTF8.GetBytes(text), field.Type, one);
+            bool fits =
+                texts is [.., string text]
+                && TextValues.Default.TryAppend(Encoding.UTF8.GetBytes(text), field.Type, one);
             if (!fits && texts is [.., not null])
             {
-                _remark = own is not null && own.NullCount < length ? _remark ?? Differs() : new(
-                    $"its folder gives the column {name} the value '{shown}', which is no {Printable.Excerpt($"{field.Type}")}. Rename the folder, exclude it, "
-                    + "or make the column a string with schemaHints and overwrite the table", Fails: true);
+                _remark =
+                    own is not null && own.NullCount < length
+                        ? _remark ?? Differs()
+                        : new(
+                            $"its folder gives the column {name} the value '{shown}', which is no {Printable.Excerpt($"{field.Type}")}. Rename the folder, exclude it, "
+                                + "or make the column a string with schemaHints and overwrite the table",
+                            Fails: true
+                        );
             }
             if (own is not null && (!fits || (own.NullCount == 0 && _remark is not null)))
                 return own;
@@ -144,7 +183,11 @@ internal sealed class FolderColumnsSink(IRowSink sink, IReadOnlyList<Field> colu
             }
             return column.Build();
 
-            FolderRemark Differs() => new($"its folder gives the column {name} the value '{shown}', and some records have another. They keep their own", Fails: false);
+            FolderRemark Differs() =>
+                new(
+                    $"its folder gives the column {name} the value '{shown}', and some records have another. They keep their own",
+                    Fails: false
+                );
         }
     }
 

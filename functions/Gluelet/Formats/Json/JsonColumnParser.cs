@@ -46,7 +46,8 @@ internal sealed class JsonColumnParser
         _slots.Clear();
         for (int i = 0; i < ends.Length; i++)
         {
-            int start = _options.Syntax.SkipSpace(_text.Written[..ends[i]], i == 0 ? 0 : ends[i - 1] + 1), value = Tape.Count;
+            int start = _options.Syntax.SkipSpace(_text.Written[..ends[i]], i == 0 ? 0 : ends[i - 1] + 1),
+                value = Tape.Count;
             if (start == ends[i])
                 continue;
             if (TryTokenize(start, ends[i]))
@@ -58,7 +59,13 @@ internal sealed class JsonColumnParser
     }
 
     /// <param name="rescue">Gets what is in no column: the text's index, the path within it (empty for all of it), and the value's JSON.</param>
-    public Column Parse(Column texts, DataType type, ColumnNames names, UnknownKeys unknown, Action<int, string, byte[]?> rescue)
+    public Column Parse(
+        Column texts,
+        DataType type,
+        ColumnNames names,
+        UnknownKeys unknown,
+        Action<int, string, byte[]?> rescue
+    )
     {
         List<int> broken = [];
         ReadOnlySpan<Slot> slots = Tokenize(texts, broken);
@@ -74,23 +81,48 @@ internal sealed class JsonColumnParser
         TapeWriter writer = new(Tape);
         foreach (Slot slot in tokens.Count > 0 ? slots : [])
         {
-            foreach (Leftover leftover in !whole.Contains(slot.Index) && Leftovers.AnyIn(Tape, slot.Token, tokens) ? Leftovers.In(Tape, slot.Token, plan, tokens) : [])
+            foreach (
+                Leftover leftover in !whole.Contains(slot.Index) && Leftovers.AnyIn(Tape, slot.Token, tokens)
+                    ? Leftovers.In(Tape, slot.Token, plan, tokens)
+                    : []
+            )
                 rescue(slot.Index, leftover.Path, writer.Value(leftover.Token).ToArray());
         }
         return parsed;
     }
 
-    private static ValuePlan PlanOf(DataType type, ColumnNames names, UnknownKeys unknown) => type switch
-    {
-        StructType row => new(ShapeKind.Struct, type, isFixed: true)
+    private static ValuePlan PlanOf(DataType type, ColumnNames names, UnknownKeys unknown) =>
+        type switch
         {
-            Fields = new([.. row.Fields.Select(field => new FieldPlan(field.Name, field.Spelling ?? field.Name, names.Fold(field.Name), ColumnRole.Data, PlanOf(field.Type, names, unknown)))], unknown, names),
-        },
-        ArrayType array => new(ShapeKind.Array, type, isFixed: true) { Element = PlanOf(array.Element, names, unknown) },
-        MapType { Key.Kind: TypeKind.String } map => new(ShapeKind.Map, type, isFixed: true) { Element = PlanOf(map.Value, names, unknown) },
-        MapType => throw new BadDataException($"the keys of a JSON object can only fill a map of strings, not {Printable.Excerpt(type.ToString())}"),
-        _ => new(ShapeKind.Scalar, type, isFixed: true),
-    };
+            StructType row => new(ShapeKind.Struct, type, isFixed: true)
+            {
+                Fields = new(
+                    [
+                        .. row.Fields.Select(field => new FieldPlan(
+                            field.Name,
+                            field.Spelling ?? field.Name,
+                            names.Fold(field.Name),
+                            ColumnRole.Data,
+                            PlanOf(field.Type, names, unknown)
+                        )),
+                    ],
+                    unknown,
+                    names
+                ),
+            },
+            ArrayType array => new(ShapeKind.Array, type, isFixed: true)
+            {
+                Element = PlanOf(array.Element, names, unknown),
+            },
+            MapType { Key.Kind: TypeKind.String } map => new(ShapeKind.Map, type, isFixed: true)
+            {
+                Element = PlanOf(map.Value, names, unknown),
+            },
+            MapType => throw new BadDataException(
+                $"the keys of a JSON object can only fill a map of strings, not {Printable.Excerpt(type.ToString())}"
+            ),
+            _ => new(ShapeKind.Scalar, type, isFixed: true),
+        };
 
     private bool TryTokenize(int start, int limit)
     {

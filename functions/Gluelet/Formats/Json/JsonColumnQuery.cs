@@ -30,7 +30,11 @@ internal sealed class JsonColumnQuery(RecordPath path)
             while (output.Length < slot.Index)
                 output.AppendNull();
             // Of a repeated key the last wins.
-            output.AppendBytes(isDefinite && Tape[_matches[^1]].IsString ? Tape.ContentOf(Tape[_matches[^1]]) : isDefinite || _matches.Count == 1 ? writer.Value(_matches[^1]) : List(writer));
+            output.AppendBytes(
+                isDefinite && Tape[_matches[^1]].IsString ? Tape.ContentOf(Tape[_matches[^1]])
+                : isDefinite || _matches.Count == 1 ? writer.Value(_matches[^1])
+                : List(writer)
+            );
         }
         while (output.Length < texts.Length)
             output.AppendNull();

@@ -21,12 +21,20 @@ internal sealed class JsonFormat(JsonOptions options) : ISourceFormat
 
     public ReadResult Read(ReadRequest request, IRowSink sink)
     {
-        JsonOptions effective = request.FailsFast ? options with { Records = options.Records with { Mode = ParseMode.FailFast } } : options;
+        JsonOptions effective = request.FailsFast
+            ? options with
+            {
+                Records = options.Records with { Mode = ParseMode.FailFast },
+            }
+            : options;
         SchemaSurvey survey = new(effective, request);
         SourceOpener opener = request.OpenSources();
         for (int restarts = 0; ; restarts++)
         {
-            using ReadPass pass = new(effective, request, opener, survey, sink) { MayStopEarly = restarts < QuickRestarts };
+            using ReadPass pass = new(effective, request, opener, survey, sink)
+            {
+                MayStopEarly = restarts < QuickRestarts,
+            };
             if (pass.Run() is ReadResult result)
                 return result;
             if (survey.HasLateSplit)

@@ -45,7 +45,9 @@ internal sealed record JsonOptions
             Path = path,
             // Glue scripts pass false together with a path into an indented file, and Glue reads it.
             Multiline = multiline == false && path.Text is not null ? null : multiline,
-            LineSeparator = options.NonEmptyText("lineSep") is string separator and not "\n" ? Encoding.UTF8.GetBytes(separator) : null,
+            LineSeparator = options.NonEmptyText("lineSep") is string separator and not "\n"
+                ? Encoding.UTF8.GetBytes(separator)
+                : null,
             Encoding = TextEncodings.From(options),
             Vectors = options.Flag("optimizePerformance") == false ? null : TextIndex.Widest,
         };

@@ -18,12 +18,14 @@ internal sealed class ParquetFileSchema(ColumnTree tree, LeafSource[][] steps, C
 
     public int Version => steps.Length;
 
-    public string? Problem => tree.FindEmptyStruct() switch
-    {
-        null => null,
-        { Parent: null } => "the records have no fields, and a Parquet file needs at least one column",
-        ColumnNode empty => $"'{Printable.Excerpt(string.Join('.', empty.Path))}' is a struct with no fields, which Parquet cannot store. Give it a type in schemaHints",
-    };
+    public string? Problem =>
+        tree.FindEmptyStruct() switch
+        {
+            null => null,
+            { Parent: null } => "the records have no fields, and a Parquet file needs at least one column",
+            ColumnNode empty =>
+                $"'{Printable.Excerpt(string.Join('.', empty.Path))}' is a struct with no fields, which Parquet cannot store. Give it a type in schemaHints",
+        };
 
     public long GroupOverheadBytes => (long)LeafCount * ChunkMetadataBytes;
 
@@ -34,7 +36,9 @@ internal sealed class ParquetFileSchema(ColumnTree tree, LeafSource[][] steps, C
     public IFileSchema? TryWiden(StructType columns)
     {
         ColumnTree wider = new(columns);
-        return LeafSource.Match(tree, wider) is LeafSource[] step ? new ParquetFileSchema(wider, [.. steps, step], encoders) : null;
+        return LeafSource.Match(tree, wider) is LeafSource[] step
+            ? new ParquetFileSchema(wider, [.. steps, step], encoders)
+            : null;
     }
 
     public IFileWriter CreateWriter(IUpload upload) => new ParquetFileWriter(this, encoders, upload);

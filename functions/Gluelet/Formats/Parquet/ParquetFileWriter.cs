@@ -5,13 +5,15 @@ using Parquet.Meta;
 namespace Gluelet.Formats.Parquet;
 
 /// <summary>Writes a row group's columns in order, while the next few are being encoded.</summary>
-internal sealed class ParquetFileWriter(ParquetFileSchema schema, ChunkEncoderPool encoders, IUpload upload) : IFileWriter
+internal sealed class ParquetFileWriter(ParquetFileSchema schema, ChunkEncoderPool encoders, IUpload upload)
+    : IFileWriter
 {
     /// <summary>Columns are encoded together until they are worth a task.</summary>
     private const int TaskBytes = 256 << 10;
 
     /// <summary>Java's reader trusts the statistics of text only when this has the form "name version x".</summary>
-    private static readonly string s_createdBy = $"gluelet version {typeof(ParquetFileWriter).Assembly.GetName().Version!.ToString(3)}";
+    private static readonly string s_createdBy =
+        $"gluelet version {typeof(ParquetFileWriter).Assembly.GetName().Version!.ToString(3)}";
     private static readonly byte[] s_magic = "PAR1"u8.ToArray();
     private static readonly ColumnOrder s_orderOfType = new() { TYPEORDER = new() };
 
@@ -28,7 +30,12 @@ internal sealed class ParquetFileWriter(ParquetFileSchema schema, ChunkEncoderPo
         if (Length == 0)
             await WriteAsync(s_magic);
         Fragment[] all = [.. fragments];
-        RowGroup group = new() { Columns = new(schema.LeafCount), NumRows = all.Sum(fragment => (long)fragment.Rows), FileOffset = Length };
+        RowGroup group = new()
+        {
+            Columns = new(schema.LeafCount),
+            NumRows = all.Sum(fragment => (long)fragment.Rows),
+            FileOffset = Length,
+        };
         long bytes = all.Sum(fragment => (long)fragment.Bytes.Length);
         int leavesPerTask = (int)Math.Clamp((long)TaskBytes * schema.LeafCount / bytes, 1, schema.LeafCount);
 
@@ -77,7 +84,9 @@ internal sealed class ParquetFileWriter(ParquetFileSchema schema, ChunkEncoderPo
             chunk.DictionaryPageOffset += Length;
             group.Columns.Add(new() { MetaData = chunk });
             group.TotalByteSize += chunk.TotalUncompressedSize;
-            HeldBytes += ParquetFileSchema.ChunkMetadataBytes + (chunk.Statistics?.MinValue?.Length + chunk.Statistics?.MaxValue?.Length ?? 0);
+            HeldBytes +=
+                ParquetFileSchema.ChunkMetadataBytes
+                + (chunk.Statistics?.MinValue?.Length + chunk.Statistics?.MaxValue?.Length ?? 0);
         }
 
         using PooledBytes bytes = columns.Bytes;

@@ -14,24 +14,32 @@ internal sealed class ParquetFormat(ParquetOptions options) : ITargetFormat
 {
     private const string HivePackage = "org.apache.hadoop.hive.ql.io.parquet";
 
-    public StorageFormat Storage => new(
-        "parquet", CodecNames.InCatalog, $"{HivePackage}.MapredParquetInputFormat", $"{HivePackage}.MapredParquetOutputFormat",
-        $"{HivePackage}.serde.ParquetHiveSerDe", new Dictionary<string, string> { ["serialization.format"] = "1" });
+    public StorageFormat Storage =>
+        new(
+            "parquet",
+            CodecNames.InCatalog,
+            $"{HivePackage}.MapredParquetInputFormat",
+            $"{HivePackage}.MapredParquetOutputFormat",
+            $"{HivePackage}.serde.ParquetHiveSerDe",
+            new Dictionary<string, string> { ["serialization.format"] = "1" }
+        );
 
     public string Suffix => CodecNames.Suffix;
 
     public long GroupBytes => options.RowGroupBytes;
 
-    private (string InCatalog, string Suffix) CodecNames => options.Codec switch
-    {
-        CompressionCodec.SNAPPY => ("snappy", ".snappy.parquet"),
-        CompressionCodec.GZIP => ("gzip", ".gz.parquet"),
-        CompressionCodec.ZSTD => ("zstd", ".zstd.parquet"),
-        CompressionCodec.LZ4_RAW => ("lz4", ".lz4raw.parquet"),
-        _ => ("none", ".parquet"),
-    };
+    private (string InCatalog, string Suffix) CodecNames =>
+        options.Codec switch
+        {
+            CompressionCodec.SNAPPY => ("snappy", ".snappy.parquet"),
+            CompressionCodec.GZIP => ("gzip", ".gz.parquet"),
+            CompressionCodec.ZSTD => ("zstd", ".zstd.parquet"),
+            CompressionCodec.LZ4_RAW => ("lz4", ".lz4raw.parquet"),
+            _ => ("none", ".parquet"),
+        };
 
     public IFragmentEncoder CreateEncoder() => new Shredder();
 
-    public IFileSchema CreateSchema(StructType columns, int threads) => new ParquetFileSchema(new(columns), [], new ChunkEncoderPool(options, threads));
+    public IFileSchema CreateSchema(StructType columns, int threads) =>
+        new ParquetFileSchema(new(columns), [], new ChunkEncoderPool(options, threads));
 }

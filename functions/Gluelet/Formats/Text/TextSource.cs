@@ -12,19 +12,28 @@ internal static class TextSource
     public static ISourceFormat From(OptionSet options, string baseFolder)
     {
         RecordOptions records = RecordOptions.From(options, baseFolder);
-        StructType schema = records.Schema ?? new([new(Column, DataType.String), .. records.Hints.Select(hint => new Field(hint.Path[0], hint.Type))]);
+        StructType schema = records.Schema
+            ?? new([new(Column, DataType.String), .. records.Hints.Select(hint => new Field(hint.Path[0], hint.Type))]);
         if (schema.Fields[0].Type != DataType.String)
             throw options.Wrong("schema", "the first column takes the text, so it must be a string");
         byte[]? lineSeparator = CsvSyntax.LineSeparatorOf(options);
-        return new CsvSource(new()
-        {
-            Records = records with { Schema = schema, Hints = [] },
-            Syntax = new() { Separator = [], Quote = null, KeepsBlankLines = true, LineSeparator = options.Flag("wholetext") == true ? [] : lineSeparator },
-            Limits = ReadLimits.From(options),
-            Encoding = TextEncodings.From(options),
-            SkippedLines = options.Number("skipRows", min: 0),
-            ColumnNames = [schema.Fields[0].Name],
-            NullValue = null,
-        });
+        return new CsvSource(
+            new()
+            {
+                Records = records with { Schema = schema, Hints = [] },
+                Syntax = new()
+                {
+                    Separator = [],
+                    Quote = null,
+                    KeepsBlankLines = true,
+                    LineSeparator = options.Flag("wholetext") == true ? [] : lineSeparator,
+                },
+                Limits = ReadLimits.From(options),
+                Encoding = TextEncodings.From(options),
+                SkippedLines = options.Number("skipRows", min: 0),
+                ColumnNames = [schema.Fields[0].Name],
+                NullValue = null,
+            }
+        );
     }
 }

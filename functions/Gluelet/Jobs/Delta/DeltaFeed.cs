@@ -19,7 +19,14 @@ internal sealed class DeltaFeed(DeltaSource source, TableState target, string jo
 
     /// <summary>Null unless the job follows a Delta table.</summary>
     public static DeltaFeed? Of(Job job, TableState target, bool saves) =>
-        job is { Source.Delta: DeltaSource source, Bookmark: not BookmarkMode.Disable, Target.Mode: Tables.SaveMode.Append } ? new(source, target, job.Name, saves) : null;
+        job
+            is {
+                Source.Delta: DeltaSource source,
+                Bookmark: not BookmarkMode.Disable,
+                Target.Mode: Tables.SaveMode.Append
+            }
+            ? new(source, target, job.Name, saves)
+            : null;
 
     public async Task<List<StoredObject>> ListAsync()
     {
@@ -40,12 +47,31 @@ internal sealed class DeltaFeed(DeltaSource source, TableState target, string jo
         TableState state = source.StateOf(target.Cancel);
         if (start.At("whole")?.ToString() == "true" && from <= head.Version)
             _steps.Add((from, source.ObjectsOf(await DeltaReplay.LiveFilesAsync(state, head with { Version = from }))));
-        await foreach (DeltaEntry entry in new DeltaLog(state).ReadAsync(from + 1, head.Version - from, step: 1, gone => Stop($"has lost version {gone} of its log, which the job has not read")))
+        await foreach (
+            DeltaEntry entry in new DeltaLog(state).ReadAsync(from + 1, head.Version - from, step: 1, gone =>
+                Stop($"has lost version {gone} of its log, which the job has not read")
+            )
+        )
         {
             bool changesRows = entry.All("remove").Any(ChangesData);
             if (changesRows && !source.SkipsChanges)
-                throw Stop($"had rows replaced or deleted in version {entry.Version}, which an append cannot follow", ". With skipChangeCommits, such versions are passed over");
-            _steps.Add((entry.Version, changesRows ? [] : source.ObjectsOf(entry.All("add").Where(ChangesData).Select(add => DeltaFile.Of(source.Folder, add, head.PartitionKeys)))));
+                throw Stop(
+                    $"had rows replaced or deleted in version {entry.Version}, which an append cannot follow",
+                    ". With skipChangeCommits, such versions are passed over"
+                );
+            _steps.Add(
+                (
+                    entry.Version,
+                    changesRows
+                        ? []
+                        : source.ObjectsOf(
+                            entry
+                                .All("add")
+                                .Where(ChangesData)
+                                .Select(add => DeltaFile.Of(source.Folder, add, head.PartitionKeys))
+                        )
+                )
+            );
         }
 
         return [.. _steps.SelectMany(step => step.Objects)];
@@ -55,13 +81,30 @@ internal sealed class DeltaFeed(DeltaSource source, TableState target, string jo
     public async Task AdvanceAsync(IEnumerable<StoredObject> unfinished)
     {
         HashSet<string> left = [.. unfinished.Select(file => file.Path)];
-        if (saves && _steps.TakeWhile(step => !step.Objects.Exists(file => left.Contains(file.Path))).ToArray() is [.., (long version, _)])
-            await target.TryWriteAsync(Path, PositionAt(_position!.Content.TextAt("table"), version, isWhole: false), _position.Version);
+        if (
+            saves
+            && _steps.TakeWhile(step => !step.Objects.Exists(file => left.Contains(file.Path))).ToArray()
+                is [.., (long version, _)]
+        )
+            await target.TryWriteAsync(
+                Path,
+                PositionAt(_position!.Content.TextAt("table"), version, isWhole: false),
+                _position.Version
+            );
     }
 
     private static bool ChangesData(JsonObject action) => action["dataChange"]?.ToString() != "false";
 
-    private static JsonObject PositionAt(string? table, long version, bool isWhole) => new() { ["table"] = table, ["version"] = version, ["whole"] = isWhole };
+    private static JsonObject PositionAt(string? table, long version, bool isWhole) =>
+        new()
+        {
+            ["table"] = table,
+            ["version"] = version,
+            ["whole"] = isWhole,
+        };
 
-    private GlueletException Stop(string what, string more = "") => new($"The source {Printable.Escape(source.Folder)} {what}. Nothing was read. Use the mode overwrite, or a new target{more}.");
+    private GlueletException Stop(string what, string more = "") =>
+        new(
+            $"The source {Printable.Escape(source.Folder)} {what}. Nothing was read. Use the mode overwrite, or a new target{more}."
+        );
 }

@@ -38,7 +38,8 @@ internal sealed class DeltaSource(string folder) : ISourceSelection, ISourceForm
     public IReadOnlyList<string> Predicates { get; init; } = [];
 
     /// <summary>As of the last listing.</summary>
-    public StructType Schema => _schema ?? throw new InvalidOperationException("A Delta source must be listed before it is read.");
+    public StructType Schema =>
+        _schema ?? throw new InvalidOperationException("A Delta source must be listed before it is read.");
 
     public bool UsesModifiedTime => false;
 
@@ -46,12 +47,12 @@ internal sealed class DeltaSource(string folder) : ISourceSelection, ISourceForm
 
     public bool UsesMoreThanPath => false;
 
-    private JobEnvironment Environment => _environment ?? throw new InvalidOperationException("A Delta source must be prepared before it is listed.");
+    private JobEnvironment Environment =>
+        _environment ?? throw new InvalidOperationException("A Delta source must be prepared before it is listed.");
 
     public void Prepare(JobEnvironment environment) => _environment = environment;
 
-    public TableState StateOf(CancellationToken cancel) =>
-        Environment.StateOf(folder, cancel);
+    public TableState StateOf(CancellationToken cancel) => Environment.StateOf(folder, cancel);
 
     /// <summary>Takes the schema that the next reads go by.</summary>
     public async Task<DeltaHead> OpenAsync(CancellationToken cancel)
@@ -59,13 +60,26 @@ internal sealed class DeltaSource(string folder) : ISourceSelection, ISourceForm
         DeltaLog log = new(StateOf(cancel));
         DeltaHead head = Version is null ? await log.ReadHeadAsync() : await log.FindHeadAsync(Version);
         if (!head.Exists)
-            throw new InvalidJobException($"the source {Printable.Escape(folder)} is not a Delta table: it has no {DeltaLog.FolderName}. Give the table's own folder") { IsAbsentSource = true };
+            throw new InvalidJobException(
+                $"the source {Printable.Escape(folder)} is not a Delta table: it has no {DeltaLog.FolderName}. Give the table's own folder"
+            )
+            {
+                IsAbsentSource = true,
+            };
         DeltaProtocol.RequireReadable(folder, head);
         (_schema, _keys) = ((StructType)WithoutSpellings(head.Schema!), head.PartitionKeys);
         _partitions.Clear();
         try
         {
-            _conditions = [.. Predicates.Select(text => PartitionPredicate.Parse(text, new([.. _keys.Select(key => Schema.Find(key) ?? new(key, DataType.String))])))];
+            _conditions =
+            [
+                .. Predicates.Select(text =>
+                    PartitionPredicate.Parse(
+                        text,
+                        new([.. _keys.Select(key => Schema.Find(key) ?? new(key, DataType.String))])
+                    )
+                ),
+            ];
         }
         catch (FormatException wrong)
         {
@@ -79,11 +93,19 @@ internal sealed class DeltaSource(string folder) : ISourceSelection, ISourceForm
         ObjectsOf(await DeltaReplay.LiveFilesAsync(StateOf(cancel), await OpenAsync(cancel)));
 
     /// <summary>Those in wanted partitions. A size of zero would have them passed over as empty.</summary>
-    public List<StoredObject> ObjectsOf(IEnumerable<DeltaFile> files) => [.. files.Where(file => _conditions.All(holds => holds(file.PartitionValues))).Select(file =>
-    {
-        _partitions[file.Path] = [.. _keys.Zip(file.PartitionValues, (key, value) => new FolderValue(key, value))];
-        return new StoredObject(file.Path, FileVersion, Math.Max(file.Size, 1), file.Modified);
-    })];
+    public List<StoredObject> ObjectsOf(IEnumerable<DeltaFile> files) =>
+        [
+            .. files
+                .Where(file => _conditions.All(holds => holds(file.PartitionValues)))
+                .Select(file =>
+                {
+                    _partitions[file.Path] =
+                    [
+                        .. _keys.Zip(file.PartitionValues, (key, value) => new FolderValue(key, value)),
+                    ];
+                    return new StoredObject(file.Path, FileVersion, Math.Max(file.Size, 1), file.Modified);
+                }),
+        ];
 
     /// <summary>A file appears before its commit, or without one, so its event means nothing.</summary>
     public bool Covers(StoredObject candidate) => false;
@@ -93,22 +115,42 @@ internal sealed class DeltaSource(string folder) : ISourceSelection, ISourceForm
     public DataType TypeOf(string key, ReadRequest request) => Schema.Find(key)?.Type ?? DataType.String;
 
     /// <summary>The rows get the log's types first, whatever the target has.</summary>
-    public ReadResult Read(ReadRequest request, IRowSink sink) => new FolderColumnsFormat(new TableColumnsFormat(s_parquet, Schema.Without(_keys)), this)
-        .Read(request with { Store = new LoggedFiles(request.Store), TableSchema = null, LaterSchema = null }, sink);
+    public ReadResult Read(ReadRequest request, IRowSink sink) =>
+        new FolderColumnsFormat(new TableColumnsFormat(s_parquet, Schema.Without(_keys)), this).Read(
+            request with
+            {
+                Store = new LoggedFiles(request.Store),
+                TableSchema = null,
+                LaterSchema = null,
+            },
+            sink
+        );
 
-    private static DataType WithoutSpellings(DataType type) => type switch
-    {
-        StructType row => new StructType([.. row.Fields.Select(field => new Field(field.Name, WithoutSpellings(field.Type)))]),
-        ArrayType array => new ArrayType(WithoutSpellings(array.Element)),
-        MapType map => map with { Value = WithoutSpellings(map.Value) },
-        _ => type,
-    };
+    private static DataType WithoutSpellings(DataType type) =>
+        type switch
+        {
+            StructType row => new StructType([
+                .. row.Fields.Select(field => new Field(field.Name, WithoutSpellings(field.Type))),
+            ]),
+            ArrayType array => new ArrayType(WithoutSpellings(array.Element)),
+            MapType map => map with { Value = WithoutSpellings(map.Value) },
+            _ => type,
+        };
 
     private sealed class LoggedFiles(IObjectStore inner) : StoreDecorator(inner)
     {
-        public override async Task<Stream> OpenAsync(StoredObject source, long readAheadBytes, CancellationToken cancel) => await base.OpenAsync(
-            await StatAsync(source.Path, cancel) ?? throw new BadDataException("the Delta log names it, but it has been deleted. Restore it, or read a later version of the table"),
-            readAheadBytes,
-            cancel);
+        public override async Task<Stream> OpenAsync(
+            StoredObject source,
+            long readAheadBytes,
+            CancellationToken cancel
+        ) =>
+            await base.OpenAsync(
+                await StatAsync(source.Path, cancel)
+                    ?? throw new BadDataException(
+                        "the Delta log names it, but it has been deleted. Restore it, or read a later version of the table"
+                    ),
+                readAheadBytes,
+                cancel
+            );
     }
 }

@@ -14,7 +14,13 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
     private const int HeadBytes = 1 << 20;
 
     /// <param name="options">What the user has settled. It must ignore case.</param>
-    public static async Task<JobDraft> FromSampleAsync(string sample, string? format, JsonObject options, JobEnvironment environment, CancellationToken cancel)
+    public static async Task<JobDraft> FromSampleAsync(
+        string sample,
+        string? format,
+        JsonObject options,
+        JobEnvironment environment,
+        CancellationToken cancel
+    )
     {
         format ??= JobFile.GuessFormat(sample);
         if (format == "csv" && !options.ContainsKey("schema"))
@@ -25,8 +31,16 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
         }
         Source source = SourceOf(sample, format, options);
         await source.PrepareAsync(environment, cancel);
-        IReadOnlyList<StoredObject> objects = [.. (await source.Selection.ListAsync(environment.Store, cancel)).Where(found => found.Size > 0)];
-        if (format == "json" && objects.Count > 0 && !options.ContainsKey("jsonPath") && await FindWrapperAsync(objects[0], environment.Store, cancel) is string path)
+        IReadOnlyList<StoredObject> objects =
+        [
+            .. (await source.Selection.ListAsync(environment.Store, cancel)).Where(found => found.Size > 0),
+        ];
+        if (
+            format == "json"
+            && objects.Count > 0
+            && !options.ContainsKey("jsonPath")
+            && await FindWrapperAsync(objects[0], environment.Store, cancel) is string path
+        )
         {
             options["jsonPath"] = path;
             source = SourceOf(sample, format, options);
@@ -42,7 +56,10 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
 
     /// <summary>A name for a job and its table, from a sample's path.</summary>
     public static string NameFor(string sample) =>
-        ColumnNames.Catalog.NameFor(StorePath.NameOf(sample.TrimEnd('/')).Split('.')[0]).Trim('_') is { Length: > 0 } name ? name[..Math.Min(name.Length, 60)] : "data";
+        ColumnNames.Catalog.NameFor(StorePath.NameOf(sample.TrimEnd('/')).Split('.')[0]).Trim('_')
+            is { Length: > 0 } name
+            ? name[..Math.Min(name.Length, 60)]
+            : "data";
 
     public JsonObject ToJob(string name, string source, string target, string database)
     {
@@ -54,7 +71,11 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
             job["transforms"] = new JsonArray(transform.DeepClone());
         job["target"] = new JsonObject
         {
-            ["connection_options"] = new JsonObject { ["path"] = target, ["partitionKeys"] = Partition is null ? [] : new JsonArray(Partition.Key) },
+            ["connection_options"] = new JsonObject
+            {
+                ["path"] = target,
+                ["partitionKeys"] = Partition is null ? [] : new JsonArray(Partition.Key),
+            },
             ["format"] = "parquet",
             ["database"] = database,
             ["table_name"] = name,
@@ -62,17 +83,28 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
         return JobFileVariables.Quote(job).AsObject();
     }
 
-    private static JsonObject Copy(JsonObject options) => new(options.Select(option => KeyValuePair.Create(option.Key, option.Value?.DeepClone())), new() { PropertyNameCaseInsensitive = true });
+    private static JsonObject Copy(JsonObject options) =>
+        new(
+            options.Select(option => KeyValuePair.Create(option.Key, option.Value?.DeepClone())),
+            new() { PropertyNameCaseInsensitive = true }
+        );
 
     private static Source SourceOf(string sample, string format, JsonObject options) =>
         JobFile.ParseSource(JobFile.SourceOf([sample], format, Copy(options)), []);
 
-    private static async Task<string?> FindWrapperAsync(StoredObject sample, IObjectStore store, CancellationToken cancel)
+    private static async Task<string?> FindWrapperAsync(
+        StoredObject sample,
+        IObjectStore store,
+        CancellationToken cancel
+    )
     {
         await using Stream raw = await store.OpenAsync(sample, HeadBytes, cancel);
         try
         {
-            await using PeekedStream text = new(TextEncodings.OpenAsUtf8(Decompression.Open(raw, threads: 1), declared: null), HeadBytes);
+            await using PeekedStream text = new(
+                TextEncodings.OpenAsUtf8(Decompression.Open(raw, threads: 1), declared: null),
+                HeadBytes
+            );
             return WrapperFinder.JsonPathOf(text.Head);
         }
         catch (BadDataException)

@@ -5,7 +5,17 @@ namespace Gluelet.Jobs.Drafting;
 /// <summary>Tells a document that only wraps records from a record, by the start of its text.</summary>
 internal static class WrapperFinder
 {
-    private static readonly string[] s_usualNames = ["records", "data", "results", "features", "rows", "value", "logEvents", "events"];
+    private static readonly string[] s_usualNames =
+    [
+        "records",
+        "data",
+        "results",
+        "features",
+        "rows",
+        "value",
+        "logEvents",
+        "events",
+    ];
 
     /// <summary>The path of the array of objects that makes up most of the first value, if that value is a wrapper.</summary>
     public static string? JsonPathOf(ReadOnlySpan<byte> head)
@@ -24,14 +34,21 @@ internal static class WrapperFinder
         }
         bool isAlone = reader.CurrentDepth > 0 || head[(int)reader.BytesConsumed..].Trim(" \t\r\n"u8).IsEmpty;
         // In a file of many values, an array is more often a record's own list, so there its name must also speak for it.
-        return candidates.MaxBy(candidate => candidate.Bytes) is Candidate largest && 2 * largest.Bytes > reader.BytesConsumed
-            && (s_usualNames.Contains(largest.Path[^1], StringComparer.OrdinalIgnoreCase) || (isAlone && largest.Objects > 1))
+        return
+            candidates.MaxBy(candidate => candidate.Bytes) is Candidate largest
+            && 2 * largest.Bytes > reader.BytesConsumed
+            && (
+                s_usualNames.Contains(largest.Path[^1], StringComparer.OrdinalIgnoreCase)
+                || (isAlone && largest.Objects > 1)
+            )
             ? $"${string.Concat(largest.Path.Select(Step))}[*]"
             : null;
     }
 
     private static string Step(string name) =>
-        name.Length > 0 && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_') ? $".{name}" : $"['{name.Replace(@"\", @"\\").Replace("'", @"\'")}']";
+        name.Length > 0 && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_')
+            ? $".{name}"
+            : $"['{name.Replace(@"\", @"\\").Replace("'", @"\'")}']";
 
     private static void Search(ref Utf8JsonReader reader, string[] path, List<Candidate> candidates)
     {
@@ -42,7 +59,10 @@ internal static class WrapperFinder
                 return;
             if (reader.TokenType == JsonTokenType.StartObject)
                 Search(ref reader, inner, candidates);
-            else if (reader.TokenType == JsonTokenType.StartArray && Measure(ref reader, inner) is { Objects: > 0 } array)
+            else if (
+                reader.TokenType == JsonTokenType.StartArray
+                && Measure(ref reader, inner) is { Objects: > 0 } array
+            )
                 candidates.Add(array);
         }
     }

@@ -24,7 +24,10 @@ internal sealed class AppendRun(RunContext run, SchemaMemory memory)
     public async Task RunAsync(List<StoredObject> sources, GroupPlanner planner, Func<StoredObject, bool> needsCheck)
     {
         using CancellationTokenSource timer = planner.StartTimer();
-        using CancellationTokenSource reading = CancellationTokenSource.CreateLinkedTokenSource(timer.Token, run.State.Cancel);
+        using CancellationTokenSource reading = CancellationTokenSource.CreateLinkedTokenSource(
+            timer.Token,
+            run.State.Cancel
+        );
         sources = planner.Order(sources);
         int next = 0;
         while (next < sources.Count && planner.HasTime && !timer.IsCancellationRequested)
@@ -39,7 +42,11 @@ internal sealed class AppendRun(RunContext run, SchemaMemory memory)
             await new Repair(run.State).RunAsync();
     }
 
-    private async Task AppendAsync(List<StoredObject> group, Func<StoredObject, bool>? needsCheck, CancellationToken reading)
+    private async Task AppendAsync(
+        List<StoredObject> group,
+        Func<StoredObject, bool>? needsCheck,
+        CancellationToken reading
+    )
     {
         for (int attempts = 1; group.Count > 0; needsCheck = null, _takesShortcuts = false)
         {
@@ -68,10 +75,13 @@ internal sealed class AppendRun(RunContext run, SchemaMemory memory)
             {
                 // The object may be in the table already, or the remembered schema out of date.
             }
-            catch (OperationCanceledException) when (reading.IsCancellationRequested && !run.State.Cancel.IsCancellationRequested)
+            catch (OperationCanceledException)
+                when (reading.IsCancellationRequested && !run.State.Cancel.IsCancellationRequested)
             {
                 if (group is [StoredObject lone])
-                    run.Tally.Warn($"Time ran out while reading {Printable.Escape(lone.Path)}. If that happens again, give the function more time or memory.");
+                    run.Tally.Warn(
+                        $"Time ran out while reading {Printable.Escape(lone.Path)}. If that happens again, give the function more time or memory."
+                    );
                 run.Tally.Defer(group);
                 return;
             }

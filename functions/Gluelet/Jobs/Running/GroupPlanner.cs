@@ -5,10 +5,12 @@ namespace Gluelet.Jobs.Running;
 /// <summary>Cuts a run's objects into groups, each of which is one commit.</summary>
 internal sealed class GroupPlanner
 {
-    private const int MaxObjects = 10_000, MaxObjectsWithDeadline = 1_000;
+    private const int MaxObjects = 10_000,
+        MaxObjectsWithDeadline = 1_000;
 
     /// <summary>A guess for the first group, low enough for compressed input on a small function.</summary>
-    private const double BytesPerSecond = 2e6, SecondsPerObject = 0.02;
+    private const double BytesPerSecond = 2e6,
+        SecondsPerObject = 0.02;
 
     private static readonly TimeSpan s_longestMargin = TimeSpan.FromSeconds(10);
 
@@ -37,7 +39,8 @@ internal sealed class GroupPlanner
         TimerOf((StopBefore(deadline, clock) - clock.GetUtcNow())?.TotalSeconds ?? double.PositiveInfinity, clock);
 
     /// <summary>How many of the objects <c>boundedFiles</c> and <c>boundedSize</c> allow. One larger than the bound goes alone.</summary>
-    public int CountWithinBounds(List<StoredObject> sources) => Take(sources, 0, _source.BoundedFiles ?? long.MaxValue, _source.BoundedBytes, double.PositiveInfinity);
+    public int CountWithinBounds(List<StoredObject> sources) =>
+        Take(sources, 0, _source.BoundedFiles ?? long.MaxValue, _source.BoundedBytes, double.PositiveInfinity);
 
     /// <summary>Objects that may need all the time come last, so that they cannot hold back the rest run after run.</summary>
     public List<StoredObject> Order(List<StoredObject> sources)
@@ -51,15 +54,26 @@ internal sealed class GroupPlanner
     {
         if (_guessedSeconds == 0)
             _firstGroupStart = _clock.GetUtcNow();
-        double pace = _guessedSeconds == 0 ? 2 : Math.Max((_clock.GetUtcNow() - _firstGroupStart).TotalSeconds / _guessedSeconds, 0.01);
-        int limit = !_source.GroupsFiles ? 1 : HasDeadline ? MaxObjectsWithDeadline : MaxObjects;
-        List<StoredObject> group = sources.GetRange(start, Take(sources, start, limit, _source.GroupBytes, SecondsLeft / 2 / pace));
+        double pace =
+            _guessedSeconds == 0
+                ? 2
+                : Math.Max((_clock.GetUtcNow() - _firstGroupStart).TotalSeconds / _guessedSeconds, 0.01);
+        int limit =
+            !_source.GroupsFiles ? 1
+            : HasDeadline ? MaxObjectsWithDeadline
+            : MaxObjects;
+        List<StoredObject> group = sources.GetRange(
+            start,
+            Take(sources, start, limit, _source.GroupBytes, SecondsLeft / 2 / pace)
+        );
         _guessedSeconds += group.Sum(Guess);
         return group;
     }
 
     private static DateTimeOffset? StopBefore(DateTimeOffset? deadline, TimeProvider clock) =>
-        deadline is DateTimeOffset end ? end - TimeSpan.FromTicks(Math.Clamp((end - clock.GetUtcNow()).Ticks / 5, 0, s_longestMargin.Ticks)) : null;
+        deadline is DateTimeOffset end
+            ? end - TimeSpan.FromTicks(Math.Clamp((end - clock.GetUtcNow()).Ticks / 5, 0, s_longestMargin.Ticks))
+            : null;
 
     private static CancellationTokenSource TimerOf(double seconds, TimeProvider clock) =>
         seconds < TimeSpan.FromDays(30).TotalSeconds ? new(TimeSpan.FromSeconds(Math.Max(seconds, 0)), clock) : new();

@@ -28,7 +28,9 @@ internal sealed class RewriteRun(RunContext run)
         if (outcome != RewriteOutcome.TableExists)
             return;
         if (Target.Mode == SaveMode.ErrorIfExists)
-            throw new GlueletException($"{Folder} already exists and holds data. Use the mode append, overwrite or ignore, or another path.");
+            throw new GlueletException(
+                $"{Folder} already exists and holds data. Use the mode append, overwrite or ignore, or another path."
+            );
         run.Tally.Warn($"{Folder} already holds data and the mode is ignore, so nothing was written.");
     }
 
@@ -40,8 +42,14 @@ internal sealed class RewriteRun(RunContext run)
             return RewriteOutcome.TableExists;
 
         List<StoredObject> sources = await run.ListSourcesAsync();
-        if (Target.Mode == SaveMode.Overwrite && sources.Find(source => source.Path.StartsWith(Target.Folder, StringComparison.Ordinal)) is StoredObject inside)
-            throw new InvalidJobException($"Overwriting {Folder} would delete its own source, {Printable.Escape(inside.Path)}. Write to another path.");
+        if (
+            Target.Mode == SaveMode.Overwrite
+            && sources.Find(source => source.Path.StartsWith(Target.Folder, StringComparison.Ordinal))
+                is StoredObject inside
+        )
+            throw new InvalidJobException(
+                $"Overwriting {Folder} would delete its own source, {Printable.Escape(inside.Path)}. Write to another path."
+            );
 
         bool replaces = RewriteCommit.ReplacesSchema(Target);
         SchemaSnapshot current = await new SchemaKeeper(state, Target.Layout).ReadAsync(replaces);
@@ -77,7 +85,13 @@ internal sealed class RewriteRun(RunContext run)
         return RewriteOutcome.Committed;
     }
 
-    private async Task<RewriteOutcome> CommitAsync(Attempt attempt, Turn seen, List<StoredObject> sources, StructType? basis, Conversion conversion)
+    private async Task<RewriteOutcome> CommitAsync(
+        Attempt attempt,
+        Turn seen,
+        List<StoredObject> sources,
+        StructType? basis,
+        Conversion conversion
+    )
     {
         RewriteCommit commit = new(run.State, Target, attempt);
         RewriteOutcome outcome = await commit.TryCommitAsync(seen, run.ToBookmark(sources), basis, conversion);
@@ -87,12 +101,18 @@ internal sealed class RewriteRun(RunContext run)
     }
 
     /// <summary>Finds the objects that fail by themselves, by converting halves and discarding the files.</summary>
-    private async Task<IReadOnlyList<SourceFailure>> NarrowDownAsync(List<StoredObject> sources, StructType? basis, BadDataException bad)
+    private async Task<IReadOnlyList<SourceFailure>> NarrowDownAsync(
+        List<StoredObject> sources,
+        StructType? basis,
+        BadDataException bad
+    )
     {
         if (sources is [StoredObject culprit])
             return [new(culprit, bad)];
         IReadOnlyList<SourceFailure> first = await TryOutAsync(sources[..(sources.Count / 2)], basis);
-        return first.Count > 0 && !run.Job.Source.IgnoresCorruptFiles ? first : [.. first, .. await TryOutAsync(sources[(sources.Count / 2)..], basis)];
+        return first.Count > 0 && !run.Job.Source.IgnoresCorruptFiles
+            ? first
+            : [.. first, .. await TryOutAsync(sources[(sources.Count / 2)..], basis)];
     }
 
     private async Task<IReadOnlyList<SourceFailure>> TryOutAsync(List<StoredObject> sources, StructType? basis)
@@ -110,8 +130,10 @@ internal sealed class RewriteRun(RunContext run)
         }
     }
 
-    private GlueletException Failed(IReadOnlyList<SourceFailure> failures) => new(
-        string.Join('\n', failures.Take(NamedFailures).Select(failure => failure.Message))
-        + $"\nNothing was written to {Folder}, because {Printable.Count(failures.Count, "object")} could not be read.",
-        failures[0].Cause);
+    private GlueletException Failed(IReadOnlyList<SourceFailure> failures) =>
+        new(
+            string.Join('\n', failures.Take(NamedFailures).Select(failure => failure.Message))
+                + $"\nNothing was written to {Folder}, because {Printable.Count(failures.Count, "object")} could not be read.",
+            failures[0].Cause
+        );
 }

@@ -31,15 +31,22 @@ internal sealed class RunContext(Job job, TableState state, IConverter converter
     }
 
     /// <summary>Leaves out empty objects, and those that this call has met already.</summary>
-    public List<StoredObject> Admit(IEnumerable<StoredObject> objects) => [.. objects.Where(source => source.Size > 0 && _admitted.Add(source.Id))];
+    public List<StoredObject> Admit(IEnumerable<StoredObject> objects) =>
+        [.. objects.Where(source => source.Size > 0 && _admitted.Add(source.Id))];
 
     /// <summary>Leaves out the objects that the bookmark holds, after finishing their commits.</summary>
-    public async Task<List<StoredObject>> WithoutHeldAsync(List<StoredObject> sources, CancellationToken cancel, Func<StoredObject, bool>? needsCheck = null)
+    public async Task<List<StoredObject>> WithoutHeldAsync(
+        List<StoredObject> sources,
+        CancellationToken cancel,
+        Func<StoredObject, bool>? needsCheck = null
+    )
     {
         if (job.Bookmark == BookmarkMode.Disable)
             return sources;
         Settler settler = new(state with { Cancel = cancel });
-        bool[] isHeld = await Concurrently.MapAsync(sources, async source => needsCheck?.Invoke(source) != false && await settler.IsInTableAsync(job.Name, source.Id));
+        bool[] isHeld = await Concurrently.MapAsync(sources, async source =>
+            needsCheck?.Invoke(source) != false && await settler.IsInTableAsync(job.Name, source.Id)
+        );
         Tally.Skip(isHeld.Count(held => held));
         return [.. sources.Where((_, i) => !isHeld[i])];
     }
@@ -51,7 +58,11 @@ internal sealed class RunContext(Job job, TableState state, IConverter converter
         SchemaSnapshot current = await keeper.ReadAsync();
         if (current is { Log.Exists: true, Table: null } && job.Target.Layout.Registered is TableName name)
             await Tables.Delta.DeltaCatalog.RegisterAsync(state, name, job.Target.IsManaged);
-        if (job.Target.IsDelta || job.Target.Layout.Registered is null || (current.Table is not null && current.Table.Parameter(CatalogTable.RestoringParameter) is null))
+        if (
+            job.Target.IsDelta
+            || job.Target.Layout.Registered is null
+            || (current.Table is not null && current.Table.Parameter(CatalogTable.RestoringParameter) is null)
+        )
             return current;
         if (await new TableRestorer(state, job.Target.Layout, job.Name).RunAsync(current.Table) is not string warning)
             return current;
@@ -65,21 +76,35 @@ internal sealed class RunContext(Job job, TableState state, IConverter converter
         if (job.Target.IsDelta && Tally.ToResult().FilesWritten > 0)
         {
             using CancellationTokenSource timer = GroupPlanner.StartTimer(state.Clock, deadline);
-            using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(timer.Token, state.Cancel);
-            if (await Tables.Delta.DeltaCheckpointer.TryRunAsync(state with { Cancel = either.Token }) is string warning)
+            using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(
+                timer.Token,
+                state.Cancel
+            );
+            if (
+                await Tables.Delta.DeltaCheckpointer.TryRunAsync(state with { Cancel = either.Token }) is string warning
+            )
                 Tally.Warn(warning);
         }
 
         return Tally.ToResult();
     }
 
-    public IReadOnlyList<StoredObject> ToBookmark(IReadOnlyList<StoredObject> sources) => job.Bookmark == BookmarkMode.Enable ? sources : [];
+    public IReadOnlyList<StoredObject> ToBookmark(IReadOnlyList<StoredObject> sources) =>
+        job.Bookmark == BookmarkMode.Enable ? sources : [];
 
     /// <summary>A fault that the converter throws is put down to the object, where there is no doubt which that is.</summary>
-    public async Task<Conversion> ConvertAsync(List<StoredObject> sources, StructType? schema, Attempt attempt, CancellationToken cancel)
+    public async Task<Conversion> ConvertAsync(
+        List<StoredObject> sources,
+        StructType? schema,
+        Attempt attempt,
+        CancellationToken cancel
+    )
     {
         bool readsOnlyNewFiles = job is { Target.Mode: SaveMode.Append, Bookmark: not BookmarkMode.Disable };
-        if (readsOnlyNewFiles && await RewrittenSources.FindAsync(sources, job.Name, state with { Cancel = cancel }) is [_, ..] rewritten)
+        if (
+            readsOnlyNewFiles
+            && await RewrittenSources.FindAsync(sources, job.Name, state with { Cancel = cancel }) is [_, ..] rewritten
+        )
             return new(new(StructType.Empty, default, rewritten, []), []);
         try
         {
@@ -92,14 +117,18 @@ internal sealed class RunContext(Job job, TableState state, IConverter converter
     }
 
     /// <summary>The sources without those that failed, and with the current version of those that were replaced.</summary>
-    public async Task<List<StoredObject>> WithoutFailedAsync(List<StoredObject> sources, IReadOnlyList<SourceFailure> failures)
+    public async Task<List<StoredObject>> WithoutFailedAsync(
+        List<StoredObject> sources,
+        IReadOnlyList<SourceFailure> failures
+    )
     {
         Dictionary<string, StoredObject?> successors = [];
         foreach (SourceFailure failure in failures.DistinctBy(failure => failure.Source.Id))
         {
             if (failure.Cause is not ObjectChangedException)
                 Tally.Fail(failure);
-            successors[failure.Source.Id] = failure.Cause is ObjectChangedException ? await FindSuccessorAsync(failure) : null;
+            successors[failure.Source.Id] =
+                failure.Cause is ObjectChangedException ? await FindSuccessorAsync(failure) : null;
         }
 
         return [.. sources.Select(source => successors.GetValueOrDefault(source.Id, source)).OfType<StoredObject>()];
@@ -109,7 +138,9 @@ internal sealed class RunContext(Job job, TableState state, IConverter converter
     public void RequireAnotherAttempt(int attempts)
     {
         if (attempts >= MaxAttempts)
-            throw new GlueletException($"Other writers to {Printable.Escape(state.Folder)} came first {attempts} times in a row. Nothing is lost: run the job again.");
+            throw new GlueletException(
+                $"Other writers to {Printable.Escape(state.Folder)} came first {attempts} times in a row. Nothing is lost: run the job again."
+            );
     }
 
     private async Task<StoredObject?> FindSuccessorAsync(SourceFailure failure)
@@ -128,6 +159,8 @@ internal sealed class RunContext(Job job, TableState state, IConverter converter
         }
 
         // The same content may have been put again under another version id.
-        return current.Id == gone.Id ? current : job.Source.Selection.Covers(current) ? Admit([current]).FirstOrDefault() : null;
+        return current.Id == gone.Id ? current
+            : job.Source.Selection.Covers(current) ? Admit([current]).FirstOrDefault()
+            : null;
     }
 }

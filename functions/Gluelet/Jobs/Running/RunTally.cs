@@ -59,5 +59,11 @@ internal sealed class RunTally(Job job)
     }
 
     public RunResult ToResult() =>
-        _counts with { PartitionsWritten = _partitions.Count, Failures = _failures, Deferred = _deferred, Warnings = [.. _warnings.Distinct(), .. _unmatched ?? []] };
+        _counts with
+        {
+            PartitionsWritten = _partitions.Count,
+            Failures = _failures,
+            Deferred = _deferred,
+            Warnings = [.. _warnings.Distinct(), .. _unmatched ?? []],
+        };
 }

@@ -5,7 +5,8 @@ namespace Gluelet.Jobs.Sources;
 /// <summary>A source's objects where no listing finds them.</summary>
 internal sealed class GivenObjects(IReadOnlyList<StoredObject> objects) : ISourceSelection
 {
-    public Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel) => Task.FromResult(objects);
+    public Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel) =>
+        Task.FromResult(objects);
 
     public bool Covers(StoredObject candidate) => objects.Contains(candidate);
 }

@@ -7,7 +7,12 @@ using Gluelet.Transforms;
 namespace Gluelet.Jobs.Sources;
 
 /// <summary>A source's rows for a caller that cannot take any back: one pass settles the schema, and a second gives the rows. Both block.</summary>
-internal sealed class SourceRows(Source source, IReadOnlyList<StoredObject> objects, JobEnvironment environment, CancellationToken cancel)
+internal sealed class SourceRows(
+    Source source,
+    IReadOnlyList<StoredObject> objects,
+    JobEnvironment environment,
+    CancellationToken cancel
+)
 {
     private IReadOnlyList<StoredObject> _objects = objects;
     private ReadResult? _survey;
@@ -22,12 +27,11 @@ internal sealed class SourceRows(Source source, IReadOnlyList<StoredObject> obje
             if (Survey.Counts.Rows > 0 && Pass(Survey.Schema, new Handover(wantsMore)) is { Failures: [_, ..] } failed)
                 throw FailureOf(failed);
         }
-        catch (EnoughException)
-        {
-        }
+        catch (EnoughException) { }
     }
 
-    private static GlueletException FailureOf(ReadResult read) => new(string.Join('\n', read.Failures.Select(failure => failure.Message)));
+    private static GlueletException FailureOf(ReadResult read) =>
+        new(string.Join('\n', read.Failures.Select(failure => failure.Message)));
 
     private ReadResult SurveyReadable()
     {
@@ -44,8 +48,16 @@ internal sealed class SourceRows(Source source, IReadOnlyList<StoredObject> obje
         }
     }
 
-    private ReadResult Pass(StructType? schema, IRowSink sink) => new TransformChain(source.Format, []).Read(
-        new(environment.Store, _objects, environment.Budget, cancel) { TableSchema = schema, FailsFast = source.FailsFast, Sql = environment.Sql }, sink);
+    private ReadResult Pass(StructType? schema, IRowSink sink) =>
+        new TransformChain(source.Format, []).Read(
+            new(environment.Store, _objects, environment.Budget, cancel)
+            {
+                TableSchema = schema,
+                FailsFast = source.FailsFast,
+                Sql = environment.Sql,
+            },
+            sink
+        );
 
     private sealed class EnoughException : Exception;
 
@@ -80,7 +92,12 @@ internal sealed class SourceRows(Source source, IReadOnlyList<StoredObject> obje
             int repeated = (int)Math.Min(_handedOver - _seen, batch.Length);
             _seen += batch.Length;
             _handedOver = Math.Max(_handedOver, _seen);
-            if (repeated < batch.Length && !wantsMore!(repeated == 0 ? batch : batch.Take([.. Enumerable.Range(repeated, batch.Length - repeated)])))
+            if (
+                repeated < batch.Length
+                && !wantsMore!(
+                    repeated == 0 ? batch : batch.Take([.. Enumerable.Range(repeated, batch.Length - repeated)])
+                )
+            )
                 throw new EnoughException();
         }
 

@@ -37,7 +37,11 @@ internal sealed class SourceSelectionGlob
             return null;
         if (_matchesFiles && Matches(relative))
             return relative;
-        for (int slash = relative.LastIndexOf('/'); slash > 0 && MatchesFolders; slash = relative.LastIndexOf('/', slash - 1))
+        for (
+            int slash = relative.LastIndexOf('/');
+            slash > 0 && MatchesFolders;
+            slash = relative.LastIndexOf('/', slash - 1)
+        )
         {
             if (Matches(relative[..slash]))
                 return relative;

@@ -20,7 +20,11 @@ internal sealed class SourceSelectionPath
         if (Glob.IndexOfWildcard(text) is >= 0 and int wildcard && (StorePath.IsS3(_path) || !Path.Exists(_path)))
         {
             string head = StorePath.FolderOf(text[..wildcard]);
-            _glob = new(head.Length == 0 ? baseFolder : StorePath.Resolve(head, baseFolder), text[head.Length..], recurse ?? false);
+            _glob = new(
+                head.Length == 0 ? baseFolder : StorePath.Resolve(head, baseFolder),
+                text[head.Length..],
+                recurse ?? false
+            );
         }
     }
 
@@ -54,39 +58,66 @@ internal sealed class SourceSelectionPath
         if (_path != _folder && await store.StatAsync(_path, cancel) is StoredObject named)
             found.Add(named);
         else if (!StorePath.IsS3(_path) && File.Exists(_path))
-            throw new InvalidJobException($"the source {Printable.Escape(_path)} is a pipe or a broken link. Save the data to a file first");
+            throw new InvalidJobException(
+                $"the source {Printable.Escape(_path)} is a pipe or a broken link. Save the data to a file first"
+            );
         if (_glob is not null)
             found.AddRange(await store.ListAsync(_glob.Root, _glob.IsDeep, cancel).ToListAsync(cancel));
         else if (!found.Any(candidate => RelativePathOf(candidate.Path) is not null))
             await RefuseNearMissAsync(store, cancel);
-        if (found.Exists(file => file.Path != _path && file.Path.EndsWith(".parquet", StringComparison.Ordinal)) && await store.ListAsync(Root + DeltaLog.FolderName, recurse: false, cancel).AnyAsync(cancel))
-            throw new InvalidJobException($"the source {Printable.Escape(Root)} is a Delta table, whose folder also holds replaced files. Use the format delta");
+        if (
+            found.Exists(file => file.Path != _path && file.Path.EndsWith(".parquet", StringComparison.Ordinal))
+            && await store.ListAsync(Root + DeltaLog.FolderName, recurse: false, cancel).AnyAsync(cancel)
+        )
+            throw new InvalidJobException(
+                $"the source {Printable.Escape(Root)} is a Delta table, whose folder also holds replaced files. Use the format delta"
+            );
         return found;
     }
 
     /// <summary>Whether this entry and a folder lie one inside the other, also by way of symbolic links.</summary>
     public bool Overlaps(string folder)
     {
-        string target = RealFolders.Of(folder), source = RealFolders.Of(_glob?.Root ?? _folder);
-        return source.StartsWith(target, StringComparison.Ordinal) || _folder.StartsWith(folder, StringComparison.Ordinal)
-            || Reaches(source, target) || Reaches(_glob?.Root ?? _folder, folder);
+        string target = RealFolders.Of(folder),
+            source = RealFolders.Of(_glob?.Root ?? _folder);
+        return source.StartsWith(target, StringComparison.Ordinal)
+            || _folder.StartsWith(folder, StringComparison.Ordinal)
+            || Reaches(source, target)
+            || Reaches(_glob?.Root ?? _folder, folder);
 
-        bool Reaches(string outer, string inner) => inner.StartsWith(outer, StringComparison.Ordinal) && _glob?.MayEnter(inner[outer.Length..]) != false;
+        bool Reaches(string outer, string inner) =>
+            inner.StartsWith(outer, StringComparison.Ordinal) && _glob?.MayEnter(inner[outer.Length..]) != false;
     }
 
     /// <summary>Two mistakes would otherwise look like an empty source for ever.</summary>
     private async Task RefuseNearMissAsync(IObjectStore store, CancellationToken cancel)
     {
-        if (_recurse is null && await store.ListAsync(_folder, recurse: true, cancel).AnyAsync(below => IsData(below, _folder), cancel))
-            throw new InvalidJobException($"the source {Printable.Escape(_folder)} holds only subfolders. Set \"recurse\": true to read them, or false to pass over them");
+        if (
+            _recurse is null
+            && await store.ListAsync(_folder, recurse: true, cancel).AnyAsync(below => IsData(below, _folder), cancel)
+        )
+            throw new InvalidJobException(
+                $"the source {Printable.Escape(_folder)} holds only subfolders. Set \"recurse\": true to read them, or false to pass over them"
+            );
 
         string parent = StorePath.FolderOf(_path);
-        if (StorePath.IsS3(_path) && _path != _folder
-            && await store.ListAsync(parent, recurse: false, cancel).AnyAsync(beside => beside.Path.StartsWith(_path, StringComparison.Ordinal) && IsData(beside, parent), cancel))
+        if (
+            StorePath.IsS3(_path)
+            && _path != _folder
+            && await store
+                .ListAsync(parent, recurse: false, cancel)
+                .AnyAsync(
+                    beside => beside.Path.StartsWith(_path, StringComparison.Ordinal) && IsData(beside, parent),
+                    cancel
+                )
+        )
         {
-            throw new InvalidJobException($"the source {Printable.Escape(_path)} is no object or folder, but names start with it. End it with * to read those, or with / if it is a folder");
+            throw new InvalidJobException(
+                $"the source {Printable.Escape(_path)} is no object or folder, but names start with it. End it with * to read those, or with / if it is a folder"
+            );
         }
 
-        static bool IsData(StoredObject found, string folder) => !found.Path.EndsWith('/') && !StorePath.IsHidden(found.Path[folder.Length..]);
+        static bool IsData(StoredObject found, string folder) =>
+            !found.Path.EndsWith('/') && !StorePath.IsHidden(found.Path[folder.Length..]);
     }
 }

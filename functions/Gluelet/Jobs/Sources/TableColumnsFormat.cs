@@ -14,13 +14,25 @@ internal sealed class TableColumnsFormat(ISourceFormat inner, StructType columns
 
     public RecordOptions Records => inner.Records;
 
-    public ReadResult Read(ReadRequest request, IRowSink sink) => new TransformChain(inner, [new Projection(columns)])
-        .Read(request with { TableSchema = columns, Names = ColumnNames.Catalog, Evolution = SchemaEvolution.AddNewColumns }, sink);
+    public ReadResult Read(ReadRequest request, IRowSink sink) =>
+        new TransformChain(inner, [new Projection(columns)]).Read(
+            request with
+            {
+                TableSchema = columns,
+                Names = ColumnNames.Catalog,
+                Evolution = SchemaEvolution.AddNewColumns,
+            },
+            sink
+        );
 
     private sealed class Projection(StructType columns) : ColumnTransform(label: "")
     {
-        private readonly HashSet<string> _names = [.. columns.Fields.Select(field => ColumnNames.Catalog.Fold(field.Name))];
+        private readonly HashSet<string> _names =
+        [
+            .. columns.Fields.Select(field => ColumnNames.Catalog.Fold(field.Name)),
+        ];
 
-        public override Column Apply(Column rows, BatchWork work) => rows.WithMembers(rows.Members().FindAll(member => _names.Contains(ColumnNames.Catalog.Fold(member.Name))));
+        public override Column Apply(Column rows, BatchWork work) =>
+            rows.WithMembers(rows.Members().FindAll(member => _names.Contains(ColumnNames.Catalog.Fold(member.Name))));
     }
 }

@@ -12,7 +12,18 @@ internal sealed class TableFormat
 {
     private static readonly string[] s_loggedFormats = ["delta", "iceberg", "hudi", "symlink"];
     private static readonly string[] s_selecting = ["exclusions", "recurse"];
-    private static readonly string[] s_textual = ["mode", "encoding", "dateFormat", "timestampFormat", "timestampNTZFormat", "timeZone", "multiline", "lineSep", "optimizePerformance"];
+    private static readonly string[] s_textual =
+    [
+        "mode",
+        "encoding",
+        "dateFormat",
+        "timestampFormat",
+        "timestampNTZFormat",
+        "timeZone",
+        "multiline",
+        "lineSep",
+        "optimizePerformance",
+    ];
 
     private readonly CatalogTable _table;
     private readonly Dictionary<string, string> _properties = new(StringComparer.OrdinalIgnoreCase);
@@ -21,21 +32,32 @@ internal sealed class TableFormat
     public TableFormat(CatalogTable table)
     {
         (_table, _serDe) = (table, CatalogTable.SerDeOf(table.Json)?.Split('.')[^1].ToLowerInvariant());
-        foreach (JsonNode? place in (JsonNode?[])[table.Json.At("StorageDescriptor", "Parameters"), table.Json.At("StorageDescriptor", "SerdeInfo", "Parameters"), table.Json.At("Parameters")])
+        foreach (
+            JsonNode? place in (JsonNode?[])
+                [
+                    table.Json.At("StorageDescriptor", "Parameters"),
+                    table.Json.At("StorageDescriptor", "SerdeInfo", "Parameters"),
+                    table.Json.At("Parameters"),
+                ]
+        )
         {
             foreach ((string name, JsonNode? value) in place as JsonObject ?? [])
                 _properties[name] = value?.ToString() ?? "";
         }
-        string hints = $"{Property("table_type")} {Property("spark.sql.sources.provider")} {table.Json.TextAt("StorageDescriptor", "InputFormat")}";
+        string hints =
+            $"{Property("table_type")} {Property("spark.sql.sources.provider")} {table.Json.TextAt("StorageDescriptor", "InputFormat")}";
         string? classification = Property("classification")?.ToLowerInvariant();
-        Name = table.Json.TextAt("TableType") is "VIRTUAL_VIEW" ? "view" : Array.Find(s_loggedFormats, kind => hints.Contains(kind, StringComparison.OrdinalIgnoreCase)) ?? _serDe switch
-        {
-            "jsonserde" => "json",
-            "parquethiveserde" => "parquet",
-            "lazysimpleserde" when classification is "text" && table.Columns.Count() == 1 => "text",
-            "opencsvserde" or "lazysimpleserde" => "csv",
-            _ => (_serDe is null ? classification : CatalogTable.SerDeOf(table.Json)) ?? "unknown",
-        };
+        Name = table.Json.TextAt("TableType") is "VIRTUAL_VIEW"
+            ? "view"
+            : Array.Find(s_loggedFormats, kind => hints.Contains(kind, StringComparison.OrdinalIgnoreCase))
+                ?? _serDe switch
+                {
+                    "jsonserde" => "json",
+                    "parquethiveserde" => "parquet",
+                    "lazysimpleserde" when classification is "text" && table.Columns.Count() == 1 => "text",
+                    "opencsvserde" or "lazysimpleserde" => "csv",
+                    _ => (_serDe is null ? classification : CatalogTable.SerDeOf(table.Json)) ?? "unknown",
+                };
     }
 
     public string Name { get; }
@@ -44,9 +66,22 @@ internal sealed class TableFormat
     public JsonObject OptionsWith(JsonObject given)
     {
         if (Name is not ("json" or "csv" or "text" or "parquet"))
-            throw new InvalidJobException($"the source table {_table} has the format {Printable.Excerpt(Name)}. A source may be JSON, CSV, text or Parquet files");
+            throw new InvalidJobException(
+                $"the source table {_table} has the format {Printable.Excerpt(Name)}. A source may be JSON, CSV, text or Parquet files"
+            );
         JsonObject options = new(new JsonNodeOptions { PropertyNameCaseInsensitive = true });
-        foreach (string name in (string[])[.. s_selecting, .. Name switch { "json" => [.. s_textual, "jsonPath"], "csv" => s_textual, _ => Array.Empty<string>() }])
+        foreach (
+            string name in (string[])
+                [
+                    .. s_selecting,
+                    .. Name switch
+                    {
+                        "json" => [.. s_textual, "jsonPath"],
+                        "csv" => s_textual,
+                        _ => Array.Empty<string>(),
+                    },
+                ]
+        )
             options[name] = Property(name);
         if (Name is "csv" or "text")
             AddTextOptions(options);
@@ -56,16 +91,31 @@ internal sealed class TableFormat
             options["schema"] = SparkSchemaJson.Write(schema);
 
         // The job may use another name for an option.
-        foreach (string[] names in (string[][])[["sep", "delimiter", "separator"], ["quote", "quoteChar"], ["escape", "escaper"], ["skipRows", "header", "withHeader"], ["encoding", "charset"], ["recurse", "recursiveFileLookup"]])
+        foreach (
+            string[] names in (string[][])
+                [
+                    ["sep", "delimiter", "separator"],
+                    ["quote", "quoteChar"],
+                    ["escape", "escaper"],
+                    ["skipRows", "header", "withHeader"],
+                    ["encoding", "charset"],
+                    ["recurse", "recursiveFileLookup"],
+                ]
+        )
         {
             foreach (string name in Gives(names) ? names : [])
                 options.Remove(name);
         }
         foreach ((string name, JsonNode? value) in given)
             options[name] = value?.DeepClone();
-        return new(options.Where(option => option.Value is not null).Select(option => KeyValuePair.Create(option.Key, option.Value?.DeepClone())));
+        return new(
+            options
+                .Where(option => option.Value is not null)
+                .Select(option => KeyValuePair.Create(option.Key, option.Value?.DeepClone()))
+        );
 
-        bool Gives(params string[] names) => given.Any(option => names.Contains(option.Key, StringComparer.OrdinalIgnoreCase));
+        bool Gives(params string[] names) =>
+            given.Any(option => names.Contains(option.Key, StringComparer.OrdinalIgnoreCase));
     }
 
     public ISourceFormat Create(OptionSet options, string baseFolder)
@@ -77,19 +127,36 @@ internal sealed class TableFormat
 
         // The OpenX SerDe can fill a column from a key of another name.
         JsonOptions json = JsonOptions.From(options, baseFolder);
-        StructType? mapped = json.Records.Schema is StructType schema ? new([.. schema.Fields.Select(field => field with { Spelling = Property($"mapping.{field.Name}") ?? field.Spelling })]) : null;
+        StructType? mapped = json.Records.Schema is StructType schema
+            ? new([
+                .. schema.Fields.Select(field =>
+                    field with
+                    {
+                        Spelling = Property($"mapping.{field.Name}") ?? field.Spelling,
+                    }
+                ),
+            ])
+            : null;
         return new JsonFormat(json with { Records = json.Records with { Schema = mapped } });
     }
 
-    private string? Property(params string[] names) => names.Select(name => _properties.GetValueOrDefault(name)).FirstOrDefault(value => value is not null);
+    private string? Property(params string[] names) =>
+        names.Select(name => _properties.GetValueOrDefault(name)).FirstOrDefault(value => value is not null);
 
-    private StructType Schema() => new([.. _table.Columns.Select(column => new Field(CatalogTable.NameOf(column), CatalogTable.TypeOf(column) switch
-    {
-        null => throw new InvalidJobException(
-            $"the column {Printable.Excerpt(CatalogTable.NameOf(column))} of {_table} has the type '{Printable.Excerpt(column.TextAt("Type") ?? "")}', which Gluelet does not know. Give a schema in additional_options"),
-        { IsNested: true } when Name == "csv" => DataType.String,
-        DataType type => type,
-    }))]);
+    private StructType Schema() =>
+        new([
+            .. _table.Columns.Select(column => new Field(
+                CatalogTable.NameOf(column),
+                CatalogTable.TypeOf(column) switch
+                {
+                    null => throw new InvalidJobException(
+                        $"the column {Printable.Excerpt(CatalogTable.NameOf(column))} of {_table} has the type '{Printable.Excerpt(column.TextAt("Type") ?? "")}', which Gluelet does not know. Give a schema in additional_options"
+                    ),
+                    { IsNested: true } when Name == "csv" => DataType.String,
+                    DataType type => type,
+                }
+            )),
+        ]);
 
     private void AddTextOptions(JsonObject options)
     {
@@ -101,9 +168,13 @@ internal sealed class TableFormat
     private void AddCsvOptions(JsonObject options)
     {
         if (Property("skip.footer.line.count") is not (null or "0"))
-            throw new InvalidJobException($"the source table {_table} has skip.footer.line.count, and Gluelet would read its footers as records");
-        bool isLazy = _serDe == "lazysimpleserde", isCsv = "csv".Equals(Property("classification"), StringComparison.OrdinalIgnoreCase);
-        string? separator = Property("separatorChar", "field.delim", "sep", "delimiter") ?? (isLazy ? Property("serialization.format") ?? "1" : ",");
+            throw new InvalidJobException(
+                $"the source table {_table} has skip.footer.line.count, and Gluelet would read its footers as records"
+            );
+        bool isLazy = _serDe == "lazysimpleserde",
+            isCsv = "csv".Equals(Property("classification"), StringComparison.OrdinalIgnoreCase);
+        string? separator = Property("separatorChar", "field.delim", "sep", "delimiter")
+            ?? (isLazy ? Property("serialization.format") ?? "1" : ",");
         options["sep"] = byte.TryParse(separator, out byte code) ? ((char)code).ToString() : separator;
 
         // A crawler gives a file with quotes Hive's plain SerDe, and Glue's jobs still honour them.

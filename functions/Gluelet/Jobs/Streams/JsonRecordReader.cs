@@ -11,7 +11,12 @@ using Gluelet.Tables;
 namespace Gluelet.Jobs.Streams;
 
 /// <summary>Records as one object, and a converter that can read it.</summary>
-internal sealed record RecordGroup(List<StreamRecord> Records, StoredObject Object, IConverter Converter, IReadOnlyList<string> Warnings);
+internal sealed record RecordGroup(
+    List<StreamRecord> Records,
+    StoredObject Object,
+    IConverter Converter,
+    IReadOnlyList<string> Warnings
+);
 
 /// <summary>Takes as many of the first records as suit one commit, and at least one.</summary>
 internal delegate RecordGroup RecordReader(ShardBatch batch, List<StreamRecord> records);
@@ -19,14 +24,16 @@ internal delegate RecordGroup RecordReader(ShardBatch batch, List<StreamRecord> 
 /// <summary>Unpacks records and joins them into one text, with a separator that no JSON holds, so that a broken one cannot reach into the next.</summary>
 internal sealed class JsonRecordReader(Job job, JsonOptions options, JobEnvironment environment)
 {
-    private const int GroupBytes = 16 << 20, ReadBytes = 16 << 10;
+    private const int GroupBytes = 16 << 20,
+        ReadBytes = 16 << 10;
 
     private static readonly byte[] s_separator = [0x1E, (byte)'\n'];
 
     /// <inheritdoc cref="RecordReader"/>
     public RecordGroup Read(ShardBatch batch, List<StreamRecord> records)
     {
-        ByteBuffer text = new(), scratch = new();
+        ByteBuffer text = new(),
+            scratch = new();
         ReadWarnings warnings = new();
 
         text.Append(s_separator);
@@ -35,18 +42,39 @@ internal sealed class JsonRecordReader(Job job, JsonOptions options, JobEnvironm
         {
             StreamRecord record = records[count++];
             Append(record.Data, text, scratch, cause =>
-                warnings.Add("bytes that could not be unpacked", batch.NameOf([record]), $"{cause}. It counts as one corrupt record, in base64"));
+                warnings.Add(
+                    "bytes that could not be unpacked",
+                    batch.NameOf([record]),
+                    $"{cause}. It counts as one corrupt record, in base64"
+                )
+            );
         }
 
         // The first separator keeps a broken record from being taken for the start of an archive, or of another encoding.
         int start = text.Written[s_separator.Length..] is [(byte)'{', > 0, ..] ? s_separator.Length : 0;
-        MemoryObjectStore store = new(environment.Store, batch.NameOf(records[..count]), new(text.Array, start, text.Length - start));
-        return new(records[..count], store.Object, new GroupConverter(ConverterOf(store, mayBeAllCorrupt: true), ConverterOf(store, mayBeAllCorrupt: false)), warnings.ToList());
+        MemoryObjectStore store = new(
+            environment.Store,
+            batch.NameOf(records[..count]),
+            new(text.Array, start, text.Length - start)
+        );
+        return new(
+            records[..count],
+            store.Object,
+            new GroupConverter(ConverterOf(store, mayBeAllCorrupt: true), ConverterOf(store, mayBeAllCorrupt: false)),
+            warnings.ToList()
+        );
     }
 
     private Converter ConverterOf(IObjectStore store, bool mayBeAllCorrupt)
     {
-        JsonFormat format = new(options with { LineSeparator = s_separator, Encoding = null, MayBeAllCorrupt = mayBeAllCorrupt });
+        JsonFormat format = new(
+            options with
+            {
+                LineSeparator = s_separator,
+                Encoding = null,
+                MayBeAllCorrupt = mayBeAllCorrupt,
+            }
+        );
         return new(job with { Source = job.Source with { Format = format } }, environment with { Store = store });
     }
 
@@ -85,13 +113,19 @@ internal sealed class JsonRecordReader(Job job, JsonOptions options, JobEnvironm
         while (utf8.Read(scratch.Reserve(ReadBytes)[..ReadBytes]) is > 0 and int count)
             RequireWithinLimit(scratch.Length += count);
         ReadOnlySpan<byte> text = scratch.Written;
-        return text.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'[', ..] || (Utf8.IsValid(text) && !text.Contains((byte)0)) ? text : throw new BadDataException("it is not text");
+        return
+            text.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'[', ..]
+            || (Utf8.IsValid(text) && !text.Contains((byte)0))
+            ? text
+            : throw new BadDataException("it is not text");
     }
 
     private void RequireWithinLimit(int bytes)
     {
         if (bytes > options.Limits.RecordBytes)
-            throw new BadDataException($"it unpacks to more than {options.Limits.RecordBytes:N0} bytes, which is the limit that maxRecordBytes sets");
+            throw new BadDataException(
+                $"it unpacks to more than {options.Limits.RecordBytes:N0} bytes, which is the limit that maxRecordBytes sets"
+            );
     }
 
     /// <summary>As in a file, one cut line of JSON Lines spoils only itself.</summary>
@@ -100,7 +134,12 @@ internal sealed class JsonRecordReader(Job job, JsonOptions options, JobEnvironm
         ReadOnlySpan<byte> lineEnd = options.LineSeparator ?? "\n"u8;
         if (options.LineSeparator is null)
             record = record.TrimEnd("\r\n"u8);
-        bool isWhole = !record.Contains(lineEnd[0]) || (options.LineSeparator is null && (options.Multiline ?? Layout.IsIndented(record, isWhole: true, options)));
+        bool isWhole =
+            !record.Contains(lineEnd[0])
+            || (
+                options.LineSeparator is null
+                && (options.Multiline ?? Layout.IsIndented(record, isWhole: true, options))
+            );
         while (!record.IsEmpty)
         {
             int length = isWhole ? -1 : record.IndexOf(lineEnd);
@@ -113,7 +152,12 @@ internal sealed class JsonRecordReader(Job job, JsonOptions options, JobEnvironm
     /// <summary>Corrupt rows alone cannot start a table that needs a partition key's type. The strict reader then blames the records rather than the job.</summary>
     private sealed class GroupConverter(Converter lenient, Converter strict) : IConverter
     {
-        public async Task<Conversion> ConvertAsync(IReadOnlyList<StoredObject> sources, StructType? tableSchema, string stagingFolder, CancellationToken cancel)
+        public async Task<Conversion> ConvertAsync(
+            IReadOnlyList<StoredObject> sources,
+            StructType? tableSchema,
+            string stagingFolder,
+            CancellationToken cancel
+        )
         {
             try
             {

@@ -6,7 +6,11 @@ namespace Gluelet.Jobs.Streams;
 /// </summary>
 internal static class KplAggregate
 {
-    private const int ChecksumBytes = 16, RecordsField = 3, DataField = 3, VarintType = 0, BytesType = 2;
+    private const int ChecksumBytes = 16,
+        RecordsField = 3,
+        DataField = 3,
+        VarintType = 0,
+        BytesType = 2;
 
     private static ReadOnlySpan<byte> Magic => [0xF3, 0x89, 0x9A, 0xC2];
 
@@ -17,7 +21,8 @@ internal static class KplAggregate
     {
         if (data.Length <= Magic.Length + ChecksumBytes)
             throw Damaged();
-        List<byte[]> parts = Fields(data.AsSpan(Magic.Length..^ChecksumBytes), RecordsField).ConvertAll(record => Fields(record, DataField) is [byte[] only] ? only : throw Damaged());
+        List<byte[]> parts = Fields(data.AsSpan(Magic.Length..^ChecksumBytes), RecordsField)
+            .ConvertAll(record => Fields(record, DataField) is [byte[] only] ? only : throw Damaged());
         return parts.Count > 0 ? parts : throw Damaged();
     }
 
@@ -26,7 +31,8 @@ internal static class KplAggregate
         List<byte[]> found = [];
         while (!message.IsEmpty)
         {
-            ulong tag = ReadVarint(ref message), value = ReadVarint(ref message);
+            ulong tag = ReadVarint(ref message),
+                value = ReadVarint(ref message);
             if ((tag & 7) == VarintType)
                 continue;
             if ((tag & 7) != BytesType || value > (ulong)message.Length)

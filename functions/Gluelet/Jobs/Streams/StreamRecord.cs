@@ -12,5 +12,6 @@ internal sealed record ShardBatch(string Stream, string Shard, IReadOnlyList<Str
     /// <summary>Keys the shard's chain. It is part of the stored format.</summary>
     public string Path => $"{Stream}/{Shard}";
 
-    public string NameOf(IReadOnlyList<StreamRecord> some) => $"{Path}/{some[0].Sequence}{(some.Count == 1 ? "" : $"-{some[^1].Sequence}")}";
+    public string NameOf(IReadOnlyList<StreamRecord> some) =>
+        $"{Path}/{some[0].Sequence}{(some.Count == 1 ? "" : $"-{some[^1].Sequence}")}";
 }

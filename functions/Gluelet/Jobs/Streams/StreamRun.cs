@@ -10,7 +10,14 @@ using Gluelet.Tables.State;
 namespace Gluelet.Jobs.Streams;
 
 /// <summary>Commits what a shard's chain lacks of one batch as the next link, and looks again if another run takes that link first.</summary>
-internal sealed class StreamRun(Job job, TableState state, IConverter converter, RecordReader read, ShardBatch batch, ChainHead hint)
+internal sealed class StreamRun(
+    Job job,
+    TableState state,
+    IConverter converter,
+    RecordReader read,
+    ShardBatch batch,
+    ChainHead hint
+)
 {
     private readonly ShardChain _chain = new(state, job.Name, batch.Path);
     private readonly RunContext _run = new(job, state, converter);
@@ -22,7 +29,7 @@ internal sealed class StreamRun(Job job, TableState state, IConverter converter,
     public async Task<StreamResult> RunAsync(DateTimeOffset? deadline)
     {
         List<StreamRecord> left = await LackingAsync(batch.Records);
-        for (int attempts = 1; left.Count > 0;)
+        for (int attempts = 1; left.Count > 0; )
         {
             RecordGroup group = read(batch, left);
             StructType? basis = (await _run.ReadTableAsync()).Schema;
@@ -61,7 +68,12 @@ internal sealed class StreamRun(Job job, TableState state, IConverter converter,
 
     private async Task<Conversion> ConvertAsync(RecordGroup group, StructType? basis, Attempt attempt)
     {
-        Conversion conversion = await group.Converter.ConvertAsync([group.Object], basis, attempt.StagingFolder, state.Cancel);
+        Conversion conversion = await group.Converter.ConvertAsync(
+            [group.Object],
+            basis,
+            attempt.StagingFolder,
+            state.Cancel
+        );
         return conversion.Read.Failures is [SourceFailure failure, ..] ? throw failure.Cause : conversion;
     }
 
@@ -79,13 +91,19 @@ internal sealed class StreamRun(Job job, TableState state, IConverter converter,
         foreach (string warning in group.Warnings)
             _run.Tally.Warn(warning);
         if (link.IsLate)
-            _run.Tally.Warn($"{Printable.Escape(group.Object.Path)} came after later records of its shard. What the table lacked of it was added");
+            _run.Tally.Warn(
+                $"{Printable.Escape(group.Object.Path)} came after later records of its shard. What the table lacked of it was added"
+            );
         _run.Tally.Commit(sources, conversion, commit.Result?.Schema);
         return true;
     }
 
     /// <summary>A limit, a transform or the writer cannot tell whose row it refuses, so the halves are tried separately, without a commit.</summary>
-    private async Task<List<(StreamRecord, string)>> FindRefusedAsync(List<StreamRecord> records, BadDataException bad, StructType? basis)
+    private async Task<List<(StreamRecord, string)>> FindRefusedAsync(
+        List<StreamRecord> records,
+        BadDataException bad,
+        StructType? basis
+    )
     {
         await using Attempt trial = new(state, job.Name);
         List<(StreamRecord, string)> refused = [];
@@ -100,7 +118,11 @@ internal sealed class StreamRun(Job job, TableState state, IConverter converter,
                 return;
             }
 
-            foreach (StreamRecord[] half in suspects.Chunk((suspects.Count + 1) / 2).TakeWhile(_ => !FailsFast || refused.Count == 0))
+            foreach (
+                StreamRecord[] half in suspects
+                    .Chunk((suspects.Count + 1) / 2)
+                    .TakeWhile(_ => !FailsFast || refused.Count == 0)
+            )
             {
                 try
                 {
@@ -115,7 +137,10 @@ internal sealed class StreamRun(Job job, TableState state, IConverter converter,
     }
 
     /// <summary>Refused records join no link, so they are added if they are delivered again once the job can take them.</summary>
-    private async Task<List<StreamRecord>> WithoutRefusedAsync(List<StreamRecord> left, List<(StreamRecord Record, string Cause)> refused)
+    private async Task<List<StreamRecord>> WithoutRefusedAsync(
+        List<StreamRecord> left,
+        List<(StreamRecord Record, string Cause)> refused
+    )
     {
         (StreamRecord first, string cause) = refused[0];
         string problem = $"{Printable.Escape(batch.NameOf([first]))}: {cause}";
@@ -126,17 +151,32 @@ internal sealed class StreamRun(Job job, TableState state, IConverter converter,
             return [.. left.TakeWhile(record => record != first)];
         }
 
-        string path = $"{state.RefusedFolder(job.Name)}{StateFile.Digest($"{batch.Path}\n{string.Join(' ', refused.Select(each => each.Record.Sequence))}")}.json";
-        await state.TryWriteAsync(path, new() { ["job"] = job.Name, ["Records"] = refused.Select(each => AsEvent(each.Record, each.Cause)).ToJsonArray() });
-        _errors.Add($"set aside {Printable.Count(refused.Count, "record")} in {Printable.Escape(path)}. Change the job, and invoke the stream handler with that file. The first is {problem}");
+        string path =
+            $"{state.RefusedFolder(job.Name)}{StateFile.Digest($"{batch.Path}\n{string.Join(' ', refused.Select(each => each.Record.Sequence))}")}.json";
+        await state.TryWriteAsync(
+            path,
+            new()
+            {
+                ["job"] = job.Name,
+                ["Records"] = refused.Select(each => AsEvent(each.Record, each.Cause)).ToJsonArray(),
+            }
+        );
+        _errors.Add(
+            $"set aside {Printable.Count(refused.Count, "record")} in {Printable.Escape(path)}. Change the job, and invoke the stream handler with that file. The first is {problem}"
+        );
         return [.. left.Except(refused.Select(each => each.Record))];
     }
 
-    private JsonObject AsEvent(StreamRecord record, string cause) => new()
-    {
-        ["eventSourceARN"] = batch.Stream,
-        ["eventID"] = $"{batch.Shard}:{record.Sequence}",
-        ["kinesis"] = new JsonObject { ["sequenceNumber"] = $"{record.Sequence}", ["data"] = Convert.ToBase64String(record.Data) },
-        ["cause"] = cause,
-    };
+    private JsonObject AsEvent(StreamRecord record, string cause) =>
+        new()
+        {
+            ["eventSourceARN"] = batch.Stream,
+            ["eventID"] = $"{batch.Shard}:{record.Sequence}",
+            ["kinesis"] = new JsonObject
+            {
+                ["sequenceNumber"] = $"{record.Sequence}",
+                ["data"] = Convert.ToBase64String(record.Data),
+            },
+            ["cause"] = cause,
+        };
 }

@@ -13,14 +13,31 @@ internal sealed class StreamRunner(Job job, JobEnvironment environment, RecordRe
     public static StreamRunner For(Job job, JobEnvironment environment)
     {
         job.RequireCheckpoint("reading a stream");
-        return new(job, environment, new JsonRecordReader(
-            job, job.Source.Json ?? throw new InvalidJobException($"the job '{Printable.Excerpt(job.Name)}' cannot read a stream: its source must be a stream or paths, in the format json"), environment).Read);
+        return new(
+            job,
+            environment,
+            new JsonRecordReader(
+                job,
+                job.Source.Json
+                    ?? throw new InvalidJobException(
+                        $"the job '{Printable.Excerpt(job.Name)}' cannot read a stream: its source must be a stream or paths, in the format json"
+                    ),
+                environment
+            ).Read
+        );
     }
 
     /// <summary>After an exception, some of the records may be in the table. Deliver them all again.</summary>
     public async Task<StreamResult> IngestAsync(ShardBatch batch, DateTimeOffset? deadline, CancellationToken cancel)
     {
-        StreamRun run = new(job, environment.StateOf(job.Target, cancel), new Converter(job, environment), read, batch, _heads.GetValueOrDefault(batch.Path, ChainHead.Start));
+        StreamRun run = new(
+            job,
+            environment.StateOf(job.Target, cancel),
+            new Converter(job, environment),
+            read,
+            batch,
+            _heads.GetValueOrDefault(batch.Path, ChainHead.Start)
+        );
         StreamResult result = await run.RunAsync(deadline);
         _heads[batch.Path] = run.Head;
         return result;

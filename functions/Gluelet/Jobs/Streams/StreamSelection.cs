@@ -10,11 +10,13 @@ internal sealed partial record StreamSelection(string Name, string? Arn) : ISour
     public bool UsesMoreThanPath => false;
 
     /// <summary>Takes a consumer's ARN for that of its stream. Null if the text is neither.</summary>
-    public static StreamSelection? FromArn(string text) => ArnPattern().Match(text) is { Success: true } arn ? new(arn.Groups[2].Value, arn.Groups[1].Value) : null;
+    public static StreamSelection? FromArn(string text) =>
+        ArnPattern().Match(text) is { Success: true } arn ? new(arn.Groups[2].Value, arn.Groups[1].Value) : null;
 
     public bool Names(string streamArn) => Arn is null ? FromArn(streamArn)?.Name == Name : Arn == streamArn;
 
-    public Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel) => Task.FromResult<IReadOnlyList<StoredObject>>([]);
+    public Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel) =>
+        Task.FromResult<IReadOnlyList<StoredObject>>([]);
 
     public bool Covers(StoredObject candidate) => false;
 

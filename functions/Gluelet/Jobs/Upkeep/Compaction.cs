@@ -39,7 +39,10 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
     public async Task<CompactionResult> RunAsync(DateTimeOffset? deadline)
     {
         using CancellationTokenSource timer = GroupPlanner.StartTimer(state.Clock, deadline);
-        using CancellationTokenSource merging = CancellationTokenSource.CreateLinkedTokenSource(timer.Token, state.Cancel);
+        using CancellationTokenSource merging = CancellationTokenSource.CreateLinkedTokenSource(
+            timer.Token,
+            state.Cancel
+        );
 
         // Files shrink when they are merged, so what one pass writes may still be small.
         for (int pass = 0; pass < MaxPasses && _unfinished is not { Count: 0 } && _result.IsComplete; pass++)
@@ -60,14 +63,24 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
     private Queue<List<LiveFile>> Plan(LiveFiles seen)
     {
         Func<LiveFile, bool> isWanted = ParseWhere(seen.Schema);
-        IGrouping<(string, string), LiveFile>[] groups = [.. seen.Files
-            .Where(file => file.Object.Size < TargetBytes / 2 && !_passedOver.Contains(file.Object.Path))
-            .GroupBy(FileBins.GroupOf)
-            .Where(group => _unfinished?.Contains(group.Key) != false && group.Count() > 1 && isWanted(group.First()))];
+        IGrouping<(string, string), LiveFile>[] groups =
+        [
+            .. seen
+                .Files.Where(file => file.Object.Size < TargetBytes / 2 && !_passedOver.Contains(file.Object.Path))
+                .GroupBy(FileBins.GroupOf)
+                .Where(group =>
+                    _unfinished?.Contains(group.Key) != false && group.Count() > 1 && isWanted(group.First())
+                ),
+        ];
         _unfinished = [];
-        if (Readers.FirstOrDefault(job => groups.Any(group => job.Source.Selection.MayCover(group.First().Object.Path))) is Job reader)
+        if (
+            Readers.FirstOrDefault(job => groups.Any(group => job.Source.Selection.MayCover(group.First().Object.Path)))
+            is Job reader
+        )
         {
-            _result.Warnings.Add($"{_result.Table} is not compacted: the job {reader.Name} reads it with a bookmark, and would add the rows of merged files again");
+            _result.Warnings.Add(
+                $"{_result.Table} is not compacted: the job {reader.Name} reads it with a bookmark, and would add the rows of merged files again"
+            );
             return [];
         }
 
@@ -93,7 +106,9 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
         try
         {
             Func<IReadOnlyList<string?>, bool> holds = PartitionPredicate.Parse(Where, keys);
-            return file => file.PartitionValues.Count >= keys.Fields.Count && holds([.. file.PartitionValues.Select(value => value == FolderValue.Null ? null : value)]);
+            return file =>
+                file.PartitionValues.Count >= keys.Fields.Count
+                && holds([.. file.PartitionValues.Select(value => value == FolderValue.Null ? null : value)]);
         }
         catch (FormatException wrong)
         {
@@ -107,7 +122,14 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
         List<LiveFile> removed = [];
         List<StagedFile> added = [];
         DateTimeOffset end = state.Now + s_batchTime;
-        for (int number = 0; _result.IsComplete && state.Now < end && bins.TryPeek(out List<LiveFile>? bin) && removed.Count + bin.Count <= FileBins.MaxFiles; number++)
+        for (
+            int number = 0;
+            _result.IsComplete
+                && state.Now < end
+                && bins.TryPeek(out List<LiveFile>? bin)
+                && removed.Count + bin.Count <= FileBins.MaxFiles;
+            number++
+        )
         {
             string prefix = $"{attempt.StagingFolder}{number}-";
             if (await TryMergeAsync(seen, bins.Dequeue(), prefix, merging) is IReadOnlyList<StagedFile> merged)
@@ -117,7 +139,11 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
             }
             else
             {
-                await state.DeleteAsync([.. (await state.ListPathsAsync(attempt.StagingFolder)).Where(path => path.StartsWith(prefix, StringComparison.Ordinal))]);
+                await state.DeleteAsync([
+                    .. (await state.ListPathsAsync(attempt.StagingFolder)).Where(path =>
+                        path.StartsWith(prefix, StringComparison.Ordinal)
+                    ),
+                ]);
             }
         }
 
@@ -137,7 +163,12 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
     }
 
     /// <summary>Null if the files stay as they are.</summary>
-    private async Task<IReadOnlyList<StagedFile>?> TryMergeAsync(LiveFiles seen, List<LiveFile> bin, string prefix, CancellationToken merging)
+    private async Task<IReadOnlyList<StagedFile>?> TryMergeAsync(
+        LiveFiles seen,
+        List<LiveFile> bin,
+        string prefix,
+        CancellationToken merging
+    )
     {
         Conversion merged;
         try
@@ -152,11 +183,17 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
         }
 
         // A listing that overlapped a rewrite may have both the old and the new files, which need not agree.
-        bool isMisfit = merged.Read.Failures.Count == 0 && seen.Schema is not null && SchemaGrowth.Append(seen.Schema, merged.Read.Schema) is null;
+        bool isMisfit =
+            merged.Read.Failures.Count == 0
+            && seen.Schema is not null
+            && SchemaGrowth.Append(seen.Schema, merged.Read.Schema) is null;
         if (merged.Read.Failures.Count > 0 || isMisfit)
         {
             _unfinished!.Add(FileBins.GroupOf(bin[0]));
-            if (merged.Read.Failures.All(failure => failure.Cause is not ObjectChangedException) && await IsCurrentAsync(seen, bin))
+            if (
+                merged.Read.Failures.All(failure => failure.Cause is not ObjectChangedException)
+                && await IsCurrentAsync(seen, bin)
+            )
                 PassOver(bin, merged.Read.Failures);
             return null;
         }
@@ -171,13 +208,22 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
     private async Task<bool> IsCurrentAsync(LiveFiles seen, List<LiveFile> bin)
     {
         LiveFiles now = await table.ListAsync();
-        return Equals(now.Schema, seen.Schema) && !bin.Select(file => file.Object.Path).Except(now.Files.Select(file => file.Object.Path)).Any();
+        return Equals(now.Schema, seen.Schema)
+            && !bin.Select(file => file.Object.Path).Except(now.Files.Select(file => file.Object.Path)).Any();
     }
 
     private void PassOver(List<LiveFile> bin, IReadOnlyList<SourceFailure> failures)
     {
-        _passedOver.UnionWith(failures.Count > 0 ? failures.Select(failure => failure.Source.Path) : bin.Select(file => file.Object.Path));
-        _result.Failures.AddRange(failures.Count > 0 ? failures.Select(failure => $"{failure.Message}. The file stays as it is")
-            : [$"files in {Printable.Escape(target.Folder + bin[0].Folder)} have other types than the table, so they stay as they are"]);
+        _passedOver.UnionWith(
+            failures.Count > 0 ? failures.Select(failure => failure.Source.Path) : bin.Select(file => file.Object.Path)
+        );
+        _result.Failures.AddRange(
+            failures.Count > 0
+                ? failures.Select(failure => $"{failure.Message}. The file stays as it is")
+                :
+                [
+                    $"files in {Printable.Escape(target.Folder + bin[0].Folder)} have other types than the table, so they stay as they are",
+                ]
+        );
     }
 }

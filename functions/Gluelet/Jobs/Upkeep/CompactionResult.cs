@@ -27,15 +27,16 @@ internal sealed record CompactionResult(string Table)
     /// <summary>About files that stay as they are.</summary>
     public List<string> Failures { get; } = [];
 
-    public JsonObject ToJson() => new()
-    {
-        ["table"] = Table,
-        ["filesRemoved"] = FilesRemoved,
-        ["filesAdded"] = FilesAdded,
-        ["bytesRemoved"] = BytesRemoved,
-        ["bytesAdded"] = BytesAdded,
-        ["rows"] = Rows,
-        ["filesExpired"] = FilesExpired,
-        ["complete"] = IsComplete,
-    };
+    public JsonObject ToJson() =>
+        new()
+        {
+            ["table"] = Table,
+            ["filesRemoved"] = FilesRemoved,
+            ["filesAdded"] = FilesAdded,
+            ["bytesRemoved"] = BytesRemoved,
+            ["bytesAdded"] = BytesAdded,
+            ["rows"] = Rows,
+            ["filesExpired"] = FilesExpired,
+            ["complete"] = IsComplete,
+        };
 }

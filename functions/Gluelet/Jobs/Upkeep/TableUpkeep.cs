@@ -16,35 +16,78 @@ internal sealed class TableUpkeep(JobEnvironment environment, CatalogKind kind, 
     private readonly ICatalog _catalog = environment.Catalogs(kind);
 
     public async Task<CatalogTable[]> ListAsync(string? database) =>
-        [.. (await _catalog.ListTablesAsync(database, cancel).ToListAsync(cancel))
-            .Select(json => new CatalogTable(new(json.TextAt("DatabaseName") ?? database ?? "", json.TextAt("Name") ?? ""), json))
-            .OrderBy(table => table.Name.ToString(), StringComparer.Ordinal)];
+        [
+            .. (await _catalog.ListTablesAsync(database, cancel).ToListAsync(cancel))
+                .Select(json => new CatalogTable(
+                    new(json.TextAt("DatabaseName") ?? database ?? "", json.TextAt("Name") ?? ""),
+                    json
+                ))
+                .OrderBy(table => table.Name.ToString(), StringComparer.Ordinal),
+        ];
 
     public Task<CatalogTable?> FindAsync(TableName name) => CatalogTable.GetAsync(_catalog, name, cancel);
 
-    public async Task<CatalogTable> GetAsync(TableName name) => await FindAsync(name) ?? throw new InvalidJobException(Printable.Escape(
-        $"the table {name} is not in {(kind == CatalogKind.Glue ? "Glue." : "the local catalog, .gluelet/ in the working folder. For Glue add --catalog glue.")}"
-        + Suggestion.For(name.ToString(), (await ListAsync(name.Database)).Select(table => table.Name.ToString()))));
+    public async Task<CatalogTable> GetAsync(TableName name) =>
+        await FindAsync(name)
+        ?? throw new InvalidJobException(
+            Printable.Escape(
+                $"the table {name} is not in {(kind == CatalogKind.Glue ? "Glue." : "the local catalog, .gluelet/ in the working folder. For Glue add --catalog glue.")}"
+                    + Suggestion.For(
+                        name.ToString(),
+                        (await ListAsync(name.Database)).Select(table => table.Name.ToString())
+                    )
+            )
+        );
 
-    public async Task<List<Partition>> PartitionsAsync(CatalogTable table) => !table.PartitionKeys.Any() ? [] :
-        [.. (await _catalog.ListPartitionsAsync(table.Name, cancel).Select(found => new Partition(found.TextsAt("Values"), CatalogTable.FolderOf(found) ?? "")).ToListAsync(cancel))
-            .OrderBy(partition => string.Join('/', partition.Values), StringComparer.Ordinal)];
+    public async Task<List<Partition>> PartitionsAsync(CatalogTable table) =>
+        !table.PartitionKeys.Any()
+            ? []
+            :
+            [
+                .. (
+                    await _catalog
+                        .ListPartitionsAsync(table.Name, cancel)
+                        .Select(found => new Partition(found.TextsAt("Values"), CatalogTable.FolderOf(found) ?? ""))
+                        .ToListAsync(cancel)
+                ).OrderBy(partition => string.Join('/', partition.Values), StringComparer.Ordinal),
+            ];
 
     public Task<RepairResult> RepairAsync(CatalogTable table) =>
-        Tables.Delta.DeltaCatalog.IsDelta(table) ? throw new InvalidJobException($"{table} is a Delta table, whose log lists its partitions, so there is nothing to repair")
-        : !table.PartitionKeys.Any() ? throw new InvalidJobException($"the table {table} has no partition keys, so there is nothing to repair")
-        : PartitionRepair.RunAsync(StateOf(CatalogTable.FolderOf(table.Json) ?? throw new InvalidJobException($"the table {table} has no location on S3 or on disk")), table);
+        Tables.Delta.DeltaCatalog.IsDelta(table)
+            ? throw new InvalidJobException(
+                $"{table} is a Delta table, whose log lists its partitions, so there is nothing to repair"
+            )
+        : !table.PartitionKeys.Any()
+            ? throw new InvalidJobException($"the table {table} has no partition keys, so there is nothing to repair")
+        : PartitionRepair.RunAsync(
+            StateOf(
+                CatalogTable.FolderOf(table.Json)
+                    ?? throw new InvalidJobException($"the table {table} has no location on S3 or on disk")
+            ),
+            table
+        );
 
     /// <summary>The table goes last, so a drop that is cut short can be repeated.</summary>
     public async Task<DropResult> DropAsync(CatalogTable table)
     {
         string? folder = CatalogTable.FolderOf(table.Json);
-        string? keptBecause = !table.IsManaged ? (table.Parameter(CatalogTable.ManagedParameter) is null ? "it is external" : "its location or its type was changed")
-            : await FindSharerAsync(table, folder!) is CatalogTable other ? $"the table {other} uses its location too" : null;
+        string? keptBecause =
+            !table.IsManaged
+                ? (
+                    table.Parameter(CatalogTable.ManagedParameter) is null
+                        ? "it is external"
+                        : "its location or its type was changed"
+                )
+            : await FindSharerAsync(table, folder!) is CatalogTable other ? $"the table {other} uses its location too"
+            : null;
         int deleted = 0;
         if (keptBecause is null)
             deleted = await DeleteFolderAsync(folder!);
-        else if (folder is not null && table.Parameter(CatalogTable.FormatParameter) is not null && !Tables.Delta.DeltaCatalog.IsDelta(table))
+        else if (
+            folder is not null
+            && table.Parameter(CatalogTable.FormatParameter) is not null
+            && !Tables.Delta.DeltaCatalog.IsDelta(table)
+        )
             await TableRestorer.RememberAsync(StateOf(folder), table);
         await _catalog.DeleteTableAsync(table.Name, cancel);
         return new(deleted, keptBecause);
@@ -61,7 +104,10 @@ internal sealed class TableUpkeep(JobEnvironment environment, CatalogKind kind, 
         string? old = CatalogTable.FolderOf(table.Json);
         if (old == folder)
             return 0;
-        int moved = withPartitions && old is not null ? await new PartitionRegistry(_catalog, table.Name, cancel).MoveAsync(old, folder) : 0;
+        int moved =
+            withPartitions && old is not null
+                ? await new PartitionRegistry(_catalog, table.Name, cancel).MoveAsync(old, folder)
+                : 0;
         for (; ; table = await GetAsync(table.Name))
         {
             JsonObject input = TableInputs.Of(table);
@@ -77,7 +123,10 @@ internal sealed class TableUpkeep(JobEnvironment environment, CatalogKind kind, 
     {
         foreach (CatalogTable other in (await ListAsync(database: null)).Where(other => other.Name != table.Name))
         {
-            if (Overlaps(CatalogTable.FolderOf(other.Json)) || (await PartitionsAsync(other)).Exists(partition => Overlaps(partition.Folder)))
+            if (
+                Overlaps(CatalogTable.FolderOf(other.Json))
+                || (await PartitionsAsync(other)).Exists(partition => Overlaps(partition.Folder))
+            )
                 return other;
         }
         return null;
@@ -102,10 +151,17 @@ internal sealed class TableUpkeep(JobEnvironment environment, CatalogKind kind, 
             Directory.Delete(stateFolder[..^1], recursive: true);
         if (!Directory.Exists(folder))
             return 0;
-        int files = Directory.EnumerateFiles(folder, "*", new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.ReparsePoint }).Count();
+        int files = Directory
+            .EnumerateFiles(
+                folder,
+                "*",
+                new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.ReparsePoint }
+            )
+            .Count();
         Directory.Delete(folder[..^1], recursive: true);
         return files;
 
-        ValueTask<List<string>> PathsAsync(string below) => environment.Store.ListAsync(below, recurse: true, cancel).Select(found => found.Path).ToListAsync(cancel);
+        ValueTask<List<string>> PathsAsync(string below) =>
+            environment.Store.ListAsync(below, recurse: true, cancel).Select(found => found.Path).ToListAsync(cancel);
     }
 }

@@ -16,27 +16,50 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
 {
     /// <summary>Why the target's files cannot be merged, or null.</summary>
     public static string? Refusal(Target target) =>
-        target.Format.Storage.Classification is "parquet" or StorageFormat.Delta ? null : OnlyParquet(target.Table?.ToString() ?? target.Folder, target.Format.Storage.Classification);
+        target.Format.Storage.Classification is "parquet" or StorageFormat.Delta
+            ? null
+            : OnlyParquet(target.Table?.ToString() ?? target.Folder, target.Format.Storage.Classification);
 
     public static Target Of(CatalogTable table, CatalogKind kind)
     {
-        if (DeltaCatalog.IsDelta(table) && DeltaCatalog.FolderOf(table) is string logged && CatalogKinds.For(logged) == kind)
+        if (
+            DeltaCatalog.IsDelta(table)
+            && DeltaCatalog.FolderOf(table) is string logged
+            && CatalogKinds.For(logged) == kind
+        )
             return DeltaAt(logged) with { Table = table.Name };
         if (new TableFormat(table).Name is not "parquet" and string format)
             throw new InvalidJobException(OnlyParquet(table.Name.ToString(), format));
         if (CatalogTable.FolderOf(table.Json) is not string folder || CatalogKinds.For(folder) != kind)
-            throw new InvalidJobException($"the table {table} has no location {(kind == CatalogKind.Glue ? "on S3" : "on disk")}");
+            throw new InvalidJobException(
+                $"the table {table} has no location {(kind == CatalogKind.Glue ? "on S3" : "on disk")}"
+            );
         JsonNode? descriptor = table.Json["StorageDescriptor"];
         Bucketing? bucketing = descriptor.TextsAt("BucketColumns") is [_, ..] columns
-            ? new((int)(descriptor.NumberAt("NumberOfBuckets") ?? 0), columns, [.. descriptor.ItemsAt("SortColumns").Select(order => order.TextAt("Column") ?? "")]) : null;
+            ? new(
+                (int)(descriptor.NumberAt("NumberOfBuckets") ?? 0),
+                columns,
+                [.. descriptor.ItemsAt("SortColumns").Select(order => order.TextAt("Column") ?? "")]
+            )
+            : null;
         if (Bucketing.Difference(table.Json, bucketing) is not null)
-            throw new InvalidJobException($"the table {table} has buckets that Gluelet did not declare, so it cannot rewrite their files");
-        return new(folder, [.. table.PartitionKeys.Select(CatalogTable.NameOf)], TargetFormats.Parquet()) { Table = table.Name, Files = new() { Bucketing = bucketing } };
+            throw new InvalidJobException(
+                $"the table {table} has buckets that Gluelet did not declare, so it cannot rewrite their files"
+            );
+        return new(folder, [.. table.PartitionKeys.Select(CatalogTable.NameOf)], TargetFormats.Parquet())
+        {
+            Table = table.Name,
+            Files = new() { Bucketing = bucketing },
+        };
     }
 
     /// <summary>A widening replaces whatever the folder holds, which is right only where the folder is the table.</summary>
-    public static Target ToWiden(CatalogTable table, CatalogKind kind) => new TableFormat(table).Name is not "parquet" and string format
-        ? throw new InvalidJobException($"{table} has the format {Printable.Excerpt(format)}, and only a plain Parquet table can be widened") : Of(table, kind);
+    public static Target ToWiden(CatalogTable table, CatalogKind kind) =>
+        new TableFormat(table).Name is not "parquet" and string format
+            ? throw new InvalidJobException(
+                $"{table} has the format {Printable.Excerpt(format)}, and only a plain Parquet table can be widened"
+            )
+            : Of(table, kind);
 
     /// <summary>Null if Gluelet has committed nothing to the folder, so that it may be one of jobs.</summary>
     public async Task<Target?> OfFolderAsync(string folder)
@@ -46,16 +69,30 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
             return DeltaAt(folder);
         if (!await state.List(StorePath.FolderOf(state.SchemaPath), recurse: true).AnyAsync(cancel))
         {
-            bool holdsJobs = await state.List(folder).AnyAsync(file => file.Path.EndsWith(".json", StringComparison.OrdinalIgnoreCase), cancel);
-            return holdsJobs || !await state.ListData(folder).AnyAsync(file => file.Path.EndsWith(".parquet", StringComparison.Ordinal), cancel) ? null
-                : throw new InvalidJobException($"{Printable.Escape(folder)} is not the folder of a table that Gluelet wrote. Name its catalog table, and choose partitions with --where");
+            bool holdsJobs = await state
+                .List(folder)
+                .AnyAsync(file => file.Path.EndsWith(".json", StringComparison.OrdinalIgnoreCase), cancel);
+            return
+                holdsJobs
+                || !await state
+                    .ListData(folder)
+                    .AnyAsync(file => file.Path.EndsWith(".parquet", StringComparison.Ordinal), cancel)
+                ? null
+                : throw new InvalidJobException(
+                    $"{Printable.Escape(folder)} is not the folder of a table that Gluelet wrote. Name its catalog table, and choose partitions with --where"
+                );
         }
 
         // A file's name leads to its commit, which knows the table.
-        StoredObject? sample = await state.ListData(folder).FirstOrDefaultAsync(file => DataFileName.RunOf(file.Path) is not null, cancel);
+        StoredObject? sample = await state
+            .ListData(folder)
+            .FirstOrDefaultAsync(file => DataFileName.RunOf(file.Path) is not null, cancel);
         RunRecord? record = sample is null ? null : await state.ReadRecordAsync(DataFileName.RunOf(sample.Path)!);
-        if ((record?.Table ?? record?.Rewrite?.Layout.Name) is TableName name
-            && await CatalogTable.GetAsync(state.Catalog(), name, cancel) is CatalogTable table && CatalogTable.FolderOf(table.Json) == folder)
+        if (
+            (record?.Table ?? record?.Rewrite?.Layout.Name) is TableName name
+            && await CatalogTable.GetAsync(state.Catalog(), name, cancel) is CatalogTable table
+            && CatalogTable.FolderOf(table.Json) == folder
+        )
         {
             return Of(table, CatalogKinds.For(folder));
         }
@@ -63,9 +100,16 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
         if (sample is not null && !sample.Path.EndsWith(".parquet", StringComparison.Ordinal))
             throw new InvalidJobException(OnlyParquet(folder, StorePath.NameOf(sample.Path).Split('.', 2)[^1]));
         if (sample is not null && DataFileName.BucketOf(sample.Path) != "")
-            throw new InvalidJobException($"{Printable.Escape(folder)} has buckets, which only its table describes, and that is not in the catalog. Name its job instead");
+            throw new InvalidJobException(
+                $"{Printable.Escape(folder)} has buckets, which only its table describes, and that is not in the catalog. Name its job instead"
+            );
         string[] keys = (await state.ReadAsync(state.SchemaPath))?.Content.TextsAt("partitionKeys")
-            ?? [.. Formats.Folders.FolderNames.Parse(StorePath.FolderOf(sample?.Path[folder.Length..] ?? "")).Select(value => value.Key)];
+            ??
+            [
+                .. Formats
+                    .Folders.FolderNames.Parse(StorePath.FolderOf(sample?.Path[folder.Length..] ?? ""))
+                    .Select(value => value.Key),
+            ];
         return new(folder, keys, TargetFormats.Parquet());
     }
 
@@ -75,7 +119,12 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
         if (Refusal(target) is string refusal)
             throw new InvalidJobException(refusal);
         List<Job> readers = [];
-        foreach (Job job in neighbours.Where(job => job is { Target.Mode: SaveMode.Append, Bookmark: not BookmarkMode.Disable } && job.Target.Folder != target.Folder))
+        foreach (
+            Job job in neighbours.Where(job =>
+                job is { Target.Mode: SaveMode.Append, Bookmark: not BookmarkMode.Disable }
+                && job.Target.Folder != target.Folder
+            )
+        )
         {
             try
             {
@@ -91,10 +140,19 @@ internal sealed class UpkeepTargets(JobEnvironment environment, CancellationToke
         TableState state = environment.StateOf(target, cancel);
         if (target.IsDelta && await new DeltaLog(state).ReadHeadAsync() is { Exists: true } head)
             target = target with { PartitionKeys = head.PartitionKeys };
-        return new(target, state, target.IsDelta ? new DeltaFiles(state, target) : new HiveFiles(state, target), new ParquetMerger(target, environment)) { Readers = readers };
+        return new(
+            target,
+            state,
+            target.IsDelta ? new DeltaFiles(state, target) : new HiveFiles(state, target),
+            new ParquetMerger(target, environment)
+        )
+        {
+            Readers = readers,
+        };
     }
 
     private static Target DeltaAt(string folder) => new(folder, [], new DeltaFormat(TargetFormats.Parquet()));
 
-    private static string OnlyParquet(string table, string format) => Printable.Escape($"{table} has the format {format}, and only Parquet files can be rewritten");
+    private static string OnlyParquet(string table, string format) =>
+        Printable.Escape($"{table} has the format {format}, and only Parquet files can be rewritten");
 }

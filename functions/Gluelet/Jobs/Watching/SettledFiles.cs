@@ -5,11 +5,24 @@ namespace Gluelet.Jobs.Watching;
 /// <summary>Tells finished files from those still being written. It trusts no modification time, which a copy may set to the past.</summary>
 internal sealed class SettledFiles(TimeSpan settleTime, TimeProvider clock)
 {
-    private static readonly string[] s_temporaryEndings = [".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".download", ".swp", "._COPYING_", "~"];
+    private static readonly string[] s_temporaryEndings =
+    [
+        ".tmp",
+        ".temp",
+        ".part",
+        ".partial",
+        ".filepart",
+        ".crdownload",
+        ".download",
+        ".swp",
+        "._COPYING_",
+        "~",
+    ];
 
     private Dictionary<StoredObject, long> _firstSeen = [];
 
-    public static bool IsTemporary(string path) => s_temporaryEndings.Any(ending => path.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
+    public static bool IsTemporary(string path) =>
+        s_temporaryEndings.Any(ending => path.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>Call it at each poll. An object on S3 appears whole, and so is ready at once.</summary>
     public List<StoredObject> Ready(List<StoredObject> candidates)
@@ -18,7 +31,13 @@ internal sealed class SettledFiles(TimeSpan settleTime, TimeProvider clock)
         long now = clock.GetTimestamp();
         _firstSeen = candidates.ToDictionary(file => file, file => before.GetValueOrDefault(file, now));
         OpenFiles open = new();
-        return candidates.FindAll(file => StorePath.IsS3(file.Path)
-            || (before.TryGetValue(file, out long since) && clock.GetElapsedTime(since, now) >= settleTime && !open.IsOpenForWriting(file.Path)));
+        return candidates.FindAll(file =>
+            StorePath.IsS3(file.Path)
+            || (
+                before.TryGetValue(file, out long since)
+                && clock.GetElapsedTime(since, now) >= settleTime
+                && !open.IsOpenForWriting(file.Path)
+            )
+        );
     }
 }

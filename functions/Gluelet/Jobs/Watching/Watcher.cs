@@ -44,9 +44,13 @@ internal sealed class Watcher
                 warn($"{absent.Message}. Waiting for it");
             return null;
         }
-        List<StoredObject> ready = _settled.Ready(listed.FindAll(source => _done.GetValueOrDefault(source.Path)?.Version != source.Version));
+        List<StoredObject> ready = _settled.Ready(
+            listed.FindAll(source => _done.GetValueOrDefault(source.Path)?.Version != source.Version)
+        );
         if (_done.Count > 2 * listed.Count)
-            _done = listed.Where(source => _done.ContainsKey(source.Path)).ToDictionary(source => source.Path, source => _done[source.Path]);
+            _done = listed
+                .Where(source => _done.ContainsKey(source.Path))
+                .ToDictionary(source => source.Path, source => _done[source.Path]);
         if (ready.Count == 0)
             return null;
 
@@ -63,25 +67,44 @@ internal sealed class Watcher
         ISourceSelection selection = _job.Source.Selection;
         if (selection is SourceSelection paths)
         {
-            foreach (SourceSelectionPath path in paths.Paths.Where(path => path.IsMissing && _awaitedPaths.Add($"{path}")))
+            foreach (
+                SourceSelectionPath path in paths.Paths.Where(path => path.IsMissing && _awaitedPaths.Add($"{path}"))
+            )
                 warn($"the source {path} does not exist. Waiting for it");
             selection = paths with { IgnoresMissingPaths = true };
         }
 
-        return [.. (await selection.ListAsync(_environment.Store, cancel)).Where(source => source.Size > 0 && !SettledFiles.IsTemporary(source.Path))];
+        return
+        [
+            .. (await selection.ListAsync(_environment.Store, cancel)).Where(source =>
+                source.Size > 0 && !SettledFiles.IsTemporary(source.Path)
+            ),
+        ];
     }
 
-    private async Task WarnOfChangesAsync(List<StoredObject> listed, List<StoredObject> ready, Action<string> warn, CancellationToken cancel)
+    private async Task WarnOfChangesAsync(
+        List<StoredObject> listed,
+        List<StoredObject> ready,
+        Action<string> warn,
+        CancellationToken cancel
+    )
     {
         TableState state = _environment.StateOf(_job.Target, cancel);
         _readBeforeStart ??= await FindEarlierVersionsAsync(state, listed);
         foreach (StoredObject source in ready)
         {
-            string? earlier = _done.GetValueOrDefault(source.Path)?.Id ?? _readBeforeStart.GetValueOrDefault(source.Path);
-            if (earlier is not null && await state.ReadClaimAsync(_job.Name, earlier) is not null && await state.ReadClaimAsync(_job.Name, source.Id) is null)
+            string? earlier = _done.GetValueOrDefault(source.Path)?.Id
+                ?? _readBeforeStart.GetValueOrDefault(source.Path);
+            if (
+                earlier is not null
+                && await state.ReadClaimAsync(_job.Name, earlier) is not null
+                && await state.ReadClaimAsync(_job.Name, source.Id) is null
+            )
             {
-                warn($"{source.Path} changed after it was read. It is read again whole, so the rows that it still holds from before will be IN THE TABLE TWICE. "
-                    + "Write each file once, under a temporary name, and rename it; or raise --settle");
+                warn(
+                    $"{source.Path} changed after it was read. It is read again whole, so the rows that it still holds from before will be IN THE TABLE TWICE. "
+                        + "Write each file once, under a temporary name, and rename it; or raise --settle"
+                );
             }
 
             _done.Remove(source.Path);
@@ -92,12 +115,17 @@ internal sealed class Watcher
     /// <summary>By path, the id of another version that a commit took. Only the commits tell, and on S3 reading them all would cost a request each.</summary>
     private async Task<Dictionary<string, string>> FindEarlierVersionsAsync(TableState state, List<StoredObject> listed)
     {
-        Dictionary<string, string> current = listed.ToDictionary(source => source.Path, source => source.Id), earlier = [];
+        Dictionary<string, string> current = listed.ToDictionary(source => source.Path, source => source.Id),
+            earlier = [];
         foreach (string path in StorePath.IsS3(state.Folder) ? [] : await state.ListPathsAsync(state.RecordFolder))
         {
             if (await state.ReadRecordAsync(StorePath.NameOf(path)) is not RunRecord record || record.Job != _job.Name)
                 continue;
-            foreach (RecordedSource source in record.Sources.Where(source => current.GetValueOrDefault(source.Path, source.Id) != source.Id))
+            foreach (
+                RecordedSource source in record.Sources.Where(source =>
+                    current.GetValueOrDefault(source.Path, source.Id) != source.Id
+                )
+            )
                 earlier[source.Path] = source.Id;
         }
 
@@ -109,9 +137,12 @@ internal sealed class Watcher
         // With only these objects as its source, a run cannot go on to a newer version, which may be half written.
         Job job = _job with { Source = _job.Source with { Selection = new GivenObjects(ready) } };
         JobRunner runner = new(job, _environment, _converter);
-        bool runsWhole = _needsRepair || ready.Count >= ManyObjects || job.Source is not { BoundedFiles: null, BoundedBytes: null };
+        bool runsWhole =
+            _needsRepair || ready.Count >= ManyObjects || job.Source is not { BoundedFiles: null, BoundedBytes: null };
         _needsRepair = true;
-        RunResult result = runsWhole ? await runner.RunAsync(null, cancel) : await runner.IngestAsync(ready, null, cancel);
+        RunResult result = runsWhole
+            ? await runner.RunAsync(null, cancel)
+            : await runner.IngestAsync(ready, null, cancel);
         _needsRepair = false;
         return result;
     }

@@ -10,7 +10,8 @@ namespace Gluelet.Tables.Commits;
 /// <summary>Adds converted files to a table, unless another run has any of their sources.</summary>
 internal sealed class AppendCommit(TableState state, Target target, string job, Attempt attempt)
 {
-    private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(3), s_patiencePerClaim = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(3),
+        s_patiencePerClaim = TimeSpan.FromMilliseconds(10);
 
     private readonly Settler _settler = new(state);
     private volatile bool _hasLostSource;
@@ -21,7 +22,11 @@ internal sealed class AppendCommit(TableState state, Target target, string job, 
     /// <summary>False if the sources must be checked and converted again.</summary>
     /// <param name="bookmarked">The sources, or none if the bookmark is not kept.</param>
     /// <param name="basis">The table's schema that the converter was given.</param>
-    public async Task<bool> TryCommitAsync(IReadOnlyList<StoredObject> bookmarked, StructType? basis, Conversion conversion)
+    public async Task<bool> TryCommitAsync(
+        IReadOnlyList<StoredObject> bookmarked,
+        StructType? basis,
+        Conversion conversion
+    )
     {
         if (bookmarked.Count == 0 && conversion.Files.Count == 0)
             return true;
@@ -40,7 +45,10 @@ internal sealed class AppendCommit(TableState state, Target target, string job, 
 
         if (conversion.Files.Count > 0)
         {
-            bool addsFreely = target.Evolution == SchemaEvolution.AddNewColumns && !layout.KeepsColumns && !target.DependsOnFieldOrder;
+            bool addsFreely =
+                target.Evolution == SchemaEvolution.AddNewColumns
+                && !layout.KeepsColumns
+                && !target.DependsOnFieldOrder;
             Result = await new SchemaKeeper(state, layout).TryGrowAsync(basis, conversion.Read.Schema, addsFreely);
             if (Result is null)
                 return false;
@@ -48,7 +56,14 @@ internal sealed class AppendCommit(TableState state, Target target, string job, 
                 proposal = proposal with { Delta = Delta.DeltaChange.After(Result.Log, Result.Schema, layout) };
         }
 
-        return await attempt.TryCommitAsync(proposal with { Time = state.Now, ColumnsRevision = Result?.Table?.ColumnsRevision ?? 0 }, Result?.Table);
+        return await attempt.TryCommitAsync(
+            proposal with
+            {
+                Time = state.Now,
+                ColumnsRevision = Result?.Table?.ColumnsRevision ?? 0,
+            },
+            Result?.Table
+        );
     }
 
     private async Task<bool> TryClaimAsync(string source)

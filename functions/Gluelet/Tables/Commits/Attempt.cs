@@ -8,7 +8,9 @@ namespace Gluelet.Tables.Commits;
 /// <summary>One run's own try at a commit. Disposing it without one aborts the run and clears its files.</summary>
 internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
 {
-    private const int MaxS3KeyBytes = 1024, MaxFileNameBytes = 255, MaxPartitionValueLength = 1024;
+    private const int MaxS3KeyBytes = 1024,
+        MaxFileNameBytes = 255,
+        MaxPartitionValueLength = 1024;
 
     private bool _isMarked;
     private bool _needsRecord;
@@ -24,18 +26,26 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
 
     /// <summary>The record that would commit these files.</summary>
     /// <exception cref="BadDataException">A file could never be published or registered, so that the commit could never be finished.</exception>
-    public RunRecord Propose(IReadOnlyList<StoredObject> bookmarked, IReadOnlyList<StagedFile> files, TableName? table) => new(Run, IsCommitted: true, state.Now)
-    {
-        Job = job,
-        Sources = [.. bookmarked.Select(source => new RecordedSource(source.Id, source.Path, source.Link))],
-        Added = [.. files.Select(Place)],
-        Table = table,
-    };
+    public RunRecord Propose(
+        IReadOnlyList<StoredObject> bookmarked,
+        IReadOnlyList<StagedFile> files,
+        TableName? table
+    ) =>
+        new(Run, IsCommitted: true, state.Now)
+        {
+            Job = job,
+            Sources = [.. bookmarked.Select(source => new RecordedSource(source.Id, source.Path, source.Link))],
+            Added = [.. files.Select(Place)],
+            Table = table,
+        };
 
     public Task MarkAsync(TimeSpan patience, IReadOnlyList<string> sources)
     {
         _isMarked = true;
-        return state.TryWriteAsync(state.MarkerFolder + Run, new Marker(Run, job, state.Now + patience, sources).ToJson());
+        return state.TryWriteAsync(
+            state.MarkerFolder + Run,
+            new Marker(Run, job, state.Now + patience, sources).ToJson()
+        );
     }
 
     public Task<bool> TryTakeTurnAsync(Turn free)
@@ -109,11 +119,26 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
     {
         string path = $"{file.Folder}part-{index:00000}-{Run}{file.Suffix}";
         bool isS3 = StorePath.IsS3(state.Folder);
-        bool fits = isS3 ? Encoding.UTF8.GetByteCount(StorePath.SplitS3(state.Folder + path).Key) <= MaxS3KeyBytes
+        bool fits = isS3
+            ? Encoding.UTF8.GetByteCount(StorePath.SplitS3(state.Folder + path).Key) <= MaxS3KeyBytes
             : path.Split('/').All(name => Encoding.UTF8.GetByteCount(name) <= MaxFileNameBytes);
         if (fits && file.PartitionValues.All(value => value.Length <= MaxPartitionValueLength))
-            return new(file.Path[(file.Path.StartsWith(StagingFolder, StringComparison.Ordinal) ? StagingFolder : state.Folder).Length..], path, file.PartitionValues, file.Rows, file.Bytes, file.Statistics);
-        throw new BadDataException($"the partition {Printable.Excerpt(file.Folder)} is too long: the limit is "
-            + (isS3 ? $"{MaxS3KeyBytes:N0} bytes for a key on S3" : $"{MaxFileNameBytes} bytes for a folder's name") + ". Partition by a shorter value");
+            return new(
+                file.Path[
+                    (
+                        file.Path.StartsWith(StagingFolder, StringComparison.Ordinal) ? StagingFolder : state.Folder
+                    ).Length..
+                ],
+                path,
+                file.PartitionValues,
+                file.Rows,
+                file.Bytes,
+                file.Statistics
+            );
+        throw new BadDataException(
+            $"the partition {Printable.Excerpt(file.Folder)} is too long: the limit is "
+                + (isS3 ? $"{MaxS3KeyBytes:N0} bytes for a key on S3" : $"{MaxFileNameBytes} bytes for a folder's name")
+                + ". Partition by a shorter value"
+        );
     }
 }

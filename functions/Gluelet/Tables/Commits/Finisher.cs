@@ -11,8 +11,11 @@ internal sealed class Finisher(TableState state, RunRecord record)
 {
     private string MarkerPath => state.MarkerFolder + record.Run;
 
-    private IEnumerable<Partition> Partitions => record.Added.Where(file => file.Partition.Count > 0 && record.Delta is null)
-        .Select(file => new Partition(file.Partition, state.Folder + StorePath.FolderOf(file.Path))).DistinctBy(partition => partition.Folder);
+    private IEnumerable<Partition> Partitions =>
+        record
+            .Added.Where(file => file.Partition.Count > 0 && record.Delta is null)
+            .Select(file => new Partition(file.Partition, state.Folder + StorePath.FolderOf(file.Path)))
+            .DistinctBy(partition => partition.Folder);
 
     public Task FinishAsync() => FinishAsync(isFirst: false, table: null);
 
@@ -33,7 +36,12 @@ internal sealed class Finisher(TableState state, RunRecord record)
         await state.DeleteAsync([.. record.Added.Select(StagedPath), MarkerPath]);
     }
 
-    private string StagedPath(AddedFile file) => (file.Staged.StartsWith(TableState.WideningPrefix, StringComparison.Ordinal) ? state.Folder : state.StagingFolder(record.Run)) + file.Staged;
+    private string StagedPath(AddedFile file) =>
+        (
+            file.Staged.StartsWith(TableState.WideningPrefix, StringComparison.Ordinal)
+                ? state.Folder
+                : state.StagingFolder(record.Run)
+        ) + file.Staged;
 
     private async Task PublishAsync(AddedFile file, bool isFirst)
     {
@@ -47,10 +55,16 @@ internal sealed class Finisher(TableState state, RunRecord record)
 
         // Without the marker, the commit was finished and a later rewrite has removed the file.
         // A Delta commit that was called off has lost its files too, as the next step finds out.
-        if (await ExistsAsync(MarkerPath) && (record.Delta is null || await state.ReadRecordAsync(record.Run) is not { IsCommitted: false }))
+        if (
+            await ExistsAsync(MarkerPath)
+            && (record.Delta is null || await state.ReadRecordAsync(record.Run) is not { IsCommitted: false })
+        )
         {
-            throw new GlueletException(Printable.Escape(
-                $"{path} was committed, but both it and {StagedPath(file)} have been deleted. Restore either, or delete {MarkerPath} to go on without its rows."));
+            throw new GlueletException(
+                Printable.Escape(
+                    $"{path} was committed, but both it and {StagedPath(file)} have been deleted. Restore either, or delete {MarkerPath} to go on without its rows."
+                )
+            );
         }
     }
 
@@ -58,8 +72,11 @@ internal sealed class Finisher(TableState state, RunRecord record)
 
     /// <summary>Null if the table was dropped or pointed elsewhere, so that there is nothing to register.</summary>
     private async Task<CatalogTable?> GetTableAsync() =>
-        record.Table is not null && await CatalogTable.GetAsync(state.Catalog(), record.Table, state.Cancel) is CatalogTable table
-        && CatalogTable.FolderOf(table.Json) == state.Folder ? table : null;
+        record.Table is not null
+        && await CatalogTable.GetAsync(state.Catalog(), record.Table, state.Cancel) is CatalogTable table
+        && CatalogTable.FolderOf(table.Json) == state.Folder
+            ? table
+            : null;
 
     private async Task RegisterAsync(CatalogTable? known)
     {
@@ -79,8 +96,16 @@ internal sealed class Finisher(TableState state, RunRecord record)
         if (!await state.HoldsTurnAsync(record.Run))
             return;
         if (rewrite.Schema is not null)
-            await new SchemaKeeper(state, rewrite.Layout).ApplyAsync(record.Run, rewrite.Schema, rewrite.ReplacesSchema);
-        if (rewrite.ReplacesPartitions && rewrite.Layout.PartitionKeys.Count > 0 && await GetTableAsync() is CatalogTable table)
+            await new SchemaKeeper(state, rewrite.Layout).ApplyAsync(
+                record.Run,
+                rewrite.Schema,
+                rewrite.ReplacesSchema
+            );
+        if (
+            rewrite.ReplacesPartitions
+            && rewrite.Layout.PartitionKeys.Count > 0
+            && await GetTableAsync() is CatalogTable table
+        )
             await DropOtherPartitionsAsync(table);
         await RegisterAsync(known: null);
         await state.DeleteAsync([.. rewrite.Removed.Select(path => state.Folder + path)]);
@@ -103,7 +128,9 @@ internal sealed class Finisher(TableState state, RunRecord record)
             return;
         try
         {
-            await state.Catalog().DeletePartitionsAsync(table.Name, [.. others.Select(partition => partition.Values)], state.Cancel);
+            await state
+                .Catalog()
+                .DeletePartitionsAsync(table.Name, [.. others.Select(partition => partition.Values)], state.Cancel);
         }
         finally
         {
@@ -116,7 +143,9 @@ internal sealed class Finisher(TableState state, RunRecord record)
     private async Task RestoreFilledAsync(CatalogTable table, List<Partition> dropped)
     {
         bool[] isFilled = await Concurrently.MapAsync(dropped, async partition =>
-            partition.Folder.StartsWith(state.Folder, StringComparison.Ordinal) && await state.ListData(partition.Folder).AnyAsync(state.Cancel));
+            partition.Folder.StartsWith(state.Folder, StringComparison.Ordinal)
+            && await state.ListData(partition.Folder).AnyAsync(state.Cancel)
+        );
         PartitionRegistry registry = new(state.Catalog(), table.Name, state.Cancel);
         await registry.CreateAsync(table, dropped.Where((_, i) => isFilled[i]));
         await registry.RefreshAsync();

@@ -22,7 +22,10 @@ internal sealed class Repair(TableState state)
         foreach (Marker marker in await ReadMarkersAsync())
         {
             bool mayBeAlive = state.Now < marker.Until && await state.ReadRecordAsync(marker.Run) is null;
-            if (mayBeAlive || !(await _settler.SettleAsync(marker.Run, waits: false) || await TryRemoveAbortedAsync(marker)))
+            if (
+                mayBeAlive
+                || !(await _settler.SettleAsync(marker.Run, waits: false) || await TryRemoveAbortedAsync(marker))
+            )
                 remaining.Add(marker);
         }
 
@@ -33,7 +36,9 @@ internal sealed class Repair(TableState state)
     /// <summary>Leaves none of the chosen runs undecided or unfinished.</summary>
     public async Task SettleAllAsync(Func<Marker, bool> chosen)
     {
-        await Concurrently.ForEachAsync([.. (await ReadMarkersAsync()).Where(chosen)], marker => _settler.SettleAsync(marker.Run, waits: false));
+        await Concurrently.ForEachAsync([.. (await ReadMarkersAsync()).Where(chosen)], marker =>
+            _settler.SettleAsync(marker.Run, waits: false)
+        );
         await SweepStagingAsync();
     }
 
@@ -44,7 +49,8 @@ internal sealed class Repair(TableState state)
         await SweepStagingAsync();
     }
 
-    public async Task<Marker[]> ReadMarkersAsync() => [.. (await Concurrently.MapAsync(await state.ListMarkedRunsAsync(), state.ReadMarkerAsync)).OfType<Marker>()];
+    public async Task<Marker[]> ReadMarkersAsync() =>
+        [.. (await Concurrently.MapAsync(await state.ListMarkedRunsAsync(), state.ReadMarkerAsync)).OfType<Marker>()];
 
     /// <summary>Removes the marker of an aborted run, if that run can never again hold a claim.</summary>
     private async Task<bool> TryRemoveAbortedAsync(Marker marker)
@@ -63,7 +69,9 @@ internal sealed class Repair(TableState state)
         HashSet<string> finished = [];
         foreach (string[] sources in marker.Sources.Chunk(4 * Concurrently.Requests))
         {
-            foreach (Claim? claim in await Concurrently.MapAsync(sources, source => state.ReadClaimAsync(marker.Job, source)))
+            foreach (
+                Claim? claim in await Concurrently.MapAsync(sources, source => state.ReadClaimAsync(marker.Job, source))
+            )
             {
                 if (claim is null || (finished.Add(claim.Run) && !await TryFinishAsync(claim.Run)))
                     return false;
@@ -79,13 +87,19 @@ internal sealed class Repair(TableState state)
     private async Task ReleaseAsync(Marker marker, string source)
     {
         if (await state.ReadClaimAsync(marker.Job, source) is Claim claim && claim.Run == marker.Run)
-            await state.Store.DeleteIfUnchangedAsync(state.ClaimFolder(marker.Job) + source, claim.Version, state.Cancel);
+            await state.Store.DeleteIfUnchangedAsync(
+                state.ClaimFolder(marker.Job) + source,
+                claim.Version,
+                state.Cancel
+            );
     }
 
     private async Task SweepStagingAsync()
     {
         List<StoredObject> staged = await state.List(state.StagingRoot, recurse: true).ToListAsync(state.Cancel);
-        ILookup<string, StoredObject> byRun = staged.ToLookup(file => file.Path[state.StagingRoot.Length..].Split('/')[0]);
+        ILookup<string, StoredObject> byRun = staged.ToLookup(file =>
+            file.Path[state.StagingRoot.Length..].Split('/')[0]
+        );
         await Concurrently.ForEachAsync([.. byRun.Where(files => RunId.IsValid(files.Key))], async files =>
         {
             RunRecord? record = await state.ReadRecordAsync(files.Key);

@@ -13,7 +13,8 @@ internal sealed class Settler(TableState state)
 
     /// <summary>True if the run committed, and then its commit is finished.</summary>
     /// <param name="waits">Whether an undecided run gets the time that it asked for before it is aborted.</param>
-    public Task<bool> SettleAsync(string run, bool waits) => _outcomes.GetOrAdd(run, _ => new(() => SettleOnceAsync(run, waits))).Value;
+    public Task<bool> SettleAsync(string run, bool waits) =>
+        _outcomes.GetOrAdd(run, _ => new(() => SettleOnceAsync(run, waits))).Value;
 
     /// <summary>Whether the object's rows are in the table, once the run that claims it has been settled.</summary>
     public async Task<bool> IsInTableAsync(string job, string source) =>
@@ -35,7 +36,10 @@ internal sealed class Settler(TableState state)
     /// <summary>Finishes a rewrite that has committed, and waits for none.</summary>
     public async Task FinishRewriteAsync()
     {
-        if ((await state.ReadTurnAsync()).Run is string run && await state.ReadRecordAsync(run) is { IsCommitted: true })
+        if (
+            (await state.ReadTurnAsync()).Run is string run
+            && await state.ReadRecordAsync(run) is { IsCommitted: true }
+        )
             await SettleAsync(run, waits: false);
     }
 
@@ -49,7 +53,11 @@ internal sealed class Settler(TableState state)
             return record?.IsCommitted ?? true;
 
         DateTimeOffset limit = state.Now + s_longestWait;
-        for (int pause = 25; record is null && waits && state.Now < marker.Until && state.Now < limit; pause = Math.Min(2 * pause, 400))
+        for (
+            int pause = 25;
+            record is null && waits && state.Now < marker.Until && state.Now < limit;
+            pause = Math.Min(2 * pause, 400)
+        )
         {
             await Task.Delay(TimeSpan.FromMilliseconds(pause), state.Clock, state.Cancel);
             record = await state.ReadRecordAsync(run);

@@ -16,19 +16,35 @@ internal sealed class DeltaActions(RunRecord record, DeltaChange change, DeltaHe
     public List<JsonObject> ToList()
     {
         StructType? before = head.Schema;
-        StructType schema = (ReplacesSchema || before is null ? change.Schema : SchemaGrowth.Append(before, change.Schema ?? before))
-            ?? throw new InvalidOperationException("A commit that does not fit the log must be called off.");
-        Field[] keys = [.. (ReplacesSchema || before is null ? change.PartitionKeys : head.PartitionKeys).Select(key => schema.Find(key) ?? new(key, DataType.String))];
+        StructType schema = (
+            ReplacesSchema || before is null ? change.Schema : SchemaGrowth.Append(before, change.Schema ?? before)
+        ) ?? throw new InvalidOperationException("A commit that does not fit the log must be called off.");
+        Field[] keys =
+        [
+            .. (ReplacesSchema || before is null ? change.PartitionKeys : head.PartitionKeys).Select(key =>
+                schema.Find(key) ?? new(key, DataType.String)
+            ),
+        ];
 
         List<JsonObject> actions = [new() { ["commitInfo"] = CommitInfo(keys) }];
         if (DeltaProtocol.Raise(head.Protocol, schema) is JsonObject protocol)
             actions.Add(new() { ["protocol"] = protocol });
-        if (!schema.Equals(before) || !head.PartitionKeys.SequenceEqual(keys.Select(key => key.Name), StringComparer.OrdinalIgnoreCase))
+        if (
+            !schema.Equals(before)
+            || !head.PartitionKeys.SequenceEqual(keys.Select(key => key.Name), StringComparer.OrdinalIgnoreCase)
+        )
             actions.Add(new() { ["metaData"] = Metadata(schema, keys) });
-        actions.AddRange(change.Removed.Select(path => new JsonObject
-        {
-            ["remove"] = new JsonObject { ["path"] = path, ["deletionTimestamp"] = now.ToUnixTimeMilliseconds(), ["dataChange"] = change.ChangesData },
-        }));
+        actions.AddRange(
+            change.Removed.Select(path => new JsonObject
+            {
+                ["remove"] = new JsonObject
+                {
+                    ["path"] = path,
+                    ["deletionTimestamp"] = now.ToUnixTimeMilliseconds(),
+                    ["dataChange"] = change.ChangesData,
+                },
+            })
+        );
         actions.AddRange(record.Added.Select(file => new JsonObject { ["add"] = Add(file, keys) }));
         return actions;
     }
@@ -43,35 +59,43 @@ internal sealed class DeltaActions(RunRecord record, DeltaChange change, DeltaHe
         foreach (JsonNode field in type.ItemsAt("fields"))
         {
             JsonNode? old = known[field.TextAt("name")].FirstOrDefault();
-            foreach ((string key, JsonNode? note) in (old.At("metadata") as JsonObject ?? []).Where(note => !note.Key.StartsWith("gluelet.", StringComparison.Ordinal)))
+            foreach (
+                (string key, JsonNode? note) in (old.At("metadata") as JsonObject ?? []).Where(note =>
+                    !note.Key.StartsWith("gluelet.", StringComparison.Ordinal)
+                )
+            )
                 field["metadata"]![key] = note?.DeepClone();
             KeepNotes(field.At("type"), old.At("type"));
         }
     }
 
-    private JsonObject CommitInfo(Field[] keys) => new()
-    {
-        ["timestamp"] = now.ToUnixTimeMilliseconds(),
-        ["operation"] = change.ChangesData ? "WRITE" : "OPTIMIZE",
-        ["operationParameters"] = !change.ChangesData ? [] : new JsonObject
+    private JsonObject CommitInfo(Field[] keys) =>
+        new()
         {
-            ["mode"] = record.Rewrite is null || !head.Exists ? "Append" : "Overwrite",
-            ["partitionBy"] = keys.Select(key => key.Name).ToJsonArray().ToText(),
-        },
-        ["isBlindAppend"] = record.Rewrite is null,
-        ["engineInfo"] = s_engine,
-        [DeltaEntry.RunMember] = record.Run,
-    };
+            ["timestamp"] = now.ToUnixTimeMilliseconds(),
+            ["operation"] = change.ChangesData ? "WRITE" : "OPTIMIZE",
+            ["operationParameters"] = !change.ChangesData
+                ? []
+                : new JsonObject
+                {
+                    ["mode"] = record.Rewrite is null || !head.Exists ? "Append" : "Overwrite",
+                    ["partitionBy"] = keys.Select(key => key.Name).ToJsonArray().ToText(),
+                },
+            ["isBlindAppend"] = record.Rewrite is null,
+            ["engineInfo"] = s_engine,
+            [DeltaEntry.RunMember] = record.Run,
+        };
 
     private JsonObject Metadata(StructType schema, Field[] keys)
     {
-        JsonObject metadata = head.Metadata?.DeepClone().AsObject() ?? new()
-        {
-            ["id"] = Guid.NewGuid().ToString(),
-            ["format"] = new JsonObject { ["provider"] = "parquet", ["options"] = new JsonObject() },
-            ["configuration"] = new JsonObject(),
-            ["createdTime"] = now.ToUnixTimeMilliseconds(),
-        };
+        JsonObject metadata = head.Metadata?.DeepClone().AsObject()
+            ?? new()
+            {
+                ["id"] = Guid.NewGuid().ToString(),
+                ["format"] = new JsonObject { ["provider"] = "parquet", ["options"] = new JsonObject() },
+                ["configuration"] = new JsonObject(),
+                ["createdTime"] = now.ToUnixTimeMilliseconds(),
+            };
         JsonNode spelt = SparkSchemaJson.Write(schema);
         KeepNotes(spelt, head.SchemaJson);
         metadata["schemaString"] = spelt.ToText();
@@ -84,7 +108,11 @@ internal sealed class DeltaActions(RunRecord record, DeltaChange change, DeltaHe
         JsonObject add = new()
         {
             ["path"] = DeltaFile.UriOf(file.Path),
-            ["partitionValues"] = new JsonObject(keys.Zip(file.Partition, (key, value) => KeyValuePair.Create(key.Name, (JsonNode?)PartitionValue(key.Type, value)))),
+            ["partitionValues"] = new JsonObject(
+                keys.Zip(file.Partition, (key, value) =>
+                    KeyValuePair.Create(key.Name, (JsonNode?)PartitionValue(key.Type, value))
+                )
+            ),
             ["size"] = file.Bytes,
             ["modificationTime"] = record.Time.ToUnixTimeMilliseconds(),
             ["dataChange"] = change.ChangesData,
@@ -95,7 +123,9 @@ internal sealed class DeltaActions(RunRecord record, DeltaChange change, DeltaHe
     }
 
     /// <summary>Without its zone, an instant would be read in the reader's own. Merged files keep the spelling of those they replace.</summary>
-    private string? PartitionValue(DataType type, string value) => value == FolderValue.Null ? null
-        : type.Kind == TypeKind.Timestamp && change.ChangesData ? $"{(value.Contains('.') ? value : value + ".").Replace(' ', 'T').PadRight("yyyy-MM-ddTHH:mm:ss.ffffff".Length, '0')}Z"
+    private string? PartitionValue(DataType type, string value) =>
+        value == FolderValue.Null ? null
+        : type.Kind == TypeKind.Timestamp && change.ChangesData
+            ? $"{(value.Contains('.') ? value : value + ".").Replace(' ', 'T').PadRight("yyyy-MM-ddTHH:mm:ss.ffffff".Length, '0')}Z"
         : value;
 }

@@ -13,24 +13,42 @@ internal static class DeltaCatalog
     private const int MaxTries = 100;
 
     public static bool IsDelta(CatalogTable table) =>
-        new[] { table.Parameter("table_type"), table.Parameter("spark.sql.sources.provider") }.Contains(StorageFormat.Delta, StringComparer.OrdinalIgnoreCase);
+        new[] { table.Parameter("table_type"), table.Parameter("spark.sql.sources.provider") }.Contains(
+            StorageFormat.Delta,
+            StringComparer.OrdinalIgnoreCase
+        );
 
     /// <summary>Spark leaves a placeholder in the location, and the real one with the SerDe.</summary>
     public static string? FolderOf(CatalogTable table) =>
-        table.Json.TextAt("StorageDescriptor", "SerdeInfo", "Parameters", "path") is string path ? CatalogTable.AsFolder(path) : CatalogTable.FolderOf(table.Json);
+        table.Json.TextAt("StorageDescriptor", "SerdeInfo", "Parameters", "path") is string path
+            ? CatalogTable.AsFolder(path)
+            : CatalogTable.FolderOf(table.Json);
 
     public static void RequireFits(CatalogTable table, string folder)
     {
-        Storage.StateFile.RequireKnownFormat(table.Json.NumberAt("Parameters", CatalogTable.FormatParameter) ?? 0, $"Table {table.Name}");
-        string? difference = !IsDelta(table) ? "is not a Delta table, but the job writes delta"
-            : FolderOf(table) != folder ? $"has the location '{FolderOf(table)}', but the job writes to '{folder}'" : null;
+        Storage.StateFile.RequireKnownFormat(
+            table.Json.NumberAt("Parameters", CatalogTable.FormatParameter) ?? 0,
+            $"Table {table.Name}"
+        );
+        string? difference =
+            !IsDelta(table) ? "is not a Delta table, but the job writes delta"
+            : FolderOf(table) != folder ? $"has the location '{FolderOf(table)}', but the job writes to '{folder}'"
+            : null;
         if (difference is not null)
-            throw new InvalidJobException($"Table {table} {Printable.Escape(difference)}. Change the job to match, or give it another table_name.");
+            throw new InvalidJobException(
+                $"Table {table} {Printable.Escape(difference)}. Change the job to match, or give it another table_name."
+            );
     }
 
     /// <summary>An entry that another engine made is left as it is.</summary>
-    public static bool IsCurrent(CatalogTable table, DeltaHead head) => table.Parameter(CatalogTable.FormatParameter) is null || head.Schema is not StructType schema
-        || table.Columns.Select(column => (CatalogTable.NameOf(column), column.TextAt("Type"))).SequenceEqual(ColumnsOf(schema).Fields.Select(field => (field.Name, (string?)TypeSpelling.Hive(field.Type))));
+    public static bool IsCurrent(CatalogTable table, DeltaHead head) =>
+        table.Parameter(CatalogTable.FormatParameter) is null
+        || head.Schema is not StructType schema
+        || table
+            .Columns.Select(column => (CatalogTable.NameOf(column), column.TextAt("Type")))
+            .SequenceEqual(
+                ColumnsOf(schema).Fields.Select(field => (field.Name, (string?)TypeSpelling.Hive(field.Type)))
+            );
 
     /// <summary>Creates the entry, or gives it the log's columns. True if it changed anything.</summary>
     public static async Task<bool> RegisterAsync(TableState state, TableName name, bool isManaged)
@@ -40,23 +58,49 @@ internal static class DeltaCatalog
             // The log is read after the table, so a write that comes too late fails on the version.
             CatalogTable? table = await CatalogTable.GetAsync(state.Catalog(), name, state.Cancel);
             DeltaHead head = await new DeltaLog(state).ReadHeadAsync();
-            if (head.Schema is not StructType schema || (table is not null && (!IsDelta(table) || FolderOf(table) != state.Folder || IsCurrent(table, head))))
+            if (
+                head.Schema is not StructType schema
+                || (table is not null && (!IsDelta(table) || FolderOf(table) != state.Folder || IsCurrent(table, head)))
+            )
                 return false;
             JsonObject input = InputFor(table, name, state.Folder, schema, isManaged);
-            if (table is null ? await state.Catalog().TryCreateTableAsync(name, input, state.Cancel) : await state.Catalog().TryUpdateTableAsync(name, input, table.VersionId, state.Cancel))
+            if (
+                table is null
+                    ? await state.Catalog().TryCreateTableAsync(name, input, state.Cancel)
+                    : await state.Catalog().TryUpdateTableAsync(name, input, table.VersionId, state.Cancel)
+            )
                 return true;
         }
 
-        throw new GlueletException($"The table {Printable.Escape(name.ToString())} changed {MaxTries} times while this run tried to update it. Run the job again.");
+        throw new GlueletException(
+            $"The table {Printable.Escape(name.ToString())} changed {MaxTries} times while this run tried to update it. Run the job again."
+        );
     }
 
     /// <exception cref="BadDataException">The catalog cannot hold this schema.</exception>
-    public static JsonObject InputFor(CatalogTable? table, TableName name, string folder, StructType schema, bool isManaged)
+    public static JsonObject InputFor(
+        CatalogTable? table,
+        TableName name,
+        string folder,
+        StructType schema,
+        bool isManaged
+    )
     {
         StorageFormat storage = new DeltaFormat(TargetFormats.Parquet()).Storage;
-        storage = storage with { SerDeParameters = new Dictionary<string, string>(storage.SerDeParameters) { ["path"] = folder.TrimEnd('/') } };
+        storage = storage with
+        {
+            SerDeParameters = new Dictionary<string, string>(storage.SerDeParameters)
+            {
+                ["path"] = folder.TrimEnd('/'),
+            },
+        };
         StructType columns = ColumnsOf(schema);
-        JsonObject input = TableInputs.WithSchema(table, new(name, folder, [], storage) { IsManaged = isManaged }, columns, replaces: true);
+        JsonObject input = TableInputs.WithSchema(
+            table,
+            new(name, folder, [], storage) { IsManaged = isManaged },
+            columns,
+            replaces: true
+        );
         foreach ((JsonNode column, Field field) in input.ItemsAt("StorageDescriptor", "Columns").Zip(columns.Fields))
             column["Type"] = TypeSpelling.Hive(field.Type);
         TableInputs.ObjectAt(input, "Parameters").Remove(CatalogTable.SpellingsParameter);
@@ -64,5 +108,6 @@ internal static class DeltaCatalog
         return input;
     }
 
-    private static StructType ColumnsOf(StructType schema) => new([.. schema.Fields.Select(field => new Field(field.Name.ToLowerInvariant(), field.Type))]);
+    private static StructType ColumnsOf(StructType schema) =>
+        new([.. schema.Fields.Select(field => new Field(field.Name.ToLowerInvariant(), field.Type))]);
 }

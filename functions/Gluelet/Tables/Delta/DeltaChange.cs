@@ -25,23 +25,26 @@ internal sealed record DeltaChange(long BaseVersion, StructType? Schema, IReadOn
     public static DeltaChange After(DeltaHead head, StructType? schema, TableLayout layout) =>
         new(head.Version, schema, layout.PartitionKeys) { IsManaged = layout.IsManaged, Base = head };
 
-    public static DeltaChange Read(JsonNode json) => new(
-        json.NumberAt("baseVersion") ?? throw new FormatException("expected a number in \"baseVersion\""),
-        json.At("schema") is JsonNode schema ? SparkSchemaJson.Read(schema) as StructType : null,
-        json.TextsAt("partitionKeys"))
-    {
-        Removed = json.TextsAt("removed"),
-        ChangesData = json.At("dataChange")?.ToString() != "false",
-        IsManaged = json.At("managed")?.ToString() == "true",
-    };
+    public static DeltaChange Read(JsonNode json) =>
+        new(
+            json.NumberAt("baseVersion") ?? throw new FormatException("expected a number in \"baseVersion\""),
+            json.At("schema") is JsonNode schema ? SparkSchemaJson.Read(schema) as StructType : null,
+            json.TextsAt("partitionKeys")
+        )
+        {
+            Removed = json.TextsAt("removed"),
+            ChangesData = json.At("dataChange")?.ToString() != "false",
+            IsManaged = json.At("managed")?.ToString() == "true",
+        };
 
-    public JsonObject ToJson() => new()
-    {
-        ["baseVersion"] = BaseVersion,
-        ["schema"] = Schema is null ? null : SparkSchemaJson.Write(Schema),
-        ["partitionKeys"] = PartitionKeys.ToJsonArray(),
-        ["removed"] = Removed.ToJsonArray(),
-        ["dataChange"] = ChangesData,
-        ["managed"] = IsManaged,
-    };
+    public JsonObject ToJson() =>
+        new()
+        {
+            ["baseVersion"] = BaseVersion,
+            ["schema"] = Schema is null ? null : SparkSchemaJson.Write(Schema),
+            ["partitionKeys"] = PartitionKeys.ToJsonArray(),
+            ["removed"] = Removed.ToJsonArray(),
+            ["dataChange"] = ChangesData,
+            ["managed"] = IsManaged,
+        };
 }

@@ -21,14 +21,16 @@ internal sealed class DeltaCheckpointer(TableState state)
 
     private const int BatchRows = 1000;
 
-    private static readonly StructType s_schema = SchemaText.Parse("""
+    private static readonly StructType s_schema = SchemaText.Parse(
+        """
         txn struct<appId: string, version: bigint, lastUpdated: bigint>,
         add struct<path: string, partitionValues: map<string, string>, size: bigint, modificationTime: bigint, dataChange: boolean, stats: string, tags: map<string, string>>,
         remove struct<path: string, deletionTimestamp: bigint, dataChange: boolean, extendedFileMetadata: boolean, partitionValues: map<string, string>, size: bigint>,
         metaData struct<id: string, name: string, description: string, format: struct<provider: string, options: map<string, string>>, schemaString: string,
             partitionColumns: array<string>, configuration: map<string, string>, createdTime: bigint>,
         protocol struct<minReaderVersion: int, minWriterVersion: int, readerFeatures: array<string>, writerFeatures: array<string>>
-        """);
+        """
+    );
 
     private readonly JsonColumnParser _parser = new(JsonOptions.From(new(null, "format_options", []), state.Folder));
     private readonly ColumnBuilder _texts = new(DataType.String);
@@ -43,7 +45,10 @@ internal sealed class DeltaCheckpointer(TableState state)
             Document? pointer = await state.Store.ReadAsync(DeltaCheckpoint.PointerPath(state), state.Cancel);
             JsonObject? last = DeltaCheckpoint.ParsePointer(pointer);
             DeltaHead head = await new DeltaLog(state).ReadHeadAsync();
-            long interval = int.TryParse(head.Setting("delta.checkpointInterval"), out int given) && given > 0 ? given : Math.Max(UsualInterval, (last.NumberAt("size") ?? 0) / RowsPerCommit);
+            long interval =
+                int.TryParse(head.Setting("delta.checkpointInterval"), out int given) && given > 0
+                    ? given
+                    : Math.Max(UsualInterval, (last.NumberAt("size") ?? 0) / RowsPerCommit);
             if (head.Version - (last.NumberAt("version") ?? 0) >= interval && DeltaProtocol.LackingToWrite(head) is [])
                 await new DeltaCheckpointer(state).WriteAsync(head, pointer);
             return null;
@@ -56,17 +61,29 @@ internal sealed class DeltaCheckpointer(TableState state)
 
     private async Task WriteAsync(DeltaHead head, Document? pointer)
     {
-        string staging = state.StagingFolder(RunId.New(state.Now)), path = DeltaCheckpoint.PathOf(state, head.Version);
+        string staging = state.StagingFolder(RunId.New(state.Now)),
+            path = DeltaCheckpoint.PathOf(state, head.Version);
         try
         {
             StagedFile file = await StageAsync(head, staging);
 
             // Replacing a racing run's checkpoint would fail whoever is reading it.
-            if (await state.Store.StatAsync(path, state.Cancel) is null && !await state.Store.TryPublishAsync(file.Path, path, state.Cancel))
+            if (
+                await state.Store.StatAsync(path, state.Cancel) is null
+                && !await state.Store.TryPublishAsync(file.Path, path, state.Cancel)
+            )
                 return;
             byte[] content = new JsonObject { ["version"] = head.Version, ["size"] = file.Rows }.ToBytes();
-            while (!(DeltaCheckpoint.ParsePointer(pointer).NumberAt("version") >= head.Version)
-                && await state.Store.TryWriteAsync(DeltaCheckpoint.PointerPath(state), content, pointer?.Version, state.Cancel) is null)
+            while (
+                !(DeltaCheckpoint.ParsePointer(pointer).NumberAt("version") >= head.Version)
+                && await state.Store.TryWriteAsync(
+                    DeltaCheckpoint.PointerPath(state),
+                    content,
+                    pointer?.Version,
+                    state.Cancel
+                )
+                    is null
+            )
             {
                 pointer = await state.Store.ReadAsync(DeltaCheckpoint.PointerPath(state), state.Cancel);
             }
@@ -81,7 +98,14 @@ internal sealed class DeltaCheckpointer(TableState state)
     {
         long forgotten = await DeltaVacuum.ReadSweptAsync(state);
         Target target = new(state.Folder, [], TargetFormats.Parquet()) { Files = new() { TargetBytes = 1L << 40 } };
-        await using ITableWriter writer = ITableWriter.Create(target, tableSchema: null, state.Store, staging, new Execution.MemoryBudget(state.Budget.Bytes / 2), state.Cancel);
+        await using ITableWriter writer = ITableWriter.Create(
+            target,
+            tableSchema: null,
+            state.Store,
+            staging,
+            new Execution.MemoryBudget(state.Budget.Bytes / 2),
+            state.Cancel
+        );
         writer.TrySetSchema(s_schema);
         IRowEncoder encoder = writer.CreateEncoder();
         Add("protocol", head.Protocol!);
@@ -109,8 +133,17 @@ internal sealed class DeltaCheckpointer(TableState state)
         {
             if (_texts.Length == 0)
                 return;
-            Column rows = _parser.Parse(new(DataType.String, _texts.Build()), s_schema, ColumnNames.Verbatim, UnknownKeys.Skip,
-                (_, member, _) => throw DeltaLog.Damaged(state.Folder + DeltaLog.FolderName, $"an action's {Printable.Excerpt(member)} has the wrong type"));
+            Column rows = _parser.Parse(
+                new(DataType.String, _texts.Build()),
+                s_schema,
+                ColumnNames.Verbatim,
+                UnknownKeys.Skip,
+                (_, member, _) =>
+                    throw DeltaLog.Damaged(
+                        state.Folder + DeltaLog.FolderName,
+                        $"an action's {Printable.Excerpt(member)} has the wrong type"
+                    )
+            );
             writer.Append(encoder.Encode(rows.ToBatch(sourcePath: null)));
             _texts.Clear();
         }

@@ -27,7 +27,14 @@ internal sealed class DeltaCommit(TableState state, RunRecord record, DeltaChang
         DeltaHead head = change.Base ?? await _log.ReadHeadAsync();
         if (head.Version < change.BaseVersion)
             throw Lost(change.BaseVersion);
-        await foreach (DeltaEntry passed in _log.ReadAsync(change.BaseVersion + 1, head.Version - change.BaseVersion, step: 1, Lost))
+        await foreach (
+            DeltaEntry passed in _log.ReadAsync(
+                change.BaseVersion + 1,
+                head.Version - change.BaseVersion,
+                step: 1,
+                Lost
+            )
+        )
         {
             if (await IsOursAsync(passed))
                 return head;
@@ -36,8 +43,14 @@ internal sealed class DeltaCommit(TableState state, RunRecord record, DeltaChang
         while (true)
         {
             long version = head.Version + 1;
-            DeltaEntry entry = await _log.TryAddAsync(version, new DeltaActions(record, change, head, state.Now).ToList()) ?? await _log.TryReadAsync(version)
-                ?? throw new GlueletException($"{Printable.Escape(_log.PathOf(version))} could be neither created nor read. Run the job again.");
+            DeltaEntry entry = await _log.TryAddAsync(
+                version,
+                new DeltaActions(record, change, head, state.Now).ToList()
+            )
+                ?? await _log.TryReadAsync(version)
+                ?? throw new GlueletException(
+                    $"{Printable.Escape(_log.PathOf(version))} could be neither created nor read. Run the job again."
+                );
             head = head.After(entry);
             if (await IsOursAsync(entry))
             {
@@ -57,8 +70,11 @@ internal sealed class DeltaCommit(TableState state, RunRecord record, DeltaChang
         // No finisher can pass this entry, so no reader will ever see the files.
         await state.RevokeAsync(record.Run);
         await state.DeleteAsync([.. record.Added.Select(file => state.Folder + file.Path)]);
-        throw new GlueletException(Printable.Escape(
-            $"Another writer {conflict} in version {entry.Version} of {state.Folder} while a commit was under way, so that commit was called off. Nothing is lost: run the job again."));
+        throw new GlueletException(
+            Printable.Escape(
+                $"Another writer {conflict} in version {entry.Version} of {state.Folder} while a commit was under way, so that commit was called off. Nothing is lost: run the job again."
+            )
+        );
     }
 
     /// <summary>It depends on the entry and the record alone.</summary>
@@ -81,11 +97,20 @@ internal sealed class DeltaCommit(TableState state, RunRecord record, DeltaChang
             return null;
         if (change.ChangesData)
             return entry.All("add").Concat(entry.All("remove")).Any() ? "changed the table's files" : null;
-        return entry.All("remove").Select(remove => DeltaFile.PathOf(state.Folder, remove)).Intersect(change.Removed.Select(path => DeltaFile.PathOf(state.Folder, path))).Any()
-            ? "removed the same files" : null;
+        return entry
+            .All("remove")
+            .Select(remove => DeltaFile.PathOf(state.Folder, remove))
+            .Intersect(change.Removed.Select(path => DeltaFile.PathOf(state.Folder, path)))
+            .Any()
+            ? "removed the same files"
+            : null;
     }
 
-    private GlueletException Lost(long version) => new(Printable.Escape(
-        $"{_log.PathOf(version)} has been deleted, so it is not known whether the run {record.Run} reached the log. "
-        + $"Restore it, or delete {state.MarkerFolder}{record.Run} and {state.StagingFolder(record.Run)} to go on, perhaps without that run's rows."));
+    private GlueletException Lost(long version) =>
+        new(
+            Printable.Escape(
+                $"{_log.PathOf(version)} has been deleted, so it is not known whether the run {record.Run} reached the log. "
+                    + $"Restore it, or delete {state.MarkerFolder}{record.Run} and {state.StagingFolder(record.Run)} to go on, perhaps without that run's rows."
+            )
+        );
 }

@@ -24,19 +24,32 @@ internal sealed class DeltaFiles(TableState state, Target target) : ITableFiles
         DeltaHead head = await _log.ReadHeadAsync();
         DeltaProtocol.RequireWritable(state.Folder, head);
         List<DeltaFile> logged = await DeltaReplay.LiveFilesAsync(state, head);
-        Dictionary<string, StoredObject> stored = await state.ListData(state.Folder).ToDictionaryAsync(found => found.Path, cancellationToken: state.Cancel);
+        Dictionary<string, StoredObject> stored = await state
+            .ListData(state.Folder)
+            .ToDictionaryAsync(found => found.Path, cancellationToken: state.Cancel);
         Target keyed = target with { PartitionKeys = head.PartitionKeys };
         List<LiveFile> files = [];
         foreach (DeltaFile file in logged.Where(file => stored.ContainsKey(file.Path)))
         {
             _loggedPaths[file.Path] = file.Logged;
-            files.Add(new(stored[file.Path], FolderOf(file, keyed), [.. file.PartitionValues.Select(value => value ?? FolderValue.Null)]));
+            files.Add(
+                new(
+                    stored[file.Path],
+                    FolderOf(file, keyed),
+                    [.. file.PartitionValues.Select(value => value ?? FolderValue.Null)]
+                )
+            );
         }
 
         return new(head.Schema, files) { Version = head.Version };
     }
 
-    public async Task<bool> TryReplaceAsync(Attempt attempt, LiveFiles seen, IReadOnlyList<LiveFile> removed, IReadOnlyList<StagedFile> added)
+    public async Task<bool> TryReplaceAsync(
+        Attempt attempt,
+        LiveFiles seen,
+        IReadOnlyList<LiveFile> removed,
+        IReadOnlyList<StagedFile> added
+    )
     {
         RunRecord proposal = attempt.Propose([], added, table: null);
         if (await attempt.TryTakeNextTurnAsync(s_patience) is not long turn)
@@ -46,14 +59,33 @@ internal sealed class DeltaFiles(TableState state, Target target) : ITableFiles
         DeltaHead head = await _log.ReadHeadAsync();
         DeltaProtocol.RequireWritable(state.Folder, head);
         HashSet<string> paths = [.. removed.Select(file => file.Object.Path)];
-        if (!SchemaGrowth.Contains(head.Schema ?? StructType.Empty, seen.Schema!) || await _log.ReadAsync(seen.Version + 1, head.Version - seen.Version, step: 1)
-            .AnyAsync(entry => entry.All("remove").Any(remove => paths.Contains(DeltaFile.PathOf(state.Folder, remove))), state.Cancel))
+        if (
+            !SchemaGrowth.Contains(head.Schema ?? StructType.Empty, seen.Schema!)
+            || await _log.ReadAsync(seen.Version + 1, head.Version - seen.Version, step: 1)
+                .AnyAsync(
+                    entry => entry.All("remove").Any(remove => paths.Contains(DeltaFile.PathOf(state.Folder, remove))),
+                    state.Cancel
+                )
+        )
         {
             return false;
         }
 
-        DeltaChange change = new(head.Version, Schema: null, head.PartitionKeys) { Removed = [.. paths.Select(path => _loggedPaths[path])], ChangesData = false, Base = head };
-        return await attempt.TryCommitAsync(proposal with { Time = state.Now, Delta = change, Rewrite = new(turn, [], target.Layout, Schema: null) }, table: null);
+        DeltaChange change = new(head.Version, Schema: null, head.PartitionKeys)
+        {
+            Removed = [.. paths.Select(path => _loggedPaths[path])],
+            ChangesData = false,
+            Base = head,
+        };
+        return await attempt.TryCommitAsync(
+            proposal with
+            {
+                Time = state.Now,
+                Delta = change,
+                Rewrite = new(turn, [], target.Layout, Schema: null),
+            },
+            table: null
+        );
     }
 
     public async Task<int> TidyAsync(List<string> warnings)
@@ -68,8 +100,16 @@ internal sealed class DeltaFiles(TableState state, Target target) : ITableFiles
     private string FolderOf(DeltaFile file, Target keyed)
     {
         string folder = StorePath.FolderOf(file.Path[state.Folder.Length..]);
-        return FolderNames.Parse(folder).Select(value => Plain(value.Text)).SequenceEqual(file.PartitionValues.Select(Plain)) ? folder : PartitionFolder.For(keyed, [.. file.PartitionValues]);
+        return FolderNames
+            .Parse(folder)
+            .Select(value => Plain(value.Text))
+            .SequenceEqual(file.PartitionValues.Select(Plain))
+            ? folder
+            : PartitionFolder.For(keyed, [.. file.PartitionValues]);
 
-        static string? Plain(string? value) => value is [_, _, _, _, '-', _, _, '-', _, _, 'T', .., 'Z'] && value.Contains('.') ? value[..^1].Replace('T', ' ').TrimEnd('0').TrimEnd('.') : value;
+        static string? Plain(string? value) =>
+            value is [_, _, _, _, '-', _, _, '-', _, _, 'T', .., 'Z'] && value.Contains('.')
+                ? value[..^1].Replace('T', ' ').TrimEnd('0').TrimEnd('.')
+                : value;
     }
 }

@@ -10,12 +10,22 @@ namespace Gluelet.Tables.Delta;
 internal sealed class DeltaFormat(ITargetFormat parquet) : ITargetFormat
 {
     /// <summary>Engines find a Delta table by these parameters. The SerDe is Spark's stand-in, so that no other engine reads the folder as plain Parquet.</summary>
-    public StorageFormat Storage => new(
-        StorageFormat.Delta, parquet.Storage.Compression, "org.apache.hadoop.mapred.SequenceFileInputFormat", "org.apache.hadoop.hive.ql.io.HiveSequenceFileOutputFormat",
-        "org.apache.hadoop.hive.serde2.lazy.LazySimpleSerDe", new Dictionary<string, string> { ["serialization.format"] = "1" })
-    {
-        TableParameters = new Dictionary<string, string> { ["table_type"] = "DELTA", ["spark.sql.sources.provider"] = StorageFormat.Delta },
-    };
+    public StorageFormat Storage =>
+        new(
+            StorageFormat.Delta,
+            parquet.Storage.Compression,
+            "org.apache.hadoop.mapred.SequenceFileInputFormat",
+            "org.apache.hadoop.hive.ql.io.HiveSequenceFileOutputFormat",
+            "org.apache.hadoop.hive.serde2.lazy.LazySimpleSerDe",
+            new Dictionary<string, string> { ["serialization.format"] = "1" }
+        )
+        {
+            TableParameters = new Dictionary<string, string>
+            {
+                ["table_type"] = "DELTA",
+                ["spark.sql.sources.provider"] = StorageFormat.Delta,
+            },
+        };
 
     public string Suffix => parquet.Suffix;
 
@@ -23,7 +33,8 @@ internal sealed class DeltaFormat(ITargetFormat parquet) : ITargetFormat
 
     public IFragmentEncoder CreateEncoder() => parquet.CreateEncoder();
 
-    public IFileSchema CreateSchema(StructType columns, int threads) => new FileSchema(parquet.CreateSchema(columns, threads), columns);
+    public IFileSchema CreateSchema(StructType columns, int threads) =>
+        new FileSchema(parquet.CreateSchema(columns, threads), columns);
 
     private sealed class FileSchema(IFileSchema inner, StructType columns) : IFileSchema
     {
@@ -33,9 +44,11 @@ internal sealed class DeltaFormat(ITargetFormat parquet) : ITargetFormat
 
         public long GroupOverheadBytes => inner.GroupOverheadBytes;
 
-        public IFileSchema? TryWiden(StructType wider) => inner.TryWiden(wider) is IFileSchema widened ? new FileSchema(widened, wider) : null;
+        public IFileSchema? TryWiden(StructType wider) =>
+            inner.TryWiden(wider) is IFileSchema widened ? new FileSchema(widened, wider) : null;
 
-        public IFileWriter CreateWriter(IUpload upload) => new FileWriter((ParquetFileWriter)inner.CreateWriter(upload), columns);
+        public IFileWriter CreateWriter(IUpload upload) =>
+            new FileWriter((ParquetFileWriter)inner.CreateWriter(upload), columns);
     }
 
     private sealed class FileWriter(ParquetFileWriter inner, StructType columns) : IFileWriter

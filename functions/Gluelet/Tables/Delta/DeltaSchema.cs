@@ -18,7 +18,9 @@ internal static class DeltaSchema
     /// <param name="toReplace">A table whose data and schema are all replaced may take other partition keys.</param>
     public static async Task<SchemaSnapshot> ReadAsync(TableState state, TableLayout layout, bool toReplace)
     {
-        CatalogTable? table = layout.Name is null ? null : await CatalogTable.GetAsync(state.Catalog(), layout.Name, state.Cancel);
+        CatalogTable? table = layout.Name is null
+            ? null
+            : await CatalogTable.GetAsync(state.Catalog(), layout.Name, state.Cancel);
         if (table is not null)
             DeltaCatalog.RequireFits(table, layout.Folder);
         StateFile? file = await state.ReadAsync(state.SchemaPath);
@@ -28,28 +30,48 @@ internal static class DeltaSchema
         DeltaProtocol.RequireWritable(state.Folder, head);
         if (head.Exists && !toReplace && !layout.HasKeys(head.PartitionKeys))
         {
-            throw new InvalidJobException(Printable.Escape(
-                $"{layout.Folder} has the partition keys [{string.Join(", ", head.PartitionKeys)}], but the job has [{string.Join(", ", layout.PartitionKeys)}]. "
-                + "Change the job to match, or overwrite the table."));
+            throw new InvalidJobException(
+                Printable.Escape(
+                    $"{layout.Folder} has the partition keys [{string.Join(", ", head.PartitionKeys)}], but the job has [{string.Join(", ", layout.PartitionKeys)}]. "
+                        + "Change the job to match, or overwrite the table."
+                )
+            );
         }
 
         // What was agreed before the log lost a column or changed a type no longer holds.
-        StructType? agreed = file?.Content.NumberAt(VersionMember) is long version && version >= head.GrownSince && version <= head.Version
-            ? file.As(json => SparkSchemaJson.Read(SchemaText.Member(json, "schema")) as StructType) : null;
+        StructType? agreed =
+            file?.Content.NumberAt(VersionMember) is long version
+            && version >= head.GrownSince
+            && version <= head.Version
+                ? file.As(json => SparkSchemaJson.Read(SchemaText.Member(json, "schema")) as StructType)
+                : null;
         StructType? logged = head.Schema;
-        return new(logged is null || agreed is null ? logged ?? agreed : SchemaGrowth.Append(logged, agreed) ?? (StructType)Join(logged, agreed), table, file) { Log = head };
+        return new(
+            logged is null || agreed is null
+                ? logged ?? agreed
+                : SchemaGrowth.Append(logged, agreed) ?? (StructType)Join(logged, agreed),
+            table,
+            file
+        )
+        {
+            Log = head,
+        };
     }
 
     /// <summary>The log's type wins wherever the two differ.</summary>
-    private static DataType Join(DataType logged, DataType agreed) => (logged, agreed) switch
-    {
-        (StructType ours, StructType theirs) => new StructType([
-            .. ours.Fields.Select(field => theirs.Find(field.Name) is Field other ? field with { Type = Join(field.Type, other.Type) } : field),
-            .. theirs.Fields.Where(field => ours.Find(field.Name) is null)]),
-        (ArrayType ours, ArrayType theirs) => new ArrayType(Join(ours.Element, theirs.Element)),
-        (MapType ours, MapType theirs) => ours with { Value = Join(ours.Value, theirs.Value) },
-        _ => logged,
-    };
+    private static DataType Join(DataType logged, DataType agreed) =>
+        (logged, agreed) switch
+        {
+            (StructType ours, StructType theirs) => new StructType([
+                .. ours.Fields.Select(field =>
+                    theirs.Find(field.Name) is Field other ? field with { Type = Join(field.Type, other.Type) } : field
+                ),
+                .. theirs.Fields.Where(field => ours.Find(field.Name) is null),
+            ]),
+            (ArrayType ours, ArrayType theirs) => new ArrayType(Join(ours.Element, theirs.Element)),
+            (MapType ours, MapType theirs) => ours with { Value = Join(ours.Value, theirs.Value) },
+            _ => logged,
+        };
 
     /// <summary>A first commit publishes its files before its entry, but keeps its marker until after.</summary>
     private static async Task<DeltaHead> RequireNoOtherDataAsync(TableState state, DeltaHead none)
@@ -62,7 +84,12 @@ internal static class DeltaSchema
                 return none;
         }
 
-        return await new DeltaLog(state).ReadHeadAsync() is { Exists: true } head ? head : throw new InvalidJobException(Printable.Escape(
-            $"{state.Folder} holds files, such as {file.Path[state.Folder.Length..]}, but no Delta log, and a new log would hide their rows. Write the Delta table to an empty folder."));
+        return await new DeltaLog(state).ReadHeadAsync() is { Exists: true } head
+            ? head
+            : throw new InvalidJobException(
+                Printable.Escape(
+                    $"{state.Folder} holds files, such as {file.Path[state.Folder.Length..]}, but no Delta log, and a new log would hide their rows. Write the Delta table to an empty folder."
+                )
+            );
     }
 }

@@ -16,19 +16,23 @@ internal static partial class DeltaVacuum
     private static readonly TimeSpan s_stampDelay = TimeSpan.FromDays(1);
 
     /// <summary>Such as <c>7d</c>, <c>36 hours</c> or Delta's <c>interval 1 week</c>.</summary>
-    public static TimeSpan ParseRetention(string text) => text == "0" ? TimeSpan.Zero : Duration().Match(text.Trim()) is { Success: true } found
-        ? int.Parse(found.Groups[1].Value) * char.ToLowerInvariant(found.Groups[2].Value[0]) switch
-        {
-            's' => TimeSpan.FromSeconds(1),
-            'm' => TimeSpan.FromMinutes(1),
-            'h' => TimeSpan.FromHours(1),
-            'd' => TimeSpan.FromDays(1),
-            _ => TimeSpan.FromDays(7),
-        }
+    public static TimeSpan ParseRetention(string text) =>
+        text == "0" ? TimeSpan.Zero
+        : Duration().Match(text.Trim()) is { Success: true } found
+            ? int.Parse(found.Groups[1].Value)
+                * char.ToLowerInvariant(found.Groups[2].Value[0]) switch
+                {
+                    's' => TimeSpan.FromSeconds(1),
+                    'm' => TimeSpan.FromMinutes(1),
+                    'h' => TimeSpan.FromHours(1),
+                    'd' => TimeSpan.FromDays(1),
+                    _ => TimeSpan.FromDays(7),
+                }
         : throw new FormatException($"expected a time such as 7d, 36h or 90m, found '{Printable.Excerpt(text)}'");
 
     /// <summary>The time in milliseconds before which every removed file has been deleted.</summary>
-    public static async Task<long> ReadSweptAsync(TableState state) => (await state.ReadAsync(state.DeltaSweptPath))?.Content.NumberAt("before") ?? long.MinValue;
+    public static async Task<long> ReadSweptAsync(TableState state) =>
+        (await state.ReadAsync(state.DeltaSweptPath))?.Content.NumberAt("before") ?? long.MinValue;
 
     /// <param name="retention">Null for the table's own setting, or else a week.</param>
     /// <returns>The number of files deleted.</returns>
@@ -36,7 +40,8 @@ internal static partial class DeltaVacuum
     {
         DeltaHead head = await new DeltaLog(state).ReadHeadAsync();
         DeltaProtocol.RequireWritable(state.Folder, head);
-        long now = state.Now.ToUnixTimeMilliseconds(), limit = now - (long)(retention ?? RetentionOf(state, head)).TotalMilliseconds;
+        long now = state.Now.ToUnixTimeMilliseconds(),
+            limit = now - (long)(retention ?? RetentionOf(state, head)).TotalMilliseconds;
         HashSet<string> expired = [];
         await DeltaReplay.RunAsync(state, head.Version, (kind, action) =>
         {
@@ -46,11 +51,21 @@ internal static partial class DeltaVacuum
         if (expired.Count == 0)
             return 0;
 
-        List<string> found = await state.ListData(state.Folder).Select(file => file.Path).Where(expired.Contains).ToListAsync(state.Cancel);
+        List<string> found = await state
+            .ListData(state.Folder)
+            .Select(file => file.Path)
+            .Where(expired.Contains)
+            .ToListAsync(state.Cancel);
 
         // Another engine may have restored an earlier version meanwhile.
         DeltaLog log = new(state);
-        await foreach (DeltaEntry entry in log.ReadAsync(head.Version + 1, (await log.ReadHeadAsync()).Version - head.Version, step: 1))
+        await foreach (
+            DeltaEntry entry in log.ReadAsync(
+                head.Version + 1,
+                (await log.ReadHeadAsync()).Version - head.Version,
+                step: 1
+            )
+        )
             found = [.. found.Except(entry.All("add").Select(add => DeltaFile.PathOf(state.Folder, add)))];
         await state.DeleteAsync(found);
 
@@ -69,10 +84,16 @@ internal static partial class DeltaVacuum
         }
         catch (FormatException wrong)
         {
-            throw new InvalidJobException($"{RetentionSetting} of {Printable.Escape(state.Folder)}: {wrong.Message}", wrong);
+            throw new InvalidJobException(
+                $"{RetentionSetting} of {Printable.Escape(state.Folder)}: {wrong.Message}",
+                wrong
+            );
         }
     }
 
-    [GeneratedRegex("^(?:interval +)?([0-9]{1,6}) *(s|m|h|d|w|(?:second|minute|hour|day|week)s?)$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        "^(?:interval +)?([0-9]{1,6}) *(s|m|h|d|w|(?:second|minute|hour|day|week)s?)$",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex Duration();
 }

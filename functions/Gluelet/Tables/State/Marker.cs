@@ -14,5 +14,11 @@ internal sealed record Marker(string Run, string Job, DateTimeOffset Until, IRea
     public static Marker Read(string run, JsonObject json) =>
         new(run, SchemaText.Member(json, "job").ToString(), StoredTime.Read(json, "until"), json.TextsAt("sources"));
 
-    public JsonObject ToJson() => new() { ["job"] = Job, ["until"] = StoredTime.Write(Until), ["sources"] = Sources.ToJsonArray() };
+    public JsonObject ToJson() =>
+        new()
+        {
+            ["job"] = Job,
+            ["until"] = StoredTime.Write(Until),
+            ["sources"] = Sources.ToJsonArray(),
+        };
 }

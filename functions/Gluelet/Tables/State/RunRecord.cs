@@ -29,7 +29,14 @@ internal sealed record RecordedSource(string Id, string Path, JsonNode? Link = n
 
 /// <param name="Staged">Its name in the run's staging folder, or a path that starts with <see cref="TableState.WideningPrefix"/>.</param>
 /// <param name="Path">Below the table's folder.</param>
-internal sealed record AddedFile(string Staged, string Path, IReadOnlyList<string> Partition, long Rows, long Bytes, string? Statistics = null);
+internal sealed record AddedFile(
+    string Staged,
+    string Path,
+    IReadOnlyList<string> Partition,
+    long Rows,
+    long Bytes,
+    string? Statistics = null
+);
 
 /// <param name="Removed">Paths below the table's folder.</param>
 /// <param name="Schema">The table's schema afterwards, or null to leave it.</param>

@@ -8,5 +8,6 @@ internal static class StoredTime
 {
     public static string Write(DateTimeOffset time) => $"{time.UtcDateTime:yyyy-MM-dd'T'HH:mm:ss.fff'Z'}";
 
-    public static DateTimeOffset Read(JsonObject json, string name) => DateTimeOffset.Parse(SchemaText.Text(json, name), CultureInfo.InvariantCulture);
+    public static DateTimeOffset Read(JsonObject json, string name) =>
+        DateTimeOffset.Parse(SchemaText.Text(json, name), CultureInfo.InvariantCulture);
 }

@@ -6,7 +6,13 @@ namespace Gluelet.Tables.State;
 
 /// <summary>The documents under a table's <c>_gluelet/</c> folder. docs/guarantees.md describes them.</summary>
 /// <param name="Catalog">Called only when a catalog is needed.</param>
-internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatalog> Catalog, TimeProvider Clock, CancellationToken Cancel)
+internal sealed record TableState(
+    string Folder,
+    IObjectStore Store,
+    Func<ICatalog> Catalog,
+    TimeProvider Clock,
+    CancellationToken Cancel
+)
 {
     /// <summary>Below the table's folder. A widening keeps its files here and not in a run's staging folder, so that they outlive the run.</summary>
     public const string WideningPrefix = "_gluelet/widening/";
@@ -54,19 +60,24 @@ internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatal
     public async Task<bool> TryWriteAsync(string path, JsonObject content, string? expectedVersion = null) =>
         await StateFile.TryWriteAsync(Store, path, content, expectedVersion, Cancel) is not null;
 
-    public Task DeleteAsync(IReadOnlyList<string> paths) => paths.Count == 0 ? Task.CompletedTask : Store.DeleteAsync(paths, Cancel);
+    public Task DeleteAsync(IReadOnlyList<string> paths) =>
+        paths.Count == 0 ? Task.CompletedTask : Store.DeleteAsync(paths, Cancel);
 
     public IAsyncEnumerable<StoredObject> List(string folder, bool recurse = false) =>
         Store.ListAsync(folder, recurse, Cancel).Where(found => !found.Path.EndsWith('/'));
 
-    public ValueTask<List<string>> ListPathsAsync(string folder) => List(folder).Select(found => found.Path).ToListAsync(Cancel);
+    public ValueTask<List<string>> ListPathsAsync(string folder) =>
+        List(folder).Select(found => found.Path).ToListAsync(Cancel);
 
     /// <summary>The files under a folder that a query would read.</summary>
-    public IAsyncEnumerable<StoredObject> ListData(string folder) => List(folder, recurse: true).Where(found => !StorePath.IsHidden(found.Path[folder.Length..]));
+    public IAsyncEnumerable<StoredObject> ListData(string folder) =>
+        List(folder, recurse: true).Where(found => !StorePath.IsHidden(found.Path[folder.Length..]));
 
-    public async Task<Marker?> ReadMarkerAsync(string run) => (await ReadAsync(MarkerFolder + run))?.As(json => Marker.Read(run, json));
+    public async Task<Marker?> ReadMarkerAsync(string run) =>
+        (await ReadAsync(MarkerFolder + run))?.As(json => Marker.Read(run, json));
 
-    public async Task<List<string>> ListMarkedRunsAsync() => [.. (await ListPathsAsync(MarkerFolder)).Select(StorePath.NameOf).Where(RunId.IsValid)];
+    public async Task<List<string>> ListMarkedRunsAsync() =>
+        [.. (await ListPathsAsync(MarkerFolder)).Select(StorePath.NameOf).Where(RunId.IsValid)];
 
     public async Task<Claim?> ReadClaimAsync(string job, string source) =>
         await ReadAsync(ClaimFolder(job) + source) is StateFile file ? new(file.As(RunId.Read), file.Version) : null;
@@ -74,13 +85,17 @@ internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatal
     public Task<bool> TryClaimAsync(string job, string source, string run, Claim? replaced) =>
         TryWriteAsync(ClaimFolder(job) + source, new() { ["run"] = run }, replaced?.Version);
 
-    public async Task<RunRecord?> ReadRecordAsync(string run) => (await ReadAsync(RecordPath(run)))?.As(json => RunRecordJson.Read(run, Folder, json));
+    public async Task<RunRecord?> ReadRecordAsync(string run) =>
+        (await ReadAsync(RecordPath(run)))?.As(json => RunRecordJson.Read(run, Folder, json));
 
     /// <summary>Proposes a run's outcome and returns the one that holds: the first written, for ever.</summary>
     public async Task<RunRecord> DecideAsync(RunRecord proposal) =>
-        await TryWriteAsync(RecordPath(proposal.Run), RunRecordJson.Write(proposal)) ? proposal
-        : await ReadRecordAsync(proposal.Run)
-            ?? throw new GlueletException($"{Printable.Escape(RecordPath(proposal.Run))} could be neither created nor read. Run the job again.");
+        await TryWriteAsync(RecordPath(proposal.Run), RunRecordJson.Write(proposal))
+            ? proposal
+            : await ReadRecordAsync(proposal.Run)
+                ?? throw new GlueletException(
+                    $"{Printable.Escape(RecordPath(proposal.Run))} could be neither created nor read. Run the job again."
+                );
 
     /// <summary>The result is a commit if the run got there first.</summary>
     public Task<RunRecord> AbortAsync(string run) => DecideAsync(new(run, IsCommitted: false, Now));
@@ -92,14 +107,20 @@ internal sealed record TableState(string Folder, IObjectStore Store, Func<ICatal
             await TryWriteAsync(RecordPath(run), RunRecordJson.Write(new(run, IsCommitted: false, Now)), file.Version);
     }
 
-    public async Task<Turn> ReadTurnAsync() => await ReadAsync(TurnPath) is StateFile file
-        ? new(file.Content.NumberAt("number") ?? 0, file.Content["run"] is null ? null : file.As(RunId.Read), file.Version)
-        : new(0, null, null);
+    public async Task<Turn> ReadTurnAsync() =>
+        await ReadAsync(TurnPath) is StateFile file
+            ? new(
+                file.Content.NumberAt("number") ?? 0,
+                file.Content["run"] is null ? null : file.As(RunId.Read),
+                file.Version
+            )
+            : new(0, null, null);
 
     public async Task<bool> HoldsTurnAsync(string run) => (await ReadTurnAsync()).Run == run;
 
     public async Task<bool> TryTakeTurnAsync(Turn free, string run) =>
-        await TryWriteAsync(TurnPath, new() { ["number"] = free.Number + 1, ["run"] = run }, free.Version) || await HoldsTurnAsync(run);
+        await TryWriteAsync(TurnPath, new() { ["number"] = free.Number + 1, ["run"] = run }, free.Version)
+        || await HoldsTurnAsync(run);
 
     public async Task EndTurnAsync(string run)
     {

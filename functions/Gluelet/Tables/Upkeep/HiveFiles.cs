@@ -11,7 +11,8 @@ namespace Gluelet.Tables.Upkeep;
 internal sealed class HiveFiles(TableState state, Target target) : ITableFiles
 {
     /// <summary>Appends wait this long for a compaction that died in its turn.</summary>
-    private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(3), s_patiencePerFile = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(3),
+        s_patiencePerFile = TimeSpan.FromMilliseconds(10);
 
     public async Task<LiveFiles> ListAsync()
     {
@@ -35,7 +36,12 @@ internal sealed class HiveFiles(TableState state, Target target) : ITableFiles
         return files;
     }
 
-    public async Task<bool> TryReplaceAsync(Attempt attempt, LiveFiles seen, IReadOnlyList<LiveFile> removed, IReadOnlyList<StagedFile> added)
+    public async Task<bool> TryReplaceAsync(
+        Attempt attempt,
+        LiveFiles seen,
+        IReadOnlyList<LiveFile> removed,
+        IReadOnlyList<StagedFile> added
+    )
     {
         // No partition is new, so the catalog is left alone.
         RunRecord proposal = attempt.Propose([], added, table: null);
@@ -45,13 +51,27 @@ internal sealed class HiveFiles(TableState state, Target target) : ITableFiles
         // A file's staged copy must be gone before the file is, or a late finisher would publish it again.
         // A run that has not committed owns none of the files, so it may go on.
         await new Repair(state).FinishCommittedAsync();
-        bool[] areThere = await Concurrently.MapAsync(removed, async file => (await state.Store.StatAsync(file.Object.Path, state.Cancel))?.Version == file.Object.Version);
-        if (areThere.Contains(false) || (seen.Schema is not null && !SchemaGrowth.Contains(await ReadSchemaAsync() ?? StructType.Empty, seen.Schema)))
+        bool[] areThere = await Concurrently.MapAsync(removed, async file =>
+            (await state.Store.StatAsync(file.Object.Path, state.Cancel))?.Version == file.Object.Version
+        );
+        if (
+            areThere.Contains(false)
+            || (
+                seen.Schema is not null
+                && !SchemaGrowth.Contains(await ReadSchemaAsync() ?? StructType.Empty, seen.Schema)
+            )
+        )
             return false;
 
-        Rewrite rewrite = new(turn, [.. removed.Select(file => file.Object.Path[state.Folder.Length..])], target.Layout, Schema: null);
+        Rewrite rewrite = new(
+            turn,
+            [.. removed.Select(file => file.Object.Path[state.Folder.Length..])],
+            target.Layout,
+            Schema: null
+        );
         return await attempt.TryCommitAsync(proposal with { Time = state.Now, Rewrite = rewrite }, table: null);
     }
 
-    private async Task<StructType?> ReadSchemaAsync() => (await new SchemaKeeper(state, target.Layout).ReadAsync()).Schema;
+    private async Task<StructType?> ReadSchemaAsync() =>
+        (await new SchemaKeeper(state, target.Layout).ReadAsync()).Schema;
 }

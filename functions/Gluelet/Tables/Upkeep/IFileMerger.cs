@@ -9,5 +9,10 @@ internal interface IFileMerger
     /// <param name="stagingPrefix">The start of the staged files' paths. After a failure the caller clears them.</param>
     /// <param name="edit">Stands between the reader and the writer.</param>
     /// <returns>No files, if any failed.</returns>
-    Task<Conversion> MergeAsync(IReadOnlyList<LiveFile> files, string stagingPrefix, Func<IRowSink, IRowSink>? edit, CancellationToken cancel);
+    Task<Conversion> MergeAsync(
+        IReadOnlyList<LiveFile> files,
+        string stagingPrefix,
+        Func<IRowSink, IRowSink>? edit,
+        CancellationToken cancel
+    );
 }

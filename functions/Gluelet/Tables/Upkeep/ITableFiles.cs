@@ -12,7 +12,12 @@ internal interface ITableFiles
 
     /// <summary>Commits files that hold the very rows of others. False, with nothing changed, if one of those is gone or a type has changed.</summary>
     /// <param name="added">In the attempt's staging folder.</param>
-    Task<bool> TryReplaceAsync(Attempt attempt, LiveFiles seen, IReadOnlyList<LiveFile> removed, IReadOnlyList<StagedFile> added);
+    Task<bool> TryReplaceAsync(
+        Attempt attempt,
+        LiveFiles seen,
+        IReadOnlyList<LiveFile> removed,
+        IReadOnlyList<StagedFile> added
+    );
 
     /// <summary>Ends a compaction. Returns the number of files deleted that had been replaced earlier.</summary>
     Task<int> TidyAsync(List<string> warnings) => Task.FromResult(0);

@@ -4,7 +4,13 @@ using Gluelet.Storage;
 namespace Gluelet.Tables.Writing;
 
 /// <summary>Writes groups of rows in the background, in the order given, with one file open at most.</summary>
-internal sealed class FileLane(IFileSchema schema, IObjectStore store, StagedFiles files, WriteLimits limits, CancellationToken cancel)
+internal sealed class FileLane(
+    IFileSchema schema,
+    IObjectStore store,
+    StagedFiles files,
+    WriteLimits limits,
+    CancellationToken cancel
+)
 {
     private Task _last = Task.CompletedTask;
     private volatile bool _isAbandoned;
@@ -57,7 +63,8 @@ internal sealed class FileLane(IFileSchema schema, IObjectStore store, StagedFil
                 if (!_isAbandoned)
                     await step();
             },
-            CancellationToken.None);
+            CancellationToken.None
+        );
     }
 
     private OpenFile StartFile(string folder, string tag)

@@ -5,7 +5,13 @@ using Gluelet.Storage;
 namespace Gluelet.Tables.Writing;
 
 /// <summary>Shares a few lanes among any number of partitions, and keeps count of the memory that writes under way hold.</summary>
-internal sealed class FileStager(IFileSchema schema, IObjectStore store, StagedFiles files, WriteLimits limits, CancellationToken cancel)
+internal sealed class FileStager(
+    IFileSchema schema,
+    IObjectStore store,
+    StagedFiles files,
+    WriteLimits limits,
+    CancellationToken cancel
+)
 {
     private const int MaxWrites = 4 * Concurrently.Requests;
 
@@ -25,7 +31,9 @@ internal sealed class FileStager(IFileSchema schema, IObjectStore store, StagedF
         long bytes = rows.Bytes + schema.GroupOverheadBytes;
         FileLane? open = _largeLanes.Find(lane => lane.OpenFolder == rows.Folder);
         bool isSmall = open is null && bytes < limits.SmallFileBytes;
-        FileLane lane = isSmall ? Use(_smallLanes, Concurrently.Requests, null) : Use(_largeLanes, limits.OpenFiles, open);
+        FileLane lane = isSmall
+            ? Use(_smallLanes, Concurrently.Requests, null)
+            : Use(_largeLanes, limits.OpenFiles, open);
         _writes.Enqueue((lane.WriteAsync(rows, staysOpen: !isSmall && !isLast), bytes));
         _writingBytes += bytes;
     }
@@ -57,7 +65,12 @@ internal sealed class FileStager(IFileSchema schema, IObjectStore store, StagedF
 
     private FileLane Use(List<FileLane> lanes, int most, FileLane? wanted)
     {
-        FileLane lane = wanted ?? (lanes.Count < most ? new(schema, store, files, limits, cancel) : lanes.Find(free => free.OpenFolder is null) ?? lanes[0]);
+        FileLane lane = wanted
+            ?? (
+                lanes.Count < most
+                    ? new(schema, store, files, limits, cancel)
+                    : lanes.Find(free => free.OpenFolder is null) ?? lanes[0]
+            );
         lanes.Remove(lane);
         lanes.Add(lane);
         return lane;

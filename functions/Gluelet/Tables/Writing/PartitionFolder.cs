@@ -18,7 +18,10 @@ internal static class PartitionFolder
     private const int FileNameBytes = 100;
 
     /// <summary>Spark's list, and NUL, which no file system takes.</summary>
-    private static readonly SearchValues<char> s_escaped = SearchValues.Create([.. Enumerable.Range(0, 32).Select(code => (char)code), .. "\u007F\"#%'*/:=?\\{[]^"]);
+    private static readonly SearchValues<char> s_escaped = SearchValues.Create([
+        .. Enumerable.Range(0, 32).Select(code => (char)code),
+        .. "\u007F\"#%'*/:=?\\{[]^",
+    ]);
 
     /// <exception cref="BadDataException">The folder's name or path would be too long.</exception>
     public static string For(Target target, string?[] values)
@@ -28,7 +31,8 @@ internal static class PartitionFolder
         int longest = 0;
         for (int i = 0; i < names.Length; i++)
         {
-            names[i] = $"{Escape(target.PartitionKeys[i])}={(values[i] is { Length: > 0 } value ? Escape(value) : FolderValue.Null)}/";
+            names[i] =
+                $"{Escape(target.PartitionKeys[i])}={(values[i] is { Length: > 0 } value ? Escape(value) : FolderValue.Null)}/";
             if (Bytes(names[i]) > Bytes(names[longest]))
                 longest = i;
         }
@@ -38,20 +42,29 @@ internal static class PartitionFolder
             return folder;
         if (!isS3 && Bytes(names[longest]) - 1 > MaxLocalNameBytes)
             throw TooLong("its folder's name", Bytes(names[longest]) - 1, MaxLocalNameBytes);
-        int pathBytes = Bytes(isS3 ? StorePath.SplitS3(target.Folder).Key : target.Folder) + Bytes(folder) + FileNameBytes;
+        int pathBytes =
+            Bytes(isS3 ? StorePath.SplitS3(target.Folder).Key : target.Folder) + Bytes(folder) + FileNameBytes;
         int limit = isS3 ? MaxS3KeyBytes : MaxLocalPathBytes;
-        return pathBytes <= limit ? folder : throw TooLong(isS3 ? "the S3 key of its files" : "the path of its files", pathBytes, limit);
+        return pathBytes <= limit
+            ? folder
+            : throw TooLong(isS3 ? "the S3 key of its files" : "the path of its files", pathBytes, limit);
 
-        BadDataException TooLong(string what, int bytes, int most) => new(
-            $"the value '{Printable.Excerpt(values[longest] ?? "")}' of the partition key '{Printable.Excerpt(target.PartitionKeys[longest])}' is too long: "
-            + $"{what} would take {bytes:N0} bytes, and the limit is {most:N0}. Shorten the value, or partition by another column");
+        BadDataException TooLong(string what, int bytes, int most) =>
+            new(
+                $"the value '{Printable.Excerpt(values[longest] ?? "")}' of the partition key '{Printable.Excerpt(target.PartitionKeys[longest])}' is too long: "
+                    + $"{what} would take {bytes:N0} bytes, and the limit is {most:N0}. Shorten the value, or partition by another column"
+            );
     }
 
     public static string[] ValuesOf(string folder) =>
-        Array.ConvertAll(folder.Split('/', StringSplitOptions.RemoveEmptyEntries), name => Uri.UnescapeDataString(name[(name.IndexOf('=') + 1)..]));
+        Array.ConvertAll(folder.Split('/', StringSplitOptions.RemoveEmptyEntries), name =>
+            Uri.UnescapeDataString(name[(name.IndexOf('=') + 1)..])
+        );
 
     private static int Bytes(string text) => Encoding.UTF8.GetByteCount(text);
 
     private static string Escape(string text) =>
-        text.ContainsAny(s_escaped) ? string.Concat(text.Select(c => s_escaped.Contains(c) ? $"%{(int)c:X2}" : c.ToString())) : text;
+        text.ContainsAny(s_escaped)
+            ? string.Concat(text.Select(c => s_escaped.Contains(c) ? $"%{(int)c:X2}" : c.ToString()))
+            : text;
 }

@@ -62,9 +62,16 @@ internal sealed class PartitioningEncoder(Target target, IFragmentEncoder encode
         // Each group's rows form a chain through nextRow, linked from the back so that it runs in their order.
         Span<int> nextRow = _nextRow.Reset<int>(batch.Length);
         List<Group> groups = [];
-        KeyColumn[] keys = [.. columns.KeyPositions.Where(at => at >= 0).Select(at => new KeyColumn(batch.Columns[at], batch.Schema.Fields[at].Type))];
+        KeyColumn[] keys =
+        [
+            .. columns
+                .KeyPositions.Where(at => at >= 0)
+                .Select(at => new KeyColumn(batch.Columns[at], batch.Schema.Fields[at].Type)),
+        ];
         int[] hashed = [.. target.Files.HashColumns.Select(batch.Schema.IndexOf)];
-        Dictionary<byte[], Group>.AlternateLookup<ReadOnlySpan<byte>> byKey = _byKey.GetAlternateLookup<ReadOnlySpan<byte>>();
+        Dictionary<byte[], Group>.AlternateLookup<ReadOnlySpan<byte>> byKey = _byKey.GetAlternateLookup<
+            ReadOnlySpan<byte>
+        >();
         for (int row = batch.Length - 1; row >= 0; row--)
         {
             _key.Clear();
@@ -89,11 +96,15 @@ internal sealed class PartitioningEncoder(Target target, IFragmentEncoder encode
 
     private void EncodeGroups(Batch batch, PartitionColumns columns, List<Group> groups, PartitionedRows encoded)
     {
-        Batch data = new(columns.Data, System.Array.ConvertAll(columns.DataPositions, at => batch.Columns[at]), batch.Length);
+        Batch data = new(
+            columns.Data,
+            System.Array.ConvertAll(columns.DataPositions, at => batch.Columns[at]),
+            batch.Length
+        );
         ReadOnlySpan<int> nextRow = MemoryMarshal.Cast<byte, int>(_nextRow.Written);
         foreach (Group group in groups)
         {
-            for (int row = group.FirstRow; group.Count > 0;)
+            for (int row = group.FirstRow; group.Count > 0; )
             {
                 Span<int> rows = _rows.Reset<int>(Math.Min(group.Count, MaxFragmentRows));
                 for (int at = 0; at < rows.Length; row = nextRow[row])
@@ -108,7 +119,12 @@ internal sealed class PartitioningEncoder(Target target, IFragmentEncoder encode
 
     private Group GroupOf(Batch batch, PartitionColumns columns, int row, int slot)
     {
-        string folder = PartitionFolder.For(target, System.Array.ConvertAll(columns.KeyPositions, at => at < 0 ? null : TextOf(batch.Columns[at], batch.Schema.Fields[at], row)));
+        string folder = PartitionFolder.For(
+            target,
+            System.Array.ConvertAll(columns.KeyPositions, at =>
+                at < 0 ? null : TextOf(batch.Columns[at], batch.Schema.Fields[at], row)
+            )
+        );
         return CollectionsMarshal.GetValueRefOrAddDefault(_byFolder, (folder, slot), out _) ??= new(folder, slot);
     }
 
@@ -120,7 +136,8 @@ internal sealed class PartitioningEncoder(Target target, IFragmentEncoder encode
         {
             throw new BadDataException(
                 $"the value 0x{Printable.Excerpt(Convert.ToHexString(array.BytesAt(row)))} of the partition key '{Printable.Excerpt(key.Name)}' is not UTF-8, "
-                + "so no folder can be named after it. Partition by another column");
+                    + "so no folder can be named after it. Partition by another column"
+            );
         }
 
         return ScalarText.Of(array, key.Type, row);
@@ -153,7 +170,8 @@ internal sealed class PartitioningEncoder(Target target, IFragmentEncoder encode
             }
             else
             {
-                ReadOnlySpan<byte> value = _width == 0 ? array.BytesAt(row) : array.Buffers[1].Span.Slice(row * _width, _width);
+                ReadOnlySpan<byte> value =
+                    _width == 0 ? array.BytesAt(row) : array.Buffers[1].Span.Slice(row * _width, _width);
                 key.AppendValue(value.Length);
                 key.Append(value);
             }

@@ -13,7 +13,11 @@ internal sealed class PendingRows(long budgetBytes)
 
     public PendingPartition Add(string folder, Fragment borrowed)
     {
-        PendingPartition partition = CollectionsMarshal.GetValueRefOrAddDefault(_partitions, folder, out bool exists) ??= new(folder);
+        PendingPartition partition = CollectionsMarshal.GetValueRefOrAddDefault(
+            _partitions,
+            folder,
+            out bool exists
+        ) ??= new(folder);
         long before = exists ? partition.Bytes : 0;
         partition.Add(borrowed, _pool);
         Bytes += partition.Bytes - before;
@@ -28,7 +32,8 @@ internal sealed class PendingRows(long budgetBytes)
     }
 
     /// <summary>The folders, from the one with the most bytes down.</summary>
-    public string[] LargestFirst() => [.. _partitions.Values.OrderByDescending(partition => partition.Bytes).Select(partition => partition.Folder)];
+    public string[] LargestFirst() =>
+        [.. _partitions.Values.OrderByDescending(partition => partition.Bytes).Select(partition => partition.Folder)];
 
     public PendingPartition? Take(string folder)
     {

@@ -23,32 +23,51 @@ internal static class SparkHash
 
     public static int SlotOf(int hash, int slots) => (hash % slots + slots) % slots;
 
-    public static bool CanHash(DataType type) => type switch
-    {
-        ArrayType array => CanHash(array.Element),
-        StructType row => row.Fields.All(field => CanHash(field.Type)),
-        _ => type is not MapType,
-    };
+    public static bool CanHash(DataType type) =>
+        type switch
+        {
+            ArrayType array => CanHash(array.Element),
+            StructType row => row.Fields.All(field => CanHash(field.Type)),
+            _ => type is not MapType,
+        };
 
     /// <summary>One value for all NaNs, Java's, and one for both zeros.</summary>
-    public static long CanonicalBits(double value) => double.IsNaN(value) ? 0x7ff8000000000000 : value == 0 ? 0 : BitConverter.DoubleToInt64Bits(value);
+    public static long CanonicalBits(double value) =>
+        double.IsNaN(value) ? 0x7ff8000000000000
+        : value == 0 ? 0
+        : BitConverter.DoubleToInt64Bits(value);
 
-    private static int CanonicalBits(float value) => float.IsNaN(value) ? 0x7fc00000 : value == 0 ? 0 : BitConverter.SingleToInt32Bits(value);
+    private static int CanonicalBits(float value) =>
+        float.IsNaN(value) ? 0x7fc00000
+        : value == 0 ? 0
+        : BitConverter.SingleToInt32Bits(value);
 
-    private static int Of(ArrayData array, DataType type, int index, int seed) => !array.IsValid(index) ? seed : type.Kind switch
-    {
-        TypeKind.Boolean => OfInt(array.BooleanAt(index) ? 1 : 0, seed),
-        TypeKind.Byte => OfInt(array.Values<sbyte>()[index], seed),
-        TypeKind.Short => OfInt(array.Values<short>()[index], seed),
-        TypeKind.Int or TypeKind.Date => OfInt(array.Values<int>()[index], seed),
-        TypeKind.Long or TypeKind.Timestamp or TypeKind.TimestampNtz => OfLong(array.Values<long>()[index], seed),
-        TypeKind.Float => OfInt(CanonicalBits(array.Values<float>()[index]), seed),
-        TypeKind.Double => OfLong(CanonicalBits(array.Values<double>()[index]), seed),
-        TypeKind.Decimal when ((DecimalType)type).Precision <= MaxLongPrecision => OfLong((long)array.Values<Int128>()[index], seed),
-        TypeKind.Decimal => OfBytes(((BigInteger)array.Values<Int128>()[index]).ToByteArray(isBigEndian: true), seed),
-        TypeKind.String or TypeKind.Binary => OfBytes(array.BytesAt(index), seed),
-        _ => OfMembers(array, type, index, seed),
-    };
+    private static int Of(ArrayData array, DataType type, int index, int seed) =>
+        !array.IsValid(index)
+            ? seed
+            : type.Kind switch
+            {
+                TypeKind.Boolean => OfInt(array.BooleanAt(index) ? 1 : 0, seed),
+                TypeKind.Byte => OfInt(array.Values<sbyte>()[index], seed),
+                TypeKind.Short => OfInt(array.Values<short>()[index], seed),
+                TypeKind.Int or TypeKind.Date => OfInt(array.Values<int>()[index], seed),
+                TypeKind.Long or TypeKind.Timestamp or TypeKind.TimestampNtz => OfLong(
+                    array.Values<long>()[index],
+                    seed
+                ),
+                TypeKind.Float => OfInt(CanonicalBits(array.Values<float>()[index]), seed),
+                TypeKind.Double => OfLong(CanonicalBits(array.Values<double>()[index]), seed),
+                TypeKind.Decimal when ((DecimalType)type).Precision <= MaxLongPrecision => OfLong(
+                    (long)array.Values<Int128>()[index],
+                    seed
+                ),
+                TypeKind.Decimal => OfBytes(
+                    ((BigInteger)array.Values<Int128>()[index]).ToByteArray(isBigEndian: true),
+                    seed
+                ),
+                TypeKind.String or TypeKind.Binary => OfBytes(array.BytesAt(index), seed),
+                _ => OfMembers(array, type, index, seed),
+            };
 
     private static int OfMembers(ArrayData array, DataType type, int index, int hash)
     {
@@ -81,7 +100,8 @@ internal static class SparkHash
         return Finish(hash, bytes.Length);
     }
 
-    private static uint Mix(uint hash, int word) => uint.RotateLeft(hash ^ (uint.RotateLeft((uint)word * 0xcc9e2d51, 15) * 0x1b873593), 13) * 5 + 0xe6546b64;
+    private static uint Mix(uint hash, int word) =>
+        uint.RotateLeft(hash ^ (uint.RotateLeft((uint)word * 0xcc9e2d51, 15) * 0x1b873593), 13) * 5 + 0xe6546b64;
 
     private static int Finish(uint hash, int length)
     {

@@ -37,7 +37,8 @@ internal sealed class StagedFiles(string stagingFolder, string suffix) : IReadOn
             _files[number] = _files[number] with { Rows = rows, Bytes = bytes, Statistics = statistics };
     }
 
-    public IEnumerator<StagedFile> GetEnumerator() => Enumerable.Range(0, Count).Select(index => this[index]).GetEnumerator();
+    public IEnumerator<StagedFile> GetEnumerator() =>
+        Enumerable.Range(0, Count).Select(index => this[index]).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 }

@@ -10,8 +10,13 @@ namespace Gluelet.Tables.Writing;
 /// Sorts rows into partitions and writes them as staged files. Rows wait in memory for as long as the budget allows,
 /// which gives few and large files, and lets the schema widen until the first write.
 /// </summary>
-internal sealed class TableWriter(Target target, IObjectStore store, string stagingFolder, WriteLimits limits, CancellationToken cancel)
-    : ITableWriter
+internal sealed class TableWriter(
+    Target target,
+    IObjectStore store,
+    string stagingFolder,
+    WriteLimits limits,
+    CancellationToken cancel
+) : ITableWriter
 {
     private readonly long _groupBytes = Math.Min(target.Format.GroupBytes, limits.GroupBytes);
     private const int HugeBatchBytes = 24 << 20;
@@ -26,10 +31,14 @@ internal sealed class TableWriter(Target target, IObjectStore store, string stag
     /// <summary>Why the fixed schema cannot be written. It is not thrown before the end, as the reader may yet start again with a wider one.</summary>
     private string? _problem;
 
-    public TableWriter(Target target, IObjectStore store, string stagingFolder, MemoryBudget budget, CancellationToken cancel)
-        : this(target, store, stagingFolder, WriteLimits.Of(budget), cancel)
-    {
-    }
+    public TableWriter(
+        Target target,
+        IObjectStore store,
+        string stagingFolder,
+        MemoryBudget budget,
+        CancellationToken cancel
+    )
+        : this(target, store, stagingFolder, WriteLimits.Of(budget), cancel) { }
 
     public IRowEncoder CreateEncoder() => new PartitioningEncoder(target, target.Format.CreateEncoder());
 
@@ -40,7 +49,10 @@ internal sealed class TableWriter(Target target, IObjectStore store, string stag
         if (_stager is not null)
             return false;
         PartitionColumns columns = new(schema, target.PartitionKeys);
-        IFileSchema? fileSchema = _pending.Bytes == 0 ? target.Format.CreateSchema(columns.Data, limits.Threads) : _fileSchema!.TryWiden(columns.Data);
+        IFileSchema? fileSchema =
+            _pending.Bytes == 0
+                ? target.Format.CreateSchema(columns.Data, limits.Threads)
+                : _fileSchema!.TryWiden(columns.Data);
         if (fileSchema is null)
             return false;
         (_columns, _fileSchema) = (columns, fileSchema);
@@ -58,7 +70,11 @@ internal sealed class TableWriter(Target target, IObjectStore store, string stag
         string[] hugeFolders = isHuge ? [.. partitioned.Parts.Select(part => part.Folder)] : [];
         foreach ((string folder, _, Range bytes, int count) in partitioned.Parts)
         {
-            if (_pending.Add(folder, new(partitioned.Buffer.Memory[bytes], count, _fileSchema!.Version)).Bytes >= _groupBytes && !isHuge)
+            if (
+                _pending.Add(folder, new(partitioned.Buffer.Memory[bytes], count, _fileSchema!.Version)).Bytes
+                    >= _groupBytes
+                && !isHuge
+            )
                 WriteAndMakeRoom(folder);
         }
 

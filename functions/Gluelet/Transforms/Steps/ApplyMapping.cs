@@ -11,14 +11,24 @@ internal sealed class ApplyMapping : ColumnTransform
     private readonly Mapping[] _mappings;
     private readonly DateTimeFormats _times;
 
-    public ApplyMapping(OptionSet options, string label) : base(label)
+    public ApplyMapping(OptionSet options, string label)
+        : base(label)
     {
-        _mappings = options.Parsed("mappings", text => Tuples.Parse(text, Mapping.Parse)) ?? throw options.Missing("mappings");
+        _mappings = options.Parsed("mappings", text => Tuples.Parse(text, Mapping.Parse))
+            ?? throw options.Missing("mappings");
         _times = DateTimeFormats.From(options);
         options.WithoutEffect("case_sensitive");
         foreach ((int index, Mapping mapping) in _mappings.Index())
         {
-            if (_mappings.Take(index).Any(earlier => earlier.Target.Names.Zip(mapping.Target.Names).All(pair => pair.First.Equals(pair.Second, StringComparison.OrdinalIgnoreCase))))
+            if (
+                _mappings
+                    .Take(index)
+                    .Any(earlier =>
+                        earlier
+                            .Target.Names.Zip(mapping.Target.Names)
+                            .All(pair => pair.First.Equals(pair.Second, StringComparison.OrdinalIgnoreCase))
+                    )
+            )
                 throw options.Wrong("mappings", $"two mappings fill {Printable.Excerpt(mapping.Target.Text)}");
         }
     }
@@ -42,16 +52,24 @@ internal sealed class ApplyMapping : ColumnTransform
     private sealed record Mapping(FieldPath Source, FieldPath Target, DataType? Type)
     {
         /// <summary>The source's type is not used: whatever the field holds is cast.</summary>
-        public static Mapping Parse(string[] parts) => parts switch
-        {
-            [string source, string target] => new(PathOf(source), PathOf(target), null),
-            [string source, string target, string type] => new(PathOf(source), PathOf(target), GlueTypes.Parse(type)),
-            [string source, _, string target, string type] => Parse([source, target, type]),
-            _ => throw new FormatException("expected [source, source type, target, target type]"),
-        };
+        public static Mapping Parse(string[] parts) =>
+            parts switch
+            {
+                [string source, string target] => new(PathOf(source), PathOf(target), null),
+                [string source, string target, string type] => new(
+                    PathOf(source),
+                    PathOf(target),
+                    GlueTypes.Parse(type)
+                ),
+                [string source, _, string target, string type] => Parse([source, target, type]),
+                _ => throw new FormatException("expected [source, source type, target, target type]"),
+            };
 
-        private static FieldPath PathOf(string text) => text.Contains("[].", StringComparison.Ordinal) && !text.Contains('`')
-            ? throw new FormatException($"{Printable.Excerpt(text)} is inside an array. Map the array as a whole, or explode it first")
-            : FieldPath.Parse(text);
+        private static FieldPath PathOf(string text) =>
+            text.Contains("[].", StringComparison.Ordinal) && !text.Contains('`')
+                ? throw new FormatException(
+                    $"{Printable.Excerpt(text)} is inside an array. Map the array as a whole, or explode it first"
+                )
+                : FieldPath.Parse(text);
     }
 }

@@ -7,5 +7,6 @@ internal sealed class DropFields(OptionSet options, string label) : ColumnTransf
 {
     private readonly FieldPath[] _paths = FieldPath.Each(options, "paths");
 
-    public override Column Apply(Column rows, BatchWork work) => _paths.Aggregate(rows, (rest, path) => path.Replace(rest, work, (_, _) => []));
+    public override Column Apply(Column rows, BatchWork work) =>
+        _paths.Aggregate(rows, (rest, path) => path.Replace(rest, work, (_, _) => []));
 }

@@ -21,7 +21,12 @@ internal sealed class Explode(OptionSet options, string label, bool isOuter, boo
     public override IEnumerable<Column>? ApplyInParts(Column rows, BatchWork work)
     {
         MemoryBudget budget = work.Context.Request.Budget;
-        long limit = Math.Clamp(budget.Bytes / budget.Workers / 32, 2 * MemoryBudget.Megabyte, 16 * MemoryBudget.Megabyte), bytes = 0;
+        long limit = Math.Clamp(
+                budget.Bytes / budget.Workers / 32,
+                2 * MemoryBudget.Megabyte,
+                16 * MemoryBudget.Megabyte
+            ),
+            bytes = 0;
         Input input = Split(rows, work);
         int longest = 1;
         for (int row = 0; row < rows.Length; row++)
@@ -42,18 +47,22 @@ internal sealed class Explode(OptionSet options, string label, bool isOuter, boo
         if (type.Kind is not (TypeKind.String or TypeKind.Binary or TypeKind.Array or TypeKind.Map))
             return bytes;
         (start, end) = (data.Offsets()[start], data.Offsets()[end]);
-        return bytes + type switch
-        {
-            ArrayType array => Weigh(data.Children[0], array.Element, start, end),
-            MapType map => Weigh(data.Children[0].Children[0], map.Key, start, end) + Weigh(data.Children[0].Children[1], map.Value, start, end),
-            _ => end - start,
-        };
+        return bytes
+            + type switch
+            {
+                ArrayType array => Weigh(data.Children[0], array.Element, start, end),
+                MapType map => Weigh(data.Children[0].Children[0], map.Key, start, end)
+                    + Weigh(data.Children[0].Children[1], map.Value, start, end),
+                _ => end - start,
+            };
     }
 
     private Input Split(Column rows, BatchWork work)
     {
-        Column rest = _path.Replace(rows, work, (field, place) =>
-            place.IsInArray ? throw new BadDataException($"field {Printable.Excerpt(place.ToString())} is inside another array. Explode that one first")
+        Column rest = _path.Replace(rows, work, (field, place) => place.IsInArray
+                ? throw new BadDataException(
+                    $"field {Printable.Excerpt(place.ToString())} is inside another array. Explode that one first"
+                )
             : field.Column.Type is ArrayType or MapType or { IsUntyped: true } ? []
             : throw FieldPath.WrongType("an array or a map", field.Column, place));
         Column? container = _path.Get(rows, work)?.Column;
@@ -64,12 +73,20 @@ internal sealed class Explode(OptionSet options, string label, bool isOuter, boo
     private IEnumerable<Column> Parts(Input input, long limit, BatchWork work)
     {
         // A corrupt record has no array, and must not vanish for that.
-        Column[] safety = [.. input.Rest.Members().Where(member => work.Context.IsSafetyColumn(member.Name)).Select(member => member.Column)];
-        List<int> parents = [], elements = [];
+        Column[] safety =
+        [
+            .. input
+                .Rest.Members()
+                .Where(member => work.Context.IsSafetyColumn(member.Name))
+                .Select(member => member.Column),
+        ];
+        List<int> parents = [],
+            elements = [];
         long bytes = 0;
         for (int row = 0; row < input.Rest.Length; row++)
         {
-            int count = input.CountAt(row), first = count == 0 ? -1 : input.Container!.Data.Offsets()[row];
+            int count = input.CountAt(row),
+                first = count == 0 ? -1 : input.Container!.Data.Offsets()[row];
             if (count == 0 && (isOuter || HasValue(safety, row)))
                 count = 1;
             long rowBytes = limit == long.MaxValue ? 0 : input.BytesOf(row, row + 1);
@@ -87,14 +104,18 @@ internal sealed class Explode(OptionSet options, string label, bool isOuter, boo
             yield return Build(input, [.. parents], [.. elements]);
     }
 
-    private static bool HasValue(Column[] columns, int row) => columns.Length > 0 && columns.Any(column => column.IsValid(row));
+    private static bool HasValue(Column[] columns, int row) =>
+        columns.Length > 0 && columns.Any(column => column.IsValid(row));
 
     private Column Build(Input input, int[] parents, int[] elements)
     {
         List<NamedColumn> added = _position is null ? [] : [new(_position, Positions(input, parents, elements))];
         string prefix = _alias is null ? "" : $"{_alias}_";
         if (input.Container is { Type: MapType } map)
-            added.AddRange(new NamedColumn($"{prefix}key", map.Keys.Take(elements)), new NamedColumn($"{prefix}value", map.Elements.Take(elements)));
+            added.AddRange(
+                new NamedColumn($"{prefix}key", map.Keys.Take(elements)),
+                new NamedColumn($"{prefix}value", map.Elements.Take(elements))
+            );
         else if (input.Container is { Elements.Type.IsUntyped: false } array)
             added.Add(new(_alias ?? _path.Last, array.Elements.Take(elements)));
         Column rows = input.Rest.Take(parents);
@@ -121,8 +142,10 @@ internal sealed class Explode(OptionSet options, string label, bool isOuter, boo
     /// <param name="Position">Where the new columns go.</param>
     private sealed record Input(Column Rest, Column? Container, int Position)
     {
-        public int CountAt(int row) => Container?.IsValid(row) == true ? Container.Data.Offsets()[row + 1] - Container.Data.Offsets()[row] : 0;
+        public int CountAt(int row) =>
+            Container?.IsValid(row) == true ? Container.Data.Offsets()[row + 1] - Container.Data.Offsets()[row] : 0;
 
-        public long BytesOf(int start, int end) => ((long)(end - start) * RowOverheadBytes) + Weigh(Rest.Data, Rest.Type, start, end);
+        public long BytesOf(int start, int end) =>
+            ((long)(end - start) * RowOverheadBytes) + Weigh(Rest.Data, Rest.Type, start, end);
     }
 }

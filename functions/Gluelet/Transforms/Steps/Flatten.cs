@@ -13,17 +13,23 @@ internal sealed class Flatten(OptionSet options, string label) : ColumnTransform
     public override Column Apply(Column rows, BatchWork work)
     {
         // A field of only nulls may be a struct in the next object, and would leave a needless column behind.
-        IEnumerable<NamedColumn> columns = rows.Members().SelectMany(member => Leaves(member, _levels))
+        IEnumerable<NamedColumn> columns = rows.Members()
+            .SelectMany(member => Leaves(member, _levels))
             .Where(leaf => !leaf.Column.Type.IsUntyped || work.Context.IsPartitionKey(leaf.Name));
         return rows.WithMembers(FieldPath.Unique([.. columns]));
     }
 
-    private IEnumerable<NamedColumn> Leaves(NamedColumn parent, long levels) => parent.Column.Type is not StructType || levels == 0
-        ? [parent]
-        : parent.Column.Members().SelectMany(member => Leaves(Lifted(parent, member), levels - 1));
+    private IEnumerable<NamedColumn> Leaves(NamedColumn parent, long levels) =>
+        parent.Column.Type is not StructType || levels == 0
+            ? [parent]
+            : parent.Column.Members().SelectMany(member => Leaves(Lifted(parent, member), levels - 1));
 
-    private NamedColumn Lifted(NamedColumn parent, NamedColumn member) => new(
-        parent.Name + _separator + member.Name,
-        member.Column.Within(parent.Column),
-        (parent.Spelling ?? member.Spelling) is null ? null : (parent.Spelling ?? parent.Name) + _separator + (member.Spelling ?? member.Name));
+    private NamedColumn Lifted(NamedColumn parent, NamedColumn member) =>
+        new(
+            parent.Name + _separator + member.Name,
+            member.Column.Within(parent.Column),
+            (parent.Spelling ?? member.Spelling) is null
+                ? null
+                : (parent.Spelling ?? parent.Name) + _separator + (member.Spelling ?? member.Name)
+        );
 }

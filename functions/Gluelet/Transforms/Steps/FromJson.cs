@@ -20,15 +20,36 @@ internal sealed class FromJson(OptionSet options, string label) : ColumnTransfor
     public override Column Apply(Column rows, BatchWork work)
     {
         DateTimeFormats times = work.Context.TimesOr(_times);
-        JsonOptions json = new() { Syntax = _syntax, Records = new() { Times = times } };
-        Column Parse(Column texts, Place place) => texts.IsAllNull ? Column.Nulls(_type, texts.Length)
-            : new Cast(work, times, isExact: true).Parse(texts, _type, json, work.Context.Records.RescuesAll ? UnknownKeys.Rescue : UnknownKeys.Skip, place);
+        JsonOptions json = new()
+        {
+            Syntax = _syntax,
+            Records = new() { Times = times },
+        };
+        Column Parse(Column texts, Place place) =>
+            texts.IsAllNull
+                ? Column.Nulls(_type, texts.Length)
+                : new Cast(work, times, isExact: true).Parse(
+                    texts,
+                    _type,
+                    json,
+                    work.Context.Records.RescuesAll ? UnknownKeys.Rescue : UnknownKeys.Skip,
+                    place
+                );
 
-        return work.WithRescued(_alias is null
-            ? _path.Replace(rows, work, (field, place) => [field with { Column = Parse(field.Column, place) }])
-            : _alias.Add(rows, _path.Get(rows, work) is (Column texts, Place place) ? Parse(texts, place) : Column.Nulls(_type, rows.Length)));
+        return work.WithRescued(
+            _alias is null
+                ? _path.Replace(rows, work, (field, place) => [field with { Column = Parse(field.Column, place) }])
+                : _alias.Add(
+                    rows,
+                    _path.Get(rows, work) is (Column texts, Place place)
+                        ? Parse(texts, place)
+                        : Column.Nulls(_type, rows.Length)
+                )
+        );
     }
 
     private static DataType ParseType(string text) =>
-        text.Split('<')[0].Trim().ToLowerInvariant() is "array" or "map" ? DdlParser.ParseType(text) : SchemaText.Parse(text);
+        text.Split('<')[0].Trim().ToLowerInvariant() is "array" or "map"
+            ? DdlParser.ParseType(text)
+            : SchemaText.Parse(text);
 }

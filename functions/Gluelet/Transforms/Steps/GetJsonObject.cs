@@ -10,7 +10,8 @@ namespace Gluelet.Transforms.Steps;
 internal sealed class GetJsonObject(OptionSet options, string label) : ColumnTransform(label)
 {
     private readonly FieldPath _path = FieldPath.Required(options, "path");
-    private readonly RecordPath _query = options.Parsed("jsonPath", RecordPath.Parse) ?? throw options.Missing("jsonPath");
+    private readonly RecordPath _query = options.Parsed("jsonPath", RecordPath.Parse)
+        ?? throw options.Missing("jsonPath");
     private readonly FieldPath _alias = FieldPath.Required(options, "alias");
 
     public override Column Apply(Column rows, BatchWork work)
@@ -20,7 +21,10 @@ internal sealed class GetJsonObject(OptionSet options, string label) : ColumnTra
         List<int> broken = [];
         Column found = new JsonColumnQuery(_query).Run(texts, broken);
         if (broken is [int first, ..])
-            work.Warn($"field {Printable.Excerpt(_path.Text)}: expected JSON, found {Printable.Excerpt(work.JsonOf(texts, first))}", "Such values give null");
+            work.Warn(
+                $"field {Printable.Excerpt(_path.Text)}: expected JSON, found {Printable.Excerpt(work.JsonOf(texts, first))}",
+                "Such values give null"
+            );
         return _alias.Add(rows, found);
     }
 }

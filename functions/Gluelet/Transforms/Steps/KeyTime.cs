@@ -13,7 +13,9 @@ internal sealed partial class KeyTime(Regex pattern)
         try
         {
             Regex pattern = new(text, RegexOptions.ExplicitCapture);
-            return pattern.GroupNumberFromName("year") >= 0 ? new(pattern) : throw new FormatException("expected the group (?<year>...), and if need be month, day and hour");
+            return pattern.GroupNumberFromName("year") >= 0
+                ? new(pattern)
+                : throw new FormatException("expected the group (?<year>...), and if need be month, day and hour");
         }
         catch (RegexParseException wrong)
         {
@@ -29,8 +31,11 @@ internal sealed partial class KeyTime(Regex pattern)
         {
             int? Part(string name) => int.TryParse(match.Groups[name].ValueSpan, out int number) ? number : null;
             int? hour = Part("hour");
-            if (Part("year") is >= 1 and <= 9999 and int year && Epoch.TryDays(year, Part("month") ?? 1, Part("day") ?? 1, out int days)
-                && (hour is null ? found?.Hour is null : hour is >= 0 and < 24))
+            if (
+                Part("year") is >= 1 and <= 9999 and int year
+                && Epoch.TryDays(year, Part("month") ?? 1, Part("day") ?? 1, out int days)
+                && (hour is null ? found?.Hour is null : hour is >= 0 and < 24)
+            )
             {
                 found = (days, hour);
             }
@@ -40,7 +45,8 @@ internal sealed partial class KeyTime(Regex pattern)
 
     [GeneratedRegex(
         "(?<![0-9])(?<year>[0-9]{4})(/(month=)?(?<month>[0-9]{1,2})/(day=)?(?<day>[0-9]{1,2})(?![0-9])|-(?<month>[0-9]{2})-(?<day>[0-9]{2})(?![0-9]))"
-        + "(/(hour=)?(?<hour>[01]?[0-9]|2[0-3])(?=/)|T(?<hour>[01][0-9]|2[0-3])|-(?<hour>[01][0-9]|2[0-3])(?=[-./]))?",
-        RegexOptions.ExplicitCapture)]
+            + "(/(hour=)?(?<hour>[01]?[0-9]|2[0-3])(?=/)|T(?<hour>[01][0-9]|2[0-3])|-(?<hour>[01][0-9]|2[0-3])(?=[-./]))?",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex UsualPattern();
 }

@@ -13,6 +13,8 @@ internal sealed class RenameField(OptionSet options, string label) : ColumnTrans
     {
         if (_old.Names.SkipLast(1).SequenceEqual(_new.Names.SkipLast(1), StringComparer.OrdinalIgnoreCase))
             return _old.Replace(rows, work, (field, _) => [new(_new.Last, field.Column)]);
-        return _old.Get(rows, work) is (Column value, _) ? _new.Add(_old.Replace(rows, work, (_, _) => []), value) : rows;
+        return _old.Get(rows, work) is (Column value, _)
+            ? _new.Add(_old.Replace(rows, work, (_, _) => []), value)
+            : rows;
     }
 }

@@ -12,7 +12,8 @@ internal sealed class ResolveChoice : ColumnTransform
     private readonly Resolution? _choice;
     private readonly DateTimeFormats _times;
 
-    public ResolveChoice(OptionSet options, string label) : base(label)
+    public ResolveChoice(OptionSet options, string label)
+        : base(label)
     {
         _specs = options.Parsed("specs", text => Tuples.Parse(text, Spec.Parse)) ?? [];
         _choice = options.Parsed("choice", Resolution.Parse);
@@ -21,7 +22,13 @@ internal sealed class ResolveChoice : ColumnTransform
             throw options.Wrong("specs", "it or choice is required");
     }
 
-    private enum Verb { Cast, Project, MakeColumns, MakeStruct }
+    private enum Verb
+    {
+        Cast,
+        Project,
+        MakeColumns,
+        MakeStruct,
+    }
 
     public override bool NeedsChoices => true;
 
@@ -30,8 +37,11 @@ internal sealed class ResolveChoice : ColumnTransform
         Resolver resolver = new(work, new(work, work.Context.TimesOr(_times), isExact: false));
         foreach ((FieldPath path, Resolution resolution) in _specs)
         {
-            rows = path.Replace(rows, work, (field, place) => path.Text.EndsWith("[]", StringComparison.Ordinal)
-                ? resolver.Elements(field, place, resolution) : resolver.Field(field, place, resolution));
+            rows = path.Replace(rows, work, (field, place) =>
+                path.Text.EndsWith("[]", StringComparison.Ordinal)
+                    ? resolver.Elements(field, place, resolution)
+                    : resolver.Field(field, place, resolution)
+            );
         }
         return work.WithRescued(_choice is null ? rows : resolver.Inside(rows, Place.Root, _choice));
     }
@@ -39,61 +49,97 @@ internal sealed class ResolveChoice : ColumnTransform
     private sealed record Spec(FieldPath Path, Resolution Resolution)
     {
         public static Spec Parse(string[] parts) =>
-            parts is [string path, string action] ? new(FieldPath.Parse(path), Resolution.Parse(action)) : throw new FormatException("expected [path, action]");
+            parts is [string path, string action]
+                ? new(FieldPath.Parse(path), Resolution.Parse(action))
+                : throw new FormatException("expected [path, action]");
     }
 
     /// <param name="Type">Null where only the <paramref name="Kind"/> is given, as in <c>project:struct</c>.</param>
     private sealed record Resolution(Verb Verb, DataType? Type = null, TypeKind Kind = default)
     {
-        public static Resolution Parse(string text) => (text.Split(':')[0].Trim().ToLowerInvariant(), text.Split(':', 2).ElementAtOrDefault(1)) switch
-        {
-            ("make_cols", null) => new(Verb.MakeColumns),
-            ("make_struct", null) => new(Verb.MakeStruct),
-            ("project", "struct") => new(Verb.Project, Kind: TypeKind.Struct),
-            ("project", "array") => new(Verb.Project, Kind: TypeKind.Array),
-            ("project", string name) when GlueTypes.Parse(name) is DataType type => new(Verb.Project, type, type.Kind),
-            ("cast", string name) when GlueTypes.Parse(name) is DataType type => new(Verb.Cast, type),
-            ("match_catalog", null) => throw new FormatException("rows always take the types of the target's table, so match_catalog is not needed. Remove this transform"),
-            _ => throw new FormatException($"expected cast:TYPE, project:TYPE, make_cols or make_struct, found '{Printable.Excerpt(text)}'"),
-        };
+        public static Resolution Parse(string text) =>
+            (text.Split(':')[0].Trim().ToLowerInvariant(), text.Split(':', 2).ElementAtOrDefault(1)) switch
+            {
+                ("make_cols", null) => new(Verb.MakeColumns),
+                ("make_struct", null) => new(Verb.MakeStruct),
+                ("project", "struct") => new(Verb.Project, Kind: TypeKind.Struct),
+                ("project", "array") => new(Verb.Project, Kind: TypeKind.Array),
+                ("project", string name) when GlueTypes.Parse(name) is DataType type => new(
+                    Verb.Project,
+                    type,
+                    type.Kind
+                ),
+                ("cast", string name) when GlueTypes.Parse(name) is DataType type => new(Verb.Cast, type),
+                ("match_catalog", null) => throw new FormatException(
+                    "rows always take the types of the target's table, so match_catalog is not needed. Remove this transform"
+                ),
+                _ => throw new FormatException(
+                    $"expected cast:TYPE, project:TYPE, make_cols or make_struct, found '{Printable.Excerpt(text)}'"
+                ),
+            };
 
         /// <summary>JSON has one kind of whole number, writes 2.0 as 2, and has only text for a time.</summary>
-        public bool Projects(TypeKind kind) => kind == Kind || Kind switch
-        {
-            >= TypeKind.Byte and <= TypeKind.Long => kind is >= TypeKind.Byte and <= TypeKind.Long,
-            >= TypeKind.Float and <= TypeKind.Decimal => kind is >= TypeKind.Byte and <= TypeKind.Decimal,
-            >= TypeKind.Date and <= TypeKind.TimestampNtz => kind == TypeKind.String,
-            _ => Kind == TypeKind.Map && kind == TypeKind.Struct,
-        };
+        public bool Projects(TypeKind kind) =>
+            kind == Kind
+            || Kind switch
+            {
+                >= TypeKind.Byte and <= TypeKind.Long => kind is >= TypeKind.Byte and <= TypeKind.Long,
+                >= TypeKind.Float and <= TypeKind.Decimal => kind is >= TypeKind.Byte and <= TypeKind.Decimal,
+                >= TypeKind.Date and <= TypeKind.TimestampNtz => kind == TypeKind.String,
+                _ => Kind == TypeKind.Map && kind == TypeKind.Struct,
+            };
     }
 
     private sealed class Resolver(BatchWork work, Cast cast)
     {
-        public IEnumerable<NamedColumn> Field(NamedColumn field, Place place, Resolution resolution) => resolution.Verb == Verb.MakeColumns
-            ? Kinds(field.Column, place, _ => true).Select(kind => new NamedColumn($"{field.Name}_{kind.Name}", kind.Column))
-            : Value(field.Column, place, resolution) is Column value ? [field with { Column = value }] : [];
+        public IEnumerable<NamedColumn> Field(NamedColumn field, Place place, Resolution resolution) =>
+            resolution.Verb == Verb.MakeColumns
+                ? Kinds(field.Column, place, _ => true)
+                    .Select(kind => new NamedColumn($"{field.Name}_{kind.Name}", kind.Column))
+            : Value(field.Column, place, resolution) is Column value ? [field with { Column = value }]
+            : [];
 
-        public NamedColumn[] Elements(NamedColumn field, Place place, Resolution resolution) => field.Column.Type switch
-        {
-            { IsUntyped: true } => [],
-            ArrayType => Value(field.Column.Elements, place.Elements(field.Column), resolution) is Column elements ? [field with { Column = field.Column.WithElements(elements) }] : [],
-            _ => throw FieldPath.WrongType("an array", field.Column, place),
-        };
+        public NamedColumn[] Elements(NamedColumn field, Place place, Resolution resolution) =>
+            field.Column.Type switch
+            {
+                { IsUntyped: true } => [],
+                ArrayType => Value(field.Column.Elements, place.Elements(field.Column), resolution) is Column elements
+                    ? [field with { Column = field.Column.WithElements(elements) }]
+                    : [],
+                _ => throw FieldPath.WrongType("an array", field.Column, place),
+            };
 
         /// <summary>Resolves every choice within a column.</summary>
         public Column Inside(Column column, Place place, Resolution resolution)
         {
             if (column.Type is StructType)
-                return column.WithMembers(FieldPath.Unique([.. column.Members().SelectMany(member => Member(member, place.Field(column, member.Name), resolution))]));
+                return column.WithMembers(
+                    FieldPath.Unique([
+                        .. column
+                            .Members()
+                            .SelectMany(member => Member(member, place.Field(column, member.Name), resolution)),
+                    ])
+                );
             if (!column.Type.IsNested)
                 return column;
             Place inner = place.Elements(column);
-            Column? elements = column.Elements.Type.Choices is null ? column.Elements : Value(column.Elements, inner, resolution);
-            return column.WithElements(elements is null ? Column.Nulls(DataType.Untyped, column.Elements.Length) : Inside(elements, inner, resolution));
+            Column? elements = column.Elements.Type.Choices is null
+                ? column.Elements
+                : Value(column.Elements, inner, resolution);
+            return column.WithElements(
+                elements is null
+                    ? Column.Nulls(DataType.Untyped, column.Elements.Length)
+                    : Inside(elements, inner, resolution)
+            );
         }
 
         private IEnumerable<NamedColumn> Member(NamedColumn member, Place place, Resolution resolution) =>
-            (member.Column.Type.Choices is null ? [member] : Field(member, place, resolution)).Select(field => field with { Column = Inside(field.Column, place, resolution) });
+            (member.Column.Type.Choices is null ? [member] : Field(member, place, resolution)).Select(field =>
+                field with
+                {
+                    Column = Inside(field.Column, place, resolution),
+                }
+            );
 
         /// <summary>Elements have no siblings, so there <c>make_cols</c> makes a struct too.</summary>
         private Column? Value(Column column, Place place, Resolution resolution)
@@ -105,21 +151,39 @@ internal sealed class ResolveChoice : ColumnTransform
             List<NamedColumn> kinds = Kinds(column, place, resolution.Projects);
             if (resolution.Type is null)
                 return kinds.FirstOrDefault()?.Column;
-            return cast.To(resolution.Type, kinds switch
-            {
-                [] => Column.Nulls(DataType.Untyped, column.Length),
-                [NamedColumn only] => only.Column,
-                _ => column.Take([.. Enumerable.Range(0, column.Length).Select(i => kinds.Exists(kind => kind.Column.IsValid(i)) ? i : -1)]),
-            }, place);
+            return cast.To(
+                resolution.Type,
+                kinds switch
+                {
+                    [] => Column.Nulls(DataType.Untyped, column.Length),
+                    [NamedColumn only] => only.Column,
+                    _ => column.Take([
+                        .. Enumerable
+                            .Range(0, column.Length)
+                            .Select(i => kinds.Exists(kind => kind.Column.IsValid(i)) ? i : -1),
+                    ]),
+                },
+                place
+            );
         }
 
         /// <summary>A column for each wanted kind. The values that are in none of them are rescued.</summary>
         private List<NamedColumn> Kinds(Column column, Place place, Func<TypeKind, bool> isWanted)
         {
-            List<NamedColumn> kinds = column.Type.Choices is not null ? column.Members() : column.Type.IsUntyped ? [] : [new(column.Type.KindName, column)];
+            List<NamedColumn> kinds =
+                column.Type.Choices is not null ? column.Members()
+                : column.Type.IsUntyped ? []
+                : [new(column.Type.KindName, column)];
             kinds.RemoveAll(kind => !isWanted(kind.Column.Type.Kind));
-            bool isCovered = kinds.Sum(kind => column.Length - kind.Column.Data.NullCount) == column.Length - column.Data.NullCount;
-            foreach (int index in isCovered ? [] : Enumerable.Range(0, column.Length).Where(i => column.IsValid(i) && !kinds.Exists(kind => kind.Column.IsValid(i))))
+            bool isCovered =
+                kinds.Sum(kind => column.Length - kind.Column.Data.NullCount) == column.Length - column.Data.NullCount;
+            foreach (
+                int index in isCovered
+                    ? []
+                    : Enumerable
+                        .Range(0, column.Length)
+                        .Where(i => column.IsValid(i) && !kinds.Exists(kind => kind.Column.IsValid(i)))
+            )
                 work.Rescue(place, column, index, expected: null);
             return kinds;
         }

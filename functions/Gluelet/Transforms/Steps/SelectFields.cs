@@ -26,9 +26,16 @@ internal sealed class SelectFields(OptionSet options, string label) : ColumnTran
             return isWhole ? column : null;
         }
         if (column.Type is ArrayType)
-            return Select(column.Elements, place.Elements(column), paths, depth, matched) is Column elements ? column.WithElements(elements) : null;
-        List<NamedColumn> members = paths[0].MembersOf(column, place), kept = [];
-        foreach (IGrouping<int, FieldPath> same in paths.GroupBy(path => FieldPath.Find(members, path.Names[depth])).Where(same => same.Key >= 0))
+            return Select(column.Elements, place.Elements(column), paths, depth, matched) is Column elements
+                ? column.WithElements(elements)
+                : null;
+        List<NamedColumn> members = paths[0].MembersOf(column, place),
+            kept = [];
+        foreach (
+            IGrouping<int, FieldPath> same in paths
+                .GroupBy(path => FieldPath.Find(members, path.Names[depth]))
+                .Where(same => same.Key >= 0)
+        )
         {
             NamedColumn member = members[same.Key];
             if (Select(member.Column, place.Field(column, member.Name), [.. same], depth + 1, matched) is Column part)

@@ -20,20 +20,36 @@ internal sealed class TimePartitions : ColumnTransform
     private readonly DateTimeZone _zone;
     private readonly DateTimeFormats _times;
 
-    public TimePartitions(OptionSet options, string label) : base(label)
+    public TimePartitions(OptionSet options, string label)
+        : base(label)
     {
         _path = options.Parsed("path", FieldPath.Parse);
         KeyTime? pattern = options.Parsed("keyPattern", KeyTime.Parse);
         _key = options.Flag("fromKey") == true ? pattern ?? KeyTime.Usual : pattern;
         if ((_path is null) == (_key is null))
             throw options.Wrong("path", "give either it, or fromKey or keyPattern");
-        _parts = options.Texts("columns") is [_, ..] parts ? [.. parts.Select(part => part.ToLowerInvariant()).Distinct()] : s_parts[..3];
+        _parts = options.Texts("columns") is [_, ..] parts
+            ? [.. parts.Select(part => part.ToLowerInvariant()).Distinct()]
+            : s_parts[..3];
         if (_parts.Except(s_parts).FirstOrDefault() is string unknown)
-            throw options.Wrong("columns", $"unknown value '{Printable.Excerpt(unknown)}'.{Suggestion.For(unknown, s_parts)} It takes {string.Join(", ", s_parts)}");
+            throw options.Wrong(
+                "columns",
+                $"unknown value '{Printable.Excerpt(unknown)}'.{Suggestion.For(unknown, s_parts)} It takes {string.Join(", ", s_parts)}"
+            );
         _prefix = options.Text("prefix") ?? "";
-        _microsPerUnit = options.Choice<long?>("unit", null, ("seconds", Epoch.MicrosPerSecond), ("millis", 1000), ("micros", 1));
+        _microsPerUnit = options.Choice<long?>(
+            "unit",
+            null,
+            ("seconds", Epoch.MicrosPerSecond),
+            ("millis", 1000),
+            ("micros", 1)
+        );
         _zone = options.Parsed("timeZone", TimeZones.Parse) ?? DateTimeZone.Utc;
-        _times = new() { Zone = options.Parsed("sourceTimeZone", TimeZones.Parse) ?? _zone, Timestamp = options.Parsed("timestampFormat", JavaPattern.Parse) };
+        _times = new()
+        {
+            Zone = options.Parsed("sourceTimeZone", TimeZones.Parse) ?? _zone,
+            Timestamp = options.Parsed("timestampFormat", JavaPattern.Parse),
+        };
     }
 
     public override Column Apply(Column rows, BatchWork work)
@@ -43,7 +59,12 @@ internal sealed class TimePartitions : ColumnTransform
             Array.Fill(hours, HourOfKey(_key, work));
         else if (_path?.Get(rows, work) is (Column values, Place place))
             FillHours(values, place, hours, work);
-        return rows.WithMembers(FieldPath.Unique([.. rows.Members(), .. _parts.Select(part => new NamedColumn(_prefix + part, Part(part, hours)))]));
+        return rows.WithMembers(
+            FieldPath.Unique([
+                .. rows.Members(),
+                .. _parts.Select(part => new NamedColumn(_prefix + part, Part(part, hours))),
+            ])
+        );
     }
 
     /// <param name="hours">Since 1970, on the zone's clock.</param>
@@ -63,7 +84,17 @@ internal sealed class TimePartitions : ColumnTransform
             {
                 long days = Epoch.FloorDivide(hour, 24);
                 (int year, int month, int day) = Epoch.DateOf(days);
-                last = (hour, part switch { "year" => year, "month" => month, "day" => day, "hour" => (int)(hour - (24 * days)), _ => (int)days });
+                last = (
+                    hour,
+                    part switch
+                    {
+                        "year" => year,
+                        "month" => month,
+                        "day" => day,
+                        "hour" => (int)(hour - (24 * days)),
+                        _ => (int)days,
+                    }
+                );
             }
             column.Append(last.Value);
         }
@@ -72,52 +103,77 @@ internal sealed class TimePartitions : ColumnTransform
 
     private static long HourOf(long wallClock) => Epoch.FloorDivide(wallClock, 3600 * Epoch.MicrosPerSecond);
 
-    private long InZone(long wallClock) => _times.Zone == _zone ? wallClock : Epoch.ToWallClock(Epoch.ToInstant(wallClock, _times.Zone), _zone);
+    private long InZone(long wallClock) =>
+        _times.Zone == _zone ? wallClock : Epoch.ToWallClock(Epoch.ToInstant(wallClock, _times.Zone), _zone);
 
     private long HourOfKey(KeyTime key, BatchWork work)
     {
         if (work.SourcePath is null)
             throw new BadDataException("these rows come from no one object. Put this transform before sql");
         (int days, int? hour) = key.Find(work.SourcePath)
-            ?? throw new BadDataException("expected a date such as 2025/01/31 or 2025-01-31 in the object's key. For another form, give keyPattern");
+            ?? throw new BadDataException(
+                "expected a date such as 2025/01/31 or 2025-01-31 in the object's key. For another form, give keyPattern"
+            );
         if (hour is null && _parts.Contains("hour"))
-            throw new BadDataException("expected an hour after the date in the object's key. For another form, give keyPattern");
+            throw new BadDataException(
+                "expected an hour after the date in the object's key. For another form, give keyPattern"
+            );
         return hour is null ? 24L * days : HourOf(InZone(((24L * days) + hour.Value) * 3600 * Epoch.MicrosPerSecond));
     }
 
     private void FillHours(Column values, Place place, long?[] hours, BatchWork work)
     {
         if (values.Type.IsNested || values.Type.Kind is TypeKind.Boolean or TypeKind.Binary)
-            throw new BadDataException($"field {Printable.Excerpt(place.ToString())}: expected a timestamp, a date, text or a number, found {Printable.Excerpt(values.Type.ToString())}");
+            throw new BadDataException(
+                $"field {Printable.Excerpt(place.ToString())}: expected a timestamp, a date, text or a number, found {Printable.Excerpt(values.Type.ToString())}"
+            );
         if (values.Type.Kind < TypeKind.String && _microsPerUnit is null)
-            throw new BadDataException($"field {Printable.Excerpt(place.ToString())} is a number. Set unit to seconds, millis or micros");
+            throw new BadDataException(
+                $"field {Printable.Excerpt(place.ToString())} is a number. Set unit to seconds, millis or micros"
+            );
         int firstWrong = -1;
         for (int i = values.Length - 1; i >= 0; i--)
         {
-            if (values.IsValid(i) && (hours[i] = WallClock(values, i) is long wallClock ? HourOf(wallClock) : null) is null)
+            if (
+                values.IsValid(i)
+                && (hours[i] = WallClock(values, i) is long wallClock ? HourOf(wallClock) : null) is null
+            )
                 firstWrong = i;
         }
         if (firstWrong >= 0)
-            work.Warn($"field {Printable.Excerpt(place.ToString())}: expected a time in the years 1 to 9999, found {Printable.Excerpt(work.JsonOf(values, firstWrong))}", "Such rows get null partition values");
+            work.Warn(
+                $"field {Printable.Excerpt(place.ToString())}: expected a time in the years 1 to 9999, found {Printable.Excerpt(work.JsonOf(values, firstWrong))}",
+                "Such rows get null partition values"
+            );
     }
 
-    private long? WallClock(Column values, int index) => values.Type.Kind switch
-    {
-        TypeKind.Date => values.Data.Values<int>()[index] * Epoch.MicrosPerDay,
-        TypeKind.TimestampNtz => InZone(values.Data.Values<long>()[index]),
-        TypeKind.Timestamp => Epoch.ToWallClock(values.Data.Values<long>()[index], _zone),
-        TypeKind.Long => OfCount(values.Data.Values<long>()[index]),
-        TypeKind.Double => OfCount((Int128)Math.Floor(values.Data.Values<double>()[index]), double.IsFinite(values.Data.Values<double>()[index])),
-        TypeKind.String => OfText(values.Data.BytesAt(index)),
-        _ => OfText(Encoding.UTF8.GetBytes(ScalarText.Of(values.Data, values.Type, index))),
-    };
+    private long? WallClock(Column values, int index) =>
+        values.Type.Kind switch
+        {
+            TypeKind.Date => values.Data.Values<int>()[index] * Epoch.MicrosPerDay,
+            TypeKind.TimestampNtz => InZone(values.Data.Values<long>()[index]),
+            TypeKind.Timestamp => Epoch.ToWallClock(values.Data.Values<long>()[index], _zone),
+            TypeKind.Long => OfCount(values.Data.Values<long>()[index]),
+            TypeKind.Double => OfCount(
+                (Int128)Math.Floor(values.Data.Values<double>()[index]),
+                double.IsFinite(values.Data.Values<double>()[index])
+            ),
+            TypeKind.String => OfText(values.Data.BytesAt(index)),
+            _ => OfText(Encoding.UTF8.GetBytes(ScalarText.Of(values.Data, values.Type, index))),
+        };
 
     private long? OfText(ReadOnlySpan<byte> text) =>
-        _microsPerUnit is not null && DecimalText.TryParse(text, out DecimalText number) ? OfCount(number.TryScale(new(20, 0), out Int128 count, rounds: false) ? count : long.MaxValue)
-        : _times.TryParseTimestamp(text, out long micros) ? OfInstant(micros) : null;
+        _microsPerUnit is not null && DecimalText.TryParse(text, out DecimalText number)
+            ? OfCount(number.TryScale(new(20, 0), out Int128 count, rounds: false) ? count : long.MaxValue)
+        : _times.TryParseTimestamp(text, out long micros) ? OfInstant(micros)
+        : null;
 
-    private long? OfCount(Int128 count, bool isNumber = true) => isNumber ? OfInstant(Int128.Clamp(count, long.MinValue, long.MaxValue) * _microsPerUnit!.Value) : null;
+    private long? OfCount(Int128 count, bool isNumber = true) =>
+        isNumber ? OfInstant(Int128.Clamp(count, long.MinValue, long.MaxValue) * _microsPerUnit!.Value) : null;
 
     /// <summary>A year outside 1 to 9999 comes of the wrong unit, and would make a partition for every few rows.</summary>
-    private long? OfInstant(Int128 micros) => micros >= -62_135_596_800_000_000 && micros < 253_402_300_800_000_000 ? Epoch.ToWallClock((long)micros, _zone) : null;
+    private long? OfInstant(Int128 micros) =>
+        micros >= -62_135_596_800_000_000 && micros < 253_402_300_800_000_000
+            ? Epoch.ToWallClock((long)micros, _zone)
+            : null;
 }

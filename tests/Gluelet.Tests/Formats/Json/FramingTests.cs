@@ -6,31 +6,47 @@ namespace Gluelet.Tests.Formats.Json;
 
 public class FramingTests
 {
-    private static readonly string[] s_records = [.. Enumerable.Range(0, 200).Select(i => $"{{'k':{i},'s':'}}{{],é{i}'}}")];
+    private static readonly string[] s_records =
+    [
+        .. Enumerable.Range(0, 200).Select(i => $"{{'k':{i},'s':'}}{{],é{i}'}}"),
+    ];
 
-    public static TheoryData<string, string> Layouts => new()
-    {
-        { "{}", string.Join('\n', s_records) },
-        { "{}", string.Join("\r\n\r\n", s_records) + "\r\n" },
-        { "{}", string.Join('\r', s_records) },
-        { "{}", string.Concat(s_records) },
-        { "{}", string.Join(",\n", s_records) },
-        { "{}", string.Concat(s_records.Select(record => $"\uFEFF{record}\n")) },
-        { "{}", string.Concat(s_records.Select(record => $"\u001E{record}\n")) },
-        { "{}", $"[{string.Join(',', s_records)}]" },
-        { "{}", $"[\n{string.Join(",\n", s_records)}\n]\n" },
-        { "{}", $"[{string.Join(",\n", s_records)}]" },
-        { "{}", string.Concat(s_records.Select(record => record.Replace("'k'", "\r\n  'k'") + "\r\n")) },
-        { "{'multiline':true}", string.Join('\n', s_records) },
-        { "{'lineSep':'~~'}", string.Join("~~", s_records) },
-        { "{'allowComments':true}", $"// it's a list ]\n[ /* \" {{ */\n{string.Join(", // }\n", s_records)}]" },
-        { "{'jsonPath':'$.Records[*]'}", $"{{'meta':{{'Records':[{string.Join(',', s_records)}]}},'Rec\\u006frds':[{string.Join(',', s_records)}],'n':1}}" },
-        { "{'jsonPath':'Records','multiline':false}", $"{{\n 'Records' : [\n{string.Join(",\n", s_records)}]}}" },
-        { "{'jsonPath':'$.by-id.*'}", $"{{'by-id':{{{string.Join(',', s_records.Select((record, i) => $"'{i}':{record}"))}}}}}" },
-        { "{'jsonPath':'$.a.[1].b[?(@.k >= 0)]'}", $"{{'a':[0,{{'b':[{{'k':-1}},{string.Join(',', s_records)}]}}]}}" },
-        { "{'jsonPath':'$.b[?(@.k >= $.least)]'}", $"{{'b':[{{'k':-1}},{string.Join(',', s_records)}],'least':0}}" },
-        { "{'jsonPath':'$.b[1:]'}", $"{{'b':[{{'k':-1}},{string.Join(',', s_records)}]}}" },
-    };
+    public static TheoryData<string, string> Layouts =>
+        new()
+        {
+            { "{}", string.Join('\n', s_records) },
+            { "{}", string.Join("\r\n\r\n", s_records) + "\r\n" },
+            { "{}", string.Join('\r', s_records) },
+            { "{}", string.Concat(s_records) },
+            { "{}", string.Join(",\n", s_records) },
+            { "{}", string.Concat(s_records.Select(record => $"\uFEFF{record}\n")) },
+            { "{}", string.Concat(s_records.Select(record => $"\u001E{record}\n")) },
+            { "{}", $"[{string.Join(',', s_records)}]" },
+            { "{}", $"[\n{string.Join(",\n", s_records)}\n]\n" },
+            { "{}", $"[{string.Join(",\n", s_records)}]" },
+            { "{}", string.Concat(s_records.Select(record => record.Replace("'k'", "\r\n  'k'") + "\r\n")) },
+            { "{'multiline':true}", string.Join('\n', s_records) },
+            { "{'lineSep':'~~'}", string.Join("~~", s_records) },
+            { "{'allowComments':true}", $"// it's a list ]\n[ /* \" {{ */\n{string.Join(", // }\n", s_records)}]" },
+            {
+                "{'jsonPath':'$.Records[*]'}",
+                $"{{'meta':{{'Records':[{string.Join(',', s_records)}]}},'Rec\\u006frds':[{string.Join(',', s_records)}],'n':1}}"
+            },
+            { "{'jsonPath':'Records','multiline':false}", $"{{\n 'Records' : [\n{string.Join(",\n", s_records)}]}}" },
+            {
+                "{'jsonPath':'$.by-id.*'}",
+                $"{{'by-id':{{{string.Join(',', s_records.Select((record, i) => $"'{i}':{record}"))}}}}}"
+            },
+            {
+                "{'jsonPath':'$.a.[1].b[?(@.k >= 0)]'}",
+                $"{{'a':[0,{{'b':[{{'k':-1}},{string.Join(',', s_records)}]}}]}}"
+            },
+            {
+                "{'jsonPath':'$.b[?(@.k >= $.least)]'}",
+                $"{{'b':[{{'k':-1}},{string.Join(',', s_records)}],'least':0}}"
+            },
+            { "{'jsonPath':'$.b[1:]'}", $"{{'b':[{{'k':-1}},{string.Join(',', s_records)}]}}" },
+        };
 
     [Theory]
     [MemberData(nameof(Layouts))]
@@ -40,8 +56,13 @@ public class FramingTests
     public void Huge_records_keep_their_place_among_small_ones_and_a_later_field_still_counts()
     {
         string Record(int k, int length) => $"{{'k':{k},'s':'{new string('x', length)}'}}\n";
-        using JsonBench bench = new JsonBench().Read(Record(0, 1) + Record(1, 26_000_000) + Record(2, 2) + Record(3, 18_000_000) + "{'k':4,'late':true}");
-        Assert.Equal(["0 1", "1 26000000", "2 2", "3 18000000", "4 true"], DuckDb.Texts($"SELECT concat_ws(' ', k, length(s), late) FROM {bench.Table}"));
+        using JsonBench bench = new JsonBench().Read(
+            Record(0, 1) + Record(1, 26_000_000) + Record(2, 2) + Record(3, 18_000_000) + "{'k':4,'late':true}"
+        );
+        Assert.Equal(
+            ["0 1", "1 26000000", "2 2", "3 18000000", "4 true"],
+            DuckDb.Texts($"SELECT concat_ws(' ', k, length(s), late) FROM {bench.Table}")
+        );
     }
 
     [Fact]
@@ -63,7 +84,13 @@ public class FramingTests
     [InlineData("{'multiline':true}", "{'k':1}\n{'k':2\n{'k':3}\n", "{`k`:2")]
     [InlineData("{'multiline':true,'jsonPath':'$.r[*]'}", "{'r':[{'k':1},{'k':2,},{'k':3}]}", "{`k`:2,}")]
     public void A_broken_record_spoils_only_itself(string options, string text, string corrupt) =>
-        Expect(options, text, "{'_corrupt_record':null,'k':1}", $"{{'_corrupt_record':'{corrupt}','k':null}}", "{'_corrupt_record':null,'k':3}");
+        Expect(
+            options,
+            text,
+            "{'_corrupt_record':null,'k':1}",
+            $"{{'_corrupt_record':'{corrupt}','k':null}}",
+            "{'_corrupt_record':null,'k':3}"
+        );
 
     [Theory]
     [InlineData(64)]
@@ -102,7 +129,8 @@ public class FramingTests
     public void Another_encoding_needs_its_name_and_the_message_says_so(string name, string hex, string text)
     {
         byte[] bytes = [.. "{\"s\":\""u8, .. Convert.FromHexString(hex), .. "\"}\n"u8];
-        using JsonBench named = new($"{{'encoding':'{name}'}}"), unnamed = new();
+        using JsonBench named = new($"{{'encoding':'{name}'}}"),
+            unnamed = new();
         Assert.Equal([$"{{'s':'{text}'}}"], named.Read(bytes).Rows);
         Assert.Contains("option encoding", unnamed.Read(bytes).Failure);
     }
@@ -132,5 +160,10 @@ public class FramingTests
 
     [Fact]
     public void Matches_inside_one_another_are_rows_of_their_own() =>
-        Expect("{'jsonPath':'$..n','schema':'k int'}", "{'n':{'k':1,'n':{'k':'x'}}}", "{'k':1,'_rescued_data':null}", "{'k':null,'_rescued_data':'{`k`:`x`}'}");
+        Expect(
+            "{'jsonPath':'$..n','schema':'k int'}",
+            "{'n':{'k':1,'n':{'k':'x'}}}",
+            "{'k':1,'_rescued_data':null}",
+            "{'k':null,'_rescued_data':'{`k`:`x`}'}"
+        );
 }

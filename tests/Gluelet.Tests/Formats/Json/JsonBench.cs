@@ -39,33 +39,49 @@ internal sealed class JsonBench(string options = "{}") : IDisposable
         get
         {
             Assert.Empty(Result.Failures.Select(failure => failure.Message));
-            return Files.Length == 0 ? [] : [.. DuckDb.Rows($"FROM {Table}").Select(row => row.Replace("\\\"", "`").Replace('"', '\''))];
+            return Files.Length == 0
+                ? []
+                : [.. DuckDb.Rows($"FROM {Table}").Select(row => row.Replace("\\\"", "`").Replace('"', '\''))];
         }
     }
 
     public string Type => DuckDb.Texts($"SELECT typeof(found) FROM {Table} found LIMIT 1")[0];
 
-    public static Func<ReadRequest, ReadRequest> IntoCatalog(string columns = null, SchemaEvolution evolution = default) => request => request with
-    {
-        Names = ColumnNames.Catalog,
-        DefersUntypedFields = true,
-        TableSchema = columns is null ? null : DdlParser.ParseSchema(columns),
-        Evolution = evolution,
-    };
+    public static Func<ReadRequest, ReadRequest> IntoCatalog(
+        string columns = null,
+        SchemaEvolution evolution = default
+    ) =>
+        request =>
+            request with
+            {
+                Names = ColumnNames.Catalog,
+                DefersUntypedFields = true,
+                TableSchema = columns is null ? null : DdlParser.ParseSchema(columns),
+                Evolution = evolution,
+            };
 
     /// <summary>Each text is an object, with single quotes for double ones.</summary>
-    public JsonBench Read(params string[] texts) => Read([.. texts.Select(text => Encoding.UTF8.GetBytes(text.Replace('\'', '"').Replace('´', '\'')))]);
+    public JsonBench Read(params string[] texts) =>
+        Read([.. texts.Select(text => Encoding.UTF8.GetBytes(text.Replace('\'', '"').Replace('´', '\'')))]);
 
     public JsonBench Read(params byte[][] objects)
     {
-        JsonNode parsed = JsonNode.Parse(options.Contains('"') ? options : options.Replace('\'', '"').Replace('´', '\''));
+        JsonNode parsed = JsonNode.Parse(
+            options.Contains('"') ? options : options.Replace('\'', '"').Replace('´', '\'')
+        );
         OptionSet given = new(parsed, "format_options", []);
         JsonOptions json = JsonOptions.From(given, Folder.Path) with { ChunkBytes = ChunkBytes };
         given.RejectUnknown();
-        StoredObject[] sources = [.. objects.Select((bytes, i) => _store.StatAsync(Folder.Write($"{i}.json", bytes), default).Result)];
+        StoredObject[] sources =
+        [
+            .. objects.Select((bytes, i) => _store.StatAsync(Folder.Write($"{i}.json", bytes), default).Result),
+        ];
         Target target = new(Folder.Path, [], TargetFormats.Parse("parquet", new(null, "", [])));
         TableWriter writer = new(target, _store, $"{Folder.Path}out{_runs++}/", MemoryBudget.Default, default);
-        Result = new JsonFormat(IsVectorised ? json : json with { Vectors = null }).Read(Request(new(_store, sources, MemoryBudget.Default, default)), writer);
+        Result = new JsonFormat(IsVectorised ? json : json with { Vectors = null }).Read(
+            Request(new(_store, sources, MemoryBudget.Default, default)),
+            writer
+        );
         Files = Result.Failures.Count > 0 ? [] : [.. Task.Run(writer.CompleteAsync).Result.Select(file => file.Path)];
         return this;
     }
@@ -73,11 +89,19 @@ internal sealed class JsonBench(string options = "{}") : IDisposable
     public void Dispose() => Folder.Dispose();
 
     /// <summary>The rows are the same with either tokeniser, and whether or not each record is a chunk of its own.</summary>
-    public static void Expect(string options, string text, params string[] rows) => Expect(options, request => request, text, rows);
+    public static void Expect(string options, string text, params string[] rows) =>
+        Expect(options, request => request, text, rows);
 
     public static void Expect(string options, Func<ReadRequest, ReadRequest> request, string text, params string[] rows)
     {
-        using JsonBench whole = new(options) { Request = request }, cut = new(options) { Request = request, ChunkBytes = 48, IsVectorised = false };
+        using JsonBench whole = new(options) { Request = request },
+            cut =
+                new(options)
+                {
+                    Request = request,
+                    ChunkBytes = 48,
+                    IsVectorised = false,
+                };
         Assert.Equal(rows, whole.Read(text).Rows);
         Assert.Equal(rows, cut.Read(text).Rows);
     }

@@ -7,17 +7,53 @@ internal sealed class RandomJson(int seed)
 {
     private static readonly string[] s_scalars =
     [
-        "null", "true", "false", "0", "-0", "7", "-12345678", "123456789012345678", "9223372036854775808", "0.5", "-3.25e-2", "1E3", "1234567.12345678",
-        new string('7', 70), $"0.{new string('3', 60)}",
-        "\"\"", "\"a\"", "\"NaN\"", "\"12.50\"", "\"2031-05-06T07:08:09Z\"", "\"größe 서울 😀\"", "\"}{][,:\"", @"""\""\\\/\b\f\n\r\t""", @"""\u00e9\ud83d\ude00""",
+        "null",
+        "true",
+        "false",
+        "0",
+        "-0",
+        "7",
+        "-12345678",
+        "123456789012345678",
+        "9223372036854775808",
+        "0.5",
+        "-3.25e-2",
+        "1E3",
+        "1234567.12345678",
+        new string('7', 70),
+        $"0.{new string('3', 60)}",
+        "\"\"",
+        "\"a\"",
+        "\"NaN\"",
+        "\"12.50\"",
+        "\"2031-05-06T07:08:09Z\"",
+        "\"größe 서울 😀\"",
+        "\"}{][,:\"",
+        @"""\""\\\/\b\f\n\r\t""",
+        @"""\u00e9\ud83d\ude00""",
         $"\"{new string('x', 70)}é{new string('y', 60)}\"",
     ];
 
-    private static readonly byte[] s_troubles = [.. "{}[]\",:\\'/*\n\r\t -+.0e1uN"u8, 0, 0x1F, 0x7F, 0x80, 0xC0, 0xC3, 0xE0, 0xED, 0xF0, 0xF4, 0xFF];
+    private static readonly byte[] s_troubles =
+    [
+        .. "{}[]\",:\\'/*\n\r\t -+.0e1uN"u8,
+        0,
+        0x1F,
+        0x7F,
+        0x80,
+        0xC0,
+        0xC3,
+        0xE0,
+        0xED,
+        0xF0,
+        0xF4,
+        0xFF,
+    ];
 
     public Random Dice { get; } = new(seed);
 
-    public string[] Keys { get; init; } = ["a", "b", "c", "é", "a_rather_long_key_number_1_of_two", "a_rather_long_key_number_2_of_two"];
+    public string[] Keys { get; init; } =
+    ["a", "b", "c", "é", "a_rather_long_key_number_1_of_two", "a_rather_long_key_number_2_of_two"];
 
     public string[] Spaces { get; init; } = [""];
 
@@ -53,10 +89,13 @@ internal sealed class RandomJson(int seed)
         return [.. bytes];
     }
 
-    private string Value(int depth) => Pick(Spaces) + (depth == 0 ? 2 : Dice.Next(5)) switch
-    {
-        0 => Object(depth - 1),
-        1 => $"[{Pick(Spaces)}{string.Join(',', Enumerable.Range(0, Dice.Next(4)).Select(_ => Value(depth - 1)))}]",
-        _ => Pick(s_scalars),
-    } + Pick(Spaces);
+    private string Value(int depth) =>
+        Pick(Spaces)
+        + (depth == 0 ? 2 : Dice.Next(5)) switch
+        {
+            0 => Object(depth - 1),
+            1 => $"[{Pick(Spaces)}{string.Join(',', Enumerable.Range(0, Dice.Next(4)).Select(_ => Value(depth - 1)))}]",
+            _ => Pick(s_scalars),
+        }
+        + Pick(Spaces);
 }

@@ -7,8 +7,11 @@ namespace Gluelet.Tests.Formats.Json;
 /// <summary>The cases are model-labelled from Spark's source and Glue's guide. Neither was run.</summary>
 public class SparkCaseTests
 {
-    private static readonly Dictionary<string, JsonNode> s_cases = File.ReadLines(Path.Combine(AppContext.BaseDirectory, "Formats/Json/spark-cases.jsonl"))
-        .Select(line => JsonNode.Parse(line)).ToDictionary(spec => (string)spec["id"]);
+    private static readonly Dictionary<string, JsonNode> s_cases = File.ReadLines(
+            Path.Combine(AppContext.BaseDirectory, "Formats/Json/spark-cases.jsonl")
+        )
+        .Select(line => JsonNode.Parse(line))
+        .ToDictionary(spec => (string)spec["id"]);
 
     public static TheoryData<string> Cases => [.. s_cases.Keys];
 
@@ -30,19 +33,28 @@ public class SparkCaseTests
             string table = $"(SELECT COLUMNS(name -> name <> '_rescued_data') FROM {bench.Table})";
             string type = DuckDb.Texts($"SELECT typeof(found) FROM {table} found")[0];
             if (spec["schema"] is JsonNode schema)
-                Assert.Equal(DuckDb.Texts($"SELECT typeof(NULL::{Spell(DdlParser.ParseType((string)schema))})")[0], type, ignoreCase: true);
+                Assert.Equal(
+                    DuckDb.Texts($"SELECT typeof(NULL::{Spell(DdlParser.ParseType((string)schema))})")[0],
+                    type,
+                    ignoreCase: true
+                );
             Assert.Equal(
-                DuckDb.Texts($"SELECT unnest('{spec["rows"].ToJsonString().Replace("'", "''")}'::JSON::{type}[])::VARCHAR"),
-                DuckDb.Texts($"SELECT found::VARCHAR FROM {table} found"));
+                DuckDb.Texts(
+                    $"SELECT unnest('{spec["rows"].ToJsonString().Replace("'", "''")}'::JSON::{type}[])::VARCHAR"
+                ),
+                DuckDb.Texts($"SELECT found::VARCHAR FROM {table} found")
+            );
         }
     }
 
-    private static string Spell(DataType type) => type switch
-    {
-        StructType row => $"STRUCT({string.Join(',', row.Fields.Select(field => $"\"{field.Name}\" {Spell(field.Type)}"))})",
-        ArrayType array => Spell(array.Element) + "[]",
-        MapType map => $"MAP(VARCHAR, {Spell(map.Value)})",
-        { Kind: TypeKind.Timestamp } => "TIMESTAMPTZ",
-        _ => type.ToString(),
-    };
+    private static string Spell(DataType type) =>
+        type switch
+        {
+            StructType row =>
+                $"STRUCT({string.Join(',', row.Fields.Select(field => $"\"{field.Name}\" {Spell(field.Type)}"))})",
+            ArrayType array => Spell(array.Element) + "[]",
+            MapType map => $"MAP(VARCHAR, {Spell(map.Value)})",
+            { Kind: TypeKind.Timestamp } => "TIMESTAMPTZ",
+            _ => type.ToString(),
+        };
 }

@@ -18,7 +18,8 @@ public class TokenizerTests
     {
         RandomJson random = new(bits) { Spaces = ["", "", "", " ", "\n  ", "\t\r"] };
         Tape tape = new();
-        ITokenizer vector = new VectorTokenizer(tape, 4, Enum.Parse<VectorWidth>($"Bits{bits}")), standard = new StandardTokenizer(tape, 4);
+        ITokenizer vector = new VectorTokenizer(tape, 4, Enum.Parse<VectorWidth>($"Bits{bits}")),
+            standard = new StandardTokenizer(tape, 4);
         LenientTokenizer lenient = new(tape, s_strict, new());
         int accepted = 0;
         for (int round = 0; round < 10_000; round++)
@@ -26,7 +27,11 @@ public class TokenizerTests
             int start = random.Dice.Next(70);
             string json = random.Object(depth: random.Dice.Next(5));
             ByteBuffer text = new();
-            text.Append([.. new byte[start], (byte)'{', .. round % 3 == 0 ? Encoding.UTF8.GetBytes(json[1..]) : random.Damage(json[1..])]);
+            text.Append([
+                .. new byte[start],
+                (byte)'{',
+                .. round % 3 == 0 ? Encoding.UTF8.GetBytes(json[1..]) : random.Damage(json[1..]),
+            ]);
             int limit = round % 7 == 0 ? random.Dice.Next(start, text.Length) + 1 : text.Length;
             string Run(Action prepare, Func<int, int, int> tokenize)
             {
@@ -36,7 +41,10 @@ public class TokenizerTests
             }
 
             string expected = Run(standard.Prepare, standard.Tokenize);
-            Assert.True(expected == Run(vector.Prepare, vector.Tokenize), $"round {round}: {Encoding.UTF8.GetString(text.Written[start..])}");
+            Assert.True(
+                expected == Run(vector.Prepare, vector.Tokenize),
+                $"round {round}: {Encoding.UTF8.GetString(text.Written[start..])}"
+            );
             if (expected == "-1 ")
                 continue;
             accepted++;
@@ -51,7 +59,30 @@ public class TokenizerTests
     [InlineData(512)]
     public void The_vector_pass_knows_UTF8_at_every_offset(int bits)
     {
-        byte[] edges = [0x41, 0x7F, 0x80, 0x8F, 0x90, 0x9F, 0xA0, 0xBF, 0xC0, 0xC1, 0xC2, 0xDF, 0xE0, 0xE1, 0xED, 0xEF, 0xF0, 0xF1, 0xF4, 0xF5, 0xFF];
+        byte[] edges =
+        [
+            0x41,
+            0x7F,
+            0x80,
+            0x8F,
+            0x90,
+            0x9F,
+            0xA0,
+            0xBF,
+            0xC0,
+            0xC1,
+            0xC2,
+            0xDF,
+            0xE0,
+            0xE1,
+            0xED,
+            0xEF,
+            0xF0,
+            0xF1,
+            0xF4,
+            0xF5,
+            0xFF,
+        ];
         TextIndex index = new(Enum.Parse<VectorWidth>($"Bits{bits}"));
         Random dice = new(bits);
         Tape tape = new();
@@ -75,13 +106,20 @@ public class TokenizerTests
     {
         Random dice = new(1);
         string Digits(int most) => dice.GetString("0123456789", dice.Next(1, most));
-        string Whole(int most) => (dice.Next(2) == 0 ? "-" : "") + Int128.Parse(Digits(most), CultureInfo.InvariantCulture);
-        IEnumerable<string> lines = Enumerable.Range(0, 20_000).Select(i =>
-        {
-            string integer = Whole(19), real = Whole(11) + (i % 5 == 0 ? "" : "." + Digits(12)) + (i % 9 == 0 ? "e" + Whole(3) : "");
-            return $"{{'i':{integer},'it':'{integer}','d':{real},'dt':'{real}'}}";
-        });
+        string Whole(int most) =>
+            (dice.Next(2) == 0 ? "-" : "") + Int128.Parse(Digits(most), CultureInfo.InvariantCulture);
+        IEnumerable<string> lines = Enumerable
+            .Range(0, 20_000)
+            .Select(i =>
+            {
+                string integer = Whole(19),
+                    real = Whole(11) + (i % 5 == 0 ? "" : "." + Digits(12)) + (i % 9 == 0 ? "e" + Whole(3) : "");
+                return $"{{'i':{integer},'it':'{integer}','d':{real},'dt':'{real}'}}";
+            });
         using JsonBench bench = new JsonBench().Read(string.Join('\n', lines));
-        Assert.Equal(["20000"], DuckDb.Texts($"SELECT count(*) FROM {bench.Table} WHERE i = it::BIGINT AND d = dt::DOUBLE"));
+        Assert.Equal(
+            ["20000"],
+            DuckDb.Texts($"SELECT count(*) FROM {bench.Table} WHERE i = it::BIGINT AND d = dt::DOUBLE")
+        );
     }
 }

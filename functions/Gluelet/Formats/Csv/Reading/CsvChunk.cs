@@ -6,7 +6,12 @@ using Gluelet.Schemas;
 namespace Gluelet.Formats.Csv.Reading;
 
 /// <summary>An escaped cell's content lies in <see cref="CsvChunk.Unescaped"/>.</summary>
-internal enum CellKind : byte { Plain, Quoted, Escaped }
+internal enum CellKind : byte
+{
+    Plain,
+    Quoted,
+    Escaped,
+}
 
 internal readonly record struct Cell(int Start, int Length, CellKind Kind);
 
@@ -46,13 +51,16 @@ internal sealed class CsvChunk
         (EndsSource, Failure, Outcome) = (false, null, null);
     }
 
-    public ReadOnlySpan<Cell> CellsOf(CsvRecord record) => CollectionsMarshal.AsSpan(Cells).Slice(record.FirstCell, record.CellCount);
+    public ReadOnlySpan<Cell> CellsOf(CsvRecord record) =>
+        CollectionsMarshal.AsSpan(Cells).Slice(record.FirstCell, record.CellCount);
 
-    public ReadOnlySpan<byte> BytesOf(Cell cell) => (cell.Kind == CellKind.Escaped ? Unescaped : Text).Array.AsSpan(cell.Start, cell.Length);
+    public ReadOnlySpan<byte> BytesOf(Cell cell) =>
+        (cell.Kind == CellKind.Escaped ? Unescaped : Text).Array.AsSpan(cell.Start, cell.Length);
 
     public ReadOnlySpan<byte> BytesOf(CsvRecord record) => Text.Array.AsSpan(record.Start..record.End);
 
-    public string[] TextsOf(CsvRecord record) => Array.ConvertAll(CellsOf(record).ToArray(), cell => Encoding.UTF8.GetString(BytesOf(cell)));
+    public string[] TextsOf(CsvRecord record) =>
+        Array.ConvertAll(CellsOf(record).ToArray(), cell => Encoding.UTF8.GetString(BytesOf(cell)));
 
     /// <summary>The number of cells up to the last that is not empty.</summary>
     public int FilledWidth(CsvRecord record)

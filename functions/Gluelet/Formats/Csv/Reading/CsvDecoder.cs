@@ -30,10 +30,13 @@ internal sealed record CsvOutcome(CsvPlan Plan)
 internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
 {
     private readonly RecordOptions _records = options.Records;
-    private readonly bool _drops = options.Records.Mode == ParseMode.DropMalformed || options.Records.BadRecordsFolder is not null;
+    private readonly bool _drops =
+        options.Records.Mode == ParseMode.DropMalformed || options.Records.BadRecordsFolder is not null;
 
     /// <summary>As in Spark, a misfit marks its record corrupt only if the job's own schema has that column.</summary>
-    private readonly bool _misfitsAreCorrupt = options.Records is { RescuesAll: false, Schema: StructType schema } && schema.Find(options.Records.CorruptColumn) is not null;
+    private readonly bool _misfitsAreCorrupt =
+        options.Records is { RescuesAll: false, Schema: StructType schema }
+        && schema.Find(options.Records.CorruptColumn) is not null;
 
     private CsvPlan? _plan;
     private ColumnBuilder[] _builders = [];
@@ -44,14 +47,25 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
         DataType?[] types = chunk.Types = new DataType?[chunk.Header.Names.Length];
         for (int i = 0; i < types.Length; i++)
         {
-            if (plan.Find(chunk.Header.Names[i]) is not CsvColumn column || (column.IsFixed && i < chunk.Header.Required) || column is { IsWanted: true, Type.Kind: TypeKind.String })
+            if (
+                plan.Find(chunk.Header.Names[i]) is not CsvColumn column
+                || (column.IsFixed && i < chunk.Header.Required)
+                || column is { IsWanted: true, Type.Kind: TypeKind.String }
+            )
                 continue;
             foreach (CsvRecord record in chunk.Records)
             {
-                if (!TryContent(chunk, record, i, out ReadOnlySpan<byte> text) || text.IsEmpty || (_drops && IsMalformed(chunk, record)))
+                if (
+                    !TryContent(chunk, record, i, out ReadOnlySpan<byte> text)
+                    || text.IsEmpty
+                    || (_drops && IsMalformed(chunk, record))
+                )
                     continue;
                 DataType type = column.IsFixed ? DataType.String : options.Values.TypeOf(text);
-                if (!ReferenceEquals(type, types[i]) && (types[i] = TextValues.Join(types[i], type)).Kind == TypeKind.String)
+                if (
+                    !ReferenceEquals(type, types[i])
+                    && (types[i] = TextValues.Join(types[i], type)).Kind == TypeKind.String
+                )
                     break;
             }
         }
@@ -62,7 +76,9 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
         CsvOutcome outcome = new(plan);
         if (_plan != plan)
             (_plan, _builders) = (plan, [.. plan.Schema.Fields.Select(field => new ColumnBuilder(field.Type))]);
-        Dictionary<string, int> positionOf = chunk.Header.Names.Index().ToDictionary(cell => cell.Item, cell => cell.Index, StringComparer.OrdinalIgnoreCase);
+        Dictionary<string, int> positionOf = chunk
+            .Header.Names.Index()
+            .ToDictionary(cell => cell.Item, cell => cell.Index, StringComparer.OrdinalIgnoreCase);
         int[] positions = [.. plan.Columns.Select(column => positionOf.GetValueOrDefault(column.Name, int.MaxValue))];
 
         Dictionary<int, Misfits> misfits = [];
@@ -74,10 +90,19 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
         if (rows.Count < chunk.Records.Count)
             FillData(chunk, rows, positions, misfits: null);
 
-        bool IsCorrupt(int row) => IsMalformed(chunk, chunk.Records[row]) || (_misfitsAreCorrupt && misfits.ContainsKey(row));
+        bool IsCorrupt(int row) =>
+            IsMalformed(chunk, chunk.Records[row]) || (_misfitsAreCorrupt && misfits.ContainsKey(row));
         bool hasCorrupt = outcome.FirstMalformed is not null || _misfitsAreCorrupt;
-        outcome.Counts = new(rows.Count, hasCorrupt ? rows.Count(IsCorrupt) : 0, misfits.Count > 0 ? rows.Count(misfits.ContainsKey) : 0, chunk.Records.Count - rows.Count);
-        outcome.Missing = outcome.Counts.Corrupt > 0 && Lacks(CsvRole.Corrupt) ? CsvRole.Corrupt : outcome.Counts.Rescued > 0 && Lacks(CsvRole.Rescued) ? CsvRole.Rescued : null;
+        outcome.Counts = new(
+            rows.Count,
+            hasCorrupt ? rows.Count(IsCorrupt) : 0,
+            misfits.Count > 0 ? rows.Count(misfits.ContainsKey) : 0,
+            chunk.Records.Count - rows.Count
+        );
+        outcome.Missing =
+            outcome.Counts.Corrupt > 0 && Lacks(CsvRole.Corrupt) ? CsvRole.Corrupt
+            : outcome.Counts.Rescued > 0 && Lacks(CsvRole.Rescued) ? CsvRole.Rescued
+            : null;
         if (outcome.Missing is not null || !keepsRows || rows.Count == 0)
             return outcome;
 
@@ -102,7 +127,9 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
                     _builders[i].AppendNull();
             }
         }
-        outcome.Rows = encoder.Encode(new(plan.Schema, [.. _builders.Select(builder => builder.Build())], rows.Count) { SourcePath = source.Path });
+        outcome.Rows = encoder.Encode(
+            new(plan.Schema, [.. _builders.Select(builder => builder.Build())], rows.Count) { SourcePath = source.Path }
+        );
         return outcome;
 
         bool Lacks(CsvRole role) => plan.Columns.All(column => column.Role != role);
@@ -125,7 +152,9 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
                 if (!hasValue || misfits is null || TextValues.Trim(text).IsEmpty)
                     continue;
                 if (!misfits.ContainsKey(row))
-                    misfits[row] = new($"column {Printable.Excerpt(field.Name)}: expected {field.Type}, found '{Printable.Excerpt(text)}'");
+                    misfits[row] = new(
+                        $"column {Printable.Excerpt(field.Name)}: expected {field.Type}, found '{Printable.Excerpt(text)}'"
+                    );
                 misfits[row].With(field.Name, text);
             }
         }
@@ -138,7 +167,9 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
             for (int row = 0; row < chunk.Records.Count; row++)
             {
                 if (TryContent(chunk, chunk.Records[row], position, out ReadOnlySpan<byte> text))
-                    misfits[row] = (misfits.GetValueOrDefault(row) ?? new($"the schema has no column {Printable.Excerpt(name)}")).With(name, text);
+                    misfits[row] = (
+                        misfits.GetValueOrDefault(row) ?? new($"the schema has no column {Printable.Excerpt(name)}")
+                    ).With(name, text);
             }
         }
     }
@@ -150,8 +181,10 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
         for (int row = 0; row < chunk.Records.Count; row++)
         {
             CsvRecord record = chunk.Records[row];
-            string? malformed = !IsMalformed(chunk, record) ? null
-                : record.IsBroken ? $"a quote is never closed{(options.Syntax.Multiline ? "" : ", or its cell spans lines and multiLine is false")}"
+            string? malformed =
+                !IsMalformed(chunk, record) ? null
+                : record.IsBroken
+                    ? $"a quote is never closed{(options.Syntax.Multiline ? "" : ", or its cell spans lines and multiLine is false")}"
                 : $"expected {Printable.Count(record.CellCount < chunk.Header.Required ? chunk.Header.Required : chunk.Header.Names.Length, "cell")}, found {record.CellCount}";
             string? misfit = misfits.Count > 0 && malformed is null ? misfits.GetValueOrDefault(row)?.Reason : null;
             if (malformed is not null)
@@ -166,14 +199,17 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
             if (fault is null || !_drops)
                 kept.Add(row);
             else if (_records.BadRecordsFolder is not null)
-                outcome.BadRecords.Add((Encoding.UTF8.GetString(chunk.BytesOf(record)), $"line {record.Line}: {fault}"));
+                outcome.BadRecords.Add(
+                    (Encoding.UTF8.GetString(chunk.BytesOf(record)), $"line {record.Line}: {fault}")
+                );
         }
         return kept;
     }
 
     /// <summary>Empty cells past the last column hold nothing to lose.</summary>
     private bool IsMalformed(CsvChunk chunk, CsvRecord record) =>
-        record.IsBroken || (record.CellCount < chunk.Header.Required && !options.PadsShortRows)
+        record.IsBroken
+        || (record.CellCount < chunk.Header.Required && !options.PadsShortRows)
         || (record.CellCount > chunk.Header.Names.Length && chunk.FilledWidth(record) > chunk.Header.Names.Length);
 
     /// <summary>False for null.</summary>
@@ -184,7 +220,8 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
             return false;
         Cell cell = chunk.Cells[record.FirstCell + position];
         text = cell.Length == 0 ? options.EmptyValue : chunk.BytesOf(cell);
-        return options.NullValue is null || !(cell is { Length: 0, Kind: CellKind.Plain } || text.SequenceEqual(options.NullValue));
+        return options.NullValue is null
+            || !(cell is { Length: 0, Kind: CellKind.Plain } || text.SequenceEqual(options.NullValue));
     }
 
     /// <summary>One record's values that are in no column.</summary>

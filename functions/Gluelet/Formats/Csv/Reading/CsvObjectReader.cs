@@ -8,8 +8,10 @@ namespace Gluelet.Formats.Csv.Reading;
 /// <summary>Reads one object's UTF-8: first what stands above the records, and then the records, a chunk at a time.</summary>
 internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, ByteBuffer buffer) : IDisposable
 {
-    private const int SampleRecords = 20, SampleBytes = 1 << 16;
-    private const int MaxRecords = 1 << 15, MaxCells = 1 << 19;
+    private const int SampleRecords = 20,
+        SampleBytes = 1 << 16;
+    private const int MaxRecords = 1 << 15,
+        MaxCells = 1 << 19;
 
     private CsvScanner _scanner = new(options.Syntax, [], options.Limits);
     private CsvHeader _header = CsvHeader.None;
@@ -38,7 +40,9 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
         bool wantsOneColumn = options.ColumnNames.Count == 1 || options.Records.Schema?.Fields.Count == 1;
         if (announced is null && !wantsOneColumn)
         {
-            (separator, string? warning) = SeparatorGuess.Check(separator, options, candidate => Sample(candidate, scratch));
+            (separator, string? warning) = SeparatorGuess.Check(separator, options, candidate =>
+                Sample(candidate, scratch)
+            );
             if (warning is not null)
                 Warnings.Add(("another separator", warning));
         }
@@ -51,8 +55,9 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
         do
         {
             start = Take(scratch, maxRecords: 1);
-        }
-        while (options.HasHeader && scratch.Records is [{ IsBroken: false } blank] && scratch.FilledWidth(blank) == 0);
+        } while (
+            options.HasHeader && scratch.Records is [{ IsBroken: false } blank] && scratch.FilledWidth(blank) == 0
+        );
         if (scratch.Records is not [CsvRecord first])
             return;
 
@@ -79,7 +84,11 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
         if (Text.Length < options.ChunkBytes / 2)
             Fill(options.ChunkBytes);
         int at = 0;
-        while (chunk.Records.Count < maxRecords && (at < Text.Length || !_hasEnded) && (chunk.Records.Count == 0 || (at < options.ChunkBytes && chunk.Cells.Count < MaxCells)))
+        while (
+            chunk.Records.Count < maxRecords
+            && (at < Text.Length || !_hasEnded)
+            && (chunk.Records.Count == 0 || (at < options.ChunkBytes && chunk.Cells.Count < MaxCells))
+        )
         {
             int next = at == Text.Length ? CsvScanner.NeedsMore : _scanner.Scan(Text, at, _hasEnded, chunk);
             if (next != CsvScanner.NeedsMore)
@@ -111,7 +120,8 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
                 continue;
             throw new BadDataException(
                 $"line {record.Line + text[..at].Count((byte)'\n')}: expected UTF-8, found the byte 0x{text[at]:X2}. "
-                + "Set the option encoding to the file's code page, such as windows-1252, or save the file as UTF-8");
+                    + "Set the option encoding to the file's code page, such as windows-1252, or save the file as UTF-8"
+            );
         }
     }
 
@@ -119,10 +129,13 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
     private CsvChunk Sample(byte[] separator, CsvChunk chunk)
     {
         chunk.Clear();
-        CsvScanner scanner = new(options.Syntax, separator, options.Limits with { LeafColumns = int.MaxValue }) { Line = _scanner.Line };
+        CsvScanner scanner = new(options.Syntax, separator, options.Limits with { LeafColumns = int.MaxValue })
+        {
+            Line = _scanner.Line,
+        };
         ReadOnlySpan<byte> text = Text[..Math.Min(Text.Length, SampleBytes)];
         chunk.Text.Append(text);
-        for (int at = 0; at != CsvScanner.NeedsMore && at < text.Length && chunk.Records.Count < SampleRecords;)
+        for (int at = 0; at != CsvScanner.NeedsMore && at < text.Length && chunk.Records.Count < SampleRecords; )
             at = scanner.Scan(text, at, _hasEnded && text.Length == Text.Length, chunk);
         chunk.Records.RemoveAll(record => chunk.FilledWidth(record) == 0);
         return chunk;
@@ -140,7 +153,9 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
     {
         long most = (long)options.Limits.RecordBytes + SampleBytes;
         if (Text.Length >= most)
-            throw new BadDataException($"line {_scanner.Line}: a line is larger than {options.Limits.RecordBytes:N0} bytes, which is the limit. Raise maxRecordBytes if that is intended");
+            throw new BadDataException(
+                $"line {_scanner.Line}: a line is larger than {options.Limits.RecordBytes:N0} bytes, which is the limit. Raise maxRecordBytes if that is intended"
+            );
         Fill((int)Math.Min(Math.Max(2L * Text.Length, options.ChunkBytes), most));
     }
 
@@ -150,7 +165,8 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
             return;
         Text.CopyTo(buffer.Array);
         (buffer.Length, _start) = (buffer.Length - _start, 0);
-        int wanted = Math.Max(length - buffer.Length, 1), read = stream.ReadAtLeast(buffer.Reserve(wanted)[..wanted], wanted, throwOnEndOfStream: false);
+        int wanted = Math.Max(length - buffer.Length, 1),
+            read = stream.ReadAtLeast(buffer.Reserve(wanted)[..wanted], wanted, throwOnEndOfStream: false);
         buffer.Length += read;
         _hasEnded = read < wanted;
     }

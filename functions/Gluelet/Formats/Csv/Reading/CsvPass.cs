@@ -7,7 +7,13 @@ using Gluelet.Storage;
 namespace Gluelet.Formats.Csv.Reading;
 
 /// <summary>One pass over the sources. Once a column's type changes under rows already given, it only goes on to learn the rest.</summary>
-internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, SourceOpener opener, CsvPlan firstPlan, IRowSink sink) : IDisposable
+internal sealed class CsvPass(
+    CsvReadOptions options,
+    ReadRequest request,
+    SourceOpener opener,
+    CsvPlan firstPlan,
+    IRowSink sink
+) : IDisposable
 {
     private readonly ConcurrentBag<CsvChunk> _spareChunks = [];
     private readonly ConcurrentDictionary<int, SourceFailure> _failures = [];
@@ -30,12 +36,21 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
     public ReadResult? Run()
     {
         sink.TrySetSchema(_plan.Schema);
-        new OrderedPipeline<CsvChunk>(request.Budget.Workers, () => new Worker(this, new(options, sink.CreateEncoder())), request.Cancel).Run();
+        new OrderedPipeline<CsvChunk>(
+            request.Budget.Workers,
+            () => new Worker(this, new(options, sink.CreateEncoder())),
+            request.Cancel
+        ).Run();
         if (_isSpoilt && _failures.IsEmpty)
             return null;
         if (_failures.IsEmpty)
             _badRecords?.Keep();
-        return new(_plan.Schema, _counts, [.. _failures.OrderBy(failure => failure.Key).Select(failure => failure.Value)], _warnings.ToList());
+        return new(
+            _plan.Schema,
+            _counts,
+            [.. _failures.OrderBy(failure => failure.Key).Select(failure => failure.Value)],
+            _warnings.ToList()
+        );
     }
 
     public void Dispose()
@@ -70,7 +85,11 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
         {
             if (_reader is null)
             {
-                _reader = new(TextEncodings.OpenSource(opener.Open(_reading), options.Encoding, request.Budget.Workers), options, _buffer);
+                _reader = new(
+                    TextEncodings.OpenSource(opener.Open(_reading), options.Encoding, request.Budget.Workers),
+                    options,
+                    _buffer
+                );
                 _reader.ReadHead(chunk, request.FolderColumns);
                 _headWarnings[_reading] = _reader.Warnings;
             }
@@ -88,12 +107,12 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
     }
 
     private void Process(CsvChunk chunk, CsvDecoder decoder) => Guard(chunk, () =>
-    {
-        CsvPlan plan = _plan;
-        decoder.Survey(chunk, plan);
-        if (plan.With(chunk) == plan)
-            chunk.Outcome = decoder.Decode(chunk, plan, request.Sources[chunk.Source], KeepsRows);
-    });
+        {
+            CsvPlan plan = _plan;
+            decoder.Survey(chunk, plan);
+            if (plan.With(chunk) == plan)
+                chunk.Outcome = decoder.Decode(chunk, plan, request.Sources[chunk.Source], KeepsRows);
+        });
 
     private void Deliver(CsvChunk chunk, CsvDecoder decoder)
     {
@@ -122,7 +141,9 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
     private void Adopt(CsvPlan next)
     {
         if (KeepsRows && !next.Schema.Equals(_plan.Schema))
-            _isSpoilt = (_counts.Rows > 0 && !SchemaGrowth.Contains(next.Schema, _plan.Schema)) || !sink.TrySetSchema(next.Schema);
+            _isSpoilt =
+                (_counts.Rows > 0 && !SchemaGrowth.Contains(next.Schema, _plan.Schema))
+                || !sink.TrySetSchema(next.Schema);
         _plan = next;
     }
 
@@ -130,7 +151,12 @@ internal sealed class CsvPass(CsvReadOptions options, ReadRequest request, Sourc
     {
         if (_current.Source != chunk.Source)
             _current = (chunk.Source, false, null, null);
-        _current = (chunk.Source, _current.HasReadable || outcome.HasReadable, _current.Malformed ?? outcome.FirstMalformed, _current.Misfit ?? outcome.FirstMisfit);
+        _current = (
+            chunk.Source,
+            _current.HasReadable || outcome.HasReadable,
+            _current.Malformed ?? outcome.FirstMalformed,
+            _current.Misfit ?? outcome.FirstMisfit
+        );
         _counts += outcome.Counts;
         _badRecords?.Add(source, outcome.BadRecords);
         if (!chunk.EndsSource)

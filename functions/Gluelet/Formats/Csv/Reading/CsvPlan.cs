@@ -2,7 +2,14 @@ using Gluelet.Schemas;
 
 namespace Gluelet.Formats.Csv.Reading;
 
-internal enum CsvRole { Data, FileName, FileTime, Corrupt, Rescued }
+internal enum CsvRole
+{
+    Data,
+    FileName,
+    FileTime,
+    Corrupt,
+    Rescued,
+}
 
 /// <param name="Type">Null while an inferred column has shown none.</param>
 /// <param name="IsWanted">False for a column that appears only once it holds a value.</param>
@@ -16,12 +23,32 @@ internal sealed class CsvPlan
     private readonly Dictionary<string, DataType> _tableTypes;
     private readonly OrderedDictionary<string, CsvColumn> _known;
 
-    private CsvPlan(CsvReadOptions options, ReadRequest request, Dictionary<string, DataType> tableTypes, OrderedDictionary<string, CsvColumn> known)
+    private CsvPlan(
+        CsvReadOptions options,
+        ReadRequest request,
+        Dictionary<string, DataType> tableTypes,
+        OrderedDictionary<string, CsvColumn> known
+    )
     {
         (_options, _request, _tableTypes, _known) = (options, request, tableTypes, known);
-        Columns = [.. known.Values.Where(column => column.IsWanted && (column.Type is not null || !options.Records.DropsUntypedFields))
-            .OrderBy(column => column.Role == CsvRole.Data || options.Records.Schema?.Find(column.Name) is not null ? CsvRole.Data : column.Role)];
-        Schema = new([.. Columns.Select(column => new Field(column.Name, column.Type ?? (request.MarksUntypedFields ? DataType.Untyped : DataType.String)))]);
+        Columns =
+        [
+            .. known
+                .Values.Where(column =>
+                    column.IsWanted && (column.Type is not null || !options.Records.DropsUntypedFields)
+                )
+                .OrderBy(column =>
+                    column.Role == CsvRole.Data || options.Records.Schema?.Find(column.Name) is not null
+                        ? CsvRole.Data
+                        : column.Role
+                ),
+        ];
+        Schema = new([
+            .. Columns.Select(column => new Field(
+                column.Name,
+                column.Type ?? (request.MarksUntypedFields ? DataType.Untyped : DataType.String)
+            )),
+        ]);
     }
 
     /// <summary>Those of <see cref="Schema"/>.</summary>
@@ -61,8 +88,11 @@ internal sealed class CsvPlan
     {
         if (_known.TryGetValue(name, out CsvColumn? column) || _options.Records.Schema is not null)
             return column;
-        DataType? type = _options.Records.Hints.FirstOrDefault(hint => hint.Path[0].Equals(name, StringComparison.OrdinalIgnoreCase))?.Type
-            ?? _tableTypes.GetValueOrDefault(name) ?? _tableTypes.GetValueOrDefault(ColumnNames.Catalog.Fold(name))
+        DataType? type = _options
+            .Records.Hints.FirstOrDefault(hint => hint.Path[0].Equals(name, StringComparison.OrdinalIgnoreCase))
+            ?.Type
+            ?? _tableTypes.GetValueOrDefault(name)
+            ?? _tableTypes.GetValueOrDefault(ColumnNames.Catalog.Fold(name))
             ?? (_options.InfersSchema ? null : DataType.String);
         return new(name, CsvRole.Data, type, IsFixed: type is not null, IsWanted: false);
     }
@@ -76,21 +106,29 @@ internal sealed class CsvPlan
             if (Find(chunk.Header.Names[i]) is not CsvColumn column)
                 continue;
             DataType? shown = chunk.Types[i];
-            column = column with { Type = column.IsFixed || shown is null ? column.Type : TextValues.Join(column.Type, shown), IsWanted = column.IsWanted || shown is not null || i < chunk.Header.Required };
+            column = column with
+            {
+                Type = column.IsFixed || shown is null ? column.Type : TextValues.Join(column.Type, shown),
+                IsWanted = column.IsWanted || shown is not null || i < chunk.Header.Required,
+            };
             if (column != _known.GetValueOrDefault(column.Name))
                 changed.Add(column);
         }
         return changed.Count == 0 ? this : With(changed);
     }
 
-    public CsvPlan With(CsvRole needed) => With([_known.Values.First(column => column.Role == needed) with { IsWanted = true }]);
+    public CsvPlan With(CsvRole needed) =>
+        With([_known.Values.First(column => column.Role == needed) with { IsWanted = true }]);
 
     private CsvPlan With(List<CsvColumn> changed)
     {
         OrderedDictionary<string, CsvColumn> known = new(_known, StringComparer.OrdinalIgnoreCase);
         foreach (CsvColumn column in changed)
             known[column.Name] = column;
-        return known.Values.Count(column => column.Role == CsvRole.Data) <= _options.Limits.LeafColumns ? new(_options, _request, _tableTypes, known)
-            : throw new BadDataException($"the headers name more than {_options.Limits.LeafColumns:N0} columns in all, which is the limit. Raise maxLeafColumns if that is intended");
+        return known.Values.Count(column => column.Role == CsvRole.Data) <= _options.Limits.LeafColumns
+            ? new(_options, _request, _tableTypes, known)
+            : throw new BadDataException(
+                $"the headers name more than {_options.Limits.LeafColumns:N0} columns in all, which is the limit. Raise maxLeafColumns if that is intended"
+            );
     }
 }

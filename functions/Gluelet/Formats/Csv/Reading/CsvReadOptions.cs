@@ -46,9 +46,15 @@ internal sealed record CsvReadOptions
 
         RecordOptions records = RecordOptions.From(options, baseFolder);
         if (records.Schema?.Fields.FirstOrDefault(field => field.Type.IsNested) is Field nested)
-            throw options.Wrong("schema", $"a cell cannot hold {Printable.Excerpt($"{nested.Name} {nested.Type}")}. Read it as a string, and parse it with the from_json transform");
+            throw options.Wrong(
+                "schema",
+                $"a cell cannot hold {Printable.Excerpt($"{nested.Name} {nested.Type}")}. Read it as a string, and parse it with the from_json transform"
+            );
         if (records.Hints.Any(hint => hint.Path.Count > 1 || hint.Type.IsNested))
-            throw options.Wrong("schemaHints", "a cell cannot hold a nested type. Read it as a string, and parse it with the from_json transform");
+            throw options.Wrong(
+                "schemaHints",
+                "a cell cannot hold a nested type. Read it as a string, and parse it with the from_json transform"
+            );
         string[] names = options.Texts("columnNames");
         names = names is [string list] ? list.Split(',', StringSplitOptions.TrimEntries) : names;
         if (names.Contains("") || names.Distinct(StringComparer.OrdinalIgnoreCase).Count() < names.Length)
@@ -56,8 +62,18 @@ internal sealed record CsvReadOptions
 
         options.Flag("optimizePerformance");
         options.WithoutEffect(
-            "maxColumns", "maxCharsPerColumn", "unescapedQuoteHandling", "charToEscapeQuoteEscaping", "strictCheckForQuoting", "writeHeader", "quoteAll", "escapeQuotes",
-            "primitivesAsString", "prefersDecimal", "inferTimestamp");
+            "maxColumns",
+            "maxCharsPerColumn",
+            "unescapedQuoteHandling",
+            "charToEscapeQuoteEscaping",
+            "strictCheckForQuoting",
+            "writeHeader",
+            "quoteAll",
+            "escapeQuotes",
+            "primitivesAsString",
+            "prefersDecimal",
+            "inferTimestamp"
+        );
         TextValues usual = TextValues.Default;
         return new()
         {

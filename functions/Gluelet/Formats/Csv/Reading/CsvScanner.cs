@@ -22,10 +22,20 @@ internal sealed class CsvScanner
         (_syntax, _separator, _limits) = (syntax, separator, limits);
         byte[] lineStops = syntax.LineSeparator is null ? [.. "\r\n"u8] : [.. syntax.LineSeparator.Take(1)];
         _lineStops = SearchValues.Create(lineStops);
-        _cellStops = SearchValues.Create([.. lineStops, .. separator.Take(1), .. syntax.EscapesAnywhere ? [syntax.Escape!.Value] : Array.Empty<byte>()]);
+        _cellStops = SearchValues.Create([
+            .. lineStops,
+            .. separator.Take(1),
+            .. syntax.EscapesAnywhere ? [syntax.Escape!.Value] : Array.Empty<byte>(),
+        ]);
     }
 
-    private enum Verdict { Clean, StrayQuote, Unclosed, Cut }
+    private enum Verdict
+    {
+        Clean,
+        StrayQuote,
+        Unclosed,
+        Cut,
+    }
 
     /// <summary>The number of the line that comes next.</summary>
     public long Line { get; set; } = 1;
@@ -37,7 +47,13 @@ internal sealed class CsvScanner
             return SkipLine(text, start, isLast);
         (int firstCell, int unescaped) = (chunk.Cells.Count, chunk.Unescaped.Length);
         Verdict verdict = Cells(text, start, isLast, _syntax.Escape, chunk, out int end, out bool hasQuotes);
-        if (_syntax.TriesBackslash && _syntax.Quote is byte quote && verdict != Verdict.Cut && hasQuotes && IsInDoubt(text[start..end], verdict, quote, chunk, firstCell))
+        if (
+            _syntax.TriesBackslash
+            && _syntax.Quote is byte quote
+            && verdict != Verdict.Cut
+            && hasQuotes
+            && IsInDoubt(text[start..end], verdict, quote, chunk, firstCell)
+        )
         {
             Forget();
             verdict = Cells(text, start, isLast, (byte)'\\', chunk, out end, out _);
@@ -54,9 +70,14 @@ internal sealed class CsvScanner
 
         int next = verdict == Verdict.Cut ? NeedsMore : After(text, end, isLast);
         if ((next == NeedsMore ? text.Length - 2 : end) - start > _limits.RecordBytes && verdict != Verdict.Cut)
-            throw new BadDataException($"line {Line}: a record is larger than {_limits.RecordBytes:N0} bytes, which is the limit. Raise maxRecordBytes if that is intended");
+            throw new BadDataException(
+                $"line {Line}: a record is larger than {_limits.RecordBytes:N0} bytes, which is the limit. Raise maxRecordBytes if that is intended"
+            );
         int count = chunk.Cells.Count - firstCell;
-        if (next == NeedsMore || (count == 1 && !_syntax.KeepsBlankLines && text[start..end].Trim(" \t\u001a"u8).IsEmpty))
+        if (
+            next == NeedsMore
+            || (count == 1 && !_syntax.KeepsBlankLines && text[start..end].Trim(" \t\u001a"u8).IsEmpty)
+        )
             Forget();
         else
             chunk.Records.Add(new(start, end, firstCell, count, Line, verdict == Verdict.Unclosed));
@@ -80,16 +101,31 @@ internal sealed class CsvScanner
     }
 
     /// <summary>Whether a backslash before a quote may explain a record that is faulty, or has a quote in a cell without quotes.</summary>
-    private static bool IsInDoubt(ReadOnlySpan<byte> record, Verdict verdict, byte quote, CsvChunk chunk, int firstCell) =>
+    private static bool IsInDoubt(
+        ReadOnlySpan<byte> record,
+        Verdict verdict,
+        byte quote,
+        CsvChunk chunk,
+        int firstCell
+    ) =>
         record.IndexOf([(byte)'\\', quote]) >= 0
-        && (verdict != Verdict.Clean || (record.Count(quote) % 2 == 1 && chunk.Cells.Skip(firstCell).Any(cell => cell.Kind == CellKind.Plain)));
+        && (
+            verdict != Verdict.Clean
+            || (record.Count(quote) % 2 == 1 && chunk.Cells.Skip(firstCell).Any(cell => cell.Kind == CellKind.Plain))
+        );
 
     private int After(ReadOnlySpan<byte> text, int end, bool isLast) =>
         !isLast && end + (_syntax.LineSeparator?.Length ?? 1) >= text.Length ? NeedsMore : end + BreakAt(text, end);
 
-    private int BreakAt(ReadOnlySpan<byte> text, int at) => _syntax.LineSeparator is byte[] given
-        ? (text[at..].StartsWith(given) ? given.Length : 0)
-        : text[at..] switch { [(byte)'\r', (byte)'\n', ..] => 2, [(byte)'\r' or (byte)'\n', ..] => 1, _ => 0 };
+    private int BreakAt(ReadOnlySpan<byte> text, int at) =>
+        _syntax.LineSeparator is byte[] given
+            ? (text[at..].StartsWith(given) ? given.Length : 0)
+            : text[at..] switch
+            {
+                [(byte)'\r', (byte)'\n', ..] => 2,
+                [(byte)'\r' or (byte)'\n', ..] => 1,
+                _ => 0,
+            };
 
     private int LineEnd(ReadOnlySpan<byte> text, int at)
     {
@@ -102,9 +138,13 @@ internal sealed class CsvScanner
     }
 
     private bool IsSeparatorAt(ReadOnlySpan<byte> text, int at) =>
-        _separator.Length > 0 && at < text.Length && text[at] == _separator[0] && (_separator.Length == 1 || text[at..].StartsWith(_separator));
+        _separator.Length > 0
+        && at < text.Length
+        && text[at] == _separator[0]
+        && (_separator.Length == 1 || text[at..].StartsWith(_separator));
 
-    private bool EndsCell(ReadOnlySpan<byte> text, int at) => at == text.Length || IsSeparatorAt(text, at) || BreakAt(text, at) > 0;
+    private bool EndsCell(ReadOnlySpan<byte> text, int at) =>
+        at == text.Length || IsSeparatorAt(text, at) || BreakAt(text, at) > 0;
 
     private int SkipBlanks(ReadOnlySpan<byte> text, int at)
     {
@@ -113,19 +153,30 @@ internal sealed class CsvScanner
         return at;
     }
 
-    private Verdict Cells(ReadOnlySpan<byte> text, int start, bool isLast, byte? escape, CsvChunk chunk, out int at, out bool hasQuotes)
+    private Verdict Cells(
+        ReadOnlySpan<byte> text,
+        int start,
+        bool isLast,
+        byte? escape,
+        CsvChunk chunk,
+        out int at,
+        out bool hasQuotes
+    )
     {
         (Verdict verdict, at, hasQuotes) = (Verdict.Clean, start, false);
         for (int count = 1; ; count++, at += _separator.Length)
         {
             if (count > _limits.LeafColumns)
-                throw new BadDataException($"line {Line}: a record has more than {_limits.LeafColumns:N0} cells, which is the limit. Check sep and lineSep, or raise maxLeafColumns");
+                throw new BadDataException(
+                    $"line {Line}: a record has more than {_limits.LeafColumns:N0} cells, which is the limit. Check sep and lineSep, or raise maxLeafColumns"
+                );
             if (_syntax.TrimsStart)
                 at = SkipBlanks(text, at);
             if (at < text.Length && text[at] == _syntax.Quote)
             {
                 hasQuotes = true;
-                int open = at, close = ClosingQuote(text, open, escape, out bool isEscaped);
+                int open = at,
+                    close = ClosingQuote(text, open, escape, out bool isEscaped);
                 at = close == text.Length || text[close] != _syntax.Quote ? close : SkipBlanks(text, close + 1);
                 if (!isLast && at + Math.Max(_separator.Length, _syntax.LineSeparator?.Length ?? 1) >= text.Length)
                     return text.Length - start > _limits.RecordBytes ? Verdict.Unclosed : Verdict.Cut;
@@ -133,7 +184,11 @@ internal sealed class CsvScanner
                     return Verdict.Unclosed;
                 if (EndsCell(text, at))
                 {
-                    chunk.Cells.Add(isEscaped ? Unescape(text[(open + 1)..close], escape, _syntax.Quote, chunk.Unescaped) : new(open + 1, close - open - 1, CellKind.Quoted));
+                    chunk.Cells.Add(
+                        isEscaped
+                            ? Unescape(text[(open + 1)..close], escape, _syntax.Quote, chunk.Unescaped)
+                            : new(open + 1, close - open - 1, CellKind.Quoted)
+                    );
                 }
                 else
                 {
@@ -159,7 +214,11 @@ internal sealed class CsvScanner
         byte quote = text[open];
         text = _syntax.Multiline ? text : text[..LineEnd(text, open)];
         isEscaped = false;
-        for (int at = open + 1; at < text.Length && text[at..].IndexOfAny(quote, escape ?? quote) is >= 0 and int skipped; at += 2)
+        for (
+            int at = open + 1;
+            at < text.Length && text[at..].IndexOfAny(quote, escape ?? quote) is >= 0 and int skipped;
+            at += 2
+        )
         {
             at += skipped;
             if (text[at] == quote && (at + 1 == text.Length || text[at + 1] != quote))
@@ -174,7 +233,10 @@ internal sealed class CsvScanner
         bool isEscaped = false;
         while (true)
         {
-            at = at < text.Length && text[at..].IndexOfAny(_cellStops) is >= 0 and int skipped ? at + skipped : text.Length;
+            at =
+                at < text.Length && text[at..].IndexOfAny(_cellStops) is >= 0 and int skipped
+                    ? at + skipped
+                    : text.Length;
             if (EndsCell(text, at))
                 break;
             bool escapes = _syntax.EscapesAnywhere && text[at] == _syntax.Escape;
@@ -184,7 +246,11 @@ internal sealed class CsvScanner
         ReadOnlySpan<byte> content = _syntax.TrimsEnd ? text[start..at].TrimEnd(" \t"u8) : text[start..at];
 
         // Hive's null keeps its backslash.
-        chunk.Cells.Add(isEscaped && !content.SequenceEqual("\\N"u8) ? Unescape(content, _syntax.Escape, null, chunk.Unescaped) : new(start, content.Length, CellKind.Plain));
+        chunk.Cells.Add(
+            isEscaped && !content.SequenceEqual("\\N"u8)
+                ? Unescape(content, _syntax.Escape, null, chunk.Unescaped)
+                : new(start, content.Length, CellKind.Plain)
+        );
         return at;
     }
 
@@ -194,9 +260,27 @@ internal sealed class CsvScanner
         int length = 0;
         for (int i = 0; i < content.Length; i++)
         {
-            bool escapes = i + 1 < content.Length
-                && (content[i] == quote || (content[i] == escape && (_syntax.EscapesAnywhere || content[i + 1] == quote || content[i + 1] == escape)));
-            room[length++] = !escapes ? content[i] : (byte)((char)content[++i] switch { 'n' => '\n', 'r' => '\r', 't' => '\t', '0' => '\0', char same => same });
+            bool escapes =
+                i + 1 < content.Length
+                && (
+                    content[i] == quote
+                    || (
+                        content[i] == escape
+                        && (_syntax.EscapesAnywhere || content[i + 1] == quote || content[i + 1] == escape)
+                    )
+                );
+            room[length++] = !escapes
+                ? content[i]
+                : (byte)(
+                    (char)content[++i] switch
+                    {
+                        'n' => '\n',
+                        'r' => '\r',
+                        't' => '\t',
+                        '0' => '\0',
+                        char same => same,
+                    }
+                );
         }
         output.Length += length;
         return new(output.Length - length, length, CellKind.Escaped);

@@ -14,7 +14,12 @@ internal sealed class CsvSource(CsvReadOptions options) : ISourceFormat
 
     public ReadResult Read(ReadRequest request, IRowSink sink)
     {
-        CsvReadOptions effective = request.FailsFast ? options with { Records = options.Records with { Mode = ParseMode.FailFast } } : options;
+        CsvReadOptions effective = request.FailsFast
+            ? options with
+            {
+                Records = options.Records with { Mode = ParseMode.FailFast },
+            }
+            : options;
         SourceOpener opener = request.OpenSources();
         for (CsvPlan plan = CsvPlan.First(effective, request); ; sink.Reset())
         {

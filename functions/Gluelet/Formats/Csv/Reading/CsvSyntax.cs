@@ -37,7 +37,8 @@ internal sealed record CsvSyntax
     public static CsvSyntax From(OptionSet options)
     {
         string? separator = options.NonEmptyText("sep", "delimiter", "separator");
-        byte? escaper = Character(options, "escaper"), escape = escaper ?? Character(options, "escape");
+        byte? escaper = Character(options, "escaper"),
+            escape = escaper ?? Character(options, "escape");
         byte? quote = options.Node("quote", "quoteChar") is null ? (byte)'"' : Character(options, "quote", "quoteChar");
         CsvSyntax syntax = new()
         {
@@ -52,8 +53,10 @@ internal sealed record CsvSyntax
             TrimsStart = options.Flag("ignoreLeadingWhiteSpace") ?? false,
             TrimsEnd = options.Flag("ignoreTrailingWhiteSpace") ?? false,
         };
-        return (syntax.Separator ?? [(byte)',']).Any(c => c == quote || c == escape || (syntax.LineSeparator is null && c is (byte)'\r' or (byte)'\n'))
-            || (syntax.LineSeparator is byte[] end && end.SequenceEqual(syntax.Separator ?? [(byte)',']))
+        return
+            (syntax.Separator ?? [(byte)',']).Any(c =>
+                c == quote || c == escape || (syntax.LineSeparator is null && c is (byte)'\r' or (byte)'\n')
+            ) || (syntax.LineSeparator is byte[] end && end.SequenceEqual(syntax.Separator ?? [(byte)',']))
             ? throw options.Wrong("sep", "it must differ from the quote, the escape and the end of a line")
             : syntax;
     }
@@ -74,10 +77,14 @@ internal sealed record CsvSyntax
         }
     }
 
-    private static byte? Character(OptionSet options, params ReadOnlySpan<string> names) => options.Text(names) switch
-    {
-        null or "" or "-1" or "\0" or "none" => null,
-        [char c] when char.IsAscii(c) => (byte)c,
-        string other => throw options.Wrong(names[0], $"expected one ASCII character, or \"\" for none, found '{Printable.Excerpt(other)}'"),
-    };
+    private static byte? Character(OptionSet options, params ReadOnlySpan<string> names) =>
+        options.Text(names) switch
+        {
+            null or "" or "-1" or "\0" or "none" => null,
+            [char c] when char.IsAscii(c) => (byte)c,
+            string other => throw options.Wrong(
+                names[0],
+                $"expected one ASCII character, or \"\" for none, found '{Printable.Excerpt(other)}'"
+            ),
+        };
 }

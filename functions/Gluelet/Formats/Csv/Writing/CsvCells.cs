@@ -51,7 +51,8 @@ internal sealed class CsvCells
             if (cell.IndexOf(Separator) >= 0 || cell.IndexOf(_lineEnd) >= 0 || cell.ContainsAny("\r\n"u8))
             {
                 throw new BadDataException(
-                    $"the value '{Printable.Excerpt(Encoding.UTF8.GetString(cell))}' holds the separator or a line break, and quoting is turned off. Give a quoteChar or another separator");
+                    $"the value '{Printable.Excerpt(Encoding.UTF8.GetString(cell))}' holds the separator or a line break, and quoting is turned off. Give a quoteChar or another separator"
+                );
             }
 
             output.Append(cell);

@@ -28,9 +28,17 @@ internal sealed record CsvStyle(string Separator, char? Quote, char? Escape)
 
     public static CsvStyle From(OptionSet options)
     {
-        options.WithoutEffect("multiLine", "optimizePerformance", "strictCheckForQuoting", "skipFirst", "escapeQuotes", "locale");
+        options.WithoutEffect(
+            "multiLine",
+            "optimizePerformance",
+            "strictCheckForQuoting",
+            "skipFirst",
+            "escapeQuotes",
+            "locale"
+        );
         string separator = (options.NonEmptyText("separator", "sep", "delimiter") ?? ",").Replace("\\t", "\t");
-        char? quote = Character(options, '"', "quoteChar", "quote"), escape = Character(options, null, "escaper", "escape");
+        char? quote = Character(options, '"', "quoteChar", "quote"),
+            escape = Character(options, null, "escaper", "escape");
         CsvStyle style = new(separator, quote, escape == quote ? null : escape)
         {
             HasHeader = options.Flag("writeHeader", "header", "withHeader") ?? true,
@@ -39,7 +47,10 @@ internal sealed record CsvStyle(string Separator, char? Quote, char? Escape)
             TrimsStart = options.Flag("ignoreLeadingWhiteSpace") ?? false,
             TrimsEnd = options.Flag("ignoreTrailingWhiteSpace") ?? false,
             NullText = Encoding.UTF8.GetBytes(options.Text("nullValue") ?? ""),
-            EmptyText = options.Text("emptyValue") is string empty && empty != $"{quote}{quote}" ? Encoding.UTF8.GetBytes(empty) : null,
+            EmptyText =
+                options.Text("emptyValue") is string empty && empty != $"{quote}{quote}"
+                    ? Encoding.UTF8.GetBytes(empty)
+                    : null,
             Times = DateTimeFormats.From(options),
         };
         if (separator.Any(c => c is '\r' or '\n' || c == quote || c == escape))
@@ -55,11 +66,15 @@ internal sealed record CsvStyle(string Separator, char? Quote, char? Escape)
         return style;
     }
 
-    private static char? Character(OptionSet options, char? usual, params ReadOnlySpan<string> names) => options.Text(names) switch
-    {
-        null => usual,
-        "" or "-1" or "\0" => null,
-        [char one and < '\u0080' and not ('\r' or '\n')] => one,
-        string other => throw options.Wrong(names[0], $"expected one ASCII character, or -1 for none, found '{Printable.Excerpt(other)}'"),
-    };
+    private static char? Character(OptionSet options, char? usual, params ReadOnlySpan<string> names) =>
+        options.Text(names) switch
+        {
+            null => usual,
+            "" or "-1" or "\0" => null,
+            [char one and < '\u0080' and not ('\r' or '\n')] => one,
+            string other => throw options.Wrong(
+                names[0],
+                $"expected one ASCII character, or -1 for none, found '{Printable.Excerpt(other)}'"
+            ),
+        };
 }

@@ -27,22 +27,27 @@ internal sealed class CsvTarget : LineFormat
             throw NotForTables(options, "quoteChar", "this format with quoting turned off");
     }
 
-    public override StorageFormat Storage => StoredAs("csv", "org.apache.hadoop.hive.serde2.OpenCSVSerde", new()
-    {
-        ["separatorChar"] = _style.Separator,
-        ["quoteChar"] = $"{_style.Quote}",
-        ["escapeChar"] = $"{_style.Escape ?? '\\'}",
-    }) with
-    {
-        TableParameters = new Dictionary<string, string>
+    public override StorageFormat Storage =>
+        StoredAs(
+            "csv",
+            "org.apache.hadoop.hive.serde2.OpenCSVSerde",
+            new()
+            {
+                ["separatorChar"] = _style.Separator,
+                ["quoteChar"] = $"{_style.Quote}",
+                ["escapeChar"] = $"{_style.Escape ?? '\\'}",
+            }
+        ) with
         {
-            [StorageFormat.HeaderLinesParameter] = _style.HasHeader ? "1" : "0",
-            ["delimiter"] = _style.Separator,
+            TableParameters = new Dictionary<string, string>
+            {
+                [StorageFormat.HeaderLinesParameter] = _style.HasHeader ? "1" : "0",
+                ["delimiter"] = _style.Separator,
 
-            // Without it, an empty cell in a numeric column fails the query.
-            ["use.null.for.invalid.data"] = "true",
-        },
-    };
+                // Without it, an empty cell in a numeric column fails the query.
+                ["use.null.for.invalid.data"] = "true",
+            },
+        };
 
     public override bool IsPositional => true;
 
@@ -61,9 +66,17 @@ internal sealed class CsvTarget : LineFormat
     {
         if (columns.Fields.FirstOrDefault(column => column.Type.IsNested) is Field nested)
             return $"the column '{Printable.Excerpt(nested.Name)}' has the type {Printable.Excerpt(nested.Type.ToString())}, which CSV cannot hold. Flatten it, drop it or make it a string";
-        if (ForTable && columns.Fields.FirstOrDefault(column => column.Type.Kind is TypeKind.Binary or TypeKind.Date or TypeKind.Timestamp or TypeKind.TimestampNtz) is Field other)
+        if (
+            ForTable
+            && columns.Fields.FirstOrDefault(column =>
+                column.Type.Kind is TypeKind.Binary or TypeKind.Date or TypeKind.Timestamp or TypeKind.TimestampNtz
+            )
+                is Field other
+        )
             return $"the column '{Printable.Excerpt(other.Name)}' has the type {other.Type}, whose text Athena cannot read in a CSV table. Make it a string, or write json or parquet";
-        return columns.Fields.Count == 0 ? "the records have no fields, and a CSV file needs at least one column" : null;
+        return columns.Fields.Count == 0
+            ? "the records have no fields, and a CSV file needs at least one column"
+            : null;
     }
 
     protected override byte[] HeaderOf(StructType columns)
@@ -86,8 +99,18 @@ internal sealed class CsvTarget : LineFormat
         Dictionary<string, int> positions = new(StringComparer.OrdinalIgnoreCase);
         foreach ((int position, Field column) in rows.Fields.Index())
             positions.TryAdd(column.Name, position);
-        (string Name, int Position)[] known = [.. _tableColumns.Fields.Select(column => (column.Name, positions.GetValueOrDefault(column.Name, -1)))];
-        return [.. known, .. Enumerable.Range(0, rows.Fields.Count).Except(known.Select(column => column.Position)).Select(position => (rows.Fields[position].Name, position))];
+        (string Name, int Position)[] known =
+        [
+            .. _tableColumns.Fields.Select(column => (column.Name, positions.GetValueOrDefault(column.Name, -1))),
+        ];
+        return
+        [
+            .. known,
+            .. Enumerable
+                .Range(0, rows.Fields.Count)
+                .Except(known.Select(column => column.Position))
+                .Select(position => (rows.Fields[position].Name, position)),
+        ];
     }
 
     private sealed class Encoder(CsvTarget target) : IFragmentEncoder
@@ -102,8 +125,14 @@ internal sealed class CsvTarget : LineFormat
             if (!batch.Schema.Equals(_schema))
             {
                 _schema = batch.Schema;
-                _layout = target.ProblemWith(_schema) is not null ? []
-                    : [.. target.Arrange(_schema).Select(column => (column.Position, _schema.Fields.ElementAtOrDefault(column.Position)))];
+                _layout = target.ProblemWith(_schema) is not null
+                    ? []
+                    :
+                    [
+                        .. target
+                            .Arrange(_schema)
+                            .Select(column => (column.Position, _schema.Fields.ElementAtOrDefault(column.Position))),
+                    ];
             }
 
             foreach (int row in rows)

@@ -12,11 +12,15 @@ namespace Gluelet.Formats.Json.Decoding;
 /// <summary>Fills the columns that no key leads to: the two safety columns, and the source's name and time.</summary>
 internal sealed class AddedColumns(DecodeContext context, TapeWriter writer, ReadPlan plan)
 {
-    private readonly ColumnRole[] _roles = [.. plan.Root.Fields!.All.Where(field => field.Value.Type is not null).Select(field => field.Role)];
+    private readonly ColumnRole[] _roles =
+    [
+        .. plan.Root.Fields!.All.Where(field => field.Value.Type is not null).Select(field => field.Role),
+    ];
 
     /// <summary>As in Spark, a misfit marks its record corrupt only if the job's own schema has that column.</summary>
     private readonly bool _misfitsAreCorrupt =
-        context.Options.Records is { RescuesAll: false, Schema: StructType schema } options && schema.Find(options.CorruptColumn) is not null;
+        context.Options.Records is { RescuesAll: false, Schema: StructType schema } options
+        && schema.Find(options.CorruptColumn) is not null;
 
     public RecordCounts Fill(ArrayData[] columns, ReadOnlySpan<Row> rows, StoredObject source)
     {
@@ -32,7 +36,11 @@ internal sealed class AddedColumns(DecodeContext context, TapeWriter writer, Rea
                 _ => Constant(_roles[i], source, rows.Length),
             };
             int filled = rows.Length - columns[i].NullCount;
-            counts += new RecordCounts { Corrupt = _roles[i] == ColumnRole.Corrupt ? filled : 0, Rescued = _roles[i] == ColumnRole.Rescued ? filled : 0 };
+            counts += new RecordCounts
+            {
+                Corrupt = _roles[i] == ColumnRole.Corrupt ? filled : 0,
+                Rescued = _roles[i] == ColumnRole.Rescued ? filled : 0,
+            };
         }
         return counts;
     }

@@ -9,7 +9,11 @@ internal sealed class BooleanDecoder(ValuePlan plan, DecodeContext context) : Co
 {
     private readonly ByteBuffer _values = new();
 
-    protected override (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(ReadOnlySpan<Slot> slots, int length, Span<byte> validity)
+    protected override (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(
+        ReadOnlySpan<Slot> slots,
+        int length,
+        Span<byte> validity
+    )
     {
         Span<byte> values = _values.Reset<byte>(validity.Length);
         values.Clear();

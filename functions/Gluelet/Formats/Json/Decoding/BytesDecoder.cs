@@ -17,7 +17,11 @@ internal sealed class BytesDecoder(ValuePlan plan, DecodeContext context) : Colu
     private readonly ByteBuffer _offsets = new();
     private readonly ByteBuffer _bytes = new();
 
-    protected override (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(ReadOnlySpan<Slot> slots, int length, Span<byte> validity)
+    protected override (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(
+        ReadOnlySpan<Slot> slots,
+        int length,
+        Span<byte> validity
+    )
     {
         // Each value first gets its length, so that the rows with none need no visit.
         Span<int> offsets = _offsets.Reset<int>(length + 1);
@@ -43,21 +47,27 @@ internal sealed class BytesDecoder(ValuePlan plan, DecodeContext context) : Colu
         Token[] tape = Context.Tape.Tokens;
         int room = 0;
         foreach (Slot slot in slots)
-            room += tape[slot.Token] is { IsContainer: false } scalar ? scalar.Length : Context.Tape.SourceOf(slot.Token).Length;
-        fixed (byte* text = Context.Tape.Text, first = _bytes.Reserve(room), valid = validity)
+            room += tape[slot.Token] is { IsContainer: false } scalar
+                ? scalar.Length
+                : Context.Tape.SourceOf(slot.Token).Length;
+        fixed (
+            byte* text = Context.Tape.Text,
+                first = _bytes.Reserve(room),
+                valid = validity
+        )
         fixed (Token* tokens = tape)
         {
             byte* output = first;
             foreach (Slot slot in slots)
             {
                 Token token = tokens[slot.Token];
-                int present = token.Kind == TokenKind.Null ? 0 : 1, length = token.Length & -present;
+                int present = token.Kind == TokenKind.Null ? 0 : 1,
+                    length = token.Length & -present;
                 if (token.Kind <= TokenKind.String)
                 {
                     // Both buffers have slack for the overshoot.
                     int at = 0;
-                    do
-                        Vector256.Load(text + token.Start + at).Store(output + at);
+                    do Vector256.Load(text + token.Start + at).Store(output + at);
                     while ((at += Stride) < length);
                 }
                 else
@@ -84,7 +94,11 @@ internal sealed class BytesDecoder(ValuePlan plan, DecodeContext context) : Colu
     private void FillUnusual(Slot slot, Span<int> lengths, Span<byte> validity)
     {
         Token token = Context.Tape[slot.Token];
-        if (Plan.Kind == ShapeKind.Scalar ? token.IsString && TryAppendBase64(Context.Tape.ContentOf(token), out lengths[slot.Index]) : Plan.Kind == ShapeKind.Blank && token.IsBlankString)
+        if (
+            Plan.Kind == ShapeKind.Scalar
+                ? token.IsString && TryAppendBase64(Context.Tape.ContentOf(token), out lengths[slot.Index])
+                : Plan.Kind == ShapeKind.Blank && token.IsBlankString
+        )
             ArrayAccess.SetBit(validity, slot.Index);
         else
             Decline(slot);
@@ -92,7 +106,8 @@ internal sealed class BytesDecoder(ValuePlan plan, DecodeContext context) : Colu
 
     private bool TryAppendBase64(ReadOnlySpan<byte> text, out int length)
     {
-        bool isDecoded = Base64.DecodeFromUtf8(text, _bytes.Reserve(text.Length), out _, out length) == OperationStatus.Done;
+        bool isDecoded =
+            Base64.DecodeFromUtf8(text, _bytes.Reserve(text.Length), out _, out length) == OperationStatus.Done;
         _bytes.Length += length = isDecoded ? length : 0;
         return isDecoded;
     }

@@ -8,16 +8,31 @@ namespace Gluelet.Formats.Json.Decoding;
 /// <summary>Decodes a column as usual, and watches the kinds of its values. If there are several, each is also decoded by itself.</summary>
 internal sealed class ChoiceDecoder(ValuePlan plan, DecodeContext context) : ColumnDecoder(plan, context)
 {
-    private readonly ColumnDecoder _widened = For(new(ShapeKind.Scalar, plan.Type! with { Choices = null }, isFixed: false), context);
+    private readonly ColumnDecoder _widened = For(
+        new(ShapeKind.Scalar, plan.Type! with { Choices = null }, isFixed: false),
+        context
+    );
     private readonly TypeKind[] _kinds = [.. plan.Kinds!.Keys];
-    private readonly ColumnDecoder[] _decoders = plan.Kinds!.Count > 1 ? [.. plan.Kinds.Values.Select(kind => For(kind, context))] : [];
+    private readonly ColumnDecoder[] _decoders =
+        plan.Kinds!.Count > 1 ? [.. plan.Kinds.Values.Select(kind => For(kind, context))] : [];
     private readonly SlotList[] _slots = [.. plan.Kinds!.Select(_ => new SlotList())];
 
     /// <summary>The token that surely is of the column's only kind.</summary>
-    private readonly TokenKind _usual = plan.Kinds!.Count > 1 || context.Options.Records is { PrefersDecimal: true } or { InfersTimestamps: true } ? TokenKind.Null
-        : plan.Kinds.Keys[0] switch { TypeKind.Double => TokenKind.Fraction, TypeKind.String => TokenKind.String, _ => TokenKind.Null };
+    private readonly TokenKind _usual =
+        plan.Kinds!.Count > 1 || context.Options.Records is { PrefersDecimal: true } or { InfersTimestamps: true }
+            ? TokenKind.Null
+            : plan.Kinds.Keys[0] switch
+            {
+                TypeKind.Double => TokenKind.Fraction,
+                TypeKind.String => TokenKind.String,
+                _ => TokenKind.Null,
+            };
 
-    protected override (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(ReadOnlySpan<Slot> slots, int length, Span<byte> validity)
+    protected override (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(
+        ReadOnlySpan<Slot> slots,
+        int length,
+        Span<byte> validity
+    )
     {
         Deal(slots);
         if (Context.IsVoid || _widened.Decode(slots, length) is not ArrayData widened)
@@ -43,7 +58,11 @@ internal sealed class ChoiceDecoder(ValuePlan plan, DecodeContext context) : Col
             Token token = tokens[slot.Token];
             if (token.Kind == _usual || token.Kind == TokenKind.Null)
                 continue;
-            if (System.Array.IndexOf(_kinds, ScalarInference.KindOf(Context.Tape, token, Context.Options.Records)) is >= 0 and int kind)
+            if (
+                System.Array.IndexOf(_kinds, ScalarInference.KindOf(Context.Tape, token, Context.Options.Records))
+                is >= 0
+                    and int kind
+            )
                 _slots[kind].Add(slot.Index, slot.Token);
             else
                 Context.IsSurprised |= !token.IsBlankString;

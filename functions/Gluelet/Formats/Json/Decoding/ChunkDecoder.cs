@@ -38,7 +38,9 @@ internal sealed class ChunkDecoder
     public ChunkOutcome Decode(StoredObject source, IRowEncoder? encoder)
     {
         ChunkOutcome outcome = new(Plan) { HasReadable = _found.HasReadable, HasMatch = _found.HasMatch };
-        ReadOnlySpan<Row> rows = CollectionsMarshal.AsSpan(_found.HasCorruptRows ? HandleCorrupt(outcome) : _found.Rows);
+        ReadOnlySpan<Row> rows = CollectionsMarshal.AsSpan(
+            _found.HasCorruptRows ? HandleCorrupt(outcome) : _found.Rows
+        );
         while (!rows.IsEmpty && outcome.FitsPlan && outcome.Failure is null)
         {
             int count = Math.Min(rows.Length, _rowsPerBatch);
@@ -87,18 +89,25 @@ internal sealed class ChunkDecoder
         if (_context.Refused >= 0)
         {
             Remark refused = Explain(rows, [_context.Refused]);
-            outcome.Failure = new(refused.Position, $"{refused.Text}, and schemaEvolutionMode is fail. Add the column to the table, or choose another mode");
+            outcome.Failure = new(
+                refused.Position,
+                $"{refused.Text}, and schemaEvolutionMode is fail. Add the column to the table, or choose another mode"
+            );
             return true;
         }
         if (_context.Misfits.Count > 0)
         {
             outcome.FirstMisfit ??= Explain(rows, _context.Misfits);
             if (!_options.RescuesAll && _drops)
-                return WithoutMisfits(rows, outcome) is not [_, ..] rest || TryDecodeBatch(rest, source, encoder, outcome);
+                return WithoutMisfits(rows, outcome) is not [_, ..] rest
+                    || TryDecodeBatch(rest, source, encoder, outcome);
             if (!_options.RescuesAll && _options.Mode == ParseMode.FailFast)
             {
                 // An empty string may stand in a column that a later record turns into a string.
-                outcome.Failure = new(outcome.FirstMisfit.Position, outcome.FirstMisfit.Text) { IsProvisional = _options.Schema is null };
+                outcome.Failure = new(outcome.FirstMisfit.Position, outcome.FirstMisfit.Text)
+                {
+                    IsProvisional = _options.Schema is null,
+                };
                 return true;
             }
         }
@@ -109,7 +118,9 @@ internal sealed class ChunkDecoder
         }
         outcome.Counts += _added.Fill(decoded.Children, rows, source);
         if (encoder is not null)
-            outcome.Encoded.Add(encoder.Encode(new(Plan.Schema, decoded.Children, rows.Length) { SourcePath = source.Path }));
+            outcome.Encoded.Add(
+                encoder.Encode(new(Plan.Schema, decoded.Children, rows.Length) { SourcePath = source.Path })
+            );
         return true;
     }
 

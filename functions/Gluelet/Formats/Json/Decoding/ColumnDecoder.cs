@@ -24,27 +24,31 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
 
     protected DecodeContext Context => context;
 
-    public static ColumnDecoder For(ValuePlan plan, DecodeContext context) => plan.Kind switch
-    {
-        ShapeKind.Struct => new StructDecoder(plan, context),
-        ShapeKind.Array => new ListDecoder(plan, context),
-        ShapeKind.Map => new MapDecoder(plan, context),
-        _ when plan.Kinds is not null => new ChoiceDecoder(plan, context),
-        _ => (plan.Type ?? DataType.String).Kind switch
+    public static ColumnDecoder For(ValuePlan plan, DecodeContext context) =>
+        plan.Kind switch
         {
-            TypeKind.Boolean => new BooleanDecoder(plan, context),
-            TypeKind.Byte => new FixedWidthDecoder<sbyte, IntegerParser<sbyte>>(plan, context),
-            TypeKind.Short => new FixedWidthDecoder<short, IntegerParser<short>>(plan, context),
-            TypeKind.Int => new FixedWidthDecoder<int, IntegerParser<int>>(plan, context),
-            TypeKind.Long => new FixedWidthDecoder<long, IntegerParser<long>>(plan, context),
-            TypeKind.Float => new FixedWidthDecoder<float, FloatParser>(plan, context),
-            TypeKind.Double => new FixedWidthDecoder<double, DoubleParser>(plan, context),
-            TypeKind.Decimal => new FixedWidthDecoder<Int128, DecimalParser>(plan, context),
-            TypeKind.Date => new FixedWidthDecoder<int, DateParser>(plan, context),
-            TypeKind.Timestamp or TypeKind.TimestampNtz => new FixedWidthDecoder<long, TimestampParser>(plan, context),
-            _ => new BytesDecoder(plan, context),
-        },
-    };
+            ShapeKind.Struct => new StructDecoder(plan, context),
+            ShapeKind.Array => new ListDecoder(plan, context),
+            ShapeKind.Map => new MapDecoder(plan, context),
+            _ when plan.Kinds is not null => new ChoiceDecoder(plan, context),
+            _ => (plan.Type ?? DataType.String).Kind switch
+            {
+                TypeKind.Boolean => new BooleanDecoder(plan, context),
+                TypeKind.Byte => new FixedWidthDecoder<sbyte, IntegerParser<sbyte>>(plan, context),
+                TypeKind.Short => new FixedWidthDecoder<short, IntegerParser<short>>(plan, context),
+                TypeKind.Int => new FixedWidthDecoder<int, IntegerParser<int>>(plan, context),
+                TypeKind.Long => new FixedWidthDecoder<long, IntegerParser<long>>(plan, context),
+                TypeKind.Float => new FixedWidthDecoder<float, FloatParser>(plan, context),
+                TypeKind.Double => new FixedWidthDecoder<double, DoubleParser>(plan, context),
+                TypeKind.Decimal => new FixedWidthDecoder<Int128, DecimalParser>(plan, context),
+                TypeKind.Date => new FixedWidthDecoder<int, DateParser>(plan, context),
+                TypeKind.Timestamp or TypeKind.TimestampNtz => new FixedWidthDecoder<long, TimestampParser>(
+                    plan,
+                    context
+                ),
+                _ => new BytesDecoder(plan, context),
+            },
+        };
 
     /// <summary>Null if the plan has no column here, or if the batch has become void.</summary>
     public ArrayData? Decode(ReadOnlySpan<Slot> slots, int length)
@@ -61,22 +65,39 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
         int nulls = length;
         foreach (ulong bits in MemoryMarshal.Cast<byte, ulong>(_validity.Written))
             nulls -= BitOperations.PopCount(bits);
-        ArrayData array = new(_arrowType, length, nulls, 0, (ArrowBuffer[])[new(_validity.Memory), .. buffers], children);
+        ArrayData array = new(
+            _arrowType,
+            length,
+            nulls,
+            0,
+            (ArrowBuffer[])[new(_validity.Memory), .. buffers],
+            children
+        );
         _allNull = slots.IsEmpty ? array : null;
         return array;
     }
 
     /// <summary>Sets the bit of each value that is not null, and returns the other buffers.</summary>
-    protected abstract (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(ReadOnlySpan<Slot> slots, int length, Span<byte> validity);
+    protected abstract (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(
+        ReadOnlySpan<Slot> slots,
+        int length,
+        Span<byte> validity
+    );
 
     /// <summary>Whether the survey would infer another type, had it seen this value, which is not null and not the kind of container planned.</summary>
-    protected bool Surprises(Token token) => context.IsSurprised |= !plan.IsFixed && plan.Kind switch
-    {
-        ShapeKind.Null => true,
-        _ when token.IsBlankString => false,
-        ShapeKind.Scalar when !token.IsContainer => ScalarInference.Join(plan.Type!, ScalarInference.TypeOf(context.Tape, token, context.Options.Records)) != plan.Type,
-        _ => true,
-    };
+    protected bool Surprises(Token token) =>
+        context.IsSurprised |=
+            !plan.IsFixed
+            && plan.Kind switch
+            {
+                ShapeKind.Null => true,
+                _ when token.IsBlankString => false,
+                ShapeKind.Scalar when !token.IsContainer => ScalarInference.Join(
+                    plan.Type!,
+                    ScalarInference.TypeOf(context.Tape, token, context.Options.Records)
+                ) != plan.Type,
+                _ => true,
+            };
 
     /// <summary>For a value of another kind than the column takes.</summary>
     protected void Decline(Slot slot)

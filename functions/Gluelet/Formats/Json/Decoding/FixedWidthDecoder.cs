@@ -6,20 +6,32 @@ using Gluelet.Formats.Json.Tokens;
 
 namespace Gluelet.Formats.Json.Decoding;
 
-internal sealed class FixedWidthDecoder<T, TParser>(ValuePlan plan, DecodeContext context) : ColumnDecoder(plan, context)
+internal sealed class FixedWidthDecoder<T, TParser>(ValuePlan plan, DecodeContext context)
+    : ColumnDecoder(plan, context)
     where T : unmanaged
     where TParser : struct, IValueParser<T>
 {
     private readonly ByteBuffer _values = new();
 
-    protected override unsafe (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(ReadOnlySpan<Slot> slots, int length, Span<byte> validity)
+    protected override unsafe (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(
+        ReadOnlySpan<Slot> slots,
+        int length,
+        Span<byte> validity
+    )
     {
-        fixed (byte* text = Context.Tape.Text, valid = validity)
+        fixed (
+            byte* text = Context.Tape.Text,
+                valid = validity
+        )
         fixed (Token* tokens = Context.Tape.Tokens)
         fixed (T* values = _values.Reset<T>(length))
         fixed (Slot* first = slots)
         {
-            for (Slot* slot = first, end = first + slots.Length; (slot = FillUsual(slot, end, text, tokens, values, valid)) < end; slot++)
+            for (
+                Slot* slot = first, end = first + slots.Length;
+                (slot = FillUsual(slot, end, text, tokens, values, valid)) < end;
+                slot++
+            )
             {
                 if (TryParseUnusual(*slot, out values[slot->Index]))
                     ArrayAccess.SetBit(validity, slot->Index);
@@ -49,7 +61,10 @@ internal sealed class FixedWidthDecoder<T, TParser>(ValuePlan plan, DecodeContex
         Token token = Context.Tape[slot.Token];
         if (Surprises(token))
             return false;
-        if (!token.IsContainer && TParser.TryParse(Context.Tape.ContentOf(token), token, Plan.Type!, Context.Options, out value))
+        if (
+            !token.IsContainer
+            && TParser.TryParse(Context.Tape.ContentOf(token), token, Plan.Type!, Context.Options, out value)
+        )
             return true;
         Misfits.Add(slot);
         return false;

@@ -13,7 +13,8 @@ internal sealed unsafe class KeyTable
 {
     public const int Missing = int.MinValue;
 
-    private const int WordBytes = 8, SlotsPerKey = 8;
+    private const int WordBytes = 8,
+        SlotsPerKey = 8;
 
     private readonly Entry[] _entries;
     private readonly ByteBuffer _longKeys = new();
@@ -22,13 +23,49 @@ internal sealed unsafe class KeyTable
 
     public KeyTable(int fields)
     {
-        _entries = GC.AllocateArray<Entry>((int)BitOperations.RoundUpToPowerOf2((uint)(Math.Min(fields, 512) * SlotsPerKey + 2 * fields + 32)), pinned: true);
+        _entries = GC.AllocateArray<Entry>(
+            (int)BitOperations.RoundUpToPowerOf2((uint)(Math.Min(fields, 512) * SlotsPerKey + 2 * fields + 32)),
+            pinned: true
+        );
         _shift = 64 - BitOperations.Log2((uint)_entries.Length);
         _room = _entries.Length / 2;
     }
 
     private static ReadOnlySpan<byte> Masks =>
-        [255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+        [
+            255,
+            255,
+            255,
+            255,
+            255,
+            255,
+            255,
+            255,
+            255,
+            255,
+            255,
+            255,
+            255,
+            255,
+            255,
+            255,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+        ];
 
     /// <summary>The entries never move.</summary>
     public ShortKeys Short => new((Entry*)Unsafe.AsPointer(ref _entries[0]), _shift);
@@ -41,7 +78,11 @@ internal sealed unsafe class KeyTable
         for (int at = Hash(head, tail, _shift); ; at = (at + 1) & (entries.Length - 1))
         {
             ref Entry entry = ref entries[at];
-            if (((entry.Head ^ head) | (entry.Tail ^ tail)) == 0 && entry.Length == length + 1 && (length <= 2 * WordBytes || IsSame(entry.Offset, key, length)))
+            if (
+                ((entry.Head ^ head) | (entry.Tail ^ tail)) == 0
+                && entry.Length == length + 1
+                && (length <= 2 * WordBytes || IsSame(entry.Offset, key, length))
+            )
                 return entry.Answer;
             if (entry.Length == 0)
                 return Missing;
@@ -75,14 +116,18 @@ internal sealed unsafe class KeyTable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (ulong Head, ulong Tail) FirstWords(byte* key, nint length)
     {
-        ref ulong masks = ref Unsafe.As<byte, ulong>(ref Unsafe.Add(ref MemoryMarshal.GetReference(Masks), 2 * WordBytes - length));
+        ref ulong masks = ref Unsafe.As<byte, ulong>(
+            ref Unsafe.Add(ref MemoryMarshal.GetReference(Masks), 2 * WordBytes - length)
+        );
         return (*(ulong*)key & masks, *(ulong*)(key + WordBytes) & Unsafe.Add(ref masks, 1));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Hash(ulong head, ulong tail, int shift) => (int)(((head ^ BitOperations.RotateLeft(tail, 29)) * 0x9E3779B97F4A7C15) >> shift);
+    private static int Hash(ulong head, ulong tail, int shift) =>
+        (int)(((head ^ BitOperations.RotateLeft(tail, 29)) * 0x9E3779B97F4A7C15) >> shift);
 
-    private bool IsSame(int offset, byte* key, int length) => _longKeys.Written.Slice(offset, length).SequenceEqual(new(key, length));
+    private bool IsSame(int offset, byte* key, int length) =>
+        _longKeys.Written.Slice(offset, length).SequenceEqual(new(key, length));
 
     /// <param name="Length">One more than the key's, so that zero marks a free entry.</param>
     internal readonly record struct Entry(ulong Head, ulong Tail, int Length, int Offset, int Answer);

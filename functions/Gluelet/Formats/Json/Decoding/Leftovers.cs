@@ -27,7 +27,8 @@ internal static class Leftovers
 
         void Search(int container, ValuePlan parent, string path)
         {
-            int step = tape[container].Kind == TokenKind.Object ? 1 : 0, count = 0;
+            int step = tape[container].Kind == TokenKind.Object ? 1 : 0,
+                count = 0;
             parent = parent.Kinds?[step == 1 ? TypeKind.Struct : TypeKind.Array] ?? parent;
             for (int at = container + 1; !tape.IsEnd(at); at = tape.After(at + step), count++)
             {
@@ -36,7 +37,9 @@ internal static class Leftovers
                     continue;
                 string? key = step == 0 ? null : tape.StringAt(at);
                 FieldPlan? field = parent.Fields?.Find(key!) is >= 0 and int index ? parent.Fields.All[index] : null;
-                string name = key is null ? $"{path}[{count}]" : $"{path}{(path.Length == 0 ? "" : ".")}{TypeSpelling.Quote(field?.Name ?? key)}";
+                string name = key is null
+                    ? $"{path}[{count}]"
+                    : $"{path}{(path.Length == 0 ? "" : ".")}{TypeSpelling.Quote(field?.Name ?? key)}";
                 if (sortedTokens.BinarySearch(value) >= 0)
                     found.Add(new(name, value, field?.Value ?? parent.Element));
                 else

@@ -12,7 +12,11 @@ internal class ListDecoder(ValuePlan plan, DecodeContext context) : ColumnDecode
 
     protected SlotList Elements { get; } = new();
 
-    protected override (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(ReadOnlySpan<Slot> slots, int length, Span<byte> validity)
+    protected override (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(
+        ReadOnlySpan<Slot> slots,
+        int length,
+        Span<byte> validity
+    )
     {
         Span<int> offsets = _offsets.Reset<int>(length + 1);
         Elements.Clear();

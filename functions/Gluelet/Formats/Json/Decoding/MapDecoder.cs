@@ -36,7 +36,14 @@ internal sealed class MapDecoder(ValuePlan plan, DecodeContext context) : ListDe
         foreach (Slot value in Elements.All)
             _keySlots.Add(value.Index, value.Token - 1);
         Apache.Arrow.Types.MapType type = (Apache.Arrow.Types.MapType)ArrowTypes.From(Plan.Type!);
-        return new(type.KeyValueType, elements.Length, 0, 0, (ArrowBuffer[])[ArrowBuffer.Empty], [_keys.Decode(_keySlots.All, elements.Length), elements]);
+        return new(
+            type.KeyValueType,
+            elements.Length,
+            0,
+            0,
+            (ArrowBuffer[])[ArrowBuffer.Empty],
+            [_keys.Decode(_keySlots.All, elements.Length), elements]
+        );
     }
 
     private bool MayRepeatKeys(int container)

@@ -10,15 +10,20 @@ internal static unsafe class Numbers
     private const ulong DigitBits = 0x1010101010101010;
 
     /// <summary>By the digits after the point, with the ninth for no point. Then the same for negative numbers.</summary>
-    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1, -1, -1e1, -1e2, -1e3, -1e4, -1e5, -1e6, -1e7, -1];
+    private static ReadOnlySpan<double> PowersOfTen =>
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1, -1, -1e1, -1e2, -1e3, -1e4, -1e5, -1e6, -1e7, -1];
 
     /// <summary>False past 16 digits.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryParseInteger(byte* text, int length, out long value)
     {
-        int sign = *text == '-' ? 1 : 0, digits = length - sign;
+        int sign = *text == '-' ? 1 : 0,
+            digits = length - sign;
         text += sign;
-        value = digits <= 8 ? Digits(text, digits) : (Digits(text, digits - 8) * 100_000_000) + Digits(text + digits - 8, 8);
+        value =
+            digits <= 8
+                ? Digits(text, digits)
+                : (Digits(text, digits - 8) * 100_000_000) + Digits(text + digits - 8, 8);
         value = (value ^ -sign) + sign;
         return digits <= 16;
     }
@@ -32,11 +37,14 @@ internal static unsafe class Numbers
         length -= sign;
         value = 0;
         // The number's last eight bytes end the word, with zeros before a shorter one.
-        int head = length - 8, shortfall = head & (head >> 31);
-        ulong word = *(ulong*)(text + head - shortfall) << (-8 * shortfall), point = ~word & (DigitBits << (-8 * shortfall));
+        int head = length - 8,
+            shortfall = head & (head >> 31);
+        ulong word = *(ulong*)(text + head - shortfall) << (-8 * shortfall),
+            point = ~word & (DigitBits << (-8 * shortfall));
         if ((point & (point - 1)) != 0 || (word & (point << 2)) != 0 || head > 7)
             return false;
-        ulong before = point == 0 ? 0 : (point >> 4) - 1, after = point == 0 ? ulong.MaxValue : ~((point << 4) - 1);
+        ulong before = point == 0 ? 0 : (point >> 4) - 1,
+            after = point == 0 ? ulong.MaxValue : ~((point << 4) - 1);
         long digits = Digits(((word & before) << 8) | (word & after));
         if (head > 0)
         {

@@ -20,7 +20,8 @@ internal sealed unsafe class StructDecoder : ColumnDecoder
     /// <summary>Where each field's last slot is.</summary>
     private readonly int[] _lastSlots;
 
-    public StructDecoder(ValuePlan plan, DecodeContext context) : base(plan, context)
+    public StructDecoder(ValuePlan plan, DecodeContext context)
+        : base(plan, context)
     {
         _fields = plan.Fields!;
         _keys = new(_fields.All.Count);
@@ -29,7 +30,11 @@ internal sealed unsafe class StructDecoder : ColumnDecoder
         _leaves = Math.Max(plan.Type?.LeafCount ?? 0, _decoders.Length);
     }
 
-    protected override (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(ReadOnlySpan<Slot> slots, int length, Span<byte> validity)
+    protected override (ArrowBuffer[] Buffers, ArrayData[]? Children) Fill(
+        ReadOnlySpan<Slot> slots,
+        int length,
+        Span<byte> validity
+    )
     {
         Context.CheckSize(length, _leaves);
         if (Context.IsVoid)
@@ -66,7 +71,8 @@ internal sealed unsafe class StructDecoder : ColumnDecoder
                     continue;
                 }
                 ArrayAccess.SetBit(validity, slot.Index);
-                int key = slot.Token + 1, end = slot.Token + tokens[slot.Token].Length - 1;
+                int key = slot.Token + 1,
+                    end = slot.Token + tokens[slot.Token].Length - 1;
                 while ((key = DealUsual(text, tokens, key, end, keys, dealt, lastSlots, slot.Index)) < end)
                 {
                     DealUnusual(text, dealt, slot.Index, key + 1);
@@ -80,7 +86,16 @@ internal sealed unsafe class StructDecoder : ColumnDecoder
 
     /// <summary>Stops at the first member that needs more than a look in the table. It calls nothing, so its state stays in registers.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static int DealUsual(byte* text, Token* tokens, int key, int end, KeyTable.ShortKeys keys, Slot* dealt, int* lastSlots, int index)
+    private static int DealUsual(
+        byte* text,
+        Token* tokens,
+        int key,
+        int end,
+        KeyTable.ShortKeys keys,
+        Slot* dealt,
+        int* lastSlots,
+        int index
+    )
     {
         while (key < end)
         {
@@ -117,7 +132,8 @@ internal sealed unsafe class StructDecoder : ColumnDecoder
     /// <summary>A repeated key replaces its value. Of two spellings, the field's own keeps it, or else the first.</summary>
     private void HandleRepeat(ref Slot earlier, FieldPlan field, int value)
     {
-        string key = Context.Tape.StringAt(value - 1), earlierKey = Context.Tape.StringAt(earlier.Token - 1);
+        string key = Context.Tape.StringAt(value - 1),
+            earlierKey = Context.Tape.StringAt(earlier.Token - 1);
         bool replaces = key == earlierKey || key == field.Key;
         if (key != earlierKey)
             HandleUnknown(replaces ? earlier.Token : value);

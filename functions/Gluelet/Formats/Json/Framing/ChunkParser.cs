@@ -13,7 +13,9 @@ internal sealed class ChunkParser
     public ChunkParser(JsonOptions options)
     {
         _options = options;
-        _strict = options.Vectors is VectorWidth width ? new VectorTokenizer(Tape, options.Limits.Depth, width) : new StandardTokenizer(Tape, options.Limits.Depth);
+        _strict = options.Vectors is VectorWidth width
+            ? new VectorTokenizer(Tape, options.Limits.Depth, width)
+            : new StandardTokenizer(Tape, options.Limits.Depth);
         _lenient = new(Tape, options.Syntax, options.Limits);
         _scanner = new(options.Syntax, options.Limits);
         Found = new(Tape, options.Path);
@@ -45,9 +47,11 @@ internal sealed class ChunkParser
     private void ParseLines(ReadOnlySpan<byte> text)
     {
         byte[]? separator = _options.LineSeparator;
-        for (int start = 0; start < text.Length;)
+        for (int start = 0; start < text.Length; )
         {
-            int length = separator is null ? text[start..].IndexOfAny((byte)'\n', (byte)'\r') : text[start..].IndexOf(separator);
+            int length = separator is null
+                ? text[start..].IndexOfAny((byte)'\n', (byte)'\r')
+                : text[start..].IndexOf(separator);
             int end = length < 0 ? text.Length : start + length;
             ParseLine(text[..end], start);
             start = end + (separator?.Length ?? 1);
@@ -58,7 +62,8 @@ internal sealed class ChunkParser
     {
         for (int at = _options.Syntax.SkipGap(text, start); at < text.Length; start = at)
         {
-            int value = Tape.Count, end = Tokenize(at, text.Length);
+            int value = Tape.Count,
+                end = Tokenize(at, text.Length);
             if (end < 0)
                 end = EndOfBrokenValue(text, at);
             at = _options.Syntax.SkipGap(text, end);
@@ -72,11 +77,16 @@ internal sealed class ChunkParser
 
     /// <summary>The rest of the line, unless the brackets balance and another object follows.</summary>
     private int EndOfBrokenValue(ReadOnlySpan<byte> text, int start) =>
-        text[start] == '{' && _scanner.EndOf(text, start) is >= 0 and int end && text[_options.Syntax.SkipGap(text, end)..] is [(byte)'{', ..] ? end : text.Length;
+        text[start] == '{'
+        && _scanner.EndOf(text, start) is >= 0 and int end
+        && text[_options.Syntax.SkipGap(text, end)..] is [(byte)'{', ..]
+            ? end
+            : text.Length;
 
     private void ParsePiece(Piece piece)
     {
-        int value = Tape.Count, end = Tokenize(piece.Start, piece.End);
+        int value = Tape.Count,
+            end = Tokenize(piece.Start, piece.End);
         if (end >= 0)
         {
             Found.Add(value, piece.Stage);
@@ -94,7 +104,11 @@ internal sealed class ChunkParser
     private bool TrySalvage(Piece piece)
     {
         byte opener = Tape.Text[piece.Start];
-        if (opener is not ((byte)'{' or (byte)'[') || piece.Stage == RecordPath.Outside || !_options.Path.Streams(piece.Stage, opener == '['))
+        if (
+            opener is not ((byte)'{' or (byte)'[')
+            || piece.Stage == RecordPath.Outside
+            || !_options.Path.Streams(piece.Stage, opener == '[')
+        )
             return false;
         List<Piece> inner = [];
         DocumentSplitter splitter = new(_options.Path, _options.Syntax, _options.Limits);
@@ -116,9 +130,15 @@ internal sealed class ChunkParser
     {
         Flaw flaw = _lenient.Flaw;
         ReadOnlySpan<byte> text = Tape.Text.AsSpan(piece.Start..piece.End);
-        int lineEnd = text.IndexOf((byte)'\n'), value = Tape.Count;
-        bool swallowedLine = piece.Stage == 0 && flaw.Position == piece.End && lineEnd > 0 && text[(lineEnd + 1)..] is [(byte)'{', .., (byte)'}'] next
-            && !next.Contains((byte)'\n') && _strict.Tokenize(piece.Start + lineEnd + 1, piece.End) == piece.End;
+        int lineEnd = text.IndexOf((byte)'\n'),
+            value = Tape.Count;
+        bool swallowedLine =
+            piece.Stage == 0
+            && flaw.Position == piece.End
+            && lineEnd > 0
+            && text[(lineEnd + 1)..] is [(byte)'{', .., (byte)'}'] next
+            && !next.Contains((byte)'\n')
+            && _strict.Tokenize(piece.Start + lineEnd + 1, piece.End) == piece.End;
         int end = swallowedLine ? piece.Start + text[..lineEnd].TrimEnd((byte)'\r').Length : piece.End;
         Found.AddCorrupt(piece.Start, end, flaw with { Position = Math.Min(flaw.Position, end) });
         if (swallowedLine)

@@ -23,10 +23,16 @@ internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposabl
         buffer.Clear();
         buffer.Append(_carried.Written);
         int length;
-        for (int window = Math.Max(options.ChunkBytes, buffer.Length); ; window = (int)Math.Min(window + (window + 1L) / 2, options.Limits.RecordBytes + (long)options.ChunkBytes))
+        for (
+            int window = Math.Max(options.ChunkBytes, buffer.Length);
+            ;
+            window = (int)Math.Min(window + (window + 1L) / 2, options.Limits.RecordBytes + (long)options.ChunkBytes)
+        )
         {
             Fill(buffer, window);
-            _isDocument ??= options.LineSeparator is null && (options.Multiline ?? Layout.IsIndented(buffer.Written, _isDrained, options));
+            _isDocument ??=
+                options.LineSeparator is null
+                && (options.Multiline ?? Layout.IsIndented(buffer.Written, _isDrained, options));
             if ((length = Cut(chunk)) > 0 || _isDrained)
                 break;
             if (window >= options.Limits.RecordBytes + options.ChunkBytes)
@@ -78,7 +84,11 @@ internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposabl
         while (!_isDrained && buffer.Length < window)
         {
             int wanted = window - buffer.Length;
-            Span<byte> room = buffer.Reserve(buffer.Array.Length - ByteBuffer.Slack > buffer.Length ? 1 : Math.Min(wanted, Math.Max(FirstReadBytes, 7 * buffer.Length)));
+            Span<byte> room = buffer.Reserve(
+                buffer.Array.Length - ByteBuffer.Slack > buffer.Length
+                    ? 1
+                    : Math.Min(wanted, Math.Max(FirstReadBytes, 7 * buffer.Length))
+            );
             int count = text.Read(room[..Math.Min(wanted, room.Length - ByteBuffer.Slack)]);
             buffer.Length += count;
             _isDrained = count == 0;

@@ -29,12 +29,20 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
         while (true)
         {
             at = IsInsideWrapper ? syntax.SkipSpace(text, at, isFinal) : syntax.SkipGap(text, at, isFinal);
-            bool isCut = at == text.Length || (!isFinal && (syntax.CommentLength(text[at..], isFinal) < 0 || "\uFEFF"u8.StartsWith(text[at..])));
-            int next = isCut ? Unfinished : IsInsideWrapper ? TakeFromWrapper(text, at, pieces) : TakeRoot(text, at, isFinal, pieces);
+            bool isCut =
+                at == text.Length
+                || (!isFinal && (syntax.CommentLength(text[at..], isFinal) < 0 || "\uFEFF"u8.StartsWith(text[at..])));
+            int next =
+                isCut ? Unfinished
+                : IsInsideWrapper ? TakeFromWrapper(text, at, pieces)
+                : TakeRoot(text, at, isFinal, pieces);
             if (next != Unfinished)
                 at = next;
             else if (isFinal && IsInsideWrapper)
-                throw new RecordException(at, $"the text ends before the document's closing '{_wrappers.Peek().Closer}'. The file is cut short");
+                throw new RecordException(
+                    at,
+                    $"the text ends before the document's closing '{_wrappers.Peek().Closer}'. The file is cut short"
+                );
             else
                 return at;
         }
@@ -45,7 +53,10 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
         if (TryEnter(text, at, stage: 0))
             return at + 1;
         // Text that is no container is kept by the line.
-        int end = text[at] is (byte)'{' or (byte)'[' ? _scanner.EndOf(text, at) : text[at..].IndexOfAny("\r\n"u8) is >= 0 and int length ? at + length : Unfinished;
+        int end =
+            text[at] is (byte)'{' or (byte)'[' ? _scanner.EndOf(text, at)
+            : text[at..].IndexOfAny("\r\n"u8) is >= 0 and int length ? at + length
+            : Unfinished;
         if (end == Unfinished && isFinal)
             end = text.TrimEnd(" \t\r\n"u8).Length;
         if (end != Unfinished)
@@ -65,7 +76,10 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
             return at + 1;
         if (text[at] is (byte)'}' or (byte)']')
             throw Broken(text, at, $"'{wrapper.Closer}'");
-        int stage = wrapper.Closer == ']' ? path.StageOfElement(wrapper.Stage, wrapper.Count) : TakeKey(text, ref at, wrapper.Stage);
+        int stage =
+            wrapper.Closer == ']'
+                ? path.StageOfElement(wrapper.Stage, wrapper.Count)
+                : TakeKey(text, ref at, wrapper.Stage);
         if (at == Unfinished)
             return Unfinished;
         bool isEntered = TryEnter(text, at, stage);
@@ -81,7 +95,8 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
     /// <summary>Moves to the member's value, and gives its stage.</summary>
     private int TakeKey(ReadOnlySpan<byte> text, ref int at, int stage)
     {
-        int start = at, end = at;
+        int start = at,
+            end = at;
         bool isQuoted = text[at] is (byte)'"' or (byte)'\'';
         if (isQuoted)
             end = _scanner.EndOfString(text, at);
@@ -107,14 +122,18 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
     {
         for (int i = 0; i < key.Length; i++)
         {
-            if (key[i] == '\\' && (++i == key.Length || (key[i] == 'u' && !Escapes.StartsWithFourHexDigits(key[(i + 1)..]))))
+            if (
+                key[i] == '\\'
+                && (++i == key.Length || (key[i] == 'u' && !Escapes.StartsWithFourHexDigits(key[(i + 1)..])))
+            )
                 throw Broken(text, position, "a key with known escapes");
         }
         byte[] plain = new byte[key.Length];
         return plain[..Escapes.Resolve(key, plain)];
     }
 
-    private bool EndsAt(ReadOnlySpan<byte> text, int at) => at == text.Length || syntax.CommentLength(text[at..], isFinal: false) < 0;
+    private bool EndsAt(ReadOnlySpan<byte> text, int at) =>
+        at == text.Length || syntax.CommentLength(text[at..], isFinal: false) < 0;
 
     private bool TryEnter(ReadOnlySpan<byte> text, int at, int stage)
     {

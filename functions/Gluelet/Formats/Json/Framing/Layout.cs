@@ -13,10 +13,15 @@ internal static class Layout
     {
         ReadOnlySpan<byte> head = text[..Math.Min(text.Length, HeadBytes)];
         isWhole &= head.Length == text.Length;
-        int suspects = 0, first = options.Syntax.SkipGap(head, 0);
+        int suspects = 0,
+            first = options.Syntax.SkipGap(head, 0);
         if (head[..first].Contains((byte)'/') && head[..first].Contains((byte)'\n'))
             return true;
-        for (int start = first, length; suspects < MaxSuspects && (length = head[start..].IndexOfAny("\r\n"u8)) >= 0; start = options.Syntax.SkipGap(head, start + length))
+        for (
+            int start = first, length;
+            suspects < MaxSuspects && (length = head[start..].IndexOfAny("\r\n"u8)) >= 0;
+            start = options.Syntax.SkipGap(head, start + length)
+        )
         {
             ReadOnlySpan<byte> line = head.Slice(start, length).TrimEnd(" \t"u8);
             if (line is not [(byte)'{' or (byte)'[', ..] || (start > first && line is [(byte)'{', .., (byte)'}']))
@@ -29,7 +34,9 @@ internal static class Layout
                 continue;
             suspects++;
             // A lone bracket, or an indented second line, tells even when the document is damaged further on.
-            bool looksIndented = line.SequenceEqual("["u8) || head[(start + length)..].TrimStart("\r\n"u8) is [(byte)' ' or (byte)'\t' or (byte)'"', ..];
+            bool looksIndented =
+                line.SequenceEqual("["u8)
+                || head[(start + length)..].TrimStart("\r\n"u8) is [(byte)' ' or (byte)'\t' or (byte)'"', ..];
             if ((start == first && looksIndented) || SpansLines(head[start..], length, isWhole, options))
                 return true;
         }
@@ -49,7 +56,8 @@ internal static class Layout
             while (end >= 0 && options.Syntax.SkipGap(text, end) is int start && start < lineLength)
                 end = tokenizer.Tokenize(start, text.Length);
             // The head may end inside a word, an escape or a character.
-            return end > lineLength || (end < 0 && !isWhole && tokenizer.Flaw.Position >= Math.Max(text.Length - 10, lineLength + 1));
+            return end > lineLength
+                || (end < 0 && !isWhole && tokenizer.Flaw.Position >= Math.Max(text.Length - 10, lineLength + 1));
         }
         catch (RecordException)
         {

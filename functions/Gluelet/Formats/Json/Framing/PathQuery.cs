@@ -15,11 +15,20 @@ internal sealed class PathQuery(Tape tape, RecordPath path)
         JsonNode? node = Build(value);
         try
         {
-            return [.. path.Rest!.Evaluate(path.FiltersEach ? new JsonArray(node) : node).Matches.Select(match => match.Value).OfType<JsonNode>().Select(match => _tokens[match])];
+            return
+            [
+                .. path.Rest!.Evaluate(path.FiltersEach ? new JsonArray(node) : node)
+                    .Matches.Select(match => match.Value)
+                    .OfType<JsonNode>()
+                    .Select(match => _tokens[match]),
+            ];
         }
         catch (Exception failed) when (failed is ArgumentException or InvalidOperationException or OverflowException)
         {
-            throw new RecordException(tape[value].Start, $"jsonPath cannot be applied to this record: {Printable.Escape(failed.Message)}");
+            throw new RecordException(
+                tape[value].Start,
+                $"jsonPath cannot be applied to this record: {Printable.Escape(failed.Message)}"
+            );
         }
     }
 
@@ -41,7 +50,9 @@ internal sealed class PathQuery(Tape tape, RecordPath path)
 
     /// <summary>Filters compare numbers as decimals.</summary>
     private static decimal Number(ReadOnlySpan<byte> text) =>
-        decimal.TryParse(text, NumberStyles.Float, null, out decimal number) ? number : text[0] == '-' ? decimal.MinValue : decimal.MaxValue;
+        decimal.TryParse(text, NumberStyles.Float, null, out decimal number) ? number
+        : text[0] == '-' ? decimal.MinValue
+        : decimal.MaxValue;
 
     private JsonObject BuildObject(int container)
     {

@@ -34,7 +34,8 @@ internal sealed partial class RecordPath
     public int LastStage => _steps.Count;
 
     /// <summary>True if it names one value at most.</summary>
-    public bool IsDefinite => Rest?.IsSingular != false && _steps.TrueForAll(step => step.Name is not null || step.Index is not null);
+    public bool IsDefinite =>
+        Rest?.IsSingular != false && _steps.TrueForAll(step => step.Name is not null || step.Index is not null);
 
     /// <summary>Also takes what Glue's parser does and the standard does not: no leading <c>$</c>, a dot before a bracket, a dash in a name.</summary>
     public static RecordPath Parse(string text)
@@ -50,9 +51,19 @@ internal sealed partial class RecordPath
         StringBuilder prefix = new("$");
         for (; StreamingStep().Match(rest) is { Success: true } step; rest = rest[step.Length..])
         {
-            Group name = step.Groups["name"], index = step.Groups["index"];
-            path._steps.Add(new(name.Success ? Encoding.UTF8.GetBytes(name.Value) : null, index.Success ? int.Parse(index.Value) : null));
-            prefix.Append(name.Success ? $"['{name.Value.Replace("'", "\\'")}']" : index.Success ? $"[{index.Value}]" : "[*]");
+            Group name = step.Groups["name"],
+                index = step.Groups["index"];
+            path._steps.Add(
+                new(
+                    name.Success ? Encoding.UTF8.GetBytes(name.Value) : null,
+                    index.Success ? int.Parse(index.Value) : null
+                )
+            );
+            prefix.Append(
+                name.Success ? $"['{name.Value.Replace("'", "\\'")}']"
+                : index.Success ? $"[{index.Value}]"
+                : "[*]"
+            );
         }
         if (rest.StartsWith(".[", StringComparison.Ordinal))
             rest = rest[1..];
@@ -73,20 +84,30 @@ internal sealed partial class RecordPath
     }
 
     /// <summary>Whether a container at this stage can be taken apart without seeing all of it.</summary>
-    public bool Streams(int stage, bool isArray) => stage != Element && (stage < LastStage || (isArray && Rest is null));
+    public bool Streams(int stage, bool isArray) =>
+        stage != Element && (stage < LastStage || (isArray && Rest is null));
 
     public int StageOfElement(int stage, int index) =>
-        stage == LastStage ? Element : stage >= 0 && _steps[stage].Name is null && (_steps[stage].Index ?? index) == index ? stage + 1 : Outside;
+        stage == LastStage ? Element
+        : stage >= 0 && _steps[stage].Name is null && (_steps[stage].Index ?? index) == index ? stage + 1
+        : Outside;
 
     public int StageOfMember(int stage, ReadOnlySpan<byte> key) =>
-        stage >= 0 && _steps[stage].Index is null && (_steps[stage].Name is not byte[] name || key.SequenceEqual(name)) ? stage + 1 : Outside;
+        stage >= 0 && _steps[stage].Index is null && (_steps[stage].Name is not byte[] name || key.SequenceEqual(name))
+            ? stage + 1
+            : Outside;
 
     private static JsonPath ParseStandard(string standard, string text) =>
         JsonPath.TryParse(standard, out JsonPath? parsed)
             ? parsed
-            : throw new FormatException($"'{Printable.Excerpt(text)}' is not a valid JSONPath. One that is: $.Records[*]");
+            : throw new FormatException(
+                $"'{Printable.Excerpt(text)}' is not a valid JSONPath. One that is: $.Records[*]"
+            );
 
-    [GeneratedRegex("""^(\.\*|\.(?<name>[^.\[\]*?()\s\\]+)|\.?\[\s*(\*|(?<index>[0-9]{1,9})|'(?<name>[^'\\]*)'|"(?<name>[^"\\]*)")\s*\])""", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """^(\.\*|\.(?<name>[^.\[\]*?()\s\\]+)|\.?\[\s*(\*|(?<index>[0-9]{1,9})|'(?<name>[^'\\]*)'|"(?<name>[^"\\]*)")\s*\])""",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex StreamingStep();
 
     /// <summary>With neither, a wildcard.</summary>

@@ -122,7 +122,8 @@ internal sealed class RowFinder(Tape tape, RecordPath path)
         AddCorrupt(start, end, NotAnObject(start));
     }
 
-    private static Flaw NotAnObject(int position) => new(position, "an object (with a jsonPath, other values go in the column record)");
+    private static Flaw NotAnObject(int position) =>
+        new(position, "an object (with a jsonPath, other values go in the column record)");
 
     private void AddRow(int value, int start, int end)
     {
@@ -157,7 +158,8 @@ internal sealed class RowFinder(Tape tape, RecordPath path)
     /// <summary>The key's text goes in the slack after the chunk, past the zero that ends it.</summary>
     private int WrapInObject(int value)
     {
-        int name = tape.TextLength + 8, wrapper = tape.Add(TokenKind.Object, tape[value].Start, 0);
+        int name = tape.TextLength + 8,
+            wrapper = tape.Add(TokenKind.Object, tape[value].Start, 0);
         ScalarColumn.CopyTo(tape.Text.AsSpan(name));
         tape.Add(TokenKind.String, name, ScalarColumn.Length);
         tape.Repeat(value);

@@ -11,17 +11,19 @@ internal sealed class ValueScanner(JsonSyntax syntax, ReadLimits limits)
     private static readonly SearchValues<byte> s_structure = SearchValues.Create("{}[]\"'/"u8);
     private static readonly SearchValues<byte> s_wordEnds = SearchValues.Create(",{}[] \t\r\n/"u8);
 
-    public int EndOf(ReadOnlySpan<byte> text, int start) => text[start] switch
-    {
-        (byte)'{' or (byte)'[' => EndOfContainer(text, start),
-        (byte)'"' or (byte)'\'' => EndOfString(text, start),
-        _ => text[(start + 1)..].IndexOfAny(s_wordEnds) is >= 0 and int length ? start + 1 + length : Unfinished,
-    };
+    public int EndOf(ReadOnlySpan<byte> text, int start) =>
+        text[start] switch
+        {
+            (byte)'{' or (byte)'[' => EndOfContainer(text, start),
+            (byte)'"' or (byte)'\'' => EndOfString(text, start),
+            _ => text[(start + 1)..].IndexOfAny(s_wordEnds) is >= 0 and int length ? start + 1 + length : Unfinished,
+        };
 
     /// <summary>A string that is never closed ends with its line.</summary>
     public int EndOfString(ReadOnlySpan<byte> text, int start)
     {
-        byte quote = text[start], lineEnd = syntax.ControlCharacters ? quote : (byte)'\n';
+        byte quote = text[start],
+            lineEnd = syntax.ControlCharacters ? quote : (byte)'\n';
         for (int at = start + 1; at < text.Length; at += 2)
         {
             int plain = text[at..].IndexOfAny(quote, (byte)'\\', lineEnd);
@@ -37,7 +39,7 @@ internal sealed class ValueScanner(JsonSyntax syntax, ReadLimits limits)
     private int EndOfContainer(ReadOnlySpan<byte> text, int start)
     {
         int depth = 0;
-        for (int at = start; text[at..].IndexOfAny(s_structure) is >= 0 and int plain;)
+        for (int at = start; text[at..].IndexOfAny(s_structure) is >= 0 and int plain; )
         {
             at += plain;
             switch (text[at])
@@ -70,5 +72,6 @@ internal sealed class ValueScanner(JsonSyntax syntax, ReadLimits limits)
     }
 
     /// <summary>An object at the start of a line, where no value may stand, shows that the record before it was cut.</summary>
-    private bool StartsAnotherRecord(ReadOnlySpan<byte> before) => !syntax.Comments && before.TrimEnd(" \t\r\n"u8)[^1] is not ((byte)',' or (byte)'[' or (byte)':');
+    private bool StartsAnotherRecord(ReadOnlySpan<byte> before) =>
+        !syntax.Comments && before.TrimEnd(" \t\r\n"u8)[^1] is not ((byte)',' or (byte)'[' or (byte)':');
 }

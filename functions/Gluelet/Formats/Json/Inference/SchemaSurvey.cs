@@ -18,7 +18,8 @@ internal sealed class SchemaSurvey(JsonOptions options, ReadRequest request)
 
     public ReadPlan Plan() => new Planner(options.Records, request).Plan(_root);
 
-    public void Require(ColumnRole safetyColumn) => _root.Members!.All.Find(member => member.Role == safetyColumn)!.IsPresent = true;
+    public void Require(ColumnRole safetyColumn) =>
+        _root.Members!.All.Find(member => member.Role == safetyColumn)!.IsPresent = true;
 
     /// <summary>What did not fit may fit once a type has changed, so the rescue column must be found necessary anew.</summary>
     public void ForgetRescues()
@@ -38,7 +39,7 @@ internal sealed class SchemaSurvey(JsonOptions options, ReadRequest request)
     public void Learn(Tape tape, List<Row> rows)
     {
         // A late split sends the values of earlier rows to a field that has not seen them.
-        for (int splitsBefore = -1; splitsBefore != _lateSplits;)
+        for (int splitsBefore = -1; splitsBefore != _lateSplits; )
         {
             splitsBefore = _lateSplits;
             foreach (Row row in rows.Where(row => !row.IsCorrupt))
@@ -52,7 +53,10 @@ internal sealed class SchemaSurvey(JsonOptions options, ReadRequest request)
     {
         Token token = tape[value];
         bool keepsKinds = request.KeepsChoices && !shape.IsFixed;
-        if (token.Kind == TokenKind.Null || (!keepsKinds && shape.Kind == ShapeKind.Scalar && (shape.IsFixed || shape.Scalar == DataType.String)))
+        if (
+            token.Kind == TokenKind.Null
+            || (!keepsKinds && shape.Kind == ShapeKind.Scalar && (shape.IsFixed || shape.Scalar == DataType.String))
+        )
             return;
         if (!shape.IsFixed)
             Widen(tape, token, shape);
@@ -91,7 +95,12 @@ internal sealed class SchemaSurvey(JsonOptions options, ReadRequest request)
                 shape.Kind = ShapeKind.Blank;
             return;
         }
-        ShapeKind kind = token.Kind switch { TokenKind.Object => ShapeKind.Struct, TokenKind.Array => ShapeKind.Array, _ => ShapeKind.Scalar };
+        ShapeKind kind = token.Kind switch
+        {
+            TokenKind.Object => ShapeKind.Struct,
+            TokenKind.Array => ShapeKind.Array,
+            _ => ShapeKind.Scalar,
+        };
         DataType? type = kind == ShapeKind.Scalar ? ScalarInference.TypeOf(tape, token, options.Records) : null;
         if (shape.Kind is ShapeKind.Null or ShapeKind.Blank)
             (shape.Kind, shape.Scalar) = (kind, type);
@@ -119,7 +128,8 @@ internal sealed class SchemaSurvey(JsonOptions options, ReadRequest request)
         foreach ((string key, int at) in others)
         {
             Member? member = members.SpeltAs(key) ?? members.AlikeTo(key);
-            bool meetsAnother = member is not null && claims.TryGetValue(member, out (string Key, int) claim) && claim.Key != key;
+            bool meetsAnother =
+                member is not null && claims.TryGetValue(member, out (string Key, int) claim) && claim.Key != key;
             if (member is null || meetsAnother || (member.Key != key && request.SeparateKeys.Contains(key)))
             {
                 if (members.Unknown != UnknownKeys.Infer)

@@ -3,13 +3,35 @@ using Gluelet.Schemas;
 namespace Gluelet.Formats.Json.Inference;
 
 /// <summary>Null and blank are values that have shown no type: only nulls, or also empty strings.</summary>
-internal enum ShapeKind { Null, Blank, Scalar, Array, Map, Struct }
+internal enum ShapeKind
+{
+    Null,
+    Blank,
+    Scalar,
+    Array,
+    Map,
+    Struct,
+}
 
 /// <summary>What becomes of a key that a struct has no field for.</summary>
-internal enum UnknownKeys { Infer, Skip, Rescue, Fail }
+internal enum UnknownKeys
+{
+    Infer,
+    Skip,
+    Rescue,
+    Fail,
+}
 
 /// <summary>Where a column's values come from. An absent one is in the table but not in the job's schema.</summary>
-internal enum ColumnRole { Data, Absent, Corrupt, Rescued, FileName, FileTime }
+internal enum ColumnRole
+{
+    Data,
+    Absent,
+    Corrupt,
+    Rescued,
+    FileName,
+    FileTime,
+}
 
 /// <summary>All that is known so far of the values at one place in the records.</summary>
 internal sealed class Shape
@@ -29,13 +51,22 @@ internal sealed class Shape
     /// <summary>Each kind of value seen, if choices are kept. Those of objects and arrays share this shape's members and element.</summary>
     public Dictionary<TypeKind, Shape>? Kinds { get; set; }
 
-    public int LeafCount => Kind switch
-    {
-        ShapeKind.Struct => Math.Max(1, Members!.All.Where(member => member.IsPresent).Sum(member => member.Shape.LeafCount)),
-        ShapeKind.Array => Element!.LeafCount,
-        ShapeKind.Map => 1 + Element!.LeafCount,
-        _ => 1 + (Kinds is null ? 0 : (Element?.LeafCount ?? 0) + (Members?.All.Sum(member => member.Shape.LeafCount) ?? 0)),
-    };
+    public int LeafCount =>
+        Kind switch
+        {
+            ShapeKind.Struct => Math.Max(
+                1,
+                Members!.All.Where(member => member.IsPresent).Sum(member => member.Shape.LeafCount)
+            ),
+            ShapeKind.Array => Element!.LeafCount,
+            ShapeKind.Map => 1 + Element!.LeafCount,
+            _ => 1
+                + (
+                    Kinds is null
+                        ? 0
+                        : (Element?.LeafCount ?? 0) + (Members?.All.Sum(member => member.Shape.LeafCount) ?? 0)
+                ),
+        };
 
     /// <summary>Drops what the values showed, and keeps which key has which column.</summary>
     public void ForgetValues()
@@ -102,7 +133,10 @@ internal sealed class Members(ColumnNames names, UnknownKeys unknown)
         _byKey.TryAdd(member.Key, member);
         string fold = names.Fold(member.Key);
         // Of several spellings, the one whose column has no suffix takes the rest, whatever their order.
-        if (_byFold.TryGetValue(fold, out Member? earlier) && (names.Fold(member.Name) != fold || names.Fold(earlier.Name) == fold))
+        if (
+            _byFold.TryGetValue(fold, out Member? earlier)
+            && (names.Fold(member.Name) != fold || names.Fold(earlier.Name) == fold)
+        )
             return member;
         earlier?.Fold = null;
         (member.Fold, _byFold[fold]) = (fold, member);

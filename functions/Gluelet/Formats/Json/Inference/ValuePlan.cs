@@ -31,7 +31,9 @@ internal sealed class ValuePlan(ShapeKind kind, DataType? type, bool isFixed)
         if (Fields is null)
             return Element!.Extends(earlier.Element!);
         Dictionary<string, FieldPlan> now = Fields.All.ToDictionary(field => field.Name);
-        return earlier.Fields!.All.All(before => now.TryGetValue(before.Name, out FieldPlan? same) && same.Value.Extends(before.Value));
+        return earlier.Fields!.All.All(before =>
+            now.TryGetValue(before.Name, out FieldPlan? same) && same.Value.Extends(before.Value)
+        );
     }
 }
 
@@ -62,7 +64,8 @@ internal sealed class FieldIndex
 
     public UnknownKeys Unknown { get; }
 
-    public int Find(string key) => _byKey.TryGetValue(key, out int index) || _byFold.TryGetValue(_names.Fold(key), out index) ? index : None;
+    public int Find(string key) =>
+        _byKey.TryGetValue(key, out int index) || _byFold.TryGetValue(_names.Fold(key), out index) ? index : None;
 }
 
 internal sealed class ReadPlan(ValuePlan root)

@@ -8,7 +8,13 @@ using Gluelet.Storage;
 namespace Gluelet.Formats.Json.Reading;
 
 /// <summary>One thread's tokeniser, decoders and encoder.</summary>
-internal sealed class ChunkWorker(ReadPass pass, ChunkFeed feed, JsonOptions options, IReadOnlyList<StoredObject> sources, IRowSink sink) : IPipelineWorker<ChunkWork>
+internal sealed class ChunkWorker(
+    ReadPass pass,
+    ChunkFeed feed,
+    JsonOptions options,
+    IReadOnlyList<StoredObject> sources,
+    IRowSink sink
+) : IPipelineWorker<ChunkWork>
 {
     private ChunkParser _parser = new(options);
     private IRowEncoder _encoder = sink.CreateEncoder();

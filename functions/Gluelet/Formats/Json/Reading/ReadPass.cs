@@ -11,7 +11,13 @@ namespace Gluelet.Formats.Json.Reading;
 /// One pass over the sources. Workers decode by the latest plan, side by side, and check it as they go. A chunk that does not fit
 /// is surveyed when its turn comes. If the new plan only adds fields the pass goes on; otherwise the rows so far are spoilt.
 /// </summary>
-internal sealed class ReadPass(JsonOptions options, ReadRequest request, SourceOpener opener, SchemaSurvey survey, IRowSink sink) : IDisposable
+internal sealed class ReadPass(
+    JsonOptions options,
+    ReadRequest request,
+    SourceOpener opener,
+    SchemaSurvey survey,
+    IRowSink sink
+) : IDisposable
 {
     private const long EarlyBytes = 32 << 20;
 
@@ -34,8 +40,14 @@ internal sealed class ReadPass(JsonOptions options, ReadRequest request, SourceO
     public ReadResult? Run()
     {
         sink.TrySetSchema(_plan.Schema);
-        new OrderedPipeline<ChunkWork>(request.Budget.Workers, () => new ChunkWorker(this, _feed, options, request.Sources, sink), request.Cancel).Run();
-        return _isSpoilt && !_report.HasCertainFailure ? null : _report.Finish(_plan.Schema, trustsProvisional: !_isSpoilt);
+        new OrderedPipeline<ChunkWork>(
+            request.Budget.Workers,
+            () => new ChunkWorker(this, _feed, options, request.Sources, sink),
+            request.Cancel
+        ).Run();
+        return _isSpoilt && !_report.HasCertainFailure
+            ? null
+            : _report.Finish(_plan.Schema, trustsProvisional: !_isSpoilt);
     }
 
     public void Deliver(ChunkWork work, ChunkWorker worker)

@@ -41,7 +41,13 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
         if (cause is not RecordException record)
             _failures[work.Source] = new(request.Sources[work.Source], cause);
         else
-            (record.IsProvisional ? _provisional : _failures).TryAdd(work.Source, new(request.Sources[work.Source], new BadDataException(Locate(work, new(record.Position, record.Message))!)));
+            (record.IsProvisional ? _provisional : _failures).TryAdd(
+                work.Source,
+                new(
+                    request.Sources[work.Source],
+                    new BadDataException(Locate(work, new(record.Position, record.Message))!)
+                )
+            );
     }
 
     public ReadResult Finish(StructType schema, bool trustsProvisional)
@@ -51,7 +57,12 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
             _failures[source] = failure;
         if (_failures.Count == 0)
             _badRecords?.Keep();
-        return new(schema, _counts, [.. _failures.OrderBy(failure => failure.Key).Select(failure => failure.Value)], _warnings.ToList());
+        return new(
+            schema,
+            _counts,
+            [.. _failures.OrderBy(failure => failure.Key).Select(failure => failure.Value)],
+            _warnings.ToList()
+        );
     }
 
     public void Dispose() => _badRecords?.Dispose();
@@ -66,10 +77,17 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
     {
         string path = request.Sources[work.Source].Path;
         if (_current.FirstCorrupt is not null && !_current.HasReadable && !options.MayBeAllCorrupt)
-            Fail(work, new BadDataException($"it holds no readable record. The first fault is on {_current.FirstCorrupt}"));
+            Fail(
+                work,
+                new BadDataException($"it holds no readable record. The first fault is on {_current.FirstCorrupt}")
+            );
         _warnings.AddFaults(path, _current.FirstCorrupt, _current.FirstMisfit, options.Records);
         if (options.Path.Text is string jsonPath && _current.HasReadable && !_current.HasMatch)
-            _warnings.Add("no match for jsonPath", path, $"jsonPath {Printable.Excerpt(jsonPath)} matches nothing, so the object adds no rows");
+            _warnings.Add(
+                "no match for jsonPath",
+                path,
+                $"jsonPath {Printable.Excerpt(jsonPath)} matches nothing, so the object adds no rows"
+            );
     }
 
     private string? Locate(ChunkWork work, Remark? remark) =>

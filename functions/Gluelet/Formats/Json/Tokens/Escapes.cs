@@ -19,10 +19,15 @@ internal static class Escapes
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool IsShort(byte letter) => letter is (byte)'"' or (byte)'\\' or (byte)'/' or (byte)'b' or (byte)'f' or (byte)'n' or (byte)'r' or (byte)'t';
+    public static bool IsShort(byte letter) =>
+        letter is (byte)'"' or (byte)'\\' or (byte)'/' or (byte)'b' or (byte)'f' or (byte)'n' or (byte)'r' or (byte)'t';
 
     public static bool StartsWithFourHexDigits(ReadOnlySpan<byte> text) =>
-        text.Length >= 4 && char.IsAsciiHexDigit((char)text[0]) && char.IsAsciiHexDigit((char)text[1]) && char.IsAsciiHexDigit((char)text[2]) && char.IsAsciiHexDigit((char)text[3]);
+        text.Length >= 4
+        && char.IsAsciiHexDigit((char)text[0])
+        && char.IsAsciiHexDigit((char)text[1])
+        && char.IsAsciiHexDigit((char)text[2])
+        && char.IsAsciiHexDigit((char)text[3]);
 
     /// <summary>Unescapes a string that a tokeniser accepted. The result is never longer. Half a surrogate pair becomes U+FFFD.</summary>
     public static int Resolve(ReadOnlySpan<byte> raw, Span<byte> output)
@@ -37,7 +42,15 @@ internal static class Escapes
             if (letter == 'u')
                 written += TakeRune(ref raw).EncodeToUtf8(output[written..]);
             else
-                output[written++] = letter switch { (byte)'b' => 8, (byte)'t' => 9, (byte)'n' => 10, (byte)'f' => 12, (byte)'r' => 13, _ => letter };
+                output[written++] = letter switch
+                {
+                    (byte)'b' => 8,
+                    (byte)'t' => 9,
+                    (byte)'n' => 10,
+                    (byte)'f' => 12,
+                    (byte)'r' => 13,
+                    _ => letter,
+                };
         }
         raw.CopyTo(output[written..]);
         return written + raw.Length;
@@ -55,5 +68,6 @@ internal static class Escapes
         return rune;
     }
 
-    private static char CodeUnit(ReadOnlySpan<byte> digits) => (char)ushort.Parse(digits[..4], NumberStyles.AllowHexSpecifier);
+    private static char CodeUnit(ReadOnlySpan<byte> digits) =>
+        (char)ushort.Parse(digits[..4], NumberStyles.AllowHexSpecifier);
 }

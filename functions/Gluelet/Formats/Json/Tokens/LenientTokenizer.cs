@@ -7,7 +7,10 @@ namespace Gluelet.Formats.Json.Tokens;
 /// <summary>The slow path, a byte at a time. It reads what Spark lets pass, which no .NET parser does, and explains the rest.</summary>
 internal sealed class LenientTokenizer(Tape tape, JsonSyntax syntax, ReadLimits limits)
 {
-    private static readonly byte[][] s_nonFinite = [.. "NaN Infinity +Infinity -Infinity +INF -INF".Split(' ').Select(Encoding.UTF8.GetBytes)];
+    private static readonly byte[][] s_nonFinite =
+    [
+        .. "NaN Infinity +Infinity -Infinity +INF -INF".Split(' ').Select(Encoding.UTF8.GetBytes),
+    ];
 
     private int _at;
     private int _limit;
@@ -29,7 +32,10 @@ internal sealed class LenientTokenizer(Tape tape, JsonSyntax syntax, ReadLimits 
         (_at, _limit) = (start, limit);
         bool isRead = ReadValue(depth: 0);
         // Another encoding also breaks the grammar now and then, and is the better explanation.
-        int invalid = FirstInvalidByte(tape.Text.AsSpan(start..(isRead ? _at : Math.Min(_at + 4, limit))), isWhole: isRead || _at + 4 >= limit);
+        int invalid = FirstInvalidByte(
+            tape.Text.AsSpan(start..(isRead ? _at : Math.Min(_at + 4, limit))),
+            isWhole: isRead || _at + 4 >= limit
+        );
         if (invalid >= 0)
             Flaw = new(start + invalid, Flaw.Utf8Text);
         else if (isRead)
@@ -41,7 +47,8 @@ internal sealed class LenientTokenizer(Tape tape, JsonSyntax syntax, ReadLimits 
     /// <summary>As <see cref="Tokenize"/>, for a value that nothing may follow.</summary>
     public int TokenizeAlone(int start, int limit)
     {
-        int first = tape.Count, end = Tokenize(start, limit);
+        int first = tape.Count,
+            end = Tokenize(start, limit);
         if (end < 0 || syntax.SkipGap(tape.Text.AsSpan(0, limit), end) == limit)
             return end;
         tape.Count = first;
@@ -49,7 +56,8 @@ internal sealed class LenientTokenizer(Tape tape, JsonSyntax syntax, ReadLimits 
         return -1;
     }
 
-    public static bool IsNameByte(int c) => c is '_' or '$' or '@' or '#' or '*' or '+' or '-' or >= 0x80 || (c > 0 && char.IsAsciiLetterOrDigit((char)c));
+    public static bool IsNameByte(int c) =>
+        c is '_' or '$' or '@' or '#' or '*' or '+' or '-' or >= 0x80 || (c > 0 && char.IsAsciiLetterOrDigit((char)c));
 
     private static int FirstInvalidByte(ReadOnlySpan<byte> text, bool isWhole)
     {
@@ -72,24 +80,28 @@ internal sealed class LenientTokenizer(Tape tape, JsonSyntax syntax, ReadLimits 
         return 0;
     }
 
-    private bool ReadValue(int depth) => Current switch
-    {
-        '{' or '[' => ReadContainer(depth + 1),
-        '"' or '\'' => ReadString(),
-        _ when Rest.StartsWith("null"u8) => Take(TokenKind.Null, 4),
-        _ when Rest.StartsWith("true"u8) => Take(TokenKind.True, 4),
-        _ when Rest.StartsWith("false"u8) => Take(TokenKind.False, 5),
-        _ when NonFiniteLength(Rest) is > 0 and int length => syntax.NonNumericNumbers ? Take(TokenKind.NonFinite, length) : Expected("a finite number (see allowNonNumericNumbers)"),
-        '-' or (>= '0' and <= '9') => ReadNumber(),
-        _ => Expected("a value"),
-    };
+    private bool ReadValue(int depth) =>
+        Current switch
+        {
+            '{' or '[' => ReadContainer(depth + 1),
+            '"' or '\'' => ReadString(),
+            _ when Rest.StartsWith("null"u8) => Take(TokenKind.Null, 4),
+            _ when Rest.StartsWith("true"u8) => Take(TokenKind.True, 4),
+            _ when Rest.StartsWith("false"u8) => Take(TokenKind.False, 5),
+            _ when NonFiniteLength(Rest) is > 0 and int length => syntax.NonNumericNumbers
+                ? Take(TokenKind.NonFinite, length)
+                : Expected("a finite number (see allowNonNumericNumbers)"),
+            '-' or (>= '0' and <= '9') => ReadNumber(),
+            _ => Expected("a value"),
+        };
 
     private bool ReadContainer(int depth)
     {
         if (depth > limits.Depth)
             throw new RecordException(_at, limits.TooDeep);
         bool isObject = Current == '{';
-        int closer = Current + 2, container = tape.Add(isObject ? TokenKind.Object : TokenKind.Array, _at, 0);
+        int closer = Current + 2,
+            container = tape.Add(isObject ? TokenKind.Object : TokenKind.Array, _at, 0);
         Advance(1);
         while (Current != closer || tape.Count > container + 1)
         {
@@ -152,7 +164,12 @@ internal sealed class LenientTokenizer(Tape tape, JsonSyntax syntax, ReadLimits 
                 return Expected("an escape");
             if (Current == 'u' && !Escapes.StartsWithFourHexDigits(Rest[1..]))
                 return Expected("four hexadecimal digits after \\u");
-            if (Current != 'u' && !Escapes.IsShort((byte)Current) && !(Current == '\'' && syntax.SingleQuotes) && !syntax.AnyEscape)
+            if (
+                Current != 'u'
+                && !Escapes.IsShort((byte)Current)
+                && !(Current == '\'' && syntax.SingleQuotes)
+                && !syntax.AnyEscape
+            )
                 return Expected("a known escape (see allowBackslashEscapingAnyCharacter)");
         }
         tape.Add(kind, start, _at++ - start);
@@ -206,7 +223,10 @@ internal sealed class LenientTokenizer(Tape tape, JsonSyntax syntax, ReadLimits 
 
     private bool Expected(string what)
     {
-        Flaw = new(_at, Rest is [(byte)'/', (byte)'/' or (byte)'*', ..] && !syntax.Comments ? $"{what} (see allowComments)" : what);
+        Flaw = new(
+            _at,
+            Rest is [(byte)'/', (byte)'/' or (byte)'*', ..] && !syntax.Comments ? $"{what} (see allowComments)" : what
+        );
         return false;
     }
 }

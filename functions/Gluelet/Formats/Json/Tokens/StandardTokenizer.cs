@@ -13,7 +13,8 @@ internal sealed class StandardTokenizer(Tape tape, int maxDepth) : ITokenizer
 
     public int Tokenize(int start, int limit)
     {
-        int first = tape.Count, end = Read(start, limit);
+        int first = tape.Count,
+            end = Read(start, limit);
         if (end >= 0 && (_isAllUtf8 || Utf8.IsValid(tape.Text.AsSpan(start..end))))
             return end;
         tape.Count = first;
@@ -32,13 +33,27 @@ internal sealed class StandardTokenizer(Tape tape, int maxDepth) : ITokenizer
                 switch (reader.TokenType)
                 {
                     case JsonTokenType.PropertyName or JsonTokenType.String:
-                        tape.Add(reader.ValueIsEscaped ? TokenKind.EscapedString : TokenKind.String, position + 1, reader.ValueSpan.Length);
+                        tape.Add(
+                            reader.ValueIsEscaped ? TokenKind.EscapedString : TokenKind.String,
+                            position + 1,
+                            reader.ValueSpan.Length
+                        );
                         break;
                     case JsonTokenType.Number:
-                        tape.Add(reader.ValueSpan.ContainsAny((byte)'.', (byte)'e', (byte)'E') ? TokenKind.Fraction : TokenKind.Integer, position, reader.ValueSpan.Length);
+                        tape.Add(
+                            reader.ValueSpan.ContainsAny((byte)'.', (byte)'e', (byte)'E')
+                                ? TokenKind.Fraction
+                                : TokenKind.Integer,
+                            position,
+                            reader.ValueSpan.Length
+                        );
                         break;
                     case JsonTokenType.StartObject or JsonTokenType.StartArray:
-                        _open[depth++] = tape.Add(reader.TokenType == JsonTokenType.StartObject ? TokenKind.Object : TokenKind.Array, position, 0);
+                        _open[depth++] = tape.Add(
+                            reader.TokenType == JsonTokenType.StartObject ? TokenKind.Object : TokenKind.Array,
+                            position,
+                            0
+                        );
                         break;
                     case JsonTokenType.EndObject or JsonTokenType.EndArray:
                         tape.Close(_open[--depth], position);
@@ -46,7 +61,16 @@ internal sealed class StandardTokenizer(Tape tape, int maxDepth) : ITokenizer
                             return position + 1;
                         break;
                     default:
-                        tape.Add(reader.TokenType switch { JsonTokenType.True => TokenKind.True, JsonTokenType.False => TokenKind.False, _ => TokenKind.Null }, position, reader.ValueSpan.Length);
+                        tape.Add(
+                            reader.TokenType switch
+                            {
+                                JsonTokenType.True => TokenKind.True,
+                                JsonTokenType.False => TokenKind.False,
+                                _ => TokenKind.Null,
+                            },
+                            position,
+                            reader.ValueSpan.Length
+                        );
                         break;
                 }
             }

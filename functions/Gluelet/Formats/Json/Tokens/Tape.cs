@@ -52,7 +52,9 @@ internal sealed class Tape
 
     public void Grow()
     {
-        Token[] larger = GC.AllocateUninitializedArray<Token>(Math.Max(Tokens.Length * 2, Math.Min(TextLength / 8, 1 << 17)));
+        Token[] larger = GC.AllocateUninitializedArray<Token>(
+            Math.Max(Tokens.Length * 2, Math.Min(TextLength / 8, 1 << 17))
+        );
         Tokens.AsSpan(0, Count).CopyTo(larger);
         Tokens = larger;
     }
@@ -63,12 +65,13 @@ internal sealed class Tape
     public bool IsEnd(int index) => Tokens[index].Kind == TokenKind.End;
 
     /// <summary>Where a value stands in the text, quotes and brackets included.</summary>
-    public (int Start, int End) RangeOf(int value) => Tokens[value] switch
-    {
-        { IsContainer: true } container => (container.Start, Tokens[value + container.Length - 1].Start + 1),
-        { IsString: true } text => (text.Start - 1, text.Start + text.Length + 1),
-        Token scalar => (scalar.Start, scalar.Start + scalar.Length),
-    };
+    public (int Start, int End) RangeOf(int value) =>
+        Tokens[value] switch
+        {
+            { IsContainer: true } container => (container.Start, Tokens[value + container.Length - 1].Start + 1),
+            { IsString: true } text => (text.Start - 1, text.Start + text.Length + 1),
+            Token scalar => (scalar.Start, scalar.Start + scalar.Length),
+        };
 
     public ReadOnlySpan<byte> SourceOf(int value)
     {

@@ -1,6 +1,19 @@
 namespace Gluelet.Formats.Json.Tokens;
 
-internal enum TokenKind : uint { Null, False, True, Integer, Fraction, NonFinite, String, EscapedString, Object, Array, End }
+internal enum TokenKind : uint
+{
+    Null,
+    False,
+    True,
+    Integer,
+    Fraction,
+    NonFinite,
+    String,
+    EscapedString,
+    Object,
+    Array,
+    End,
+}
 
 /// <summary>
 /// A scalar's place in the text; a string's excludes its quotes. A container starts at its bracket, and its length counts

@@ -10,8 +10,12 @@ namespace Gluelet.Formats.Json.Tokens;
 /// </summary>
 internal sealed unsafe class VectorTokenizer(Tape tape, int maxDepth, VectorWidth width) : ITokenizer
 {
-    private const int Rejected = -1, TapeFull = -2;
-    private const uint True = 0x65757274, Alse = 0x65736C61, Null = 0x6C6C756E, LeadingZero = ('0' << 8) | '0';
+    private const int Rejected = -1,
+        TapeFull = -2;
+    private const uint True = 0x65757274,
+        Alse = 0x65736C61,
+        Null = 0x6C6C756E,
+        LeadingZero = ('0' << 8) | '0';
     private const ulong Spaces = (1UL << ' ') | (1UL << '\t') | (1UL << '\n') | (1UL << '\r');
 
     /// <summary>A bitmap read at any position holds at least this many bits.</summary>
@@ -32,7 +36,8 @@ internal sealed unsafe class VectorTokenizer(Tape tape, int maxDepth, VectorWidt
 
     public int Tokenize(int start, int limit)
     {
-        int first = tape.Count, end;
+        int first = tape.Count,
+            end;
         while ((end = Read(start, limit)) == TapeFull)
             tape.Grow();
         if (end >= 0 && end <= limit && (_index.IsUtf8 || Utf8.IsValid(tape.Text.AsSpan(start..end))))
@@ -43,7 +48,11 @@ internal sealed unsafe class VectorTokenizer(Tape tape, int maxDepth, VectorWidt
 
     private int Read(int start, int limit)
     {
-        fixed (byte* text = tape.Text, stops = _index.StringStops.Array, nonDigits = _index.NonDigits.Array)
+        fixed (
+            byte* text = tape.Text,
+                stops = _index.StringStops.Array,
+                nonDigits = _index.NonDigits.Array
+        )
         fixed (Token* tokens = tape.Tokens)
         {
             _full = tokens + tape.Tokens.Length - maxDepth - TokensPerTurn;
@@ -61,7 +70,7 @@ internal sealed unsafe class VectorTokenizer(Tape tape, int maxDepth, VectorWidt
     {
         Token* open = next;
 
-    Value:
+        Value:
         if (next >= _full)
             return TapeFull;
         uint c = text[at];
@@ -108,7 +117,7 @@ internal sealed unsafe class VectorTokenizer(Tape tape, int maxDepth, VectorWidt
         }
         next++;
 
-    AfterValue:
+        AfterValue:
         if (text[at] != ',')
         {
             at = SkipSpace(text, at);
@@ -121,7 +130,7 @@ internal sealed unsafe class VectorTokenizer(Tape tape, int maxDepth, VectorWidt
         if (open->Kind == TokenKind.Array)
             goto Value;
 
-    Key:
+        Key:
         if (text[at] != '"' && text[at = SkipSpace(text, at)] != '"')
             return Rejected;
         if ((at = ReadString(text, at + 1, stops, next)) < 0)
@@ -129,12 +138,11 @@ internal sealed unsafe class VectorTokenizer(Tape tape, int maxDepth, VectorWidt
         next++;
         if (text[at] != ':' && text[at = SkipSpace(text, at)] != ':')
             return Rejected;
-        do
-            at++;
+        do at++;
         while (text[at] == ' ');
         goto Value;
 
-    Close:
+        Close:
         *next++ = new(TokenKind.End, (int)at++, 1);
         Token closed = *open;
         *open = new(closed.Kind, closed.Start, Distance(open, next));
@@ -160,8 +168,7 @@ internal sealed unsafe class VectorTokenizer(Tape tape, int maxDepth, VectorWidt
             if (length == 0)
                 return Rejected;
             at = NextBit(stops, at + length);
-        }
-        while (text[at] != '"');
+        } while (text[at] != '"');
         *token = new(TokenKind.EscapedString, (int)start, (int)(at - start));
         return at + 1;
     }
@@ -175,7 +182,8 @@ internal sealed unsafe class VectorTokenizer(Tape tape, int maxDepth, VectorWidt
         if ((firstTwo >> 8) - '0' > 9 || firstTwo - LeadingZero <= 9)
             return Rejected;
         ulong ends = Window(nonDigits, start) & ~1UL;
-        nint point = start + (nint)ulong.TrailingZeroCount(ends), hasPoint = text[point] == '.' ? 1 : 0;
+        nint point = start + (nint)ulong.TrailingZeroCount(ends),
+            hasPoint = text[point] == '.' ? 1 : 0;
         nint at = start + (nint)ulong.TrailingZeroCount(ends & (ends - (ulong)hasPoint));
         if (at - start >= WindowBits)
         {
@@ -217,5 +225,6 @@ internal sealed unsafe class VectorTokenizer(Tape tape, int maxDepth, VectorWidt
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Distance(Token* from, Token* to) => (int)((nuint)((byte*)to - (byte*)from) / (nuint)sizeof(Token));
+    private static int Distance(Token* from, Token* to) =>
+        (int)((nuint)((byte*)to - (byte*)from) / (nuint)sizeof(Token));
 }

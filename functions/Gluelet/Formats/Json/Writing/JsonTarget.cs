@@ -15,15 +15,27 @@ internal sealed class JsonTarget : LineFormat
     public JsonTarget(OptionSet options, bool forTable)
         : base(options, forTable)
     {
-        _style = new() { IgnoresNullFields = options.Flag("ignoreNullFields") ?? true, IsPretty = options.Flag("pretty") ?? false, Times = DateTimeFormats.From(options) };
+        _style = new()
+        {
+            IgnoresNullFields = options.Flag("ignoreNullFields") ?? true,
+            IsPretty = options.Flag("pretty") ?? false,
+            Times = DateTimeFormats.From(options),
+        };
         options.WithoutEffect("jsonPath", "multiline", "optimizePerformance", "locale");
         if (forTable && _style.IsPretty)
             throw NotForTables(options, "pretty", "a record that takes several lines");
-        if (forTable && Array.Find(["dateFormat", "timestampFormat", "timestampNTZFormat"], name => options.Node(name) is not null) is string pattern)
+        if (
+            forTable
+            && Array.Find(["dateFormat", "timestampFormat", "timestampNTZFormat"], name =>
+                options.Node(name) is not null
+            )
+                is string pattern
+        )
             throw NotForTables(options, pattern, "dates and times in a pattern of your own");
     }
 
-    public override StorageFormat Storage => StoredAs("json", "org.openx.data.jsonserde.JsonSerDe", new() { ["serialization.format"] = "1" });
+    public override StorageFormat Storage =>
+        StoredAs("json", "org.openx.data.jsonserde.JsonSerDe", new() { ["serialization.format"] = "1" });
 
     protected override string Extension => ".json";
 

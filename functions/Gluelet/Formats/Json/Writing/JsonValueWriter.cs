@@ -18,9 +18,7 @@ internal sealed class JsonValueWriter
     private ByteBuffer? _scratch;
 
     public JsonValueWriter(DataType type, JsonStyle style)
-        : this(type, style, depth: 0)
-    {
-    }
+        : this(type, style, depth: 0) { }
 
     private JsonValueWriter(DataType type, JsonStyle style, int depth)
     {

@@ -23,7 +23,8 @@ internal readonly ref struct LeafSection
         int at = 0;
         Entries = Varint.Read(bytes, ref at);
         ValueCount = Varint.Read(bytes, ref at);
-        int repetitionBytes = Varint.Read(bytes, ref at), definitionBytes = Varint.Read(bytes, ref at);
+        int repetitionBytes = Varint.Read(bytes, ref at),
+            definitionBytes = Varint.Read(bytes, ref at);
         Repetitions = bytes.Slice(at, repetitionBytes);
         Definitions = bytes.Slice(at + repetitionBytes, definitionBytes);
         Values = bytes[(at + repetitionBytes + definitionBytes)..];
@@ -44,7 +45,13 @@ internal readonly ref struct LeafSection
     public bool IsBlank => Definitions.IsEmpty;
 
     /// <summary>Writes all that comes before the values.</summary>
-    public static void WriteStart(int entries, int valueCount, ReadOnlySpan<byte> repetitions, ReadOnlySpan<byte> definitions, ByteBuffer output)
+    public static void WriteStart(
+        int entries,
+        int valueCount,
+        ReadOnlySpan<byte> repetitions,
+        ReadOnlySpan<byte> definitions,
+        ByteBuffer output
+    )
     {
         Varint.Write(entries, output);
         Varint.Write(valueCount, output);

@@ -67,7 +67,13 @@ internal static class PlainValues
         output.Length += bytes;
     }
 
-    private static void WriteDecimals(ArrayData array, ReadOnlySpan<int> slots, int precision, int width, ByteBuffer output)
+    private static void WriteDecimals(
+        ArrayData array,
+        ReadOnlySpan<int> slots,
+        int precision,
+        int width,
+        ByteBuffer output
+    )
     {
         ReadOnlySpan<byte> values = array.Buffers[1].Span;
         foreach (int slot in slots)
@@ -99,7 +105,8 @@ internal static class PlainValues
         Span<byte> stored = output.Reserve(total);
         foreach (int slot in slots)
         {
-            int start = offsets[slot], length = offsets[slot + 1] - start;
+            int start = offsets[slot],
+                length = offsets[slot + 1] - start;
             BinaryPrimitives.WriteInt32LittleEndian(stored, length);
             stored = stored[sizeof(int)..];
 

@@ -21,10 +21,12 @@ internal static class RunEncoding
 
     public static void Write(ReadOnlySpan<ushort> values, int bits, ByteBuffer output)
     {
-        int written = 0, at = 0;
+        int written = 0,
+            at = 0;
         while (at + Group <= values.Length)
         {
-            int run = Vector128.Create(values.Slice(at, Group)) == Vector128.Create(values[at]) ? RunAt(values, at) : Group;
+            int run =
+                Vector128.Create(values.Slice(at, Group)) == Vector128.Create(values[at]) ? RunAt(values, at) : Group;
             if (run > Group && (run * bits >= MinRunBits || at + run == values.Length))
             {
                 Pack(values[written..at], bits, output);
@@ -57,9 +59,10 @@ internal static class RunEncoding
     /// <summary>Reads what this class wrote. <paramref name="values"/> has room for exactly that.</summary>
     public static void Read(ReadOnlySpan<byte> bytes, int bits, Span<ushort> values)
     {
-        for (int at = 0, count = 0; count < values.Length;)
+        for (int at = 0, count = 0; count < values.Length; )
         {
-            int header = Varint.Read(bytes, ref at), length = header >>> 1;
+            int header = Varint.Read(bytes, ref at),
+                length = header >>> 1;
             if ((header & 1) == 0)
             {
                 values.Slice(count, length).Fill((ushort)(bytes[at++] | (bits > 8 ? bytes[at++] << 8 : 0)));
@@ -76,7 +79,8 @@ internal static class RunEncoding
         }
     }
 
-    private static int RunAt(ReadOnlySpan<ushort> values, int at) => values[at..].IndexOfAnyExcept(values[at]) is > 0 and int length ? length : values.Length - at;
+    private static int RunAt(ReadOnlySpan<ushort> values, int at) =>
+        values[at..].IndexOfAnyExcept(values[at]) is > 0 and int length ? length : values.Length - at;
 
     private static void Pack(ReadOnlySpan<ushort> values, int bits, ByteBuffer output)
     {
@@ -89,7 +93,8 @@ internal static class RunEncoding
         for (int i = 0; i < groups; i++)
         {
             // The stores overrun the group, into the next one or the buffer's slack.
-            ulong low = PackFour(quads[2 * i], bits), high = PackFour(quads[2 * i + 1], bits);
+            ulong low = PackFour(quads[2 * i], bits),
+                high = PackFour(quads[2 * i + 1], bits);
             BinaryPrimitives.WriteUInt64LittleEndian(packed[(i * bits)..], low | (high << (4 * bits)));
             if (bits > 8)
                 BinaryPrimitives.WriteUInt64LittleEndian(packed[(i * bits + 8)..], high >> (64 - 4 * bits));

@@ -49,7 +49,8 @@ internal sealed class Shredder : IFragmentEncoder
                 _scratchByDepth.Add(new());
             Scratch scratch = _scratchByDepth[depth];
             Entries present = validity.IsEmpty ? entries : WithoutNulls(node, validity, entries, scratch);
-            Entries inner = node.Type.Kind == TypeKind.Struct ? present : Elements(node, array.Offsets(), present, scratch);
+            Entries inner =
+                node.Type.Kind == TypeKind.Struct ? present : Elements(node, array.Offsets(), present, scratch);
             ArrayData[] children = node.Type.Kind == TypeKind.Map ? array.Children[0].Children : array.Children;
             for (int i = 0; i < node.Children.Length; i++)
                 Shred(node.Children[i], children[i], inner, depth + 1);
@@ -99,7 +100,13 @@ internal sealed class Shredder : IFragmentEncoder
         return new(slots, hasGaps, repetitions, scratch.EncodedRepetitions.Written);
     }
 
-    private void WriteLeaf(ColumnNode leaf, ArrayData array, ReadOnlySpan<byte> validity, Entries entries, bool isTopLevel)
+    private void WriteLeaf(
+        ColumnNode leaf,
+        ArrayData array,
+        ReadOnlySpan<byte> validity,
+        Entries entries,
+        bool isTopLevel
+    )
     {
         ReadOnlySpan<int> valueSlots = entries.Slots;
         _definitions.Clear();
@@ -117,12 +124,24 @@ internal sealed class Shredder : IFragmentEncoder
             RunEncoding.Write(levels, leaf.DefinitionBits, _definitions);
         }
 
-        LeafSection.WriteStart(entries.Slots.Length, valueSlots.Length, entries.EncodedRepetitions, _definitions.Written, _fragment);
+        LeafSection.WriteStart(
+            entries.Slots.Length,
+            valueSlots.Length,
+            entries.EncodedRepetitions,
+            _definitions.Written,
+            _fragment
+        );
         if (!valueSlots.IsEmpty)
             PlainValues.Write(leaf, array, valueSlots, _fragment);
     }
 
-    private static int FindValues(ReadOnlySpan<int> slots, ReadOnlySpan<byte> validity, int definition, Span<ushort> levels, Span<int> found)
+    private static int FindValues(
+        ReadOnlySpan<int> slots,
+        ReadOnlySpan<byte> validity,
+        int definition,
+        Span<ushort> levels,
+        Span<int> found
+    )
     {
         int count = 0;
         for (int i = 0; i < slots.Length; i++)
@@ -145,10 +164,18 @@ internal sealed class Shredder : IFragmentEncoder
     }
 
     private void EndSections(ColumnNode node) =>
-        MemoryMarshal.Cast<byte, int>(_fragment.Written[_start..]).Slice(node.FirstLeaf + 1, node.LeafCount).Fill(_fragment.Length - _start);
+        MemoryMarshal
+            .Cast<byte, int>(_fragment.Written[_start..])
+            .Slice(node.FirstLeaf + 1, node.LeafCount)
+            .Fill(_fragment.Length - _start);
 
     /// <summary>What the leaves below a node have one level each for.</summary>
-    private readonly ref struct Entries(ReadOnlySpan<int> slots, bool hasGaps, ReadOnlySpan<ushort> repetitions, ReadOnlySpan<byte> encodedRepetitions)
+    private readonly ref struct Entries(
+        ReadOnlySpan<int> slots,
+        bool hasGaps,
+        ReadOnlySpan<ushort> repetitions,
+        ReadOnlySpan<byte> encodedRepetitions
+    )
     {
         /// <summary>An index into the node's array, or a gap: the complement of the level at which a null or an empty list ended the path.</summary>
         public ReadOnlySpan<int> Slots { get; } = slots;

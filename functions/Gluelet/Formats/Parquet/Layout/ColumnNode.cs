@@ -17,9 +17,16 @@ internal sealed class ColumnNode
         Repetition = (parent?.Repetition ?? 0) + repeats;
         Children = type switch
         {
-            StructType row => [.. row.Fields.Select(field => new ColumnNode(field.Name, field.Type, this, isOptional: true, leaves))],
+            StructType row =>
+            [
+                .. row.Fields.Select(field => new ColumnNode(field.Name, field.Type, this, isOptional: true, leaves)),
+            ],
             ArrayType array => [new("element", array.Element, this, isOptional: true, leaves)],
-            MapType map => [new("key", map.Key, this, isOptional: false, leaves), new("value", map.Value, this, isOptional: true, leaves)],
+            MapType map =>
+            [
+                new("key", map.Key, this, isOptional: false, leaves),
+                new("value", map.Value, this, isOptional: true, leaves),
+            ],
             _ => [],
         };
         if (!type.IsNested)
@@ -58,9 +65,19 @@ internal sealed class ColumnNode
     public int RepetitionBits => BitsFor(Repetition);
 
     /// <summary>The name of the middle one of a list's or map's three levels.</summary>
-    public string? RepeatedGroup => Type.Kind switch { TypeKind.Array => "list", TypeKind.Map => "key_value", _ => null };
+    public string? RepeatedGroup =>
+        Type.Kind switch
+        {
+            TypeKind.Array => "list",
+            TypeKind.Map => "key_value",
+            _ => null,
+        };
 
-    public List<string> Path => _path ??= Parent is null ? [] : Parent.RepeatedGroup is string group ? [.. Parent.Path, group, Name] : [.. Parent.Path, Name];
+    public List<string> Path =>
+        _path ??=
+            Parent is null ? []
+            : Parent.RepeatedGroup is string group ? [.. Parent.Path, group, Name]
+            : [.. Parent.Path, Name];
 
     public static int BitsFor(int largest) => BitOperations.Log2((uint)largest) + 1;
 }

@@ -15,5 +15,7 @@ internal sealed class ColumnTree
     public ColumnNode? FindEmptyStruct() => FindEmptyStruct(Root);
 
     private static ColumnNode? FindEmptyStruct(ColumnNode node) =>
-        node.Type is StructType { Fields.Count: 0 } ? node : node.Children.Select(FindEmptyStruct).FirstOrDefault(found => found is not null);
+        node.Type is StructType { Fields.Count: 0 }
+            ? node
+            : node.Children.Select(FindEmptyStruct).FirstOrDefault(found => found is not null);
 }

@@ -6,13 +6,20 @@ namespace Gluelet.Formats.Parquet.Layout;
 /// </summary>
 /// <param name="Leaf">The old leaf, or -1 when the whole top-level column is new.</param>
 /// <param name="DefinitionBits">The width of the old leaf's levels, like <paramref name="RepetitionBits"/>.</param>
-internal readonly record struct LeafSource(int Leaf, ushort Definition, ushort Repetition, byte DefinitionBits, byte RepetitionBits)
+internal readonly record struct LeafSource(
+    int Leaf,
+    ushort Definition,
+    ushort Repetition,
+    byte DefinitionBits,
+    byte RepetitionBits
+)
 {
     private static readonly LeafSource s_newColumn = new(-1, 0, 0, 0, 0);
 
     public bool IsSameLeaf => Definition == ushort.MaxValue;
 
-    public static LeafSource Same(ColumnNode leaf) => new(leaf.FirstLeaf, ushort.MaxValue, ushort.MaxValue, (byte)leaf.DefinitionBits, (byte)leaf.RepetitionBits);
+    public static LeafSource Same(ColumnNode leaf) =>
+        new(leaf.FirstLeaf, ushort.MaxValue, ushort.MaxValue, (byte)leaf.DefinitionBits, (byte)leaf.RepetitionBits);
 
     /// <summary>A source for each leaf of <paramref name="wider"/>, or null if it is no widening of <paramref name="old"/>.</summary>
     public static LeafSource[]? Match(ColumnTree old, ColumnTree wider)
@@ -23,7 +30,13 @@ internal readonly record struct LeafSource(int Leaf, ushort Definition, ushort R
 
     /// <summary>Follows the source one schema further back.</summary>
     public LeafSource Through(LeafSource[] earlier) =>
-        Leaf < 0 ? this : earlier[Leaf] with { Definition = Math.Min(Definition, earlier[Leaf].Definition), Repetition = Math.Min(Repetition, earlier[Leaf].Repetition) };
+        Leaf < 0
+            ? this
+            : earlier[Leaf] with
+            {
+                Definition = Math.Min(Definition, earlier[Leaf].Definition),
+                Repetition = Math.Min(Repetition, earlier[Leaf].Repetition),
+            };
 
     private static bool TryMatch(ColumnNode old, ColumnNode wider, List<ColumnNode> oldLeaves, LeafSource[] sources)
     {
@@ -45,7 +58,13 @@ internal readonly record struct LeafSource(int Leaf, ushort Definition, ushort R
             }
             else if (old.Parent is null || old.LeafCount > 0)
             {
-                LeafSource sibling = old.Parent is null ? s_newColumn : Same(oldLeaves[old.FirstLeaf]) with { Definition = (ushort)old.Definition, Repetition = (ushort)old.Repetition };
+                LeafSource sibling = old.Parent is null
+                    ? s_newColumn
+                    : Same(oldLeaves[old.FirstLeaf]) with
+                    {
+                        Definition = (ushort)old.Definition,
+                        Repetition = (ushort)old.Repetition,
+                    };
                 sources.AsSpan(child.FirstLeaf, child.LeafCount).Fill(sibling);
             }
             else

@@ -26,27 +26,64 @@ internal static class SchemaElements
         if (node.Type.IsNested)
             element.NumChildren = node.RepeatedGroup is null ? node.Children.Length : 1;
         else
-            (element.Type, element.TypeLength) = (node.Physical.Kind, node.Physical.Kind == Type.FIXED_LEN_BYTE_ARRAY ? node.Physical.Width : null);
+            (element.Type, element.TypeLength) = (
+                node.Physical.Kind,
+                node.Physical.Kind == Type.FIXED_LEN_BYTE_ARRAY ? node.Physical.Width : null
+            );
 
         elements.Add(element);
         if (node.RepeatedGroup is string group)
-            elements.Add(new() { Name = group, RepetitionType = FieldRepetitionType.REPEATED, NumChildren = node.Children.Length });
+            elements.Add(
+                new()
+                {
+                    Name = group,
+                    RepetitionType = FieldRepetitionType.REPEATED,
+                    NumChildren = node.Children.Length,
+                }
+            );
         foreach (ColumnNode child in node.Children)
             Add(child, elements);
     }
 
-    private static (ConvertedType?, LogicalType?) Annotations(ColumnNode node) => node.Type switch
-    {
-        { Kind: TypeKind.Byte } => (ConvertedType.INT_8, new() { INTEGER = new() { BitWidth = 8, IsSigned = true } }),
-        { Kind: TypeKind.Short } => (ConvertedType.INT_16, new() { INTEGER = new() { BitWidth = 16, IsSigned = true } }),
-        DecimalType number => (ConvertedType.DECIMAL, new() { DECIMAL = new() { Precision = number.Precision, Scale = number.Scale } }),
-        { Kind: TypeKind.String } => (ConvertedType.UTF8, new() { STRING = new() }),
-        { Kind: TypeKind.Date } => (ConvertedType.DATE, new() { DATE = new() }),
-        { Kind: TypeKind.Timestamp or TypeKind.TimestampNtz } => (
-            ConvertedType.TIMESTAMP_MICROS,
-            new() { TIMESTAMP = new() { IsAdjustedToUTC = node.Type.Kind == TypeKind.Timestamp, Unit = new() { MICROS = new() } } }),
-        { Kind: TypeKind.Array } => (ConvertedType.LIST, new() { LIST = new() }),
-        { Kind: TypeKind.Map } => (ConvertedType.MAP, new() { MAP = new() }),
-        _ => (null, null),
-    };
+    private static (ConvertedType?, LogicalType?) Annotations(ColumnNode node) =>
+        node.Type switch
+        {
+            { Kind: TypeKind.Byte } => (
+                ConvertedType.INT_8,
+                new()
+                {
+                    INTEGER = new() { BitWidth = 8, IsSigned = true },
+                }
+            ),
+            { Kind: TypeKind.Short } => (
+                ConvertedType.INT_16,
+                new()
+                {
+                    INTEGER = new() { BitWidth = 16, IsSigned = true },
+                }
+            ),
+            DecimalType number => (
+                ConvertedType.DECIMAL,
+                new()
+                {
+                    DECIMAL = new() { Precision = number.Precision, Scale = number.Scale },
+                }
+            ),
+            { Kind: TypeKind.String } => (ConvertedType.UTF8, new() { STRING = new() }),
+            { Kind: TypeKind.Date } => (ConvertedType.DATE, new() { DATE = new() }),
+            { Kind: TypeKind.Timestamp or TypeKind.TimestampNtz } => (
+                ConvertedType.TIMESTAMP_MICROS,
+                new()
+                {
+                    TIMESTAMP = new()
+                    {
+                        IsAdjustedToUTC = node.Type.Kind == TypeKind.Timestamp,
+                        Unit = new() { MICROS = new() },
+                    },
+                }
+            ),
+            { Kind: TypeKind.Array } => (ConvertedType.LIST, new() { LIST = new() }),
+            { Kind: TypeKind.Map } => (ConvertedType.MAP, new() { MAP = new() }),
+            _ => (null, null),
+        };
 }

@@ -25,11 +25,11 @@ internal sealed class ChunkEncoder(ParquetOptions options)
     public bool IsStretched => _page.IsLarge;
 
     /// <returns>Its offsets count from the start of <paramref name="output"/>.</returns>
-
     public ColumnMetaData Encode(LeafReader column, PooledBytes output)
     {
         PhysicalType type = column.Leaf.Physical;
-        long start = output.Length, valueCount = CutIntoPages(column);
+        long start = output.Length,
+            valueCount = CutIntoPages(column);
         ColumnMetaData chunk = new()
         {
             Type = type.Kind,
@@ -41,7 +41,11 @@ internal sealed class ChunkEncoder(ParquetOptions options)
         _range.Start(type);
 
         bool triesDictionary = options.UsesDictionaries && valueCount > 1 && type.Kind != Type.BOOLEAN;
-        for (int page = triesDictionary ? WriteDictionaryPages(column, valueCount, chunk, output) : 0; page < _extents.Count; page++)
+        for (
+            int page = triesDictionary ? WriteDictionaryPages(column, valueCount, chunk, output) : 0;
+            page < _extents.Count;
+            page++
+        )
             WritePlainPage(column, _extents[page], chunk, output);
         chunk.TotalCompressedSize = output.Length - start;
         chunk.Statistics = _range.ToStatistics(chunk.NumValues - valueCount);
@@ -53,13 +57,20 @@ internal sealed class ChunkEncoder(ParquetOptions options)
     {
         _extents.Clear();
         long total = 0;
-        for (int end = 0; end < column.Fragments.Length;)
+        for (int end = 0; end < column.Fragments.Length; )
         {
-            int first = end, values = 0, bytes = 0, entries = 0;
+            int first = end,
+                values = 0,
+                bytes = 0,
+                entries = 0;
             while (end < column.Fragments.Length && bytes < options.PageBytes && entries < FullPageEntries)
             {
                 LeafSection section = column.SectionIn(end++);
-                (values, bytes, entries) = (values + section.ValueCount, bytes + section.Values.Length, entries + section.Entries);
+                (values, bytes, entries) = (
+                    values + section.ValueCount,
+                    bytes + section.Values.Length,
+                    entries + section.Entries
+                );
             }
 
             _extents.Add(new(first, end, values, bytes));
@@ -87,7 +98,8 @@ internal sealed class ChunkEncoder(ParquetOptions options)
                 break;
             }
 
-            int entries = StartPage(column, extent), bits = IndexBits;
+            int entries = StartPage(column, extent),
+                bits = IndexBits;
             _page.Append((byte)bits);
             RunEncoding.Write(indexes, bits, _page);
             EndPage(entries, Encoding.RLE_DICTIONARY, chunk, dataPages);
@@ -98,7 +110,11 @@ internal sealed class ChunkEncoder(ParquetOptions options)
         _range.Add(_dictionary.Page);
         chunk.Encodings.Add(Encoding.RLE_DICTIONARY);
         chunk.DictionaryPageOffset = output.Length;
-        PageHeader header = new() { Type = PageType.DICTIONARY_PAGE, DictionaryPageHeader = new() { NumValues = _dictionary.Count, Encoding = Encoding.PLAIN } };
+        PageHeader header = new()
+        {
+            Type = PageType.DICTIONARY_PAGE,
+            DictionaryPageHeader = new() { NumValues = _dictionary.Count, Encoding = Encoding.PLAIN },
+        };
         chunk.TotalUncompressedSize += _compressor.Write(header, _dictionary.Page, output);
         chunk.DataPageOffset = output.Length;
         foreach (ReadOnlyMemory<byte> block in dataPages.Blocks)
@@ -123,11 +139,13 @@ internal sealed class ChunkEncoder(ParquetOptions options)
 
     /// <summary>Judged by the first page. Where more follow, they will share the cost of the entries.</summary>
     private bool Pays(PageExtent first, long valueCount) =>
-        _dictionary.Page.Length / (valueCount >= 2L * first.Values ? 2 : 1) + (long)first.Values * IndexBits / 8 < first.Bytes * 0.8;
+        _dictionary.Page.Length / (valueCount >= 2L * first.Values ? 2 : 1) + (long)first.Values * IndexBits / 8
+        < first.Bytes * 0.8;
 
     private void WritePlainPage(LeafReader column, PageExtent extent, ColumnMetaData chunk, PooledBytes output)
     {
-        int entries = StartPage(column, extent), start = _page.Length;
+        int entries = StartPage(column, extent),
+            start = _page.Length;
         _page.Reserve(extent.Bytes);
         for (int i = extent.First; i < extent.End; i++)
             _page.Append(column.SectionIn(i).Values);
@@ -157,8 +175,18 @@ internal sealed class ChunkEncoder(ParquetOptions options)
 
     private void EndPage(int entries, Encoding encoding, ColumnMetaData chunk, PooledBytes output)
     {
-        DataPageHeader data = new() { NumValues = entries, Encoding = encoding, DefinitionLevelEncoding = Encoding.RLE, RepetitionLevelEncoding = Encoding.RLE };
-        chunk.TotalUncompressedSize += _compressor.Write(new() { Type = PageType.DATA_PAGE, DataPageHeader = data }, _page.Written, output);
+        DataPageHeader data = new()
+        {
+            NumValues = entries,
+            Encoding = encoding,
+            DefinitionLevelEncoding = Encoding.RLE,
+            RepetitionLevelEncoding = Encoding.RLE,
+        };
+        chunk.TotalUncompressedSize += _compressor.Write(
+            new() { Type = PageType.DATA_PAGE, DataPageHeader = data },
+            _page.Written,
+            output
+        );
         chunk.NumValues += entries;
     }
 

@@ -8,8 +8,11 @@ namespace Gluelet.Formats.Parquet.Pages;
 internal readonly record struct LeafReader(ColumnNode Leaf, Fragment[] Fragments, LeafSource[][] Sources)
 {
     public LeafSource SourceIn(int fragment) =>
-        Fragments[fragment].Version is int version && version < Sources.Length ? Sources[version][Leaf.FirstLeaf] : LeafSource.Same(Leaf);
+        Fragments[fragment].Version is int version && version < Sources.Length
+            ? Sources[version][Leaf.FirstLeaf]
+            : LeafSource.Same(Leaf);
 
     /// <summary>The leaf's section, or a blank one where the fragment is older than the leaf.</summary>
-    public LeafSection SectionIn(int fragment) => new(Fragments[fragment], SourceIn(fragment) is { IsSameLeaf: true } source ? source.Leaf : -1);
+    public LeafSection SectionIn(int fragment) =>
+        new(Fragments[fragment], SourceIn(fragment) is { IsSameLeaf: true } source ? source.Leaf : -1);
 }

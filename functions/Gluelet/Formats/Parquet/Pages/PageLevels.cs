@@ -43,7 +43,8 @@ internal sealed class PageLevels
 
     private int AddNulls(LeafSection sibling, LeafSource source, bool repeats)
     {
-        Span<ushort> repetitions = _siblingRepetitions.Reset<ushort>(sibling.Entries), definitions = _siblingDefinitions.Reset<ushort>(sibling.Entries);
+        Span<ushort> repetitions = _siblingRepetitions.Reset<ushort>(sibling.Entries),
+            definitions = _siblingDefinitions.Reset<ushort>(sibling.Entries);
         if (sibling.Repetitions.IsEmpty)
             repetitions.Clear();
         else
@@ -55,7 +56,10 @@ internal sealed class PageLevels
         {
             // A deeper repetition continues a list inside the sibling, which the new leaf has no part in.
             if (repetitions[i] <= source.Repetition)
-                (repetitions[kept], definitions[kept++]) = (repetitions[i], Math.Min(definitions[i], source.Definition));
+                (repetitions[kept], definitions[kept++]) = (
+                    repetitions[i],
+                    Math.Min(definitions[i], source.Definition)
+                );
         }
 
         if (repeats)

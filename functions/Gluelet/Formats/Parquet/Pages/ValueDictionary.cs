@@ -37,7 +37,8 @@ internal sealed class ValueDictionary
 
     public void Start(int width, long expectedValues)
     {
-        int capacity = (int)Math.Min(expectedValues, MaxCount), size = (int)BitOperations.RoundUpToPowerOf2((uint)capacity * 2);
+        int capacity = (int)Math.Min(expectedValues, MaxCount),
+            size = (int)BitOperations.RoundUpToPowerOf2((uint)capacity * 2);
         if (_slots.Length < size)
             (_slots, _starts) = (new ushort[size], new int[size / 2 + 1]);
         _slots.AsSpan(0, size).Clear();
@@ -51,15 +52,21 @@ internal sealed class ValueDictionary
     /// <summary>Finds or adds each value. False once the dictionary is full, or is not going to pay.</summary>
     public bool TryIndex(ReadOnlySpan<byte> values, Span<ushort> indexes)
     {
-        int width = _width, prefix = width == 0 ? sizeof(int) : 0, mask = _mask;
+        int width = _width,
+            prefix = width == 0 ? sizeof(int) : 0,
+            mask = _mask;
         ushort[] slots = _slots;
         int[] starts = _starts;
         for (int i = 0, at = 0; i < indexes.Length; i++)
         {
             int start = at;
             ReadOnlySpan<byte> value = PlainValues.Next(values, width, ref at);
-            int slot = Hash(value) & mask, entry;
-            while ((entry = slots[slot]) != 0 && !value.SequenceEqual(_page.Array.AsSpan((starts[entry - 1] + prefix)..starts[entry])))
+            int slot = Hash(value) & mask,
+                entry;
+            while (
+                (entry = slots[slot]) != 0
+                && !value.SequenceEqual(_page.Array.AsSpan((starts[entry - 1] + prefix)..starts[entry]))
+            )
                 slot = (slot + 1) & mask;
             if (entry == 0)
             {
@@ -96,7 +103,8 @@ internal sealed class ValueDictionary
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Hash(ReadOnlySpan<byte> value)
     {
-        ulong hash = s_seed + (ulong)value.Length, last = 0;
+        ulong hash = s_seed + (ulong)value.Length,
+            last = 0;
         if (value.Length >= sizeof(ulong))
         {
             foreach (ulong word in MemoryMarshal.Cast<byte, ulong>(value[..^1]))
@@ -105,7 +113,9 @@ internal sealed class ValueDictionary
         }
         else if (value.Length >= sizeof(uint))
         {
-            last = BinaryPrimitives.ReadUInt32LittleEndian(value) | ((ulong)BinaryPrimitives.ReadUInt32LittleEndian(value[^sizeof(uint)..]) << 32);
+            last =
+                BinaryPrimitives.ReadUInt32LittleEndian(value)
+                | ((ulong)BinaryPrimitives.ReadUInt32LittleEndian(value[^sizeof(uint)..]) << 32);
         }
         else if (!value.IsEmpty)
         {

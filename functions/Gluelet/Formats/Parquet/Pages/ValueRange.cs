@@ -53,13 +53,21 @@ internal sealed class ValueRange
         _hasValues = true;
     }
 
-    public Statistics ToStatistics(long nulls) => _hasValues && !_hasNaN && Math.Max(_min.Length, _max.Length) <= MaxBoundBytes
-        ? new() { NullCount = nulls, MinValue = _min.Written.ToArray(), MaxValue = _max.Written.ToArray() }
-        : new() { NullCount = nulls };
+    public Statistics ToStatistics(long nulls) =>
+        _hasValues && !_hasNaN && Math.Max(_min.Length, _max.Length) <= MaxBoundBytes
+            ? new()
+            {
+                NullCount = nulls,
+                MinValue = _min.Written.ToArray(),
+                MaxValue = _max.Written.ToArray(),
+            }
+            : new() { NullCount = nulls };
 
-    private void AddNumbers<T>(ReadOnlySpan<byte> plain) where T : unmanaged, INumber<T>
+    private void AddNumbers<T>(ReadOnlySpan<byte> plain)
+        where T : unmanaged, INumber<T>
     {
-        T min = MemoryMarshal.Read<T>(_hasValues ? _min.Written : plain), max = MemoryMarshal.Read<T>(_hasValues ? _max.Written : plain);
+        T min = MemoryMarshal.Read<T>(_hasValues ? _min.Written : plain),
+            max = MemoryMarshal.Read<T>(_hasValues ? _max.Written : plain);
         bool hasNaN = false;
         foreach (T value in MemoryMarshal.Cast<byte, T>(plain))
         {
@@ -78,8 +86,10 @@ internal sealed class ValueRange
 
     private void AddBytes(ReadOnlySpan<byte> plain)
     {
-        int width = _type.Width, at = 0;
-        ReadOnlySpan<byte> min = _hasValues ? _min.Written : PlainValues.Next(plain, width, ref at), max = _hasValues ? _max.Written : min;
+        int width = _type.Width,
+            at = 0;
+        ReadOnlySpan<byte> min = _hasValues ? _min.Written : PlainValues.Next(plain, width, ref at),
+            max = _hasValues ? _max.Written : min;
         while (at < plain.Length)
         {
             ReadOnlySpan<byte> value = PlainValues.Next(plain, width, ref at);

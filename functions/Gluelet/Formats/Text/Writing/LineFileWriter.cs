@@ -4,7 +4,8 @@ using Gluelet.Storage;
 namespace Gluelet.Formats.Text.Writing;
 
 /// <summary>Writes text in order, while the next few pieces are being compressed.</summary>
-internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskScheduler scheduler, IUpload upload) : IFileWriter
+internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskScheduler scheduler, IUpload upload)
+    : IFileWriter
 {
     /// <summary>Two blocks of bzip2, and enough that gzip and zstd lose next to nothing by starting afresh.</summary>
     private const int PieceBytes = 1_700_000;
@@ -18,7 +19,14 @@ internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskSched
         Queue<Task<PooledBytes>> ahead = [];
         foreach (List<ReadOnlyMemory<byte>> piece in Pieces(fragments, Length == 0 ? header : []))
         {
-            ahead.Enqueue(Task.Factory.StartNew(() => Compress(piece), CancellationToken.None, TaskCreationOptions.None, scheduler));
+            ahead.Enqueue(
+                Task.Factory.StartNew(
+                    () => Compress(piece),
+                    CancellationToken.None,
+                    TaskCreationOptions.None,
+                    scheduler
+                )
+            );
             if (ahead.Count > scheduler.MaximumConcurrencyLevel)
                 await WriteAsync(await ahead.Dequeue());
         }

@@ -46,17 +46,30 @@ internal abstract class LineFormat : ITargetFormat
     public virtual ITargetFormat Following(StructType tableColumns) => this;
 
     public IFileSchema CreateSchema(StructType columns, int threads) =>
-        new FileSchema(this, columns, new ConcurrentExclusiveSchedulerPair(TaskScheduler.Default, threads).ConcurrentScheduler);
+        new FileSchema(
+            this,
+            columns,
+            new ConcurrentExclusiveSchedulerPair(TaskScheduler.Default, threads).ConcurrentScheduler
+        );
 
     protected static InvalidJobException NotForTables(OptionSet options, string name, string what) =>
         options.Wrong(name, $"Athena cannot read {what}. Remove it, or remove database and table_name");
 
-    protected static BadDataException LineBreakInTable(string column, ReadOnlySpan<byte> value) => new(
-        $"the value '{Printable.Excerpt(Encoding.UTF8.GetString(value))}' of the column '{Printable.Excerpt(column)}' has a line break, "
-        + "which Athena would read as the end of its row. Write json or parquet, or remove database and table_name");
+    protected static BadDataException LineBreakInTable(string column, ReadOnlySpan<byte> value) =>
+        new(
+            $"the value '{Printable.Excerpt(Encoding.UTF8.GetString(value))}' of the column '{Printable.Excerpt(column)}' has a line break, "
+                + "which Athena would read as the end of its row. Write json or parquet, or remove database and table_name"
+        );
 
-    protected StorageFormat StoredAs(string classification, string serDe, Dictionary<string, string> serDeParameters) => new(
-        classification, Codec.Name, "org.apache.hadoop.mapred.TextInputFormat", "org.apache.hadoop.hive.ql.io.HiveIgnoreKeyTextOutputFormat", serDe, serDeParameters);
+    protected StorageFormat StoredAs(string classification, string serDe, Dictionary<string, string> serDeParameters) =>
+        new(
+            classification,
+            Codec.Name,
+            "org.apache.hadoop.mapred.TextInputFormat",
+            "org.apache.hadoop.hive.ql.io.HiveIgnoreKeyTextOutputFormat",
+            serDe,
+            serDeParameters
+        );
 
     /// <summary>Why no file can have these columns, or null.</summary>
     protected virtual string? ProblemWith(StructType columns) => null;
@@ -71,8 +84,10 @@ internal abstract class LineFormat : ITargetFormat
 
         public long GroupOverheadBytes => 0;
 
-        public IFileSchema? TryWiden(StructType wider) => format.SurvivesWidening || wider.Equals(columns) ? new FileSchema(format, wider, scheduler) : null;
+        public IFileSchema? TryWiden(StructType wider) =>
+            format.SurvivesWidening || wider.Equals(columns) ? new FileSchema(format, wider, scheduler) : null;
 
-        public IFileWriter CreateWriter(IUpload upload) => new LineFileWriter(format.HeaderOf(columns), format.Codec, scheduler, upload);
+        public IFileWriter CreateWriter(IUpload upload) =>
+            new LineFileWriter(format.HeaderOf(columns), format.Codec, scheduler, upload);
     }
 }

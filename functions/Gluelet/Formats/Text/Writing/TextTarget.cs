@@ -9,7 +9,11 @@ namespace Gluelet.Formats.Text.Writing;
 internal sealed class TextTarget(OptionSet options, bool forTable) : LineFormat(options, forTable), IFragmentEncoder
 {
     public override StorageFormat Storage =>
-        StoredAs("text", "org.apache.hadoop.hive.serde2.lazy.LazySimpleSerDe", new() { ["serialization.last.column.takes.rest"] = "true" });
+        StoredAs(
+            "text",
+            "org.apache.hadoop.hive.serde2.lazy.LazySimpleSerDe",
+            new() { ["serialization.last.column.takes.rest"] = "true" }
+        );
 
     protected override string Extension => ".txt";
 
@@ -30,8 +34,10 @@ internal sealed class TextTarget(OptionSet options, bool forTable) : LineFormat(
         }
     }
 
-    protected override string? ProblemWith(StructType columns) => IsOneString(columns) ? null
-        : $"a text target takes one string column beside the partition keys, and the rows are {Printable.Excerpt(columns.ToString())}. Select one column, or write csv or json";
+    protected override string? ProblemWith(StructType columns) =>
+        IsOneString(columns)
+            ? null
+            : $"a text target takes one string column beside the partition keys, and the rows are {Printable.Excerpt(columns.ToString())}. Select one column, or write csv or json";
 
     private static bool IsOneString(StructType columns) => columns.Fields is [{ Type.Kind: TypeKind.String }];
 }

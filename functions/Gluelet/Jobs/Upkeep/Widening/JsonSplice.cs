@@ -38,7 +38,8 @@ internal sealed partial class JsonSplice
     {
         if (!column.Type.IsNested)
             return BuildScalars(column, slots);
-        List<(int, Value?)> elements = [], keys = [];
+        List<(int, Value?)> elements = [],
+            keys = [];
         ColumnBuilder ends = new(DataType.Int);
         ByteBuffer offsets = new();
         offsets.AppendValue(0);
@@ -60,11 +61,26 @@ internal sealed partial class JsonSplice
         }
 
         ArrayData validity = ends.Build();
-        Column containers = new(column.Type, new(column.Data.DataType, slots.Count, validity.NullCount, 0, (ArrowBuffer[])[validity.Buffers[0], new(offsets.Memory)], column.Data.Children));
-        return containers.WithElements(Build(column.Elements, elements), column.Type is MapType ? Build(column.Keys, keys) : null);
+        Column containers = new(
+            column.Type,
+            new(
+                column.Data.DataType,
+                slots.Count,
+                validity.NullCount,
+                0,
+                (ArrowBuffer[])[validity.Buffers[0], new(offsets.Memory)],
+                column.Data.Children
+            )
+        );
+        return containers.WithElements(
+            Build(column.Elements, elements),
+            column.Type is MapType ? Build(column.Keys, keys) : null
+        );
 
         IEnumerable<(int, Value?)> Own(int index) =>
-            Enumerable.Range(column.Data.Offsets()[index], column.Data.Offsets()[index + 1] - column.Data.Offsets()[index]).Select(at => (at, (Value?)null));
+            Enumerable
+                .Range(column.Data.Offsets()[index], column.Data.Offsets()[index + 1] - column.Data.Offsets()[index])
+                .Select(at => (at, (Value?)null));
     }
 
     private static Column BuildScalars(Column column, List<(int Index, Value? Value)> slots)
@@ -93,10 +109,13 @@ internal sealed partial class JsonSplice
             case (JsonValueKind.Array, ArrayType array):
                 Value?[] items = [.. json.EnumerateArray().Select(item => TryRead(item, array.Element))];
                 return items.Contains(null) ? null : new() { Elements = [.. items.OfType<Value>()] };
-            case (JsonValueKind.Object, MapType map) when json.EnumerateObject().CountBy(member => member.Name).All(key => key.Value == 1):
+            case (JsonValueKind.Object, MapType map)
+                when json.EnumerateObject().CountBy(member => member.Name).All(key => key.Value == 1):
                 Value?[] keys = [.. json.EnumerateObject().Select(member => TryCast(member.Name, map.Key))];
                 Value?[] values = [.. json.EnumerateObject().Select(member => TryRead(member.Value, map.Value))];
-                return keys.Contains(null) || values.Contains(null) ? null : new() { Keys = [.. keys.OfType<Value>()], Elements = [.. values.OfType<Value>()] };
+                return keys.Contains(null) || values.Contains(null)
+                    ? null
+                    : new() { Keys = [.. keys.OfType<Value>()], Elements = [.. values.OfType<Value>()] };
             case (_, { IsNested: false }):
                 // A CSV source rescues numbers as text.
                 string text = json.ValueKind == JsonValueKind.String ? json.GetString()! : json.GetRawText();

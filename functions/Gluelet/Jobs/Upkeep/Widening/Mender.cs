@@ -28,15 +28,30 @@ internal sealed class Mender(TypeChange change, string rescueColumn, bool addsRe
     {
         Field? field = ((StructType)rows.Type).Find(rescueColumn);
         if (field is null && addsRescueColumn)
-            return Mend(rows.WithMembers([.. rows.Members(), new(rescueColumn, Column.Nulls(DataType.String, rows.Length))]));
+            return Mend(
+                rows.WithMembers([.. rows.Members(), new(rescueColumn, Column.Nulls(DataType.String, rows.Length))])
+            );
         if (field is { Type.Kind: not TypeKind.String })
-            throw new InvalidJobException($"the column {Printable.Excerpt(rescueColumn)} is no string, so it holds no rescued values. Name the right one with --rescued-column");
+            throw new InvalidJobException(
+                $"the column {Printable.Excerpt(rescueColumn)} is no string, so it holds no rescued values. Name the right one with --rescued-column"
+            );
 
         int at = ((StructType)rows.Type).IndexOf(rescueColumn);
-        RescuedValues rescued = new(at < 0 ? Column.Nulls(DataType.String, rows.Length) : rows.Members()[at].Column, rescueColumn);
-        rows = change.Apply(rows, (values, place) => Recover(Cast(values, place, rescued), values, place, rescued), (around, place) => Recover(around, around, place, rescued));
+        RescuedValues rescued = new(
+            at < 0 ? Column.Nulls(DataType.String, rows.Length) : rows.Members()[at].Column,
+            rescueColumn
+        );
+        rows = change.Apply(
+            rows,
+            (values, place) => Recover(Cast(values, place, rescued), values, place, rescued),
+            (around, place) => Recover(around, around, place, rescued)
+        );
         LacksRescueColumn |= at < 0 && Rescued > 0;
-        return at < 0 ? rows : rows.WithMembers([.. rows.Members().Select((member, i) => i == at ? member with { Column = rescued.Build() } : member)]);
+        return at < 0
+            ? rows
+            : rows.WithMembers([
+                .. rows.Members().Select((member, i) => i == at ? member with { Column = rescued.Build() } : member),
+            ]);
     }
 
     private Column Cast(Column values, Place place, RescuedValues rescued)
@@ -64,8 +79,12 @@ internal sealed class Mender(TypeChange change, string rescueColumn, bool addsRe
         Dictionary<int, JsonSplice.Value> found = [];
         for (int index = 0; index < old.Length && !rescued.IsEmpty; index++)
         {
-            if (old.IsValid(index) || place.Locate(index) is not (int row, string path) || rescued.Find(row, path) is not byte[] json
-                || _splice.TryRead(json, column.Type) is not JsonSplice.Value value)
+            if (
+                old.IsValid(index)
+                || place.Locate(index) is not (int row, string path)
+                || rescued.Find(row, path) is not byte[] json
+                || _splice.TryRead(json, column.Type) is not JsonSplice.Value value
+            )
             {
                 continue;
             }
@@ -75,7 +94,12 @@ internal sealed class Mender(TypeChange change, string rescueColumn, bool addsRe
             Recovered++;
         }
 
-        return found.Count == 0 ? column : JsonSplice.Build(column, [.. Enumerable.Range(0, column.Length).Select(index => (index, found.GetValueOrDefault(index)))]);
+        return found.Count == 0
+            ? column
+            : JsonSplice.Build(
+                column,
+                [.. Enumerable.Range(0, column.Length).Select(index => (index, found.GetValueOrDefault(index)))]
+            );
     }
 
     private sealed class Sink(Mender mender, IRowSink writer) : IRowSink
@@ -84,7 +108,8 @@ internal sealed class Mender(TypeChange change, string rescueColumn, bool addsRe
 
         public void Append(EncodedRows rows) => writer.Append(rows);
 
-        public bool TrySetSchema(StructType schema) => writer.TrySetSchema((StructType)mender.Mend(Column.Nulls(schema, 0)).Type);
+        public bool TrySetSchema(StructType schema) =>
+            writer.TrySetSchema((StructType)mender.Mend(Column.Nulls(schema, 0)).Type);
 
         public void Reset()
         {
@@ -95,6 +120,7 @@ internal sealed class Mender(TypeChange change, string rescueColumn, bool addsRe
 
     private sealed class Encoder(Mender mender, IRowEncoder writer) : IRowEncoder
     {
-        public EncodedRows Encode(Batch batch) => writer.Encode(mender.Mend(Column.Of(batch)).ToBatch(batch.SourcePath));
+        public EncodedRows Encode(Batch batch) =>
+            writer.Encode(mender.Mend(Column.Of(batch)).ToBatch(batch.SourcePath));
     }
 }

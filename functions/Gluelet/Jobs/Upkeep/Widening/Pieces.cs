@@ -29,13 +29,35 @@ internal sealed class Pieces(TableState state, HiveFiles table, IFileMerger merg
     public async Task<Progress> SurveyAsync(TypeChange change)
     {
         List<string> stored = await state.ListPathsAsync(Folder);
-        Piece[] pieces = [.. (await Concurrently.MapAsync([.. stored.Where(path => path.EndsWith(".json", StringComparison.Ordinal)).Order(StringComparer.Ordinal)], ReadAsync)).OfType<Piece>()];
-        Dictionary<string, LiveFile> left = (await table.ListFilesAsync()).DistinctBy(file => file.Object.Path).ToDictionary(file => file.Object.Path);
-        await state.DeleteAsync([.. pieces.Where(piece => piece.Inputs.Any(input => !left.ContainsKey(input.Path))).SelectMany(piece => piece.Files.Select(file => file.Path).Append(piece.Path))]);
+        Piece[] pieces =
+        [
+            .. (
+                await Concurrently.MapAsync(
+                    [
+                        .. stored
+                            .Where(path => path.EndsWith(".json", StringComparison.Ordinal))
+                            .Order(StringComparer.Ordinal),
+                    ],
+                    ReadAsync
+                )
+            ).OfType<Piece>(),
+        ];
+        Dictionary<string, LiveFile> left = (await table.ListFilesAsync())
+            .DistinctBy(file => file.Object.Path)
+            .ToDictionary(file => file.Object.Path);
+        await state.DeleteAsync([
+            .. pieces
+                .Where(piece => piece.Inputs.Any(input => !left.ContainsKey(input.Path)))
+                .SelectMany(piece => piece.Files.Select(file => file.Path).Append(piece.Path)),
+        ]);
 
         HashSet<string> present = [.. stored];
         List<Piece> done = [];
-        foreach (Piece piece in pieces.Where(piece => piece.Change == KeyOf(change) && piece.Files.All(file => present.Contains(file.Path))))
+        foreach (
+            Piece piece in pieces.Where(piece =>
+                piece.Change == KeyOf(change) && piece.Files.All(file => present.Contains(file.Path))
+            )
+        )
         {
             if (!piece.Inputs.All(input => left.GetValueOrDefault(input.Path)?.Object.Version == input.Version))
                 continue;
@@ -50,7 +72,9 @@ internal sealed class Pieces(TableState state, HiveFiles table, IFileMerger merg
     /// <summary>Rewrites files, and merges the small ones on the way. Those that another rewrite removes meanwhile are passed over.</summary>
     public async Task MakeAsync(TypeChange change, IEnumerable<LiveFile> files, long targetBytes)
     {
-        foreach (List<LiveFile> bin in files.GroupBy(FileBins.GroupOf).SelectMany(group => FileBins.Pack(group, targetBytes)))
+        foreach (
+            List<LiveFile> bin in files.GroupBy(FileBins.GroupOf).SelectMany(group => FileBins.Pack(group, targetBytes))
+        )
             await MakeAsync(change, bin, addsRescueColumn: false);
     }
 
@@ -61,28 +85,46 @@ internal sealed class Pieces(TableState state, HiveFiles table, IFileMerger merg
         Conversion merged = await merger.MergeAsync(bin, $"{name}-", mender.Before, state.Cancel);
         if (merged.Read.Failures.Count == 0 && !mender.LacksRescueColumn)
         {
-            Piece piece = new($"{name}.json", KeyOf(change), [.. bin.Select(file => new PieceInput(file.Object.Path, file.Object.Version))], merged.Files, mender.Recovered, mender.Rescued);
+            Piece piece = new(
+                $"{name}.json",
+                KeyOf(change),
+                [.. bin.Select(file => new PieceInput(file.Object.Path, file.Object.Version))],
+                merged.Files,
+                mender.Recovered,
+                mender.Rescued
+            );
             await state.TryWriteAsync(piece.Path, piece.ToJson(state.Folder));
             _known[piece.Path] = piece;
             Own.Add(piece.Path);
             return;
         }
 
-        await state.DeleteAsync([.. (await state.ListPathsAsync(Folder)).Where(path => path.StartsWith(name, StringComparison.Ordinal))]);
+        await state.DeleteAsync([
+            .. (await state.ListPathsAsync(Folder)).Where(path => path.StartsWith(name, StringComparison.Ordinal)),
+        ]);
         if (merged.Read.Failures is not [SourceFailure first, ..])
             await MakeAsync(change, bin, addsRescueColumn: true);
-        else if (merged.Read.Failures.All(failure => failure.Cause is not ObjectChangedException) && await AreAllThereAsync(bin))
-            throw new GlueletException($"{first.Message}. The table is unchanged. Mend or remove the file, and run this again: the work so far is kept.");
+        else if (
+            merged.Read.Failures.All(failure => failure.Cause is not ObjectChangedException)
+            && await AreAllThereAsync(bin)
+        )
+            throw new GlueletException(
+                $"{first.Message}. The table is unchanged. Mend or remove the file, and run this again: the work so far is kept."
+            );
     }
 
     /// <summary>A listing that overlapped a rewrite may have both the old and the new files, which need not agree.</summary>
     private async Task<bool> AreAllThereAsync(List<LiveFile> bin)
     {
         await new Repair(state).FinishCommittedAsync();
-        return (await Concurrently.MapAsync(bin, file => state.Store.StatAsync(file.Object.Path, state.Cancel))).All(found => found is not null);
+        return (await Concurrently.MapAsync(bin, file => state.Store.StatAsync(file.Object.Path, state.Cancel))).All(
+            found => found is not null
+        );
     }
 
     private string KeyOf(TypeChange change) => $"{change.Path} {change.To} {rescueColumn}";
 
-    private async Task<Piece?> ReadAsync(string path) => _known.GetValueOrDefault(path) ?? (await state.ReadAsync(path))?.As(json => Piece.Read(path, state.Folder, json));
+    private async Task<Piece?> ReadAsync(string path) =>
+        _known.GetValueOrDefault(path)
+        ?? (await state.ReadAsync(path))?.As(json => Piece.Read(path, state.Folder, json));
 }

@@ -15,7 +15,8 @@ internal sealed class RescuedValues(Column column, string name)
     public bool IsEmpty => column.IsAllNull;
 
     /// <summary>The value as JSON, or null.</summary>
-    public byte[]? Find(int row, string path) => column.IsValid(row) ? MembersOf(row).Find(member => member.Path == path).Json : null;
+    public byte[]? Find(int row, string path) =>
+        column.IsValid(row) ? MembersOf(row).Find(member => member.Path == path).Json : null;
 
     public void Remove(int row, string path)
     {
@@ -25,7 +26,8 @@ internal sealed class RescuedValues(Column column, string name)
 
     public void Add(int row, string path, byte[] json)
     {
-        MembersOf(row).Add((ColumnNames.Verbatim.UniqueNameFor(path, [.. MembersOf(row).Select(member => member.Path)]), json));
+        MembersOf(row)
+            .Add((ColumnNames.Verbatim.UniqueNameFor(path, [.. MembersOf(row).Select(member => member.Path)]), json));
         _changed.Add(row);
     }
 
@@ -39,11 +41,16 @@ internal sealed class RescuedValues(Column column, string name)
             if (_changed.Contains(row) ? _parsed[row].Count == 0 : !column.IsValid(row))
                 built.AppendNull();
             else
-                built.AppendBytes(_changed.Contains(row) ? RescuedJson.Write(_parsed[row], _json) : column.Data.BytesAt(row));
+                built.AppendBytes(
+                    _changed.Contains(row) ? RescuedJson.Write(_parsed[row], _json) : column.Data.BytesAt(row)
+                );
         }
 
         return new(DataType.String, built.Build());
     }
 
-    private Members MembersOf(int row) => _parsed.TryGetValue(row, out Members? known) ? known : _parsed[row] = column.IsValid(row) ? RescuedJson.Parse(column.Data.BytesAt(row), name) : [];
+    private Members MembersOf(int row) =>
+        _parsed.TryGetValue(row, out Members? known)
+            ? known
+            : _parsed[row] = column.IsValid(row) ? RescuedJson.Parse(column.Data.BytesAt(row), name) : [];
 }

@@ -16,10 +16,12 @@ internal sealed class WideningRun(Target target, TableState state, IFileMerger m
     /// <inheritdoc cref="Compaction.JobName"/>
     public const string JobName = "gluelet/widen";
 
-    private const int MaxAttempts = 10, MaxPasses = 5;
+    private const int MaxAttempts = 10,
+        MaxPasses = 5;
 
     /// <summary>So much may be left for the turn, in which appends wait.</summary>
-    private const long FilesInTurn = 32, BytesInTurn = 16 << 20;
+    private const long FilesInTurn = 32,
+        BytesInTurn = 16 << 20;
 
     /// <summary>Appends wait this long before they abort the turn. It grows with each attempt, so that a large table gets through.</summary>
     private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(10);
@@ -59,20 +61,33 @@ internal sealed class WideningRun(Target target, TableState state, IFileMerger m
             return result;
         }
 
-        throw new GlueletException($"Other writers to {Printable.Escape(state.Folder)} came first {MaxAttempts} times in a row. The work so far is kept: run this again.");
+        throw new GlueletException(
+            $"Other writers to {Printable.Escape(state.Folder)} came first {MaxAttempts} times in a row. The work so far is kept: run this again."
+        );
     }
 
-    private static bool FitsTurn(Progress progress) => progress.Left.Count <= FilesInTurn && progress.Left.Sum(file => file.Object.Size) <= BytesInTurn;
+    private static bool FitsTurn(Progress progress) =>
+        progress.Left.Count <= FilesInTurn && progress.Left.Sum(file => file.Object.Size) <= BytesInTurn;
 
     private TypeChange ChangeOf(SchemaSnapshot current)
     {
         if (current.Table?.Columns.FirstOrDefault(column => CatalogTable.TypeOf(column) is null) is JsonNode unknown)
-            throw new InvalidJobException($"the column {Printable.Excerpt(CatalogTable.NameOf(unknown))} has a type that Gluelet does not know, so the table cannot be rewritten");
+            throw new InvalidJobException(
+                $"the column {Printable.Excerpt(CatalogTable.NameOf(unknown))} has a type that Gluelet does not know, so the table cannot be rewritten"
+            );
         TypeChange change = TypeChange.Of(current.Schema ?? StructType.Empty, path, type);
         string column = change.Steps[0]!;
-        string? role = target.PartitionKeys.Contains(column, StringComparer.OrdinalIgnoreCase) ? "a partition key: its values name the folders"
-            : target.Files.HashColumns.Contains(column, StringComparer.OrdinalIgnoreCase) ? "a bucket column: its type decides each row's file" : null;
-        return role is null ? change : throw new InvalidJobException($"{Printable.Excerpt(column)} is {role}, so it cannot be widened. Write a new table instead");
+        string? role =
+            target.PartitionKeys.Contains(column, StringComparer.OrdinalIgnoreCase)
+                ? "a partition key: its values name the folders"
+            : target.Files.HashColumns.Contains(column, StringComparer.OrdinalIgnoreCase)
+                ? "a bucket column: its type decides each row's file"
+            : null;
+        return role is null
+            ? change
+            : throw new InvalidJobException(
+                $"{Printable.Excerpt(column)} is {role}, so it cannot be widened. Write a new table instead"
+            );
     }
 
     private async Task<WideningResult?> TryCommitAsync(Pieces pieces, TimeSpan patience)
@@ -104,27 +119,44 @@ internal sealed class WideningRun(Target target, TableState state, IFileMerger m
 
         // A folder that is no partition of the catalog's does not become one.
         Dictionary<string, string[]> partitions = await ListPartitionsAsync(current.Table);
-        StagedFile[] files = [.. progress.Done.SelectMany(piece => piece.Files).Select(file => file with { PartitionValues = partitions.GetValueOrDefault(state.Folder + file.Folder, []) })];
+        StagedFile[] files =
+        [
+            .. progress
+                .Done.SelectMany(piece => piece.Files)
+                .Select(file =>
+                    file with
+                    {
+                        PartitionValues = partitions.GetValueOrDefault(state.Folder + file.Folder, []),
+                    }
+                ),
+        ];
 
         // Every file of the table goes, so no piece that is stored now can ever be committed again.
-        IEnumerable<string> removed = progress.Done.SelectMany(piece => piece.Inputs).Select(input => input.Path).Concat(progress.Stored);
+        IEnumerable<string> removed = progress
+            .Done.SelectMany(piece => piece.Inputs)
+            .Select(input => input.Path)
+            .Concat(progress.Stored);
         RunRecord proposal = attempt.Propose([], files, target.Layout.Registered) with
         {
             ColumnsRevision = current.Table?.ColumnsRevision ?? 0,
-            Rewrite = new(turn, [.. removed.Select(file => file[state.Folder.Length..])], target.Layout, schema) { ReplacesSchema = true },
+            Rewrite = new(turn, [.. removed.Select(file => file[state.Folder.Length..])], target.Layout, schema)
+            {
+                ReplacesSchema = true,
+            },
         };
         return await attempt.TryCommitAsync(proposal, table: null) ? result : null;
     }
 
-    private static WideningResult Sum(TypeChange change, List<Piece> done, HashSet<string> own) => new(change)
-    {
-        FilesRemoved = done.Sum(piece => piece.Inputs.Count),
-        FilesResumed = done.Where(piece => !own.Contains(piece.Path)).Sum(piece => piece.Inputs.Count),
-        FilesAdded = done.Sum(piece => piece.Files.Count),
-        Rows = done.SelectMany(piece => piece.Files).Sum(file => file.Rows),
-        Recovered = done.Sum(piece => piece.Recovered),
-        Rescued = done.Sum(piece => piece.Rescued),
-    };
+    private static WideningResult Sum(TypeChange change, List<Piece> done, HashSet<string> own) =>
+        new(change)
+        {
+            FilesRemoved = done.Sum(piece => piece.Inputs.Count),
+            FilesResumed = done.Where(piece => !own.Contains(piece.Path)).Sum(piece => piece.Inputs.Count),
+            FilesAdded = done.Sum(piece => piece.Files.Count),
+            Rows = done.SelectMany(piece => piece.Files).Sum(file => file.Rows),
+            Recovered = done.Sum(piece => piece.Recovered),
+            Rescued = done.Sum(piece => piece.Rescued),
+        };
 
     /// <summary>The values of each partition, by its folder.</summary>
     private async Task<Dictionary<string, string[]>> ListPartitionsAsync(CatalogTable? table)
@@ -134,10 +166,15 @@ internal sealed class WideningRun(Target target, TableState state, IFileMerger m
             return partitions;
         await foreach (JsonObject partition in state.Catalog().ListPartitionsAsync(table.Name, state.Cancel))
         {
-            if (CatalogTable.FolderOf(partition) is not string folder || !folder.StartsWith(state.Folder, StringComparison.Ordinal))
+            if (
+                CatalogTable.FolderOf(partition) is not string folder
+                || !folder.StartsWith(state.Folder, StringComparison.Ordinal)
+            )
             {
-                throw new InvalidJobException($"the partition {Printable.Excerpt(string.Join('/', partition.TextsAt("Values")))} of {table} lies outside the table's folder, "
-                    + "so its files would keep the old type. Move it there, or drop it");
+                throw new InvalidJobException(
+                    $"the partition {Printable.Excerpt(string.Join('/', partition.TextsAt("Values")))} of {table} lies outside the table's folder, "
+                        + "so its files would keep the old type. Move it there, or drop it"
+                );
             }
 
             partitions[folder] = partition.TextsAt("Values");

@@ -15,9 +15,15 @@ namespace Gluelet.Tables.Delta.Log;
 /// <summary>The Parquet files that hold a table's whole state at one version, an action a row.</summary>
 internal sealed record DeltaCheckpoint(long Version, IReadOnlyList<StoredObject> Parts)
 {
-    private static readonly ParquetSource s_source = new() { BinaryAsString = true, TruncatesNanoseconds = true, MaxLeafColumns = int.MaxValue };
+    private static readonly ParquetSource s_source = new()
+    {
+        BinaryAsString = true,
+        TruncatesNanoseconds = true,
+        MaxLeafColumns = int.MaxValue,
+    };
 
-    public static string PathOf(TableState state, long version) => $"{state.Folder}{DeltaLog.FolderName}{version:D20}.checkpoint.parquet";
+    public static string PathOf(TableState state, long version) =>
+        $"{state.Folder}{DeltaLog.FolderName}{version:D20}.checkpoint.parquet";
 
     public static string PointerPath(TableState state) => $"{state.Folder}{DeltaLog.FolderName}_last_checkpoint";
 
@@ -36,9 +42,12 @@ internal sealed record DeltaCheckpoint(long Version, IReadOnlyList<StoredObject>
 
     /// <summary>Where a replay up to a version starts. Null for the first entry.</summary>
     public static async Task<DeltaCheckpoint?> FindAsync(TableState state, long version) =>
-        state.Sql is not null && ParsePointer(await state.Store.ReadAsync(PointerPath(state), state.Cancel)).NumberAt("version") is long last && last <= version
-        && await state.Store.StatAsync(PathOf(state, last), state.Cancel) is { Size: > 0 } file ? new(last, [file])
-        : (await DeltaListing.ReadAsync(state)).CheckpointFor(version, state.Sql is not null);
+        state.Sql is not null
+        && ParsePointer(await state.Store.ReadAsync(PointerPath(state), state.Cancel)).NumberAt("version") is long last
+        && last <= version
+        && await state.Store.StatAsync(PathOf(state, last), state.Cancel) is { Size: > 0 } file
+            ? new(last, [file])
+            : (await DeltaListing.ReadAsync(state)).CheckpointFor(version, state.Sql is not null);
 
     /// <param name="take">Gets each action of the wanted kinds, one at a time, on a thread that may block.</param>
     public async Task ReadAsync(TableState state, string[] kinds, Action<string, JsonObject> take)
@@ -46,9 +55,14 @@ internal sealed record DeltaCheckpoint(long Version, IReadOnlyList<StoredObject>
         foreach (StoredObject part in Parts)
         {
             ReadRequest request = new(state.Store, [part], state.Budget, state.Cancel) { Sql = state.Sql };
-            ReadResult read = await Concurrently.OnOwnThreadAsync(() => s_source.Read(request, new Actions(kinds, take)), state.Cancel);
+            ReadResult read = await Concurrently.OnOwnThreadAsync(
+                () => s_source.Read(request, new Actions(kinds, take)),
+                state.Cancel
+            );
             if (read.Failures is [SourceFailure failure, ..])
-                throw failure.Cause is ObjectChangedException ? new GlueletException($"{failure.Message}. Run this again.") : DeltaLog.Damaged(part.Path, failure.Cause.Message);
+                throw failure.Cause is ObjectChangedException
+                    ? new GlueletException($"{failure.Message}. Run this again.")
+                    : DeltaLog.Damaged(part.Path, failure.Cause.Message);
             if (read.Counts.Rows == 0 && Parts.Count == 1)
                 throw DeltaLog.Damaged(part.Path, "it is empty");
         }
@@ -65,7 +79,8 @@ internal sealed record DeltaCheckpoint(long Version, IReadOnlyList<StoredObject>
 
         public bool TrySetSchema(StructType schema) => true;
 
-        public void Reset() => throw new InvalidOperationException("One file has one schema, so it is never read again.");
+        public void Reset() =>
+            throw new InvalidOperationException("One file has one schema, so it is never read again.");
 
         public void Append(EncodedRows rows) => ((Found)rows).Actions.ForEach(found => take(found.Kind, found.Action));
 
@@ -74,7 +89,12 @@ internal sealed record DeltaCheckpoint(long Version, IReadOnlyList<StoredObject>
             ColumnJson writer = new();
             ByteBuffer text = new();
             List<(string, JsonObject)> actions = [];
-            foreach ((string kind, Column column, _) in Column.Of(batch).Members().Where(member => kinds.Contains(member.Name) && member.Column.Type is StructType))
+            foreach (
+                (string kind, Column column, _) in Column
+                    .Of(batch)
+                    .Members()
+                    .Where(member => kinds.Contains(member.Name) && member.Column.Type is StructType)
+            )
             {
                 foreach (int row in Enumerable.Range(0, batch.Length).Where(column.IsValid))
                 {

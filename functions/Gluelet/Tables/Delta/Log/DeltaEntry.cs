@@ -32,7 +32,9 @@ internal sealed record DeltaEntry(long Version, string Digest, IReadOnlyList<Jso
             }
         }
 
-        return actions.Count > 0 ? new(version, document.Version, actions) : throw DeltaLog.Damaged(path, "it is empty");
+        return actions.Count > 0
+            ? new(version, document.Version, actions)
+            : throw DeltaLog.Damaged(path, "it is empty");
     }
 
     public static byte[] ToBytes(IEnumerable<JsonObject> actions)

@@ -61,7 +61,10 @@ internal sealed record DeltaHead(long Version, JsonObject? Protocol, JsonObject?
             Protocol = entry.All("protocol").LastOrDefault() ?? Protocol,
             Metadata = entry.All("metaData").LastOrDefault() ?? Metadata,
         };
-        bool hasOnlyGrown = next.Metadata == Metadata || Schema is not StructType before || (next.Schema is StructType after && SchemaGrowth.Contains(after, before));
+        bool hasOnlyGrown =
+            next.Metadata == Metadata
+            || Schema is not StructType before
+            || (next.Schema is StructType after && SchemaGrowth.Contains(after, before));
         return hasOnlyGrown ? next : next with { GrownSince = entry.Version };
     }
 }

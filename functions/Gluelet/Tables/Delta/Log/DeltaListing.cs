@@ -23,7 +23,10 @@ internal sealed partial class DeltaListing
         List<(long Version, int Parts, StoredObject File)> parts = [];
         await foreach (StoredObject file in state.List(state.Folder + DeltaLog.FolderName))
         {
-            if (LogFile().Match(StorePath.NameOf(file.Path)) is not { Success: true } name || !long.TryParse(name.Groups["version"].Value, out long version))
+            if (
+                LogFile().Match(StorePath.NameOf(file.Path)) is not { Success: true } name
+                || !long.TryParse(name.Groups["version"].Value, out long version)
+            )
                 continue;
             listing.Latest = Math.Max(listing.Latest, version);
             listing._hasFirstEntry |= version == 0 && name.Groups["entry"].Success;
@@ -32,19 +35,32 @@ internal sealed partial class DeltaListing
                 parts.Add((version, int.TryParse(name.Groups["parts"].Value, out int count) ? count : 1, file));
         }
 
-        listing._checkpoints.AddRange(parts.GroupBy(part => (part.Version, part.Parts)).Where(group => group.Count() >= group.Key.Parts)
-            .Select(group => new DeltaCheckpoint(group.Key.Version, [.. group.Take(group.Key.Parts).Select(part => part.File)])));
+        listing._checkpoints.AddRange(
+            parts
+                .GroupBy(part => (part.Version, part.Parts))
+                .Where(group => group.Count() >= group.Key.Parts)
+                .Select(group => new DeltaCheckpoint(
+                    group.Key.Version,
+                    [.. group.Take(group.Key.Parts).Select(part => part.File)]
+                ))
+        );
         return listing;
     }
 
     /// <summary>Where a replay up to a version starts. Null for the first entry.</summary>
     public DeltaCheckpoint? CheckpointFor(long version, bool readsParquet)
     {
-        DeltaCheckpoint? newest = _checkpoints.Where(checkpoint => checkpoint.Version <= version).MaxBy(checkpoint => checkpoint.Version);
-        return newest is null && _hasV2Checkpoint && !_hasFirstEntry ? throw DeltaProtocol.Refusal(_table, "read", ["v2Checkpoint"])
-            : readsParquet || !_hasFirstEntry ? newest : null;
+        DeltaCheckpoint? newest = _checkpoints
+            .Where(checkpoint => checkpoint.Version <= version)
+            .MaxBy(checkpoint => checkpoint.Version);
+        return newest is null && _hasV2Checkpoint && !_hasFirstEntry
+                ? throw DeltaProtocol.Refusal(_table, "read", ["v2Checkpoint"])
+            : readsParquet || !_hasFirstEntry ? newest
+            : null;
     }
 
-    [GeneratedRegex(@"^(?<version>[0-9]{20})\.((?<entry>json)|(?<checkpoint>checkpoint(\.[0-9]{10}\.(?<parts>[0-9]{10}))?\.parquet)|(?<v2>checkpoint\.[0-9a-fA-F-]{36}\.(json|parquet)))$")]
+    [GeneratedRegex(
+        @"^(?<version>[0-9]{20})\.((?<entry>json)|(?<checkpoint>checkpoint(\.[0-9]{10}\.(?<parts>[0-9]{10}))?\.parquet)|(?<v2>checkpoint\.[0-9a-fA-F-]{36}\.(json|parquet)))$"
+    )]
     private static partial Regex LogFile();
 }

@@ -15,7 +15,9 @@ internal static class DeltaReplay
             return;
         DeltaCheckpoint? checkpoint = await DeltaCheckpoint.FindAsync(state, version);
         HashSet<string> seen = [];
-        await foreach (DeltaEntry entry in new DeltaLog(state).ReadAsync(version, version - (checkpoint?.Version ?? -1), step: -1))
+        await foreach (
+            DeltaEntry entry in new DeltaLog(state).ReadAsync(version, version - (checkpoint?.Version ?? -1), step: -1)
+        )
         {
             foreach (string kind in s_kinds)
             {
@@ -33,7 +35,8 @@ internal static class DeltaReplay
             });
         }
 
-        string KeyOf(string kind, JsonObject action) => kind == "txn" ? $"txn {action.TextAt("appId")}" : DeltaFile.PathOf(state.Folder, action);
+        string KeyOf(string kind, JsonObject action) =>
+            kind == "txn" ? $"txn {action.TextAt("appId")}" : DeltaFile.PathOf(state.Folder, action);
     }
 
     public static async Task<List<DeltaFile>> LiveFilesAsync(TableState state, DeltaHead head)

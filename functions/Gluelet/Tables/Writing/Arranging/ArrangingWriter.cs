@@ -13,7 +13,13 @@ namespace Gluelet.Tables.Writing.Arranging;
 /// and only then writes files, so the schema may widen until the end.
 /// A record is a framed key, the version of its rows' columns, and framed rows: one if they are sorted, and otherwise many.
 /// </summary>
-internal sealed class ArrangingWriter(Target target, IObjectStore store, string stagingFolder, WriteLimits limits, CancellationToken cancel) : ITableWriter
+internal sealed class ArrangingWriter(
+    Target target,
+    IObjectStore store,
+    string stagingFolder,
+    WriteLimits limits,
+    CancellationToken cancel
+) : ITableWriter
 {
     private readonly FileRules _rules = target.Files;
     private readonly ExternalSorter _sorter = new(store, stagingFolder, limits.RowBytes, cancel);
@@ -31,7 +37,12 @@ internal sealed class ArrangingWriter(Target target, IObjectStore store, string 
             return true;
 
         // A struct's hash follows the order of its fields, and a key's bytes its type.
-        if (_shares.Count > 0 && _rules.HashColumns.Concat(_rules.SortColumns).Any(name => _columns!.Schema.Find(name) is Field old && old.Type != schema.Find(name)?.Type))
+        if (
+            _shares.Count > 0
+            && _rules
+                .HashColumns.Concat(_rules.SortColumns)
+                .Any(name => _columns!.Schema.Find(name) is Field old && old.Type != schema.Find(name)?.Type)
+        )
             return false;
         _columns = new(schema, target.PartitionKeys);
         _versions.Add(_columns.Data);
@@ -71,12 +82,20 @@ internal sealed class ArrangingWriter(Target target, IObjectStore store, string 
         if (_shares.Count == 0)
             return [];
         IFileSchema schema = target.Format.CreateSchema(_columns!.Data, limits.Threads);
-        if ((_columns.WrongKey ?? _columns.MissingColumn ?? ProblemWith(_columns.Schema) ?? schema.Problem) is string problem)
+        if (
+            (_columns.WrongKey ?? _columns.MissingColumn ?? ProblemWith(_columns.Schema) ?? schema.Problem)
+            is string problem
+        )
             throw new GlueletException(problem);
 
         // Where the job sets the number of files, only a footer that would outgrow memory adds one.
-        WriteLimits cuts = (_rules.Coalesce ?? _rules.Repartition) is null ? limits
-            : limits with { FileBytes = long.MaxValue, FooterBytes = Math.Max(limits.FooterBytes, limits.RowBytes / 8) };
+        WriteLimits cuts = (_rules.Coalesce ?? _rules.Repartition) is null
+            ? limits
+            : limits with
+            {
+                FileBytes = long.MaxValue,
+                FooterBytes = Math.Max(limits.FooterBytes, limits.RowBytes / 8),
+            };
         _stager = new(schema, store, new(stagingFolder, target.Format.Suffix), cuts, cancel);
         FileFiller filler = new(target.Format, _versions, _stager, limits);
         await Concurrently.OnOwnThreadAsync(() => Fill(filler), cancel);
@@ -94,7 +113,8 @@ internal sealed class ArrangingWriter(Target target, IObjectStore store, string 
     {
         while (!rest.IsEmpty)
         {
-            ReadOnlySpan<byte> key = Framed.Take(ref rest), fromRow = rest;
+            ReadOnlySpan<byte> key = Framed.Take(ref rest),
+                fromRow = rest;
             Framed.Take(ref rest);
             AddRecord(share, key, fromRow[..^rest.Length]);
         }
@@ -114,17 +134,21 @@ internal sealed class ArrangingWriter(Target target, IObjectStore store, string 
     /// <summary>The records come share by share, so the counts alone tell which file a row belongs in.</summary>
     private void Fill(FileFiller filler)
     {
-        using IEnumerator<(string Folder, long Rows, string Tag)> files = _shares.Values.OrderBy(share => share.Number)
-            .SelectMany(share => share.Files(_rules).Select(file => (share.Folder, file.Rows, file.Tag))).GetEnumerator();
+        using IEnumerator<(string Folder, long Rows, string Tag)> files = _shares
+            .Values.OrderBy(share => share.Number)
+            .SelectMany(share => share.Files(_rules).Select(file => (share.Folder, file.Rows, file.Tag)))
+            .GetEnumerator();
         (string folder, long left, string tag) = ("", 0, "");
         foreach (ReadOnlyMemory<byte> record in _sorter.Sorted())
         {
             ReadOnlySpan<byte> rest = record.Span;
             Framed.Take(ref rest);
-            for (int version = Framed.TakeInt(ref rest); !rest.IsEmpty;)
+            for (int version = Framed.TakeInt(ref rest); !rest.IsEmpty; )
             {
                 if (left == 0)
-                    (folder, left, tag) = files.MoveNext() ? files.Current : throw new InvalidOperationException("The sort gave more rows than it took.");
+                    (folder, left, tag) = files.MoveNext()
+                        ? files.Current
+                        : throw new InvalidOperationException("The sort gave more rows than it took.");
                 filler.Add(folder, tag, version, Framed.Take(ref rest), endsFile: --left == 0);
             }
         }
@@ -137,15 +161,22 @@ internal sealed class ArrangingWriter(Target target, IObjectStore store, string 
 
     private string? ProblemWith(StructType schema)
     {
-        return _rules.HashColumns.Select(name => Check(_rules.Bucketing is null ? "repartition" : "bucketBy", name, SparkHash.CanHash))
-            .Concat(_rules.SortColumns.Select(name => Check("sortBy", name, type => !type.IsNested))).FirstOrDefault(problem => problem is not null);
+        return _rules
+            .HashColumns.Select(name =>
+                Check(_rules.Bucketing is null ? "repartition" : "bucketBy", name, SparkHash.CanHash)
+            )
+            .Concat(_rules.SortColumns.Select(name => Check("sortBy", name, type => !type.IsNested)))
+            .FirstOrDefault(problem => problem is not null);
 
-        string? Check(string option, string name, Func<DataType, bool> fits) => schema.Find(name)?.Type switch
-        {
-            null => $"the {option} column '{Printable.Excerpt(name)}' is not a column of the data.{Suggestion.For(name, schema.Fields.Select(column => column.Name))}"
-                + " If it has had no value yet, give it a type in schemaHints",
-            DataType type when !fits(type) => $"the {option} column '{Printable.Excerpt(name)}' has the type {Printable.Excerpt(type.ToString())}. Choose a column of plain values",
-            _ => null,
-        };
+        string? Check(string option, string name, Func<DataType, bool> fits) =>
+            schema.Find(name)?.Type switch
+            {
+                null =>
+                    $"the {option} column '{Printable.Excerpt(name)}' is not a column of the data.{Suggestion.For(name, schema.Fields.Select(column => column.Name))}"
+                        + " If it has had no value yet, give it a type in schemaHints",
+                DataType type when !fits(type) =>
+                    $"the {option} column '{Printable.Excerpt(name)}' has the type {Printable.Excerpt(type.ToString())}. Choose a column of plain values",
+                _ => null,
+            };
     }
 }

@@ -8,7 +8,12 @@ namespace Gluelet.Tables.Writing.Arranging;
 /// A stable sort of any number of records. What exceeds the budget waits as sorted runs in the staging folder,
 /// because Lambda's disk is small and the repair of a dead run already sweeps there. Every member blocks.
 /// </summary>
-internal sealed class ExternalSorter(IObjectStore store, string stagingFolder, long budgetBytes, CancellationToken cancel)
+internal sealed class ExternalSorter(
+    IObjectStore store,
+    string stagingFolder,
+    long budgetBytes,
+    CancellationToken cancel
+)
 {
     private const int MaxMergedRuns = 16;
     private const int TransferBytes = 256 << 10;
@@ -85,8 +90,13 @@ internal sealed class ExternalSorter(IObjectStore store, string stagingFolder, l
     private IEnumerable<ReadOnlyMemory<byte>> ReadRun(string path)
     {
         StoredObject run = store.StatAsync(path, cancel).GetAwaiter().GetResult()
-            ?? throw new GlueletException($"{Printable.Escape(path)} was deleted while the job was running. Run the job again");
-        using BufferedStream input = new(store.OpenAsync(run, budgetBytes / 2 / MaxMergedRuns, cancel).GetAwaiter().GetResult(), TransferBytes / 4);
+            ?? throw new GlueletException(
+                $"{Printable.Escape(path)} was deleted while the job was running. Run the job again"
+            );
+        using BufferedStream input = new(
+            store.OpenAsync(run, budgetBytes / 2 / MaxMergedRuns, cancel).GetAwaiter().GetResult(),
+            TransferBytes / 4
+        );
         ByteBuffer record = new();
         while (true)
         {
@@ -104,9 +114,21 @@ internal sealed class ExternalSorter(IObjectStore store, string stagingFolder, l
         IEnumerator<ReadOnlyMemory<byte>>[] readers = Array.ConvertAll(runs, run => ReadRun(run).GetEnumerator());
         try
         {
-            PriorityQueue<int, int> next = new(Comparer<int>.Create((a, b) =>
-                SortBuffer.KeyOf(readers[a].Current.Span).SequenceCompareTo(SortBuffer.KeyOf(readers[b].Current.Span)) is not 0 and int order ? order : a - b));
-            next.EnqueueRange(Enumerable.Range(0, readers.Length).Where(run => readers[run].MoveNext()).Select(run => (run, run)));
+            PriorityQueue<int, int> next = new(
+                Comparer<int>.Create(
+                    (a, b) =>
+                        SortBuffer
+                            .KeyOf(readers[a].Current.Span)
+                            .SequenceCompareTo(SortBuffer.KeyOf(readers[b].Current.Span))
+                            is not 0
+                                and int order
+                            ? order
+                            : a - b
+                )
+            );
+            next.EnqueueRange(
+                Enumerable.Range(0, readers.Length).Where(run => readers[run].MoveNext()).Select(run => (run, run))
+            );
             while (next.TryDequeue(out int run, out _))
             {
                 yield return readers[run].Current;

@@ -6,14 +6,22 @@ namespace Gluelet.Tables.Writing.Arranging;
 
 /// <summary>Turns packed rows into files, one after another. The rows are unpacked and encoded on all cores. Every member blocks.</summary>
 /// <param name="versions">The columns that rows were packed with. Files get the last.</param>
-internal sealed class FileFiller(ITargetFormat format, IReadOnlyList<StructType> versions, FileStager stager, WriteLimits limits)
+internal sealed class FileFiller(
+    ITargetFormat format,
+    IReadOnlyList<StructType> versions,
+    FileStager stager,
+    WriteLimits limits
+)
 {
     private const int MaxChunkRows = 1024;
 
     private readonly long _chunkBytes = Math.Min(1 << 20, limits.GroupBytes);
 
     /// <summary>The stager ends a file after a small group, so only a file's last may be small.</summary>
-    private readonly long _groupBytes = Math.Max(limits.SmallFileBytes, Math.Min(Math.Min(format.GroupBytes, limits.GroupBytes), limits.RowBytes / 4));
+    private readonly long _groupBytes = Math.Max(
+        limits.SmallFileBytes,
+        Math.Min(Math.Min(format.GroupBytes, limits.GroupBytes), limits.RowBytes / 4)
+    );
     private readonly BlockPool _pool = new(limits.RowBytes / 2);
     private readonly Queue<(Chunk Chunk, Task Encoding)> _ahead = [];
     private readonly Stack<Chunk> _idle = [];
@@ -78,7 +86,7 @@ internal sealed class FileFiller(ITargetFormat format, IReadOnlyList<StructType>
         public void Encode()
         {
             _columns.Clear();
-            for (ReadOnlySpan<byte> rest = Packed.Written; !rest.IsEmpty;)
+            for (ReadOnlySpan<byte> rest = Packed.Written; !rest.IsEmpty; )
             {
                 StructType packed = versions[Framed.TakeInt(ref rest)];
                 _columns.ReadFields(ref rest, packed);

@@ -19,7 +19,8 @@ internal static class Framed
         return output.Length;
     }
 
-    public static void End(ByteBuffer output, int start) => MemoryMarshal.Write(output.Written[(start - sizeof(int))..], output.Length - start);
+    public static void End(ByteBuffer output, int start) =>
+        MemoryMarshal.Write(output.Written[(start - sizeof(int))..], output.Length - start);
 
     public static ReadOnlySpan<byte> Take(scoped ref ReadOnlySpan<byte> rest) => Take(ref rest, TakeInt(ref rest));
 

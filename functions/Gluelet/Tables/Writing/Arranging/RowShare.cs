@@ -17,8 +17,12 @@ internal sealed class RowShare(int number, string folder, int slot)
     /// <summary>The rows of each of its files, and what Spark puts in their names before the extension.</summary>
     public IEnumerable<(long Rows, string Tag)> Files(FileRules rules)
     {
-        long wanted = rules.HashColumns.Count > 0 ? 1 : rules.Repartition ?? Math.Min(rules.Coalesce ?? 1, Bytes / CoalescedBytes + 1);
-        long parts = Math.Min(wanted, Rows), most = rules.MaxRows ?? Rows;
+        long wanted =
+            rules.HashColumns.Count > 0
+                ? 1
+                : rules.Repartition ?? Math.Min(rules.Coalesce ?? 1, Bytes / CoalescedBytes + 1);
+        long parts = Math.Min(wanted, Rows),
+            most = rules.MaxRows ?? Rows;
         for (int part = 0, counter = 0; part < parts; part++)
         {
             for (long left = Rows / parts + (part < Rows % parts ? 1 : 0); left > 0; left -= most)

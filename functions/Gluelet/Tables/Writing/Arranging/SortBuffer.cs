@@ -28,7 +28,9 @@ internal sealed class SortBuffer
         ReadOnlySpan<byte> key = KeyOf(record);
         head.Clear();
         key[..Math.Min(key.Length, head.Length)].CopyTo(head);
-        _entries.Add(new(BinaryPrimitives.ReadUInt128BigEndian(head), _block, _used, record.Length, key.Length > head.Length));
+        _entries.Add(
+            new(BinaryPrimitives.ReadUInt128BigEndian(head), _block, _used, record.Length, key.Length > head.Length)
+        );
         _used += record.Length;
         Bytes += EntryBytes;
     }
@@ -67,7 +69,9 @@ internal sealed class SortBuffer
         if (a.Head != b.Head)
             return a.Head < b.Head ? -1 : 1;
         int order = a.HasLongKey ? KeyOf(RecordOf(a).Span).SequenceCompareTo(KeyOf(RecordOf(b).Span)) : 0;
-        return order != 0 ? order : a.Block != b.Block ? a.Block - b.Block : a.Offset - b.Offset;
+        return order != 0 ? order
+            : a.Block != b.Block ? a.Block - b.Block
+            : a.Offset - b.Offset;
     }
 
     private readonly record struct Entry(UInt128 Head, int Block, int Offset, int Length, bool HasLongKey);

@@ -47,7 +47,9 @@ internal sealed class UnpackedColumn
     {
         if (!_takers.TryGetValue(packed, out UnpackedColumn[]? takers))
         {
-            Dictionary<string, UnpackedColumn> byName = ((StructType)_type).Fields.Zip(_children).ToDictionary(pair => pair.First.Name, pair => pair.Second);
+            Dictionary<string, UnpackedColumn> byName = ((StructType)_type)
+                .Fields.Zip(_children)
+                .ToDictionary(pair => pair.First.Name, pair => pair.Second);
             _takers[packed] = takers = [.. packed.Fields.Select(field => byName[field.Name])];
         }
 
