@@ -84,7 +84,8 @@ Globals:
   Function:
     Runtime: provided.al2023
     Architectures: [!Ref Architecture]
-    CodeUri: ./
+    # `sam build` runs make in each function's ProjectRootDirectory. A deploy with no build can upload only this folder.
+    CodeUri: dist/lambda/
     MemorySize: !Ref MemorySize
     EphemeralStorage:
       Size: !Ref TemporaryStorage
@@ -104,6 +105,7 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata:
       BuildMethod: makefile
+      ProjectRootDirectory: ./
     Properties:
       Description: Converts each new object.
       Handler: ingest
@@ -127,6 +129,7 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata:
       BuildMethod: makefile
+      ProjectRootDirectory: ./
     Properties:
       Description: Converts what events missed, and finishes commits that were cut short.
       Handler: schedule
@@ -150,6 +153,7 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata:
       BuildMethod: makefile
+      ProjectRootDirectory: ./
     Properties:
       Description: Merges the small files of every job's table.
       Handler: compact
@@ -173,6 +177,7 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata:
       BuildMethod: makefile
+      ProjectRootDirectory: ./
     Properties:
       Description: Converts one batch of a backfill.
       Handler: backfill
@@ -452,6 +457,7 @@ Resources:
     Condition: ReadsStream
     Metadata:
       BuildMethod: makefile
+      ProjectRootDirectory: ./
     Properties:
       Description: Converts each batch of a Kinesis stream.
       Handler: stream

@@ -32,7 +32,9 @@ internal static class CommandLine
         HelpOption help = new();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
         root.Add(help);
-        root.Add(new VersionOption());
+        VersionOption version = new();
+        version.Action = new VersionAction((SynchronousCommandLineAction)version.Action!);
+        root.Add(version);
         return root;
     }
 

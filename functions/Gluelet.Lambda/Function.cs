@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
 using Gluelet.Lambda.Handlers;
 using Gluelet.Lambda.Runtime;
 using Gluelet.Options;

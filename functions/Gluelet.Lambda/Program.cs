@@ -1,5 +1,6 @@
 using Gluelet.Aws;
 using Gluelet.Execution;
+using Gluelet.Formats.Json.Tokens;
 using Gluelet.Lambda.Runtime;
 using Gluelet.Storage;
 
@@ -8,8 +9,15 @@ namespace Gluelet.Lambda;
 /// <summary>Lambda's <c>bootstrap</c>. It serves every function, chosen by <c>_HANDLER</c>.</summary>
 internal static class Program
 {
-    private static async Task<int> Main()
+    private static async Task<int> Main(string[] args)
     {
+        if (args is ["--version"])
+        {
+            Console.WriteLine(typeof(Program).Assembly.GetName().Version!.ToString(3));
+            Console.WriteLine(TextIndex.Description);
+            return 0;
+        }
+
         if (Setting("AWS_LAMBDA_RUNTIME_API") is not string address)
         {
             Console.Error.WriteLine(

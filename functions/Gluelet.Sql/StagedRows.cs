@@ -1,11 +1,11 @@
 using Gluelet.Columns;
 using Gluelet.Execution;
 using Gluelet.Formats.Parquet;
-using Gluelet.Schemas;
 using Gluelet.Sql.Native;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Writing;
+using Gluelet.Types;
 using Parquet.Meta;
 
 namespace Gluelet.Sql;

@@ -3,8 +3,8 @@ using Gluelet.Columns;
 using Gluelet.Execution;
 using Gluelet.Formats.Json;
 using Gluelet.Formats.Json.Tokens;
-using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Benchmarks;
 

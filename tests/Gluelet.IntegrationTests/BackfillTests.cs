@@ -1,3 +1,7 @@
+using System.Text.Json.Nodes;
+using Gluelet.Columns;
+using Gluelet.Jobs;
+
 namespace Gluelet.IntegrationTests;
 
 public sealed class BackfillTests(Emulators emulators) : CloudTest(emulators)

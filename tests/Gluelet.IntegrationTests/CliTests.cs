@@ -1,3 +1,6 @@
+using System.Text.Json.Nodes;
+using Gluelet.Jobs;
+
 namespace Gluelet.IntegrationTests;
 
 public sealed class CliTests(Emulators emulators) : CloudTest(emulators)

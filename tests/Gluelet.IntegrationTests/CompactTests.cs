@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace Gluelet.IntegrationTests;
 
 public sealed class CompactTests(Emulators emulators) : CloudTest(emulators)

@@ -1,5 +1,7 @@
+using System.Text.Json.Nodes;
 using Gluelet.Aws.Glue;
 using Gluelet.Catalogs;
+using Gluelet.Sql.Native;
 
 namespace Gluelet.IntegrationTests;
 

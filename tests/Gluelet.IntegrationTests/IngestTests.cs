@@ -1,4 +1,6 @@
+using System.Text.Json.Nodes;
 using Amazon.S3;
+using Gluelet.Jobs;
 
 namespace Gluelet.IntegrationTests;
 

@@ -1,4 +1,6 @@
 using System.IO.Compression;
+using System.Runtime.InteropServices;
+using System.Text.RegularExpressions;
 
 namespace Gluelet.IntegrationTests;
 
@@ -19,6 +21,28 @@ public sealed class PackageTests
         Assert.Contains(archive.Entries, entry => entry.Name.StartsWith("libduckdb.", StringComparison.Ordinal));
         Assert.InRange(zipped.Length, 1, 50_000_000);
         Assert.InRange(archive.Entries.Sum(entry => entry.Length), 1, 250_000_000);
+    }
+
+    [Fact]
+    public async Task Both_native_programs_scan_with_the_widest_vectors_that_Lambda_has()
+    {
+        int bits = RuntimeInformation.OSArchitecture == Architecture.X64 ? 256 : 128;
+        foreach (string program in new[] { Programs.Cli, Programs.Bootstrap })
+            Assert.Contains(
+                $"SIMD reader: {bits}-bit vectors",
+                (await Programs.RunAsync(program, ["--version"])).Output
+            );
+    }
+
+    [Fact]
+    public void A_deploy_with_no_build_can_upload_only_the_package()
+    {
+        string template = File.ReadAllText(Programs.Root + "template.yaml");
+        Assert.Equal("dist/lambda/", Assert.Single(Regex.Matches(template, "CodeUri: (.*)")).Groups[1].Value);
+        Assert.Equal(
+            Regex.Count(template, "BuildMethod: makefile"),
+            Regex.Count(template, @"ProjectRootDirectory: \./\n")
+        );
     }
 
     /// <summary>Calls make as SAM's makefile builder does. Its dry run prints the commands.</summary>

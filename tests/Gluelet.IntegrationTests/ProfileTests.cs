@@ -1,4 +1,5 @@
 using System.Text;
+using Gluelet.Jobs;
 
 namespace Gluelet.IntegrationTests;
 

@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace Gluelet.IntegrationTests;
 
 /// <summary>Each packaged job on its sample.</summary>

@@ -1,3 +1,5 @@
+using Gluelet.Jobs;
+
 namespace Gluelet.IntegrationTests;
 
 public sealed class RuntimeTests(Emulators emulators) : CloudTest(emulators)

@@ -1,4 +1,7 @@
 using System.Numerics;
+using System.Text.Json.Nodes;
+using Gluelet.Columns;
+using Gluelet.Jobs;
 
 namespace Gluelet.IntegrationTests;
 

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Gluelet.Commits;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
 using Gluelet.Tables;
 
 namespace Gluelet.Cli.Commands;

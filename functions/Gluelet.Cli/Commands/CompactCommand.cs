@@ -1,9 +1,12 @@
 using System.CommandLine;
 using Gluelet.Catalogs;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Upkeep;
+using Gluelet.Jobs.Definition;
+using Gluelet.Jobs.Maintenance;
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Tables.Delta;
+using Gluelet.Tables.Maintenance;
 
 namespace Gluelet.Cli.Commands;
 
@@ -60,26 +63,28 @@ internal sealed class CompactCommand : CommandWithExamples
         CancellationToken cancel
     )
     {
-        string path = Words.Parse(given, text => StorePath.Resolve(text, StorePath.WorkingFolder));
+        string path = ArgumentText.Parse(given, text => StorePath.Resolve(text, StorePath.WorkingFolder));
         if (given.Split('.') is [{ Length: > 0 }, not "json"] && !given.Contains('/') && !Path.Exists(path))
-            return UpkeepTargets.Of(
-                await new TableUpkeep(environment, kind, cancel).GetAsync(Words.Table(given)),
+            return MaintenanceTargets.Of(
+                await new CatalogCommands(environment, kind, cancel).GetAsync(ArgumentText.Table(given)),
                 kind
             );
         return File.Exists(path)
             ? null
-            : await new UpkeepTargets(environment, cancel).OfFolderAsync(StorePath.AsFolder(path));
+            : await new MaintenanceTargets(environment, cancel).OfFolderAsync(StorePath.AsFolder(path));
     }
 
     private async Task<int> RunAsync(ParseResult call, CancellationToken cancel)
     {
-        long? targetBytes = call.GetValue(_size) is string size ? Words.Parse(size, JobFile.ParseFileSize) : null;
+        long? targetBytes = call.GetValue(_size) is string size
+            ? ArgumentText.Parse(size, JobFile.ParseFileSize)
+            : null;
         TimeSpan? retention = call.GetValue(_retention) is string time
-            ? Words.Parse(time, Tables.Delta.DeltaVacuum.ParseRetention)
+            ? ArgumentText.Parse(time, DeltaVacuum.ParseRetention)
             : null;
         JobEnvironment environment = _shell.CreateEnvironment(call.GetValue(_memory));
         string given = call.GetRequiredValue(_table);
-        Target? named = await FindTableAsync(given, Words.Catalog(call.GetValue(_catalog)), environment, cancel);
+        Target? named = await FindTableAsync(given, ArgumentText.Catalog(call.GetValue(_catalog)), environment, cancel);
         IReadOnlyList<Job> jobs = named is null ? await JobFile.LoadAsync(environment, given, cancel) : [];
         int worst = ExitCode.Success;
         foreach (
@@ -88,7 +93,7 @@ internal sealed class CompactCommand : CommandWithExamples
                 : [named]
         )
         {
-            if (jobs.Count > 1 && UpkeepTargets.Refusal(target) is string refusal)
+            if (jobs.Count > 1 && MaintenanceTargets.Refusal(target) is string refusal)
                 _shell.ShowWarning(refusal);
             else if (worst == ExitCode.Success || !cancel.IsCancellationRequested)
                 worst = Math.Max(worst, await _shell.GuardAsync(() => CompactAsync(target), cancel));
@@ -98,7 +103,7 @@ internal sealed class CompactCommand : CommandWithExamples
 
         async Task<int> CompactAsync(Target target)
         {
-            Compaction compaction = await new UpkeepTargets(environment, cancel).CompactionOfAsync(
+            Compaction compaction = await new MaintenanceTargets(environment, cancel).CompactionOfAsync(
                 target with
                 {
                     Retention = retention ?? target.Retention,

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
 using Gluelet.Storage;
 
 namespace Gluelet.Cli.Commands;

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
 using Gluelet.Jobs.Drafting;
 using Gluelet.Storage;
 
@@ -85,12 +86,12 @@ internal sealed class InitCommand : CommandWithExamples
         Directory.CreateDirectory(folder);
         await File.WriteAllTextAsync(file, job.ToText(indented: true) + "\n", CancellationToken.None);
 
-        foreach (string warning in draft.Survey.Warnings)
+        foreach (string warning in draft.Summary.Warnings)
             _shell.ShowWarning(warning);
         string[] lines =
         [
             $"Wrote       {file}",
-            $"Sample      {Printable.Count(draft.Survey.Counts.Rows, "row")} of {Printable.Count(draft.Survey.Schema.Fields.Count, "column")}"
+            $"Sample      {Printable.Count(draft.Summary.Counts.Rows, "row")} of {Printable.Count(draft.Summary.Schema.Fields.Count, "column")}"
                 + (
                     draft.Options.TextAt("jsonPath") is string path
                         ? $", under {path}. What stands outside that path is not read"

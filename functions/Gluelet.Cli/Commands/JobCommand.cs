@@ -4,6 +4,7 @@ using Gluelet.Cli.Reports;
 using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Streams;
+using Gluelet.Sources.Kinesis;
 
 namespace Gluelet.Cli.Commands;
 

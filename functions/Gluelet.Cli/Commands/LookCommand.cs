@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Sources;
+using Gluelet.Jobs.Definition;
+using Gluelet.Lambda.Handlers;
+using Gluelet.Sources.Table;
 using Gluelet.Storage;
 
 namespace Gluelet.Cli.Commands;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
 
 namespace Gluelet.Cli.Commands;
 

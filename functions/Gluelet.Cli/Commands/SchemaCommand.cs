@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Gluelet.Cli.Reports;
 using Gluelet.Formats;
-using Gluelet.Schemas;
 using Gluelet.Sql;
+using Gluelet.Types;
 
 namespace Gluelet.Cli.Commands;
 
@@ -48,11 +48,11 @@ internal sealed class SchemaCommand : LookCommand
             ("json", schema => [SparkSchemaJson.Write(schema).ToText()]),
             ("withSchema", schema => [GlueSchemaJson.Write(schema).ToText()])
         );
-        ReadResult survey = subject.RowsOfFirst(1).Survey;
-        Warn(survey.Warnings);
-        if (survey.Counts.Rows == 0 && !subject.IsTable)
+        ReadResult summary = subject.RowsOfFirst(1).Summary;
+        Warn(summary.Warnings);
+        if (summary.Counts.Rows == 0 && !subject.IsTable)
             throw new GlueletException("the source holds no record to infer a schema from");
-        return call.GetValue(_profile) ? [.. spell(survey.Schema), "", .. Profile(subject)] : spell(survey.Schema);
+        return call.GetValue(_profile) ? [.. spell(summary.Schema), "", .. Profile(subject)] : spell(summary.Schema);
     }
 
     private static IEnumerable<string> Profile(Subject subject)

@@ -2,9 +2,11 @@ using System.CommandLine;
 using System.Text;
 using Gluelet.Cli.Reports;
 using Gluelet.Columns;
+using Gluelet.Formats.Csv.Reading;
+using Gluelet.Formats.Json.Framing;
 using Gluelet.Formats.Json.Writing;
-using Gluelet.Jobs.Sources;
-using Gluelet.Schemas;
+using Gluelet.Jobs;
+using Gluelet.Types;
 using ArrayData = Apache.Arrow.ArrayData;
 
 namespace Gluelet.Cli.Commands;
@@ -51,11 +53,11 @@ internal sealed class ShowCommand : LookCommand
         SourceRows source = subject.RowsOfFirst(1);
         for (
             int objects = 1;
-            subject.IsTable && source.Survey.Counts.Rows <= wanted && objects < subject.Objects.Count;
+            subject.IsTable && source.Summary.Counts.Rows <= wanted && objects < subject.Objects.Count;
 
         )
             source = subject.RowsOfFirst(objects *= 4);
-        Warn(source.Survey.Warnings);
+        Warn(source.Summary.Warnings);
         List<Batch> batches = [];
         source.Read(batch =>
         {
@@ -63,13 +65,13 @@ internal sealed class ShowCommand : LookCommand
             return (found += batch.Length) < wanted;
         });
 
-        StructType schema = source.Survey.Schema;
+        StructType schema = source.Summary.Schema;
         IEnumerable<(Batch Batch, int Row)> rows = batches
             .SelectMany(batch => Enumerable.Range(0, batch.Length).Select(row => (batch, row)))
             .Take((int)wanted);
         if (call.GetValue(_json))
             return rows.Select(at => Json(Column.Of(at.Batch).Data, schema, at.Row));
-        if (source.Survey.Counts.Rows == 0 && !subject.IsTable)
+        if (source.Summary.Counts.Rows == 0 && !subject.IsTable)
             return ["no rows"];
         IEnumerable<string> grid = Grid.Lines(
             [.. schema.Fields.Select(field => field.Name)],
@@ -80,7 +82,7 @@ internal sealed class ShowCommand : LookCommand
             ],
             call.GetValue(_width) is > 0 and int width ? width : int.MaxValue
         );
-        return source.Survey.Counts.Rows > wanted
+        return source.Summary.Counts.Rows > wanted
             ? grid.Append($"only showing top {Printable.Count(wanted, "row")}")
             : grid;
     }

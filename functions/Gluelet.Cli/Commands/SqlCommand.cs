@@ -56,7 +56,7 @@ internal sealed class SqlCommand : CommandWithExamples
     private int Run(ParseResult call, CancellationToken cancel)
     {
         CatalogKind[] catalogs =
-            call.GetValue(_catalog) is string chosen ? [Words.Catalog(chosen)]
+            call.GetValue(_catalog) is string chosen ? [ArgumentText.Catalog(chosen)]
             : HasAwsSettings ? [CatalogKind.Local, CatalogKind.Glue]
             : [CatalogKind.Local];
         using SqlSession session = new(_shell.CreateEnvironment(call.GetValue(_memory)), cancel);

@@ -3,9 +3,11 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Cli.Reports;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Upkeep;
+using Gluelet.Jobs.Definition;
+using Gluelet.Jobs.Maintenance;
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Tables.Hive;
 
 namespace Gluelet.Cli.Commands;
 
@@ -91,29 +93,32 @@ internal sealed class TableCommand : CommandWithExamples
         Add(new WidenCommand(shell));
     }
 
-    private void Define(CommandWithExamples command, Func<ParseResult, TableUpkeep, Task> act)
+    private void Define(CommandWithExamples command, Func<ParseResult, CatalogCommands, Task> act)
     {
         command.Add(_catalog);
         command.Add(_json);
         command.SetAction(
             async (call, cancel) =>
             {
-                await act(call, new(_shell.CreateEnvironment(null), Words.Catalog(call.GetValue(_catalog)), cancel));
+                await act(
+                    call,
+                    new(_shell.CreateEnvironment(null), ArgumentText.Catalog(call.GetValue(_catalog)), cancel)
+                );
                 return ExitCode.Success;
             }
         );
         Add(command);
     }
 
-    private TableName NameIn(ParseResult call) => Words.Table(call.GetRequiredValue(_table));
+    private TableName NameIn(ParseResult call) => ArgumentText.Table(call.GetRequiredValue(_table));
 
     private void Print(ParseResult call, JsonObject json, params IEnumerable<string> lines) =>
         _shell.Print(call.GetValue(_json) ? [json.ToText()] : lines);
 
-    private async Task ListAsync(ParseResult call, TableUpkeep upkeep)
+    private async Task ListAsync(ParseResult call, CatalogCommands upkeep)
     {
         CatalogTable[] tables = await upkeep.ListAsync(
-            call.GetValue(_database) is string database ? Words.Parse(database, JobFile.ParseCatalogName) : null
+            call.GetValue(_database) is string database ? ArgumentText.Parse(database, JobFile.ParseCatalogName) : null
         );
         if (tables.Length == 0)
             _shell.ShowWarning("there are no tables");
@@ -122,7 +127,7 @@ internal sealed class TableCommand : CommandWithExamples
             Print(call, report.Summary(), report.SummaryLine(width));
     }
 
-    private async Task DescribeAsync(ParseResult call, TableUpkeep upkeep)
+    private async Task DescribeAsync(ParseResult call, CatalogCommands upkeep)
     {
         CatalogTable table = await upkeep.GetAsync(NameIn(call));
         List<Partition> partitions = await upkeep.PartitionsAsync(table);
@@ -134,7 +139,7 @@ internal sealed class TableCommand : CommandWithExamples
         );
     }
 
-    private async Task DropAsync(ParseResult call, TableUpkeep upkeep)
+    private async Task DropAsync(ParseResult call, CatalogCommands upkeep)
     {
         TableName name = NameIn(call);
         CatalogTable? table = call.GetValue(_ifExists) ? await upkeep.FindAsync(name) : await upkeep.GetAsync(name);
@@ -157,7 +162,7 @@ internal sealed class TableCommand : CommandWithExamples
         );
     }
 
-    private async Task RepairAsync(ParseResult call, TableUpkeep upkeep)
+    private async Task RepairAsync(ParseResult call, CatalogCommands upkeep)
     {
         CatalogTable table = await upkeep.GetAsync(NameIn(call));
         RepairResult result = await upkeep.RepairAsync(table);
@@ -179,9 +184,9 @@ internal sealed class TableCommand : CommandWithExamples
         );
     }
 
-    private async Task SetLocationAsync(ParseResult call, TableUpkeep upkeep)
+    private async Task SetLocationAsync(ParseResult call, CatalogCommands upkeep)
     {
-        string folder = Words.Parse(call.GetRequiredValue(_location), path =>
+        string folder = ArgumentText.Parse(call.GetRequiredValue(_location), path =>
             JobFile.ParseTargetFolder(path, StorePath.WorkingFolder)
         );
         CatalogTable table = await upkeep.GetAsync(NameIn(call));

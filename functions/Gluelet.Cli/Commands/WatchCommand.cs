@@ -4,8 +4,10 @@ using System.Globalization;
 using Gluelet.Cli.Reports;
 using Gluelet.Formats;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
 using Gluelet.Jobs.Streams;
 using Gluelet.Jobs.Watching;
+using Gluelet.Sources.Kinesis;
 
 namespace Gluelet.Cli.Commands;
 

@@ -3,11 +3,12 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Upkeep;
-using Gluelet.Jobs.Upkeep.Widening;
-using Gluelet.Schemas;
+using Gluelet.Jobs.Maintenance;
 using Gluelet.Tables;
+using Gluelet.Tables.Maintenance;
+using Gluelet.Tables.Maintenance.Widening;
 using Gluelet.Transforms;
+using Gluelet.Types;
 
 namespace Gluelet.Cli.Commands;
 
@@ -69,19 +70,19 @@ internal sealed class WidenCommand : CommandWithExamples
 
     private async Task<int> RunAsync(ParseResult call, CancellationToken cancel)
     {
-        TableName name = Words.Table(call.GetRequiredValue(_table));
-        FieldPath path = Words.Parse(call.GetRequiredValue(_field), FieldPath.Parse);
-        DataType type = Words.Parse(call.GetRequiredValue(_type), DdlParser.ParseType);
-        CatalogKind kind = Words.Catalog(call.GetValue(_catalog));
+        TableName name = ArgumentText.Table(call.GetRequiredValue(_table));
+        FieldPath path = ArgumentText.Parse(call.GetRequiredValue(_field), FieldPath.Parse);
+        DataType type = ArgumentText.Parse(call.GetRequiredValue(_type), DdlParser.ParseType);
+        CatalogKind kind = ArgumentText.Catalog(call.GetValue(_catalog));
         JobEnvironment environment = _shell.CreateEnvironment(call.GetValue(_memory));
-        CatalogTable table = await new TableUpkeep(environment, kind, cancel).GetAsync(name);
+        CatalogTable table = await new CatalogCommands(environment, kind, cancel).GetAsync(name);
         string rescued = ColumnNames.Catalog.NameFor(call.GetValue(_rescued) ?? new RecordOptions().RescuedColumn);
         if (call.GetValue(_rescued) is not null && table.Schema.Find(rescued) is null)
             throw new InvalidJobException(
                 $"--rescued-column: the table {table} has no column {Printable.Excerpt(rescued)}"
             );
 
-        Target target = UpkeepTargets.ToWiden(table, kind);
+        Target target = MaintenanceTargets.ToWiden(table, kind);
         WideningResult result = await new WideningRun(
             target,
             environment.StateOf(target, cancel),

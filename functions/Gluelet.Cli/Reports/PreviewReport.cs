@@ -2,8 +2,9 @@ using System.Text.Json.Nodes;
 using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Streams;
-using Gluelet.Schemas;
+using Gluelet.Sources.Kinesis;
 using Gluelet.Tables;
+using Gluelet.Types;
 
 namespace Gluelet.Cli.Reports;
 

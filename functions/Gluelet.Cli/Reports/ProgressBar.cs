@@ -1,6 +1,6 @@
-using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Types;
 
 namespace Gluelet.Cli.Reports;
 

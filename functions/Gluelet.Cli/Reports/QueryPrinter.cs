@@ -1,8 +1,8 @@
 using System.Text;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Writing;
-using Gluelet.Schemas;
 using Gluelet.Sql.Native;
+using Gluelet.Types;
 
 namespace Gluelet.Cli.Reports;
 

@@ -1,13 +1,13 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
-using Gluelet.Jobs.Sources;
+using Gluelet.Sources.Table;
 
 namespace Gluelet.Cli.Reports;
 
 /// <summary>A catalog table as <c>gluelet table</c> prints it.</summary>
 internal sealed class TableReport(CatalogTable table)
 {
-    private readonly string _format = new TableFormat(table).Name;
+    private readonly string _format = new CatalogFileFormat(table).Name;
 
     private string Kind =>
         table.IsManaged ? "managed"

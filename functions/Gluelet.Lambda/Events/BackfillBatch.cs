@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using Gluelet.Formats.Json.Inference;
+using Gluelet.Jobs;
 using Gluelet.Storage;
 
 namespace Gluelet.Lambda.Events;

@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Numerics;
 using System.Text.Json.Nodes;
+using Gluelet.Formats.Json.Inference;
 using Gluelet.Jobs.Streams;
+using Gluelet.Sources.Kinesis;
 
 namespace Gluelet.Lambda.Events;
 

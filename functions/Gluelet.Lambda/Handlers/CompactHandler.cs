@@ -1,7 +1,8 @@
 using System.Text.Json.Nodes;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Upkeep;
+using Gluelet.Jobs.Maintenance;
 using Gluelet.Tables;
+using Gluelet.Tables.Maintenance;
 
 namespace Gluelet.Lambda.Handlers;
 
@@ -21,7 +22,7 @@ internal sealed class CompactHandler(IReadOnlyList<HostedJob> jobs, JobEnvironme
         IEnumerable<HostedJob> chosen = name is null ? jobs.Shuffle() : [jobs.Named(name)];
         foreach (Job job in chosen.Select(hosted => hosted.Job).DistinctBy(job => job.Target.Folder))
         {
-            if (name is null && UpkeepTargets.Refusal(job.Target) is string refusal)
+            if (name is null && MaintenanceTargets.Refusal(job.Target) is string refusal)
                 context.Report.AddWarning($"job {job.Name}: {refusal}");
             else
                 await CompactAsync(job.Name, job.Target, context);
@@ -34,7 +35,7 @@ internal sealed class CompactHandler(IReadOnlyList<HostedJob> jobs, JobEnvironme
     {
         try
         {
-            Compaction compaction = await new UpkeepTargets(environment, context.Cancel).CompactionOfAsync(
+            Compaction compaction = await new MaintenanceTargets(environment, context.Cancel).CompactionOfAsync(
                 target,
                 [.. jobs.Select(hosted => hosted.Job)]
             );

@@ -1,5 +1,6 @@
 using Gluelet.Jobs;
 using Gluelet.Jobs.Streams;
+using Gluelet.Sources.Kinesis;
 using Gluelet.Storage;
 
 namespace Gluelet.Lambda.Handlers;

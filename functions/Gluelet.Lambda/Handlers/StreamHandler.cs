@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Gluelet.Jobs.Streams;
 using Gluelet.Lambda.Events;
+using Gluelet.Sources.Kinesis;
 
 namespace Gluelet.Lambda.Handlers;
 

@@ -2,7 +2,7 @@ using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Sql.Vectors;
 using static Gluelet.Sql.Native.Api;
-using StructType = Gluelet.Schemas.StructType;
+using StructType = Gluelet.Types.StructType;
 
 namespace Gluelet.Sql.Native;
 

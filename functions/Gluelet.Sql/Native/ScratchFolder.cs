@@ -1,4 +1,5 @@
 using Gluelet.Storage;
+using Gluelet.Transforms;
 
 namespace Gluelet.Sql.Native;
 

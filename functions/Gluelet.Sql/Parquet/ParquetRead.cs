@@ -1,10 +1,10 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Formats.Parquet;
-using Gluelet.Schemas;
 using Gluelet.Sql.Native;
 using Gluelet.Sql.Vectors;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Sql.Parquet;
 
@@ -19,17 +19,17 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
     private Database? _database;
     private StructType _merged = StructType.Empty;
     private StructType _schema = StructType.Empty;
-    private bool _isSpoilt;
+    private bool _needsRestart;
     private long _rows;
 
     public ReadResult Run()
     {
         ReadAll();
-        if (_isSpoilt && _failures.Count == 0)
+        if (_needsRestart && _failures.Count == 0)
         {
             sink.Reset();
             sink.TrySetSchema(_schema);
-            (_isSpoilt, _rows) = (false, 0);
+            (_needsRestart, _rows) = (false, 0);
             ReadAll();
         }
 
@@ -105,7 +105,7 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
         );
         VectorType type = columns.Refine(rows.Type, options.TruncatesNanoseconds);
         Grow((StructType)type.ToDataType());
-        if (_isSpoilt)
+        if (_needsRestart)
             return;
 
         // After a failure the rows are lost, but each damaged object must still be found.
@@ -127,7 +127,8 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
         _merged = merged;
         if (schema.Equals(_schema))
             return;
-        _isSpoilt = _isSpoilt || (_rows > 0 && !SchemaMerge.OnlyAdds(_schema, schema)) || !sink.TrySetSchema(schema);
+        _needsRestart =
+            _needsRestart || (_rows > 0 && !SchemaMerge.OnlyAdds(_schema, schema)) || !sink.TrySetSchema(schema);
         _schema = schema;
     }
 

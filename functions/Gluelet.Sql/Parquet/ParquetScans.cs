@@ -1,10 +1,11 @@
 using System.Text.RegularExpressions;
+using Gluelet.Columns;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
-using Gluelet.Schemas;
 using Gluelet.Sql.Native;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Sql.Parquet;
 

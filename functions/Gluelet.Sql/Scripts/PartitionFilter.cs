@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats.Folders;
-using Gluelet.Schemas;
 using Gluelet.Sql.Native;
+using Gluelet.Types;
 
 namespace Gluelet.Sql.Scripts;
 

@@ -3,12 +3,15 @@ using Gluelet.Catalogs;
 using Gluelet.Formats.Folders;
 using Gluelet.Formats.Parquet;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Sources;
+using Gluelet.Jobs.Definition;
+using Gluelet.Jobs.Delta;
 using Gluelet.Options;
-using Gluelet.Schemas;
+using Gluelet.Sources.Table;
 using Gluelet.Sql.Native;
 using Gluelet.Sql.Parquet;
 using Gluelet.Storage;
+using Gluelet.Tables.Delta;
+using Gluelet.Types;
 
 namespace Gluelet.Sql.Scripts;
 
@@ -58,7 +61,7 @@ internal sealed class SourceViews(SqlSession session)
     {
         (CatalogKind kind, CatalogTable table) = Find(name, catalogs);
         StructType schema = new([.. table.Schema.Fields.Select(field => field with { Spelling = null })]);
-        if (Tables.Delta.DeltaCatalog.IsDelta(table))
+        if (DeltaCatalog.IsDelta(table))
             return (
                 OfDelta(
                     Parse(
@@ -97,7 +100,7 @@ internal sealed class SourceViews(SqlSession session)
         IReadOnlyList<StoredObject> objects = List(source);
         return (
             objects.Count == 0 ? SqlText.NoRows(schema)
-            : new TableFormat(table).Name == "parquet"
+            : new CatalogFileFormat(table).Name == "parquet"
                 ? _parquet.Query(objects, stored.Folders, schema, binaryAsString: false)
             : session.Read(source, objects),
             isWhole
@@ -109,7 +112,7 @@ internal sealed class SourceViews(SqlSession session)
     {
         source.PrepareAsync(session.Environment, session.Cancel).GetAwaiter().GetResult();
         IReadOnlyList<StoredObject> objects = List(source);
-        Jobs.Delta.DeltaSource table = source.Delta!;
+        DeltaSource table = source.Delta!;
         if (
             objects
                 .GroupBy(file => StorePath.FolderOf(file.Path))

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Gluelet.Formats.Json.Tokens;
 using Gluelet.Sql.Native;
 
 namespace Gluelet.Sql.Scripts;

@@ -1,9 +1,9 @@
 using Gluelet.Columns;
-using Gluelet.Schemas;
 using Gluelet.Sql.Native;
 using Gluelet.Sql.Scripts;
 using Gluelet.Sql.Vectors;
 using Gluelet.Transforms;
+using Gluelet.Types;
 
 namespace Gluelet.Sql.Steps;
 

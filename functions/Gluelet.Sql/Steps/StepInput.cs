@@ -1,8 +1,8 @@
 using System.Text.RegularExpressions;
-using Gluelet.Schemas;
 using Gluelet.Sql.Native;
 using Gluelet.Sql.Scripts;
 using Gluelet.Sql.Vectors;
+using Gluelet.Types;
 
 namespace Gluelet.Sql.Steps;
 

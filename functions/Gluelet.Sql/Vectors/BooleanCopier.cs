@@ -1,6 +1,6 @@
 using Apache.Arrow;
 using Gluelet.Columns;
-using Gluelet.Schemas;
+using Gluelet.Types;
 using static Gluelet.Sql.Native.Api;
 
 namespace Gluelet.Sql.Vectors;

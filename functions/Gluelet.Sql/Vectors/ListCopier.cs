@@ -1,7 +1,7 @@
 using Apache.Arrow;
 using Gluelet.Columns;
-using Gluelet.Schemas;
 using Gluelet.Sql.Native;
+using Gluelet.Types;
 using static Gluelet.Sql.Native.Api;
 
 namespace Gluelet.Sql.Vectors;

@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Apache.Arrow;
 using Gluelet.Columns;
-using Gluelet.Schemas;
 using Gluelet.Sql.Native;
+using Gluelet.Types;
 using static Gluelet.Sql.Native.Api;
 
 namespace Gluelet.Sql.Vectors;

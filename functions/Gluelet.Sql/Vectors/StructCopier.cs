@@ -1,5 +1,5 @@
-using Gluelet.Schemas;
 using Gluelet.Sql.Native;
+using Gluelet.Types;
 using static Gluelet.Sql.Native.Api;
 
 namespace Gluelet.Sql.Vectors;

@@ -1,10 +1,10 @@
 using Apache.Arrow;
 using Apache.Arrow.Types;
 using Gluelet.Columns;
-using Gluelet.Schemas;
+using Gluelet.Types;
 using static Gluelet.Sql.Native.Api;
-using MapType = Gluelet.Schemas.MapType;
-using StructType = Gluelet.Schemas.StructType;
+using MapType = Gluelet.Types.MapType;
+using StructType = Gluelet.Types.StructType;
 
 namespace Gluelet.Sql.Vectors;
 

@@ -1,5 +1,6 @@
-using Gluelet.Schemas;
+using Gluelet.Formats.Json.Framing;
 using Gluelet.Sql.Native;
+using Gluelet.Types;
 using static Gluelet.Sql.Native.Api;
 
 namespace Gluelet.Sql.Vectors;

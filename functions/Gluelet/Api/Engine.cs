@@ -7,9 +7,9 @@ using Gluelet.Catalogs;
 using Gluelet.Columns;
 using Gluelet.Execution;
 using Gluelet.Formats;
-using Gluelet.Formats.Arrow;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Sources;
+using Gluelet.Jobs.Definition;
+using Gluelet.Sources.Memory;
 using Gluelet.Storage;
 
 namespace Gluelet;

@@ -1,8 +1,9 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
-using Gluelet.Schemas;
+using Gluelet.Formats.Json.Tokens;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Catalogs;
 

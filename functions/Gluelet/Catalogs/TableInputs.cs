@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
-using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Catalogs;
 

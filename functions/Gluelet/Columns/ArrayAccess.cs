@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Apache.Arrow;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Columns;
 

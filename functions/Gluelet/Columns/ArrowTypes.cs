@@ -1,4 +1,4 @@
-using Gluelet.Schemas;
+using Gluelet.Types;
 using Arrow = Apache.Arrow.Types;
 
 namespace Gluelet.Columns;

@@ -1,6 +1,6 @@
 using Apache.Arrow;
-using Field = Gluelet.Schemas.Field;
-using StructType = Gluelet.Schemas.StructType;
+using Field = Gluelet.Types.Field;
+using StructType = Gluelet.Types.StructType;
 
 namespace Gluelet.Columns;
 

@@ -1,6 +1,7 @@
 using Apache.Arrow;
-using Gluelet.Schemas;
-using Field = Gluelet.Schemas.Field;
+using Gluelet.Formats.Json.Inference;
+using Gluelet.Types;
+using Field = Gluelet.Types.Field;
 
 namespace Gluelet.Columns;
 

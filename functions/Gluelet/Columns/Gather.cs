@@ -1,5 +1,5 @@
 using Apache.Arrow;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Columns;
 

@@ -1,7 +1,7 @@
 using System.Text;
 using Apache.Arrow;
-using Gluelet.Schemas;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Columns;
 

@@ -1,8 +1,8 @@
 using System.Buffers.Text;
 using System.Numerics;
 using Apache.Arrow;
-using Gluelet.Schemas;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Columns;
 

@@ -1,4 +1,5 @@
 using System.Buffers;
+using Gluelet.Formats.Json.Decoding;
 
 namespace Gluelet.Compression;
 
@@ -62,7 +63,7 @@ internal sealed class ArchiveInput(Stream raw, string codec) : IDisposable
 
     public BadDataException Damaged(string how) => new($"the {codec} archive is damaged: {how}");
 
-    public BadDataException Leftover() =>
+    public BadDataException UnstoredValue() =>
         new(
             $"the {codec} archive is followed by bytes that are not {codec}, which would be lost. Put them in a file of their own"
         );

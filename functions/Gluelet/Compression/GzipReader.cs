@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using Gluelet.Compression.Bzip2;
 using Gluelet.Storage;
 
 namespace Gluelet.Compression;
@@ -32,7 +33,7 @@ internal sealed class GzipReader : ReadOnlyStream
             if (count > 0)
                 return _feed.IsPastEnd ? throw _input.Cut() : count;
             if (!_feed.GavePaddingLast)
-                throw _input.Leftover();
+                throw _input.UnstoredValue();
             _members.Dispose();
             _members = null;
             if (!_input.SkipPadding())
@@ -40,7 +41,7 @@ internal sealed class GzipReader : ReadOnlyStream
             _input.Fill(Magic.Length);
             _members = Starts(_input.Bytes)
                 ? new(_feed, CompressionMode.Decompress, leaveOpen: true)
-                : throw _input.Leftover();
+                : throw _input.UnstoredValue();
         }
 
         return 0;

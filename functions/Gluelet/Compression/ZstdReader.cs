@@ -46,7 +46,7 @@ internal sealed unsafe class ZstdReader(Stream raw) : ReadOnlyStream
         if (!_input.SkipPadding())
             return false;
         _input.Fill(MagicBytes);
-        return Starts(_input.Bytes) ? true : throw _input.Leftover();
+        return Starts(_input.Bytes) ? true : throw _input.UnstoredValue();
     }
 
     private int Decode(Span<byte> buffer)

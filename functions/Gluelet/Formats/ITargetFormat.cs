@@ -1,7 +1,7 @@
 using Gluelet.Catalogs;
 using Gluelet.Columns;
-using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Formats;
 

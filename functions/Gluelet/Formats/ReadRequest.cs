@@ -1,6 +1,6 @@
 using Gluelet.Execution;
-using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Formats;
 

@@ -1,5 +1,6 @@
-using Gluelet.Schemas;
+using Gluelet.Jobs;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Formats;
 

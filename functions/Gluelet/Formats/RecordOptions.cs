@@ -1,7 +1,7 @@
 using Gluelet.Options;
-using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Formats;
 

@@ -3,8 +3,8 @@ using System.Numerics;
 using System.Text;
 using csFastFloat;
 using Gluelet.Columns;
-using Gluelet.Schemas;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Formats;
 

@@ -1,10 +1,10 @@
 using Gluelet.Execution;
 using Gluelet.Formats;
-using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Writing;
 using Gluelet.Transforms;
+using Gluelet.Types;
 
 namespace Gluelet.Jobs;
 

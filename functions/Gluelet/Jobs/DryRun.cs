@@ -1,10 +1,11 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
+using Gluelet.Commits;
 using Gluelet.Formats;
+using Gluelet.Jobs.Delta;
 using Gluelet.Jobs.Running;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Commits;
 using Gluelet.Tables.Delta.Log;
 
 namespace Gluelet.Jobs;
@@ -39,7 +40,7 @@ internal static class DryRun
         Target target = job.Target;
         bool appends = target.Mode == SaveMode.Append,
             replacesSchema = !appends && RewriteCommit.ReplacesSchema(target);
-        Tables.State.TableState state = environment.StateOf(target, cancel);
+        TableState state = environment.StateOf(target, cancel);
         SchemaSnapshot existing = await new SchemaKeeper(state, target.Layout).ReadAsync(replacesSchema);
         HashSet<string> held = await ListHeldFoldersAsync(state, existing);
         bool restores = existing is { Log.Exists: true, Table: null } && target.Layout.Registered is not null;
@@ -54,7 +55,7 @@ internal static class DryRun
             (existing, restores) = (new(new CatalogTable(name, dropped).Schema), true);
         }
 
-        List<StoredObject> listed = Delta.DeltaFeed.Of(job, state, saves: false) is Delta.DeltaFeed feed
+        List<StoredObject> listed = DeltaFeed.Of(job, state, saves: false) is DeltaFeed feed
             ? await feed.ListAsync()
             : [.. (await job.Source.Selection.ListAsync(store, cancel)).Where(source => source.Size > 0)];
         HashSet<string> claimed =
@@ -88,10 +89,7 @@ internal static class DryRun
     }
 
     /// <summary>A Delta table's folder also holds the files that its log has removed.</summary>
-    private static async Task<HashSet<string>> ListHeldFoldersAsync(
-        Tables.State.TableState state,
-        SchemaSnapshot existing
-    )
+    private static async Task<HashSet<string>> ListHeldFoldersAsync(TableState state, SchemaSnapshot existing)
     {
         IEnumerable<string> files = existing.Log is { Exists: true } head
             ? (await DeltaReplay.LiveFilesAsync(state, head)).Select(file => file.Path)

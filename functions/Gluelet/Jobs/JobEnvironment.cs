@@ -1,9 +1,9 @@
 using Gluelet.Catalogs;
+using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.State;
 
 namespace Gluelet.Jobs;
 

@@ -1,9 +1,10 @@
+using Gluelet.Commits;
 using Gluelet.Execution;
+using Gluelet.Formats.Json.Framing;
+using Gluelet.Jobs.Delta;
 using Gluelet.Jobs.Running;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Commits;
-using Gluelet.Tables.State;
 
 namespace Gluelet.Jobs;
 
@@ -64,10 +65,10 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
         Bookmark bookmark = new(run.State, job.Name);
         bool reads = job.Bookmark != BookmarkMode.Disable,
             saves = job.Bookmark == BookmarkMode.Enable;
-        Delta.DeltaFeed? feed = Delta.DeltaFeed.Of(job, run.State, saves);
+        DeltaFeed? feed = DeltaFeed.Of(job, run.State, saves);
         List<StoredObject> listed = feed is null ? await run.ListSourcesAsync() : run.Admit(await feed.ListAsync());
         HashSet<string> claimed = reads && listed.Count > 0 ? await bookmark.ListClaimedAsync() : [];
-        List<Marker> markers = await new Repair(run.State).RunAsync();
+        List<Marker> markers = await new Recovery(run.State).RunAsync();
         HashSet<string> doubtful =
         [
             .. markers.Where(marker => marker.Job == job.Name).SelectMany(marker => marker.Sources),
@@ -109,7 +110,7 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
             ]);
         if (markers.Count == 0 || !planner.HasTime)
             return;
-        await new Repair(run.State).RunAsync();
+        await new Recovery(run.State).RunAsync();
         await new SchemaKeeper(run.State, job.Target.Layout).RefreshStalePartitionsAsync();
     }
 

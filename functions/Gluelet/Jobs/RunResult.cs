@@ -1,6 +1,6 @@
 using Gluelet.Formats;
-using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Jobs;
 

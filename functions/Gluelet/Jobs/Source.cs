@@ -1,6 +1,7 @@
 using Gluelet.Formats;
 using Gluelet.Formats.Json;
-using Gluelet.Jobs.Sources;
+using Gluelet.Jobs.Delta;
+using Gluelet.Sources.Table;
 
 namespace Gluelet.Jobs;
 
@@ -25,7 +26,7 @@ internal sealed record Source(ISourceSelection Selection, ISourceFormat Format)
     public JsonOptions? Json { get; init; }
 
     /// <summary>Null for other formats, and for a catalog table until it is prepared.</summary>
-    public Delta.DeltaSource? Delta => Format as Delta.DeltaSource ?? (Format as TableSource)?.Delta;
+    public DeltaSource? Delta => Format as DeltaSource ?? (Format as TableSource)?.Delta;
 
     /// <summary>Looks a catalog table up afresh. A source of paths needs nothing.</summary>
     public async Task PrepareAsync(JobEnvironment environment, CancellationToken cancel)

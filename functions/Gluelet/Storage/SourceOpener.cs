@@ -1,3 +1,5 @@
+using Gluelet.Execution;
+
 namespace Gluelet.Storage;
 
 /// <summary>
@@ -20,7 +22,7 @@ internal sealed class SourceOpener(
 
     public Stream Open(int index)
     {
-        for (int i = index; i < Math.Min(sources.Count, index + Execution.Concurrently.Requests); i++)
+        for (int i = index; i < Math.Min(sources.Count, index + Concurrently.Requests); i++)
         {
             StoredObject source = sources[i];
             if (

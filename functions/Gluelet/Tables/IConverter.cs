@@ -1,6 +1,7 @@
+using Gluelet.Commits;
 using Gluelet.Formats;
-using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Tables;
 

@@ -1,10 +1,10 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
-using Gluelet.Schemas;
+using Gluelet.Commits;
 using Gluelet.Storage;
 using Gluelet.Tables.Delta;
 using Gluelet.Tables.Delta.Log;
-using Gluelet.Tables.State;
+using Gluelet.Types;
 
 namespace Gluelet.Tables;
 
@@ -121,7 +121,7 @@ internal sealed class SchemaKeeper(TableState state, TableLayout layout)
             if (
                 current.ReplacedBy == run
                 || (current is { Table: not null, Log: null } && !layout.UpdatesCatalog)
-                || !await state.HoldsTurnAsync(run)
+                || !await state.HoldsLockAsync(run)
             )
                 return;
 

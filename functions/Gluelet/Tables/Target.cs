@@ -1,5 +1,7 @@
 using Gluelet.Catalogs;
 using Gluelet.Formats;
+using Gluelet.Tables.Delta;
+using Gluelet.Types;
 
 namespace Gluelet.Tables;
 
@@ -42,12 +44,12 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
     /// <summary>How long a Delta table keeps replaced files. Null for the table's own setting.</summary>
     public TimeSpan? Retention { get; init; }
 
-    public bool IsDelta => Format is Delta.DeltaFormat;
+    public bool IsDelta => Format is DeltaFormat;
 
-    public Schemas.ColumnNames Names =>
-        Table is not null ? Schemas.ColumnNames.Catalog
-        : IsDelta ? Schemas.ColumnNames.Delta
-        : Schemas.ColumnNames.Verbatim;
+    public ColumnNames Names =>
+        Table is not null ? ColumnNames.Catalog
+        : IsDelta ? ColumnNames.Delta
+        : ColumnNames.Verbatim;
 
     public TableLayout Layout =>
         new(Table, Folder, PartitionKeys, Format.Storage)

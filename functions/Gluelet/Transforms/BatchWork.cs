@@ -1,7 +1,7 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Formats.Json.Writing;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Transforms;
 

@@ -1,5 +1,5 @@
 using Gluelet.Columns;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Transforms;
 

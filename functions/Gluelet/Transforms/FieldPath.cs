@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using Gluelet.Columns;
 using Gluelet.Options;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Transforms;
 

@@ -7,7 +7,7 @@ namespace Gluelet.Transforms;
 /// <summary>An entry of a job's <c>transforms</c>. It holds no state, as runs share it.</summary>
 internal interface ITransform
 {
-    /// <summary>Whether it tells <c>"1"</c> from <c>1</c> in one column, for which the reader must fill <see cref="Schemas.DataType.Choices"/>.</summary>
+    /// <summary>Whether it tells <c>"1"</c> from <c>1</c> in one column, for which the reader must fill <see cref="DataType.Choices"/>.</summary>
     bool NeedsChoices => false;
 
     IStep Open(IRowSink next, TransformContext context);

@@ -1,5 +1,6 @@
 using Gluelet.Columns;
-using Gluelet.Schemas;
+using Gluelet.Formats.Json.Framing;
+using Gluelet.Types;
 
 namespace Gluelet.Transforms;
 

@@ -3,8 +3,8 @@ using System.Text;
 using System.Text.Unicode;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Writing;
-using Gluelet.Schemas;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Transforms;
 

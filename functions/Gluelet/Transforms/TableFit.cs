@@ -1,6 +1,7 @@
 using Gluelet.Columns;
+using Gluelet.Commits;
 using Gluelet.Formats;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Transforms;
 

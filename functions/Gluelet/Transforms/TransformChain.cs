@@ -1,7 +1,7 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
-using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Transforms;
 

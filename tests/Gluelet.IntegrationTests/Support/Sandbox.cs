@@ -1,5 +1,7 @@
 using System.Diagnostics;
+using System.Text.Json.Nodes;
 using System.Threading.Channels;
+using Gluelet.Tables;
 
 namespace Gluelet.IntegrationTests.Support;
 

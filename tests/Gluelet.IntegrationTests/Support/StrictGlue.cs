@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace Gluelet.IntegrationTests.Support;
 
 /// <summary>What Glue, or Athena after it, refuses and moto accepts.</summary>

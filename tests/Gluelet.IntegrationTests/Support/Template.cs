@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace Gluelet.IntegrationTests.Support;
 
 internal static class Template

@@ -1,5 +1,7 @@
 using Apache.Arrow;
 using Apache.Arrow.Types;
+using Gluelet.Aws;
+using Gluelet.Tables;
 
 namespace Gluelet.Tests.Api;
 

@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Jobs;
-using Gluelet.Schemas;
 using Gluelet.Tests.Simulation;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Catalogs;
 

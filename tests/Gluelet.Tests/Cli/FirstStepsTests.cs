@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Cli;
 using Gluelet.Cli.Reports;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
 
 namespace Gluelet.Tests.Cli;
 

@@ -1,5 +1,6 @@
 using System.Text;
 using Gluelet.Cli;
+using Gluelet.Sql;
 
 namespace Gluelet.Tests.Cli;
 

@@ -1,3 +1,6 @@
+using Gluelet.Sql;
+using Gluelet.Tables.Maintenance;
+
 namespace Gluelet.Tests.Delta;
 
 public class DeltaSourceTests : DeltaBench

@@ -1,4 +1,5 @@
 using Gluelet.Jobs;
+using Gluelet.Lambda.Handlers;
 using Gluelet.Tests.Simulation;
 
 namespace Gluelet.Tests.Jobs;

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
 
 namespace Gluelet.Tests.Jobs;
 

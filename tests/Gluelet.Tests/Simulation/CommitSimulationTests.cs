@@ -11,7 +11,7 @@ public class CommitSimulationTests(ITestOutputHelper output)
         ["a takeover ignores the version"] = world =>
             world.IgnoresCondition = (path, version) => IsIn("claims/", path) && version is not null,
         ["an aborted run can commit"] = world => world.IgnoresCondition = (path, _) => IsIn("runs/", path),
-        ["two rewrites share a turn"] = world => world.IgnoresCondition = (path, _) => path == World.TurnPath,
+        ["two rewrites share a turn"] = world => world.IgnoresCondition = (path, _) => path == World.LockPath,
         ["the catalog ignores VersionId"] = world => world.IgnoresCondition = (path, _) => path == "table",
         ["the schema file ignores its version"] = world =>
             world.IgnoresCondition = (path, _) => IsIn("schema.json", path),

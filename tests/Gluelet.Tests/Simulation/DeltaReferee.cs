@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Simulation;
 

@@ -1,10 +1,11 @@
 using System.Text.Json.Nodes;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Upkeep;
-using Gluelet.Schemas;
+using Gluelet.Lambda.Handlers;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Delta;
+using Gluelet.Tables.Maintenance;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Simulation;
 

@@ -1,3 +1,4 @@
+using Gluelet.Lambda.Handlers;
 using Gluelet.Tables;
 using Xunit.Abstractions;
 

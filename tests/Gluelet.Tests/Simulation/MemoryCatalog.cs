@@ -120,15 +120,15 @@ internal sealed class MemoryCatalog(World world, Sandbox sandbox) : ICatalog
     )
     {
         string turn =
-            world.Get(World.TurnPath) is { } open
-            && world.Text(World.TurnPath).Contains("\"run\"", StringComparison.Ordinal)
+            world.Get(World.LockPath) is { } open
+            && world.Text(World.LockPath).Contains("\"run\"", StringComparison.Ordinal)
                 ? open.Version
                 : null;
         return sandbox.RequestAsync(
             "DeletePartitions",
             () => values.Count(each => world.Partitions.Remove(string.Join('/', each))),
             cancel,
-            () => world.Get(World.TurnPath)?.Version != turn
+            () => world.Get(World.LockPath)?.Version != turn
         );
     }
 

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Simulation;
 

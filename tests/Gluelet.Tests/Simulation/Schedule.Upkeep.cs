@@ -1,4 +1,4 @@
-using Gluelet.Tables.State;
+using Gluelet.Commits;
 
 namespace Gluelet.Tests.Simulation;
 

@@ -1,4 +1,5 @@
 using Gluelet.Jobs;
+using Gluelet.Lambda.Handlers;
 using Gluelet.Storage;
 using Gluelet.Tables;
 

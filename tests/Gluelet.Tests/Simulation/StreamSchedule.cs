@@ -2,6 +2,8 @@ using System.Numerics;
 using System.Text;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Streams;
+using Gluelet.Lambda.Handlers;
+using Gluelet.Sources.Kinesis;
 using Gluelet.Storage;
 
 namespace Gluelet.Tests.Simulation;

@@ -1,4 +1,5 @@
 using Gluelet.Jobs.Streams;
+using Gluelet.Lambda.Handlers;
 using Xunit.Abstractions;
 
 namespace Gluelet.Tests.Simulation;

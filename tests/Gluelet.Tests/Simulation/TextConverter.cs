@@ -1,9 +1,10 @@
 using System.Text;
+using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Jobs;
-using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Simulation;
 

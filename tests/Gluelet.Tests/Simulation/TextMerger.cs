@@ -1,13 +1,13 @@
 using System.Text;
 using Gluelet.Columns;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Upkeep;
-using Gluelet.Jobs.Upkeep.Widening;
-using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Upkeep;
+using Gluelet.Tables.Hive;
+using Gluelet.Tables.Maintenance;
+using Gluelet.Tables.Maintenance.Widening;
 using Gluelet.Transforms;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Simulation;
 

@@ -1,7 +1,8 @@
 using Gluelet.Jobs;
-using Gluelet.Jobs.Upkeep;
-using Gluelet.Jobs.Upkeep.Widening;
+using Gluelet.Lambda.Handlers;
 using Gluelet.Storage;
+using Gluelet.Tables.Maintenance;
+using Gluelet.Tables.Maintenance.Widening;
 using Xunit.Abstractions;
 
 namespace Gluelet.Tests.Simulation;

@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Gluelet.Formats;
 using Gluelet.Jobs;
+using Gluelet.Lambda.Handlers;
 using Gluelet.Options;
 using Gluelet.Storage;
 using Gluelet.Tables;
@@ -14,7 +15,7 @@ internal sealed class World(int seed = 0)
 {
     public const string Lake = "s3://lake/orders/",
         State = Lake + "_gluelet/",
-        TurnPath = State + "rewrite.json";
+        LockPath = State + "rewrite.json";
 
     private static readonly ITargetFormat s_format = TargetFormats.Parse(
         "parquet",

@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using Gluelet.Formats;
+using Gluelet.Formats.Csv.Reading;
 
 namespace Gluelet.Tests.Sources;
 

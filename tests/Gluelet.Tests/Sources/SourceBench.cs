@@ -3,6 +3,8 @@ using Gluelet.Catalogs;
 using Gluelet.Cli;
 using Gluelet.Execution;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
+using Gluelet.Lambda.Handlers;
 using Gluelet.Sql;
 using Gluelet.Storage;
 

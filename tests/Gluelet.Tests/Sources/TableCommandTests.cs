@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Gluelet.Jobs;
 
 namespace Gluelet.Tests.Sources;
 

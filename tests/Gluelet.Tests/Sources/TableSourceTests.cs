@@ -1,5 +1,6 @@
 using Gluelet.Catalogs;
-using Gluelet.Schemas;
+using Gluelet.Jobs;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Sources;
 

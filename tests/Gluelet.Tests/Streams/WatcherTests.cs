@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Execution;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
 using Gluelet.Jobs.Watching;
 using Gluelet.Storage;
 using Gluelet.Tests.Simulation;
@@ -34,7 +35,7 @@ public sealed class WatcherTests : IDisposable
         Assert.Equal(2, (await PollAsync()).Records.Rows);
 
         File.Move(temporary, temporary[..^5]);
-        await SettleAsync();
+        await ResolveAsync();
         Assert.Equal("1 2 3", Ids);
         Assert.Empty(_warnings);
     }
@@ -48,7 +49,7 @@ public sealed class WatcherTests : IDisposable
         using (
             File.Open(_folder.Write("in/b.json", "{\"id\":2}"), FileMode.Append, FileAccess.Write, FileShare.ReadWrite)
         )
-            await SettleAsync();
+            await ResolveAsync();
         Assert.Equal(OperatingSystem.IsLinux() ? "1" : "1 2", Ids);
         await PollAsync();
         Assert.Equal("1 2", Ids);
@@ -59,11 +60,11 @@ public sealed class WatcherTests : IDisposable
     {
         _folder.Write("in/a.json", "no JSON");
         _folder.Write("in/b.json", "{\"id\":2}");
-        Assert.EndsWith("a.json", (await SettleAsync()).Failures.Single().Source.Path);
-        Assert.Null(await SettleAsync());
+        Assert.EndsWith("a.json", (await ResolveAsync()).Failures.Single().Source.Path);
+        Assert.Null(await ResolveAsync());
 
         _folder.Write("in/a.json", "{\"id\":1}");
-        await SettleAsync();
+        await ResolveAsync();
         Assert.Equal("1 2", Ids);
         Assert.Empty(_warnings);
     }
@@ -72,19 +73,19 @@ public sealed class WatcherTests : IDisposable
     public async Task A_restart_repeats_nothing_and_a_file_that_grows_after_it_was_read_is_called_out()
     {
         string file = _folder.Write("in/a.json", "{\"id\":1}\n");
-        await SettleAsync();
+        await ResolveAsync();
         _watcher = Start();
-        Assert.Equal(1, (await SettleAsync()).ObjectsSkipped);
+        Assert.Equal(1, (await ResolveAsync()).ObjectsSkipped);
 
         File.AppendAllText(file, "{\"id\":2}\n");
-        await SettleAsync();
+        await ResolveAsync();
         Assert.Matches("a.json changed after it was read.* TWICE", _warnings.Single());
 
         File.AppendAllText(file, "{\"id\":3}\n");
         for (int restarts = 0; restarts < 2; restarts++)
         {
             _watcher = Start();
-            await SettleAsync();
+            await ResolveAsync();
             Assert.Equal(2, _warnings.Count);
         }
     }
@@ -93,10 +94,10 @@ public sealed class WatcherTests : IDisposable
     public async Task A_missing_folder_is_awaited_and_bounds_hold_for_each_poll()
     {
         _watcher = Start(options: """, "boundedFiles": 1""");
-        Assert.Null(await SettleAsync());
+        Assert.Null(await ResolveAsync());
         _folder.Write("in/a.json", "{\"id\":1}");
         _folder.Write("in/b.json", "{\"id\":2}");
-        Assert.Equal((1, 1), ((await SettleAsync()).ObjectsRead, (await PollAsync()).ObjectsRead));
+        Assert.Equal((1, 1), ((await ResolveAsync()).ObjectsRead, (await PollAsync()).ObjectsRead));
         Assert.Contains("does not exist", _warnings.Single());
     }
 
@@ -170,7 +171,7 @@ public sealed class WatcherTests : IDisposable
         return _watcher.PollAsync(_warnings.Add, default);
     }
 
-    private async Task<RunResult> SettleAsync() => await PollAsync() ?? await PollAsync();
+    private async Task<RunResult> ResolveAsync() => await PollAsync() ?? await PollAsync();
 
     private sealed class SteppedClock : TimeProvider
     {

@@ -1,3 +1,4 @@
+using Gluelet.Commits;
 using Gluelet.Jobs;
 using Gluelet.Tables;
 using Gluelet.Tests.Simulation;

@@ -1,6 +1,7 @@
 using Gluelet.Catalogs;
 using Gluelet.Execution;
 using Gluelet.Jobs;
+using Gluelet.Lambda.Handlers;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tests.Simulation;

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using Gluelet.Commits;
 using Gluelet.Tables;
 using Gluelet.Tests.Simulation;
 

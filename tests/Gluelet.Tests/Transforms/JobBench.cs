@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Execution;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
 using Gluelet.Storage;
+using Gluelet.Tables;
 
 namespace Gluelet.Tests.Transforms;
 

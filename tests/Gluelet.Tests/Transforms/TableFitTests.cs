@@ -1,4 +1,5 @@
 using Gluelet.Execution;
+using Gluelet.Formats.Json.Framing;
 
 namespace Gluelet.Tests.Transforms;
 

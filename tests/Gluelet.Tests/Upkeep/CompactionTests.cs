@@ -1,3 +1,5 @@
+using Gluelet.Jobs;
+
 namespace Gluelet.Tests.Upkeep;
 
 public class CompactionTests : UpkeepBench

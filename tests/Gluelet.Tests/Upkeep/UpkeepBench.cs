@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Gluelet.Jobs;
 using Gluelet.Tests.Sql;
 
 namespace Gluelet.Tests.Upkeep;

@@ -1,6 +1,8 @@
-using Gluelet.Schemas;
+using Gluelet.Commits;
+using Gluelet.Jobs.Watching;
 using Gluelet.Tables;
 using Gluelet.Tables.Writing;
+using Gluelet.Types;
 using Fields = System.Collections.Generic.Dictionary<string, object>;
 
 namespace Gluelet.Tests.Writing;

@@ -1,4 +1,5 @@
-using Gluelet.Schemas;
+using Gluelet.Formats.Json.Inference;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Writing;
 

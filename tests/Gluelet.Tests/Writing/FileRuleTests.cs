@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
-using Gluelet.Tables.State;
+using Gluelet.Columns;
+using Gluelet.Commits;
+using Gluelet.Formats.Json.Framing;
 
 namespace Gluelet.Tests.Writing;
 

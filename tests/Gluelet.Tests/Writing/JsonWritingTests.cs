@@ -1,8 +1,8 @@
 using System.Text;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Writing;
-using Gluelet.Schemas;
 using Gluelet.Time;
+using Gluelet.Types;
 using Fields = System.Collections.Generic.Dictionary<string, object>;
 
 namespace Gluelet.Tests.Writing;

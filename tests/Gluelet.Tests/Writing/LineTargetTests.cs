@@ -1,7 +1,7 @@
 using System.Text.Json;
-using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Types;
 using ICSharpCode.SharpZipLib.BZip2;
 
 namespace Gluelet.Tests.Writing;

@@ -1,6 +1,6 @@
 using Gluelet.Columns;
 using Gluelet.Formats.Parquet.Fragments;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Writing;
 

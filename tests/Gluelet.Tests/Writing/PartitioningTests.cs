@@ -1,5 +1,6 @@
 using Gluelet.Columns;
-using Gluelet.Schemas;
+using Gluelet.Jobs.Watching;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Writing;
 

@@ -1,5 +1,5 @@
 using System.Numerics;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Writing;
 

@@ -1,6 +1,7 @@
 using Gluelet.Execution;
-using Gluelet.Schemas;
+using Gluelet.Jobs.Watching;
 using Gluelet.Tables.Writing;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Writing;
 

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Apache.Arrow;
 using Gluelet.Columns;
-using Gluelet.Schemas;
+using Gluelet.Types;
 using Fields = System.Collections.Generic.Dictionary<string, object>;
 
 namespace Gluelet.Tests.Writing;

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Columns;
+using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Storage;

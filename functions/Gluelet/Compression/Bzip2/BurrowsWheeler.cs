@@ -6,7 +6,7 @@ namespace Gluelet.Compression.Bzip2;
 
 /// <summary>
 /// The inverse transform. Each row leads to the one for the byte before it, and one such chain waits for memory at every step.
-/// So the chain is cut at every 256th row, many pieces are walked at once, and they are joined afterwards.
+/// So the chain is cut at every 256th row, many segments are walked at once, and they are joined afterwards.
 /// </summary>
 internal unsafe ref struct BurrowsWheeler
 {
@@ -22,7 +22,7 @@ internal unsafe ref struct BurrowsWheeler
     /// <summary>For each byte, the first row that starts with it.</summary>
     private uint* _firstRows;
     private uint _cutOffset;
-    private Span<Piece> _pieces;
+    private Span<Segment> _segments;
 
     /// <summary>Rows must be as <see cref="MoveToFront"/> made them: a permutation, which keeps every step within bounds whatever the input was.</summary>
     public static void Invert(ReadOnlySpan<uint> rows, ReadOnlySpan<uint> counts, int origin, Span<byte> text)
@@ -31,7 +31,7 @@ internal unsafe ref struct BurrowsWheeler
         for (uint value = 0, sum = 0; value < 256; sum += counts[(int)value++])
             firstRows[value] = sum;
         uint cutOffset = (uint)origin & CutMask;
-        Span<Piece> pieces = stackalloc Piece[(int)((rows.Length - 1 - cutOffset) >> CutShift) + 1];
+        Span<Segment> segments = stackalloc Segment[(int)((rows.Length - 1 - cutOffset) >> CutShift) + 1];
 
         // An odd number of cache lines, so that the lanes do not evict each other.
         int laneBytes = 64 * ((rows.Length / Lanes / 64 + 1) | 1),
@@ -45,29 +45,29 @@ internal unsafe ref struct BurrowsWheeler
                 _rows = firstRow,
                 _firstRows = firstRows,
                 _cutOffset = cutOffset,
-                _pieces = pieces,
+                _segments = segments,
             };
-            if (pieces.Length > Lanes)
+            if (segments.Length > Lanes)
                 walk.WalkSideBySide(start, laneBytes);
             walk.WalkTheRest(start + scratchBytes);
 
             // The chain of a text that repeats itself is shorter than the text, and is gone round again.
-            for (int left = rows.Length, index = origin >> CutShift; left > 0; index = pieces[index].Next)
+            for (int left = rows.Length, index = origin >> CutShift; left > 0; index = segments[index].Next)
             {
-                int count = Math.Min(pieces[index].Length, left);
+                int count = Math.Min(segments[index].Length, left);
                 left -= count;
-                new ReadOnlySpan<byte>(pieces[index].End - count, count).CopyTo(text[left..]);
+                new ReadOnlySpan<byte>(segments[index].End - count, count).CopyTo(text[left..]);
             }
         }
 
         ArrayPool<byte>.Shared.Return(scratch);
     }
 
-    /// <summary>Stops when a lane finds no new piece. No row is visited twice, so no lane gets more than its share of them.</summary>
+    /// <summary>Stops when a lane finds no new segment. No row is visited twice, so no lane gets more than its share of them.</summary>
     private readonly void WalkSideBySide(byte* scratch, int laneBytes)
     {
         uint* positions = stackalloc uint[Lanes];
-        Span<int> pieceOf = stackalloc int[Lanes];
+        Span<int> segmentOf = stackalloc int[Lanes];
         Span<nint> endOf = stackalloc nint[Lanes];
         byte* column = scratch + laneBytes;
         int started = 0;
@@ -78,15 +78,15 @@ internal unsafe ref struct BurrowsWheeler
                 int lane = (int)uint.TrailingZeroCount(idle);
                 byte* written = column + lane * laneBytes;
                 if (started >= Lanes)
-                    _pieces[pieceOf[lane]] = new()
+                    _segments[segmentOf[lane]] = new()
                     {
                         End = (byte*)endOf[lane],
                         Length = (int)((byte*)endOf[lane] - written),
                         Next = (int)(positions[lane] >> CutShift),
                     };
-                if (started == _pieces.Length)
+                if (started == _segments.Length)
                     return;
-                (positions[lane], endOf[lane], pieceOf[lane]) = (StartOf(started), (nint)written, started++);
+                (positions[lane], endOf[lane], segmentOf[lane]) = (StartOf(started), (nint)written, started++);
             }
 
             do idle = StepAll(positions, --column, laneBytes);
@@ -119,9 +119,9 @@ internal unsafe ref struct BurrowsWheeler
 
     private readonly void WalkTheRest(byte* output)
     {
-        for (int index = 0; index < _pieces.Length; index++)
+        for (int index = 0; index < _segments.Length; index++)
         {
-            if (_pieces[index].Length > 0)
+            if (_segments[index].Length > 0)
                 continue;
             byte* end = output;
             uint position = StartOf(index);
@@ -131,7 +131,7 @@ internal unsafe ref struct BurrowsWheeler
                 *--output = (byte)row;
                 position = _firstRows[(byte)row] + (row >> RankShift);
             } while ((position & CutMask) != _cutOffset);
-            _pieces[index] = new()
+            _segments[index] = new()
             {
                 End = end,
                 Length = (int)(end - output),
@@ -140,10 +140,10 @@ internal unsafe ref struct BurrowsWheeler
         }
     }
 
-    private readonly uint StartOf(int piece) => ((uint)piece << CutShift) + _cutOffset;
+    private readonly uint StartOf(int segment) => ((uint)segment << CutShift) + _cutOffset;
 
-    /// <summary>Text that is written from its end backwards. <see cref="Next"/> is the piece that comes before it in the text.</summary>
-    private struct Piece
+    /// <summary>Text that is written from its end backwards. <see cref="Next"/> is the segment that comes before it in the text.</summary>
+    private struct Segment
     {
         public byte* End;
         public int Length;

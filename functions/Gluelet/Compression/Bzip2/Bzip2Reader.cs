@@ -96,7 +96,7 @@ internal sealed class Bzip2Reader : ReadOnlyStream
             return false;
         _input.Fill(HeaderBytes);
         if (!HasHeader(_input.Bytes))
-            throw _input.Leftover();
+            throw _input.UnstoredValue();
         _input.Skip(HeaderBytes);
         (_isInStream, _streamCrc, _bit) = (true, 0, 0);
         return true;

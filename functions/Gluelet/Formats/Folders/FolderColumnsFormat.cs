@@ -1,6 +1,6 @@
 using Gluelet.Columns;
-using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Folders;
 

@@ -1,8 +1,8 @@
 using System.Text;
 using Apache.Arrow;
 using Gluelet.Columns;
-using Gluelet.Schemas;
-using Field = Gluelet.Schemas.Field;
+using Gluelet.Types;
+using Field = Gluelet.Types.Field;
 
 namespace Gluelet.Formats.Folders;
 

@@ -3,7 +3,7 @@ using Gluelet.Formats.Json.Decoding;
 using Gluelet.Formats.Json.Inference;
 using Gluelet.Formats.Json.Tokens;
 using Gluelet.Formats.Json.Writing;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Json;
 
@@ -82,11 +82,11 @@ internal sealed class JsonColumnParser
         foreach (Slot slot in tokens.Count > 0 ? slots : [])
         {
             foreach (
-                Leftover leftover in !whole.Contains(slot.Index) && Leftovers.AnyIn(Tape, slot.Token, tokens)
-                    ? Leftovers.In(Tape, slot.Token, plan, tokens)
+                UnstoredValue unstored in !whole.Contains(slot.Index) && UnstoredValues.AnyIn(Tape, slot.Token, tokens)
+                    ? UnstoredValues.In(Tape, slot.Token, plan, tokens)
                     : []
             )
-                rescue(slot.Index, leftover.Path, writer.Value(leftover.Token).ToArray());
+                rescue(slot.Index, unstored.Path, writer.Value(unstored.Token).ToArray());
         }
         return parsed;
     }

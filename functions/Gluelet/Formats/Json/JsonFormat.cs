@@ -8,7 +8,7 @@ namespace Gluelet.Formats.Json;
 /// <summary>Reads JSON in as few passes as inference allows: one, unless a late record changes the type of a column.</summary>
 internal sealed class JsonFormat(JsonOptions options) : ISourceFormat
 {
-    /// <summary>A pass that is spoilt early starts again at once. After this many, it surveys the rest first, which bounds the cost.</summary>
+    /// <summary>A pass whose types change early starts again at once. After this many, it infers from the rest first, which bounds the cost.</summary>
     private const int QuickRestarts = 3;
 
     public bool UsesModifiedTime => options.Records.FileTimeColumn is not null;
@@ -27,18 +27,18 @@ internal sealed class JsonFormat(JsonOptions options) : ISourceFormat
                 Records = options.Records with { Mode = ParseMode.FailFast },
             }
             : options;
-        SchemaSurvey survey = new(effective, request);
+        SchemaInference inference = new(effective, request);
         SourceOpener opener = request.OpenSources();
         for (int restarts = 0; ; restarts++)
         {
-            using ReadPass pass = new(effective, request, opener, survey, sink)
+            using ReadPass pass = new(effective, request, opener, inference, sink)
             {
                 MayStopEarly = restarts < QuickRestarts,
             };
             if (pass.Run() is ReadResult result)
                 return result;
-            if (survey.HasLateSplit)
-                survey.ForgetValues();
+            if (inference.HasLateSplit)
+                inference.ForgetValues();
             sink.Reset();
         }
     }

@@ -1,7 +1,7 @@
 using Gluelet.Formats.Parquet.Layout;
 using Gluelet.Formats.Parquet.Pages;
-using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Types;
 using Parquet.Meta;
 
 namespace Gluelet.Formats.Parquet;

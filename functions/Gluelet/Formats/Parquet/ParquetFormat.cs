@@ -1,7 +1,7 @@
 using Gluelet.Catalogs;
 using Gluelet.Formats.Parquet.Fragments;
 using Gluelet.Formats.Parquet.Pages;
-using Gluelet.Schemas;
+using Gluelet.Types;
 using Parquet.Meta;
 
 namespace Gluelet.Formats.Parquet;

@@ -1,6 +1,7 @@
+using Gluelet.Columns;
 using Gluelet.Formats.Csv.Reading;
 using Gluelet.Options;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Text;
 

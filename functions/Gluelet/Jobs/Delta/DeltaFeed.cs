@@ -1,7 +1,8 @@
 using System.Text.Json.Nodes;
+using Gluelet.Commits;
 using Gluelet.Storage;
+using Gluelet.Tables;
 using Gluelet.Tables.Delta.Log;
-using Gluelet.Tables.State;
 
 namespace Gluelet.Jobs.Delta;
 
@@ -19,12 +20,7 @@ internal sealed class DeltaFeed(DeltaSource source, TableState target, string jo
 
     /// <summary>Null unless the job follows a Delta table.</summary>
     public static DeltaFeed? Of(Job job, TableState target, bool saves) =>
-        job
-            is {
-                Source.Delta: DeltaSource source,
-                Bookmark: not BookmarkMode.Disable,
-                Target.Mode: Tables.SaveMode.Append
-            }
+        job is { Source.Delta: DeltaSource source, Bookmark: not BookmarkMode.Disable, Target.Mode: SaveMode.Append }
             ? new(source, target, job.Name, saves)
             : null;
 

@@ -1,14 +1,14 @@
 using System.Collections.Concurrent;
 using Gluelet.Catalogs;
 using Gluelet.Columns;
+using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Formats.Parquet;
-using Gluelet.Jobs.Sources;
-using Gluelet.Schemas;
+using Gluelet.Sources.Table;
 using Gluelet.Storage;
 using Gluelet.Tables.Delta.Log;
-using Gluelet.Tables.State;
+using Gluelet.Types;
 
 namespace Gluelet.Jobs.Delta;
 

@@ -1,15 +1,16 @@
 using System.Text.Json.Nodes;
+using Gluelet.Catalogs;
 using Gluelet.Columns;
 using Gluelet.Compression;
 using Gluelet.Formats;
-using Gluelet.Jobs.Sources;
-using Gluelet.Schemas;
+using Gluelet.Jobs.Definition;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Jobs.Drafting;
 
 /// <summary>What a sample says about the job that should read it.</summary>
-internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Survey, PartitionAdvice? Partition)
+internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Summary, PartitionAdvice? Partition)
 {
     private const int HeadBytes = 1 << 20;
 
@@ -51,7 +52,7 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
         await Task.Run(() => rows.Read(batch => (first = batch) is null), cancel);
         return first is null
             ? throw new GlueletException($"{Printable.Escape(sample)} holds no record to learn from")
-            : new(format, options, rows.Survey, PartitionAdvice.For(first));
+            : new(format, options, rows.Summary, PartitionAdvice.For(first));
     }
 
     /// <summary>A name for a job and its table, from a sample's path.</summary>

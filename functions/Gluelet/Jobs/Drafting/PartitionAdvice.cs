@@ -1,8 +1,8 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Gluelet.Columns;
-using Gluelet.Schemas;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Jobs.Drafting;
 

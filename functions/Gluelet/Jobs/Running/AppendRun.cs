@@ -1,7 +1,7 @@
-using Gluelet.Schemas;
+using Gluelet.Commits;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Commits;
+using Gluelet.Types;
 
 namespace Gluelet.Jobs.Running;
 
@@ -39,7 +39,7 @@ internal sealed class AppendRun(RunContext run, SchemaMemory memory)
 
         run.Tally.Defer(sources[next..]);
         if (_hasLeftMarkers && planner.HasTime)
-            await new Repair(run.State).RunAsync();
+            await new Recovery(run.State).RunAsync();
     }
 
     private async Task AppendAsync(
@@ -57,7 +57,7 @@ internal sealed class AppendRun(RunContext run, SchemaMemory memory)
                 if (group.Count == 0)
                 {
                     // Until a killed rewrite is finished, these objects' rows may be in the table twice.
-                    await new Settler(run.State).FinishRewriteAsync();
+                    await new RunResolver(run.State).FinishRewriteAsync();
                     return;
                 }
 

@@ -1,9 +1,9 @@
+using Gluelet.Commits;
 using Gluelet.Formats;
-using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Commits;
-using Gluelet.Tables.State;
+using Gluelet.Tables.Delta;
+using Gluelet.Types;
 
 namespace Gluelet.Jobs.Running;
 
@@ -20,7 +20,7 @@ internal sealed class RewriteRun(RunContext run)
     {
         if (run.Job.Source is not { BoundedFiles: null, BoundedBytes: null })
             run.Tally.Warn("boundedFiles and boundedSize have no effect unless the mode is append.");
-        await new Repair(run.State).RunAsync();
+        await new Recovery(run.State).RunAsync();
         RewriteOutcome outcome;
         for (int attempts = 1; (outcome = await AttemptAsync()) == RewriteOutcome.StartAgain; attempts++)
             run.RequireAnotherAttempt(attempts);
@@ -37,7 +37,7 @@ internal sealed class RewriteRun(RunContext run)
     private async Task<RewriteOutcome> AttemptAsync()
     {
         TableState state = run.State;
-        Turn seen = await new Settler(state).AwaitRewriteAsync();
+        RewriteLock seen = await new RunResolver(state).AwaitRewriteAsync();
         if (Target.Mode != SaveMode.Overwrite && await RewriteCommit.HoldsDataAsync(state, Target))
             return RewriteOutcome.TableExists;
 
@@ -54,7 +54,7 @@ internal sealed class RewriteRun(RunContext run)
         bool replaces = RewriteCommit.ReplacesSchema(Target);
         SchemaSnapshot current = await new SchemaKeeper(state, Target.Layout).ReadAsync(replaces);
         if (current.Log is not null)
-            Tables.Delta.DeltaOverwrite.RequireAllowed(state, current.Log);
+            DeltaOverwrite.RequireAllowed(state, current.Log);
         StructType? basis = replaces ? null : current.Schema;
         while (sources.Count > 0)
         {
@@ -87,7 +87,7 @@ internal sealed class RewriteRun(RunContext run)
 
     private async Task<RewriteOutcome> CommitAsync(
         Attempt attempt,
-        Turn seen,
+        RewriteLock seen,
         List<StoredObject> sources,
         StructType? basis,
         Conversion conversion

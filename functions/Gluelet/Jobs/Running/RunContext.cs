@@ -1,11 +1,13 @@
 using Gluelet.Catalogs;
+using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
-using Gluelet.Schemas;
+using Gluelet.Sources.Files;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Commits;
-using Gluelet.Tables.State;
+using Gluelet.Tables.Delta;
+using Gluelet.Tables.Hive;
+using Gluelet.Types;
 
 namespace Gluelet.Jobs.Running;
 
@@ -43,9 +45,9 @@ internal sealed class RunContext(Job job, TableState state, IConverter converter
     {
         if (job.Bookmark == BookmarkMode.Disable)
             return sources;
-        Settler settler = new(state with { Cancel = cancel });
+        RunResolver resolver = new(state with { Cancel = cancel });
         bool[] isHeld = await Concurrently.MapAsync(sources, async source =>
-            needsCheck?.Invoke(source) != false && await settler.IsInTableAsync(job.Name, source.Id)
+            needsCheck?.Invoke(source) != false && await resolver.IsInTableAsync(job.Name, source.Id)
         );
         Tally.Skip(isHeld.Count(held => held));
         return [.. sources.Where((_, i) => !isHeld[i])];
@@ -57,7 +59,7 @@ internal sealed class RunContext(Job job, TableState state, IConverter converter
         SchemaKeeper keeper = new(state, job.Target.Layout);
         SchemaSnapshot current = await keeper.ReadAsync();
         if (current is { Log.Exists: true, Table: null } && job.Target.Layout.Registered is TableName name)
-            await Tables.Delta.DeltaCatalog.RegisterAsync(state, name, job.Target.IsManaged);
+            await DeltaCatalog.RegisterAsync(state, name, job.Target.IsManaged);
         if (
             job.Target.IsDelta
             || job.Target.Layout.Registered is null
@@ -80,9 +82,7 @@ internal sealed class RunContext(Job job, TableState state, IConverter converter
                 timer.Token,
                 state.Cancel
             );
-            if (
-                await Tables.Delta.DeltaCheckpointer.TryRunAsync(state with { Cancel = either.Token }) is string warning
-            )
+            if (await DeltaCheckpointer.TryRunAsync(state with { Cancel = either.Token }) is string warning)
                 Tally.Warn(warning);
         }
 

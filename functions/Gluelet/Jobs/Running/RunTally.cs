@@ -1,7 +1,7 @@
 using Gluelet.Formats;
-using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Types;
 
 namespace Gluelet.Jobs.Running;
 

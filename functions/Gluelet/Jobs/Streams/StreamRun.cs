@@ -1,11 +1,11 @@
 using System.Text.Json.Nodes;
+using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Jobs.Running;
-using Gluelet.Schemas;
+using Gluelet.Sources.Kinesis;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Commits;
-using Gluelet.Tables.State;
+using Gluelet.Types;
 
 namespace Gluelet.Jobs.Streams;
 
@@ -61,7 +61,7 @@ internal sealed class StreamRun(
     private async Task<List<StreamRecord>> LackingAsync(IReadOnlyList<StreamRecord> records)
     {
         Head = await _chain.FindHeadAsync(Head);
-        List<StreamRecord> lacking = await _chain.LackingAsync(Head.Link, records);
+        List<StreamRecord> lacking = await _chain.LackingAsync(Head.ShardCommit, records);
         _run.Tally.Skip(records.Count - lacking.Count);
         return lacking;
     }
@@ -81,7 +81,7 @@ internal sealed class StreamRun(
     {
         await using Attempt attempt = new(state, job.Name);
         Conversion conversion = await ConvertAsync(group, basis, attempt);
-        Link link = Head.Link.Next(group.Records);
+        ShardCommit link = Head.ShardCommit.Next(group.Records);
         StoredObject[] sources = [_chain.ObjectOf(link, group.Records.Sum(record => (long)record.Data.Length))];
         AppendCommit commit = new(state, job.Target, job.Name, attempt);
         if (!await commit.TryCommitAsync(sources, basis, conversion))

@@ -1,3 +1,5 @@
+using Gluelet.Sources.Kinesis;
+
 namespace Gluelet.Jobs.Streams;
 
 /// <param name="Unfinished">The first record that must be delivered again, if any.</param>

@@ -1,7 +1,8 @@
-using Gluelet.Jobs.Sources;
+using Gluelet.Commits;
+using Gluelet.Sources.Files;
+using Gluelet.Sources.Memory;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.State;
 
 namespace Gluelet.Jobs.Watching;
 

@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
+using Gluelet.Commits;
 using Gluelet.Formats.Folders;
-using Gluelet.Schemas;
 using Gluelet.Tables.Delta.Log;
-using Gluelet.Tables.State;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta;
 

@@ -1,9 +1,9 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
+using Gluelet.Commits;
 using Gluelet.Formats;
-using Gluelet.Schemas;
 using Gluelet.Tables.Delta.Log;
-using Gluelet.Tables.State;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta;
 

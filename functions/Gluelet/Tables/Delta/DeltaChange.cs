@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
-using Gluelet.Schemas;
 using Gluelet.Tables.Delta.Log;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta;
 

@@ -1,13 +1,14 @@
 using System.Text.Json.Nodes;
 using Gluelet.Columns;
+using Gluelet.Commits;
+using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Json;
 using Gluelet.Formats.Json.Inference;
-using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables.Delta.Log;
-using Gluelet.Tables.State;
 using Gluelet.Tables.Writing;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta;
 
@@ -103,7 +104,7 @@ internal sealed class DeltaCheckpointer(TableState state)
             tableSchema: null,
             state.Store,
             staging,
-            new Execution.MemoryBudget(state.Budget.Bytes / 2),
+            new MemoryBudget(state.Budget.Bytes / 2),
             state.Cancel
         );
         writer.TrySetSchema(s_schema);

@@ -1,7 +1,7 @@
 using Gluelet.Catalogs;
-using Gluelet.Schemas;
+using Gluelet.Commits;
 using Gluelet.Tables.Delta.Log;
-using Gluelet.Tables.State;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta;
 

@@ -1,11 +1,10 @@
+using Gluelet.Commits;
 using Gluelet.Formats.Folders;
-using Gluelet.Schemas;
 using Gluelet.Storage;
-using Gluelet.Tables.Commits;
 using Gluelet.Tables.Delta.Log;
-using Gluelet.Tables.State;
-using Gluelet.Tables.Upkeep;
+using Gluelet.Tables.Maintenance;
 using Gluelet.Tables.Writing;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta;
 
@@ -13,14 +12,14 @@ namespace Gluelet.Tables.Delta;
 internal sealed class DeltaFiles(TableState state, Target target) : ITableFiles
 {
     /// <summary>Appends wait this long for a compaction that died in its turn.</summary>
-    private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan s_leaseTime = TimeSpan.FromSeconds(10);
 
     private readonly DeltaLog _log = new(state);
     private readonly Dictionary<string, string> _loggedPaths = [];
 
     public async Task<LiveFiles> ListAsync()
     {
-        await new Repair(state).RunAsync();
+        await new Recovery(state).RunAsync();
         DeltaHead head = await _log.ReadHeadAsync();
         DeltaProtocol.RequireWritable(state.Folder, head);
         List<DeltaFile> logged = await DeltaReplay.LiveFilesAsync(state, head);
@@ -52,10 +51,10 @@ internal sealed class DeltaFiles(TableState state, Target target) : ITableFiles
     )
     {
         RunRecord proposal = attempt.Propose([], added, table: null);
-        if (await attempt.TryTakeNextTurnAsync(s_patience) is not long turn)
+        if (await attempt.TryAcquireLockAsync(s_leaseTime) is not long turn)
             return false;
 
-        await new Repair(state).FinishCommittedAsync();
+        await new Recovery(state).FinishCommittedAsync();
         DeltaHead head = await _log.ReadHeadAsync();
         DeltaProtocol.RequireWritable(state.Folder, head);
         HashSet<string> paths = [.. removed.Select(file => file.Object.Path)];

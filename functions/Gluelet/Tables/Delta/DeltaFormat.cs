@@ -1,8 +1,8 @@
 using Gluelet.Catalogs;
 using Gluelet.Formats;
 using Gluelet.Formats.Parquet;
-using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta;
 

@@ -1,10 +1,10 @@
 using System.Text;
 using Gluelet.Columns;
+using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
-using Gluelet.Schemas;
 using Gluelet.Tables.Delta.Log;
-using Gluelet.Tables.State;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta;
 

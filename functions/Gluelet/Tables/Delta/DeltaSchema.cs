@@ -1,8 +1,8 @@
 using Gluelet.Catalogs;
-using Gluelet.Schemas;
+using Gluelet.Commits;
 using Gluelet.Storage;
 using Gluelet.Tables.Delta.Log;
-using Gluelet.Tables.State;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta;
 

@@ -2,9 +2,10 @@ using System.Numerics;
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.Unicode;
-using Gluelet.Schemas;
+using Gluelet.Columns;
+using Gluelet.Types;
 using Parquet.Meta;
-using DecimalType = Gluelet.Schemas.DecimalType;
+using DecimalType = Gluelet.Types.DecimalType;
 using Encoding = System.Text.Encoding;
 
 namespace Gluelet.Tables.Delta;

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
+using Gluelet.Commits;
 using Gluelet.Storage;
 using Gluelet.Tables.Delta.Log;
-using Gluelet.Tables.State;
 
 namespace Gluelet.Tables.Delta;
 

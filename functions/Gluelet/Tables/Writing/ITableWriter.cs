@@ -1,8 +1,9 @@
 using Gluelet.Columns;
+using Gluelet.Commits;
 using Gluelet.Execution;
-using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables.Writing.Arranging;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Writing;
 

@@ -1,5 +1,5 @@
 using Gluelet.Options;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Writing;
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Gluelet.Columns;
+using Gluelet.Formats.Json.Decoding;
 
 namespace Gluelet.Tables.Writing;
 

@@ -4,7 +4,9 @@ using System.Text.Unicode;
 using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats;
-using Gluelet.Schemas;
+using Gluelet.Formats.Json.Decoding;
+using Gluelet.Types;
+using Field = Gluelet.Types.Field;
 
 namespace Gluelet.Tables.Writing;
 
@@ -128,7 +130,7 @@ internal sealed class PartitioningEncoder(Target target, IFragmentEncoder encode
         return CollectionsMarshal.GetValueRefOrAddDefault(_byFolder, (folder, slot), out _) ??= new(folder, slot);
     }
 
-    private static string? TextOf(ArrayData array, Schemas.Field key, int row)
+    private static string? TextOf(ArrayData array, Field key, int row)
     {
         if (!array.IsValid(row))
             return null;

@@ -1,3 +1,4 @@
+using Gluelet.Compression.Bzip2;
 using Gluelet.Formats;
 
 namespace Gluelet.Tables.Writing;

@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 using System.Numerics;
 using Apache.Arrow;
 using Gluelet.Columns;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Writing;
 

@@ -1,4 +1,5 @@
 using System.Collections;
+using Gluelet.Commits;
 
 namespace Gluelet.Tables.Writing;
 

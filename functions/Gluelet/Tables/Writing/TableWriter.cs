@@ -1,8 +1,9 @@
 using Gluelet.Columns;
+using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
-using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Writing;
 

@@ -1,4 +1,5 @@
 using Gluelet.Execution;
+using Gluelet.Jobs.Watching;
 
 namespace Gluelet.Tables.Writing;
 

@@ -1,7 +1,9 @@
 using Gluelet.Columns;
+using Gluelet.Jobs;
 using Gluelet.Options;
-using Gluelet.Schemas;
+using Gluelet.Tables;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Transforms.Steps;
 

@@ -1,7 +1,7 @@
 using Gluelet.Columns;
 using Gluelet.Execution;
 using Gluelet.Options;
-using Gluelet.Schemas;
+using Gluelet.Types;
 using ArrayData = Apache.Arrow.ArrayData;
 
 namespace Gluelet.Transforms.Steps;

@@ -1,6 +1,6 @@
 using Gluelet.Columns;
 using Gluelet.Options;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Transforms.Steps;
 

@@ -3,8 +3,8 @@ using Gluelet.Formats.Json;
 using Gluelet.Formats.Json.Inference;
 using Gluelet.Formats.Json.Tokens;
 using Gluelet.Options;
-using Gluelet.Schemas;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Transforms.Steps;
 

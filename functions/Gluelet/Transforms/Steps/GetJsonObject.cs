@@ -2,7 +2,7 @@ using Gluelet.Columns;
 using Gluelet.Formats.Json;
 using Gluelet.Formats.Json.Framing;
 using Gluelet.Options;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Transforms.Steps;
 

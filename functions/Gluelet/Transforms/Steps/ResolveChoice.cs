@@ -1,7 +1,8 @@
 using Gluelet.Columns;
+using Gluelet.Formats.Json.Inference;
 using Gluelet.Options;
-using Gluelet.Schemas;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Transforms.Steps;
 

@@ -1,8 +1,8 @@
 using System.Text;
 using Gluelet.Columns;
 using Gluelet.Options;
-using Gluelet.Schemas;
 using Gluelet.Time;
+using Gluelet.Types;
 using NodaTime;
 
 namespace Gluelet.Transforms.Steps;

@@ -4,10 +4,10 @@ using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Json;
 using Gluelet.Options;
-using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Writing;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Formats.Json;
 

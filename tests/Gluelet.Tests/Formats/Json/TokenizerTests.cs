@@ -102,6 +102,13 @@ public class TokenizerTests
     }
 
     [Fact]
+    public void The_tests_run_on_the_width_that_ships() =>
+        Assert.Equal(
+            System.Runtime.Intrinsics.X86.X86Base.IsSupported ? VectorWidth.Bits256 : VectorWidth.Bits128,
+            TextIndex.Widest
+        );
+
+    [Fact]
     public void Numbers_come_out_as_DuckDB_parses_them()
     {
         Random dice = new(1);

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Gluelet.Columns;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Csv.Reading;
 

@@ -1,9 +1,9 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Gluelet.Columns;
-using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Csv.Reading;
 
@@ -42,7 +42,7 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
     private ColumnBuilder[] _builders = [];
 
     /// <summary>Notes the types of the cells whose columns are inferred, or have yet to show a value.</summary>
-    public void Survey(CsvChunk chunk, CsvPlan plan)
+    public void InferTypes(CsvChunk chunk, CsvPlan plan)
     {
         DataType?[] types = chunk.Types = new DataType?[chunk.Header.Names.Length];
         for (int i = 0; i < types.Length; i++)

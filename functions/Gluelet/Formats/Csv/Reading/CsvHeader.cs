@@ -1,4 +1,4 @@
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Csv.Reading;
 

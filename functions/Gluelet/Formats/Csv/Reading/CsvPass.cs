@@ -1,8 +1,9 @@
 using System.Collections.Concurrent;
 using Gluelet.Columns;
 using Gluelet.Execution;
-using Gluelet.Schemas;
+using Gluelet.Jobs;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Csv.Reading;
 
@@ -22,7 +23,7 @@ internal sealed class CsvPass(
     private readonly ReadWarnings _warnings = new();
     private readonly BadRecordLog? _badRecords = BadRecordLog.For(options.Records, request);
     private volatile CsvPlan _plan = firstPlan;
-    private volatile bool _isSpoilt;
+    private volatile bool _needsRestart;
     private CsvObjectReader? _reader;
     private int _reading = -1;
     private RecordCounts _counts;
@@ -30,7 +31,7 @@ internal sealed class CsvPass(
 
     public CsvPlan Plan => _plan;
 
-    private bool KeepsRows => !_isSpoilt && _failures.IsEmpty;
+    private bool KeepsRows => !_needsRestart && _failures.IsEmpty;
 
     /// <summary>Null if another pass is needed.</summary>
     public ReadResult? Run()
@@ -41,7 +42,7 @@ internal sealed class CsvPass(
             () => new Worker(this, new(options, sink.CreateEncoder())),
             request.Cancel
         ).Run();
-        if (_isSpoilt && _failures.IsEmpty)
+        if (_needsRestart && _failures.IsEmpty)
             return null;
         if (_failures.IsEmpty)
             _badRecords?.Keep();
@@ -109,7 +110,7 @@ internal sealed class CsvPass(
     private void Process(CsvChunk chunk, CsvDecoder decoder) => Guard(chunk, () =>
         {
             CsvPlan plan = _plan;
-            decoder.Survey(chunk, plan);
+            decoder.InferTypes(chunk, plan);
             if (plan.With(chunk) == plan)
                 chunk.Outcome = decoder.Decode(chunk, plan, request.Sources[chunk.Source], KeepsRows);
         });
@@ -141,7 +142,7 @@ internal sealed class CsvPass(
     private void Adopt(CsvPlan next)
     {
         if (KeepsRows && !next.Schema.Equals(_plan.Schema))
-            _isSpoilt =
+            _needsRestart =
                 (_counts.Rows > 0 && !SchemaGrowth.Contains(next.Schema, _plan.Schema))
                 || !sink.TrySetSchema(next.Schema);
         _plan = next;

@@ -1,6 +1,6 @@
 using System.Text;
 using Gluelet.Options;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Csv.Reading;
 

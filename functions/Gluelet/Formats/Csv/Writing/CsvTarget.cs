@@ -4,8 +4,8 @@ using Gluelet.Catalogs;
 using Gluelet.Columns;
 using Gluelet.Formats.Text.Writing;
 using Gluelet.Options;
-using Gluelet.Schemas;
-using Field = Gluelet.Schemas.Field;
+using Gluelet.Types;
+using Field = Gluelet.Types.Field;
 
 namespace Gluelet.Formats.Csv.Writing;
 

@@ -3,9 +3,9 @@ using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Framing;
 using Gluelet.Formats.Json.Inference;
-using Gluelet.Schemas;
 using Gluelet.Storage;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Decoding;
 
@@ -50,7 +50,7 @@ internal sealed class AddedColumns(DecodeContext context, TapeWriter writer, Rea
         HashSet<int> spoiled = [];
         foreach (Row row in _misfitsAreCorrupt && context.Misfits.Count > 0 ? rows : [])
         {
-            if (!row.IsCorrupt && Leftovers.AnyIn(context.Tape, row.Token, context.Misfits))
+            if (!row.IsCorrupt && UnstoredValues.AnyIn(context.Tape, row.Token, context.Misfits))
                 spoiled.Add(row.Start);
         }
         ColumnBuilder column = new(DataType.String);
@@ -71,8 +71,8 @@ internal sealed class AddedColumns(DecodeContext context, TapeWriter writer, Rea
         ColumnBuilder column = new(DataType.String);
         foreach (Row row in rows)
         {
-            if (!row.IsCorrupt && Leftovers.AnyIn(context.Tape, row.Token, tokens))
-                column.AppendBytes(writer.Rescued(Leftovers.In(context.Tape, row.Token, plan.Root, tokens)));
+            if (!row.IsCorrupt && UnstoredValues.AnyIn(context.Tape, row.Token, tokens))
+                column.AppendBytes(writer.Rescued(UnstoredValues.In(context.Tape, row.Token, plan.Root, tokens)));
             else
                 column.AppendNull();
         }

@@ -1,7 +1,7 @@
 using Apache.Arrow;
 using Gluelet.Formats.Json.Inference;
 using Gluelet.Formats.Json.Tokens;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Decoding;
 

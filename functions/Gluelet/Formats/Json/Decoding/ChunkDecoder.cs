@@ -130,7 +130,7 @@ internal sealed class ChunkDecoder
         List<Row> kept = [];
         foreach (Row row in rows)
         {
-            if (Leftovers.AnyIn(_tape, row.Token, _context.Misfits) && spoiled.Add(row.Start))
+            if (UnstoredValues.AnyIn(_tape, row.Token, _context.Misfits) && spoiled.Add(row.Start))
                 Drop(row, () => Explain([row], _context.Misfits), outcome);
         }
         foreach (Row row in rows)
@@ -157,9 +157,9 @@ internal sealed class ChunkDecoder
     private Remark Explain(ReadOnlySpan<Row> rows, List<int> sortedTokens)
     {
         int first = 0;
-        while (rows[first].IsCorrupt || !Leftovers.AnyIn(_tape, rows[first].Token, sortedTokens))
+        while (rows[first].IsCorrupt || !UnstoredValues.AnyIn(_tape, rows[first].Token, sortedTokens))
             first++;
-        Leftover leftover = Leftovers.In(_tape, rows[first].Token, Plan.Root, sortedTokens)[0];
-        return new(_tape[leftover.Token].Start, Leftovers.Describe(_tape, leftover));
+        UnstoredValue leftover = UnstoredValues.In(_tape, rows[first].Token, Plan.Root, sortedTokens)[0];
+        return new(_tape[leftover.Token].Start, UnstoredValues.Describe(_tape, leftover));
     }
 }

@@ -4,7 +4,7 @@ using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Inference;
 using Gluelet.Formats.Json.Tokens;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Decoding;
 
@@ -84,7 +84,7 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
         Span<byte> validity
     );
 
-    /// <summary>Whether the survey would infer another type, had it seen this value, which is not null and not the kind of container planned.</summary>
+    /// <summary>Whether the inference would infer another type, had it seen this value, which is not null and not the kind of container planned.</summary>
     protected bool Surprises(Token token) =>
         context.IsSurprised |=
             !plan.IsFixed

@@ -2,7 +2,7 @@ using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Inference;
 using Gluelet.Formats.Json.Tokens;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Decoding;
 

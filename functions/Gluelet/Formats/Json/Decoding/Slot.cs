@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Gluelet.Formats.Json.Tokens;
 
 namespace Gluelet.Formats.Json.Decoding;
 

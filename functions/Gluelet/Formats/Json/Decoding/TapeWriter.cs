@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Unicode;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Tokens;
+using Gluelet.Jobs;
 
 namespace Gluelet.Formats.Json.Decoding;
 
@@ -10,11 +11,11 @@ internal sealed class TapeWriter(Tape tape)
 {
     private readonly ByteBuffer _output = new();
 
-    public ReadOnlySpan<byte> Rescued(List<Leftover> leftovers)
+    public ReadOnlySpan<byte> Rescued(List<UnstoredValue> leftovers)
     {
         _output.Clear();
         HashSet<string> paths = [];
-        foreach (Leftover leftover in leftovers)
+        foreach (UnstoredValue leftover in leftovers)
         {
             _output.Append(paths.Count == 0 ? (byte)'{' : (byte)',');
             string path = leftover.Path;

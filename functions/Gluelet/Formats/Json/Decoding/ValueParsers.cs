@@ -4,8 +4,8 @@ using System.Runtime.CompilerServices;
 using csFastFloat;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Tokens;
-using Gluelet.Schemas;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Decoding;
 

@@ -7,10 +7,10 @@ internal sealed class Chunk
 {
     public ByteBuffer Text { get; } = new();
 
-    /// <summary>True if the records are found by their lines, and false if they are the <see cref="Pieces"/>.</summary>
+    /// <summary>True if the records are found by their lines, and false if they are the <see cref="Ranges"/>.</summary>
     public bool IsLines { get; set; }
 
-    public List<Piece> Pieces { get; } = [];
+    public List<TextRange> Ranges { get; } = [];
 
     /// <summary>The line breaks before a position.</summary>
     public int LinesBefore(int position)

@@ -34,7 +34,7 @@ internal sealed class ChunkParser
         if (chunk.IsLines)
             ParseLines(chunk.Text.Written);
         else
-            chunk.Pieces.ForEach(ParsePiece);
+            chunk.Ranges.ForEach(ParseRange);
         if (chunk.Text.Length <= _options.Limits.RecordBytes)
             return;
         foreach (Row row in Found.Rows)
@@ -83,64 +83,64 @@ internal sealed class ChunkParser
             ? end
             : text.Length;
 
-    private void ParsePiece(Piece piece)
+    private void ParseRange(TextRange range)
     {
         int value = Tape.Count,
-            end = Tokenize(piece.Start, piece.End);
+            end = Tokenize(range.Start, range.End);
         if (end >= 0)
         {
-            Found.Add(value, piece.Stage);
+            Found.Add(value, range.Stage);
             // Only comments and quotes of the lenient kind can make the scanner see a longer value.
-            if (_options.Syntax.SkipGap(Tape.Text.AsSpan(0, piece.End), end) is int rest && rest < piece.End)
-                Found.AddCorrupt(rest, piece.End, new(rest, "the end of the record"));
+            if (_options.Syntax.SkipGap(Tape.Text.AsSpan(0, range.End), end) is int rest && rest < range.End)
+                Found.AddCorrupt(rest, range.End, new(rest, "the end of the record"));
         }
-        else if (!TrySalvage(piece))
+        else if (!TrySalvage(range))
         {
-            AddBrokenPiece(piece);
+            AddBrokenRange(range);
         }
     }
 
     /// <summary>Reads the records in a wrapper one by one.</summary>
-    private bool TrySalvage(Piece piece)
+    private bool TrySalvage(TextRange range)
     {
-        byte opener = Tape.Text[piece.Start];
+        byte opener = Tape.Text[range.Start];
         if (
             opener is not ((byte)'{' or (byte)'[')
-            || piece.Stage == RecordPath.Outside
-            || !_options.Path.Streams(piece.Stage, opener == '[')
+            || range.Stage == RecordPath.Outside
+            || !_options.Path.Streams(range.Stage, opener == '[')
         )
             return false;
-        List<Piece> inner = [];
+        List<TextRange> inner = [];
         DocumentSplitter splitter = new(_options.Path, _options.Syntax, _options.Limits);
-        splitter.StartInside(opener, piece.Stage);
+        splitter.StartInside(opener, range.Stage);
         try
         {
-            splitter.Split(Tape.Text.AsSpan(0, piece.End), piece.Start + 1, isFinal: true, entersFirst: false, inner);
+            splitter.Split(Tape.Text.AsSpan(0, range.End), range.Start + 1, isFinal: true, entersFirst: false, inner);
         }
         catch (RecordException)
         {
             return false;
         }
-        inner.ForEach(ParsePiece);
+        inner.ForEach(ParseRange);
         return true;
     }
 
     /// <summary>A line that was cut where a value may follow has swallowed the next line, which is given back.</summary>
-    private void AddBrokenPiece(Piece piece)
+    private void AddBrokenRange(TextRange range)
     {
         Flaw flaw = _lenient.Flaw;
-        ReadOnlySpan<byte> text = Tape.Text.AsSpan(piece.Start..piece.End);
+        ReadOnlySpan<byte> text = Tape.Text.AsSpan(range.Start..range.End);
         int lineEnd = text.IndexOf((byte)'\n'),
             value = Tape.Count;
         bool swallowedLine =
-            piece.Stage == 0
-            && flaw.Position == piece.End
+            range.Stage == 0
+            && flaw.Position == range.End
             && lineEnd > 0
             && text[(lineEnd + 1)..] is [(byte)'{', .., (byte)'}'] next
             && !next.Contains((byte)'\n')
-            && _strict.Tokenize(piece.Start + lineEnd + 1, piece.End) == piece.End;
-        int end = swallowedLine ? piece.Start + text[..lineEnd].TrimEnd((byte)'\r').Length : piece.End;
-        Found.AddCorrupt(piece.Start, end, flaw with { Position = Math.Min(flaw.Position, end) });
+            && _strict.Tokenize(range.Start + lineEnd + 1, range.End) == range.End;
+        int end = swallowedLine ? range.Start + text[..lineEnd].TrimEnd((byte)'\r').Length : range.End;
+        Found.AddCorrupt(range.Start, end, flaw with { Position = Math.Min(flaw.Position, end) });
         if (swallowedLine)
             Found.Add(value, 0);
     }

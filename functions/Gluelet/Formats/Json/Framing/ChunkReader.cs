@@ -19,7 +19,7 @@ internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposabl
     public void Read(Chunk chunk)
     {
         ByteBuffer buffer = chunk.Text;
-        chunk.Pieces.Clear();
+        chunk.Ranges.Clear();
         buffer.Clear();
         buffer.Append(_carried.Written);
         int length;
@@ -61,9 +61,9 @@ internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposabl
                 return last + 1;
             chunk.IsLines = false;
         }
-        int length = _splitter.Split(window, 0, _isDrained, entersFirst: _isStalled, chunk.Pieces);
+        int length = _splitter.Split(window, 0, _isDrained, entersFirst: _isStalled, chunk.Ranges);
         if (length == 0 && !_isStalled)
-            length = _splitter.Split(window, 0, _isDrained, entersFirst: true, chunk.Pieces);
+            length = _splitter.Split(window, 0, _isDrained, entersFirst: true, chunk.Ranges);
         // A value that fills most of a window is likely larger than one.
         _isStalled = length < window.Length / 2;
         return length;

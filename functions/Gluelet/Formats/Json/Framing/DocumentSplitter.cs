@@ -3,7 +3,7 @@ using Gluelet.Formats.Json.Tokens;
 namespace Gluelet.Formats.Json.Framing;
 
 /// <summary>A value in a chunk's text, and its stage on the <see cref="RecordPath"/>.</summary>
-internal readonly record struct Piece(int Start, int End, int Stage);
+internal readonly record struct TextRange(int Start, int End, int Stage);
 
 /// <summary>
 /// Cuts text whose values may span lines into whole values. On request it steps inside a value that only wraps records,
@@ -23,7 +23,7 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
     /// <param name="isFinal">No text follows.</param>
     /// <param name="entersFirst">Whether to step inside the first value, if it is a wrapper.</param>
     /// <exception cref="RecordException">A wrapper is broken.</exception>
-    public int Split(ReadOnlySpan<byte> text, int at, bool isFinal, bool entersFirst, List<Piece> pieces)
+    public int Split(ReadOnlySpan<byte> text, int at, bool isFinal, bool entersFirst, List<TextRange> ranges)
     {
         _mayEnter = entersFirst;
         while (true)
@@ -34,8 +34,8 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
                 || (!isFinal && (syntax.CommentLength(text[at..], isFinal) < 0 || "\uFEFF"u8.StartsWith(text[at..])));
             int next =
                 isCut ? Unfinished
-                : IsInsideWrapper ? TakeFromWrapper(text, at, pieces)
-                : TakeRoot(text, at, isFinal, pieces);
+                : IsInsideWrapper ? TakeFromWrapper(text, at, ranges)
+                : TakeRoot(text, at, isFinal, ranges);
             if (next != Unfinished)
                 at = next;
             else if (isFinal && IsInsideWrapper)
@@ -48,7 +48,7 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
         }
     }
 
-    private int TakeRoot(ReadOnlySpan<byte> text, int at, bool isFinal, List<Piece> pieces)
+    private int TakeRoot(ReadOnlySpan<byte> text, int at, bool isFinal, List<TextRange> ranges)
     {
         if (TryEnter(text, at, stage: 0))
             return at + 1;
@@ -60,11 +60,11 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
         if (end == Unfinished && isFinal)
             end = text.TrimEnd(" \t\r\n"u8).Length;
         if (end != Unfinished)
-            pieces.Add(new(at, end, 0));
+            ranges.Add(new(at, end, 0));
         return end;
     }
 
-    private int TakeFromWrapper(ReadOnlySpan<byte> text, int at, List<Piece> pieces)
+    private int TakeFromWrapper(ReadOnlySpan<byte> text, int at, List<TextRange> ranges)
     {
         Wrapper wrapper = _wrappers.Peek();
         if (text[at] == wrapper.Closer)
@@ -88,7 +88,7 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
             return Unfinished;
         wrapper.Count++;
         if (!isEntered)
-            pieces.Add(new(at, end, stage));
+            ranges.Add(new(at, end, stage));
         return end;
     }
 

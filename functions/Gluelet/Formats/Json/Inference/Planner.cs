@@ -1,4 +1,4 @@
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Inference;
 
@@ -104,7 +104,7 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
         ];
     }
 
-    /// <summary>Where fields are inferred, the first use of another spelling must come to the survey, which takes note of it.</summary>
+    /// <summary>Where fields are inferred, the first use of another spelling must come to the inference, which takes note of it.</summary>
     private FieldPlan FieldOf(Member member, Members members, bool needsColumn) =>
         new(
             member.Name,

@@ -1,7 +1,7 @@
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Decoding;
 using Gluelet.Formats.Json.Tokens;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Inference;
 

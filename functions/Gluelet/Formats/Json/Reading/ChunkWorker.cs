@@ -64,10 +64,10 @@ internal sealed class ChunkWorker(
         work.Chunk.Text.Release();
     }
 
-    public void Show(ChunkWork work, SchemaSurvey survey)
+    public void Show(ChunkWork work, SchemaInference inference)
     {
         Parse(work);
-        survey.Learn(_parser.Tape, _parser.Found.Rows);
+        inference.Learn(_parser.Tape, _parser.Found.Rows);
     }
 
     private void Parse(ChunkWork work)

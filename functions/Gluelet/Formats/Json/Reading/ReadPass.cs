@@ -9,13 +9,13 @@ namespace Gluelet.Formats.Json.Reading;
 
 /// <summary>
 /// One pass over the sources. Workers decode by the latest plan, side by side, and check it as they go. A chunk that does not fit
-/// is surveyed when its turn comes. If the new plan only adds fields the pass goes on; otherwise the rows so far are spoilt.
+/// is shown to the inference when its turn comes. If the new plan only adds fields the pass goes on; otherwise the read must start again.
 /// </summary>
 internal sealed class ReadPass(
     JsonOptions options,
     ReadRequest request,
     SourceOpener opener,
-    SchemaSurvey survey,
+    SchemaInference inference,
     IRowSink sink
 ) : IDisposable
 {
@@ -23,10 +23,10 @@ internal sealed class ReadPass(
 
     private readonly ChunkFeed _feed = new(opener, options, request.Budget.Workers);
     private readonly ReadReport _report = new(options, request);
-    private volatile ReadPlan _plan = survey.Plan();
+    private volatile ReadPlan _plan = inference.Plan();
     private volatile bool _keepsRows = true;
     private bool _hasRecords;
-    private bool _isSpoilt;
+    private bool _needsRestart;
     private bool _isStopped;
     private long _bytes;
 
@@ -45,9 +45,9 @@ internal sealed class ReadPass(
             () => new ChunkWorker(this, _feed, options, request.Sources, sink),
             request.Cancel
         ).Run();
-        return _isSpoilt && !_report.HasCertainFailure
+        return _needsRestart && !_report.HasCertainFailure
             ? null
-            : _report.Finish(_plan.Schema, trustsProvisional: !_isSpoilt);
+            : _report.Finish(_plan.Schema, trustsProvisional: !_needsRestart);
     }
 
     public void Deliver(ChunkWork work, ChunkWorker worker)
@@ -63,7 +63,7 @@ internal sealed class ReadPass(
         catch (RecordException failure)
         {
             work.Failure = failure;
-            // The survey is then past its limit, which the next object must not be blamed for.
+            // The inference is then past its limit, which the next object must not be blamed for.
             _isStopped = failure.Message == options.Limits.TooWide;
         }
         if (work.Failure is not null)
@@ -72,7 +72,7 @@ internal sealed class ReadPass(
             _feed.SkipTo(work.Source + 1);
         if (_report.HasFailures)
             _keepsRows = false;
-        _isStopped |= _isSpoilt && MayStopEarly && _bytes <= EarlyBytes;
+        _isStopped |= _needsRestart && MayStopEarly && _bytes <= EarlyBytes;
         if (_isStopped)
             _feed.SkipTo(request.Sources.Count);
     }
@@ -86,15 +86,15 @@ internal sealed class ReadPass(
     private ChunkOutcome Settle(ChunkWork work, ChunkWorker worker)
     {
         ChunkOutcome outcome = work.Outcome!.Plan == _plan ? work.Outcome : worker.Decode(work, _plan);
-        for (bool isSurveyed = false; !outcome.FitsPlan; outcome = worker.Decode(work, _plan))
+        for (bool isLearnt = false; !outcome.FitsPlan; outcome = worker.Decode(work, _plan))
         {
             if (outcome.MissingColumn is ColumnRole column)
-                survey.Require(column);
-            else if (isSurveyed)
-                throw new UnreachableException("A surveyed chunk must fit the plan.");
+                inference.Require(column);
+            else if (isLearnt)
+                throw new UnreachableException("A chunk that inference has seen must fit the plan.");
             else
-                worker.Show(work, survey);
-            isSurveyed |= outcome.MissingColumn is null;
+                worker.Show(work, inference);
+            isLearnt |= outcome.MissingColumn is null;
             Replan();
         }
         return outcome;
@@ -102,16 +102,16 @@ internal sealed class ReadPass(
 
     private void Replan()
     {
-        ReadPlan next = survey.Plan();
+        ReadPlan next = inference.Plan();
         if (_hasRecords && !next.Root.Extends(_plan.Root))
         {
-            survey.ForgetRescues();
-            (next, _isSpoilt) = (survey.Plan(), true);
+            inference.ForgetRescues();
+            (next, _needsRestart) = (inference.Plan(), true);
         }
-        _isSpoilt |= survey.HasLateSplit;
-        if (!_isSpoilt && _keepsRows && !next.Schema.Equals(_plan.Schema))
-            _isSpoilt = !sink.TrySetSchema(next.Schema);
-        if (_isSpoilt)
+        _needsRestart |= inference.HasLateSplit;
+        if (!_needsRestart && _keepsRows && !next.Schema.Equals(_plan.Schema))
+            _needsRestart = !sink.TrySetSchema(next.Schema);
+        if (_needsRestart)
             _keepsRows = false;
         _plan = next;
     }

@@ -1,5 +1,6 @@
 using Gluelet.Formats.Json.Decoding;
-using Gluelet.Schemas;
+using Gluelet.Jobs;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Reading;
 

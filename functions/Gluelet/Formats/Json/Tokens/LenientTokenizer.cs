@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
+using Gluelet.Columns;
 
 namespace Gluelet.Formats.Json.Tokens;
 

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Unicode;
+using Gluelet.Columns;
 
 namespace Gluelet.Formats.Json.Tokens;
 

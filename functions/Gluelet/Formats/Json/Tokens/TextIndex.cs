@@ -30,6 +30,9 @@ internal sealed unsafe class TextIndex(VectorWidth width)
         : Vector256.IsHardwareAccelerated ? VectorWidth.Bits256
         : VectorWidth.Bits128;
 
+    /// <summary>For <c>--version</c>. A native program's width is fixed when it is compiled.</summary>
+    public static string Description => $"SIMD reader: {(int)Widest}-bit vectors";
+
     /// <summary>A bit for each byte: set for a quote, a backslash or a control character.</summary>
     public ByteBuffer StringStops { get; } = new();
 

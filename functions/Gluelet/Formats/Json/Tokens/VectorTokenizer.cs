@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Text.Unicode;
+using Gluelet.Columns;
 
 namespace Gluelet.Formats.Json.Tokens;
 

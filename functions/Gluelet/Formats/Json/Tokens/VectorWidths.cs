@@ -5,9 +5,9 @@ namespace Gluelet.Formats.Json.Tokens;
 
 internal enum VectorWidth
 {
-    Bits128,
-    Bits256,
-    Bits512,
+    Bits128 = 128,
+    Bits256 = 256,
+    Bits512 = 512,
 }
 
 /// <summary>The operations that <see cref="TextIndex"/> needs. .NET has no public interface over its vector types.</summary>

@@ -2,8 +2,8 @@ using Gluelet.Catalogs;
 using Gluelet.Columns;
 using Gluelet.Formats.Text.Writing;
 using Gluelet.Options;
-using Gluelet.Schemas;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Writing;
 

@@ -1,7 +1,7 @@
 using System.Text;
 using Apache.Arrow;
 using Gluelet.Columns;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Writing;
 

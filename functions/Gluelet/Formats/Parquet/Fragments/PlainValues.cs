@@ -6,7 +6,7 @@ using System.Runtime.Intrinsics;
 using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats.Parquet.Layout;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Parquet.Fragments;
 

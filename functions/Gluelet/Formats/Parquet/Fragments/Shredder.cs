@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats.Parquet.Layout;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Parquet.Fragments;
 

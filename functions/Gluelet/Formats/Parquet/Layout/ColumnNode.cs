@@ -1,5 +1,5 @@
 using System.Numerics;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Parquet.Layout;
 

@@ -1,4 +1,4 @@
-using Gluelet.Schemas;
+using Gluelet.Types;
 using Type = Parquet.Meta.Type;
 
 namespace Gluelet.Formats.Parquet.Layout;

@@ -1,7 +1,7 @@
 using Parquet.Meta;
-using DecimalType = Gluelet.Schemas.DecimalType;
+using DecimalType = Gluelet.Types.DecimalType;
 using Type = Parquet.Meta.Type;
-using TypeKind = Gluelet.Schemas.TypeKind;
+using TypeKind = Gluelet.Types.TypeKind;
 
 namespace Gluelet.Formats.Parquet.Layout;
 

@@ -3,12 +3,12 @@ using Gluelet.Storage;
 
 namespace Gluelet.Formats.Text.Writing;
 
-/// <summary>Writes text in order, while the next few pieces are being compressed.</summary>
+/// <summary>Writes text in order, while the next few blocks are being compressed.</summary>
 internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskScheduler scheduler, IUpload upload)
     : IFileWriter
 {
     /// <summary>Two blocks of bzip2, and enough that gzip and zstd lose next to nothing by starting afresh.</summary>
-    private const int PieceBytes = 1_700_000;
+    private const int BlockBytes = 1_700_000;
 
     public long Length { get; private set; }
 
@@ -17,11 +17,11 @@ internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskSched
     public async Task WriteGroupAsync(IReadOnlyList<Fragment> fragments)
     {
         Queue<Task<PooledBytes>> ahead = [];
-        foreach (List<ReadOnlyMemory<byte>> piece in Pieces(fragments, Length == 0 ? header : []))
+        foreach (List<ReadOnlyMemory<byte>> block in Blocks(fragments, Length == 0 ? header : []))
         {
             ahead.Enqueue(
                 Task.Factory.StartNew(
-                    () => Compress(piece),
+                    () => Compress(block),
                     CancellationToken.None,
                     TaskCreationOptions.None,
                     scheduler
@@ -37,30 +37,30 @@ internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskSched
 
     public Task EndAsync() => Task.CompletedTask;
 
-    private static IEnumerable<List<ReadOnlyMemory<byte>>> Pieces(IReadOnlyList<Fragment> fragments, byte[] start)
+    private static IEnumerable<List<ReadOnlyMemory<byte>>> Blocks(IReadOnlyList<Fragment> fragments, byte[] start)
     {
-        List<ReadOnlyMemory<byte>> piece = [start];
+        List<ReadOnlyMemory<byte>> block = [start];
         long bytes = 0;
         foreach (Fragment fragment in fragments)
         {
-            if (bytes > 0 && bytes + fragment.Bytes.Length > PieceBytes)
+            if (bytes > 0 && bytes + fragment.Bytes.Length > BlockBytes)
             {
-                yield return piece;
-                (piece, bytes) = ([], 0);
+                yield return block;
+                (block, bytes) = ([], 0);
             }
 
-            piece.Add(fragment.Bytes);
+            block.Add(fragment.Bytes);
             bytes += fragment.Bytes.Length;
         }
 
-        yield return piece;
+        yield return block;
     }
 
-    private PooledBytes Compress(List<ReadOnlyMemory<byte>> piece)
+    private PooledBytes Compress(List<ReadOnlyMemory<byte>> block)
     {
         PooledBytes output = new();
         using Stream? archive = codec.Open?.Invoke(output);
-        foreach (ReadOnlyMemory<byte> text in piece)
+        foreach (ReadOnlyMemory<byte> text in block)
             (archive ?? output).Write(text.Span);
         return output;
     }

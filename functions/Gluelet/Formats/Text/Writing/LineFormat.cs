@@ -2,8 +2,8 @@ using System.Text;
 using Gluelet.Catalogs;
 using Gluelet.Compression;
 using Gluelet.Options;
-using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Text.Writing;
 

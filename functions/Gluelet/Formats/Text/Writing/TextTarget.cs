@@ -1,7 +1,7 @@
 using Gluelet.Catalogs;
 using Gluelet.Columns;
 using Gluelet.Options;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Text.Writing;
 

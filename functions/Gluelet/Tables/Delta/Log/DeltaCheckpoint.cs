@@ -2,13 +2,13 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Gluelet.Columns;
+using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Formats.Parquet;
-using Gluelet.Schemas;
 using Gluelet.Storage;
-using Gluelet.Tables.State;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta.Log;
 

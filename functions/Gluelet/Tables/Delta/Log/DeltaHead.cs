@@ -1,6 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta.Log;
 

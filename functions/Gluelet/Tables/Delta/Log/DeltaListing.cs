@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
+using Gluelet.Commits;
 using Gluelet.Storage;
-using Gluelet.Tables.State;
 
 namespace Gluelet.Tables.Delta.Log;
 

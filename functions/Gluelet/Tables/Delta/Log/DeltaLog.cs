@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
+using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Storage;
-using Gluelet.Tables.State;
 
 namespace Gluelet.Tables.Delta.Log;
 

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Gluelet.Tables.State;
+using Gluelet.Commits;
 
 namespace Gluelet.Tables.Delta.Log;
 

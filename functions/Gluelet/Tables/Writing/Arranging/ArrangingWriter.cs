@@ -1,10 +1,12 @@
 using System.Buffers.Binary;
 using Gluelet.Columns;
+using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
+using Gluelet.Formats.Json.Decoding;
 using Gluelet.Options;
-using Gluelet.Schemas;
 using Gluelet.Storage;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Writing.Arranging;
 

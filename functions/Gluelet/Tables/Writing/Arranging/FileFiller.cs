@@ -1,6 +1,6 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Writing.Arranging;
 

@@ -1,7 +1,7 @@
 using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Writing.Arranging;
 

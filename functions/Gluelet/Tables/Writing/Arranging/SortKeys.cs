@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
 using Apache.Arrow;
 using Gluelet.Columns;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Writing.Arranging;
 

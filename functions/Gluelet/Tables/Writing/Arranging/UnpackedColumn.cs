@@ -1,6 +1,6 @@
 using Apache.Arrow;
 using Gluelet.Columns;
-using Gluelet.Schemas;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Writing.Arranging;
 

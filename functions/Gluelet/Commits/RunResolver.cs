@@ -1,0 +1,70 @@
+using System.Collections.Concurrent;
+
+namespace Gluelet.Commits;
+
+/// <summary>Brings other runs to an end: finished or aborted. Both are final, so each run is settled once, however many of its claims are met.</summary>
+internal sealed class RunResolver(TableState state)
+{
+    /// <summary>Bounds the wait for a run whose clock is ahead.</summary>
+    private static readonly TimeSpan s_longestWait = TimeSpan.FromMinutes(2);
+
+    private readonly ConcurrentDictionary<string, Lazy<Task<bool>>> _outcomes = new();
+
+    /// <summary>True if the run committed, and then its commit is finished.</summary>
+    /// <param name="waits">Whether an undecided run gets the time that it asked for before it is aborted.</param>
+    public Task<bool> ResolveAsync(string run, bool waits) =>
+        _outcomes.GetOrAdd(run, _ => new(() => ResolveOnceAsync(run, waits))).Value;
+
+    /// <summary>Whether the object's rows are in the table, once the run that claims it has been settled.</summary>
+    public async Task<bool> IsInTableAsync(string job, string source) =>
+        await state.ReadClaimAsync(job, source) is Claim claim && await ResolveAsync(claim.Run, waits: true);
+
+    /// <summary>Returns a turn that was over when it was read.</summary>
+    public async Task<RewriteLock> AwaitRewriteAsync()
+    {
+        while (true)
+        {
+            RewriteLock turn = await state.ReadLockAsync();
+            if (turn.Run is null)
+                return turn;
+            await ResolveAsync(turn.Run, waits: true);
+            await state.ReleaseLockAsync(turn.Run);
+        }
+    }
+
+    /// <summary>Finishes a rewrite that has committed, and waits for none.</summary>
+    public async Task FinishRewriteAsync()
+    {
+        if (
+            (await state.ReadLockAsync()).Run is string run
+            && await state.ReadRecordAsync(run) is { IsCommitted: true }
+        )
+            await ResolveAsync(run, waits: false);
+    }
+
+    private async Task<bool> ResolveOnceAsync(string run, bool waits)
+    {
+        Marker? marker = await state.ReadMarkerAsync(run);
+        RunRecord? record = await state.ReadRecordAsync(run);
+
+        // A claim outlives its marker only when it is committed, so losing the record must not double its rows.
+        if (marker is null)
+            return record?.IsCommitted ?? true;
+
+        DateTimeOffset limit = state.Now + s_longestWait;
+        for (
+            int pause = 25;
+            record is null && waits && state.Now < marker.Until && state.Now < limit;
+            pause = Math.Min(2 * pause, 400)
+        )
+        {
+            await Task.Delay(TimeSpan.FromMilliseconds(pause), state.Clock, state.Cancel);
+            record = await state.ReadRecordAsync(run);
+        }
+
+        record ??= await state.AbortAsync(run);
+        if (record.IsCommitted)
+            await new Finisher(state.Uncancelled, record).FinishAsync();
+        return record.IsCommitted;
+    }
+}

@@ -1,0 +1,144 @@
+using System.Text.Json.Nodes;
+using Gluelet.Catalogs;
+using Gluelet.Execution;
+using Gluelet.Formats.Json.Framing;
+using Gluelet.Storage;
+
+namespace Gluelet.Commits;
+
+/// <summary>The documents under a table's <c>_gluelet/</c> folder. docs/guarantees.md describes them.</summary>
+/// <param name="Catalog">Called only when a catalog is needed.</param>
+internal sealed record TableState(
+    string Folder,
+    IObjectStore Store,
+    Func<ICatalog> Catalog,
+    TimeProvider Clock,
+    CancellationToken Cancel
+)
+{
+    /// <summary>Below the table's folder. A widening keeps its files here and not in a run's staging folder, so that they outlive the run.</summary>
+    public const string WideningPrefix = "_gluelet/widening/";
+
+    /// <summary>For what must not stop half way: finishing a commit, and clearing up.</summary>
+    public TableState Uncancelled => this with { Cancel = CancellationToken.None };
+
+    /// <summary>With <see cref="Budget"/>, what reading a Delta checkpoint takes.</summary>
+    public Formats.ISqlEngine? Sql { get; init; }
+
+    public MemoryBudget Budget { get; init; } = MemoryBudget.Default;
+
+    public DateTimeOffset Now => Clock.GetUtcNow();
+
+    public string MarkerFolder => $"{Root}pending/";
+
+    public string RecordFolder => $"{Root}runs/";
+
+    public string StagingRoot => $"{Root}staging/";
+
+    public string SchemaPath => $"{Root}schema.json";
+
+    public string DeltaHintPath => $"{Root}delta.json";
+
+    public string DeltaSweptPath => $"{Root}delta-swept.json";
+
+    public string DroppedTablePath => $"{Root}dropped-table.json";
+
+    private string LockPath => $"{Root}rewrite.json";
+
+    private string Root => $"{Folder}_gluelet/";
+
+    public string ClaimFolder(string job) => $"{Root}claims/{StateFile.EscapeName(job)}/";
+
+    public string DeltaPositionPath(string job) => $"{Root}positions/{StateFile.EscapeName(job)}";
+
+    public string FailureFolder(string job) => $"{Root}failed/{StateFile.EscapeName(job)}/";
+
+    public string RefusedFolder(string job) => $"{Root}refused/{StateFile.EscapeName(job)}/";
+
+    public string StagingFolder(string run) => $"{StagingRoot}{run}/";
+
+    public Task<StateFile?> ReadAsync(string path) => StateFile.ReadAsync(Store, path, Cancel);
+
+    public async Task<bool> TryWriteAsync(string path, JsonObject content, string? expectedVersion = null) =>
+        await StateFile.TryWriteAsync(Store, path, content, expectedVersion, Cancel) is not null;
+
+    public Task DeleteAsync(IReadOnlyList<string> paths) =>
+        paths.Count == 0 ? Task.CompletedTask : Store.DeleteAsync(paths, Cancel);
+
+    public IAsyncEnumerable<StoredObject> List(string folder, bool recurse = false) =>
+        Store.ListAsync(folder, recurse, Cancel).Where(found => !found.Path.EndsWith('/'));
+
+    public ValueTask<List<string>> ListPathsAsync(string folder) =>
+        List(folder).Select(found => found.Path).ToListAsync(Cancel);
+
+    /// <summary>The files under a folder that a query would read.</summary>
+    public IAsyncEnumerable<StoredObject> ListData(string folder) =>
+        List(folder, recurse: true).Where(found => !StorePath.IsHidden(found.Path[folder.Length..]));
+
+    public async Task<Marker?> ReadMarkerAsync(string run) =>
+        (await ReadAsync(MarkerFolder + run))?.As(json => Marker.Read(run, json));
+
+    public async Task<List<string>> ListMarkedRunsAsync() =>
+        [.. (await ListPathsAsync(MarkerFolder)).Select(StorePath.NameOf).Where(RunId.IsValid)];
+
+    public async Task<Claim?> ReadClaimAsync(string job, string source) =>
+        await ReadAsync(ClaimFolder(job) + source) is StateFile file ? new(file.As(RunId.Read), file.Version) : null;
+
+    public Task<bool> TryClaimAsync(string job, string source, string run, Claim? replaced) =>
+        TryWriteAsync(ClaimFolder(job) + source, new() { ["run"] = run }, replaced?.Version);
+
+    public async Task<RunRecord?> ReadRecordAsync(string run) =>
+        (await ReadAsync(RecordPath(run)))?.As(json => RunRecordJson.Read(run, Folder, json));
+
+    /// <summary>Proposes a run's outcome and returns the one that holds: the first written, for ever.</summary>
+    public async Task<RunRecord> DecideAsync(RunRecord proposal) =>
+        await TryWriteAsync(RecordPath(proposal.Run), RunRecordJson.Write(proposal))
+            ? proposal
+            : await ReadRecordAsync(proposal.Run)
+                ?? throw new GlueletException(
+                    $"{Printable.Escape(RecordPath(proposal.Run))} could be neither created nor read. Run the job again."
+                );
+
+    /// <summary>The result is a commit if the run got there first.</summary>
+    public Task<RunRecord> AbortAsync(string run) => DecideAsync(new(run, IsCommitted: false, Now));
+
+    /// <summary>Turns a commit into an abort. It is only for one that every finisher will find it impossible to carry out.</summary>
+    public async Task RevokeAsync(string run)
+    {
+        if (await ReadAsync(RecordPath(run)) is StateFile file && file.Content.TextAt("outcome") == "committed")
+            await TryWriteAsync(RecordPath(run), RunRecordJson.Write(new(run, IsCommitted: false, Now)), file.Version);
+    }
+
+    public async Task<RewriteLock> ReadLockAsync() =>
+        await ReadAsync(LockPath) is StateFile file
+            ? new(
+                file.Content.NumberAt("number") ?? 0,
+                file.Content["run"] is null ? null : file.As(RunId.Read),
+                file.Version
+            )
+            : new(0, null, null);
+
+    public async Task<bool> HoldsLockAsync(string run) => (await ReadLockAsync()).Run == run;
+
+    public async Task<bool> TryTakeLockAsync(RewriteLock free, string run) =>
+        await TryWriteAsync(LockPath, new() { ["number"] = free.Number + 1, ["run"] = run }, free.Version)
+        || await HoldsLockAsync(run);
+
+    public async Task ReleaseLockAsync(string run)
+    {
+        for (RewriteLock turn = await ReadLockAsync(); turn.Run == run; turn = await ReadLockAsync())
+        {
+            if (await TryWriteAsync(LockPath, new() { ["number"] = turn.Number }, turn.Version))
+                return;
+        }
+    }
+
+    private string RecordPath(string run) => RecordFolder + run;
+}
+
+/// <summary>Says which run has a source object. The object is in the table if that run committed.</summary>
+internal sealed record Claim(string Run, string Version);
+
+/// <summary>Rewrites take numbered turns, and no append commits during one.</summary>
+/// <param name="Run">Null once the turn is over.</param>
+internal sealed record RewriteLock(long Number, string? Run, string? Version);

@@ -1,0 +1,159 @@
+using System.Text.Json.Nodes;
+using Gluelet.Catalogs;
+using Gluelet.Commits;
+using Gluelet.Formats;
+using Gluelet.Sources.Table;
+using Gluelet.Storage;
+using Gluelet.Tables;
+using Gluelet.Tables.Delta;
+using Gluelet.Tables.Delta.Log;
+using Gluelet.Tables.Hive;
+using Gluelet.Tables.Maintenance;
+
+namespace Gluelet.Jobs.Maintenance;
+
+/// <summary>Finds how a table is written, from a job, the catalog or its folder.</summary>
+internal sealed class MaintenanceTargets(JobEnvironment environment, CancellationToken cancel)
+{
+    /// <summary>Why the target's files cannot be merged, or null.</summary>
+    public static string? Refusal(Target target) =>
+        target.Format.Storage.Classification is "parquet" or StorageFormat.Delta
+            ? null
+            : OnlyParquet(target.Table?.ToString() ?? target.Folder, target.Format.Storage.Classification);
+
+    public static Target Of(CatalogTable table, CatalogKind kind)
+    {
+        if (
+            DeltaCatalog.IsDelta(table)
+            && DeltaCatalog.FolderOf(table) is string logged
+            && CatalogKinds.For(logged) == kind
+        )
+            return DeltaAt(logged) with { Table = table.Name };
+        if (new CatalogFileFormat(table).Name is not "parquet" and string format)
+            throw new InvalidJobException(OnlyParquet(table.Name.ToString(), format));
+        if (CatalogTable.FolderOf(table.Json) is not string folder || CatalogKinds.For(folder) != kind)
+            throw new InvalidJobException(
+                $"the table {table} has no location {(kind == CatalogKind.Glue ? "on S3" : "on disk")}"
+            );
+        JsonNode? descriptor = table.Json["StorageDescriptor"];
+        Bucketing? bucketing = descriptor.TextsAt("BucketColumns") is [_, ..] columns
+            ? new(
+                (int)(descriptor.NumberAt("NumberOfBuckets") ?? 0),
+                columns,
+                [.. descriptor.ItemsAt("SortColumns").Select(order => order.TextAt("Column") ?? "")]
+            )
+            : null;
+        if (Bucketing.Difference(table.Json, bucketing) is not null)
+            throw new InvalidJobException(
+                $"the table {table} has buckets that Gluelet did not declare, so it cannot rewrite their files"
+            );
+        return new(folder, [.. table.PartitionKeys.Select(CatalogTable.NameOf)], TargetFormats.Parquet())
+        {
+            Table = table.Name,
+            Files = new() { Bucketing = bucketing },
+        };
+    }
+
+    /// <summary>A widening replaces whatever the folder holds, which is right only where the folder is the table.</summary>
+    public static Target ToWiden(CatalogTable table, CatalogKind kind) =>
+        new CatalogFileFormat(table).Name is not "parquet" and string format
+            ? throw new InvalidJobException(
+                $"{table} has the format {Printable.Excerpt(format)}, and only a plain Parquet table can be widened"
+            )
+            : Of(table, kind);
+
+    /// <summary>Null if Gluelet has committed nothing to the folder, so that it may be one of jobs.</summary>
+    public async Task<Target?> OfFolderAsync(string folder)
+    {
+        TableState state = environment.StateOf(folder, cancel);
+        if (await state.List($"{folder}_delta_log/").AnyAsync(cancel))
+            return DeltaAt(folder);
+        if (!await state.List(StorePath.FolderOf(state.SchemaPath), recurse: true).AnyAsync(cancel))
+        {
+            bool holdsJobs = await state
+                .List(folder)
+                .AnyAsync(file => file.Path.EndsWith(".json", StringComparison.OrdinalIgnoreCase), cancel);
+            return
+                holdsJobs
+                || !await state
+                    .ListData(folder)
+                    .AnyAsync(file => file.Path.EndsWith(".parquet", StringComparison.Ordinal), cancel)
+                ? null
+                : throw new InvalidJobException(
+                    $"{Printable.Escape(folder)} is not the folder of a table that Gluelet wrote. Name its catalog table, and choose partitions with --where"
+                );
+        }
+
+        // A file's name leads to its commit, which knows the table.
+        StoredObject? sample = await state
+            .ListData(folder)
+            .FirstOrDefaultAsync(file => DataFileName.RunOf(file.Path) is not null, cancel);
+        RunRecord? record = sample is null ? null : await state.ReadRecordAsync(DataFileName.RunOf(sample.Path)!);
+        if (
+            (record?.Table ?? record?.Rewrite?.Layout.Name) is TableName name
+            && await CatalogTable.GetAsync(state.Catalog(), name, cancel) is CatalogTable table
+            && CatalogTable.FolderOf(table.Json) == folder
+        )
+        {
+            return Of(table, CatalogKinds.For(folder));
+        }
+
+        if (sample is not null && !sample.Path.EndsWith(".parquet", StringComparison.Ordinal))
+            throw new InvalidJobException(OnlyParquet(folder, StorePath.NameOf(sample.Path).Split('.', 2)[^1]));
+        if (sample is not null && DataFileName.BucketOf(sample.Path) != "")
+            throw new InvalidJobException(
+                $"{Printable.Escape(folder)} has buckets, which only its table describes, and that is not in the catalog. Name its job instead"
+            );
+        string[] keys = (await state.ReadAsync(state.SchemaPath))?.Content.TextsAt("partitionKeys")
+            ??
+            [
+                .. Formats
+                    .Folders.FolderNames.Parse(StorePath.FolderOf(sample?.Path[folder.Length..] ?? ""))
+                    .Select(value => value.Key),
+            ];
+        return new(folder, keys, TargetFormats.Parquet());
+    }
+
+    /// <param name="neighbours">Jobs that may read the table.</param>
+    public async Task<Compaction> CompactionOfAsync(Target target, IReadOnlyList<Job> neighbours)
+    {
+        if (Refusal(target) is string refusal)
+            throw new InvalidJobException(refusal);
+        List<Job> readers = [];
+        foreach (
+            Job job in neighbours.Where(job =>
+                job is { Target.Mode: SaveMode.Append, Bookmark: not BookmarkMode.Disable }
+                && job.Target.Folder != target.Folder
+            )
+        )
+        {
+            try
+            {
+                await job.Source.PrepareAsync(environment, cancel);
+                readers.Add(job);
+            }
+            catch (InvalidJobException)
+            {
+                // Its source table is missing or unreadable, so it reads nothing.
+            }
+        }
+
+        TableState state = environment.StateOf(target, cancel);
+        if (target.IsDelta && await new DeltaLog(state).ReadHeadAsync() is { Exists: true } head)
+            target = target with { PartitionKeys = head.PartitionKeys };
+        return new(
+            target,
+            state,
+            target.IsDelta ? new DeltaFiles(state, target) : new HiveFiles(state, target),
+            new ParquetMerger(target, environment)
+        )
+        {
+            Readers = readers,
+        };
+    }
+
+    private static Target DeltaAt(string folder) => new(folder, [], new DeltaFormat(TargetFormats.Parquet()));
+
+    private static string OnlyParquet(string table, string format) =>
+        Printable.Escape($"{table} has the format {format}, and only Parquet files can be rewritten");
+}

@@ -1,4 +1,0 @@
-namespace Gluelet.Schemas;
-
-/// <summary>The type of one field. In the path, <c>element</c> steps into an array.</summary>
-internal sealed record SchemaHint(IReadOnlyList<string> Path, DataType Type);

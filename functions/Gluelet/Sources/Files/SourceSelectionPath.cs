@@ -1,0 +1,123 @@
+using Gluelet.Storage;
+using Gluelet.Tables.Delta.Log;
+
+namespace Gluelet.Sources.Files;
+
+/// <summary>One entry of <c>paths</c>. It names an object, a folder or a glob; on S3, where only a request could tell which, all that fit.</summary>
+internal sealed class SourceSelectionPath
+{
+    private readonly string _path;
+    private readonly string _folder;
+    private readonly bool? _recurse;
+    private readonly SourceSelectionGlob? _glob;
+
+    /// <param name="recurse">Null if the job does not say.</param>
+    /// <exception cref="FormatException">The text is no path or glob.</exception>
+    public SourceSelectionPath(string text, string baseFolder, bool? recurse)
+    {
+        _path = StorePath.Resolve(text, baseFolder);
+        (_folder, _recurse) = (StorePath.AsFolder(_path), recurse);
+        if (Glob.IndexOfWildcard(text) is >= 0 and int wildcard && (StorePath.IsS3(_path) || !Path.Exists(_path)))
+        {
+            string head = StorePath.FolderOf(text[..wildcard]);
+            _glob = new(
+                head.Length == 0 ? baseFolder : StorePath.Resolve(head, baseFolder),
+                text[head.Length..],
+                recurse ?? false
+            );
+        }
+    }
+
+    /// <summary>S3 has no folders, so a prefix there is at worst empty.</summary>
+    public bool IsMissing => !StorePath.IsS3(_path) && !Path.Exists(_glob?.Root ?? _path);
+
+    /// <summary>The folder that its objects lie in or below, unless it names an object itself.</summary>
+    public string Root => _glob?.Root ?? _folder;
+
+    public bool IsDeep => _glob?.IsDeep ?? _recurse == true;
+
+    public override string ToString() => _path;
+
+    /// <summary>What exclusions are matched against, or null if this entry does not take the object.</summary>
+    public string? RelativePathOf(string candidate)
+    {
+        if (candidate.EndsWith('/'))
+            return null;
+        if (candidate == _path)
+            return StorePath.NameOf(candidate);
+        if (!candidate.StartsWith(_folder, StringComparison.Ordinal))
+            return _glob?.RelativePathOf(candidate);
+        string relative = candidate[_folder.Length..];
+        return (_recurse == true || !relative.Contains('/')) && !StorePath.IsHidden(relative) ? relative : null;
+    }
+
+    /// <summary>At least every object that this entry takes.</summary>
+    public async Task<List<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel)
+    {
+        List<StoredObject> found = await store.ListAsync(_folder, _recurse ?? false, cancel).ToListAsync(cancel);
+        if (_path != _folder && await store.StatAsync(_path, cancel) is StoredObject named)
+            found.Add(named);
+        else if (!StorePath.IsS3(_path) && File.Exists(_path))
+            throw new InvalidJobException(
+                $"the source {Printable.Escape(_path)} is a pipe or a broken link. Save the data to a file first"
+            );
+        if (_glob is not null)
+            found.AddRange(await store.ListAsync(_glob.Root, _glob.IsDeep, cancel).ToListAsync(cancel));
+        else if (!found.Any(candidate => RelativePathOf(candidate.Path) is not null))
+            await RefuseNearMissAsync(store, cancel);
+        if (
+            found.Exists(file => file.Path != _path && file.Path.EndsWith(".parquet", StringComparison.Ordinal))
+            && await store.ListAsync(Root + DeltaLog.FolderName, recurse: false, cancel).AnyAsync(cancel)
+        )
+            throw new InvalidJobException(
+                $"the source {Printable.Escape(Root)} is a Delta table, whose folder also holds replaced files. Use the format delta"
+            );
+        return found;
+    }
+
+    /// <summary>Whether this entry and a folder lie one inside the other, also by way of symbolic links.</summary>
+    public bool Overlaps(string folder)
+    {
+        string target = RealFolders.Of(folder),
+            source = RealFolders.Of(_glob?.Root ?? _folder);
+        return source.StartsWith(target, StringComparison.Ordinal)
+            || _folder.StartsWith(folder, StringComparison.Ordinal)
+            || Reaches(source, target)
+            || Reaches(_glob?.Root ?? _folder, folder);
+
+        bool Reaches(string outer, string inner) =>
+            inner.StartsWith(outer, StringComparison.Ordinal) && _glob?.MayEnter(inner[outer.Length..]) != false;
+    }
+
+    /// <summary>Two mistakes would otherwise look like an empty source for ever.</summary>
+    private async Task RefuseNearMissAsync(IObjectStore store, CancellationToken cancel)
+    {
+        if (
+            _recurse is null
+            && await store.ListAsync(_folder, recurse: true, cancel).AnyAsync(below => IsData(below, _folder), cancel)
+        )
+            throw new InvalidJobException(
+                $"the source {Printable.Escape(_folder)} holds only subfolders. Set \"recurse\": true to read them, or false to pass over them"
+            );
+
+        string parent = StorePath.FolderOf(_path);
+        if (
+            StorePath.IsS3(_path)
+            && _path != _folder
+            && await store
+                .ListAsync(parent, recurse: false, cancel)
+                .AnyAsync(
+                    beside => beside.Path.StartsWith(_path, StringComparison.Ordinal) && IsData(beside, parent),
+                    cancel
+                )
+        )
+        {
+            throw new InvalidJobException(
+                $"the source {Printable.Escape(_path)} is no object or folder, but names start with it. End it with * to read those, or with / if it is a folder"
+            );
+        }
+
+        static bool IsData(StoredObject found, string folder) =>
+            !found.Path.EndsWith('/') && !StorePath.IsHidden(found.Path[folder.Length..]);
+    }
+}

@@ -1,0 +1,173 @@
+using System.Text;
+using System.Text.Unicode;
+using Gluelet.Columns;
+using Gluelet.Formats;
+using Gluelet.Formats.Json;
+using Gluelet.Formats.Json.Framing;
+using Gluelet.Jobs;
+using Gluelet.Storage;
+using Gluelet.Tables;
+using Gluelet.Types;
+
+namespace Gluelet.Sources.Kinesis;
+
+/// <summary>Records as one object, and a converter that can read it.</summary>
+internal sealed record RecordGroup(
+    List<StreamRecord> Records,
+    StoredObject Object,
+    IConverter Converter,
+    IReadOnlyList<string> Warnings
+);
+
+/// <summary>Takes as many of the first records as suit one commit, and at least one.</summary>
+internal delegate RecordGroup RecordReader(ShardBatch batch, List<StreamRecord> records);
+
+/// <summary>Unpacks records and joins them into one text, with a separator that no JSON holds, so that a broken one cannot reach into the next.</summary>
+internal sealed class JsonRecordReader(Job job, JsonOptions options, JobEnvironment environment)
+{
+    private const int GroupBytes = 16 << 20,
+        ReadBytes = 16 << 10;
+
+    private static readonly byte[] s_separator = [0x1E, (byte)'\n'];
+
+    /// <inheritdoc cref="RecordReader"/>
+    public RecordGroup Read(ShardBatch batch, List<StreamRecord> records)
+    {
+        ByteBuffer text = new(),
+            scratch = new();
+        ReadWarnings warnings = new();
+
+        text.Append(s_separator);
+        int count = 0;
+        while (count < records.Count && text.Length < GroupBytes)
+        {
+            StreamRecord record = records[count++];
+            Append(record.Data, text, scratch, cause =>
+                warnings.Add(
+                    "bytes that could not be unpacked",
+                    batch.NameOf([record]),
+                    $"{cause}. It counts as one corrupt record, in base64"
+                )
+            );
+        }
+
+        // The first separator keeps a broken record from being taken for the start of an archive, or of another encoding.
+        int start = text.Written[s_separator.Length..] is [(byte)'{', > 0, ..] ? s_separator.Length : 0;
+        MemoryObjectStore store = new(
+            environment.Store,
+            batch.NameOf(records[..count]),
+            new(text.Array, start, text.Length - start)
+        );
+        return new(
+            records[..count],
+            store.Object,
+            new GroupConverter(ConverterOf(store, mayBeAllCorrupt: true), ConverterOf(store, mayBeAllCorrupt: false)),
+            warnings.ToList()
+        );
+    }
+
+    private Converter ConverterOf(IObjectStore store, bool mayBeAllCorrupt)
+    {
+        JsonFormat format = new(
+            options with
+            {
+                LineSeparator = s_separator,
+                Encoding = null,
+                MayBeAllCorrupt = mayBeAllCorrupt,
+            }
+        );
+        return new(job with { Source = job.Source with { Format = format } }, environment with { Store = store });
+    }
+
+    private void Append(byte[] data, ByteBuffer text, ByteBuffer scratch, Action<string> warn)
+    {
+        int start = text.Length;
+        try
+        {
+            if (!KplAggregate.Starts(data))
+            {
+                AppendLines(Unpack(data, scratch), text);
+                return;
+            }
+
+            foreach (byte[] part in KplAggregate.Unpack(data))
+            {
+                Append(part, text, scratch, warn);
+                RequireWithinLimit(text.Length - start);
+            }
+        }
+        catch (BadDataException bad)
+        {
+            warn(bad.Message);
+            text.Length = start;
+            text.Append(Encoding.ASCII.GetBytes($"base64:{Convert.ToBase64String(data)}"));
+            text.Append(s_separator);
+        }
+    }
+
+    private ReadOnlySpan<byte> Unpack(byte[] data, ByteBuffer scratch)
+    {
+        if (options.Encoding is null && data is [(byte)'{', > 0, ..])
+            return data;
+        using Stream utf8 = TextEncodings.OpenSource(new MemoryStream(data), options.Encoding, threads: 1);
+        scratch.Clear();
+        while (utf8.Read(scratch.Reserve(ReadBytes)[..ReadBytes]) is > 0 and int count)
+            RequireWithinLimit(scratch.Length += count);
+        ReadOnlySpan<byte> text = scratch.Written;
+        return
+            text.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'[', ..]
+            || (Utf8.IsValid(text) && !text.Contains((byte)0))
+            ? text
+            : throw new BadDataException("it is not text");
+    }
+
+    private void RequireWithinLimit(int bytes)
+    {
+        if (bytes > options.Limits.RecordBytes)
+            throw new BadDataException(
+                $"it unpacks to more than {options.Limits.RecordBytes:N0} bytes, which is the limit that maxRecordBytes sets"
+            );
+    }
+
+    /// <summary>As in a file, one cut line of JSON Lines spoils only itself.</summary>
+    private void AppendLines(ReadOnlySpan<byte> record, ByteBuffer text)
+    {
+        ReadOnlySpan<byte> lineEnd = options.LineSeparator ?? "\n"u8;
+        if (options.LineSeparator is null)
+            record = record.TrimEnd("\r\n"u8);
+        bool isWhole =
+            !record.Contains(lineEnd[0])
+            || (
+                options.LineSeparator is null
+                && (options.Multiline ?? Layout.IsIndented(record, isWhole: true, options))
+            );
+        while (!record.IsEmpty)
+        {
+            int length = isWhole ? -1 : record.IndexOf(lineEnd);
+            text.Append(length < 0 ? record : record[..length].TrimEnd((byte)'\r'));
+            text.Append(s_separator);
+            record = length < 0 ? [] : record[(length + lineEnd.Length)..];
+        }
+    }
+
+    /// <summary>Corrupt rows alone cannot start a table that needs a partition key's type. The strict reader then blames the records rather than the job.</summary>
+    private sealed class GroupConverter(Converter lenient, Converter strict) : IConverter
+    {
+        public async Task<Conversion> ConvertAsync(
+            IReadOnlyList<StoredObject> sources,
+            StructType? tableSchema,
+            string stagingFolder,
+            CancellationToken cancel
+        )
+        {
+            try
+            {
+                return await lenient.ConvertAsync(sources, tableSchema, stagingFolder, cancel);
+            }
+            catch (GlueletException fault) when (tableSchema is null && fault is not BadDataException)
+            {
+                return await strict.ConvertAsync(sources, tableSchema, stagingFolder, cancel);
+            }
+        }
+    }
+}

@@ -1,0 +1,227 @@
+using Gluelet.Catalogs;
+using Gluelet.Commits;
+using Gluelet.Formats;
+using Gluelet.Formats.Folders;
+using Gluelet.Jobs;
+using Gluelet.Jobs.Running;
+using Gluelet.Storage;
+using Gluelet.Types;
+
+namespace Gluelet.Tables.Maintenance;
+
+/// <summary>One run that merges a table's small files. It converts while others write, and commits a batch at a time.</summary>
+internal sealed class Compaction(Target target, TableState state, ITableFiles table, IFileMerger merger)
+{
+    /// <summary>The job in its commits. No real job has a slash in its name.</summary>
+    public const string JobName = "gluelet/compact";
+
+    private const int MaxPasses = 8;
+
+    private static readonly TimeSpan s_batchTime = TimeSpan.FromSeconds(30);
+
+    private readonly CompactionResult _result = new(target.Table?.ToString() ?? target.Folder);
+    private readonly HashSet<string> _passedOver = [];
+
+    /// <summary>The groups that are worth another pass. Null before the first, which takes all.</summary>
+    private HashSet<(string, string)>? _unfinished;
+
+    public long TargetBytes { get; set; } = target.Files.TargetBytes ?? FileBins.DefaultTargetBytes;
+
+    /// <summary>A condition on the partition keys.</summary>
+    public string? Where { get; set; }
+
+    /// <summary>The jobs that must not meet merged files, which their bookmarks would take for new ones.</summary>
+    public IReadOnlyList<Job> Readers { get; set; } = [];
+
+    /// <param name="deadline">The run stops in good time before it, and commits what is ready.</param>
+    public async Task<CompactionResult> RunAsync(DateTimeOffset? deadline)
+    {
+        using CancellationTokenSource timer = GroupPlanner.StartTimer(state.Clock, deadline);
+        using CancellationTokenSource merging = CancellationTokenSource.CreateLinkedTokenSource(
+            timer.Token,
+            state.Cancel
+        );
+
+        // Files shrink when they are merged, so what one pass writes may still be small.
+        for (int pass = 0; pass < MaxPasses && _unfinished is not { Count: 0 } && _result.IsComplete; pass++)
+        {
+            LiveFiles seen = await table.ListAsync();
+            Queue<List<LiveFile>> bins = Plan(seen);
+            while (bins.Count > 0 && _result.IsComplete)
+                await RunBatchAsync(seen, bins, merging.Token);
+        }
+
+        _result.IsComplete &= _unfinished is { Count: 0 };
+        if (!merging.IsCancellationRequested)
+            _result.FilesExpired = await table.TidyAsync(_result.Warnings);
+        return _result;
+    }
+
+    /// <summary>Any two small files fit one bin, so in the end a group has one at most.</summary>
+    private Queue<List<LiveFile>> Plan(LiveFiles seen)
+    {
+        Func<LiveFile, bool> isWanted = ParseWhere(seen.Schema);
+        IGrouping<(string, string), LiveFile>[] groups =
+        [
+            .. seen
+                .Files.Where(file => file.Object.Size < TargetBytes / 2 && !_passedOver.Contains(file.Object.Path))
+                .GroupBy(FileBins.GroupOf)
+                .Where(group =>
+                    _unfinished?.Contains(group.Key) != false && group.Count() > 1 && isWanted(group.First())
+                ),
+        ];
+        _unfinished = [];
+        if (
+            Readers.FirstOrDefault(job => groups.Any(group => job.Source.Selection.MayCover(group.First().Object.Path)))
+            is Job reader
+        )
+        {
+            _result.Warnings.Add(
+                $"{_result.Table} is not compacted: the job {reader.Name} reads it with a bookmark, and would add the rows of merged files again"
+            );
+            return [];
+        }
+
+        Queue<List<LiveFile>> bins = [];
+        foreach (IGrouping<(string, string), LiveFile> group in groups)
+        {
+            foreach (List<LiveFile> bin in FileBins.Pack(group, TargetBytes).Where(bin => bin.Count > 1))
+            {
+                bins.Enqueue(bin);
+                if (bin.Count < group.Count())
+                    _unfinished.Add(group.Key);
+            }
+        }
+
+        return bins;
+    }
+
+    private Func<LiveFile, bool> ParseWhere(StructType? schema)
+    {
+        if (Where is null)
+            return _ => true;
+        StructType keys = new([.. target.PartitionKeys.Select(key => schema?.Find(key) ?? new(key, DataType.String))]);
+        try
+        {
+            Func<IReadOnlyList<string?>, bool> holds = PartitionPredicate.Parse(Where, keys);
+            return file =>
+                file.PartitionValues.Count >= keys.Fields.Count
+                && holds([.. file.PartitionValues.Select(value => value == FolderValue.Null ? null : value)]);
+        }
+        catch (FormatException wrong)
+        {
+            throw new InvalidJobException($"--where: {wrong.Message}", wrong);
+        }
+    }
+
+    private async Task RunBatchAsync(LiveFiles seen, Queue<List<LiveFile>> bins, CancellationToken merging)
+    {
+        await using Attempt attempt = new(state, JobName);
+        List<LiveFile> removed = [];
+        List<StagedFile> added = [];
+        DateTimeOffset end = state.Now + s_batchTime;
+        for (
+            int number = 0;
+            _result.IsComplete
+                && state.Now < end
+                && bins.TryPeek(out List<LiveFile>? bin)
+                && removed.Count + bin.Count <= FileBins.MaxFiles;
+            number++
+        )
+        {
+            string prefix = $"{attempt.StagingFolder}{number}-";
+            if (await TryMergeAsync(seen, bins.Dequeue(), prefix, merging) is IReadOnlyList<StagedFile> merged)
+            {
+                removed.AddRange(bin);
+                added.AddRange(merged);
+            }
+            else
+            {
+                await state.DeleteAsync([
+                    .. (await state.ListPathsAsync(attempt.StagingFolder)).Where(path =>
+                        path.StartsWith(prefix, StringComparison.Ordinal)
+                    ),
+                ]);
+            }
+        }
+
+        if (removed.Count == 0)
+            return;
+        if (!await table.TryReplaceAsync(attempt, seen, removed, added))
+        {
+            _unfinished!.UnionWith(removed.Select(FileBins.GroupOf));
+            return;
+        }
+
+        _result.FilesRemoved += removed.Count;
+        _result.BytesRemoved += removed.Sum(file => file.Object.Size);
+        _result.FilesAdded += added.Count;
+        _result.BytesAdded += added.Sum(file => file.Bytes);
+        _result.Rows += added.Sum(file => file.Rows);
+    }
+
+    /// <summary>Null if the files stay as they are.</summary>
+    private async Task<IReadOnlyList<StagedFile>?> TryMergeAsync(
+        LiveFiles seen,
+        List<LiveFile> bin,
+        string prefix,
+        CancellationToken merging
+    )
+    {
+        Conversion merged;
+        try
+        {
+            merging.ThrowIfCancellationRequested();
+            merged = await merger.MergeAsync(bin, prefix, edit: null, merging);
+        }
+        catch (Exception) when (merging.IsCancellationRequested && !state.Cancel.IsCancellationRequested)
+        {
+            _result.IsComplete = false;
+            return null;
+        }
+
+        // A listing that overlapped a rewrite may have both the old and the new files, which need not agree.
+        bool isMisfit =
+            merged.Read.Failures.Count == 0
+            && seen.Schema is not null
+            && SchemaGrowth.Append(seen.Schema, merged.Read.Schema) is null;
+        if (merged.Read.Failures.Count > 0 || isMisfit)
+        {
+            _unfinished!.Add(FileBins.GroupOf(bin[0]));
+            if (
+                merged.Read.Failures.All(failure => failure.Cause is not ObjectChangedException)
+                && await IsCurrentAsync(seen, bin)
+            )
+                PassOver(bin, merged.Read.Failures);
+            return null;
+        }
+
+        // Under maxRecordsPerFile there may be nothing to gain.
+        if (merged.Files.Count < bin.Count)
+            return merged.Files;
+        _passedOver.UnionWith(bin.Select(file => file.Object.Path));
+        return null;
+    }
+
+    private async Task<bool> IsCurrentAsync(LiveFiles seen, List<LiveFile> bin)
+    {
+        LiveFiles now = await table.ListAsync();
+        return Equals(now.Schema, seen.Schema)
+            && !bin.Select(file => file.Object.Path).Except(now.Files.Select(file => file.Object.Path)).Any();
+    }
+
+    private void PassOver(List<LiveFile> bin, IReadOnlyList<SourceFailure> failures)
+    {
+        _passedOver.UnionWith(
+            failures.Count > 0 ? failures.Select(failure => failure.Source.Path) : bin.Select(file => file.Object.Path)
+        );
+        _result.Failures.AddRange(
+            failures.Count > 0
+                ? failures.Select(failure => $"{failure.Message}. The file stays as it is")
+                :
+                [
+                    $"files in {Printable.Escape(target.Folder + bin[0].Folder)} have other types than the table, so they stay as they are",
+                ]
+        );
+    }
+}

@@ -1,0 +1,88 @@
+using Gluelet.Columns;
+using Gluelet.Commits;
+using Gluelet.Execution;
+using Gluelet.Formats;
+using Gluelet.Formats.Parquet;
+using Gluelet.Jobs;
+using Gluelet.Tables.Delta;
+using Gluelet.Tables.Writing;
+
+namespace Gluelet.Tables.Maintenance;
+
+/// <summary>Writes every column that the files have, whatever the table says, with their codec and the table's buckets.</summary>
+internal sealed class ParquetMerger(Target target, JobEnvironment environment) : IFileMerger
+{
+    /// <summary>The caller chooses a file's size by its inputs, so the writer's own limit lies above any target.</summary>
+    private const long MaxFileBytes = 8L << 30;
+
+    private static readonly ParquetSource s_source = new() { MaxLeafColumns = int.MaxValue };
+
+    public async Task<Conversion> MergeAsync(
+        IReadOnlyList<LiveFile> files,
+        string stagingPrefix,
+        Func<IRowSink, IRowSink>? edit,
+        CancellationToken cancel
+    )
+    {
+        // The files lack the partition keys, so their folder is written as a table that has none.
+        LiveFile first = files[0];
+        Target folder = new(target.Folder + first.Folder, [], FormatOf(files))
+        {
+            Files = new()
+            {
+                Bucketing = target.Files.Bucketing,
+                MaxRows = target.Files.MaxRows,
+                TargetBytes = MaxFileBytes,
+            },
+        };
+
+        // DuckDB takes a third of the budget, outside the heap.
+        MemoryBudget ours = new(environment.Budget.Bytes * 2 / 3);
+        await using ITableWriter writer = ITableWriter.Create(
+            folder,
+            tableSchema: null,
+            environment.Store,
+            stagingPrefix,
+            ours,
+            cancel
+        );
+        ReadRequest request = new(environment.Store, [.. files.Select(file => file.Object)], environment.Budget, cancel)
+        {
+            Sql = environment.Sql,
+        };
+        ReadResult read = await Concurrently.OnOwnThreadAsync(
+            () => s_source.Read(request, edit?.Invoke(writer) ?? writer),
+            cancel
+        );
+        if (read.Failures.Count > 0)
+            return new(read, []);
+
+        IReadOnlyList<StagedFile> written = await writer.CompleteAsync();
+        long rows = written.Sum(file => file.Rows);
+        return rows == read.Counts.Rows
+            ? new(
+                read,
+                [
+                    .. written.Select(file =>
+                        file with
+                        {
+                            Folder = first.Folder,
+                            PartitionValues = first.PartitionValues,
+                        }
+                    ),
+                ]
+            )
+            : throw new InvalidOperationException(
+                $"{read.Counts.Rows} rows were read from {Printable.Escape(folder.Folder)}, but {rows} were written. The files stay as they are."
+            );
+    }
+
+    /// <summary>The newest file decides, where the codec has changed over time.</summary>
+    private ITargetFormat FormatOf(IReadOnlyList<LiveFile> files) =>
+        files.Select(file => DataFileName.CodecOf(file.Object.Path)).LastOrDefault(codec => codec is not null)
+            is string named
+        && TargetFormats.Parquet(named) is ITargetFormat format
+        && format.Suffix != target.Format.Suffix
+            ? (target.IsDelta ? new DeltaFormat(format) : format)
+            : target.Format;
+}

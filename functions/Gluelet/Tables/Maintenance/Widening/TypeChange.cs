@@ -1,0 +1,116 @@
+using Gluelet.Columns;
+using Gluelet.Options;
+using Gluelet.Transforms;
+using Gluelet.Types;
+
+namespace Gluelet.Tables.Maintenance.Widening;
+
+/// <summary>A new type for one field of a table.</summary>
+/// <param name="Steps">From the row down: a field's name, or null for the elements of an array or the values of a map.</param>
+internal sealed record TypeChange(IReadOnlyList<string?> Steps, DataType From, DataType To)
+{
+    public string Path =>
+        string.Concat(
+            Steps.Select((name, i) => name is null ? "[]" : $"{(i == 0 ? "" : ".")}{TypeSpelling.Quote(name)}")
+        );
+
+    /// <exception cref="InvalidJobException">The schema has no such field, or the type is not a wider one.</exception>
+    public static TypeChange Of(StructType schema, FieldPath path, DataType to)
+    {
+        List<string?> steps = [];
+        DataType from = schema;
+        foreach (string name in path.Names)
+        {
+            while (ElementOf(from) is not null)
+                Descend();
+            IReadOnlyList<Field> fields = (from as StructType)?.Fields ?? [];
+            Field field = (from as StructType)?.Find(name)
+                ?? throw new InvalidJobException(
+                    $"the table has no field {Printable.Excerpt(path.Text)}.{Suggestion.For(name, fields.Select(known => known.Name))}"
+                );
+            steps.Add(field.Name);
+            from = field.Type;
+        }
+
+        for (string rest = path.Text; rest.EndsWith("[]", StringComparison.Ordinal); rest = rest[..^2])
+            Descend();
+
+        // Only a string can stand for a whole array, so any other type is meant for its elements.
+        for (
+            ;
+            to.IsNested
+                && to.Kind == from.Kind
+                && ElementOf(to) is DataType inner
+                && (to as MapType)?.Key == (from as MapType)?.Key;
+            to = inner
+        )
+            Descend();
+        while (to is { IsNested: false, Kind: not TypeKind.String } && ElementOf(from) is not null)
+            Descend();
+
+        TypeChange change = new(steps, from, to);
+        return from == to || IsWider(from, to)
+            ? change
+            : throw new InvalidJobException(
+                $"{Printable.Excerpt(change.Path)} is {Printable.Excerpt($"{from}")}, and {Printable.Excerpt($"{to}")} is not wider. An integer may become a wider one, a decimal or a double; "
+                    + "a float a double; a decimal one with as many digits or more on each side of the point; and anything a string. For a field of a struct, give its path"
+            );
+
+        void Descend()
+        {
+            from = ElementOf(from)
+                ?? throw new InvalidJobException(
+                    $"{Printable.Excerpt(path.Text)}: expected an array or a map before [], found {Printable.Excerpt($"{from}")}"
+                );
+            steps.Add(null);
+        }
+    }
+
+    public StructType Apply(StructType schema) =>
+        (StructType)Apply(Column.Nulls(schema, 0), (_, _) => Column.Nulls(To, 0), (around, _) => around).Type;
+
+    /// <summary>The rows with the field replaced. A struct that lacks it gets it, since values for it may have been rescued.</summary>
+    /// <param name="replaceAround">Then gets each array or map that holds the values with no struct in between.</param>
+    public Column Apply(Column rows, Func<Column, Place, Column> replace, Func<Column, Place, Column> replaceAround)
+    {
+        return Within(rows, Place.Root, 0);
+
+        Column Within(Column parent, Place place, int depth)
+        {
+            if (depth == Steps.Count)
+                return replace(parent, place);
+            if (Steps[depth] is not string name)
+            {
+                if (ElementOf(parent.Type) is null)
+                    return parent;
+                Column around = parent.WithElements(Within(parent.Elements, place.Elements(parent), depth + 1));
+                return Steps.Skip(depth).All(step => step is null) ? replaceAround(around, place) : around;
+            }
+
+            if (parent.Type is not StructType type)
+                return parent;
+            List<NamedColumn> members = parent.Members();
+            if (type.IndexOf(name) is >= 0 and int at)
+                members[at] = members[at] with
+                {
+                    Column = Within(members[at].Column, place.Field(parent, name), depth + 1),
+                };
+            else if (depth == Steps.Count - 1)
+                members.Add(new(name, replace(Column.Nulls(To, parent.Length), place.Field(parent, name))));
+            return parent.WithMembers(members);
+        }
+    }
+
+    private static DataType? ElementOf(DataType type) => (type as ArrayType)?.Element ?? (type as MapType)?.Value;
+
+    private static bool IsWider(DataType from, DataType to) =>
+        (from, to) switch
+        {
+            (_, { Kind: TypeKind.String }) or ({ Kind: TypeKind.Float }, { Kind: TypeKind.Double }) => true,
+            ({ Kind: >= TypeKind.Byte and <= TypeKind.Long }, _) => to.Kind is TypeKind.Double or TypeKind.Decimal
+                || (to.Kind > from.Kind && to.Kind <= TypeKind.Long),
+            (DecimalType old, DecimalType wider) => wider.Scale >= old.Scale
+                && wider.Precision - wider.Scale >= old.Precision - old.Scale,
+            _ => false,
+        };
+}

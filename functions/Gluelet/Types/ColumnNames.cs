@@ -1,0 +1,64 @@
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Gluelet.Types;
+
+/// <summary>How source keys become column names, and which keys count as the same name.</summary>
+internal sealed class ColumnNames
+{
+    /// <summary>Glue allows 255 bytes. The rest is room for a collision's suffix.</summary>
+    private const int MaxCatalogBytes = 240;
+
+    private readonly bool _forCatalog;
+
+    private readonly string _forbidden;
+
+    private ColumnNames(bool forCatalog, string forbidden = "") => (_forCatalog, _forbidden) = (forCatalog, forbidden);
+
+    /// <summary>As the source spells them, with an underscore for each character that Delta forbids without column mapping.</summary>
+    public static ColumnNames Delta { get; } = new(forCatalog: false, " ,;{}()\n\t=");
+
+    /// <summary>Names stay as the source spells them.</summary>
+    public static ColumnNames Verbatim { get; } = new(forCatalog: false);
+
+    /// <summary>Lower case, with punctuation turned to an underscore: all that Athena accepts.</summary>
+    public static ColumnNames Catalog { get; } = new(forCatalog: true);
+
+    public static bool IsWordCharacter(char c) => c == '_' || IsWord(char.GetUnicodeCategory(c)) || char.IsSurrogate(c);
+
+    public string NameFor(string key) =>
+        _forCatalog ? Sanitise(key) : _forbidden.Aggregate(key, (name, c) => name.Replace(c, '_'));
+
+    /// <summary>Keys with the same fold share a column, unless they meet in one object.</summary>
+    public string Fold(string key) => _forCatalog ? Sanitise(key) : NameFor(key).ToLowerInvariant();
+
+    /// <summary>The name for a key, with the first suffix that no name in <paramref name="taken"/> has; it joins them.</summary>
+    public string UniqueNameFor(string key, HashSet<string> taken)
+    {
+        string plain = NameFor(key),
+            name = plain;
+        for (int suffix = 1; !taken.Add(name); suffix++)
+            name = $"{plain}_{suffix}";
+        return name;
+    }
+
+    private static string Sanitise(string key)
+    {
+        StringBuilder clean = new(key.Length);
+        foreach (Rune rune in key.EnumerateRunes())
+            clean.Append(IsWord(Rune.GetUnicodeCategory(rune)) ? Rune.ToLowerInvariant(rune).ToString() : "_");
+        string name = clean.ToString();
+        if (Encoding.UTF8.GetByteCount(name) <= MaxCatalogBytes)
+            return name;
+
+        string digest = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(name)))[..8];
+        return $"{string.Concat(name.EnumerateRunes().Take(55))}_{digest}";
+    }
+
+    private static bool IsWord(UnicodeCategory category) =>
+        category
+            is <= UnicodeCategory.SpacingCombiningMark
+                or UnicodeCategory.DecimalDigitNumber
+                or UnicodeCategory.LetterNumber;
+}

@@ -1,0 +1,110 @@
+namespace Gluelet.Types;
+
+internal enum TypeKind
+{
+    Boolean,
+    Byte,
+    Short,
+    Int,
+    Long,
+    Float,
+    Double,
+    Decimal,
+    String,
+    Binary,
+    Date,
+    Timestamp,
+    TimestampNtz,
+    Array,
+    Map,
+    Struct,
+}
+
+/// <summary>A column's type. Every value may be null, so there is no flag for it.</summary>
+internal record DataType(TypeKind Kind)
+{
+    public static readonly DataType Boolean = new(TypeKind.Boolean);
+    public static readonly DataType Byte = new(TypeKind.Byte);
+    public static readonly DataType Short = new(TypeKind.Short);
+    public static readonly DataType Int = new(TypeKind.Int);
+    public static readonly DataType Long = new(TypeKind.Long);
+    public static readonly DataType Float = new(TypeKind.Float);
+    public static readonly DataType Double = new(TypeKind.Double);
+    public static readonly DataType String = new(TypeKind.String);
+    public static readonly DataType Binary = new(TypeKind.Binary);
+    public static readonly DataType Date = new(TypeKind.Date);
+    public static readonly DataType Timestamp = new(TypeKind.Timestamp);
+    public static readonly DataType TimestampNtz = new(TypeKind.TimestampNtz);
+
+    /// <summary>A field that has shown only nulls, between a reader and the table. To whoever does not ask, it is a string.</summary>
+    public static readonly DataType Untyped = new(TypeKind.String) { IsUntyped = true };
+
+    public bool IsUntyped { get; private init; }
+
+    /// <summary>The kinds of value that were widened to this type, if a transform asked for them. The array has a child for each.</summary>
+    public StructType? Choices { get; init; }
+
+    /// <summary>Glue's name for the type as a member of a choice.</summary>
+    public string KindName => Kind.ToString().ToLowerInvariant();
+
+    public bool IsNested => Kind >= TypeKind.Array;
+
+    /// <summary>The number of Parquet columns that the type takes.</summary>
+    public virtual int LeafCount => 1;
+
+    public sealed override string ToString() => TypeSpelling.Ddl(this);
+}
+
+internal sealed record DecimalType(int Precision, int Scale) : DataType(TypeKind.Decimal)
+{
+    public const int MaxPrecision = 38;
+
+    public static DecimalType Checked(int precision, int scale) =>
+        precision is >= 1 and <= MaxPrecision && scale >= 0 && scale <= precision
+            ? new(precision, scale)
+            : throw new FormatException(
+                $"decimal({precision},{scale}) is not a type: the precision is 1 to {MaxPrecision}, and the scale 0 to the precision"
+            );
+}
+
+internal sealed record ArrayType(DataType Element) : DataType(TypeKind.Array)
+{
+    public override int LeafCount => Element.LeafCount;
+}
+
+internal sealed record MapType(DataType Key, DataType Value) : DataType(TypeKind.Map)
+{
+    public override int LeafCount => Key.LeafCount + Value.LeafCount;
+}
+
+/// <param name="Spelling">The source key that the field was made for, where that is not its name.</param>
+internal sealed record Field(string Name, DataType Type, string? Spelling = null);
+
+internal sealed record StructType(IReadOnlyList<Field> Fields) : DataType(TypeKind.Struct)
+{
+    public static readonly StructType Empty = new([]);
+
+    public override int LeafCount => Fields.Sum(member => member.Type.LeafCount);
+
+    /// <summary>The position of a field, whatever its case, or -1.</summary>
+    public int IndexOf(string name)
+    {
+        for (int i = 0; i < Fields.Count; i++)
+        {
+            if (Fields[i].Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+                return i;
+        }
+
+        return -1;
+    }
+
+    public Field? Find(string name) => IndexOf(name) is >= 0 and int index ? Fields[index] : null;
+
+    public StructType Without(IReadOnlyCollection<string> names) =>
+        new([.. Fields.Where(field => !names.Contains(field.Name, StringComparer.OrdinalIgnoreCase))]);
+
+    public bool Equals(StructType? other) =>
+        ReferenceEquals(this, other) || (other is not null && Fields.SequenceEqual(other.Fields));
+
+    public override int GetHashCode() => Fields.Count;
+}
