@@ -10,6 +10,8 @@ namespace Gluelet.Sql;
 /// <summary>Costs nothing until it is used.</summary>
 internal sealed class DuckDbEngine : ISqlEngine, ISqlSteps
 {
+    public bool PassesOn(string query, string column) => PlainSelect.Parse(query)?.PassesOn(column) == true;
+
     public IStep OpenStep(SqlTransform transform, IRowSink next, TransformContext context) =>
         new SqlStep(transform, next, context);
 

@@ -1,3 +1,5 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Gluelet.Sql.Native;
 using Gluelet.Sql.Vectors;
 
@@ -6,32 +8,72 @@ namespace Gluelet.Sql.Parquet;
 /// <summary>What a file's footer says of each leaf column, where DuckDB's type for it does not tell.</summary>
 internal sealed class ParquetColumns(Database database, string file)
 {
-    private readonly List<string?[]> _leaves = database.Texts(
-        $"SELECT type, coalesce(logical_type, '') FROM parquet_schema({SqlText.Literal(file)}) WHERE coalesce(num_children, 0) = 0"
+    /// <summary>Each leaf's physical and logical type, and in the last row Spark's schema, if Spark wrote the file.</summary>
+    private readonly List<string?[]> _rows = database.Texts(
+        $"""
+        SELECT type, coalesce(logical_type, '') FROM parquet_schema({SqlText.Literal(file)})
+        WHERE coalesce(num_children, 0) = 0
+        UNION ALL
+        SELECT any_value(try(decode(value))), NULL FROM parquet_kv_metadata({SqlText.Literal(file)})
+        WHERE key = 'org.apache.spark.sql.parquet.row.metadata'
+        """
     );
 
     public VectorType Refine(VectorType read, bool dropsNanoseconds)
     {
-        int index = 0;
+        Queue<string?[]> leaves = new(_rows.Where(row => row[1] is not null));
+        Queue<string> sparkTypes = new(SparkLeaves(_rows.Find(row => row[1] is null)?[0]));
         return read.MapLeaves(leaf =>
-            _leaves.ElementAtOrDefault(index++) is not [string physical, string logical]
-                ? leaf
-                : leaf.Id switch
-                {
-                    // Spark, Hive and Impala store instants as INT96.
-                    TypeId.Timestamp when physical == "INT96" => leaf with { Id = TypeId.TimestampTz },
-                    TypeId.TimestampNs => leaf with { DropsNanoseconds = dropsNanoseconds },
-                    // DuckDB drops these digits before they can be checked.
-                    TypeId.TimestampTz or TypeId.TimeTz when !dropsNanoseconds && logical.Contains("NanoSeconds") =>
-                        throw leaf.Refusal(
-                            "counts nanoseconds, and a timestamp has microseconds. Set truncateNanoseconds to drop the rest"
-                        ),
-                    TypeId.Double
-                        when physical != "DOUBLE" && logical.StartsWith("DecimalType", StringComparison.Ordinal) =>
-                        throw leaf.Refusal("is a decimal of more than 38 digits, which a table cannot hold"),
-                    TypeId.Integer when logical == "NullType()" => leaf with { Id = TypeId.Null },
-                    _ => leaf,
-                }
-        );
+        {
+            sparkTypes.TryDequeue(out string? sparkType);
+            leaves.TryDequeue(out string?[]? types);
+            if (
+                leaf.Id is TypeId.Integer or TypeId.BigInt
+                && sparkType?.StartsWith("interval ", StringComparison.Ordinal) == true
+            )
+                return leaf with { Id = TypeId.Interval };
+            return types is null ? leaf : Refine(leaf, types[0], types[1]!, dropsNanoseconds);
+        });
+    }
+
+    private static VectorType Refine(VectorType leaf, string? physical, string logical, bool dropsNanoseconds) =>
+        leaf.Id switch
+        {
+            // Spark, Hive and Impala store instants as INT96.
+            TypeId.Timestamp when physical == "INT96" => leaf with { Id = TypeId.TimestampTz },
+            TypeId.TimestampNs => leaf with { DropsNanoseconds = dropsNanoseconds },
+
+            // DuckDB drops these digits before they can be checked.
+            TypeId.TimestampTz or TypeId.TimeTz when !dropsNanoseconds && logical.Contains("NanoSeconds") =>
+                throw leaf.Refusal(
+                    "counts nanoseconds, and a timestamp has microseconds. Set truncateNanoseconds to drop the rest"
+                ),
+            TypeId.Double when physical != "DOUBLE" && logical.StartsWith("DecimalType", StringComparison.Ordinal) =>
+                throw leaf.Refusal("is a decimal of more than 38 digits, which a table cannot hold"),
+            TypeId.Integer when logical == "NullType()" => leaf with { Id = TypeId.Null },
+            _ => leaf,
+        };
+
+    /// <summary>Spark stores an interval as a bare count of months or microseconds, and says so only in its own schema.</summary>
+    private static IEnumerable<string> SparkLeaves(string? schema)
+    {
+        try
+        {
+            return schema?.Contains("\"interval ", StringComparison.Ordinal) == true
+                ? LeavesOf(JsonText.Parse(schema))
+                : [];
+        }
+        catch (JsonException)
+        {
+            return [];
+        }
+
+        static IEnumerable<string> LeavesOf(JsonNode? type)
+        {
+            if (type is not JsonObject)
+                return type is null ? [] : [type.ToString()];
+            JsonNode?[] parts = [type.At("keyType"), type.At("valueType"), type.At("elementType"), type.At("sqlType")];
+            return parts.Concat(type.ItemsAt("fields").Select(field => field.At("type"))).SelectMany(LeavesOf);
+        }
     }
 }

@@ -4,7 +4,10 @@ using Gluelet.Formats.Parquet;
 using Gluelet.Sql.Native;
 using Gluelet.Sql.Vectors;
 using Gluelet.Storage;
+using Gluelet.Transforms;
+using Gluelet.Transforms.Fitting;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Sql.Parquet;
 
@@ -16,16 +19,19 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
 {
     private readonly ScratchFolder _scratch = new();
     private readonly List<SourceFailure> _failures = [];
+    private readonly KeyOwners _table = new(request.TableSchema, request.TargetNames);
     private Database? _database;
+    private string? _warning;
     private StructType _merged = StructType.Empty;
     private StructType _schema = StructType.Empty;
     private bool _needsRestart;
+    private bool _hasRescueColumn;
     private long _rows;
 
     public ReadResult Run()
     {
         ReadAll();
-        if (_needsRestart && _failures.Count == 0)
+        while (_needsRestart && _failures.Count == 0)
         {
             sink.Reset();
             sink.TrySetSchema(_schema);
@@ -33,7 +39,7 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
             ReadAll();
         }
 
-        return new(_schema, new(_rows, 0, 0, 0), _failures, []);
+        return new(_schema, new(_rows, 0, 0, 0), _failures, _warning is null ? [] : [_warning]);
     }
 
     public void Dispose()
@@ -104,22 +110,100 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
             $"FROM read_parquet({SqlText.Literal(file)}, hive_partitioning = false, binary_as_string = {options.BinaryAsString})"
         );
         VectorType type = columns.Refine(rows.Type, options.TruncatesNanoseconds);
-        Grow((StructType)type.ToDataType());
+        StructType own = (StructType)type.ToDataType();
+        RequireDistinctNames(own, "");
+        Grow(own);
         if (_needsRestart)
             return;
 
         // After a failure the rows are lost, but each damaged object must still be found.
-        foreach (Batch batch in rows.Batches(type, _schema).Where(_ => _failures.Count == 0))
+        StructType copied = TypeMerge.ByName(_schema, own, (merged, ours) =>
+            VectorCopier.CanWiden(ours, merged) ? merged : ours
+        )!;
+        foreach (Batch batch in rows.Batches(type, copied).Where(_ => _failures.Count == 0))
         {
-            sink.Append(encoder.Encode(batch with { SourcePath = source.Path }));
+            if ((copied.Equals(_schema) ? batch : Convert(batch, source)) is not Batch merged)
+                return;
+            sink.Append(encoder.Encode(merged with { SourcePath = source.Path }));
             _rows += batch.Length;
         }
     }
 
+    /// <summary>Gives a file's rows the types of all files. Null if that takes the rescue column, and so another pass.</summary>
+    private Batch? Convert(Batch batch, StoredObject source)
+    {
+        RecordOptions records = new();
+        BatchWork work = new(new(request, records) { HasRescueColumn = _hasRescueColumn }, source.Path);
+        Column converted = new Cast(work, records.Times, ConversionRule.Exact).To(
+            _schema,
+            Column.Of(batch),
+            Place.Root
+        );
+        if (work.HasRescued && !_hasRescueColumn)
+        {
+            Grow(new([new(records.RescuedColumn, DataType.String)]));
+            (_hasRescueColumn, _needsRestart) = (true, true);
+            return null;
+        }
+
+        _warning ??= work.Warning;
+        return work.WithRescued(converted).ToBatch(source.Path);
+    }
+
+    private static void RequireDistinctNames(DataType type, string path)
+    {
+        HashSet<string> seen = new(StringComparer.OrdinalIgnoreCase);
+        foreach (Field field in (type as StructType)?.Fields ?? [])
+        {
+            if (!seen.Add(field.Name))
+                throw new BadDataException(
+                    $"it has two columns named '{Printable.Excerpt(path + field.Name)}', apart from their case"
+                );
+            RequireDistinctNames(field.Type, $"{path}{field.Name}.");
+        }
+
+        if (type.ElementType is DataType element)
+            RequireDistinctNames(element, path);
+    }
+
+    private StructType Merge(StructType file)
+    {
+        if (options.RequiresSameTypes)
+        {
+            return TypeMerge.ByName(_merged, file, (a, b) =>
+                VectorCopier.CanWiden(a, b) || VectorCopier.CanWiden(b, a) ? TypeMerge.Common(a, b) : null
+            ) ?? throw new BadDataException("one of its columns has another type in an earlier file");
+        }
+
+        // Where files disagree on a column that the table has, each goes straight to the table's type.
+        StructType widest = (StructType)TypeMerge.Widest(_merged, file);
+        return new([
+            .. widest.Fields.Select(field =>
+                IsDisputed(field.Name, file) && TablesTypeOf(field.Name) is DataType type
+                    ? field with
+                    {
+                        Type = type,
+                    }
+                    : field
+            ),
+        ]);
+    }
+
+    private bool IsDisputed(string name, StructType file) =>
+        request.TableSchema is not null
+        && _merged.Find(name)?.Type is { IsUntyped: false } earlier
+        && file.Find(name)?.Type is { IsUntyped: false } own
+        && earlier != own;
+
+    private DataType? TablesTypeOf(string name) =>
+        _table.Find(name)?.Column.Type is { IsNested: false, IsTimestamp: false } type ? type : null;
+
     private void Grow(StructType file)
     {
-        StructType merged = SchemaMerge.Merge(_merged, file),
-            schema = request.MarksUntypedFields ? merged : (StructType)SchemaMerge.Settle(merged);
+        StructType merged = Merge(file);
+        StructType schema = request.MarksUntypedFields
+            ? merged
+            : (StructType)merged.Map(scalar: type => type.IsUntyped ? DataType.String : type);
         if (schema.LeafCount > options.MaxLeafColumns)
             throw new BadDataException(
                 $"the schema has more than {options.MaxLeafColumns:N0} leaf columns, which is the limit. Raise maxLeafColumns if that is intended"
@@ -128,7 +212,7 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
         if (schema.Equals(_schema))
             return;
         _needsRestart =
-            _needsRestart || (_rows > 0 && !SchemaMerge.OnlyAdds(_schema, schema)) || !sink.TrySetSchema(schema);
+            _needsRestart || (_rows > 0 && !SchemaGrowth.HasSameTypes(_schema, schema)) || !sink.TrySetSchema(schema);
         _schema = schema;
     }
 

@@ -17,7 +17,7 @@ internal sealed partial class StepInput(Database database, string scan, StructTy
     public static string? MissingName(SqlException failure) =>
         NotFound().Match(failure.FirstLine) is { Success: true } found ? found.Groups["name"].Value : null;
 
-    /// <summary>Gives fields that came through the query the source keys that they were made for.</summary>
+    /// <summary>Gives fields that came through the query their source keys again, and their marks as unparsed.</summary>
     public static DataType WithSpellings(DataType result, DataType? input) =>
         (result, input) switch
         {
@@ -25,10 +25,14 @@ internal sealed partial class StepInput(Database database, string scan, StructTy
                 .. row.Fields.Select(field =>
                     source.Find(field.Name) is Field same
                         ? new Field(field.Name, WithSpellings(field.Type, same.Type), same.Spelling)
-                        : field
+                        : field with
+                        {
+                            IsDeclared = true,
+                        }
                 ),
             ]),
             (ArrayType array, ArrayType source) => new ArrayType(WithSpellings(array.Element, source.Element)),
+            ({ Kind: TypeKind.String }, { Unparsed: not UnparsedForm.None }) => input,
             _ => result,
         };
 

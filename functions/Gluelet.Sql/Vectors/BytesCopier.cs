@@ -58,6 +58,8 @@ internal sealed unsafe class BytesCopier(VectorType? source, DataType type) : Ve
             TypeId.UTinyInt => source.Labels[data[i]],
             TypeId.USmallInt => source.Labels[((ushort*)data)[i]],
             TypeId.UInteger => source.Labels[((int*)data)[i]],
+            TypeId.Integer => ForeignText.Interval(months: ((int*)data)[i], days: 0, micros: 0),
+            TypeId.BigInt => ForeignText.Interval(((long*)data)[i]),
             TypeId.Uuid => ForeignText.Uuid(((ulong*)data)[(2 * i) + 1], ((ulong*)data)[2 * i]),
             TypeId.Time => ForeignText.Clock(((long*)data)[i], 1000_000),
             TypeId.TimeNs => ForeignText.Clock(((long*)data)[i], 1000_000_000),

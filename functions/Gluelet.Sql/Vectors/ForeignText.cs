@@ -1,3 +1,5 @@
+using Gluelet.Time;
+
 namespace Gluelet.Sql.Vectors;
 
 /// <summary>DuckDB's own text for values that have no type in Spark, so that a cast gives them back.</summary>
@@ -26,6 +28,9 @@ internal static class ForeignText
             : 8;
         return Clock(bits >>> 24, 1000_000) + (offset < 0 ? '-' : '+') + Clock(Math.Abs(offset), 1)[..length];
     }
+
+    public static string Interval(long micros) =>
+        Interval(0, (int)(micros / Epoch.MicrosPerDay), micros % Epoch.MicrosPerDay);
 
     public static string Interval(int months, int days, long micros)
     {

@@ -96,8 +96,6 @@ internal sealed unsafe class NumberCopier(VectorType? source, DataType type) : V
         T* values = (T*)data + start;
         if (sizeof(T) == _width)
             new ReadOnlySpan<byte>(values, target.Length).CopyTo(target);
-        else if (_type.Kind == TypeKind.Double)
-            Convert<T, double>(values, target);
         else if (_width == sizeof(short))
             Convert<T, short>(values, target);
         else if (_width == sizeof(int))

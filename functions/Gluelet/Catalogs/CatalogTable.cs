@@ -41,16 +41,13 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
         new([.. PartitionKeys.Select(key => new Field(NameOf(key), TypeOf(key) ?? DataType.String))]);
 
     /// <summary>The columns and then the partition keys, less those whose type Gluelet does not know.</summary>
-    public StructType Schema =>
-        _schema ??= Spellings.Apply(
-            new([
-                .. Columns
-                    .Concat(PartitionKeys)
-                    .Where(column => TypeOf(column) is not null)
-                    .Select(column => new Field(NameOf(column), TypeOf(column)!)),
-            ]),
-            Parameter(SpellingsParameter)
-        );
+    public StructType Schema => _schema ??= ReadSchema();
+
+    /// <summary>A crawler also sets <c>typeOfData</c>, and names itself.</summary>
+    private bool IsCreatedByGluelet =>
+        Parameter(FormatParameter) is not null
+        && Parameter("typeOfData") == "file"
+        && Parameter("CrawlerSchemaDeserializerVersion") is null;
 
     /// <summary>Counts the changes after which partitions must be given the table's columns again.</summary>
     public long ColumnsRevision => json.NumberAt("Parameters", ColumnsRevisionParameter) ?? 0;
@@ -120,6 +117,14 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
     }
 
     public override string ToString() => Printable.Escape(name.ToString());
+
+    private StructType ReadSchema()
+    {
+        IEnumerable<JsonNode> known = Columns.Concat(PartitionKeys).Where(column => TypeOf(column) is not null);
+        StructType named = new([.. known.Select(column => new Field(NameOf(column), TypeOf(column)!))]);
+        StructType schema = Spellings.Apply(named, Parameter(SpellingsParameter));
+        return IsCreatedByGluelet ? schema : schema.AsDeclared();
+    }
 
     private string? DifferenceFrom(TableLayout layout)
     {

@@ -6,7 +6,16 @@ using Field = Gluelet.Types.Field;
 namespace Gluelet.Columns;
 
 /// <summary>A struct's field, with its values.</summary>
-internal sealed record NamedColumn(string Name, Column Column, string? Spelling = null);
+internal sealed record NamedColumn(string Name, Column Column, string? Spelling = null)
+{
+    /// <inheritdoc cref="Field.IsDeclared"/>
+    public bool IsDeclared { get; init; }
+
+    public string Key => Spelling ?? Name;
+
+    /// <summary>A field whose name the job chose.</summary>
+    public static NamedColumn Declared(string name, Column column) => new(name, column) { IsDeclared = true };
+}
 
 /// <summary>An Arrow array with its type. Columns are never changed, so those made from one share its buffers.</summary>
 internal sealed record Column(DataType Type, ArrayData Data)
@@ -62,7 +71,11 @@ internal sealed record Column(DataType Type, ArrayData Data)
     public List<NamedColumn> Members() =>
         [
             .. (Type.Choices ?? (StructType)Type).Fields.Select(
-                (field, i) => new NamedColumn(field.Name, new(field.Type, Data.Children[i]), field.Spelling)
+                (field, i) =>
+                    new NamedColumn(field.Name, new(field.Type, Data.Children[i]), field.Spelling)
+                    {
+                        IsDeclared = field.IsDeclared,
+                    }
             ),
         ];
 
@@ -70,7 +83,10 @@ internal sealed record Column(DataType Type, ArrayData Data)
     public Column WithMembers(IReadOnlyList<NamedColumn> members)
     {
         StructType type = new([
-            .. members.Select(member => new Field(member.Name, member.Column.Type, member.Spelling)),
+            .. members.Select(member => new Field(member.Name, member.Column.Type, member.Spelling)
+            {
+                IsDeclared = member.IsDeclared,
+            }),
         ]);
         return new(
             type,

@@ -1,5 +1,6 @@
 using Apache.Arrow;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Columns;
 
@@ -65,6 +66,22 @@ internal sealed class ColumnBuilder
     {
         _bytes.Append(value);
         Append(_bytes.Length);
+    }
+
+    /// <summary>Appends nothing, and returns false, if the converter refuses the value.</summary>
+    public bool TryAppend(Scalar value, ScalarConverter converter)
+    {
+        if (HasOffsets)
+        {
+            AppendBytes(value.Text);
+            return true;
+        }
+
+        Span<byte> raw = stackalloc byte[ScalarConverter.MaxBytes];
+        if (!converter.TryConvert(value, _type, raw))
+            return false;
+        AppendRaw(raw[..Math.Max(_width, 1)]);
+        return true;
     }
 
     /// <summary>A value as its bytes in Arrow. A boolean is one byte.</summary>

@@ -4,6 +4,8 @@ namespace Gluelet.Formats;
 
 internal sealed record ReadLimits(int Depth = 128, int LeafColumns = 10_000, int RecordBytes = 64 << 20)
 {
+    public const int MaxDepth = 1000;
+
     public string TooDeep =>
         $"values are nested more than {Depth:N0} deep, which is the limit. Raise maxNestingDepth if that is intended";
 
@@ -19,7 +21,7 @@ internal sealed record ReadLimits(int Depth = 128, int LeafColumns = 10_000, int
     {
         ReadLimits usual = new();
         return new(
-            (int)(options.Number("maxNestingDepth", max: 1000) ?? usual.Depth),
+            (int)(options.Number("maxNestingDepth", max: MaxDepth) ?? usual.Depth),
             (int)(options.Number("maxLeafColumns", max: 1_000_000) ?? usual.LeafColumns),
             (int)(options.Number("maxRecordBytes", max: 250 << 20) ?? usual.RecordBytes)
         );

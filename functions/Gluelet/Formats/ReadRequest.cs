@@ -22,7 +22,18 @@ internal sealed record ReadRequest(
     /// <summary>The table's columns and partition keys, whose names and types the rows must take.</summary>
     public StructType? TableSchema { get; init; }
 
+    /// <summary>How the reader names its columns.</summary>
     public ColumnNames Names { get; init; } = ColumnNames.Verbatim;
+
+    /// <summary>How the table will name them. It differs from <see cref="Names"/> if they are fitted afterwards.</summary>
+    public ColumnNames TargetNames
+    {
+        get => field ?? Names;
+        init;
+    }
+
+    /// <summary>False for a table whose schema has one name for timestamps with and without a zone, and so takes both.</summary>
+    public bool TellsTimestampsApart { get; init; }
 
     /// <summary>Whether a field that has shown no type is left out, rather than fixed as a string for good.</summary>
     public bool DefersUntypedFields { get; init; }
@@ -33,14 +44,18 @@ internal sealed record ReadRequest(
     /// <summary>Whether a field of mixed kinds has <see cref="DataType.Choices"/>.</summary>
     public bool KeepsChoices { get; init; }
 
-    /// <summary>Keys that differ only in case or punctuation, but to which the table has given columns of their own.</summary>
+    /// <summary>Keys that differ only in case, but to which the table has given columns of their own.</summary>
     public IReadOnlySet<string> SeparateKeys { get; init; } = new HashSet<string>();
 
     /// <summary>These are never left out for want of a type.</summary>
     public IReadOnlyList<string> PartitionKeys { get; init; } = [];
 
-    /// <summary>The table that the rows will be fitted to unchanged. Text that has no type of its own is best read as these types at once.</summary>
-    public StructType? LaterSchema { get; init; }
+    /// <summary>
+    /// The table's type for a field that transforms will move but not change. If the reader would infer another, it leaves
+    /// the values unparsed, since two conversions in a row could lose digits. For a field that will be rescued whole, it
+    /// is <see cref="DataType.UnparsedJson"/>.
+    /// </summary>
+    public Func<FieldRoute, DataType?> LaterTypeOf { get; init; } = _ => null;
 
     /// <summary>Columns that the objects' folders will fill. A schema may name them though the files lack them.</summary>
     public IReadOnlyList<string> FolderColumns { get; init; } = [];

@@ -1,17 +1,18 @@
-using System.Globalization;
-using System.Numerics;
 using System.Text;
-using csFastFloat;
 using Gluelet.Columns;
 using Gluelet.Time;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Formats;
 
-/// <summary>Spark's types for untyped text, such as a CSV cell or a folder's name, and the reading of such text as a type.</summary>
+/// <summary>Infers a type for untyped text, such as a CSV cell or a folder's name, and reads such text as a type.</summary>
 internal sealed record TextValues(DateTimeFormats Times)
 {
     private const int DateLength = 10;
+
+    /// <summary>Hours and months are padded to two digits. A longer number with a zero in front is a code.</summary>
+    private const int MaxPaddedDigits = 2;
 
     public static TextValues Default { get; } = new(DateTimeFormats.Default);
 
@@ -23,153 +24,67 @@ internal sealed record TextValues(DateTimeFormats Times)
 
     public bool PrefersDate { get; init; } = true;
 
-    /// <summary>The narrowest type that holds the values of both.</summary>
-    public static DataType Join(DataType? a, DataType b) =>
-        (a?.Kind, b.Kind) switch
-        {
-            _ when a is null || a == b => b,
-            (TypeKind.Int or TypeKind.Long, TypeKind.Int or TypeKind.Long) => DataType.Long,
-            (TypeKind.Int or TypeKind.Long or TypeKind.Decimal, TypeKind.Int or TypeKind.Long or TypeKind.Decimal) =>
-                new DecimalType(Math.Max(DigitsOf(a), DigitsOf(b)), 0),
-            (
-                TypeKind.Int
-                    or TypeKind.Long
-                    or TypeKind.Decimal
-                    or TypeKind.Double,
-                TypeKind.Int
-                    or TypeKind.Long
-                    or TypeKind.Decimal
-                    or TypeKind.Double
-            ) => DataType.Double,
-            (TypeKind.Date or TypeKind.Timestamp, TypeKind.Date or TypeKind.Timestamp) => DataType.Timestamp,
-            _ => DataType.String,
-        };
-
     public DataType TypeOf(ReadOnlySpan<byte> text)
     {
-        text = Trim(text);
-        ReadOnlySpan<byte> digits = text is [(byte)'-' or (byte)'+', ..] ? text[1..] : text;
-        if (IsDigits(digits))
-        {
-            return digits.Length < 10 || TryInteger(text, out int _) ? DataType.Int
-                : TryInteger(text, out long _) ? DataType.Long
-                : DecimalText.TryParse(text, out DecimalText number) && number.Type is DecimalType type ? type
-                : DataType.Double;
-        }
-        if (TryDouble(text, out _))
+        Scalar cell = new Scalar(ScalarKind.Cell, text).Trimmed();
+        text = cell.Text;
+        if (DecimalText.TryParse(text, out DecimalText number))
+            return TypeOfNumber(cell, number);
+        if (NonFinite(text).Length > 0)
             return DataType.Double;
 
         // Spark's loose rules would also take a code such as 1234-5 for a date.
+        ScalarConverter exact = new(ConversionRule.Exact, Times);
         bool startsWithDate = text.Length >= DateLength && text[4] == '-' && text[7] == '-';
-        if (
-            PrefersDate
-            && (Times.Date is not null || (startsWithDate && text.Length == DateLength))
-            && TryDate(text, out _)
-        )
+        bool mayBeDate = Times.Date is not null || (startsWithDate && text.Length == DateLength);
+        if (PrefersDate && mayBeDate && exact.Fits(cell, DataType.Date))
             return DataType.Date;
-        if ((Times.Timestamp is not null || startsWithDate) && Times.TryParseTimestamp(text, out _))
+        if ((Times.Timestamp is not null || startsWithDate) && exact.Fits(cell, DataType.Timestamp))
             return DataType.Timestamp;
-        return TryBoolean(text, out _) ? DataType.Boolean : DataType.String;
+        return exact.Fits(cell, DataType.Boolean) ? DataType.Boolean : DataType.String;
     }
 
-    /// <summary>Appends nothing, and returns false, if the text is no value of the type.</summary>
-    public bool TryAppend(ReadOnlySpan<byte> text, DataType type, ColumnBuilder column)
+    /// <summary>Appends nothing, and returns false, if the text is no value of the column's type.</summary>
+    public bool TryAppend(ReadOnlySpan<byte> text, ColumnBuilder column, ConversionRule rule = ConversionRule.Exact)
     {
-        if (type.Kind is TypeKind.String or TypeKind.Binary)
-        {
-            column.AppendBytes(text);
+        ScalarConverter converter = new(rule, Times);
+        Scalar cell = new(ScalarKind.Cell, text);
+        if (column.TryAppend(cell, converter))
             return true;
-        }
-        text = Trim(text);
-        switch (type.Kind)
-        {
-            case TypeKind.Boolean when TryBoolean(text, out bool flag):
-                column.AppendBoolean(flag);
-                return true;
-            case TypeKind.Byte:
-                return TryInteger(text, out sbyte tiny) && Put(tiny);
-            case TypeKind.Short:
-                return TryInteger(text, out short small) && Put(small);
-            case TypeKind.Int:
-                return TryInteger(text, out int medium) && Put(medium);
-            case TypeKind.Long:
-                return TryInteger(text, out long large) && Put(large);
-            case TypeKind.Float:
-                return TryDouble(text, out double wide)
-                    && float.IsFinite((float)wide) == double.IsFinite(wide)
-                    && Put((float)wide);
-            case TypeKind.Double:
-                return TryDouble(text, out double real) && Put(real);
-            case TypeKind.Decimal:
-                return DecimalText.TryParse(text, out DecimalText number)
-                    && number.TryScale((DecimalType)type, out Int128 unscaled)
-                    && Put(unscaled);
-            case TypeKind.Date:
-                return TryDate(text, out int days) && Put(days);
-            case TypeKind.Timestamp:
-                return TryTimestamp(text, out long instant) && Put(instant);
-            case TypeKind.TimestampNtz:
-                return Times.TryParseTimestampNtz(text, out long wallClock) && Put(wallClock);
-            default:
-                return false;
-        }
-
-        bool Put<T>(T value)
-            where T : unmanaged
-        {
-            column.Append(value);
-            return true;
-        }
+        return NonFinite(cell.Trimmed().Text) is [_, ..] name
+            && column.TryAppend(new(ScalarKind.Number, name), converter);
     }
 
-    public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> text) =>
-        text is [> (byte)' ', .., > (byte)' '] ? text : text[Ascii.Trim(text)];
-
-    private static int DigitsOf(DataType type) =>
-        type is DecimalType number ? number.Precision
-        : type.Kind == TypeKind.Int ? 10
-        : 20;
-
-    private static bool IsDigits(ReadOnlySpan<byte> text) =>
-        !text.IsEmpty && !text.ContainsAnyExceptInRange((byte)'0', (byte)'9');
-
-    private static bool TryInteger<T>(ReadOnlySpan<byte> text, out T value)
-        where T : unmanaged, IBinaryInteger<T> =>
-        T.TryParse(text, NumberStyles.AllowLeadingSign, NumberFormatInfo.InvariantInfo, out value);
-
-    private static bool TryBoolean(ReadOnlySpan<byte> text, out bool value) =>
-        (value = Ascii.EqualsIgnoreCase(text, "true"u8)) || Ascii.EqualsIgnoreCase(text, "false"u8);
-
-    private bool TryDouble(ReadOnlySpan<byte> text, out double value)
+    private DataType TypeOfNumber(Scalar cell, DecimalText number)
     {
-        // A number too large for a double, such as the id 12e4567, is no infinity.
-        if (DecimalText.TryParse(text, out _))
-            return FastDoubleParser.TryParseDouble(text, out value) && double.IsFinite(value);
+        ScalarConverter exact = new(ConversionRule.Exact, Times);
+        if (DecimalText.PaddedDigits(cell.Text) > MaxPaddedDigits)
+            return DataType.String;
+        if (!cell.Text.ContainsAny(".eE"u8))
+        {
+            if (cell.Text.Length < 10 || exact.Fits(cell, DataType.Int))
+                return DataType.Int;
+            if (exact.Fits(cell, DataType.Long))
+                return DataType.Long;
+            if (number.Type is DecimalType digits)
+                return digits;
+        }
 
-        // .NET's own NaN has its sign bit set, which some engines print.
-        value =
-            text.SequenceEqual(NaN) ? double.Abs(double.NaN)
-            : text.SequenceEqual(PositiveInfinity) || text.SequenceEqual("Infinity"u8) ? double.PositiveInfinity
-            : text.SequenceEqual(NegativeInfinity) || text.SequenceEqual("-Infinity"u8) ? double.NegativeInfinity
-            : 0;
-        return value != 0;
+        // A number that no double holds, such as the id 12e4567, stays text.
+        return exact.Fits(cell, DataType.Double) ? DataType.Double : DataType.String;
     }
 
-    /// <summary>Without a pattern, 20260305 would be read as a count of days.</summary>
-    private bool TryDate(ReadOnlySpan<byte> text, out int days) =>
-        Times.TryParseDate(text, out days) && (Times.Date is not null || !TryInteger(text, out long _));
-
-    private bool TryTimestamp(ReadOnlySpan<byte> text, out long micros)
+    /// <summary>The usual name of NaN or an infinity, or nothing for any other text.</summary>
+    private ReadOnlySpan<byte> NonFinite(ReadOnlySpan<byte> text)
     {
-        if (Times.TryParseTimestamp(text, out micros))
-            return true;
+        if (text.SequenceEqual(NaN))
+            return "NaN"u8;
         if (
-            !TryDate(text, out int days)
-            || Math.Abs((long)days) > 3_000_000
-            || (Times.Date is null && text.Length != DateLength)
+            text.SequenceEqual(PositiveInfinity)
+            || text.SequenceEqual("Infinity"u8)
+            || text.SequenceEqual("+Infinity"u8)
         )
-            return false;
-        micros = Epoch.ToInstant(days * 86_400L * Epoch.MicrosPerSecond, Times.Zone);
-        return true;
+            return "Infinity"u8;
+        return text.SequenceEqual(NegativeInfinity) || text.SequenceEqual("-Infinity"u8) ? "-Infinity"u8 : [];
     }
 }

@@ -19,15 +19,21 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
     )
     {
         Target target = job.Target;
+        SchemaEvolution evolution = target is { KeepsCatalogColumns: true, Evolution: SchemaEvolution.AddNewColumns }
+            ? SchemaEvolution.Rescue
+            : target.Evolution;
         ReadRequest request = new(environment.Store, sources, environment.Budget, cancel)
         {
-            TableSchema = tableSchema,
+            // A table that the job may not grow gets its new columns from a person.
+            TableSchema =
+                evolution == SchemaEvolution.AddNewColumns && target.UpdatesCatalog
+                    ? tableSchema
+                    : tableSchema?.AsDeclared(),
             Names = target.Names,
+            TellsTimestampsApart = target.IsDelta || target.Table is null,
             DefersUntypedFields = target.Table is not null,
             PartitionKeys = target.PartitionKeys,
-            Evolution = target is { KeepsCatalogColumns: true, Evolution: SchemaEvolution.AddNewColumns }
-                ? SchemaEvolution.Rescue
-                : target.Evolution,
+            Evolution = evolution,
             FailsFast = job.Source.FailsFast,
             Sql = environment.Sql,
         };

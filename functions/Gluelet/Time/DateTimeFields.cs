@@ -5,28 +5,34 @@ namespace Gluelet.Time;
 /// <summary>What a text said about a moment, before it is checked against the calendar.</summary>
 internal struct DateTimeFields()
 {
-    public int Year = 1970,
-        Month = 1,
-        Day = 1,
-        DayOfYear,
-        Hour,
-        Minute,
-        Second,
-        Microsecond;
-    public bool IsAfternoon,
-        IsBeforeCommonEra;
+    public int Year = 1970;
+    public int? Month;
+    public int? Day;
+    public int? DayOfYear;
+    public DayOfWeek? Weekday;
+    public int Hour;
+    public int Minute;
+    public int Second;
+    public int Microsecond;
+    public bool IsAfternoon;
+    public bool IsBeforeCommonEra;
+    public bool HasNanoseconds;
+
+    /// <summary>Whether the text was nothing but a year's digits.</summary>
+    public bool IsBareYear;
     public DateTimeZone? Zone;
 
+    /// <summary>False for a day that does not exist, and as in Java for fields that contradict each other.</summary>
     public readonly bool TryDays(out int days)
     {
         int year = IsBeforeCommonEra ? 1 - Year : Year;
-        if (!Epoch.TryDays(year, Month, Day, out days))
-            return false;
-        if (DayOfYear == 0)
-            return true;
+        if (DayOfYear is not int ordinal)
+            return Epoch.TryDays(year, Month ?? 1, Day ?? 1, out days) && (Day is null || IsOnWeekday(days));
+
         Epoch.TryDays(year, 1, 1, out days);
-        days += DayOfYear - 1;
-        return Epoch.DateOf(days).Year == year;
+        days += ordinal - 1;
+        (int Year, int Month, int Day) date = Epoch.DateOf(days);
+        return date == (year, Month ?? date.Month, Day ?? date.Day) && IsOnWeekday(days);
     }
 
     public readonly bool TryWallClock(out long micros)
@@ -35,8 +41,10 @@ internal struct DateTimeFields()
         int hour = IsAfternoon && Hour < 12 ? Hour + 12 : Hour;
         if (hour > 23 || Minute > 59 || Second > 59 || Math.Abs(Year) > 290_000 || !TryDays(out int days))
             return false;
-        micros =
-            days * Epoch.MicrosPerDay + ((hour * 60L + Minute) * 60 + Second) * Epoch.MicrosPerSecond + Microsecond;
+        long seconds = (hour * 60L + Minute) * 60 + Second;
+        micros = days * Epoch.MicrosPerDay + seconds * Epoch.MicrosPerSecond + Microsecond;
         return true;
     }
+
+    private readonly bool IsOnWeekday(int days) => Weekday is null || Weekday == Epoch.WeekdayOf(days);
 }

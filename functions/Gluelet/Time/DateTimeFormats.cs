@@ -29,50 +29,21 @@ internal sealed record DateTimeFormats
             FallsBack = options.Flag("enableDateTimeParsingFallback") ?? false,
         };
 
-    public bool TryParseDate(ReadOnlySpan<byte> text, out int days)
+    /// <summary>Reads text by a pattern, or without one by the loose rules.</summary>
+    public ParsedTime? Read(JavaPattern? pattern, ReadOnlySpan<byte> text)
     {
-        days = 0;
         if (
-            Date is not null
-            && PatternReader.TryRead(Date, text, out DateTimeFields fields)
-            && fields.TryDays(out days)
+            pattern is not null
+            && PatternReader.TryRead(pattern, text, out DateTimeFields fields)
+            && fields.TryWallClock(out long micros)
         )
-            return true;
-        if (Date is not null && !FallsBack)
-            return false;
-
-        // Spark 1.5 wrote dates as days since 1970, and Spark still reads them.
-        return (LooseDateTime.TryParseDate(text, out fields) && fields.TryDays(out days))
-            || int.TryParse(text, out days);
+            return new(micros, fields.Zone, IsInexact: false);
+        if (pattern is not null && !FallsBack)
+            return null;
+        return LooseDateTime.TryParseTimestamp(text, out fields) && fields.TryWallClock(out micros)
+            ? new(micros, fields.Zone, fields.HasNanoseconds || fields.IsBareYear)
+            : null;
     }
 
-    public bool TryParseTimestamp(ReadOnlySpan<byte> text, out long micros)
-    {
-        if (!TryRead(Timestamp, text, out micros, out DateTimeZone? zone))
-            return false;
-        micros = Epoch.ToInstant(micros, zone ?? Zone);
-        return true;
-    }
-
-    public bool TryParseTimestampNtz(ReadOnlySpan<byte> text, out long micros) =>
-        TryRead(TimestampNtz, text, out micros, out DateTimeZone? zone) && zone is null;
-
-    private bool TryRead(JavaPattern? pattern, ReadOnlySpan<byte> text, out long wallClock, out DateTimeZone? zone)
-    {
-        DateTimeFields fields = default;
-        wallClock = 0;
-        bool read =
-            (
-                pattern is not null
-                && PatternReader.TryRead(pattern, text, out fields)
-                && fields.TryWallClock(out wallClock)
-            )
-            || (
-                (pattern is null || FallsBack)
-                && LooseDateTime.TryParseTimestamp(text, out fields)
-                && fields.TryWallClock(out wallClock)
-            );
-        zone = fields.Zone;
-        return read;
-    }
+    public long? InstantOf(ReadOnlySpan<byte> text) => Read(Timestamp, text)?.InstantIn(Zone);
 }

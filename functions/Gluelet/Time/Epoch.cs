@@ -31,6 +31,14 @@ internal static class Epoch
         return (near.Year + 400 * (int)cycles, near.Month, near.Day);
     }
 
+    public static DayOfWeek WeekdayOf(long days) => (DayOfWeek)(((days % 7) + 7 + (int)DayOfWeek.Thursday) % 7);
+
+    /// <summary>Whether a day lies in the years 1 to 9999. One outside them comes of a wrong unit or a misread code.</summary>
+    public static bool IsDayInRange(long days) =>
+        days >= -s_firstDay && days <= DateOnly.MaxValue.DayNumber - s_firstDay;
+
+    public static bool IsInRange(long micros) => IsDayInRange(FloorDivide(micros, MicrosPerDay));
+
     public static long Micros(DateTimeOffset instant) =>
         FloorDivide(instant.UtcTicks - DateTime.UnixEpoch.Ticks, TimeSpan.TicksPerMicrosecond);
 

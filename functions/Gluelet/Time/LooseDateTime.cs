@@ -1,9 +1,10 @@
+using System.Globalization;
 using System.Text;
 using NodaTime;
 
 namespace Gluelet.Time;
 
-/// <summary>Spark's rules for casting text to a date or a timestamp.</summary>
+/// <summary>Spark's rules for casting text to a date or a timestamp, and eight digits as a date.</summary>
 internal static class LooseDateTime
 {
     /// <summary>A date ignores whatever follows a blank or a T.</summary>
@@ -32,7 +33,7 @@ internal static class LooseDateTime
             if (!cursor.TakeNumber(1, 2, out fields.Second))
                 return false;
             if (cursor.Take('.'))
-                cursor.TakeFraction(0, int.MaxValue, out fields.Microsecond);
+                cursor.TakeFraction(0, int.MaxValue, ref fields);
         }
 
         if (cursor.AtEnd)
@@ -44,20 +45,39 @@ internal static class LooseDateTime
         return fields.Zone is not null;
     }
 
+    /// <summary>Reads <c>20260301</c>.</summary>
+    public static bool TryParseCompactDate(ReadOnlySpan<byte> text, out DateTimeFields fields)
+    {
+        fields = new();
+        if (text.Length != "yyyyMMdd".Length || !int.TryParse(text, NumberStyles.None, null, out int digits))
+            return false;
+        fields.Year = digits / 10_000;
+        fields.Month = digits / 100 % 100;
+        fields.Day = digits % 100;
+        return true;
+    }
+
     /// <summary>Leaves the cursor at the end, or on the blank or T after a full date.</summary>
     private static bool TakeDate(ref TextCursor cursor, int maxYearDigits, out DateTimeFields fields)
     {
-        fields = new();
+        if (TryParseCompactDate(cursor.Rest, out fields))
+        {
+            cursor.Rest = [];
+            return true;
+        }
+
         bool negative = !cursor.Take('+') && cursor.Take('-');
         if (!cursor.TakeNumber(4, maxYearDigits, out int year) || year > 5_000_000)
             return false;
         fields.Year = negative ? -year : year;
+        fields.IsBareYear = cursor.AtEnd;
         if (!cursor.Take('-'))
             return cursor.AtEnd;
-        if (!cursor.TakeNumber(1, 2, out fields.Month))
+        if ((fields.Month = cursor.TakeNumber(1, 2)) is null)
             return false;
         if (!cursor.Take('-'))
             return cursor.AtEnd;
-        return cursor.TakeNumber(1, 2, out fields.Day) && cursor.Rest is [] or [(byte)' ' or (byte)'T', ..];
+        fields.Day = cursor.TakeNumber(1, 2);
+        return fields.Day is not null && cursor.Rest is [] or [(byte)' ' or (byte)'T', ..];
     }
 }

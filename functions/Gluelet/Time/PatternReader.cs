@@ -59,13 +59,14 @@ internal static class PatternReader
                 fields.Month = TakeName(ref cursor, s_months, whole: count > 3) + 1;
                 return fields.Month > 0;
             case 'M' or 'L':
-                return cursor.TakeNumber(count, 2, out fields.Month);
+                return (fields.Month = cursor.TakeNumber(count, 2)) is not null;
             case 'd':
-                return cursor.TakeNumber(count, 2, out fields.Day);
+                return (fields.Day = cursor.TakeNumber(count, 2)) is not null;
             case 'D':
-                return cursor.TakeNumber(count, 3, out fields.DayOfYear) && fields.DayOfYear > 0;
+                return (fields.DayOfYear = cursor.TakeNumber(count, 3)) > 0;
             case 'E':
-                return TakeName(ref cursor, s_days, whole: count > 3) >= 0;
+                fields.Weekday = (DayOfWeek)(index = TakeName(ref cursor, s_days, whole: count > 3));
+                return index >= 0;
             case 'a':
                 fields.IsAfternoon = (index = TakeName(ref cursor, s_halves, whole: true)) == 1;
                 return index >= 0;
@@ -84,7 +85,7 @@ internal static class PatternReader
             case 's':
                 return cursor.TakeNumber(count, 2, out fields.Second);
             case 'S':
-                return cursor.TakeFraction(1, count, out fields.Microsecond);
+                return cursor.TakeFraction(1, count, ref fields);
             default:
                 return TakeZone(
                     ref cursor,

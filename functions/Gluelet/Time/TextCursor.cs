@@ -36,20 +36,28 @@ internal ref struct TextCursor(ReadOnlySpan<byte> text)
         return true;
     }
 
-    /// <summary>Digits past the microsecond are taken and dropped.</summary>
-    public bool TakeFraction(int minDigits, int maxDigits, out int micros)
+    /// <summary>Digits past the microsecond are taken, and only noted.</summary>
+    public bool TakeFraction(int minDigits, int maxDigits, ref DateTimeFields fields)
     {
         int count = 0;
-        micros = 0;
+        int micros = 0;
         for (
             int unit = 100_000;
             count < maxDigits && count < Rest.Length && char.IsAsciiDigit((char)Rest[count]);
             count++, unit /= 10
         )
+        {
             micros += (Rest[count] - '0') * unit;
+            fields.HasNanoseconds |= unit == 0 && Rest[count] != '0';
+        }
+
         if (count < minDigits)
             return false;
+        fields.Microsecond = micros;
         Rest = Rest[count..];
         return true;
     }
+
+    public int? TakeNumber(int minDigits, int maxDigits) =>
+        TakeNumber(minDigits, maxDigits, out int number) ? number : null;
 }

@@ -1,4 +1,5 @@
 using Gluelet.Columns;
+using Gluelet.Formats;
 
 namespace Gluelet.Transforms;
 
@@ -12,6 +13,8 @@ internal abstract class ColumnTransform(string label) : ITransform
     public string Label => label;
 
     public virtual bool NeedsChoices => false;
+
+    public virtual FieldRoute? Follow(FieldRoute field, TransformContext context) => null;
 
     public IStep Open(IRowSink next, TransformContext context) => new ColumnStep(this, next, context);
 

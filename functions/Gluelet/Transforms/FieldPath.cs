@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Gluelet.Columns;
+using Gluelet.Formats;
 using Gluelet.Options;
 using Gluelet.Types;
 
@@ -35,9 +36,30 @@ internal sealed partial record FieldPath(string Text, IReadOnlyList<string> Name
 
     /// <summary>The position of a field, or -1. Of names that differ only in case, the exact one is meant.</summary>
     public static int Find(List<NamedColumn> members, string name) =>
-        members.FindIndex(member => (member.Spelling ?? member.Name) == name) is >= 0 and int exact
+        members.FindIndex(member => member.Key == name) is >= 0 and int exact
             ? exact
             : members.FindIndex(member => member.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>Whether this is the field, lies inside it or holds it.</summary>
+    public bool Touches(FieldRoute field) =>
+        field
+            .Steps.OfType<string>()
+            .Zip(Names)
+            .All(pair => pair.First.Equals(pair.Second, StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>The steps from this path's field down to another. Null unless it is that field or holds it.</summary>
+    public string?[]? StepsTo(FieldRoute field)
+    {
+        int[] named = [.. Enumerable.Range(0, field.Steps.Count).Where(at => field.Steps[at] is not null)];
+        return named.Length >= Names.Count && Touches(field) ? [.. field.Steps.Skip(named[Names.Count - 1] + 1)] : null;
+    }
+
+    /// <summary>Where a field stands once this path's field has moved to another path. Null unless that is plain.</summary>
+    public FieldRoute? Moved(FieldRoute field, FieldPath to)
+    {
+        bool isInArray = field.Steps.Take(Names.Count).Contains(null);
+        return !isInArray && StepsTo(field) is string?[] rest ? field with { Steps = [.. to.Names, .. rest] } : null;
+    }
 
     /// <summary>The field as a column of the rows, or null if they lack it. A path through an array gives an array.</summary>
     public (Column Column, Place Place)? Get(Column rows, BatchWork work)
@@ -123,7 +145,7 @@ internal sealed partial record FieldPath(string Text, IReadOnlyList<string> Name
             // A struct that was null has a value now, so its other fields must be null by themselves.
             members = members.ConvertAll(other => other with { Column = other.Column.Within(parent) });
             if (at < 0)
-                members.Add(new(Names[depth], member));
+                members.Add(NamedColumn.Declared(Names[depth], member));
             else
                 members[at] = members[at] with { Column = member };
             return rows.WithMembers(members);

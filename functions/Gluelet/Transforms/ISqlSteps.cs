@@ -5,5 +5,8 @@ namespace Gluelet.Transforms;
 /// <summary>What an <see cref="Formats.ISqlEngine"/> also is, if it can run a job's queries.</summary>
 internal interface ISqlSteps
 {
+    /// <summary>Whether a query surely does nothing with a column but pass it on.</summary>
+    bool PassesOn(string query, string column);
+
     IStep OpenStep(SqlTransform transform, IRowSink next, TransformContext context);
 }

@@ -1,6 +1,8 @@
+using System.Collections.Concurrent;
 using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Time;
+using Gluelet.Types;
 
 namespace Gluelet.Transforms;
 
@@ -9,6 +11,12 @@ internal interface ITransform
 {
     /// <summary>Whether it tells <c>"1"</c> from <c>1</c> in one column, for which the reader must fill <see cref="DataType.Choices"/>.</summary>
     bool NeedsChoices => false;
+
+    /// <summary>
+    /// Where a field's values stand afterwards, if the transform passes them on without a look. Null if it reads, changes
+    /// or drops any of them, or makes a field of that name itself. Null is always safe: see <see cref="TableRoutes"/>.
+    /// </summary>
+    FieldRoute? Follow(FieldRoute field, TransformContext context);
 
     IStep Open(IRowSink next, TransformContext context);
 }
@@ -24,6 +32,8 @@ internal interface IStep : IRowSink, IDisposable
 /// <param name="Records">The source's options, which name the safety columns.</param>
 internal sealed record TransformContext(ReadRequest Request, RecordOptions Records)
 {
+    private readonly ConcurrentDictionary<StructType, KeyOwners> _owners = new(ReferenceEqualityComparer.Instance);
+
     /// <summary>Add to it in <see cref="IStep.Complete"/>.</summary>
     public List<string> Warnings { get; } = [];
 
@@ -38,6 +48,17 @@ internal sealed record TransformContext(ReadRequest Request, RecordOptions Recor
 
     public bool IsPartitionKey(string name) =>
         Request.PartitionKeys.Any(key => Request.Names.Fold(key) == Request.Names.Fold(name));
+
+    /// <param name="columns">The table's schema, or a struct in it.</param>
+    public KeyOwners OwnersOf(StructType columns) => _owners.GetOrAdd(columns, _ => new(columns, Request.Names));
+
+    /// <summary>Whether Gluelet fills the column, and no source key does.</summary>
+    public bool IsAddedColumn(string name) =>
+        new[] { Records.RescuedColumn, Records.CorruptColumn, Records.FileNameColumn, Records.FileTimeColumn }.Any(
+            added =>
+                added is not null
+                && (added.Equals(name, StringComparison.OrdinalIgnoreCase) || Request.Names.NameFor(added) == name)
+        );
 
     public bool IsSafetyColumn(string name) =>
         name.Equals(Records.RescuedColumn, StringComparison.OrdinalIgnoreCase)

@@ -52,7 +52,7 @@ internal sealed class Place
         path.Length == 0 ? TypeSpelling.Quote(name) : $"{path}.{TypeSpelling.Quote(name)}";
 
     /// <summary>The last container that starts at or before an element.</summary>
-    private int OwnerOf(int element)
+    public int OwnerOf(int element)
     {
         ReadOnlySpan<int> offsets = _container!.Data.Offsets();
         int low = 0,

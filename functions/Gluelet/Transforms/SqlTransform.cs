@@ -1,4 +1,5 @@
 using Gluelet.Columns;
+using Gluelet.Formats;
 using Gluelet.Options;
 
 namespace Gluelet.Transforms;
@@ -8,6 +9,9 @@ internal sealed record SqlTransform(string Query, string Label) : ITransform
 {
     public static ITransform Parse(OptionSet options, string label) =>
         new SqlTransform(options.RequiredText("query"), label);
+
+    public FieldRoute? Follow(FieldRoute field, TransformContext context) =>
+        ((ISqlSteps)context.Request.RequiredSql).PassesOn(Query, field.Steps[0]!) ? field : null;
 
     public IStep Open(IRowSink next, TransformContext context) =>
         ((ISqlSteps)context.Request.RequiredSql).OpenStep(this, next, context);

@@ -1,6 +1,7 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Storage;
+using Gluelet.Transforms.Fitting;
 using Gluelet.Types;
 
 namespace Gluelet.Transforms;
@@ -48,7 +49,7 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
         type switch
         {
             StructType row => row
-                .Fields.Select(field => field.Spelling ?? field.Name)
+                .Fields.Select(field => field.Key)
                 .GroupBy(ColumnNames.Verbatim.Fold)
                 .Where(alike => alike.Count() > 1)
                 .SelectMany(alike => alike)
@@ -83,23 +84,30 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
     {
         TransformContext context = new(request, format.Records) { HasRescueColumn = hasRescueColumn };
         RowTally tally = new(sink, RescuedName(request));
+        bool keepsChoices = transforms.Any(transform => transform.NeedsChoices);
         List<IStep> steps = [new TableFit().Open(tally, context)];
         try
         {
             foreach (ITransform transform in transforms.Reverse())
+            {
                 steps.Insert(0, transform.Open(steps[0], context));
+                if (keepsChoices && transform is not ColumnTransform)
+                    steps.Insert(0, new SettleChoices().Open(steps[0], context));
+            }
+
+            TableRoutes routes = new(transforms, context);
             ReadRequest verbatim = request with
             {
-                TableSchema = null,
-                LaterSchema = transforms.Count == 0 ? request.TableSchema : null,
+                TableSchema = routes.UntouchedColumns(),
+                LaterTypeOf = routes.LaterTypeOf,
                 Names = ColumnNames.Verbatim,
+                TargetNames = request.Names,
                 DefersUntypedFields = false,
                 PartitionKeys = [],
                 Evolution = SchemaEvolution.AddNewColumns,
                 MarksUntypedFields = true,
                 SeparateKeys = SeparateKeysOf(request.TableSchema).ToHashSet(),
-                // Whole numbers that were widened to doubles could not be given back exactly to a table's bigint.
-                KeepsChoices = request.TableSchema is not null || transforms.Any(transform => transform.NeedsChoices),
+                KeepsChoices = keepsChoices,
             };
             ReadResult read = format.Read(verbatim, steps[0]);
             if (read.Failures.Count > 0)

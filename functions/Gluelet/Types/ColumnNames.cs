@@ -30,8 +30,11 @@ internal sealed class ColumnNames
     public string NameFor(string key) =>
         _forCatalog ? Sanitise(key) : _forbidden.Aggregate(key, (name, c) => name.Replace(c, '_'));
 
-    /// <summary>Keys with the same fold share a column, unless they meet in one object.</summary>
+    /// <summary>Keys with the same fold would get the same name, apart from its case.</summary>
     public string Fold(string key) => _forCatalog ? Sanitise(key) : NameFor(key).ToLowerInvariant();
+
+    /// <summary>Whether a key's column had to take another name than the key's own.</summary>
+    public bool IsSuffixed(string name, string key) => name != key && Fold(name) != Fold(key);
 
     /// <summary>The name for a key, with the first suffix that no name in <paramref name="taken"/> has; it joins them.</summary>
     public string UniqueNameFor(string key, HashSet<string> taken)

@@ -1,3 +1,5 @@
+using Gluelet.Formats.Csv.Reading;
+
 namespace Gluelet.Types;
 
 internal enum TypeKind
@@ -20,6 +22,13 @@ internal enum TypeKind
     Struct,
 }
 
+internal enum UnparsedForm
+{
+    None,
+    Json,
+    Cell,
+}
+
 /// <summary>A column's type. Every value may be null, so there is no flag for it.</summary>
 internal record DataType(TypeKind Kind)
 {
@@ -39,7 +48,15 @@ internal record DataType(TypeKind Kind)
     /// <summary>A field that has shown only nulls, between a reader and the table. To whoever does not ask, it is a string.</summary>
     public static readonly DataType Untyped = new(TypeKind.String) { IsUntyped = true };
 
+    /// <summary>JSON values that a reader left as they are, for the table to convert once the transforms have moved them.</summary>
+    public static readonly DataType UnparsedJson = new(TypeKind.String) { Unparsed = UnparsedForm.Json };
+
+    /// <summary>The same for CSV cells.</summary>
+    public static readonly DataType UnparsedCell = new(TypeKind.String) { Unparsed = UnparsedForm.Cell };
+
     public bool IsUntyped { get; private init; }
+
+    public UnparsedForm Unparsed { get; private init; }
 
     /// <summary>The kinds of value that were widened to this type, if a transform asked for them. The array has a child for each.</summary>
     public StructType? Choices { get; init; }
@@ -47,10 +64,38 @@ internal record DataType(TypeKind Kind)
     /// <summary>Glue's name for the type as a member of a choice.</summary>
     public string KindName => Kind.ToString().ToLowerInvariant();
 
+    public bool IsInteger => Kind is >= TypeKind.Byte and <= TypeKind.Long;
+
+    public bool IsNumber => Kind is >= TypeKind.Byte and <= TypeKind.Decimal;
+
+    public bool IsTime => Kind == TypeKind.Date || IsTimestamp;
+
+    public bool IsTimestamp => Kind is TypeKind.Timestamp or TypeKind.TimestampNtz;
+
     public bool IsNested => Kind >= TypeKind.Array;
+
+    /// <summary>Of an array's elements or a map's values. Null for any other type.</summary>
+    public DataType? ElementType => (this as ArrayType)?.Element ?? (this as MapType)?.Value;
 
     /// <summary>The number of Parquet columns that the type takes.</summary>
     public virtual int LeafCount => 1;
+
+    /// <summary>The type with each scalar and each field changed, at any depth.</summary>
+    public DataType Map(Func<DataType, DataType>? scalar = null, Func<Field, Field>? field = null) =>
+        this switch
+        {
+            StructType row => new StructType([
+                .. row.Fields.Select(each =>
+                    (field?.Invoke(each) ?? each) with
+                    {
+                        Type = each.Type.Map(scalar, field),
+                    }
+                ),
+            ]),
+            ArrayType array => new ArrayType(array.Element.Map(scalar, field)),
+            MapType map => new MapType(map.Key.Map(scalar, field), map.Value.Map(scalar, field)),
+            _ => scalar?.Invoke(this) ?? this,
+        };
 
     public sealed override string ToString() => TypeSpelling.Ddl(this);
 }
@@ -77,9 +122,6 @@ internal sealed record MapType(DataType Key, DataType Value) : DataType(TypeKind
     public override int LeafCount => Key.LeafCount + Value.LeafCount;
 }
 
-/// <param name="Spelling">The source key that the field was made for, where that is not its name.</param>
-internal sealed record Field(string Name, DataType Type, string? Spelling = null);
-
 internal sealed record StructType(IReadOnlyList<Field> Fields) : DataType(TypeKind.Struct)
 {
     public static readonly StructType Empty = new([]);
@@ -99,6 +141,18 @@ internal sealed record StructType(IReadOnlyList<Field> Fields) : DataType(TypeKi
     }
 
     public Field? Find(string name) => IndexOf(name) is >= 0 and int index ? Fields[index] : null;
+
+    public Dictionary<string, int> PositionsByName()
+    {
+        Dictionary<string, int> positions = new(StringComparer.OrdinalIgnoreCase);
+        for (int i = 0; i < Fields.Count; i++)
+            positions.TryAdd(Fields[i].Name, i);
+        return positions;
+    }
+
+    /// <summary>The schema with <see cref="Field.IsDeclared"/> on every field whose source key is not known.</summary>
+    public StructType AsDeclared() =>
+        (StructType)Map(field: field => field with { IsDeclared = field.Spelling is null });
 
     public StructType Without(IReadOnlyCollection<string> names) =>
         new([.. Fields.Where(field => !names.Contains(field.Name, StringComparer.OrdinalIgnoreCase))]);

@@ -72,10 +72,5 @@ internal static class GlueSchemaJson
 
     /// <summary>Parquet has no choice type, so a choice becomes the narrowest type that holds all its members.</summary>
     private static DataType Choice(DataType[] members) =>
-        members.Distinct().Count() == 1 ? members[0]
-        : members.Length > 0 && members.All(member => member.Kind is >= TypeKind.Byte and <= TypeKind.Long)
-            ? members.MaxBy(member => member.Kind)!
-        : members.Length > 0 && members.All(member => member.Kind is >= TypeKind.Byte and <= TypeKind.Double)
-            ? DataType.Double
-        : DataType.String;
+        members.Length == 0 ? DataType.String : members.Aggregate(TypeMerge.Widest);
 }

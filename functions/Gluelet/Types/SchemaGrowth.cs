@@ -3,59 +3,46 @@ namespace Gluelet.Types;
 /// <summary>A table's schema only grows: fields are appended, and no type changes.</summary>
 internal static class SchemaGrowth
 {
-    /// <summary>The table with the new fields of <paramref name="incoming"/> at the end, or null where the two disagree.</summary>
-    public static StructType? Append(StructType table, StructType incoming) => Grow(table, incoming) as StructType;
+    /// <summary>
+    /// The table with the new fields of <paramref name="incoming"/> at the end, or null where two types differ.
+    /// The two kinds of timestamp count as one, since a catalog has one name for both.
+    /// </summary>
+    public static StructType? Append(StructType table, StructType incoming) =>
+        TypeMerge.ByName(table, incoming, (ours, theirs) =>
+            ours == theirs || (ours.IsTimestamp && theirs.IsTimestamp) ? ours : null
+        );
 
     /// <summary>True when every field of <paramref name="part"/> is in <paramref name="whole"/>, with the same type.</summary>
     public static bool Contains(StructType whole, StructType part) => whole.Equals(Append(whole, part));
 
-    private static DataType? Grow(DataType table, DataType incoming) =>
-        (table, incoming) switch
-        {
-            (StructType ours, StructType theirs) => GrowStruct(ours, theirs),
-            (ArrayType ours, ArrayType theirs) => Grow(ours.Element, theirs.Element) is DataType element
-                ? new ArrayType(element)
-                : null,
-            (MapType ours, MapType theirs) => ours.Key == theirs.Key && Grow(ours.Value, theirs.Value) is DataType value
-                ? new MapType(ours.Key, value)
-                : null,
-            // A catalog has one name for both kinds of timestamp.
-            ({ Kind: TypeKind.Timestamp }, { Kind: TypeKind.TimestampNtz })
-            or ({ Kind: TypeKind.TimestampNtz }, { Kind: TypeKind.Timestamp }) => table,
-            _ => table == incoming ? table : null,
-        };
+    /// <summary>Whether the fields that both have are of exactly the same types.</summary>
+    public static bool HasSameTypes(StructType a, StructType b) =>
+        TypeMerge.ByName(a, b, (ours, theirs) => ours == theirs ? ours : null) is not null;
 
-    private static StructType? GrowStruct(StructType table, StructType incoming)
+    /// <summary>Whether each name that both have stands for the same source key. Racing writers may have named two keys alike.</summary>
+    public static bool HasSameOwners(DataType a, DataType b)
     {
-        List<Field> fields = [.. table.Fields];
-        Dictionary<string, int> positions = new(StringComparer.OrdinalIgnoreCase);
-        for (int i = 0; i < fields.Count; i++)
-            positions[fields[i].Name] = i;
-        foreach (Field field in incoming.Fields)
+        if (a.ElementType is DataType ourElement && b.ElementType is DataType theirElement)
+            return HasSameOwners(ourElement, theirElement);
+        if (a is not StructType ours || b is not StructType theirs)
+            return true;
+
+        Dictionary<string, int> positions = ours.PositionsByName();
+        HashSet<string> ourKeys = [.. ours.Fields.Select(field => field.Key)];
+        HashSet<string> theirKeys = [.. theirs.Fields.Select(field => field.Key)];
+        return theirs.Fields.All(field =>
+            positions.TryGetValue(field.Name, out int at)
+                ? IsSame(ours.Fields[at], field)
+                : !ourKeys.Contains(field.Key)
+        );
+
+        bool IsSame(Field our, Field their)
         {
-            if (!positions.TryGetValue(field.Name, out int at))
-                fields.Add(field);
-            else if (
-                Grow(fields[at].Type, field.Type) is DataType grown
-                && !HoldsAnotherKey(fields[at], field, table, incoming)
-            )
-                fields[at] = fields[at] with { Type = grown };
-            else
-                return null;
+            // Keys that differ only in case share a column, unless either side has given them two.
+            bool areKeptApart = our.Key != their.Key && (ourKeys.Contains(their.Key) || theirKeys.Contains(our.Key));
+            return !areKeptApart
+                && our.Key.Equals(their.Key, StringComparison.OrdinalIgnoreCase)
+                && HasSameOwners(our.Type, their.Type);
         }
-
-        return new(fields);
-    }
-
-    /// <summary>Two writers that each told <c>e</c> from <c>E</c> may have given the suffix to different spellings.</summary>
-    private static bool HoldsAnotherKey(Field ours, Field theirs, StructType table, StructType incoming)
-    {
-        string ourKey = ours.Spelling ?? ours.Name,
-            theirKey = theirs.Spelling ?? theirs.Name;
-        return ourKey != theirKey
-            && (
-                table.Fields.Any(field => field.Spelling == theirKey)
-                || incoming.Fields.Any(field => field.Spelling == ourKey)
-            );
     }
 }

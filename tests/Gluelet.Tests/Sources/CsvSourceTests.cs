@@ -38,7 +38,8 @@ public sealed class CsvSourceTests : SourceBench
     )]
     [InlineData("b,c,a\n1,2,3", Header + ", 'schema': 'a int, b int'", "{'a':3,'b':1}")]
     [InlineData("b,a\n1,2", Header + ", 'schema': 'a int, b int', 'enforceSchema': true", "{'a':1,'b':2}")]
-    [InlineData("a,b\n007,007", Inferred + ", 'schemaHints': 'b string'", "{'a':7,'b':'007'}")]
+    [InlineData("a,b,c\n007,007,07", Inferred + ", 'schemaHints': 'b int'", "{'a':'007','b':7,'c':7}")]
+    [InlineData("20260305", "'schema': 'a date'", "{'a':'2026-03-05'}")]
     [InlineData("Report\n\na,b\n1,2", Header + ", 'skipRows': 2", "{'a':'1','b':'2'}")]
     [InlineData("sep=;\r\na;b\r\n1,5;2\r\n", Header, "{'a':'1,5','b':'2'}")]
     [InlineData("a;b\r1,5;2\r", Header, "{'a':'1,5','b':'2'}")]
@@ -51,9 +52,9 @@ public sealed class CsvSourceTests : SourceBench
     )]
     [InlineData("x,2", "'schema': 'a int, b int'", "{'a':null,'b':2,'_rescued_data':'{\\'a\\':\\'x\\'}'}")]
     [InlineData(
-        "20260305",
+        "20261305",
         "'schema': 'a date, _corrupt_record string'",
-        "{'a':null,'_corrupt_record':'20260305','_rescued_data':'{\\'a\\':\\'20260305\\'}'}"
+        "{'a':null,'_corrupt_record':'20261305','_rescued_data':'{\\'a\\':\\'20261305\\'}'}"
     )]
     [InlineData(
         "a,z\n1,2",
@@ -109,7 +110,9 @@ public sealed class CsvSourceTests : SourceBench
     }
 
     [Theory]
-    [InlineData("007 -1", "INTEGER")]
+    [InlineData("07 -1", "INTEGER")]
+    [InlineData("007 -1", "VARCHAR")]
+    [InlineData("2026-03-05T10:00:00.123456789Z", "VARCHAR")]
     [InlineData("1 3000000000", "BIGINT")]
     [InlineData("1 123456789012345678901", "DECIMAL(21,0)")]
     [InlineData("1 1.5 NaN 1e3 -Inf", "DOUBLE")]

@@ -7,7 +7,7 @@ public sealed class FolderColumnTests : SourceBench
     [Theory]
     [InlineData("03 __HIVE_DEFAULT_PARTITION__", "INTEGER", "3 -")]
     [InlineData("1 3000000000", "BIGINT", "1 3000000000")]
-    [InlineData("1 1.5", "DOUBLE", "1.0 1.5")]
+    [InlineData("1.1 1.10", "VARCHAR", "1.1 1.10")]
     [InlineData("1.5 3000000000", "VARCHAR", "1.5 3000000000")]
     [InlineData("2026-03-05", "DATE", "2026-03-05")]
     [InlineData(

@@ -104,16 +104,46 @@ public sealed class ParquetSourceTests : SqlBench
     }
 
     [Fact]
-    public async Task A_file_whose_column_fits_no_common_type_is_refused_by_name()
+    public async Task Files_merge_as_json_records_do_and_rescue_what_that_would_round()
     {
-        WriteParquet("in/a.parquet", "SELECT {'id': 1} AS s");
-        WriteParquet("in/b.parquet", "SELECT {'id': 'x'} AS s");
+        WriteParquet("in/a.parquet", "SELECT {'id': 1} AS s, 9007199254740993 AS v");
+        WriteParquet("in/b.parquet", "SELECT {'id': 'x'} AS s, 1.5::DOUBLE AS v");
+        Succeeds(await RunAsync(Parquet));
 
-        Assert.Contains(
-            "b.parquet: the column 's.id' is string here and int in an earlier file",
-            (await RunAsync(Parquet)).Error
+        Assert.Equal(
+            [
+                """{"s":{"id":"1"},"v":null,"_rescued_data":"{\"v\":9007199254740993}"}""",
+                """{"s":{"id":"x"},"v":1.5,"_rescued_data":null}""",
+            ],
+            Written()
         );
-        Assert.Equal(["""{"s":{"id":1}}"""], Written());
+    }
+
+    [Fact]
+    public async Task Files_that_disagree_go_straight_to_the_tables_type()
+    {
+        WriteParquet("in/0.parquet", "SELECT 1::BIGINT AS v");
+        Succeeds(await RunAsync(Parquet));
+        WriteParquet("in/a.parquet", "SELECT 9007199254740993 AS v");
+        WriteParquet("in/b.parquet", "SELECT 2::DOUBLE AS v");
+        Succeeds(await RunAsync(Parquet));
+
+        Assert.Equal(["""{"v":1}""", """{"v":9007199254740993}""", """{"v":2}"""], Written());
+    }
+
+    [Fact]
+    public async Task Sparks_intervals_become_text_and_not_bare_counts()
+    {
+        const string Schema =
+            """{"type":"struct","fields":[{"name":"n","type":"integer"},{"name":"m","type":"interval year to month"},{"name":"d","type":"interval day to second"}]}""";
+        WriteParquet(
+            "in/a.parquet",
+            "SELECT 14 AS n, 14 AS m, 90000500000 AS d",
+            $", KV_METADATA {{'org.apache.spark.sql.parquet.row.metadata': '{Schema}'}}"
+        );
+        Succeeds(await RunAsync(Parquet));
+
+        Assert.Equal(["""{"n":14,"m":"1 year 2 months","d":"1 day 01:00:00.5"}"""], Written());
     }
 
     [Fact]

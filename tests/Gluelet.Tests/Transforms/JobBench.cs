@@ -16,6 +16,8 @@ internal sealed class JobBench(string transforms) : IDisposable
 
     public string Transforms { get; set; } = transforms;
 
+    public string Format { get; set; } = "json";
+
     public string Options { get; set; } = "{}";
 
     /// <summary>More keys of the target, each followed by a comma.</summary>
@@ -47,7 +49,7 @@ internal sealed class JobBench(string transforms) : IDisposable
                 .Parse(
                     Json(
                         $$"""
-                        {'source': {'connection_options': {'paths': ['in/'], 'recurse': true, 'groupFiles': '{{Grouping}}'}, 'format': 'json', 'format_options': {{Options}} },
+                        {'source': {'connection_options': {'paths': ['in/'], 'recurse': true, 'groupFiles': '{{Grouping}}'}, 'format': '{{Format}}', 'format_options': {{Options}} },
                          'transforms': {{Transforms}},
                          'target': { {{Target}} 'connection_options': {'path': 'out/', 'partitionKeys': {{PartitionKeys}} }, 'format': 'parquet'} }
                         """

@@ -30,7 +30,7 @@ public sealed class TableFitTests : IDisposable
     [InlineData("bigint", "'x'", null)]
     [InlineData("bigint", "true", null)]
     [InlineData("bigint", "[1]", null)]
-    [InlineData("bigint", "1.0E18", null)]
+    [InlineData("bigint", "1.0E18", "1000000000000000000")]
     [InlineData("bigint", "9223372036854775808", null)]
     [InlineData("tinyint", "-128", "-128")]
     [InlineData("tinyint", "128", null)]
@@ -80,7 +80,7 @@ public sealed class TableFitTests : IDisposable
         string[] stream =
         [
             "{'id':1,'User-Name':'a','e':1,'E':2,'s':{'z':1,'later':null},'list':[{'A b':1}],'none':[]}",
-            "{'id':2,'user_name':'b','E':3,'s':{'z':'x'},'unknown':null}",
+            "{'id':2,'USER-NAME':'b','E':3,'s':{'z':'x'},'unknown':null}",
             "{'id':3,'s':{'a':true,'later':[1]},'list':[{'A b':2},{'c':'new'}],'none':[1]}",
             "{'id':4,'s':{'z':4}}\n{'id':5,'s':7}\nbroken",
         ];
@@ -88,11 +88,7 @@ public sealed class TableFitTests : IDisposable
         {
             var (expected, actual) = (await alone.RunAsync(text), await _bench.RunAsync(text));
             Assert.Equal((expected.Records, expected.Failures.Count), (actual.Records, actual.Failures.Count));
-            // New columns keep the order of the source's names, and the reader sorts by the catalog's.
-            Assert.Equal(
-                expected.Schema?.Fields.OrderBy(field => field.Name),
-                actual.Schema?.Fields.OrderBy(field => field.Name)
-            );
+            Assert.Equal(expected.Schema, actual.Schema);
         }
 
         Assert.Equal(
@@ -163,7 +159,10 @@ public sealed class TableFitTests : IDisposable
 
         var result = await _bench.RunAsync("{'id':2}", "{'id':'x'}");
 
-        Assert.EndsWith("002.json: field id: expected bigint, found \"x\"", Assert.Single(result.Failures).Message);
+        Assert.EndsWith(
+            "002.json: line 1: field id: expected bigint, found \"x\"",
+            Assert.Single(result.Failures).Message
+        );
         Assert.Equal(["{'id':1}", "{'id':2}"], _bench.Rows());
     }
 }

@@ -5,6 +5,16 @@ namespace Gluelet.Tests.Upkeep;
 public class WideningTests : UpkeepBench
 {
     [Fact]
+    public async Task A_value_comes_back_to_a_column_whose_header_had_another_spelling()
+    {
+        Source = """{"format": "csv", "format_options": {"header": true, "inferSchema": true}}""";
+        await AppendAsync("id,Unit Price\n1,10", "id,Unit Price\n2,10.5");
+
+        Assert.Equal(1, (int)(await ReportAsync("table", "widen", "shop.orders", "unit_price", "double"))["recovered"]);
+        Assert.Equal(["""{"unit_price":10.0}""", """{"unit_price":10.5}"""], Select("unit_price"));
+    }
+
+    [Fact]
     public async Task Rescued_values_come_back_and_the_table_and_its_partitions_get_the_type()
     {
         Target = """, "partitionKeys": ["day"]""";

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Tests.Writing;
 

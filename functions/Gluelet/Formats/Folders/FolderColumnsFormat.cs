@@ -19,12 +19,13 @@ internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues fol
 
     public ReadResult Read(ReadRequest request, IRowSink sink)
     {
+        ColumnNames names = request.TargetNames;
         string[] keys =
         [
             .. request
                 .Sources.SelectMany(source => folders.Of(source.Path))
                 .Select(value => value.Key)
-                .DistinctBy(request.Names.Fold),
+                .DistinctBy(names.Fold),
         ];
         if (keys.Length == 0)
             return inner.Read(request, sink);
@@ -33,19 +34,22 @@ internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues fol
         List<Field> columns = [];
         foreach (string key in keys)
         {
-            Field? ofTable = (request.TableSchema ?? request.LaterSchema)?.Fields.FirstOrDefault(field =>
-                ColumnNames.Catalog.Fold(field.Name) == ColumnNames.Catalog.Fold(key)
+            Field? ofTable = request.TableSchema?.Fields.FirstOrDefault(field =>
+                names.Fold(field.Name) == names.Fold(key)
             );
-            if (
+            string name = request.Names.NameFor(key);
+            if (ofTable is { Type.IsNested: false })
+                columns.Add(ofTable);
+            else if (
                 ofTable is not null
-                || !FitsTable
                 || request.TableSchema is null
                 || request.Evolution == SchemaEvolution.AddNewColumns
             )
                 columns.Add(
                     new(
-                        request.Names.NameFor(key),
-                        ofTable is { Type.IsNested: false } ? ofTable.Type : folders.TypeOf(key, request)
+                        name,
+                        request.LaterTypeOf(new(key)) is null ? folders.TypeOf(key, request) : DataType.UnparsedCell,
+                        name == key ? null : key
                     )
                 );
             else if (request.Evolution == SchemaEvolution.Fail)
@@ -58,7 +62,7 @@ internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues fol
                 );
         }
 
-        FolderColumnsSink filled = new(sink, columns, folders, request.Names);
+        FolderColumnsSink filled = new(sink, columns, folders, names);
         ReadResult read = inner.Read(request with { FolderColumns = keys }, filled);
         ReadWarnings warnings = new();
         List<SourceFailure> failures = [.. read.Failures];

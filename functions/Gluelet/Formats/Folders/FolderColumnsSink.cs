@@ -147,9 +147,7 @@ internal sealed class FolderColumnsSink(
                 return own!;
             }
             ColumnBuilder one = new(field.Type);
-            bool fits =
-                texts is [.., string text]
-                && TextValues.Default.TryAppend(Encoding.UTF8.GetBytes(text), field.Type, one);
+            bool fits = texts is [.., string text] && TextValues.Default.TryAppend(Encoding.UTF8.GetBytes(text), one);
             if (!fits && texts is [.., not null])
             {
                 _remark =

@@ -23,22 +23,14 @@ internal static partial class FolderNames
                     )),
             ];
 
-    public static DataType TypeOf(IEnumerable<string> values)
-    {
-        DataType[] types = [.. values.Select(TypeOf).Distinct()];
+    public static DataType TypeOf(IEnumerable<string> values) =>
+        values.Select(TypeOf).DefaultIfEmpty(DataType.String).Aggregate(TypeMerge.Widest);
 
-        // A double would round them.
-        return
-            types.Length == 0
-            || (types.Contains(DataType.Double) && types.Any(type => type.Kind is TypeKind.Long or TypeKind.Decimal))
-            ? DataType.String
-            : types.Aggregate(TextValues.Join);
-    }
-
+    /// <summary>A fraction in a folder's name is a version, as <c>1.10</c> is, more often than a quantity.</summary>
     private static DataType TypeOf(string value) =>
         TextValues.Default.TypeOf(Encoding.UTF8.GetBytes(value)) switch
         {
-            { Kind: TypeKind.Boolean } => DataType.String,
+            { Kind: TypeKind.Boolean or TypeKind.Double } => DataType.String,
             { Kind: TypeKind.Timestamp } when !Timestamp().IsMatch(value) => DataType.String,
             DataType type => value.Trim() == value ? type : DataType.String,
         };

@@ -4,6 +4,7 @@ using Gluelet.Formats.Json.Inference;
 using Gluelet.Formats.Json.Tokens;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json;
 
@@ -25,6 +26,12 @@ internal sealed class JsonColumnParser
     }
 
     public Tape Tape { get; } = new();
+
+    public ConversionRule Rule { get; init; } = ConversionRule.JsonSchema;
+
+    public ColumnNames Names { get; init; } = ColumnNames.Verbatim;
+
+    public UnknownKeys Unknown { get; init; } = UnknownKeys.Skip;
 
     /// <summary>The token of each text that is JSON. A column of another type is read as the JSON of its values.</summary>
     /// <param name="broken">Gets the index of each other text, unless it is blank.</param>
@@ -59,17 +66,11 @@ internal sealed class JsonColumnParser
     }
 
     /// <param name="rescue">Gets what is in no column: the text's index, the path within it (empty for all of it), and the value's JSON.</param>
-    public Column Parse(
-        Column texts,
-        DataType type,
-        ColumnNames names,
-        UnknownKeys unknown,
-        Action<int, string, byte[]?> rescue
-    )
+    public Column Parse(Column texts, DataType type, Action<int, string, byte[]?> rescue)
     {
         List<int> broken = [];
         ReadOnlySpan<Slot> slots = Tokenize(texts, broken);
-        ValuePlan plan = PlanOf(type, names, unknown);
+        ValuePlan plan = PlanOf(type);
         DecodeContext context = new(Tape, _options);
         context.Start(rows: 1);
         ColumnDecoder decoder = ColumnDecoder.For(plan, context);
@@ -91,37 +92,33 @@ internal sealed class JsonColumnParser
         return parsed;
     }
 
-    private static ValuePlan PlanOf(DataType type, ColumnNames names, UnknownKeys unknown) =>
+    private ValuePlan PlanOf(DataType type) =>
         type switch
         {
             StructType row => new(ShapeKind.Struct, type, isFixed: true)
             {
-                Fields = new(
-                    [
-                        .. row.Fields.Select(field => new FieldPlan(
-                            field.Name,
-                            field.Spelling ?? field.Name,
-                            names.Fold(field.Name),
-                            ColumnRole.Data,
-                            PlanOf(field.Type, names, unknown)
-                        )),
-                    ],
-                    unknown,
-                    names
-                ),
+                Fields = new([.. row.Fields.Select(PlanOf)], Unknown, Names),
             },
             ArrayType array => new(ShapeKind.Array, type, isFixed: true)
             {
-                Element = PlanOf(array.Element, names, unknown),
+                Element = PlanOf(array.Element),
+                Rule = Rule,
             },
             MapType { Key.Kind: TypeKind.String } map => new(ShapeKind.Map, type, isFixed: true)
             {
-                Element = PlanOf(map.Value, names, unknown),
+                Element = PlanOf(map.Value),
             },
             MapType => throw new BadDataException(
                 $"the keys of a JSON object can only fill a map of strings, not {Printable.Excerpt(type.ToString())}"
             ),
-            _ => new(ShapeKind.Scalar, type, isFixed: true),
+            _ => new(ShapeKind.Scalar, type, isFixed: true) { Rule = Rule },
+        };
+
+    private FieldPlan PlanOf(Field field) =>
+        new(field.Name, field.Key, ColumnRole.Data, PlanOf(field.Type))
+        {
+            TakesOtherSpellings = true,
+            IsDeclared = field.IsDeclared,
         };
 
     private bool TryTokenize(int start, int limit)

@@ -121,7 +121,9 @@ internal sealed class DeltaSource(string folder) : ISourceSelection, ISourceForm
             {
                 Store = new LoggedFiles(request.Store),
                 TableSchema = null,
-                LaterSchema = null,
+                LaterTypeOf = _ => null,
+                TargetNames = ColumnNames.Verbatim,
+                TellsTimestampsApart = true,
             },
             sink
         );

@@ -102,7 +102,7 @@ internal sealed record PartitionAdvice(string Key, string Reason, JsonObject? Tr
     private static bool IsTime(string text) =>
         text.Length > 10
         && IsDay(text[..10])
-        && DateTimeFormats.Default.TryParseTimestamp(Encoding.UTF8.GetBytes(text), out _);
+        && DateTimeFormats.Default.InstantOf(Encoding.UTF8.GetBytes(text)) is not null;
 
     private static string? UnitOf(Sample column) =>
         new[]

@@ -18,7 +18,7 @@ internal sealed class TableColumnsFormat(ISourceFormat inner, StructType columns
         new TransformChain(inner, [new Projection(columns)]).Read(
             request with
             {
-                TableSchema = columns,
+                TableSchema = columns.AsDeclared(),
                 Names = ColumnNames.Catalog,
                 Evolution = SchemaEvolution.AddNewColumns,
             },

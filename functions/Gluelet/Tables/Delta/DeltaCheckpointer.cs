@@ -134,16 +134,11 @@ internal sealed class DeltaCheckpointer(TableState state)
         {
             if (_texts.Length == 0)
                 return;
-            Column rows = _parser.Parse(
-                new(DataType.String, _texts.Build()),
-                s_schema,
-                ColumnNames.Verbatim,
-                UnknownKeys.Skip,
-                (_, member, _) =>
-                    throw DeltaLog.Damaged(
-                        state.Folder + DeltaLog.FolderName,
-                        $"an action's {Printable.Excerpt(member)} has the wrong type"
-                    )
+            Column rows = _parser.Parse(new(DataType.String, _texts.Build()), s_schema, (_, member, _) =>
+                throw DeltaLog.Damaged(
+                    state.Folder + DeltaLog.FolderName,
+                    $"an action's {Printable.Excerpt(member)} has the wrong type"
+                )
             );
             writer.Append(encoder.Encode(rows.ToBatch(sourcePath: null)));
             _texts.Clear();

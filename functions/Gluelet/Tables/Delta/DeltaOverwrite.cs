@@ -50,7 +50,7 @@ internal static class DeltaOverwrite
             .Zip(types, (value, type) =>
             {
                 ColumnBuilder column = new(type);
-                return value is not null && TextValues.Default.TryAppend(Encoding.UTF8.GetBytes(value), type, column)
+                return value is not null && TextValues.Default.TryAppend(Encoding.UTF8.GetBytes(value), column)
                     ? ScalarText.Of(column.Build(), type, 0)
                     : value ?? "";
             })

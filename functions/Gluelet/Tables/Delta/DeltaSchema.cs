@@ -47,9 +47,7 @@ internal static class DeltaSchema
                 : null;
         StructType? logged = head.Schema;
         return new(
-            logged is null || agreed is null
-                ? logged ?? agreed
-                : SchemaGrowth.Append(logged, agreed) ?? (StructType)Join(logged, agreed),
+            logged is null || agreed is null ? logged ?? agreed : TypeMerge.ByName(logged, agreed, (ofLog, _) => ofLog),
             table,
             file
         )
@@ -57,21 +55,6 @@ internal static class DeltaSchema
             Log = head,
         };
     }
-
-    /// <summary>The log's type wins wherever the two differ.</summary>
-    private static DataType Join(DataType logged, DataType agreed) =>
-        (logged, agreed) switch
-        {
-            (StructType ours, StructType theirs) => new StructType([
-                .. ours.Fields.Select(field =>
-                    theirs.Find(field.Name) is Field other ? field with { Type = Join(field.Type, other.Type) } : field
-                ),
-                .. theirs.Fields.Where(field => ours.Find(field.Name) is null),
-            ]),
-            (ArrayType ours, ArrayType theirs) => new ArrayType(Join(ours.Element, theirs.Element)),
-            (MapType ours, MapType theirs) => ours with { Value = Join(ours.Value, theirs.Value) },
-            _ => logged,
-        };
 
     /// <summary>A first commit publishes its files before its entry, but keeps its marker until after.</summary>
     private static async Task<DeltaHead> RequireNoOtherDataAsync(TableState state, DeltaHead none)

@@ -63,6 +63,6 @@ internal static class PartitionRepair
         key.Name.Equals(value.Key, StringComparison.OrdinalIgnoreCase)
         && (
             value.Text is null
-            || TextValues.Default.TryAppend(Encoding.UTF8.GetBytes(value.Text), key.Type, new ColumnBuilder(key.Type))
+            || TextValues.Default.TryAppend(Encoding.UTF8.GetBytes(value.Text), new ColumnBuilder(key.Type))
         );
 }

@@ -15,7 +15,7 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
     /// <summary>The caller chooses a file's size by its inputs, so the writer's own limit lies above any target.</summary>
     private const long MaxFileBytes = 8L << 30;
 
-    private static readonly ParquetSource s_source = new() { MaxLeafColumns = int.MaxValue };
+    private static readonly ParquetSource s_source = new() { MaxLeafColumns = int.MaxValue, RequiresSameTypes = true };
 
     public async Task<Conversion> MergeAsync(
         IReadOnlyList<LiveFile> files,

@@ -1,9 +1,12 @@
 using Gluelet.Columns;
+using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Options;
 using Gluelet.Tables;
 using Gluelet.Time;
+using Gluelet.Transforms.Fitting;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Transforms.Steps;
 
@@ -37,9 +40,14 @@ internal sealed class ApplyMapping : ColumnTransform
 
     public override bool NeedsChoices => true;
 
+    public override FieldRoute? Follow(FieldRoute field, TransformContext context) =>
+        Array.FindAll(_mappings, mapping => mapping.Source.Touches(field)) is [{ Type: null } only]
+            ? only.Source.Moved(field, only.Target)
+            : null;
+
     public override Column Apply(Column rows, BatchWork work)
     {
-        Cast cast = new(work, work.Context.TimesOr(_times), isExact: false);
+        Cast cast = new(work, work.Context.TimesOr(_times), ConversionRule.Cast);
         Column mapped = rows.WithMembers([]);
         foreach ((FieldPath source, FieldPath target, DataType? type) in _mappings)
         {

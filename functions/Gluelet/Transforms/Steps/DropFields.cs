@@ -1,4 +1,5 @@
 using Gluelet.Columns;
+using Gluelet.Formats;
 using Gluelet.Options;
 
 namespace Gluelet.Transforms.Steps;
@@ -6,6 +7,9 @@ namespace Gluelet.Transforms.Steps;
 internal sealed class DropFields(OptionSet options, string label) : ColumnTransform(label)
 {
     private readonly FieldPath[] _paths = FieldPath.Each(options, "paths");
+
+    public override FieldRoute? Follow(FieldRoute field, TransformContext context) =>
+        _paths.Any(path => path.Touches(field)) ? null : field;
 
     public override Column Apply(Column rows, BatchWork work) =>
         _paths.Aggregate(rows, (rest, path) => path.Replace(rest, work, (_, _) => []));

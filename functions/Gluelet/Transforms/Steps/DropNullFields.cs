@@ -1,4 +1,5 @@
 using Gluelet.Columns;
+using Gluelet.Formats;
 using Gluelet.Types;
 
 namespace Gluelet.Transforms.Steps;
@@ -6,6 +7,8 @@ namespace Gluelet.Transforms.Steps;
 /// <summary>As in Glue, it drops the fields that have no type. One that a schema declares stays, however empty.</summary>
 internal sealed class DropNullFields(string label) : ColumnTransform(label)
 {
+    public override FieldRoute? Follow(FieldRoute field, TransformContext context) => field;
+
     public override Column Apply(Column rows, BatchWork work) =>
         rows.WithMembers([
             .. rows.Members().SelectMany(member => work.Context.IsPartitionKey(member.Name) ? [member] : Typed(member)),

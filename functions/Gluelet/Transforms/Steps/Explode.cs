@@ -1,5 +1,6 @@
 using Gluelet.Columns;
 using Gluelet.Execution;
+using Gluelet.Formats;
 using Gluelet.Options;
 using Gluelet.Types;
 using ArrayData = Apache.Arrow.ArrayData;
@@ -15,6 +16,16 @@ internal sealed class Explode(OptionSet options, string label, bool isOuter, boo
     private readonly FieldPath _path = FieldPath.Required(options, "path");
     private readonly string? _alias = options.NonEmptyText("alias");
     private readonly string? _position = hasPosition ? options.NonEmptyText("positionAlias") ?? "pos" : null;
+
+    private string MapPrefix => _alias is null ? "" : $"{_alias}_";
+
+    public override FieldRoute? Follow(FieldRoute field, TransformContext context)
+    {
+        if (_path.StepsTo(field) is [null, .. string?[] rest])
+            return field with { Steps = [_alias ?? _path.Last, .. rest] };
+        string?[] added = [_alias ?? _path.Last, _position, $"{MapPrefix}key", $"{MapPrefix}value"];
+        return _path.Touches(field) || added.Contains(field.Steps[0], StringComparer.OrdinalIgnoreCase) ? null : field;
+    }
 
     public override Column Apply(Column rows, BatchWork work) => Parts(Split(rows, work), long.MaxValue, work).Single();
 
@@ -110,11 +121,11 @@ internal sealed class Explode(OptionSet options, string label, bool isOuter, boo
     private Column Build(Input input, int[] parents, int[] elements)
     {
         List<NamedColumn> added = _position is null ? [] : [new(_position, Positions(input, parents, elements))];
-        string prefix = _alias is null ? "" : $"{_alias}_";
+
         if (input.Container is { Type: MapType } map)
             added.AddRange(
-                new NamedColumn($"{prefix}key", map.Keys.Take(elements)),
-                new NamedColumn($"{prefix}value", map.Elements.Take(elements))
+                new NamedColumn($"{MapPrefix}key", map.Keys.Take(elements)),
+                new NamedColumn($"{MapPrefix}value", map.Elements.Take(elements))
             );
         else if (input.Container is { Elements.Type.IsUntyped: false } array)
             added.Add(new(_alias ?? _path.Last, array.Elements.Take(elements)));

@@ -1,4 +1,5 @@
 using Gluelet.Columns;
+using Gluelet.Formats;
 using Gluelet.Options;
 using Gluelet.Types;
 
@@ -9,6 +10,18 @@ internal sealed class Flatten(OptionSet options, string label) : ColumnTransform
 {
     private readonly string _separator = options.NonEmptyText("separator") ?? ".";
     private readonly long _levels = options.Number("maxLevels", min: 0) is > 0 and long levels ? levels : long.MaxValue;
+
+    public override FieldRoute? Follow(FieldRoute field, TransformContext context)
+    {
+        string?[] joined = [.. field.Steps.TakeWhile((step, level) => step is not null && level <= _levels)];
+        bool isDissolved = field.IsStruct && joined.Length == field.Steps.Count && joined.Length <= _levels;
+        return isDissolved
+            ? null
+            : field with
+            {
+                Steps = [string.Join(_separator, joined), .. field.Steps.Skip(joined.Length)],
+            };
+    }
 
     public override Column Apply(Column rows, BatchWork work)
     {
@@ -28,8 +41,6 @@ internal sealed class Flatten(OptionSet options, string label) : ColumnTransform
         new(
             parent.Name + _separator + member.Name,
             member.Column.Within(parent.Column),
-            (parent.Spelling ?? member.Spelling) is null
-                ? null
-                : (parent.Spelling ?? parent.Name) + _separator + (member.Spelling ?? member.Name)
+            (parent.Spelling ?? member.Spelling) is null ? null : parent.Key + _separator + member.Key
         );
 }

@@ -1,10 +1,13 @@
 using Gluelet.Columns;
+using Gluelet.Formats;
 using Gluelet.Formats.Json;
 using Gluelet.Formats.Json.Inference;
 using Gluelet.Formats.Json.Tokens;
 using Gluelet.Options;
 using Gluelet.Time;
+using Gluelet.Transforms.Fitting;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Transforms.Steps;
 
@@ -17,6 +20,9 @@ internal sealed class FromJson(OptionSet options, string label) : ColumnTransfor
     private readonly JsonSyntax _syntax = JsonSyntax.From(options);
     private readonly DateTimeFormats _times = DateTimeFormats.From(options);
 
+    public override FieldRoute? Follow(FieldRoute field, TransformContext context) =>
+        _path.Touches(field) || _alias?.Touches(field) == true ? null : field;
+
     public override Column Apply(Column rows, BatchWork work)
     {
         DateTimeFormats times = work.Context.TimesOr(_times);
@@ -25,14 +31,14 @@ internal sealed class FromJson(OptionSet options, string label) : ColumnTransfor
             Syntax = _syntax,
             Records = new() { Times = times },
         };
+        UnknownKeys unknown = work.Context.Records.RescuesAll ? UnknownKeys.Rescue : UnknownKeys.Skip;
         Column Parse(Column texts, Place place) =>
             texts.IsAllNull
                 ? Column.Nulls(_type, texts.Length)
-                : new Cast(work, times, isExact: true).Parse(
+                : new Cast(work, times, ConversionRule.JsonSchema).Parse(
+                    new(json) { Unknown = unknown },
                     texts,
                     _type,
-                    json,
-                    work.Context.Records.RescuesAll ? UnknownKeys.Rescue : UnknownKeys.Skip,
                     place
                 );
 

@@ -1,4 +1,5 @@
 using Gluelet.Columns;
+using Gluelet.Formats;
 using Gluelet.Formats.Json;
 using Gluelet.Formats.Json.Framing;
 using Gluelet.Options;
@@ -13,6 +14,9 @@ internal sealed class GetJsonObject(OptionSet options, string label) : ColumnTra
     private readonly RecordPath _query = options.Parsed("jsonPath", RecordPath.Parse)
         ?? throw options.Missing("jsonPath");
     private readonly FieldPath _alias = FieldPath.Required(options, "alias");
+
+    public override FieldRoute? Follow(FieldRoute field, TransformContext context) =>
+        _path.Touches(field) || _alias.Touches(field) ? null : field;
 
     public override Column Apply(Column rows, BatchWork work)
     {

@@ -1,4 +1,5 @@
 using Gluelet.Columns;
+using Gluelet.Formats;
 using Gluelet.Options;
 
 namespace Gluelet.Transforms.Steps;
@@ -9,10 +10,22 @@ internal sealed class RenameField(OptionSet options, string label) : ColumnTrans
     private readonly FieldPath _old = FieldPath.Required(options, "old_name");
     private readonly FieldPath _new = FieldPath.Required(options, "new_name");
 
+    private bool StaysInItsStruct =>
+        _old.Names.SkipLast(1).SequenceEqual(_new.Names.SkipLast(1), StringComparer.OrdinalIgnoreCase);
+
+    public override FieldRoute? Follow(FieldRoute field, TransformContext context)
+    {
+        if (StaysInItsStruct && _old.StepsTo(field) is string?[] rest)
+            return field with { Steps = [.. field.Steps.SkipLast(rest.Length + 1), _new.Last, .. rest] };
+        return _old.Touches(field) || _new.Touches(field) ? _old.Moved(field, _new) : field;
+    }
+
     public override Column Apply(Column rows, BatchWork work)
     {
-        if (_old.Names.SkipLast(1).SequenceEqual(_new.Names.SkipLast(1), StringComparer.OrdinalIgnoreCase))
-            return _old.Replace(rows, work, (field, _) => [new(_new.Last, field.Column)]);
+        if (StaysInItsStruct)
+            return _old.Replace(rows, work, (field, _) =>
+                [field.Key == _new.Last ? field : NamedColumn.Declared(_new.Last, field.Column)]
+            );
         return _old.Get(rows, work) is (Column value, _)
             ? _new.Add(_old.Replace(rows, work, (_, _) => []), value)
             : rows;

@@ -1,8 +1,11 @@
 using Gluelet.Columns;
+using Gluelet.Formats;
 using Gluelet.Formats.Json.Inference;
 using Gluelet.Options;
 using Gluelet.Time;
+using Gluelet.Transforms.Fitting;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Transforms.Steps;
 
@@ -33,9 +36,17 @@ internal sealed class ResolveChoice : ColumnTransform
 
     public override bool NeedsChoices => true;
 
+    public override FieldRoute? Follow(FieldRoute field, TransformContext context)
+    {
+        // make_cols adds columns such as price_long.
+        bool MayMake(Spec spec) =>
+            field.Steps.Any(name => name?.StartsWith($"{spec.Path.Last}_", StringComparison.OrdinalIgnoreCase) == true);
+        return _choice is not null || _specs.Any(spec => spec.Path.Touches(field) || MayMake(spec)) ? null : field;
+    }
+
     public override Column Apply(Column rows, BatchWork work)
     {
-        Resolver resolver = new(work, new(work, work.Context.TimesOr(_times), isExact: false));
+        Resolver resolver = new(work, new(work, work.Context.TimesOr(_times), ConversionRule.Cast));
         foreach ((FieldPath path, Resolution resolution) in _specs)
         {
             rows = path.Replace(rows, work, (field, place) =>

@@ -1,4 +1,5 @@
 using Gluelet.Columns;
+using Gluelet.Formats;
 using Gluelet.Options;
 using Gluelet.Types;
 
@@ -8,6 +9,9 @@ namespace Gluelet.Transforms.Steps;
 internal sealed class SelectFields(OptionSet options, string label) : ColumnTransform(label)
 {
     private readonly FieldPath[] _paths = FieldPath.Each(options, "paths");
+
+    public override FieldRoute? Follow(FieldRoute field, TransformContext context) =>
+        _paths.Any(path => path.StepsTo(field) is not null) ? field : null;
 
     public override Column Apply(Column rows, BatchWork work)
     {

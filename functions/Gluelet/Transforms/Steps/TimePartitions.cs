@@ -1,8 +1,10 @@
 using System.Text;
 using Gluelet.Columns;
+using Gluelet.Formats;
 using Gluelet.Options;
 using Gluelet.Time;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 using NodaTime;
 
 namespace Gluelet.Transforms.Steps;
@@ -50,6 +52,12 @@ internal sealed class TimePartitions : ColumnTransform
             Zone = options.Parsed("sourceTimeZone", TimeZones.Parse) ?? _zone,
             Timestamp = options.Parsed("timestampFormat", JavaPattern.Parse),
         };
+    }
+
+    public override FieldRoute? Follow(FieldRoute field, TransformContext context)
+    {
+        bool isAdded = _parts.Any(part => (_prefix + part).Equals(field.Steps[0], StringComparison.OrdinalIgnoreCase));
+        return isAdded || _path?.Touches(field) == true ? null : field;
     }
 
     public override Column Apply(Column rows, BatchWork work)
@@ -165,7 +173,7 @@ internal sealed class TimePartitions : ColumnTransform
     private long? OfText(ReadOnlySpan<byte> text) =>
         _microsPerUnit is not null && DecimalText.TryParse(text, out DecimalText number)
             ? OfCount(number.TryScale(new(20, 0), out Int128 count, rounds: false) ? count : long.MaxValue)
-        : _times.TryParseTimestamp(text, out long micros) ? OfInstant(micros)
+        : _times.InstantOf(text) is long micros ? OfInstant(micros)
         : null;
 
     private long? OfCount(Int128 count, bool isNumber = true) =>
@@ -173,7 +181,5 @@ internal sealed class TimePartitions : ColumnTransform
 
     /// <summary>A year outside 1 to 9999 comes of the wrong unit, and would make a partition for every few rows.</summary>
     private long? OfInstant(Int128 micros) =>
-        micros >= -62_135_596_800_000_000 && micros < 253_402_300_800_000_000
-            ? Epoch.ToWallClock((long)micros, _zone)
-            : null;
+        Epoch.IsInRange(long.CreateSaturating(micros)) ? Epoch.ToWallClock((long)micros, _zone) : null;
 }

@@ -55,6 +55,8 @@ internal sealed class RandomJson(int seed)
     public string[] Keys { get; init; } =
     ["a", "b", "c", "é", "a_rather_long_key_number_1_of_two", "a_rather_long_key_number_2_of_two"];
 
+    public string[] Scalars { get; init; } = s_scalars;
+
     public string[] Spaces { get; init; } = [""];
 
     public T Pick<T>(T[] choices) => choices[Dice.Next(choices.Length)];
@@ -95,7 +97,7 @@ internal sealed class RandomJson(int seed)
         {
             0 => Object(depth - 1),
             1 => $"[{Pick(Spaces)}{string.Join(',', Enumerable.Range(0, Dice.Next(4)).Select(_ => Value(depth - 1)))}]",
-            _ => Pick(s_scalars),
+            _ => Pick(Scalars),
         }
         + Pick(Spaces);
 }

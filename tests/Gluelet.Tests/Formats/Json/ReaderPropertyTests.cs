@@ -135,7 +135,11 @@ public class ReaderPropertyTests
                 : IsEmpty(source, path, rescued),
             (JsonValueKind.String, JsonValueKind.String) => source.GetString() == found.GetString(),
             (_, JsonValueKind.String) => source.GetRawText() == found.GetString(),
-            (JsonValueKind.Number, JsonValueKind.Number) => source.GetDouble() == found.GetDouble(),
+            (JsonValueKind.Number, JsonValueKind.Number) => ExactNumber.IsStoredAs(
+                source.GetRawText(),
+                found.GetRawText(),
+                inDouble: true
+            ),
             (JsonValueKind.Object, JsonValueKind.Object) => Children(source, path)
                 .All(child =>
                     Holds(

@@ -124,9 +124,12 @@ public class TokenizerTests
                 return $"{{'i':{integer},'it':'{integer}','d':{real},'dt':'{real}'}}";
             });
         using JsonBench bench = new JsonBench().Read(string.Join('\n', lines));
+        // Two of the numbers are whole, and have more digits than a double.
         Assert.Equal(
-            ["20000"],
-            DuckDb.Texts($"SELECT count(*) FROM {bench.Table} WHERE i = it::BIGINT AND d = dt::DOUBLE")
+            ["[19998, 2]"],
+            DuckDb.Texts(
+                $"SELECT [count_if(d = dt::DOUBLE), count_if(d IS NULL AND contains(_rescued_data, dt))]::VARCHAR FROM {bench.Table} WHERE i = it::BIGINT"
+            )
         );
     }
 }

@@ -64,7 +64,7 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
                 DataType type = column.IsFixed ? DataType.String : options.Values.TypeOf(text);
                 if (
                     !ReferenceEquals(type, types[i])
-                    && (types[i] = TextValues.Join(types[i], type)).Kind == TypeKind.String
+                    && (types[i] = TypeMerge.Widest(types[i] ?? type, type)).Kind == TypeKind.String
                 )
                     break;
             }
@@ -146,10 +146,10 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
             foreach (int row in rows)
             {
                 bool hasValue = TryContent(chunk, chunk.Records[row], positions[i], out ReadOnlySpan<byte> text);
-                if (hasValue && options.Values.TryAppend(text, field.Type, builder))
+                if (hasValue && options.Values.TryAppend(text, builder, _plan.Columns[i].Rule))
                     continue;
                 builder.AppendNull();
-                if (!hasValue || misfits is null || TextValues.Trim(text).IsEmpty)
+                if (!hasValue || misfits is null || text[Ascii.Trim(text)].IsEmpty)
                     continue;
                 if (!misfits.ContainsKey(row))
                     misfits[row] = new(

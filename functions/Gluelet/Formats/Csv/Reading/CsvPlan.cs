@@ -1,4 +1,5 @@
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Csv.Reading;
 
@@ -13,24 +14,27 @@ internal enum CsvRole
 
 /// <param name="Type">Null while an inferred column has shown none.</param>
 /// <param name="IsWanted">False for a column that appears only once it holds a value.</param>
-internal sealed record CsvColumn(string Name, CsvRole Role, DataType? Type, bool IsFixed, bool IsWanted);
+internal sealed record CsvColumn(string Name, CsvRole Role, DataType? Type, bool IsFixed, bool IsWanted)
+{
+    public ConversionRule Rule { get; init; }
+}
 
 /// <summary>The columns of a read so far. It never changes: a chunk that shows something new gives another plan.</summary>
 internal sealed class CsvPlan
 {
     private readonly CsvReadOptions _options;
     private readonly ReadRequest _request;
-    private readonly Dictionary<string, DataType> _tableTypes;
+    private readonly KeyOwners _table;
     private readonly OrderedDictionary<string, CsvColumn> _known;
 
     private CsvPlan(
         CsvReadOptions options,
         ReadRequest request,
-        Dictionary<string, DataType> tableTypes,
+        KeyOwners table,
         OrderedDictionary<string, CsvColumn> known
     )
     {
-        (_options, _request, _tableTypes, _known) = (options, request, tableTypes, known);
+        (_options, _request, _table, _known) = (options, request, table, known);
         Columns =
         [
             .. known
@@ -47,7 +51,10 @@ internal sealed class CsvPlan
             .. Columns.Select(column => new Field(
                 column.Name,
                 column.Type ?? (request.MarksUntypedFields ? DataType.Untyped : DataType.String)
-            )),
+            )
+            {
+                IsDeclared = options.Records.Schema is not null || options.ColumnNames.Count > 0,
+            }),
         ]);
     }
 
@@ -61,20 +68,16 @@ internal sealed class CsvPlan
         RecordOptions records = options.Records;
         OrderedDictionary<string, CsvColumn> known = new(StringComparer.OrdinalIgnoreCase);
         foreach (Field field in records.Schema?.Fields ?? [])
-            known[field.Name] = new(field.Name, CsvRole.Data, field.Type, IsFixed: true, IsWanted: true);
+            known[field.Name] = new(field.Name, CsvRole.Data, field.Type, IsFixed: true, IsWanted: true)
+            {
+                Rule = ConversionRule.Named,
+            };
         Add(records.FileNameColumn, CsvRole.FileName, DataType.String, isWanted: true);
         Add(records.FileTimeColumn, CsvRole.FileTime, DataType.Timestamp, isWanted: true);
         Add(records.CorruptColumn, CsvRole.Corrupt, DataType.String, isWanted: false);
         Add(records.RescuedColumn, CsvRole.Rescued, DataType.String, records.RescuesAll);
 
-        // A cell is read as its table's type at once: by way of an inferred int, 007 would reach a string column as 7.
-        Dictionary<string, DataType> tableTypes = [];
-        foreach (Field field in request.LaterSchema?.Fields.Where(field => !field.Type.IsNested) ?? [])
-        {
-            tableTypes[field.Spelling ?? field.Name] = field.Type;
-            tableTypes.TryAdd(ColumnNames.Catalog.Fold(field.Name), field.Type);
-        }
-        return new(options, request, tableTypes, known);
+        return new(options, request, new(request.TableSchema, request.TargetNames), known);
 
         void Add(string? name, CsvRole role, DataType type, bool isWanted)
         {
@@ -88,12 +91,12 @@ internal sealed class CsvPlan
     {
         if (_known.TryGetValue(name, out CsvColumn? column) || _options.Records.Schema is not null)
             return column;
-        DataType? type = _options
-            .Records.Hints.FirstOrDefault(hint => hint.Path[0].Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?.Type
-            ?? _tableTypes.GetValueOrDefault(name)
-            ?? _tableTypes.GetValueOrDefault(ColumnNames.Catalog.Fold(name))
-            ?? (_options.InfersSchema ? null : DataType.String);
+        if (
+            _options.Records.Hints.FirstOrDefault(hint => hint.Path[0].Equals(name, StringComparison.OrdinalIgnoreCase))
+            is SchemaHint given
+        )
+            return new(name, CsvRole.Data, given.Type, IsFixed: true, IsWanted: false) { Rule = ConversionRule.Named };
+        DataType? type = TypeForTable(name) ?? (_options.InfersSchema ? null : DataType.String);
         return new(name, CsvRole.Data, type, IsFixed: type is not null, IsWanted: false);
     }
 
@@ -108,7 +111,7 @@ internal sealed class CsvPlan
             DataType? shown = chunk.Types[i];
             column = column with
             {
-                Type = column.IsFixed || shown is null ? column.Type : TextValues.Join(column.Type, shown),
+                Type = column.IsFixed || shown is null ? column.Type : TypeMerge.Widest(column.Type ?? shown, shown),
                 IsWanted = column.IsWanted || shown is not null || i < chunk.Header.Required,
             };
             if (column != _known.GetValueOrDefault(column.Name))
@@ -120,13 +123,21 @@ internal sealed class CsvPlan
     public CsvPlan With(CsvRole needed) =>
         With([_known.Values.First(column => column.Role == needed) with { IsWanted = true }]);
 
+    /// <summary>A cell is converted once: by way of an inferred double, 1.10 would reach a string column as 1.1.</summary>
+    private DataType? TypeForTable(string name)
+    {
+        if (_table.Find(name)?.Column.Type is DataType type)
+            return type.IsNested ? DataType.UnparsedCell : type;
+        return _request.LaterTypeOf(new(name)) is null ? null : DataType.UnparsedCell;
+    }
+
     private CsvPlan With(List<CsvColumn> changed)
     {
         OrderedDictionary<string, CsvColumn> known = new(_known, StringComparer.OrdinalIgnoreCase);
         foreach (CsvColumn column in changed)
             known[column.Name] = column;
         return known.Values.Count(column => column.Role == CsvRole.Data) <= _options.Limits.LeafColumns
-            ? new(_options, _request, _tableTypes, known)
+            ? new(_options, _request, _table, known)
             : throw new BadDataException(
                 $"the headers name more than {_options.Limits.LeafColumns:N0} columns in all, which is the limit. Raise maxLeafColumns if that is intended"
             );

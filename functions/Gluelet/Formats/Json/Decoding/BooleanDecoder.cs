@@ -17,14 +17,16 @@ internal sealed class BooleanDecoder(ValuePlan plan, DecodeContext context) : Co
     {
         Span<byte> values = _values.Reset<byte>(validity.Length);
         values.Clear();
+        Span<byte> converted = stackalloc byte[1];
         Token[] tokens = Context.Tape.Tokens;
         foreach (Slot slot in slots)
         {
             uint truth = tokens[slot.Token].Kind - TokenKind.False;
             if (truth > 1)
             {
-                Decline(slot);
-                continue;
+                if (!TryConvert(slot, converted))
+                    continue;
+                truth = converted[0];
             }
             ArrayAccess.SetBit(validity, slot.Index);
             values[slot.Index >> 3] |= (byte)(truth << (slot.Index & 7));

@@ -31,6 +31,10 @@ internal sealed class BytesDecoder(ValuePlan plan, DecodeContext context) : Colu
         {
             FillStrings(slots, offsets[1..], validity);
         }
+        else if (Plan.Type == DataType.UnparsedJson)
+        {
+            FillUnparsed(slots, offsets[1..], validity);
+        }
         else
         {
             foreach (Slot slot in slots)
@@ -79,6 +83,20 @@ internal sealed class BytesDecoder(ValuePlan plan, DecodeContext context) : Colu
                 valid[slot.Index >> 3] |= (byte)(present << (slot.Index & 7));
             }
             _bytes.Length = (int)(output - first);
+        }
+    }
+
+    private void FillUnparsed(ReadOnlySpan<Slot> slots, Span<int> lengths, Span<byte> validity)
+    {
+        TapeWriter writer = new(Context.Tape);
+        foreach (Slot slot in slots)
+        {
+            if (Context.Tape[slot.Token].Kind == TokenKind.Null)
+                continue;
+            ReadOnlySpan<byte> json = writer.Value(slot.Token);
+            _bytes.Append(json);
+            lengths[slot.Index] = json.Length;
+            ArrayAccess.SetBit(validity, slot.Index);
         }
     }
 

@@ -2,16 +2,14 @@ using Apache.Arrow;
 using Gluelet.Formats.Json.Inference;
 using Gluelet.Formats.Json.Tokens;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Decoding;
 
 /// <summary>Decodes a column as usual, and watches the kinds of its values. If there are several, each is also decoded by itself.</summary>
 internal sealed class ChoiceDecoder(ValuePlan plan, DecodeContext context) : ColumnDecoder(plan, context)
 {
-    private readonly ColumnDecoder _widened = For(
-        new(ShapeKind.Scalar, plan.Type! with { Choices = null }, isFixed: false),
-        context
-    );
+    private readonly ColumnDecoder _widened = For(WidenedPlan(plan), context);
     private readonly TypeKind[] _kinds = [.. plan.Kinds!.Keys];
     private readonly ColumnDecoder[] _decoders =
         plan.Kinds!.Count > 1 ? [.. plan.Kinds.Values.Select(kind => For(kind, context))] : [];
@@ -44,9 +42,17 @@ internal sealed class ChoiceDecoder(ValuePlan plan, DecodeContext context) : Col
         {
             if (_decoders[i].Decode(_slots[i].All, length) is ArrayData child)
                 children.Add(child);
+            Misfits.AddRange(_decoders[i].Misfits.Except(_widened.Misfits));
         }
         return (widened.Buffers[1..], children.Count > 0 ? [.. children] : null);
     }
+
+    /// <summary>Where each kind also has a column of its own, that one keeps the digits, and the widened one may round.</summary>
+    private static ValuePlan WidenedPlan(ValuePlan plan) =>
+        new(ShapeKind.Scalar, plan.Type! with { Choices = null }, isFixed: false)
+        {
+            Rule = plan.Type.Choices is null ? ConversionRule.Exact : ConversionRule.Cast,
+        };
 
     private void Deal(ReadOnlySpan<Slot> slots)
     {

@@ -5,6 +5,7 @@ using Gluelet.Columns;
 using Gluelet.Formats.Json.Inference;
 using Gluelet.Formats.Json.Tokens;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Decoding;
 
@@ -38,11 +39,11 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
                 TypeKind.Short => new FixedWidthDecoder<short, IntegerParser<short>>(plan, context),
                 TypeKind.Int => new FixedWidthDecoder<int, IntegerParser<int>>(plan, context),
                 TypeKind.Long => new FixedWidthDecoder<long, IntegerParser<long>>(plan, context),
-                TypeKind.Float => new FixedWidthDecoder<float, FloatParser>(plan, context),
+                TypeKind.Float => new FixedWidthDecoder<float, NoFastPath<float>>(plan, context),
                 TypeKind.Double => new FixedWidthDecoder<double, DoubleParser>(plan, context),
-                TypeKind.Decimal => new FixedWidthDecoder<Int128, DecimalParser>(plan, context),
-                TypeKind.Date => new FixedWidthDecoder<int, DateParser>(plan, context),
-                TypeKind.Timestamp or TypeKind.TimestampNtz => new FixedWidthDecoder<long, TimestampParser>(
+                TypeKind.Decimal => new FixedWidthDecoder<Int128, NoFastPath<Int128>>(plan, context),
+                TypeKind.Date => new FixedWidthDecoder<int, NoFastPath<int>>(plan, context),
+                TypeKind.Timestamp or TypeKind.TimestampNtz => new FixedWidthDecoder<long, NoFastPath<long>>(
                     plan,
                     context
                 ),
@@ -92,12 +93,25 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
             {
                 ShapeKind.Null => true,
                 _ when token.IsBlankString => false,
-                ShapeKind.Scalar when !token.IsContainer => ScalarInference.Join(
+                ShapeKind.Scalar when !token.IsContainer => TypeMerge.Widest(
                     plan.Type!,
                     ScalarInference.TypeOf(context.Tape, token, context.Options.Records)
                 ) != plan.Type,
                 _ => true,
             };
+
+    /// <summary>For a value that the fast path left. False for a null, a misfit, and a value that changes the inferred type.</summary>
+    protected bool TryConvert(Slot slot, Span<byte> output)
+    {
+        Token token = context.Tape[slot.Token];
+        if (token.Kind == TokenKind.Null || Surprises(token))
+            return false;
+        ScalarConverter converter = new(plan.Rule, context.Options.Records.Times);
+        if (!token.IsContainer && converter.TryConvert(ScalarOf(token), plan.Type!, output))
+            return true;
+        Misfits.Add(slot);
+        return false;
+    }
 
     /// <summary>For a value of another kind than the column takes.</summary>
     protected void Decline(Slot slot)
@@ -105,5 +119,25 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
         Token token = context.Tape[slot.Token];
         if (token.Kind != TokenKind.Null && !Surprises(token))
             Misfits.Add(slot);
+    }
+
+    private Scalar ScalarOf(Token token)
+    {
+        ReadOnlySpan<byte> content = context.Tape.ContentOf(token);
+        if (token.Kind is TokenKind.True or TokenKind.False)
+            return new(ScalarKind.Boolean, content);
+
+        // Spark also takes NaN and the infinities in quotes.
+        if (plan.Type!.IsNumber && context.Options.Syntax.NonNumericNumbers && LenientTokenizer.IsNonFinite(content))
+            return new(
+                ScalarKind.Number,
+                content[0] switch
+                {
+                    (byte)'N' => "NaN"u8,
+                    (byte)'-' => "-Infinity"u8,
+                    _ => "Infinity"u8,
+                }
+            );
+        return new(token.IsString ? ScalarKind.Text : ScalarKind.Number, content);
     }
 }

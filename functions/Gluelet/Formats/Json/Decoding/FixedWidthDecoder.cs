@@ -33,7 +33,7 @@ internal sealed class FixedWidthDecoder<T, TParser>(ValuePlan plan, DecodeContex
                 slot++
             )
             {
-                if (TryParseUnusual(*slot, out values[slot->Index]))
+                if (TryConvert(*slot, new(values + slot->Index, sizeof(T))))
                     ArrayAccess.SetBit(validity, slot->Index);
             }
         }
@@ -53,20 +53,5 @@ internal sealed class FixedWidthDecoder<T, TParser>(ValuePlan plan, DecodeContex
                 break;
         }
         return slot;
-    }
-
-    private bool TryParseUnusual(Slot slot, out T value)
-    {
-        value = default;
-        Token token = Context.Tape[slot.Token];
-        if (Surprises(token))
-            return false;
-        if (
-            !token.IsContainer
-            && TParser.TryParse(Context.Tape.ContentOf(token), token, Plan.Type!, Context.Options, out value)
-        )
-            return true;
-        Misfits.Add(slot);
-        return false;
     }
 }

@@ -25,7 +25,8 @@ internal class ListDecoder(ValuePlan plan, DecodeContext context) : ColumnDecode
         int filled = 0;
         foreach (Slot slot in slots)
         {
-            if (tokens[slot.Token].Kind != kind)
+            bool isContainer = tokens[slot.Token].Kind == kind;
+            if (!isContainer && !Plan.TakesAsOnlyElement(tokens[slot.Token]))
             {
                 Decline(slot);
                 continue;
@@ -33,13 +34,16 @@ internal class ListDecoder(ValuePlan plan, DecodeContext context) : ColumnDecode
             while (filled <= slot.Index)
                 offsets[filled++] = Elements.LastIndex + 1;
             ArrayAccess.SetBit(validity, slot.Index);
-            AddElements(tokens, slot.Token);
+            if (isContainer)
+                AddElements(tokens, slot.Token);
+            else
+                Elements.Add(Elements.LastIndex + 1, slot.Token);
         }
         offsets[filled..].Fill(Elements.LastIndex + 1);
         ArrayData? elements = Context.IsVoid ? null : _element.Decode(Elements.All, Elements.LastIndex + 1);
         if (Context.IsVoid)
             return ([], null);
-        Spoil(slots, offsets, validity);
+        RefuseContainersOfMisfits(slots, offsets, validity);
         return ([new(_offsets.Memory)], elements is null ? null : [Child(elements)]);
     }
 
@@ -52,7 +56,7 @@ internal class ListDecoder(ValuePlan plan, DecodeContext context) : ColumnDecode
     protected virtual ArrayData Child(ArrayData elements) => elements;
 
     /// <summary>As in Spark, one element that does not fit makes the whole container null.</summary>
-    private void Spoil(ReadOnlySpan<Slot> slots, ReadOnlySpan<int> offsets, Span<byte> validity)
+    private void RefuseContainersOfMisfits(ReadOnlySpan<Slot> slots, ReadOnlySpan<int> offsets, Span<byte> validity)
     {
         _element.Misfits.Sort((a, b) => a.Index.CompareTo(b.Index));
         int parent = 0;

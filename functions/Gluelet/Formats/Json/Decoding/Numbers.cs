@@ -56,10 +56,6 @@ internal static unsafe class Numbers
         return true;
     }
 
-    /// <summary>Spark reads <c>"12,345.6"</c> as a decimal.</summary>
-    public static ReadOnlySpan<byte> WithoutCommas(ReadOnlySpan<byte> text) =>
-        text.Contains((byte)',') ? Array.FindAll(text.ToArray(), c => c != ',') : text;
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static long Digits(byte* text, int count) => Digits(*(ulong*)text << (64 - (8 * count)));
 

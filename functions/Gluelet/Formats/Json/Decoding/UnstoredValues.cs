@@ -30,6 +30,10 @@ internal static class UnstoredValues
             int step = tape[container].Kind == TokenKind.Object ? 1 : 0,
                 count = 0;
             parent = parent.Kinds?[step == 1 ? TypeKind.Struct : TypeKind.Array] ?? parent;
+
+            // An object may stand for an array of one.
+            while (step == 1 && parent.Kind == ShapeKind.Array)
+                (parent, path) = (parent.Element!, $"{path}[0]");
             for (int at = container + 1; !tape.IsEnd(at); at = tape.After(at + step), count++)
             {
                 int value = at + step;

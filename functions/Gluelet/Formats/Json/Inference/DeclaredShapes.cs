@@ -1,11 +1,15 @@
+using Gluelet.Columns;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Inference;
 
 /// <summary>What is known before the first record: the table's types, then the job's schema or hints, and the columns that Gluelet adds.</summary>
 internal sealed class DeclaredShapes(RecordOptions options, ReadRequest request)
 {
-    private readonly ColumnNames _names = request.Names;
+    private readonly ConversionRule _jobsRule = options.Schema is null
+        ? ConversionRule.Named
+        : ConversionRule.JsonSchema;
 
     /// <summary>What a new key inside the table's own structs meets.</summary>
     private UnknownKeys Growth =>
@@ -24,19 +28,11 @@ internal sealed class DeclaredShapes(RecordOptions options, ReadRequest request)
     public Shape Root()
     {
         Dictionary<string, ColumnRole> roles = new(StringComparer.OrdinalIgnoreCase);
-        foreach (
-            (string? name, ColumnRole role) in (ReadOnlySpan<(string?, ColumnRole)>)
-                [
-                    (options.FileNameColumn, ColumnRole.FileName),
-                    (options.FileTimeColumn, ColumnRole.FileTime),
-                    (options.CorruptColumn, ColumnRole.Corrupt),
-                    (options.RescuedColumn, ColumnRole.Rescued),
-                ]
-        )
-        {
-            if (name is not null)
-                roles[_names.NameFor(name)] = role;
-        }
+        AddRole(options.FileNameColumn, ColumnRole.FileName);
+        AddRole(options.FileTimeColumn, ColumnRole.FileTime);
+        AddRole(options.CorruptColumn, ColumnRole.Corrupt);
+        AddRole(options.RescuedColumn, ColumnRole.Rescued);
+
         Shape root = Struct(request.TableSchema, options.Schema, roles);
         foreach (
             SchemaHint hint in options
@@ -44,96 +40,130 @@ internal sealed class DeclaredShapes(RecordOptions options, ReadRequest request)
                 .OrderBy(hint => hint.Path.Count)
         )
             Hint(root, hint, depth: 0);
-        foreach (
-            (string name, ColumnRole role) in roles
-                .OrderBy(added => added.Value is ColumnRole.Corrupt or ColumnRole.Rescued)
-                .ThenBy(added => added.Value)
-        )
+        foreach ((string name, ColumnRole role) in roles)
         {
             if (root.Members!.All.Exists(member => member.Role == role))
                 continue;
+            bool isAlwaysThere =
+                role is ColumnRole.FileName or ColumnRole.FileTime
+                || (role == ColumnRole.Rescued && options.RescuesAll);
             root.Members.Add(
-                new(name, name, Scalar(TypeOf(role)))
-                {
-                    Role = role,
-                    IsPresent =
-                        role is ColumnRole.FileName or ColumnRole.FileTime
-                        || (role == ColumnRole.Rescued && options.RescuesAll),
-                }
+                new(name, name, Of(TypeOf(role), declared: null)) { Role = role, IsPresent = isAlwaysThere }
             );
         }
+
         return root;
+
+        void AddRole(string? name, ColumnRole role)
+        {
+            if (name is not null)
+                roles[request.Names.NameFor(name)] = role;
+        }
     }
 
     private static DataType TypeOf(ColumnRole role) =>
         role == ColumnRole.FileTime ? DataType.Timestamp : DataType.String;
 
-    private static Shape Scalar(DataType type) =>
-        new()
-        {
-            Kind = ShapeKind.Scalar,
-            Scalar = type,
-            IsFixed = true,
-        };
+    private static bool IsElement(string step) => step.Equals("element", StringComparison.OrdinalIgnoreCase);
 
-    private Shape Of(DataType? table, DataType? declared) =>
-        (table ?? declared!) switch
-        {
-            StructType => Struct(table as StructType, declared as StructType, []),
-            ArrayType => new()
+    /// <summary>The table's type overrules the job's.</summary>
+    private Shape Of(DataType? table, DataType? declared)
+    {
+        DataType type = table ?? declared!;
+        if (type is StructType)
+            return Struct(table as StructType, declared as StructType, []);
+        if (type is MapType { Key.Kind: not TypeKind.String })
+            throw new GlueletException(
+                $"the table has a column of type {type}, and the keys of a JSON object can only fill a map of strings"
+            );
+
+        DataType? sameKind = declared?.Kind == type.Kind ? declared : null;
+        Shape shape = type.IsNested
+            ? new()
             {
-                Kind = ShapeKind.Array,
+                Kind = type is MapType ? ShapeKind.Map : ShapeKind.Array,
                 IsFixed = true,
-                Element = Of((table as ArrayType)?.Element, (declared as ArrayType)?.Element),
-            },
-            MapType { Key.Kind: not TypeKind.String } map => throw new GlueletException(
-                $"the table has a column of type {map}, and the keys of a JSON object can only fill a map of strings"
-            ),
-            MapType => new()
+                Element = Of(table?.ElementType, sameKind?.ElementType),
+            }
+            : new()
             {
-                Kind = ShapeKind.Map,
+                Kind = ShapeKind.Scalar,
                 IsFixed = true,
-                Element = Of((table as MapType)?.Value, (declared as MapType)?.Value),
-            },
-            // A catalog has one name for both kinds of timestamp.
-            { Kind: TypeKind.Timestamp } when declared == DataType.TimestampNtz => Scalar(declared),
-            DataType type => Scalar(type),
-        };
+                Scalar = type,
+            };
+        if (declared is not null)
+            ApplyJobsRule(shape, declared);
+        return shape;
+    }
+
+    /// <summary>Only a type that the job itself names may round or cut its values.</summary>
+    private void ApplyJobsRule(Shape shape, DataType declared)
+    {
+        if (shape.Scalar == DataType.Timestamp && declared == DataType.TimestampNtz && !request.TellsTimestampsApart)
+            shape.Scalar = declared;
+        bool isTheSame = shape.Scalar is { IsTimestamp: true } ? declared.IsTimestamp : shape.Scalar == declared;
+        if (isTheSame || (shape.Kind == ShapeKind.Array && declared is ArrayType))
+            shape.Rule = _jobsRule;
+    }
 
     private Shape Struct(StructType? table, StructType? declared, Dictionary<string, ColumnRole> roles)
     {
         bool mayGrow = table is null || Growth == UnknownKeys.Infer;
         Members members = new(
-            _names,
+            request,
             declared is null || (!mayGrow && Growth == UnknownKeys.Rescue) ? Growth : OutsideSchema
-        );
-        List<Field> wanted = Named(declared);
-        Dictionary<string, Field> unmatched = wanted.ToDictionary(
-            field => field.Name,
-            StringComparer.OrdinalIgnoreCase
         );
         foreach (string name in roles.Keys)
             members.Reserve(name);
+
+        KeyOwners owners = new(table, request.TargetNames);
+        Dictionary<string, Field> declaredAs = [];
+        List<Field> lacking = [];
+        foreach (Field field in declared?.Fields ?? [])
+        {
+            if (
+                owners.Find(field.Name, isDeclared: true) is not KeyMatch match
+                || IsAnotherKey(field, match)
+                || !declaredAs.TryAdd(match.Column.Name, field)
+            )
+                lacking.Add(field);
+        }
+
         foreach (Field field in table?.Fields ?? [])
         {
-            unmatched.Remove(field.Name, out Field? same);
+            Field? same = declaredAs.GetValueOrDefault(field.Name);
             ColumnRole role = roles.GetValueOrDefault(
                 field.Name,
                 declared is not null && same is null ? ColumnRole.Absent : ColumnRole.Data
             );
-            members.Add(
-                Declare(field with { Spelling = field.Spelling ?? same?.Spelling }, role, Of(field.Type, same?.Type))
-            );
+            Field column = field with
+            {
+                Spelling = field.Spelling ?? same?.Key,
+                IsDeclared = field.IsDeclared || same is not null,
+            };
+            members.Add(MemberFor(column, role, Of(field.Type, same?.Type)));
         }
-        foreach (Field field in wanted.Where(field => unmatched.ContainsKey(field.Name)))
+
+        foreach (Field field in lacking)
         {
-            if (mayGrow || roles.ContainsKey(field.Name))
-                members.Add(Declare(field, roles.GetValueOrDefault(field.Name), Of(null, field.Type)));
+            string plainName = request.Names.NameFor(field.Name);
+            bool isAdded = roles.TryGetValue(plainName, out ColumnRole role);
+            if (mayGrow || isAdded)
+            {
+                Field column = new(isAdded ? plainName : members.TakeNameFor(field.Name), field.Type, field.Key)
+                {
+                    IsDeclared = true,
+                };
+                members.Add(MemberFor(column, role, Of(null, field.Type)));
+            }
             else if (Growth == UnknownKeys.Fail)
+            {
                 throw new GlueletException(
-                    $"the job's schema has the field {Printable.Excerpt(field.Name)}, which the table lacks, and schemaEvolutionMode is fail. Add it to the table, or choose another mode"
+                    $"the job's schema has the field {Printable.Excerpt(plainName)}, which the table lacks, and schemaEvolutionMode is fail. Add it to the table, or choose another mode"
                 );
+            }
         }
+
         return new()
         {
             Kind = ShapeKind.Struct,
@@ -142,61 +172,82 @@ internal sealed class DeclaredShapes(RecordOptions options, ReadRequest request)
         };
     }
 
-    private static Member Declare(Field field, ColumnRole role, Shape shape) =>
-        role > ColumnRole.Absent && field.Type != TypeOf(role)
-            ? throw new GlueletException(
-                $"the column {Printable.Excerpt(field.Name)} is {field.Type}, and the job fills it with a {TypeOf(role)}. Choose another name in format_options"
-            )
-            : new(field.Name, field.Spelling ?? field.Name, shape) { Role = role, IsDeclared = true };
+    /// <summary>A schema that spells <c>off $</c> does not mean the column of <c>off %</c>.</summary>
+    private bool IsAnotherKey(Field declared, KeyMatch match) =>
+        match is { Kind: MatchKind.SameName, Column.Spelling: not null }
+        && !declared.Name.Equals(match.Column.Name, StringComparison.OrdinalIgnoreCase);
 
-    private List<Field> Named(StructType? declared)
+    private static Member MemberFor(Field field, ColumnRole role, Shape shape)
     {
-        HashSet<string> taken = new(StringComparer.OrdinalIgnoreCase);
-        return
-        [
-            .. (declared?.Fields ?? []).Select(field => new Field(
-                _names.UniqueNameFor(field.Name, taken),
-                field.Type,
-                field.Spelling ?? field.Name
-            )),
-        ];
+        if (role > ColumnRole.Absent && field.Type != TypeOf(role))
+            throw new GlueletException(
+                $"the column {Printable.Excerpt(field.Name)} is {field.Type}, and the job fills it with a {TypeOf(role)}. Choose another name in format_options"
+            );
+        return new(field.Name, field.Key, shape)
+        {
+            Role = role,
+            KeepsItsPlace = true,
+            IsDeclared = field.IsDeclared,
+        };
     }
 
     /// <summary>A hint adds its field if need be, and gives way where the table has a type already.</summary>
     private void Hint(Shape parent, SchemaHint hint, int depth)
     {
         string step = hint.Path[depth];
-        bool isLast = depth == hint.Path.Count - 1;
         Shape? child = parent.Kind switch
         {
             ShapeKind.Array when IsElement(step) => parent.Element ??= HintedShape(hint, depth),
-            ShapeKind.Struct => (parent.Members!.SpeltAs(step) ?? parent.Members.AlikeTo(step))?.Shape
-                ?? (
-                    parent.Members.Unknown == UnknownKeys.Infer
-                        ? parent
-                            .Members.Add(new(parent.Members.TakeNameFor(step), step, HintedShape(hint, depth)))
-                            .Shape
-                        : null
-                ),
+            ShapeKind.Struct => HintedMember(parent.Members!, hint, depth)?.Shape,
             _ => null,
         };
         if (child is null)
             return;
-        if (!isLast)
+        if (depth < hint.Path.Count - 1)
             Hint(child, hint, depth + 1);
-        else if (child.Scalar == DataType.Timestamp && hint.Type == DataType.TimestampNtz)
-            child.Scalar = hint.Type;
+        else
+            ApplyJobsRuleWithin(child, hint.Type);
     }
 
-    private Shape HintedShape(SchemaHint hint, int depth) =>
-        depth == hint.Path.Count - 1 ? Of(null, hint.Type)
-        : IsElement(hint.Path[depth + 1]) ? new() { Kind = ShapeKind.Array, IsFixed = true }
-        : new()
-        {
-            Kind = ShapeKind.Struct,
-            IsFixed = true,
-            Members = new(_names, UnknownKeys.Infer),
-        };
+    private Member? HintedMember(Members members, SchemaHint hint, int depth)
+    {
+        string step = hint.Path[depth];
+        Member? member = Find(members, step);
+        if (member is null && members.Unknown == UnknownKeys.Infer)
+            member = members.Add(new(members.TakeNameFor(step), step, HintedShape(hint, depth)));
+        member?.IsDeclared = true;
+        return member;
+    }
 
-    private static bool IsElement(string step) => step.Equals("element", StringComparison.OrdinalIgnoreCase);
+    /// <summary>A hint may name a field by its source key or by its column.</summary>
+    private static Member? Find(Members members, string name) =>
+        members.SpeltAs(name)
+        ?? members.AlikeTo(name)
+        ?? members.All.Find(member => member.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    private void ApplyJobsRuleWithin(Shape shape, DataType hinted)
+    {
+        ApplyJobsRule(shape, hinted);
+        if (shape.Element is not null && hinted.ElementType is DataType element)
+            ApplyJobsRuleWithin(shape.Element, element);
+        foreach (Field field in (hinted as StructType)?.Fields ?? [])
+        {
+            if (shape.Members is not null && Find(shape.Members, field.Name) is Member member)
+                ApplyJobsRuleWithin(member.Shape, field.Type);
+        }
+    }
+
+    private Shape HintedShape(SchemaHint hint, int depth)
+    {
+        if (depth == hint.Path.Count - 1)
+            return Of(null, hint.Type);
+        return IsElement(hint.Path[depth + 1])
+            ? new() { Kind = ShapeKind.Array, IsFixed = true }
+            : new()
+            {
+                Kind = ShapeKind.Struct,
+                IsFixed = true,
+                Members = new(request, UnknownKeys.Infer),
+            };
+    }
 }

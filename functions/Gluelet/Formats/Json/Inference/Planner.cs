@@ -1,56 +1,85 @@
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Inference;
 
-/// <summary>Orders the fields, and settles what becomes of those that have shown no type.</summary>
+/// <summary>Orders the fields, and settles what becomes of those that have shown no type or another than the table's.</summary>
 internal sealed class Planner(RecordOptions options, ReadRequest request)
 {
     public ReadPlan Plan(Shape root)
     {
-        List<FieldPlan> fields = FieldsOf(root.Members!, isRoot: true);
+        List<FieldPlan> fields = FieldsOf(root.Members!, new(), isRoot: true);
+
         // A Parquet file needs a column, even for rows that have no values yet.
         bool hasColumn = fields.Exists(field => field.Value.Type is not null && !IsPartitionKey(field.Name));
         if (!hasColumn && (fields.Count == 0 || fields.Exists(field => field.Value.Type is null)))
-            fields.Add(
-                FieldOf(
-                    root.Members!.All.Find(member => member.Role == ColumnRole.Rescued)!,
-                    root.Members,
-                    needsColumn: true
-                )
-            );
+        {
+            Member rescued = root.Members!.All.Find(member => member.Role == ColumnRole.Rescued)!;
+            fields.Add(FieldOf(rescued, root.Members, route: null, needsColumn: true));
+        }
+
         return new(Struct(root, fields));
     }
 
-    private ValuePlan PlanOf(Shape shape, bool needsColumn = false)
+    /// <param name="route">Null where the field cannot be followed through the transforms.</param>
+    private ValuePlan PlanOf(Shape shape, FieldRoute? route, bool needsColumn = false)
     {
+        if (route is not null && UnparsedTypeOf(shape, route) is DataType unparsed)
+            return new(ShapeKind.Scalar, unparsed, isFixed: true);
         if (shape.Kind == ShapeKind.Struct)
-            return Struct(shape, FieldsOf(shape.Members!, isRoot: false));
+            return Struct(shape, FieldsOf(shape.Members!, route, isRoot: false));
         if (shape.Kind is ShapeKind.Array or ShapeKind.Map)
-        {
-            ValuePlan element = PlanOf(shape.Element!);
-            DataType? container =
-                element.Type is null ? null
-                : shape.Kind == ShapeKind.Array ? new ArrayType(element.Type)
-                : new MapType(DataType.String, element.Type);
-            return new(shape.Kind, container, shape.IsFixed) { Element = element };
-        }
-        bool isLeftOut =
-            !needsColumn
-            && shape.Scalar is null
-            && (options.DropsUntypedFields || (request.DefersUntypedFields && shape.Kind == ShapeKind.Null));
+            return Container(shape, PlanOf(shape.Element!, route?.Then(null)));
+
         // The decoders of these two take no other kind, and so need no watching.
         if (shape is { Kind: ShapeKind.Scalar, Kinds: not null, Scalar.Kind: not (TypeKind.Long or TypeKind.Boolean) })
             return Choice(shape);
+
+        bool mayWait = options.DropsUntypedFields || (request.DefersUntypedFields && shape.Kind == ShapeKind.Null);
+        if (shape.Scalar is null && mayWait && !needsColumn)
+            return new(shape.Kind, type: null, shape.IsFixed);
         DataType untyped =
             request.MarksUntypedFields && shape.Kind == ShapeKind.Null ? DataType.Untyped : DataType.String;
-        return new(shape.Kind, isLeftOut ? null : shape.Scalar ?? untyped, shape.IsFixed);
+        return new(shape.Kind, shape.Scalar ?? untyped, shape.IsFixed) { Rule = shape.Rule };
+    }
+
+    /// <summary>Null unless the table will give the field another type than it has here.</summary>
+    private DataType? UnparsedTypeOf(Shape shape, FieldRoute route)
+    {
+        if (shape.IsFixed || shape.Kind == ShapeKind.Null)
+            return null;
+        if (request.LaterTypeOf(route with { IsStruct = shape.Kind == ShapeKind.Struct }) is not DataType later)
+            return null;
+        bool isTheSame = shape.Kind switch
+        {
+            ShapeKind.Struct => later is StructType,
+            ShapeKind.Array => later is ArrayType,
+            _ => later == (shape.Scalar ?? DataType.String),
+        };
+        if (isTheSame)
+            return null;
+
+        // A string column takes any value as its source text, so that needs no second step.
+        return later == DataType.String ? later : DataType.UnparsedJson;
+    }
+
+    private static ValuePlan Container(Shape shape, ValuePlan element)
+    {
+        DataType? type = null;
+        if (element.Type is not null)
+            type =
+                shape.Kind == ShapeKind.Array
+                    ? new ArrayType(element.Type)
+                    : new MapType(DataType.String, element.Type);
+        return new(shape.Kind, type, shape.IsFixed) { Element = element, Rule = shape.Rule };
     }
 
     private ValuePlan Choice(Shape shape)
     {
         SortedList<TypeKind, ValuePlan> kinds = [];
         foreach ((TypeKind kind, Shape values) in shape.Kinds!)
-            kinds[kind] = PlanOf(
+        {
+            Shape ofKind =
                 values.Kind == ShapeKind.Scalar
                     ? values
                     : new()
@@ -58,61 +87,71 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
                         Kind = values.Kind,
                         Members = shape.Members,
                         Element = shape.Element,
-                    }
-            );
+                    };
+            kinds[kind] = PlanOf(ofKind, route: null);
+        }
+
         Field[] choices =
         [
             .. kinds.Values.Select(kind => kind.Type).OfType<DataType>().Select(type => new Field(type.KindName, type)),
         ];
-        return new(
-            ShapeKind.Scalar,
-            kinds.Count > 1 && choices.Length > 0 ? shape.Scalar! with { Choices = new(choices) } : shape.Scalar,
-            isFixed: false
-        )
-        {
-            Kinds = kinds,
-        };
+        DataType widened =
+            kinds.Count > 1 && choices.Length > 0 ? shape.Scalar! with { Choices = new(choices) } : shape.Scalar!;
+        return new(ShapeKind.Scalar, widened, isFixed: false) { Kinds = kinds };
     }
 
     private ValuePlan Struct(Shape shape, List<FieldPlan> fields)
     {
-        Field[] columns =
-        [
-            .. fields
-                .Where(field => field.Value.Type is not null)
-                .Select(field => new Field(field.Name, field.Value.Type!, field.Key == field.Name ? null : field.Key)),
-        ];
+        Field[] columns = [.. fields.Where(field => field.Value.Type is not null).Select(ColumnOf)];
         return new(ShapeKind.Struct, columns.Length == 0 ? null : new StructType(columns), shape.IsFixed)
         {
-            Fields = new(fields, shape.Members!.Unknown, request.Names),
+            Fields = new(fields, shape.Members!.Unknown, request.TargetNames),
         };
+
+        static Field ColumnOf(FieldPlan field) =>
+            new(field.Name, field.Value.Type!, field.Key == field.Name ? null : field.Key)
+            {
+                IsDeclared = field.IsDeclared,
+            };
     }
 
-    private List<FieldPlan> FieldsOf(Members members, bool isRoot)
+    private List<FieldPlan> FieldsOf(Members members, FieldRoute? route, bool isRoot)
     {
         Member[] present = [.. members.All.Where(member => member.IsPresent)];
-        bool IsSorted(Member member) =>
-            !member.IsDeclared
-            && (member.Role == ColumnRole.Data || (member.Role == ColumnRole.Corrupt && options.Schema is null));
+        IEnumerable<Member> ordered = present
+            .Where(member => member.KeepsItsPlace)
+            .Concat(
+                present
+                    .Where(IsSorted)
+                    .OrderBy(member => request.TargetNames.NameFor(member.Name), StringComparer.Ordinal)
+            )
+            .Concat(present.Where(member => !member.KeepsItsPlace && !IsSorted(member)));
+
+        // A transform's path ignores case, so it is not plain which of two such keys it moves.
+        ILookup<string, Member> alike = present.ToLookup(member => member.Key, StringComparer.OrdinalIgnoreCase);
+        FieldRoute? RouteOf(Member member) => alike[member.Key].Count() == 1 ? route?.Then(member.Key) : null;
+
         return
         [
-            .. present
-                .Where(member => member.IsDeclared)
-                .Concat(present.Where(IsSorted).OrderBy(member => member.Name, StringComparer.Ordinal))
-                .Concat(present.Where(member => !member.IsDeclared && !IsSorted(member)))
-                .Select(member => FieldOf(member, members, needsColumn: isRoot && IsPartitionKey(member.Name))),
+            .. ordered.Select(member =>
+                FieldOf(member, members, RouteOf(member), needsColumn: isRoot && IsPartitionKey(member.Name))
+            ),
         ];
     }
 
-    /// <summary>Where fields are inferred, the first use of another spelling must come to the inference, which takes note of it.</summary>
-    private FieldPlan FieldOf(Member member, Members members, bool needsColumn) =>
-        new(
-            member.Name,
-            member.Key,
-            member.HasOtherSpellings || members.Unknown != UnknownKeys.Infer ? member.Fold : null,
-            member.Role,
-            PlanOf(member.Shape, needsColumn)
-        );
+    private bool IsSorted(Member member) =>
+        !member.KeepsItsPlace
+        && (member.Role == ColumnRole.Data || (member.Role == ColumnRole.Corrupt && options.Schema is null));
+
+    private FieldPlan FieldOf(Member member, Members members, FieldRoute? route, bool needsColumn) =>
+        new(member.Name, member.Key, member.Role, PlanOf(member.Shape, route, needsColumn))
+        {
+            // Where fields are inferred, the first use of another spelling must come to the inference, which notes it.
+            TakesOtherSpellings =
+                members.TakesOtherSpellings(member)
+                && (member.HasOtherSpellings || members.Unknown != UnknownKeys.Infer),
+            IsDeclared = member.IsDeclared,
+        };
 
     private bool IsPartitionKey(string name) => request.PartitionKeys.Contains(name, StringComparer.OrdinalIgnoreCase);
 }

@@ -2,29 +2,20 @@ using Gluelet.Columns;
 using Gluelet.Formats.Json.Decoding;
 using Gluelet.Formats.Json.Tokens;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Inference;
 
-/// <summary>Spark's types for single values, and for columns that hold several.</summary>
+/// <summary>Spark's types for single values.</summary>
 internal static class ScalarInference
 {
-    private static readonly DecimalType s_longAsDecimal = new(20, 0);
-
     /// <summary>The type of a scalar that is neither null nor an empty string.</summary>
     public static DataType TypeOf(Tape tape, Token scalar, RecordOptions options)
     {
         if (scalar.IsString)
-        {
-            if (
-                options.PrefersDecimal
-                && DecimalText.TryParse(Numbers.WithoutCommas(tape.ContentOf(scalar)), out DecimalText quoted)
-                && quoted.Type is DecimalType type
-            )
-                return type;
-            return options.InfersTimestamps && options.Times.TryParseTimestamp(tape.ContentOf(scalar), out _)
-                ? DataType.Timestamp
+            return options.PrefersDecimal || options.InfersTimestamps
+                ? TypeOfText(tape.ContentOf(scalar), options)
                 : DataType.String;
-        }
         ReadOnlySpan<byte> text = tape.ContentOf(scalar);
         return scalar.Kind switch
         {
@@ -46,29 +37,21 @@ internal static class ScalarInference
             _ => value.IsBlankString ? TypeKind.String : TypeOf(tape, value, options).Kind,
         };
 
-    public static DataType Join(DataType a, DataType b) =>
-        (a.Kind, b.Kind) switch
-        {
-            _ when a == b => a,
-            (TypeKind.Long or TypeKind.Decimal, TypeKind.Long or TypeKind.Decimal) => JoinDecimals(
-                a as DecimalType ?? s_longAsDecimal,
-                b as DecimalType ?? s_longAsDecimal
-            ),
-            (
-                TypeKind.Long
-                    or TypeKind.Decimal
-                    or TypeKind.Double,
-                TypeKind.Long
-                    or TypeKind.Decimal
-                    or TypeKind.Double
-            ) => DataType.Double,
-            _ => DataType.String,
-        };
-
-    private static DataType JoinDecimals(DecimalType a, DecimalType b)
+    private static DataType TypeOfText(ReadOnlySpan<byte> text, RecordOptions options)
     {
-        int scale = Math.Max(a.Scale, b.Scale),
-            precision = Math.Max(a.Precision - a.Scale, b.Precision - b.Scale) + scale;
-        return precision > DecimalType.MaxPrecision ? DataType.Double : new DecimalType(precision, scale);
+        ScalarConverter exact = new(ConversionRule.Exact, options.Times);
+        Scalar value = new(ScalarKind.Text, text);
+        bool isNumber = DecimalText.TryParse(
+            DecimalText.WithoutThousandsMarks(value.Trimmed().Text),
+            out DecimalText number
+        );
+        if (options.PrefersDecimal && isNumber && number.Type is DecimalType type && exact.Fits(value, type))
+            return type;
+
+        // Bare digits are a postcode as often as a time, unless the job's own pattern reads them.
+        bool mayBeTime = options.InfersTimestamps && (!isNumber || options.Times.Timestamp is not null);
+        return mayBeTime && options.Times.InstantOf(text) is not null && exact.Fits(value, DataType.Timestamp)
+            ? DataType.Timestamp
+            : DataType.String;
     }
 }

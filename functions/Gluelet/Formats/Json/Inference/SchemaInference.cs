@@ -1,6 +1,7 @@
 using Gluelet.Formats.Json.Framing;
 using Gluelet.Formats.Json.Tokens;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Inference;
 
@@ -25,7 +26,7 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
     public void ForgetRescues()
     {
         Member rescued = _root.Members!.All.Find(member => member.Role == ColumnRole.Rescued)!;
-        rescued.IsPresent = rescued.IsDeclared || options.Records.RescuesAll;
+        rescued.IsPresent = rescued.KeepsItsPlace || options.Records.RescuesAll;
     }
 
     public void ForgetValues()
@@ -64,7 +65,7 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
             LearnKind(tape, token, shape.Kinds ??= []);
         if (token.Kind == TokenKind.Object && (keepsKinds || shape.Kind == ShapeKind.Struct))
         {
-            LearnObject(tape, value, shape.Members ??= new(request.Names, UnknownKeys.Infer));
+            LearnObject(tape, value, shape.Members ??= new(request, UnknownKeys.Infer));
         }
         else if (token.Kind == TokenKind.Object && shape.Kind == ShapeKind.Map)
         {
@@ -76,6 +77,14 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
             shape.Element ??= new();
             for (int element = value + 1; !tape.IsEnd(element); element = tape.After(element))
                 LearnValue(tape, element, shape.Element);
+        }
+        else if (
+            shape is { Kind: ShapeKind.Array, IsFixed: true, Rule: not ConversionRule.JsonSchema }
+            && !token.IsBlankString
+        )
+        {
+            // A lone value is an array of one.
+            LearnValue(tape, value, shape.Element!);
         }
     }
 
@@ -107,7 +116,7 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
         else if (shape.Kind != kind)
             (shape.Kind, shape.Scalar) = (ShapeKind.Scalar, DataType.String);
         else if (type is not null)
-            shape.Scalar = ScalarInference.Join(shape.Scalar!, type);
+            shape.Scalar = TypeMerge.Widest(shape.Scalar!, type);
     }
 
     /// <summary>Keys that are spelt as their field take it first. Of a repeated key only the last value counts.</summary>

@@ -1,4 +1,5 @@
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Inference;
 
@@ -43,6 +44,8 @@ internal sealed class Shape
 
     public DataType? Scalar { get; set; }
 
+    public ConversionRule Rule { get; set; }
+
     /// <summary>An array's elements, or a map's values.</summary>
     public Shape? Element { get; set; }
 
@@ -80,66 +83,5 @@ internal sealed class Shape
             member.HasOtherSpellings = false;
             member.Shape.ForgetValues();
         }
-    }
-}
-
-/// <param name="key">The spelling that the field was made for.</param>
-internal sealed class Member(string name, string key, Shape shape)
-{
-    public string Name => name;
-
-    public string Key => key;
-
-    public Shape Shape => shape;
-
-    public ColumnRole Role { get; init; }
-
-    /// <summary>Declared fields keep their order. Inferred ones follow them, sorted.</summary>
-    public bool IsDeclared { get; init; }
-
-    public bool IsPresent { get; set; } = true;
-
-    /// <summary>Set if the other spellings of the key come here too.</summary>
-    public string? Fold { get; set; }
-
-    public bool HasOtherSpellings { get; set; }
-}
-
-/// <summary>A struct's fields, and which source key goes to which.</summary>
-internal sealed class Members(ColumnNames names, UnknownKeys unknown)
-{
-    private readonly Dictionary<string, Member> _byKey = [];
-    private readonly Dictionary<string, Member> _byFold = [];
-    private readonly HashSet<string> _taken = new(StringComparer.OrdinalIgnoreCase);
-
-    public UnknownKeys Unknown => unknown;
-
-    public List<Member> All { get; } = [];
-
-    public Member? SpeltAs(string key) => _byKey.GetValueOrDefault(key);
-
-    public Member? AlikeTo(string key) => _byFold.GetValueOrDefault(names.Fold(key));
-
-    public void Reserve(string name) => _taken.Add(name);
-
-    public string TakeNameFor(string key) => names.UniqueNameFor(key, _taken);
-
-    public Member Add(Member member)
-    {
-        All.Add(member);
-        _taken.Add(member.Name);
-        if (member.Role != ColumnRole.Data)
-            return member;
-        _byKey.TryAdd(member.Key, member);
-        string fold = names.Fold(member.Key);
-        // Of several spellings, the one whose column has no suffix takes the rest, whatever their order.
-        if (
-            _byFold.TryGetValue(fold, out Member? earlier)
-            && (names.Fold(member.Name) != fold || names.Fold(earlier.Name) == fold)
-        )
-            return member;
-        earlier?.Fold = null;
-        (member.Fold, _byFold[fold]) = (fold, member);
-        return member;
     }
 }

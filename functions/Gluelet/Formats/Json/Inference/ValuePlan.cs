@@ -1,4 +1,6 @@
+using Gluelet.Formats.Json.Tokens;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Inference;
 
@@ -12,12 +14,22 @@ internal sealed class ValuePlan(ShapeKind kind, DataType? type, bool isFixed)
 
     public bool IsFixed => isFixed;
 
+    public ConversionRule Rule { get; init; }
+
     public ValuePlan? Element { get; init; }
 
     public FieldIndex? Fields { get; init; }
 
     /// <summary>A plan for each kind of value in a scalar column, if choices are kept.</summary>
     public SortedList<TypeKind, ValuePlan>? Kinds { get; init; }
+
+    /// <summary>Whether a value that is no array becomes an array of one here. Under a schema it does not, as in Spark.</summary>
+    public bool TakesAsOnlyElement(Token value) =>
+        kind == ShapeKind.Array
+        && isFixed
+        && Rule != ConversionRule.JsonSchema
+        && value.Kind != TokenKind.Null
+        && !value.IsBlankString;
 
     /// <summary>Whether rows decoded by an earlier plan are right under this one, once its new fields are added as nulls.</summary>
     public bool Extends(ValuePlan earlier)
@@ -37,15 +49,21 @@ internal sealed class ValuePlan(ShapeKind kind, DataType? type, bool isFixed)
     }
 }
 
-/// <param name="Fold">Set if other spellings of the key come here too.</param>
-internal sealed record FieldPlan(string Name, string Key, string? Fold, ColumnRole Role, ValuePlan Value);
+internal sealed record FieldPlan(string Name, string Key, ColumnRole Role, ValuePlan Value)
+{
+    /// <summary>Whether the key comes here in any case.</summary>
+    public bool TakesOtherSpellings { get; init; }
+
+    /// <inheritdoc cref="Field.IsDeclared"/>
+    public bool IsDeclared { get; init; }
+}
 
 internal sealed class FieldIndex
 {
     public const int None = -1;
 
     private readonly Dictionary<string, int> _byKey = [];
-    private readonly Dictionary<string, int> _byFold = [];
+    private readonly Dictionary<string, int> _byKeyInAnyCase = new(StringComparer.OrdinalIgnoreCase);
     private readonly ColumnNames _names;
 
     public FieldIndex(IReadOnlyList<FieldPlan> fields, UnknownKeys unknown, ColumnNames names)
@@ -55,8 +73,8 @@ internal sealed class FieldIndex
         {
             if (fields[i].Role == ColumnRole.Data)
                 _byKey.TryAdd(fields[i].Key, i);
-            if (fields[i].Fold is string fold)
-                _byFold[fold] = i;
+            if (fields[i].TakesOtherSpellings)
+                _byKeyInAnyCase[fields[i].Key] = i;
         }
     }
 
@@ -64,8 +82,12 @@ internal sealed class FieldIndex
 
     public UnknownKeys Unknown { get; }
 
-    public int Find(string key) =>
-        _byKey.TryGetValue(key, out int index) || _byFold.TryGetValue(_names.Fold(key), out index) ? index : None;
+    public int Find(string key)
+    {
+        if (_byKey.TryGetValue(key, out int index) || _byKeyInAnyCase.TryGetValue(key, out index))
+            return index;
+        return _byKeyInAnyCase.TryGetValue(_names.Fold(key), out index) && All[index].IsDeclared ? index : None;
+    }
 }
 
 internal sealed class ReadPlan(ValuePlan root)

@@ -56,6 +56,9 @@ internal sealed class JsonValueWriter
     {
         switch (_type.Kind)
         {
+            case TypeKind.String when _type.Unparsed == UnparsedForm.Json:
+                output.Append(array.BytesAt(index));
+                break;
             case TypeKind.String:
                 JsonStrings.Write(array.BytesAt(index), output);
                 break;

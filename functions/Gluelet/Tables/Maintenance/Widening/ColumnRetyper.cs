@@ -1,8 +1,13 @@
 using Gluelet.Columns;
+using Gluelet.Formats;
+using Gluelet.Formats.Json;
+using Gluelet.Formats.Json.Framing;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Time;
 using Gluelet.Transforms;
+using Gluelet.Transforms.Fitting;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Tables.Maintenance.Widening;
 
@@ -10,8 +15,10 @@ namespace Gluelet.Tables.Maintenance.Widening;
 /// <param name="addsRescueColumn">Whether rows that lack the column get it.</param>
 internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool addsRescueColumn)
 {
-    private readonly ScalarCast _cast = new(change.To, DateTimeFormats.Default, isExact: true);
-    private readonly JsonSplice _splice = new();
+    private readonly ScalarCast _cast = new(change.To, DateTimeFormats.Default, ConversionRule.Exact);
+
+    /// <summary>Format version 1 has rescued values under their source keys too.</summary>
+    private readonly RescuedPaths _paths = new(change.Table);
 
     /// <summary>The values that came back into the field.</summary>
     public long Recovered { get; private set; }
@@ -41,6 +48,7 @@ internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool
             at < 0 ? Column.Nulls(DataType.String, rows.Length) : rows.Members()[at].Column,
             rescueColumn
         );
+        rescued.RenamePaths(_paths.InColumnNames);
         rows = change.Apply(
             rows,
             (values, place) => Recover(Cast(values, place, rescued), values, place, rescued),
@@ -76,30 +84,50 @@ internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool
     /// <param name="old">Only a slot that was null in it takes a value.</param>
     private Column Recover(Column column, Column old, Place place, RescuedValues rescued)
     {
-        Dictionary<int, JsonSplice.Value> found = [];
+        Dictionary<int, (int Row, string Path)> candidates = [];
         for (int index = 0; index < old.Length && !rescued.IsEmpty; index++)
         {
             if (
-                old.IsValid(index)
-                || place.Locate(index) is not (int row, string path)
-                || rescued.Find(row, path) is not byte[] json
-                || _splice.TryRead(json, column.Type) is not JsonSplice.Value value
+                !old.IsValid(index)
+                && place.Locate(index) is (int row, string path)
+                && rescued.Find(row, path) is not null
             )
-            {
-                continue;
-            }
+                candidates[index] = (row, path);
+        }
 
-            found[index] = value;
+        if (candidates.Count == 0 || column.Type is MapType { Key.Kind: not TypeKind.String })
+            return column;
+
+        // The JSON reader builds the column anew, from its own values and the rescued ones in their places.
+        ColumnBuilder texts = new(DataType.UnparsedJson);
+        ColumnJson writer = new();
+        ByteBuffer json = new();
+        for (int index = 0; index < column.Length; index++)
+        {
+            json.Clear();
+            if (candidates.TryGetValue(index, out (int Row, string Path) at))
+                json.Append(rescued.Find(at.Row, at.Path));
+            else
+                writer.Write(column, index, json);
+            texts.AppendBytes(json.Written);
+        }
+
+        JsonColumnParser parser = new(new() { Limits = new(Depth: ReadLimits.MaxDepth) })
+        {
+            Rule = ConversionRule.Exact,
+        };
+        Column rebuilt = parser.Parse(new(DataType.UnparsedJson, texts.Build()), column.Type, (_, _, _) => { });
+        foreach (
+            (int row, string path) in candidates
+                .Where(candidate => rebuilt.IsValid(candidate.Key))
+                .Select(candidate => candidate.Value)
+        )
+        {
             rescued.Remove(row, path);
             Recovered++;
         }
 
-        return found.Count == 0
-            ? column
-            : JsonSplice.Build(
-                column,
-                [.. Enumerable.Range(0, column.Length).Select(index => (index, found.GetValueOrDefault(index)))]
-            );
+        return rebuilt;
     }
 
     private sealed class Sink(ColumnRetyper retyper, IRowSink writer) : IRowSink

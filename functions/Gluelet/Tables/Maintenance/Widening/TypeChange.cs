@@ -7,7 +7,7 @@ namespace Gluelet.Tables.Maintenance.Widening;
 
 /// <summary>A new type for one field of a table.</summary>
 /// <param name="Steps">From the row down: a field's name, or null for the elements of an array or the values of a map.</param>
-internal sealed record TypeChange(IReadOnlyList<string?> Steps, DataType From, DataType To)
+internal sealed record TypeChange(StructType Table, IReadOnlyList<string?> Steps, DataType From, DataType To)
 {
     public string Path =>
         string.Concat(
@@ -21,7 +21,7 @@ internal sealed record TypeChange(IReadOnlyList<string?> Steps, DataType From, D
         DataType from = schema;
         foreach (string name in path.Names)
         {
-            while (ElementOf(from) is not null)
+            while (from.ElementType is not null)
                 Descend();
             IReadOnlyList<Field> fields = (from as StructType)?.Fields ?? [];
             Field field = (from as StructType)?.Find(name)
@@ -40,16 +40,16 @@ internal sealed record TypeChange(IReadOnlyList<string?> Steps, DataType From, D
             ;
             to.IsNested
                 && to.Kind == from.Kind
-                && ElementOf(to) is DataType inner
+                && to.ElementType is DataType inner
                 && (to as MapType)?.Key == (from as MapType)?.Key;
             to = inner
         )
             Descend();
-        while (to is { IsNested: false, Kind: not TypeKind.String } && ElementOf(from) is not null)
+        while (to is { IsNested: false, Kind: not TypeKind.String } && from.ElementType is not null)
             Descend();
 
-        TypeChange change = new(steps, from, to);
-        return from == to || IsWider(from, to)
+        TypeChange change = new(schema, steps, from, to);
+        return from == to || TypeMerge.IsWidening(from, to)
             ? change
             : throw new InvalidJobException(
                 $"{Printable.Excerpt(change.Path)} is {Printable.Excerpt($"{from}")}, and {Printable.Excerpt($"{to}")} is not wider. An integer may become a wider one, a decimal or a double; "
@@ -58,7 +58,7 @@ internal sealed record TypeChange(IReadOnlyList<string?> Steps, DataType From, D
 
         void Descend()
         {
-            from = ElementOf(from)
+            from = from.ElementType
                 ?? throw new InvalidJobException(
                     $"{Printable.Excerpt(path.Text)}: expected an array or a map before [], found {Printable.Excerpt($"{from}")}"
                 );
@@ -81,7 +81,7 @@ internal sealed record TypeChange(IReadOnlyList<string?> Steps, DataType From, D
                 return replace(parent, place);
             if (Steps[depth] is not string name)
             {
-                if (ElementOf(parent.Type) is null)
+                if (parent.Type.ElementType is null)
                     return parent;
                 Column around = parent.WithElements(Within(parent.Elements, place.Elements(parent), depth + 1));
                 return Steps.Skip(depth).All(step => step is null) ? replaceAround(around, place) : around;
@@ -100,17 +100,4 @@ internal sealed record TypeChange(IReadOnlyList<string?> Steps, DataType From, D
             return parent.WithMembers(members);
         }
     }
-
-    private static DataType? ElementOf(DataType type) => (type as ArrayType)?.Element ?? (type as MapType)?.Value;
-
-    private static bool IsWider(DataType from, DataType to) =>
-        (from, to) switch
-        {
-            (_, { Kind: TypeKind.String }) or ({ Kind: TypeKind.Float }, { Kind: TypeKind.Double }) => true,
-            ({ Kind: >= TypeKind.Byte and <= TypeKind.Long }, _) => to.Kind is TypeKind.Double or TypeKind.Decimal
-                || (to.Kind > from.Kind && to.Kind <= TypeKind.Long),
-            (DecimalType old, DecimalType wider) => wider.Scale >= old.Scale
-                && wider.Precision - wider.Scale >= old.Precision - old.Scale,
-            _ => false,
-        };
 }

@@ -1,9 +1,11 @@
-using Gluelet.Types;
+using System.Globalization;
+using System.Text;
+using System.Text.RegularExpressions;
 
-namespace Gluelet.Columns;
+namespace Gluelet.Types.Values;
 
 /// <summary>Decimal numbers of up to 38 digits. <see cref="decimal"/> stops at 28.</summary>
-internal readonly ref struct DecimalText
+internal readonly ref partial struct DecimalText
 {
     private readonly ReadOnlySpan<byte> _whole;
     private readonly ReadOnlySpan<byte> _fraction;
@@ -27,6 +29,29 @@ internal readonly ref struct DecimalText
             long precision = scale < 0 ? Math.Max(digits, 1) - scale : Math.Max(Math.Max(digits, scale), 1);
             return precision <= DecimalType.MaxPrecision ? new((int)precision, (int)Math.Max(scale, 0)) : null;
         }
+    }
+
+    public bool IsZero => _whole.IsEmpty && !_fraction.ContainsAnyExcept((byte)'0');
+
+    /// <summary>Whether it is whole, and spelt down to its units. The zeros that <c>1.5e30</c> implies are no known digits.</summary>
+    public bool IsInteger => _exponent <= _fraction.Length && IsExactAt(0);
+
+    /// <summary>The number of zeros between the point and the first other digit, as they are spelt.</summary>
+    private int LeadingZeros => _whole.IsEmpty ? _fraction.IndexOfAnyExcept((byte)'0') : 0;
+
+    /// <summary>Drops the commas of <c>12,500.25</c>. Any others stay, so that <c>12,50</c> is no number.</summary>
+    public static ReadOnlySpan<byte> WithoutThousandsMarks(ReadOnlySpan<byte> text) =>
+        text.Contains((byte)',') && Grouped().IsMatch(Encoding.UTF8.GetString(text))
+            ? Array.FindAll(text.ToArray(), c => c != ',')
+            : text;
+
+    /// <summary>The number of digits before the point, if they start with a needless zero. Otherwise 0.</summary>
+    public static int PaddedDigits(ReadOnlySpan<byte> text)
+    {
+        text = text.TrimStart("+-"u8);
+        if (text is not [(byte)'0', >= (byte)'0' and <= (byte)'9', ..])
+            return 0;
+        return text.IndexOfAnyExceptInRange((byte)'0', (byte)'9') is >= 0 and int end ? end : text.Length;
     }
 
     public static bool TryParse(ReadOnlySpan<byte> text, out DecimalText number)
@@ -64,6 +89,33 @@ internal readonly ref struct DecimalText
         return true;
     }
 
+    /// <summary>Whether a float or a double prints as this very number, apart from its sign.</summary>
+    public bool IsPrintOf<T>(T value)
+        where T : IUtf8SpanFormattable
+    {
+        Span<byte> text = stackalloc byte[32];
+        value.TryFormat(text, out int length, default, NumberFormatInfo.InvariantInfo);
+        if (!TryParse(text[..length], out DecimalText print))
+            return false;
+        if (IsZero || print.IsZero)
+            return IsZero == print.IsZero;
+        if (
+            (long)_whole.Length + _exponent - LeadingZeros
+            != (long)print._whole.Length + print._exponent - print.LeadingZeros
+        )
+            return false;
+
+        int ours = LeadingZeros;
+        int theirs = print.LeadingZeros;
+        for (int i = 0; i < Math.Max(_whole.Length + _fraction.Length, length); i++)
+        {
+            if (DigitAt(ours + i) != print.DigitAt(theirs + i))
+                return false;
+        }
+
+        return true;
+    }
+
     /// <summary>Rounds half away from zero, or else cuts. False when the result has more digits than the type.</summary>
     public bool TryScale(DecimalType type, out Int128 unscaled, bool rounds = true)
     {
@@ -94,6 +146,9 @@ internal readonly ref struct DecimalText
             unscaled = -unscaled;
         return true;
     }
+
+    [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?\z")]
+    private static partial Regex Grouped();
 
     private static bool IsDigits(ReadOnlySpan<byte> text) => !text.ContainsAnyExceptInRange((byte)'0', (byte)'9');
 

@@ -1,9 +1,8 @@
 using Gluelet.Columns;
-using Gluelet.Transforms;
 using Gluelet.Types;
 using Members = System.Collections.Generic.List<(string Path, byte[] Json)>;
 
-namespace Gluelet.Tables.Maintenance.Widening;
+namespace Gluelet.Transforms.Fitting;
 
 /// <summary>One batch's rescue column, to take values out of and put values in. Those that stay keep their very text.</summary>
 internal sealed class RescuedValues(Column column, string name)
@@ -29,6 +28,22 @@ internal sealed class RescuedValues(Column column, string name)
         MembersOf(row)
             .Add((ColumnNames.Verbatim.UniqueNameFor(path, [.. MembersOf(row).Select(member => member.Path)]), json));
         _changed.Add(row);
+    }
+
+    public void RenamePaths(Func<string, string> rename)
+    {
+        foreach (int row in Enumerable.Range(0, column.Length).Where(column.IsValid))
+        {
+            Members members = MembersOf(row);
+            for (int i = 0; i < members.Count; i++)
+            {
+                string path = rename(members[i].Path);
+                if (path == members[i].Path || members.Exists(member => member.Path == path))
+                    continue;
+                members[i] = (path, members[i].Json);
+                _changed.Add(row);
+            }
+        }
     }
 
     public Column Build()

@@ -1,0 +1,10 @@
+namespace Gluelet.Formats;
+
+/// <summary>Where a value lies in a row: the names of fields, and null for the elements of an array or a map.</summary>
+internal sealed record FieldRoute(params IReadOnlyList<string?> Steps)
+{
+    /// <summary>Whether the value is a struct, or may be one.</summary>
+    public bool IsStruct { get; init; }
+
+    public FieldRoute Then(string? step) => new([.. Steps, step]);
+}

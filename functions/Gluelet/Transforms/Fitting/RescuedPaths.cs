@@ -1,0 +1,47 @@
+using System.Text.RegularExpressions;
+using Gluelet.Types;
+
+namespace Gluelet.Transforms.Fitting;
+
+/// <summary>Respells the paths of rescued values, such as <c>`Order Lines`[0].price</c>, in a table's column names.</summary>
+/// <param name="named">The schema whose names the paths have. Null if they may have the table's names or the source's keys.</param>
+internal sealed partial class RescuedPaths(StructType table, StructType? named = null)
+{
+    private readonly Dictionary<string, string> _known = [];
+
+    public string InColumnNames(string path)
+    {
+        if (!_known.TryGetValue(path, out string? respelt))
+            _known[path] = respelt = Respell(path);
+        return respelt;
+    }
+
+    private string Respell(string path)
+    {
+        DataType? ours = table;
+        DataType? theirs = named;
+        return Step()
+            .Replace(path, step =>
+            {
+                if (ours is not StructType row || step.Value[0] == '[')
+                {
+                    (ours, theirs) = (ours?.ElementType, theirs?.ElementType);
+                    return step.Value;
+                }
+
+                string name = step.Value[0] == '`' ? step.Value[1..^1].Replace("``", "`") : step.Value;
+                Field? source = (theirs as StructType)?.Find(name);
+                Field? column = source is null
+                    ? row.Find(name) ?? OwnedBy(name, row)
+                    : OwnedBy(source.Key, row) ?? row.Find(name);
+                (ours, theirs) = (column?.Type, source?.Type);
+                return column is null ? step.Value : TypeSpelling.Quote(column.Name);
+            });
+    }
+
+    private static Field? OwnedBy(string key, StructType row) =>
+        new KeyOwners(row, ColumnNames.Catalog).Find(key)?.Column;
+
+    [GeneratedRegex(@"`([^`]|``)+`|\[[0-9]+\]|[^.`\[]+")]
+    private static partial Regex Step();
+}
