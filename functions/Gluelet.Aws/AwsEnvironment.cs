@@ -4,6 +4,7 @@ using Gluelet.Catalogs;
 using Gluelet.Execution;
 using Gluelet.Jobs;
 using Gluelet.Storage;
+using Gluelet.Tables;
 
 namespace Gluelet.Aws;
 

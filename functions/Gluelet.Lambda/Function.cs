@@ -6,6 +6,7 @@ using Gluelet.Lambda.Handlers;
 using Gluelet.Lambda.Runtime;
 using Gluelet.Options;
 using Gluelet.Storage;
+using Gluelet.Tables;
 
 namespace Gluelet.Lambda;
 

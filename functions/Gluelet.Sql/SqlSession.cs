@@ -1,7 +1,9 @@
 using Gluelet.Formats;
 using Gluelet.Jobs;
+using Gluelet.Sources;
 using Gluelet.Sql.Native;
 using Gluelet.Storage;
+using Gluelet.Tables;
 
 namespace Gluelet.Sql;
 
@@ -22,12 +24,12 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
     public List<string> Warnings { get; } = [];
 
     /// <summary>Reads the objects, and gives the query for their rows. An object that cannot be read is an error.</summary>
-    public string Read(Source source, IReadOnlyList<StoredObject> objects)
+    public string Read(Source source, IReadOnlyList<Split> objects)
     {
         while (true)
         {
             (ReadResult read, string? query) = Stage(
-                source.Format,
+                source.Input.Format,
                 new(environment.Store, objects, environment.Budget, cancel) { FailsFast = source.FailsFast }
             );
             if (query is not null)

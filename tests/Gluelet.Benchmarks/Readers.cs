@@ -3,6 +3,7 @@ using Gluelet.Columns;
 using Gluelet.Execution;
 using Gluelet.Formats.Json;
 using Gluelet.Formats.Json.Tokens;
+using Gluelet.Sources.Memory;
 using Gluelet.Storage;
 using Gluelet.Types;
 
@@ -20,8 +21,8 @@ internal static class Readers
         Console.WriteLine("| Workload | SIMD reader | Standard reader | Ratio |\n|---|---|---|---|");
         foreach (var name in new[] { "flat", "nested", "wide", "multibyte" })
         {
-            MemoryObjectStore store = new(new LocalStore(), name, await File.ReadAllBytesAsync(Workloads.PathOf(name)));
-            var source = store.Object;
+            LocalStore store = new();
+            BytesSplit source = new(name, await File.ReadAllBytesAsync(Workloads.PathOf(name)));
             double Seconds(VectorWidth? vectors)
             {
                 var clock = Stopwatch.StartNew();

@@ -47,7 +47,7 @@ internal sealed class BookmarkCommand : CommandWithExamples
         Add(reset);
     }
 
-    private static async Task<IEnumerable<string>> ResetAsync(Job job, Bookmark bookmark) =>
+    private static async Task<IEnumerable<string>> ResetAsync(Job job, BookmarkAdmin bookmark) =>
         [
             $"Job {job.Name} forgot {Printable.Count(await bookmark.ResetAsync(), "object")}. The table keeps their rows.",
         ];
@@ -94,13 +94,13 @@ internal sealed class BookmarkCommand : CommandWithExamples
 
     private async Task<int> ForEachJobAsync(
         ParseResult call,
-        Func<Job, Bookmark, Task<IEnumerable<string>>> act,
+        Func<Job, BookmarkAdmin, Task<IEnumerable<string>>> act,
         CancellationToken cancel
     )
     {
         JobEnvironment environment = _shell.CreateEnvironment(null);
         foreach (Job job in await JobFile.LoadAsync(environment, call.GetRequiredValue(_job), cancel))
-            _shell.Print(await act(job, environment.BookmarkOf(job, cancel)));
+            _shell.Print(await act(job, new(environment.StateOf(job.Target.Folder, cancel), job.Name)));
         return ExitCode.Success;
     }
 }

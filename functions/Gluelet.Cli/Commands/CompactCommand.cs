@@ -80,7 +80,7 @@ internal sealed class CompactCommand : CommandWithExamples
             ? ArgumentText.Parse(size, JobFile.ParseFileSize)
             : null;
         TimeSpan? retention = call.GetValue(_retention) is string time
-            ? ArgumentText.Parse(time, DeltaVacuum.ParseRetention)
+            ? ArgumentText.Parse(time, Retention.Parse)
             : null;
         JobEnvironment environment = _shell.CreateEnvironment(call.GetValue(_memory));
         string given = call.GetRequiredValue(_table);

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Storage;
+using Gluelet.Tables;
 
 namespace Gluelet.Cli.Commands;
 

@@ -4,6 +4,7 @@ using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Jobs.Drafting;
 using Gluelet.Storage;
+using Gluelet.Tables;
 
 namespace Gluelet.Cli.Commands;
 
@@ -79,7 +80,7 @@ internal sealed class InitCommand : CommandWithExamples
             string.IsNullOrEmpty(target) ? $"out/{name}/" : RelativeTo(folder, target),
             database: "default"
         );
-        if (JobFile.Parse(job, folder, name).Source.Selection.MayCover(folder + Path.GetFileName(file)))
+        if (JobFile.Parse(job, folder, name).Source.Input.Objects?.MayCover(folder + Path.GetFileName(file)) == true)
             throw new InvalidJobException(
                 $"{file} would lie in the job's own source. Name a file elsewhere with --output"
             );

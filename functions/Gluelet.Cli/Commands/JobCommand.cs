@@ -1,10 +1,11 @@
 using System.CommandLine;
 using System.Diagnostics;
 using Gluelet.Cli.Reports;
+using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Streams;
 using Gluelet.Sources.Kinesis;
+using Gluelet.Tables;
 
 namespace Gluelet.Cli.Commands;
 
@@ -67,7 +68,7 @@ internal abstract class JobCommand : CommandWithExamples
     {
         RunPreview preview = await DryRun.PreviewAsync(job, environment, cancel);
         PreviewReport report = new(job, preview);
-        foreach (string warning in report.Warnings().Concat(preview.Failures.Select(failure => failure.Message)))
+        foreach (string warning in report.Warnings())
             _shell.ShowWarning(warning);
         _shell.Print(printsJson ? [report.ToJson().ToText()] : report.Lines());
         return report.Fails ? ExitCode.Failed : ExitCode.Success;
@@ -87,14 +88,14 @@ internal abstract class JobCommand : CommandWithExamples
         RunResult result = await RunWithProgressAsync(job, environment, cancel);
         if (
             result is { ObjectsRead: 0, ObjectsSkipped: 0, Failures: [], Deferred: [], Warnings: [] }
-            && job.Source.Delta is null
+            && job.Source.Input is { Objects: not null } or KinesisSource
         )
         {
             result = result with
             {
                 Warnings =
                 [
-                    job.Source.Selection is StreamSelection
+                    job.Source.Input is KinesisSource
                         ? "only the stream function reads Kinesis. This run finished what was left half done, if anything"
                         : "the source holds no object to read. Empty and hidden files are passed over",
                 ],

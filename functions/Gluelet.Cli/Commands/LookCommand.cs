@@ -4,8 +4,10 @@ using Gluelet.Catalogs;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Lambda.Handlers;
+using Gluelet.Sources;
 using Gluelet.Sources.Table;
 using Gluelet.Storage;
+using Gluelet.Tables;
 
 namespace Gluelet.Cli.Commands;
 
@@ -61,13 +63,8 @@ internal abstract class LookCommand : CommandWithExamples
             List<string> warnings = [];
             Source source = JobFile.ParseSource(await DefineAsync(call, paths, environment, cancel), warnings);
             Warn(warnings);
-            await source.PrepareAsync(environment, cancel);
-            Subject subject = new(
-                source,
-                await source.Selection.ListAsync(environment.Store, cancel),
-                environment,
-                cancel
-            );
+            await source.Input.PrepareAsync(environment, cancel);
+            Subject subject = new(source, await source.Input.ListAsync(environment.Store, cancel), environment, cancel);
             if (subject is { IsTable: false, Objects: [] })
                 throw new GlueletException(
                     $"{string.Join(", ", paths)} holds no file to read. Hidden files are passed over"
@@ -127,13 +124,13 @@ internal abstract class LookCommand : CommandWithExamples
 
     protected sealed record Subject(
         Source Source,
-        IReadOnlyList<StoredObject> Objects,
+        IReadOnlyList<Split> Objects,
         JobEnvironment Environment,
         CancellationToken Cancel
     )
     {
         /// <summary>A table has its schema already, so only as many of its files are read as are needed.</summary>
-        public bool IsTable => Source.Selection is TableSource || Source.Delta is not null;
+        public bool IsTable => Source.Input.IsTable;
 
         public SourceRows RowsOfFirst(int objects) =>
             new(Source, [.. Objects.Take(IsTable ? objects : int.MaxValue)], Environment, Cancel);

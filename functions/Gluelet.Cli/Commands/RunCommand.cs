@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
+using Gluelet.Tables;
 
 namespace Gluelet.Cli.Commands;
 

@@ -2,12 +2,13 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Globalization;
 using Gluelet.Cli.Reports;
+using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
-using Gluelet.Jobs.Streams;
 using Gluelet.Jobs.Watching;
 using Gluelet.Sources.Kinesis;
+using Gluelet.Tables;
 
 namespace Gluelet.Cli.Commands;
 
@@ -108,7 +109,7 @@ internal sealed class WatchCommand : CommandWithExamples
         Followed[] jobs =
         [
             .. (await JobFile.LoadAsync(environment, call.GetRequiredValue(_job), cancel))
-                .Where(job => job.Source.Selection is not StreamSelection)
+                .Where(job => job.Source.Input is not KinesisSource)
                 .Select(job => new Followed(
                     job,
                     new(job, environment, TimeSpan.FromSeconds(call.GetValue(_settle)), new Converter(job, environment))

@@ -82,10 +82,10 @@ internal sealed class WidenCommand : CommandWithExamples
                 $"--rescued-column: the table {table} has no column {Printable.Excerpt(rescued)}"
             );
 
-        Target target = MaintenanceTargets.ToWiden(table, kind);
+        Target target = MaintenanceTargets.Of(table, kind);
         WideningResult result = await new WideningRun(
             target,
-            environment.StateOf(target, cancel),
+            environment.Open(target, cancel),
             new ParquetMerger(target, environment),
             path,
             type

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
+using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Streams;
 using Gluelet.Sources.Kinesis;
 using Gluelet.Tables;
 using Gluelet.Types;
@@ -16,35 +16,32 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
     private readonly (string Folder, long Rows)[] _partitions =
     [
         .. preview
-            .Conversion.Files.GroupBy(file => file.Folder)
+            .Sink.Files.GroupBy(file => file.Folder)
             .Select(files => (files.Key, files.Sum(file => file.Rows)))
             .OrderBy(partition => partition.Key, StringComparer.Ordinal),
     ];
 
-    private ReadResult Read => preview.Conversion.Read;
+    private RunResult Result => preview.Result;
 
     /// <summary>Whether the run would exit with a failure.</summary>
     public bool Fails =>
-        (preview.Failures.Count > 0 && !job.Source.IgnoresCorruptFiles)
-        || (job.Target.Mode == SaveMode.ErrorIfExists && HoldsData);
-
-    private bool HoldsData => preview.HeldFolders.Count > 0 || preview.Existing.Log is { Exists: true };
+        Result.Failures.Count > 0 || (job.Target.Mode == SaveMode.ErrorIfExists && preview.Sink.IsRefused);
 
     public IEnumerable<string> Warnings()
     {
-        if (job.Source.Selection is StreamSelection)
+        if (job.Source.Input is KinesisSource)
             yield return "a dry run reads no Kinesis records. Try the job on an event with gluelet invoke stream";
-        if (preview is { IsFirstAppend: true, HeldFolders.Count: > 0, Objects.Count: > 0 })
+        if (preview is { IsFirstAppend: true, HeldFolders.Count: > 0, Result.ObjectsRead: > 0 })
             yield return $"{job.Target.Folder} holds rows, but the bookmark of the job '{job.Name}' is empty or off. Any that came from these objects would land twice";
-        foreach (string warning in Read.Warnings)
+        foreach (string warning in Result.Warnings.Concat(Result.Failures.Select(failure => failure.Message)))
             yield return warning;
     }
 
     public IEnumerable<string> Lines() =>
         [
             $"Job         {job.Name}: a dry run, which wrote nothing",
-            $"Reads       {Printable.Count(preview.Objects.Count, "object")}; {preview.Skipped:N0} already in the bookmark, {preview.Failures.Count:N0} failing",
-            $"Rows        {Read.Counts.Rows:N0} ({Read.Counts.Corrupt:N0} corrupt, {Read.Counts.Rescued:N0} rescued), {Read.Counts.Dropped:N0} dropped",
+            $"Reads       {Printable.Count(Result.ObjectsRead, "object")}; {Result.ObjectsSkipped:N0} already in the bookmark, {Result.Failures.Count:N0} failing",
+            $"Rows        {Result.Records.Rows:N0} ({Result.Records.Corrupt:N0} corrupt, {Result.Records.Rescued:N0} rescued), {Result.Records.Dropped:N0} dropped",
             .. Labelled("Changes", Changes().DefaultIfEmpty("none")),
             .. Labelled(
                 "Partitions",
@@ -58,7 +55,7 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
                     )
                     .Take(NamedPartitions + 1)
             ),
-            .. Labelled("Schema", _partitions.Length == 0 ? [] : SchemaTree.Lines(Read.Schema)),
+            .. Labelled("Schema", _partitions.Length == 0 ? [] : SchemaTree.Lines(Result.Schema!)),
         ];
 
     public JsonObject ToJson() =>
@@ -66,13 +63,13 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
         {
             ["job"] = job.Name,
             ["dryRun"] = true,
-            ["objects"] = preview.Objects.Count,
-            ["skipped"] = preview.Skipped,
-            ["rows"] = Read.Counts.Rows,
-            ["corrupt"] = Read.Counts.Corrupt,
-            ["rescued"] = Read.Counts.Rescued,
-            ["dropped"] = Read.Counts.Dropped,
-            ["schema"] = _partitions.Length == 0 ? null : Read.Schema.ToString(),
+            ["objects"] = Result.ObjectsRead,
+            ["skipped"] = Result.ObjectsSkipped,
+            ["rows"] = Result.Records.Rows,
+            ["corrupt"] = Result.Records.Corrupt,
+            ["rescued"] = Result.Records.Rescued,
+            ["dropped"] = Result.Records.Dropped,
+            ["schema"] = _partitions.Length == 0 ? null : Result.Schema!.ToString(),
             ["folders"] = _partitions
                 .Select(partition => new JsonObject
                 {
@@ -82,7 +79,7 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
                 })
                 .ToJsonArray(),
             ["changes"] = Changes().ToJsonArray(),
-            ["failures"] = preview
+            ["failures"] = Result
                 .Failures.Select(failure => new JsonObject
                 {
                     ["path"] = failure.Source.Path,
@@ -122,30 +119,29 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
     private List<string> Changes()
     {
         Target target = job.Target;
-        if (target.Mode is SaveMode.ErrorIfExists or SaveMode.Ignore && HoldsData)
+        if (preview.Sink.IsRefused)
             return
             [
                 $"none: {target.Folder} holds data, so the run would {(target.Mode == SaveMode.Ignore ? "do nothing" : "fail")}",
             ];
         if (target.Mode != SaveMode.Append && Fails)
             return ["none: an object fails, and with it the whole run"];
-        List<string> changes = preview.RestoresTable ? [$"register the dropped table {target.Table} again"] : [];
+        List<string> changes = preview.Sink.RestoresTable ? [$"register the dropped table {target.Table} again"] : [];
         int replaced =
-            target.Mode != SaveMode.Overwrite || preview.Objects.Count == 0 ? 0
+            target.Mode != SaveMode.Overwrite || Result.ObjectsRead == 0 ? 0
             : target.OverwritesDynamically ? _partitions.Count(partition => !IsNew(partition.Folder))
             : preview.HeldFolders.Count;
         if (replaced > 0)
             changes.Add($"delete the data in {Printable.Count(replaced, "folder")}");
         if (_partitions.Length == 0)
             return changes;
-        bool keepsColumns =
-            preview.Existing.Table is not null && (target.KeepsCatalogColumns || !target.UpdatesCatalog);
-        if (preview.Existing.Schema is null)
+
+        if (preview.Sink.SchemaBefore is null)
             changes.Add(
                 $"create {(target.Layout.Registered is null ? "" : $"the table {target.Table} at ")}{target.Folder}"
             );
-        else if (!keepsColumns)
-            changes.AddRange(Differences(preview.Existing.Schema, Read.Schema, ""));
+        else
+            changes.AddRange(Differences(preview.Sink.SchemaBefore, preview.Sink.SchemaAfter!, ""));
         if (
             target.PartitionKeys.Count > 0
             && _partitions.Count(partition => IsNew(partition.Folder)) is > 0 and int added

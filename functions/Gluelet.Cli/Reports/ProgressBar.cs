@@ -52,7 +52,7 @@ internal sealed class ProgressBar(IObjectStore store, TextWriter terminal) : Sto
             terminal.Write(ClearLine);
     }
 
-    private void Start(IReadOnlyList<StoredObject> sources)
+    private void Start(IReadOnlyList<Split> sources)
     {
         lock (_state)
             (_positions, _read, _total) = (
@@ -74,7 +74,7 @@ internal sealed class ProgressBar(IObjectStore store, TextWriter terminal) : Sto
     private sealed class WatchedConverter(IConverter inner, ProgressBar bar) : IConverter
     {
         public Task<Conversion> ConvertAsync(
-            IReadOnlyList<StoredObject> sources,
+            IReadOnlyList<Split> sources,
             StructType? tableSchema,
             string stagingFolder,
             CancellationToken cancel

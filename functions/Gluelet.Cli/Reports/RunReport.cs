@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Gluelet.Commits;
 using Gluelet.Jobs;
 
 namespace Gluelet.Cli.Reports;

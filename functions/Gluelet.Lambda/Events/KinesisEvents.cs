@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Numerics;
 using System.Text.Json.Nodes;
 using Gluelet.Formats.Json.Inference;
-using Gluelet.Jobs.Streams;
 using Gluelet.Sources.Kinesis;
 
 namespace Gluelet.Lambda.Events;
@@ -47,7 +46,7 @@ internal static class KinesisEvents
                 ? bytes[..length]
                 : System.Text.Encoding.UTF8.GetBytes($"not base64:{data}")
         );
-        return (StreamSelection.FromArn(arn)?.Arn ?? arn, shard, record);
+        return (KinesisStream.FromArn(arn)?.Arn ?? arn, shard, record);
     }
 
     private static BigInteger SequenceOf(JsonNode? item) =>

@@ -1,7 +1,9 @@
+using Gluelet.Commits;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Streams;
+using Gluelet.Sources.Files;
 using Gluelet.Sources.Kinesis;
 using Gluelet.Storage;
+using Gluelet.Tables;
 
 namespace Gluelet.Lambda.Handlers;
 
@@ -17,17 +19,19 @@ internal sealed class HostedJob(Job job, JobEnvironment environment)
 
     public string Name => job.Name;
 
-    public StreamSelection? Stream => job.Source.Selection as StreamSelection;
+    public KinesisStream? Stream => (job.Source.Input as KinesisSource)?.Stream;
 
     /// <summary>Whether the job depends on an object's modification time or storage class, which no event carries.</summary>
-    public bool NeedsMoreThanEvents => job.Source.Format.UsesModifiedTime || job.Source.Selection.UsesMoreThanPath;
+    public bool NeedsMoreThanEvents =>
+        job.Source.Input.Objects is ISourceSelection objects
+        && (objects.UsesMoreThanPath || job.Source.Input.Format.UsesModifiedTime);
 
     /// <summary>A source table that is missing or unreadable covers nothing, so that other jobs get their objects. A scheduled run catches up.</summary>
     public async Task PrepareAsync(HandlerContext context)
     {
         try
         {
-            await job.Source.PrepareAsync(environment, context.Cancel);
+            await job.Source.Input.PrepareAsync(environment, context.Cancel);
         }
         catch (InvalidJobException unusable)
         {
@@ -35,9 +39,9 @@ internal sealed class HostedJob(Job job, JobEnvironment environment)
         }
     }
 
-    public bool MayCover(string path) => job.Source.Selection.MayCover(path);
+    public bool MayCover(string path) => job.Source.Input.Objects?.MayCover(path) == true;
 
-    public bool Covers(StoredObject candidate) => job.Source.Selection.Covers(candidate);
+    public bool Covers(StoredObject candidate) => job.Source.Input.Objects?.Covers(candidate) == true;
 
     /// <returns>Null if the run failed as a whole.</returns>
     public Task<RunResult?> RunAsync(HandlerContext context) =>

@@ -1,3 +1,4 @@
+using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Jobs;
 using Gluelet.Options;
@@ -33,11 +34,11 @@ internal static class HostedJobs
             if (covered.Length == 0)
                 continue;
             RunResult? result = await job.IngestAsync(covered, context);
-            if (result?.Deferred is [StoredObject first, ..] deferred)
+            if (result?.Deferred is [Split first, ..] deferred)
                 context.Report.AddError(
                     $"job {job.Name}: {Printable.Count(deferred.Count, "object")} must wait for another delivery, among them {Printable.Escape(first.Path)}"
                 );
-            IEnumerable<StoredObject> left = result is null
+            IEnumerable<Split> left = result is null
                 ? covered
                 : result
                     .Failures.Where(InvocationReport.IsError)

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Gluelet.Execution;
 
 namespace Gluelet.Lambda.Handlers;
 

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Storage;

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Gluelet.Jobs.Streams;
 using Gluelet.Lambda.Events;
 using Gluelet.Sources.Kinesis;
 

@@ -18,7 +18,7 @@ internal sealed class ScratchFolder : IDisposable
     public string NewPath(string below = "") => $"{Path}{below}{Interlocked.Increment(ref _names)}";
 
     /// <summary>Makes this very version of an object appear at <paramref name="path"/>: a link to a local file, or a copy from S3.</summary>
-    public static void Place(StoredObject source, Stream content, string path)
+    public static void Place(Split source, Stream content, string path)
     {
         if (!StorePath.IsS3(source.Path) && !OperatingSystem.IsWindows())
         {

@@ -52,7 +52,7 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
     {
         IRowEncoder encoder = sink.CreateEncoder();
         SourceOpener opener = request.OpenSources();
-        foreach ((int index, StoredObject source) in request.Sources.Index().Where(each => each.Item.Size > 0))
+        foreach ((int index, Split source) in request.Sources.Index().Where(each => each.Item.Size > 0))
         {
             string file = _scratch.NewPath();
             try
@@ -84,7 +84,7 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
         }
     }
 
-    private SqlException? TryRead(StoredObject source, string file, IRowEncoder encoder)
+    private SqlException? TryRead(Split source, string file, IRowEncoder encoder)
     {
         try
         {
@@ -102,7 +102,7 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
         }
     }
 
-    private void Read(StoredObject source, string file, IRowEncoder encoder)
+    private void Read(Split source, string file, IRowEncoder encoder)
     {
         _database ??= new(_scratch, request.Budget.Bytes / 3, request.Cancel, maxThreads: 1);
         ParquetColumns columns = new(_database, file);
@@ -130,7 +130,7 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
     }
 
     /// <summary>Gives a file's rows the types of all files. Null if that takes the rescue column, and so another pass.</summary>
-    private Batch? Convert(Batch batch, StoredObject source)
+    private Batch? Convert(Batch batch, Split source)
     {
         RecordOptions records = new();
         BatchWork work = new(new(request, records) { HasRescueColumn = _hasRescueColumn }, source.Path);
@@ -217,9 +217,9 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
     }
 
     /// <summary>DuckDB reads a local file in place, where it may have been replaced since it was opened.</summary>
-    private void RequireUnchanged(StoredObject source)
+    private void RequireUnchanged(Split source)
     {
         if (!StorePath.IsS3(source.Path))
-            request.Store.OpenAsync(source, 0, request.Cancel).GetAwaiter().GetResult().Dispose();
+            source.OpenAsync(request.Store, 0, request.Cancel).GetAwaiter().GetResult().Dispose();
     }
 }

@@ -19,12 +19,7 @@ internal sealed class ParquetScans(SqlSession session)
     private readonly Dictionary<string, string> _realPaths = [];
 
     /// <param name="columns">The columns to give, partition keys included. Null gives those of the files and their folders.</param>
-    public string Query(
-        IReadOnlyList<StoredObject> objects,
-        IFolderValues? folders,
-        StructType? columns,
-        bool binaryAsString
-    )
+    public string Query(IReadOnlyList<Split> objects, IFolderValues? folders, StructType? columns, bool binaryAsString)
     {
         if (objects.Count == 0)
             return SqlText.NoRows(columns ?? StructType.Empty);
@@ -81,7 +76,7 @@ internal sealed class ParquetScans(SqlSession session)
             Printable.Escape(_realPaths.GetValueOrDefault(found.Value, found.Value))
         );
 
-    private string[] Fetch(IReadOnlyList<StoredObject> objects, string[] parents)
+    private string[] Fetch(IReadOnlyList<Split> objects, string[] parents)
     {
         Dictionary<string, string> folderOf = parents
             .Index()
@@ -92,7 +87,7 @@ internal sealed class ParquetScans(SqlSession session)
         [
             .. objects.Select(source => session.Scratch.NewPath(folderOf[StorePath.FolderOf(source.Path)])),
         ];
-        foreach ((string file, StoredObject source) in files.Zip(objects))
+        foreach ((string file, Split source) in files.Zip(objects))
             _realPaths[file] = source.Path;
 
         MemoryBudget budget = session.Environment.Budget;
@@ -102,8 +97,8 @@ internal sealed class ParquetScans(SqlSession session)
             {
                 try
                 {
-                    await using Stream content = await session.Environment.Store.OpenAsync(
-                        each.Second,
+                    await using Stream content = await each.Second.OpenAsync(
+                        session.Environment.Store,
                         budget.ReadAheadBytes / Downloads,
                         cancel
                     );

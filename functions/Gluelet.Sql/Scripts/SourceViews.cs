@@ -4,12 +4,13 @@ using Gluelet.Formats.Folders;
 using Gluelet.Formats.Parquet;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
-using Gluelet.Jobs.Delta;
 using Gluelet.Options;
+using Gluelet.Sources;
 using Gluelet.Sources.Table;
 using Gluelet.Sql.Native;
 using Gluelet.Sql.Parquet;
 using Gluelet.Storage;
+using Gluelet.Tables;
 using Gluelet.Tables.Delta;
 using Gluelet.Types;
 
@@ -41,13 +42,13 @@ internal sealed class SourceViews(SqlSession session)
                 ["format_options"] = options,
             }
         );
-        if (source.Delta is not null)
-            return OfDelta(source);
-        IReadOnlyList<StoredObject> objects = List(source);
+        if (source.Input.IsTable)
+            return OfSnapshot(source);
+        IReadOnlyList<Split> objects = List(source);
         if (objects.Count == 0 && columns is null && !options.ContainsKey("schema"))
             throw new InvalidJobException($"{Printable.Escape(path)} holds no file to read");
-        FolderColumnsFormat? folders = source.Format as FolderColumnsFormat;
-        return (folders?.Inner ?? source.Format) is ParquetSource parquet && !source.IgnoresCorruptFiles
+        FolderColumnsFormat? folders = source.Input.Format as FolderColumnsFormat;
+        return (folders?.Inner ?? source.Input.Format) is ParquetSource parquet && !source.IgnoresCorruptFiles
             ? _parquet.Query(objects, folders?.Folders, columns, parquet.BinaryAsString)
             : session.Read(source, objects);
     }
@@ -61,9 +62,9 @@ internal sealed class SourceViews(SqlSession session)
     {
         (CatalogKind kind, CatalogTable table) = Find(name, catalogs);
         StructType schema = new([.. table.Schema.Fields.Select(field => field with { Spelling = null })]);
-        if (DeltaCatalog.IsDelta(table))
+        if (TableFormats.Describing(table) is not null)
             return (
-                OfDelta(
+                OfSnapshot(
                     Parse(
                         new()
                         {
@@ -87,45 +88,42 @@ internal sealed class SourceViews(SqlSession session)
                 ["catalog"] = kind.ToString(),
             }
         );
-        TableSource stored = (TableSource)source.Selection;
+        TableSource stored = (TableSource)source.Input;
         stored
-            .RefreshAsync(session.Environment, session.Cancel, partitions =>
-            {
-                List<Partition> needed = filter.Narrow(table.KeySchema, partitions);
-                isWhole = needed.Count == partitions.Count;
-                return needed;
-            })
+            .PrepareAsync(
+                session.Environment,
+                partitions =>
+                {
+                    List<Partition> needed = filter.Narrow(table.KeySchema, partitions);
+                    isWhole = needed.Count == partitions.Count;
+                    return needed;
+                },
+                session.Cancel
+            )
             .GetAwaiter()
             .GetResult();
-        IReadOnlyList<StoredObject> objects = List(source);
+        IReadOnlyList<Split> objects = List(source);
         return (
             objects.Count == 0 ? SqlText.NoRows(schema)
             : new CatalogFileFormat(table).Name == "parquet"
-                ? _parquet.Query(objects, stored.Folders, schema, binaryAsString: false)
+                ? _parquet.Query(objects, (IFolderValues)stored.Objects!, schema, binaryAsString: false)
             : session.Read(source, objects),
             isWhole
         );
     }
 
     /// <summary>A direct scan takes partition values by the folder, which is enough unless a writer mixed partitions in one.</summary>
-    private string OfDelta(Source source)
+    private string OfSnapshot(Source source)
     {
-        source.PrepareAsync(session.Environment, session.Cancel).GetAwaiter().GetResult();
-        IReadOnlyList<StoredObject> objects = List(source);
-        DeltaSource table = source.Delta!;
-        if (
-            objects
-                .GroupBy(file => StorePath.FolderOf(file.Path))
-                .Any(folder => folder.Any(file => !table.Of(file.Path).SequenceEqual(table.Of(folder.First().Path))))
-        )
-            return session.Read(source, objects);
-        StoredObject?[] stored = Execution
-            .Concurrently.MapAsync(objects, file => session.Environment.Store.StatAsync(file.Path, session.Cancel))
-            .GetAwaiter()
-            .GetResult();
-        return stored.Contains(null)
+        source.Input.PrepareAsync(session.Environment, session.Cancel).GetAwaiter().GetResult();
+        IReadOnlyList<Split> objects = List(source);
+        SnapshotSource table = (SnapshotSource)((source.Input as TableSource)?.Current ?? source.Input);
+        IFolderValues partitions = table.PartitionsOf(objects);
+        bool IsMixed(IEnumerable<Split> folder) =>
+            folder.Any(file => !partitions.Of(file.Path).SequenceEqual(partitions.Of(folder.First().Path)));
+        return objects.GroupBy(file => StorePath.FolderOf(file.Path)).Any(IsMixed)
             ? session.Read(source, objects)
-            : _parquet.Query(stored!, table, table.Schema, binaryAsString: false);
+            : _parquet.Query(objects, partitions, table.Schema, binaryAsString: false);
     }
 
     private (CatalogKind Kind, CatalogTable Table) Find(TableName name, IReadOnlyList<CatalogKind> catalogs)
@@ -150,10 +148,10 @@ internal sealed class SourceViews(SqlSession session)
 
     private Source Parse(JsonObject source) => JobFile.ParseSource(source, session.Warnings);
 
-    private IReadOnlyList<StoredObject> List(Source source) =>
+    private IReadOnlyList<Split> List(Source source) =>
         [
             .. source
-                .Selection.ListAsync(session.Environment.Store, session.Cancel)
+                .Input.ListAsync(session.Environment.Store, session.Cancel)
                 .GetAwaiter()
                 .GetResult()
                 .Where(found => found.Size > 0),

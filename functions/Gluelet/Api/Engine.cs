@@ -5,12 +5,15 @@ using System.Threading.Channels;
 using Apache.Arrow;
 using Gluelet.Catalogs;
 using Gluelet.Columns;
+using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
+using Gluelet.Sources;
 using Gluelet.Sources.Memory;
 using Gluelet.Storage;
+using Gluelet.Tables;
 
 namespace Gluelet;
 
@@ -21,8 +24,6 @@ namespace Gluelet;
 /// </summary>
 public sealed class Engine
 {
-    private const string InMemory = "the data in memory";
-
     /// <summary>Creates an engine for local paths.</summary>
     public Engine(EngineOptions? options = null)
     {
@@ -80,16 +81,15 @@ public sealed class Engine
         ByteBuffer joined = new();
         foreach (string text in texts)
             joined.Append($"{text}{Separator}\n");
-        MemoryObjectStore store = new(Environment.Store, InMemory, new(joined.Array, 0, joined.Length));
+        BytesSplit content = new(MemorySource.Name, new(joined.Array, 0, joined.Length));
         JsonObject given = ToJson(options);
         given["lineSep"] = Separator + "\n";
         Options.OptionSet formatOptions = new(given, "options", []);
         Source source = new(
-            new GivenObjects([store.Object]),
-            SourceFormats.Parse("json", formatOptions, StorePath.WorkingFolder)
+            new MemorySource(content, SourceFormats.Parse("json", formatOptions, StorePath.WorkingFolder))
         );
         formatOptions.RejectUnknown();
-        return ReadAsync(source, Environment with { Store = store }, cancellationToken);
+        return ReadAsync(source, Environment, cancellationToken);
     }
 
     /// <summary>Writes batches of one schema in one commit. No bookmark applies: each call that appends adds its rows.</summary>
@@ -103,8 +103,7 @@ public sealed class Engine
     )
     {
         Source source = new(
-            new GivenObjects([new(InMemory, "", 1, DateTimeOffset.UtcNow)]),
-            new BatchSource([.. batches.Select(ArrowImport.ToBatch)])
+            new MemorySource(new BatchSplit([.. batches.Select(ArrowImport.ToBatch)]), new BatchFormat())
         );
         return await RunAsync(
             JobFile.Parse(source, ParseObject(target, nameof(target)), StorePath.WorkingFolder, Environment),
@@ -147,13 +146,8 @@ public sealed class Engine
     )
     {
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        await source.PrepareAsync(environment, cancel);
-        SourceRows rows = new(
-            source,
-            await source.Selection.ListAsync(environment.Store, cancel),
-            environment,
-            stop.Token
-        );
+        await source.Input.PrepareAsync(environment, cancel);
+        SourceRows rows = new(source, await source.Input.ListAsync(environment.Store, cancel), environment, stop.Token);
         Channel<Batch> batches = Channel.CreateBounded<Batch>(2);
         Task reading = Concurrently.OnOwnThreadAsync(() => rows.Read(Offer), stop.Token);
         Task ended = reading.ContinueWith(_ => batches.Writer.Complete(), TaskScheduler.Default);

@@ -1,3 +1,4 @@
+using Gluelet.Commits;
 using Gluelet.Jobs;
 
 namespace Gluelet;

@@ -49,6 +49,19 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
         && Parameter("typeOfData") == "file"
         && Parameter("CrawlerSchemaDeserializerVersion") is null;
 
+    /// <summary>The name of a format that keeps a list of its files, or null. Some name Parquet's SerDe all the same.</summary>
+    public string? ListedFormat
+    {
+        get
+        {
+            string hints =
+                $"{Parameter("table_type")} {Parameter("spark.sql.sources.provider")} {json.TextAt("StorageDescriptor", "InputFormat")}";
+            return Array.Find(["delta", "iceberg", "hudi", "symlink"], name =>
+                hints.Contains(name, StringComparison.OrdinalIgnoreCase)
+            );
+        }
+    }
+
     /// <summary>Counts the changes after which partitions must be given the table's columns again.</summary>
     public long ColumnsRevision => json.NumberAt("Parameters", ColumnsRevisionParameter) ?? 0;
 
@@ -158,18 +171,8 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
 
     private string? OtherFormatThan(StorageFormat ours)
     {
-        // These keep a log of their files, and some name Parquet's SerDe all the same.
-        string?[] hints =
-        [
-            Parameter("table_type"),
-            Parameter("spark.sql.sources.provider"),
-            json.TextAt("StorageDescriptor", "InputFormat"),
-        ];
-        string? logged = Array.Find(["delta", "iceberg", "hudi", "symlink"], kind =>
-            string.Join(' ', hints).Contains(kind, StringComparison.OrdinalIgnoreCase)
-        );
-        if (logged is not null && logged != ours.Classification)
-            return logged;
+        if (ListedFormat is string listed && listed != ours.Classification)
+            return listed;
 
         if (SerDeOf(json) is string serDe)
             return serDe.Split('.')[^1] == ours.SerDe.Split('.')[^1] ? null : serDe;

@@ -1,3 +1,4 @@
+using Gluelet.Storage;
 using Gluelet.Types;
 
 namespace Gluelet.Catalogs;

@@ -14,8 +14,6 @@ internal sealed record StorageFormat(
 {
     public const string HeaderLinesParameter = "skip.header.line.count";
 
-    public const string Delta = "delta";
-
     /// <summary>What goes in the parameters of the table itself.</summary>
     public IReadOnlyDictionary<string, string> TableParameters { get; init; } =
         ReadOnlyDictionary<string, string>.Empty;

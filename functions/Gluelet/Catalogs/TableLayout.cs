@@ -22,8 +22,19 @@ internal sealed record TableLayout(
     /// <summary>The table that gets the partitions, if any does.</summary>
     public TableName? Registered => UpdatesCatalog ? Name : null;
 
-    public bool IsDelta => Storage.Classification == StorageFormat.Delta;
-
     public bool HasKeys(IEnumerable<string> keys) =>
         PartitionKeys.SequenceEqual(keys, StringComparer.OrdinalIgnoreCase);
+
+    /// <param name="keys">Those that the table has.</param>
+    public void RequireKeys(IReadOnlyList<string> keys)
+    {
+        if (!HasKeys(keys))
+        {
+            throw new InvalidJobException(
+                Printable.Escape(
+                    $"{Folder} has the partition keys [{string.Join(", ", keys)}], but the job has [{string.Join(", ", PartitionKeys)}]. Change the job to match, or overwrite the table."
+                )
+            );
+        }
+    }
 }

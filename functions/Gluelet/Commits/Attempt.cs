@@ -1,44 +1,34 @@
 using System.Text;
-using Gluelet.Catalogs;
+using Gluelet.Execution;
 using Gluelet.Storage;
-using Gluelet.Transforms;
 
 namespace Gluelet.Commits;
 
-/// <summary>One run's own try at a commit. Disposing it without one aborts the run and clears its files.</summary>
+/// <summary>One run's own try at a commit. Disposing it without one aborts the run and clears its files. README.md tells the protocol.</summary>
 internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
 {
-    private const int MaxS3KeyBytes = 1024,
-        MaxFileNameBytes = 255,
-        MaxPartitionValueLength = 1024;
+    private const int MaxS3KeyBytes = 1024;
+    private const int MaxFileNameBytes = 255;
+    private const int MaxPartitionValueLength = 1024;
 
     private bool _isMarked;
     private bool _needsRecord;
     private bool _mayHoldLock;
     private bool _isCommitted;
+    private volatile bool _hasLostSource;
 
     public string Run { get; } = RunId.New(state.Now);
 
     public string StagingFolder => state.StagingFolder(Run);
 
     /// <summary>While this is true, an abort leaves the marker, which tells listings that the claims are not to be trusted.</summary>
-    public bool MayHoldClaims { get; set; }
+    public bool MayHoldClaims { get; private set; }
 
-    /// <summary>The record that would commit these files.</summary>
+    /// <summary>Gives staged files their final names.</summary>
     /// <exception cref="BadDataException">A file could never be published or registered, so that the commit could never be finished.</exception>
-    public RunRecord Propose(
-        IReadOnlyList<StoredObject> bookmarked,
-        IReadOnlyList<StagedFile> files,
-        TableName? table
-    ) =>
-        new(Run, IsCommitted: true, state.Now)
-        {
-            Job = job,
-            Sources = [.. bookmarked.Select(source => new RecordedSource(source.Id, source.Path, source.Link))],
-            Added = [.. files.Select(Place)],
-            Table = table,
-        };
+    public AddedFile[] Name(IReadOnlyList<StagedFile> files) => [.. files.Select(Name)];
 
+    /// <summary>Tells other runs that this one is committing, and how long to wait for it.</summary>
     public Task MarkAsync(TimeSpan leaseTime, IReadOnlyList<string> sources)
     {
         _isMarked = true;
@@ -48,41 +38,44 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
         );
     }
 
-    public Task<bool> TryTakeLockAsync(RewriteLock free)
+    /// <summary>Claims sources that the marker lists. False if another run has committed one of them.</summary>
+    public async Task<bool> TryClaimAsync(IReadOnlyList<string> sources, RunResolver resolver)
     {
-        _needsRecord = _mayHoldLock = true;
-        return state.TryTakeLockAsync(free, Run);
+        MayHoldClaims = sources.Count > 0;
+        bool[] areOurs = await Concurrently.MapAsync(sources, source => TryClaimAsync(source, resolver));
+        MayHoldClaims = areOurs.Contains(true);
+        return !_hasLostSource;
     }
 
-    /// <summary>Waits for a rewrite under way, and takes the turn after it. Returns its number, or null if another run came first.</summary>
-    public async Task<long?> TryAcquireLockAsync(TimeSpan leaseTime)
+    /// <summary>Takes the rewrite lock. Returns its new number, or null if another run has taken it since it was seen free.</summary>
+    public async Task<long?> TryLockAsync(RewriteLock free, TimeSpan leaseTime)
     {
-        RewriteLock free = await new RunResolver(state).AwaitRewriteAsync();
         await MarkAsync(leaseTime, sources: []);
-        return await TryTakeLockAsync(free) ? free.Number + 1 : null;
+        _needsRecord = _mayHoldLock = true;
+        return await state.TryTakeLockAsync(free, Run) ? free.Number + 1 : null;
     }
 
     /// <summary>Commits and finishes. False if another run aborted this one first.</summary>
-    /// <param name="table">The catalog table as it was a moment ago, if the caller has it.</param>
-    public async Task<bool> TryCommitAsync(RunRecord proposal, CatalogTable? table)
+    public async Task<bool> TryCommitAsync(JobProgress progress, IRecordedChange change)
     {
         state.Cancel.ThrowIfCancellationRequested();
         _needsRecord = true;
         TableState steady = state.Uncancelled;
+        CommitRecord proposal = new(Run, state.Now, job, progress, change);
         try
         {
-            _isCommitted = (await steady.DecideAsync(proposal)).IsCommitted;
+            _isCommitted = await steady.DecideAsync(proposal) is CommitRecord;
         }
         catch (Exception)
         {
             // The write may have happened. An abort finds out, and keeps it from happening later.
-            _isCommitted = (await steady.AbortAsync(Run)).IsCommitted;
+            _isCommitted = await steady.AbortAsync(Run) is CommitRecord;
             if (!_isCommitted)
                 throw;
         }
 
         if (_isCommitted)
-            await new Finisher(steady, proposal).FinishOwnAsync(table);
+            await new Finisher(steady, proposal) { IsOwnRun = true }.FinishAsync();
         return _isCommitted;
     }
 
@@ -95,13 +88,32 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
         }
         catch (Exception)
         {
-            // The fault that led here matters more, and a later run's repair clears what is left.
+            // The fault that led here matters more, and a later run's recovery clears what is left.
         }
+    }
+
+    private async Task<bool> TryClaimAsync(string source, RunResolver resolver)
+    {
+        Claim? held = null;
+        while (!_hasLostSource)
+        {
+            if (await state.TryClaimAsync(job, source, Run, held))
+                return true;
+            held = await state.ReadClaimAsync(job, source);
+            if (held?.Run == Run)
+                return true;
+
+            // A run waits only for older ones, and aborts younger ones at once, so no two wait for each other.
+            if (held is not null && await resolver.ResolveAsync(held.Run, waits: RunId.IsOlder(held.Run, Run)))
+                _hasLostSource = true;
+        }
+
+        return false;
     }
 
     private async Task AbandonAsync(TableState steady)
     {
-        if ((_needsRecord || MayHoldClaims) && await steady.AbortAsync(Run) is { IsCommitted: true } record)
+        if ((_needsRecord || MayHoldClaims) && await steady.AbortAsync(Run) is CommitRecord record)
         {
             await new Finisher(steady, record).FinishAsync();
             return;
@@ -109,36 +121,33 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
 
         if (_mayHoldLock)
             await steady.ReleaseLockAsync(Run);
-        List<string> leftovers = await steady.ListPathsAsync(StagingFolder);
+        List<string> ownFiles = await steady.ListPathsAsync(StagingFolder);
         if (_isMarked && !MayHoldClaims)
-            leftovers.Add(steady.MarkerFolder + Run);
-        await steady.DeleteAsync(leftovers);
+            ownFiles.Add(steady.MarkerFolder + Run);
+        await steady.DeleteAsync(ownFiles);
     }
 
-    private AddedFile Place(StagedFile file, int index)
+    private AddedFile Name(StagedFile file, int index)
     {
         string path = $"{file.Folder}part-{index:00000}-{Run}{file.Suffix}";
         bool isS3 = StorePath.IsS3(state.Folder);
         bool fits = isS3
             ? Encoding.UTF8.GetByteCount(StorePath.SplitS3(state.Folder + path).Key) <= MaxS3KeyBytes
             : path.Split('/').All(name => Encoding.UTF8.GetByteCount(name) <= MaxFileNameBytes);
-        if (fits && file.PartitionValues.All(value => value.Length <= MaxPartitionValueLength))
-            return new(
-                file.Path[
-                    (
-                        file.Path.StartsWith(StagingFolder, StringComparison.Ordinal) ? StagingFolder : state.Folder
-                    ).Length..
-                ],
-                path,
-                file.PartitionValues,
-                file.Rows,
-                file.Bytes,
-                file.Statistics
+        if (!fits || file.PartitionValues.Any(value => value.Length > MaxPartitionValueLength))
+        {
+            string limit = isS3
+                ? $"{MaxS3KeyBytes:N0} bytes for a key on S3"
+                : $"{MaxFileNameBytes} bytes for a folder's name";
+            throw new BadDataException(
+                $"the partition {Printable.Excerpt(file.Folder)} is too long: the limit is {limit}. Partition by a shorter value"
             );
-        throw new BadDataException(
-            $"the partition {Printable.Excerpt(file.Folder)} is too long: the limit is "
-                + (isS3 ? $"{MaxS3KeyBytes:N0} bytes for a key on S3" : $"{MaxFileNameBytes} bytes for a folder's name")
-                + ". Partition by a shorter value"
-        );
+        }
+
+        string stagedIn = file.Path.StartsWith(StagingFolder, StringComparison.Ordinal) ? StagingFolder : state.Folder;
+        return new(file.Path[stagedIn.Length..], path, file.PartitionValues, file.Rows, file.Bytes)
+        {
+            Statistics = file.Statistics,
+        };
     }
 }

@@ -4,84 +4,69 @@ using Gluelet.Storage;
 
 namespace Gluelet.Commits;
 
-/// <summary>What a table remembers of one job: the objects that it holds, and those that could not be read.</summary>
-internal sealed class Bookmark(TableState state, string job)
+internal enum BookmarkMode
 {
-    /// <summary>Changes nothing.</summary>
-    public async Task<BookmarkSummary> ShowAsync()
+    Enable,
+    Pause,
+    Disable,
+}
+
+/// <param name="Held">The ids of the splits whose rows are in the table.</param>
+/// <param name="Doubtful">Those that an unfinished run may have. Ask about each.</param>
+/// <param name="Failures">See <see cref="Bookmark.FailureName"/>.</param>
+internal sealed record BookmarkListing(HashSet<string> Held, HashSet<string> Doubtful, HashSet<string> Failures);
+
+/// <summary>A job's progress as its run sees it: the splits that the table holds, those that failed, and the cursor.</summary>
+/// <param name="fingerprint">A split's failure counts only for the definition of the job that met it.</param>
+internal class Bookmark(TableState state, string job, BookmarkMode mode, string fingerprint)
+{
+    public TableState State => state;
+
+    public string Job => job;
+
+    public bool IsRead => mode != BookmarkMode.Disable;
+
+    public virtual bool IsSaved => mode == BookmarkMode.Enable;
+
+    /// <summary>Whether a listing met runs that were not yet over.</summary>
+    public bool HasMetUnfinishedRuns { get; private set; }
+
+    public CursorFile CursorFile { get; } = new(state, job);
+
+    /// <summary>Also finishes or clears what other runs left half done.</summary>
+    /// <param name="needsClaims">False spares a listing, when there is no split to look up.</param>
+    public async Task<BookmarkListing> ListAsync(bool needsClaims)
     {
-        List<StoredObject> claims = await state.List(state.ClaimFolder(job)).ToListAsync(state.Cancel);
-        Marker[] markers =
-        [
-            .. (await new Recovery(state).ReadMarkersAsync())
-                .Where(marker => marker.Job == job)
-                .OrderBy(marker => marker.Run, StringComparer.Ordinal),
-        ];
-        RunRecord?[] records = await Concurrently.MapAsync(markers, marker => state.ReadRecordAsync(marker.Run));
-        HashSet<string> uncommitted =
-        [
-            .. markers.Where((_, i) => records[i] is not { IsCommitted: true }).Select(marker => marker.Run),
-        ];
-
-        string[] marked = [.. markers.SelectMany(marker => marker.Sources).Distinct()];
-        Claim?[] holders = await Concurrently.MapAsync(marked, source => state.ReadClaimAsync(job, source));
-        HashSet<string> missing =
-        [
-            .. marked.Where((_, i) => holders[i] is not Claim claim || uncommitted.Contains(claim.Run)),
-        ];
-        claims.RemoveAll(claim => missing.Contains(StorePath.NameOf(claim.Path)));
-
-        Claim? newest = claims.MaxBy(claim => claim.Modified) is StoredObject last
-            ? await state.ReadClaimAsync(job, StorePath.NameOf(last.Path))
-            : null;
-        HashSet<string> held = [.. claims.Select(claim => StorePath.NameOf(claim.Path))];
-        string[] failed = [.. (await ListFailuresAsync()).Where(name => !held.Contains(name.Split('-')[0]))];
-        StateFile?[] failures = await Concurrently.MapAsync(failed, name =>
-            state.ReadAsync(state.FailureFolder(job) + name)
-        );
-        return new(
-            claims.Count,
-            newest is null ? null : await state.ReadRecordAsync(newest.Run),
-            [.. markers.Select((marker, i) => new HalfDoneRun(marker.Run, StageOf(records[i]), marker.Sources.Count))],
-            [
-                .. failures
-                    .OfType<StateFile>()
-                    .Select(ReadFailure)
-                    .OrderBy(failure => failure.Path, StringComparer.Ordinal),
-            ]
-        );
+        // A claim proves a commit only if no marker that is read afterwards lists its split.
+        HashSet<string> held = IsRead && needsClaims ? await ListNamesAsync(state.ClaimFolder(job)) : [];
+        IReadOnlyList<Marker> markers = await RecoverAsync();
+        HasMetUnfinishedRuns |= markers.Count > 0;
+        HashSet<string> doubtful = [.. await DoubtfulAsync([.. markers.Where(marker => marker.Job == job)])];
+        held.ExceptWith(doubtful);
+        return new(held, doubtful, IsRead ? await ListNamesAsync(state.FailureFolder(job)) : []);
     }
 
-    /// <summary>Forgets every object and leaves the data, so that the next run adds all their rows again. Returns the number of claims deleted.</summary>
-    public async Task<int> ResetAsync()
+    /// <summary>Whether the table holds each split, once the run that claims it has been finished or aborted.</summary>
+    public virtual Task<bool[]> HoldsAsync(IReadOnlyList<Split> splits, CancellationToken cancel)
     {
-        await new Recovery(state).ResolveAllAsync(marker => marker.Job == job);
-        List<string> claims = await state.ListPathsAsync(state.ClaimFolder(job));
-        await state.DeleteAsync([
-            .. claims,
-            state.DeltaPositionPath(job),
-            .. await state.ListPathsAsync(state.FailureFolder(job)),
-        ]);
-        return claims.Count;
+        RunResolver resolver = new(state with { Cancel = cancel });
+        return Concurrently.MapAsync(splits, async split => IsRead && await resolver.IsInTableAsync(job, split.Id));
     }
 
-    /// <summary>The ids of the objects that have a claim. It proves a commit only if no marker that is read afterwards lists the object.</summary>
-    public ValueTask<HashSet<string>> ListClaimedAsync() =>
-        state
-            .List(state.ClaimFolder(job))
-            .Select(claim => StorePath.NameOf(claim.Path))
-            .ToHashSetAsync(cancellationToken: state.Cancel);
+    /// <summary>Until a killed rewrite is finished, rows that the bookmark holds may be in the table twice.</summary>
+    public virtual Task FinishRewriteAsync() => new RunResolver(state).FinishRewriteAsync();
 
-    /// <summary>An object's failure counts only for the definition of the job that met it.</summary>
-    public static string FailureName(StoredObject source, string fingerprint) =>
-        $"{source.Id}-{StateFile.Digest(fingerprint)[..16]}";
+    public virtual async Task<Cursor?> ReadCursorAsync()
+    {
+        await FinishRewriteAsync();
+        return await CursorFile.ReadAsync();
+    }
 
-    public async Task<HashSet<string>> ListFailuresAsync() =>
-        [.. (await state.ListPathsAsync(state.FailureFolder(job))).Select(StorePath.NameOf)];
+    public string FailureName(Split split) => $"{split.Id}-{StateFile.Digest(fingerprint)[..16]}";
 
-    public Task RememberAsync(SourceFailure failure, string fingerprint) =>
+    public Task RememberAsync(SourceFailure failure) =>
         state.TryWriteAsync(
-            state.FailureFolder(job) + FailureName(failure.Source, fingerprint),
+            state.FailureFolder(job) + FailureName(failure.Source),
             new()
             {
                 ["path"] = failure.Source.Path,
@@ -94,34 +79,12 @@ internal sealed class Bookmark(TableState state, string job)
     public Task ForgetFailuresAsync(IEnumerable<string> names) =>
         state.DeleteAsync([.. names.Select(name => state.FailureFolder(job) + name)]);
 
-    private static RunStage StageOf(RunRecord? record) =>
-        record is null ? RunStage.Undecided
-        : record.IsCommitted ? RunStage.Committed
-        : RunStage.Aborted;
+    /// <summary>Returns the markers that remain.</summary>
+    protected virtual async Task<IReadOnlyList<Marker>> RecoverAsync() => await new Recovery(state).RunAsync();
 
-    private static FailedObject ReadFailure(StateFile file) =>
-        file.As(json => new FailedObject(
-            json.TextAt("path") ?? "",
-            StoredTime.Read(json, "time"),
-            json.TextAt("message") ?? ""
-        ));
+    protected virtual Task<IEnumerable<string>> DoubtfulAsync(IReadOnlyList<Marker> markers) =>
+        Task.FromResult(markers.SelectMany(marker => marker.Sources));
+
+    private ValueTask<HashSet<string>> ListNamesAsync(string folder) =>
+        state.List(folder).Select(file => StorePath.NameOf(file.Path)).ToHashSetAsync(cancellationToken: state.Cancel);
 }
-
-/// <param name="LastCommit">The commit that bookmarked the newest object.</param>
-internal sealed record BookmarkSummary(
-    long Objects,
-    RunRecord? LastCommit,
-    IReadOnlyList<HalfDoneRun> HalfDoneRuns,
-    IReadOnlyList<FailedObject> FailedObjects
-);
-
-internal enum RunStage
-{
-    Undecided,
-    Committed,
-    Aborted,
-}
-
-internal sealed record HalfDoneRun(string Run, RunStage Stage, int Objects);
-
-internal sealed record FailedObject(string Path, DateTimeOffset Time, string Message);

@@ -82,7 +82,7 @@ internal sealed class Recovery(TableState state)
     }
 
     private async Task<bool> TryFinishAsync(string run) =>
-        await state.ReadRecordAsync(run) is { IsCommitted: true } && await _resolver.ResolveAsync(run, waits: false);
+        await state.ReadRecordAsync(run) is CommitRecord && await _resolver.ResolveAsync(run, waits: false);
 
     private async Task ReleaseAsync(Marker marker, string source)
     {
@@ -105,7 +105,7 @@ internal sealed class Recovery(TableState state)
             RunRecord? record = await state.ReadRecordAsync(files.Key);
             if (record is null && state.Now < files.Max(file => file.Modified) + s_stagingAge)
                 return;
-            if ((record ?? await state.AbortAsync(files.Key)).IsCommitted)
+            if ((record ?? await state.AbortAsync(files.Key)) is CommitRecord)
                 await _resolver.ResolveAsync(files.Key, waits: false);
             await state.DeleteAsync([.. files.Select(file => file.Path)]);
         });

@@ -1,52 +1,61 @@
 using System.Text.Json.Nodes;
-using Gluelet.Catalogs;
-using Gluelet.Formats.Json.Framing;
-using Gluelet.Tables.Delta;
-using Gluelet.Types;
+using Gluelet.Jobs;
+using static Gluelet.Types.SchemaText;
 
 namespace Gluelet.Commits;
 
-/// <summary>A run's outcome. Creating it is the commit, and it holds all that anybody needs to finish the work.</summary>
-internal sealed record RunRecord(string Run, bool IsCommitted, DateTimeOffset Time)
+/// <summary>A run's outcome. The first that is written holds.</summary>
+internal abstract record RunRecord(string Run, DateTimeOffset Time)
 {
-    public string Job { get; init; } = "";
+    /// <param name="readChange">Reads the members that belong to the table's format.</param>
+    public static RunRecord Read(string run, JsonObject json, Func<JsonObject, IRecordedChange> readChange)
+    {
+        string outcome = Text(json, "outcome");
+        if (outcome is not ("committed" or "aborted"))
+            throw new FormatException(
+                $"expected committed or aborted in \"outcome\", found '{Printable.Excerpt(outcome)}'"
+            );
+        DateTimeOffset time = StoredTime.Read(json, "time");
+        return outcome == "aborted"
+            ? new AbortRecord(run, time)
+            : new CommitRecord(run, time, json.TextAt("job") ?? "", JobProgress.Read(json), readChange(json));
+    }
 
-    /// <summary>The objects that the commit adds to the job's bookmark.</summary>
-    public IReadOnlyList<RecordedSource> Sources { get; init; } = [];
+    /// <summary>On disk, a record must not lead whoever finishes it out of the table's folder.</summary>
+    public static string Inside(string path) =>
+        path.Split('/').Contains("..")
+            ? throw new FormatException($"'{Printable.Excerpt(path)}' leads out of the table")
+            : path;
 
-    public IReadOnlyList<AddedFile> Added { get; init; } = [];
-
-    /// <summary>The catalog table that gets the partitions.</summary>
-    public TableName? Table { get; init; }
-
-    /// <summary>The table's <see cref="CatalogTable.ColumnsRevision"/> at the commit.</summary>
-    public long ColumnsRevision { get; init; }
-
-    public Rewrite? Rewrite { get; init; }
-
-    public DeltaChange? Delta { get; init; }
+    public abstract JsonObject ToJson();
 }
 
-internal sealed record RecordedSource(string Id, string Path, JsonNode? Link = null);
-
-/// <param name="Staged">Its name in the run's staging folder, or a path that starts with <see cref="TableState.WideningPrefix"/>.</param>
-/// <param name="Path">Below the table's folder.</param>
-internal sealed record AddedFile(
-    string Staged,
-    string Path,
-    IReadOnlyList<string> Partition,
-    long Rows,
-    long Bytes,
-    string? Statistics = null
-);
-
-/// <param name="Removed">Paths below the table's folder.</param>
-/// <param name="Schema">The table's schema afterwards, or null to leave it.</param>
-internal sealed record Rewrite(long Number, IReadOnlyList<string> Removed, TableLayout Layout, StructType? Schema)
+internal sealed record AbortRecord(string Run, DateTimeOffset Time) : RunRecord(Run, Time)
 {
-    /// <summary>Whether the schema takes the old one's place, rather than adding to it.</summary>
-    public bool ReplacesSchema { get; init; }
+    public override JsonObject ToJson() => new() { ["outcome"] = "aborted", ["time"] = StoredTime.Write(Time) };
+}
 
-    /// <summary>Whether the catalog loses every partition that gets no file.</summary>
-    public bool ReplacesPartitions { get; init; }
+/// <summary>Creating it is the commit. It holds all that anybody needs to finish the work.</summary>
+internal sealed record CommitRecord(
+    string Run,
+    DateTimeOffset Time,
+    string Job,
+    JobProgress Progress,
+    IRecordedChange Change
+) : RunRecord(Run, Time)
+{
+    public override JsonObject ToJson()
+    {
+        JsonObject json = [];
+
+        // Version 1 would finish such a rewrite and leave the old cursor, from which rows would come again.
+        if (Change.IsRewrite && Progress.Cursor is not null)
+            json["formatVersion"] = 2;
+        json["outcome"] = "committed";
+        json["time"] = StoredTime.Write(Time);
+        json["job"] = Job;
+        Progress.WriteTo(json);
+        Change.WriteTo(json);
+        return json;
+    }
 }

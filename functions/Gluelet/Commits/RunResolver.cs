@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 
 namespace Gluelet.Commits;
 
-/// <summary>Brings other runs to an end: finished or aborted. Both are final, so each run is settled once, however many of its claims are met.</summary>
+/// <summary>Brings other runs to an end: finished or aborted. Both are final, so each run is resolved once, however many of its claims are met.</summary>
 internal sealed class RunResolver(TableState state)
 {
     /// <summary>Bounds the wait for a run whose clock is ahead.</summary>
@@ -15,30 +15,27 @@ internal sealed class RunResolver(TableState state)
     public Task<bool> ResolveAsync(string run, bool waits) =>
         _outcomes.GetOrAdd(run, _ => new(() => ResolveOnceAsync(run, waits))).Value;
 
-    /// <summary>Whether the object's rows are in the table, once the run that claims it has been settled.</summary>
+    /// <summary>Whether the object's rows are in the table, once the run that claims it has been resolved.</summary>
     public async Task<bool> IsInTableAsync(string job, string source) =>
         await state.ReadClaimAsync(job, source) is Claim claim && await ResolveAsync(claim.Run, waits: true);
 
-    /// <summary>Returns a turn that was over when it was read.</summary>
+    /// <summary>Returns the rewrite lock as it was at a moment when it was free.</summary>
     public async Task<RewriteLock> AwaitRewriteAsync()
     {
         while (true)
         {
-            RewriteLock turn = await state.ReadLockAsync();
-            if (turn.Run is null)
-                return turn;
-            await ResolveAsync(turn.Run, waits: true);
-            await state.ReleaseLockAsync(turn.Run);
+            RewriteLock seen = await state.ReadLockAsync();
+            if (seen.Run is null)
+                return seen;
+            await ResolveAsync(seen.Run, waits: true);
+            await state.ReleaseLockAsync(seen.Run);
         }
     }
 
     /// <summary>Finishes a rewrite that has committed, and waits for none.</summary>
     public async Task FinishRewriteAsync()
     {
-        if (
-            (await state.ReadLockAsync()).Run is string run
-            && await state.ReadRecordAsync(run) is { IsCommitted: true }
-        )
+        if ((await state.ReadLockAsync()).Run is string run && await state.ReadRecordAsync(run) is CommitRecord)
             await ResolveAsync(run, waits: false);
     }
 
@@ -49,7 +46,7 @@ internal sealed class RunResolver(TableState state)
 
         // A claim outlives its marker only when it is committed, so losing the record must not double its rows.
         if (marker is null)
-            return record?.IsCommitted ?? true;
+            return record is not AbortRecord;
 
         DateTimeOffset limit = state.Now + s_longestWait;
         for (
@@ -63,8 +60,8 @@ internal sealed class RunResolver(TableState state)
         }
 
         record ??= await state.AbortAsync(run);
-        if (record.IsCommitted)
-            await new Finisher(state.Uncancelled, record).FinishAsync();
-        return record.IsCommitted;
+        if (record is CommitRecord commit)
+            await new Finisher(state.Uncancelled, commit).FinishAsync();
+        return record is CommitRecord;
     }
 }

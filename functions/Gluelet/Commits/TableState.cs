@@ -19,10 +19,13 @@ internal sealed record TableState(
     /// <summary>Below the table's folder. A widening keeps its files here and not in a run's staging folder, so that they outlive the run.</summary>
     public const string WideningPrefix = "_gluelet/widening/";
 
+    /// <summary>Reads the members of a record that belong to the table's format, given the table's folder.</summary>
+    public required Func<JsonObject, string, IRecordedChange> ReadChange { get; init; }
+
     /// <summary>For what must not stop half way: finishing a commit, and clearing up.</summary>
     public TableState Uncancelled => this with { Cancel = CancellationToken.None };
 
-    /// <summary>With <see cref="Budget"/>, what reading a Delta checkpoint takes.</summary>
+    /// <summary>With <see cref="Budget"/>, what reading a table's metadata from Parquet takes.</summary>
     public Formats.ISqlEngine? Sql { get; init; }
 
     public MemoryBudget Budget { get; init; } = MemoryBudget.Default;
@@ -37,19 +40,15 @@ internal sealed record TableState(
 
     public string SchemaPath => $"{Root}schema.json";
 
-    public string DeltaHintPath => $"{Root}delta.json";
-
-    public string DeltaSweptPath => $"{Root}delta-swept.json";
-
     public string DroppedTablePath => $"{Root}dropped-table.json";
 
     private string LockPath => $"{Root}rewrite.json";
 
-    private string Root => $"{Folder}_gluelet/";
+    public string Root => $"{Folder}_gluelet/";
 
     public string ClaimFolder(string job) => $"{Root}claims/{StateFile.EscapeName(job)}/";
 
-    public string DeltaPositionPath(string job) => $"{Root}positions/{StateFile.EscapeName(job)}";
+    public string CursorPath(string job) => $"{Root}positions/{StateFile.EscapeName(job)}";
 
     public string FailureFolder(string job) => $"{Root}failed/{StateFile.EscapeName(job)}/";
 
@@ -88,11 +87,11 @@ internal sealed record TableState(
         TryWriteAsync(ClaimFolder(job) + source, new() { ["run"] = run }, replaced?.Version);
 
     public async Task<RunRecord?> ReadRecordAsync(string run) =>
-        (await ReadAsync(RecordPath(run)))?.As(json => RunRecordJson.Read(run, Folder, json));
+        (await ReadAsync(RecordPath(run)))?.As(json => RunRecord.Read(run, json, record => ReadChange(record, Folder)));
 
     /// <summary>Proposes a run's outcome and returns the one that holds: the first written, for ever.</summary>
     public async Task<RunRecord> DecideAsync(RunRecord proposal) =>
-        await TryWriteAsync(RecordPath(proposal.Run), RunRecordJson.Write(proposal))
+        await TryWriteAsync(RecordPath(proposal.Run), proposal.ToJson())
             ? proposal
             : await ReadRecordAsync(proposal.Run)
                 ?? throw new GlueletException(
@@ -100,13 +99,13 @@ internal sealed record TableState(
                 );
 
     /// <summary>The result is a commit if the run got there first.</summary>
-    public Task<RunRecord> AbortAsync(string run) => DecideAsync(new(run, IsCommitted: false, Now));
+    public Task<RunRecord> AbortAsync(string run) => DecideAsync(new AbortRecord(run, Now));
 
     /// <summary>Turns a commit into an abort. It is only for one that every finisher will find it impossible to carry out.</summary>
     public async Task RevokeAsync(string run)
     {
         if (await ReadAsync(RecordPath(run)) is StateFile file && file.Content.TextAt("outcome") == "committed")
-            await TryWriteAsync(RecordPath(run), RunRecordJson.Write(new(run, IsCommitted: false, Now)), file.Version);
+            await TryWriteAsync(RecordPath(run), new AbortRecord(run, Now).ToJson(), file.Version);
     }
 
     public async Task<RewriteLock> ReadLockAsync() =>
@@ -126,9 +125,9 @@ internal sealed record TableState(
 
     public async Task ReleaseLockAsync(string run)
     {
-        for (RewriteLock turn = await ReadLockAsync(); turn.Run == run; turn = await ReadLockAsync())
+        for (RewriteLock seen = await ReadLockAsync(); seen.Run == run; seen = await ReadLockAsync())
         {
-            if (await TryWriteAsync(LockPath, new() { ["number"] = turn.Number }, turn.Version))
+            if (await TryWriteAsync(LockPath, new() { ["number"] = seen.Number }, seen.Version))
                 return;
         }
     }
@@ -139,6 +138,7 @@ internal sealed record TableState(
 /// <summary>Says which run has a source object. The object is in the table if that run committed.</summary>
 internal sealed record Claim(string Run, string Version);
 
-/// <summary>Rewrites take numbered turns, and no append commits during one.</summary>
-/// <param name="Run">Null once the turn is over.</param>
+/// <summary>One rewrite at a time holds it, and no append commits meanwhile.</summary>
+/// <param name="Number">How often it has been taken.</param>
+/// <param name="Run">Null while it is free.</param>
 internal sealed record RewriteLock(long Number, string? Run, string? Version);

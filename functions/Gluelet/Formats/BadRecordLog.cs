@@ -10,18 +10,18 @@ namespace Gluelet.Formats;
 internal sealed class BadRecordLog(IObjectStore store, string folder, CancellationToken cancel) : IDisposable
 {
     private readonly string _draftPrefix = $"{folder}bad_records/.{Guid.NewGuid():N}-";
-    private readonly List<StoredObject> _sources = [];
+    private readonly List<Split> _sources = [];
     private IUpload? _upload;
 
     /// <summary>Null if the job keeps no such log.</summary>
     public static BadRecordLog? For(RecordOptions records, ReadRequest request) =>
         records.BadRecordsFolder is string path ? new(request.Store, path, request.Cancel) : null;
 
-    public void Add(StoredObject source, IEnumerable<(string Record, string Reason)> records)
+    public void Add(Split source, IEnumerable<(string Record, string Reason)> records)
     {
         foreach ((string record, string reason) in records)
         {
-            if (_sources is not [.., StoredObject last] || last != source)
+            if (_sources is not [.., Split last] || last != source)
             {
                 EndFile(isComplete: true);
                 _sources.Add(source);
@@ -44,7 +44,7 @@ internal sealed class BadRecordLog(IObjectStore store, string folder, Cancellati
     public void Keep()
     {
         EndFile(isComplete: true);
-        foreach (StoredObject source in _sources)
+        foreach (Split source in _sources)
         {
             if (
                 !store

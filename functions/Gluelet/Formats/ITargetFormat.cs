@@ -66,8 +66,8 @@ internal interface IFileWriter
     /// <summary>The memory that it holds until the file ends.</summary>
     long HeldBytes { get; }
 
-    /// <summary>What a table's log is to say of the finished file's values.</summary>
-    string? Statistics => null;
+    /// <summary>Of the finished file's first columns. Null if the format keeps none.</summary>
+    FileStatistics? StatisticsOf(int maxColumns) => null;
 
     Task WriteGroupAsync(IReadOnlyList<Fragment> fragments);
 

@@ -14,7 +14,7 @@ internal enum SchemaEvolution
 
 internal sealed record ReadRequest(
     IObjectStore Store,
-    IReadOnlyList<StoredObject> Sources,
+    IReadOnlyList<Split> Sources,
     MemoryBudget Budget,
     CancellationToken Cancel
 )

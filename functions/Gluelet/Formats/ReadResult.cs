@@ -1,4 +1,5 @@
 using Gluelet.Jobs;
+using Gluelet.Sources;
 using Gluelet.Storage;
 using Gluelet.Types;
 
@@ -14,10 +15,13 @@ internal sealed record ReadResult(
 {
     /// <summary>Those of the warnings that say a path matched nothing. They hold for a run only if all its reads have them.</summary>
     public IReadOnlyList<string> Unmatched { get; init; } = [];
+
+    public static ReadResult Failed(IReadOnlyList<SourceFailure> failures) =>
+        new(StructType.Empty, Counts: default, failures, Warnings: []);
 }
 
 /// <param name="Cause">An <see cref="ObjectChangedException"/>, or a <see cref="BadDataException"/> whose message does not name the object.</param>
-internal sealed record SourceFailure(StoredObject Source, GlueletException Cause)
+internal sealed record SourceFailure(Split Source, GlueletException Cause)
 {
     public string Message =>
         Cause is ObjectChangedException ? Cause.Message : $"{Printable.Escape(Source.Path)}: {Cause.Message}";

@@ -11,17 +11,18 @@ namespace Gluelet.Jobs;
 /// <summary>Joins a job's reader to its writer.</summary>
 internal sealed class Converter(Job job, JobEnvironment environment) : IConverter
 {
+    /// <summary>Null for the format of the job's source.</summary>
+    public ISourceFormat? Format { get; init; }
+
     public async Task<Conversion> ConvertAsync(
-        IReadOnlyList<StoredObject> sources,
+        IReadOnlyList<Split> sources,
         StructType? tableSchema,
         string stagingFolder,
         CancellationToken cancel
     )
     {
         Target target = job.Target;
-        SchemaEvolution evolution = target is { KeepsCatalogColumns: true, Evolution: SchemaEvolution.AddNewColumns }
-            ? SchemaEvolution.Rescue
-            : target.Evolution;
+        SchemaEvolution evolution = target.EffectiveEvolution;
         ReadRequest request = new(environment.Store, sources, environment.Budget, cancel)
         {
             // A table that the job may not grow gets its new columns from a person.
@@ -30,7 +31,7 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
                     ? tableSchema
                     : tableSchema?.AsDeclared(),
             Names = target.Names,
-            TellsTimestampsApart = target.IsDelta || target.Table is null,
+            TellsTimestampsApart = target.TellsTimestampsApart,
             DefersUntypedFields = target.Table is not null,
             PartitionKeys = target.PartitionKeys,
             Evolution = evolution,
@@ -45,7 +46,7 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
             environment.Budget,
             cancel
         );
-        TransformChain chain = new(job.Source.Format, job.Transforms);
+        TransformChain chain = new(Format ?? job.Source.Input.Format, job.Transforms);
         ReadResult read = await Concurrently.OnOwnThreadAsync(() => chain.Read(request, writer), cancel);
         return new(read, read.Failures.Count > 0 ? [] : await writer.CompleteAsync());
     }

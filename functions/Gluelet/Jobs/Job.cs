@@ -1,17 +1,11 @@
 using Gluelet.Commits;
+using Gluelet.Sources;
 using Gluelet.Tables;
 using Gluelet.Transforms;
 
 namespace Gluelet.Jobs;
 
-internal enum BookmarkMode
-{
-    Enable,
-    Pause,
-    Disable,
-}
-
-/// <summary>A job file, checked and with its paths resolved.</summary>
+/// <summary>The plan of a job: a source, transforms and a target. A job file builds one, and so does the C# API.</summary>
 /// <param name="Name">Keys the bookmark.</param>
 internal sealed record Job(string Name, Source Source, Target Target)
 {
@@ -23,6 +17,8 @@ internal sealed record Job(string Name, Source Source, Target Target)
     public string Fingerprint { get; init; } = "";
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    public RunTally StartTally() => new(Name, Source.IgnoresCorruptFiles);
 
     /// <summary>Refuses a job that would repeat or replace its rows if it ran again and again.</summary>
     public void RequireCheckpoint(string use)

@@ -1,37 +1,45 @@
 using Gluelet.Commits;
 using Gluelet.Execution;
-using Gluelet.Formats.Json.Framing;
-using Gluelet.Jobs.Delta;
 using Gluelet.Jobs.Running;
+using Gluelet.Jobs.Sinks;
+using Gluelet.Sources;
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Types;
 
 namespace Gluelet.Jobs;
 
 /// <summary>Runs one job, for every entry point. Keep it between calls: it remembers the table's schema, which spares a request.</summary>
 internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter converter)
 {
-    private const int NamedObjects = 5;
-
-    private readonly SchemaMemory _memory = new();
+    private StructType? _rememberedSchema;
 
     /// <summary>Repairs what earlier runs left half done, and reads what the bookmark lacks.</summary>
     /// <param name="deadline">An append stops in good time before it, and reports what is left as deferred.</param>
     public async Task<RunResult> RunAsync(DateTimeOffset? deadline, CancellationToken cancel)
     {
-        await job.Source.PrepareAsync(environment, cancel);
-        RunContext run = Start(cancel);
-        if (
-            job.Target
-            is { Layout.Registered: not null }
-                and ({ Mode: SaveMode.Append } or { Mode: SaveMode.Overwrite, OverwritesDynamically: true })
-        )
-            await run.ReadTableAsync();
-        if (job.Target.Mode == SaveMode.Append)
-            await AppendNewAsync(run, new(job.Source, environment.Clock, deadline));
-        else
-            await new RewriteRun(run).RunAsync();
-        return await run.EndAsync(deadline);
+        RunTally tally = job.StartTally();
+        TableSink sink = TableSink.For(job, environment.Open(job.Target, cancel), tally);
+        await RunAsync(sink, tally, new(environment.Clock, deadline));
+        _rememberedSchema = sink.RememberedSchema ?? _rememberedSchema;
+        return tally.ToResult();
+    }
+
+    /// <summary>The same, into any sink.</summary>
+    public async Task RunAsync(ISink sink, RunTally tally, Deadline deadline)
+    {
+        await job.Source.Input.PrepareAsync(environment, sink.Bookmark.State.Cancel);
+        await sink.RecoverAsync();
+        if (!sink.Appends && job.Source.IsBounded)
+            tally.Warn("boundedFiles and boundedSize have no effect unless the mode is append.");
+
+        PlanContext run = new(job.Source, sink.Bookmark, tally, sink.Appends) { RetriesFailures = !deadline.IsSet };
+        await LoopFor(sink, tally, deadline).RunAsync(() => PlanAsync(run));
+        await sink.CloseAsync(deadline);
+
+        // A wrong path or a late feed must not empty a table.
+        if (job.Target.Mode == SaveMode.Overwrite && tally.ToResult() is { ObjectsRead: 0, Failures: [] })
+            tally.Warn($"There is no object to read, so {Printable.Escape(job.Target.Folder)} stays as it is.");
     }
 
     /// <summary>
@@ -39,84 +47,54 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
     /// A job that does not append runs whole. One that may only create its table passes over the objects that it was created from.
     /// </summary>
     public async Task<RunResult> IngestAsync(
-        IReadOnlyList<StoredObject> objects,
+        IReadOnlyList<Split> objects,
         DateTimeOffset? deadline,
         CancellationToken cancel
     )
     {
-        // Only a Delta table's log can say which of its files hold new rows.
-        if (job.Source.Delta is not null)
+        if (job.Source.Input.Objects is null)
             return await RunAsync(deadline, cancel);
-        RunContext run = Start(cancel);
-        List<StoredObject> sources = run.Admit(objects);
-        if (job.Target.Mode == SaveMode.Append)
-            await new AppendRun(run, _memory).IngestAsync(sources, new(job.Source, environment.Clock, deadline));
-        else if (
-            (job.Target.Mode == SaveMode.Overwrite ? sources : await run.WithoutHeldAsync(sources, cancel)).Count > 0
-        )
-            return await RunAsync(deadline, cancel);
-        return await run.EndAsync(deadline);
-    }
 
-    private RunContext Start(CancellationToken cancel) => new(job, environment.StateOf(job.Target, cancel), converter);
-
-    private async Task AppendNewAsync(RunContext run, GroupPlanner planner)
-    {
-        Bookmark bookmark = new(run.State, job.Name);
-        bool reads = job.Bookmark != BookmarkMode.Disable,
-            saves = job.Bookmark == BookmarkMode.Enable;
-        DeltaFeed? feed = DeltaFeed.Of(job, run.State, saves);
-        List<StoredObject> listed = feed is null ? await run.ListSourcesAsync() : run.Admit(await feed.ListAsync());
-        HashSet<string> claimed = reads && listed.Count > 0 ? await bookmark.ListClaimedAsync() : [];
-        List<Marker> markers = await new Recovery(run.State).RunAsync();
-        HashSet<string> doubtful =
-        [
-            .. markers.Where(marker => marker.Job == job.Name).SelectMany(marker => marker.Sources),
-        ];
-        claimed.ExceptWith(doubtful);
-        List<StoredObject> unread = [.. listed.Where(source => !claimed.Contains(source.Id))];
-        run.Tally.Skip(listed.Count - unread.Count);
-
-        // Objects that failed before come last, so that they use up no bound.
-        HashSet<string> failures = reads ? await bookmark.ListFailuresAsync() : [];
-        ILookup<bool, StoredObject> failed = unread.ToLookup(source =>
-            failures.Contains(Bookmark.FailureName(source, job.Fingerprint))
-        );
-        if (planner.HasDeadline && failed[true].Any())
-            run.Tally.Warn(NotReadAgain([.. failed[true]]));
-        List<StoredObject> wanted = planner.HasDeadline ? [.. failed[false]] : [.. failed[false], .. failed[true]];
-        int bounded = planner.CountWithinBounds(wanted);
-        run.Tally.Defer(wanted[bounded..]);
-
-        await new AppendRun(run, _memory).RunAsync(wanted[..bounded], planner, source => doubtful.Contains(source.Id));
-        if (saves)
+        RunTally tally = job.StartTally();
+        TableSink sink = TableSink.For(job, environment.Open(job.Target, cancel), tally);
+        SourcePlan plan = new SplitPlan(new(job.Source, sink.Bookmark, tally, sink.Appends)).WithEvents(objects);
+        if (!sink.Appends)
         {
-            await Concurrently.ForEachAsync(run.Tally.BadObjects, failure =>
-                bookmark.RememberAsync(failure, job.Fingerprint)
-            );
-            IEnumerable<StoredObject> stillBad = run
-                .Tally.BadObjects.Select(failure => failure.Source)
-                .Concat(planner.HasDeadline ? failed[true] : wanted[bounded..]);
-            await bookmark.ForgetFailuresAsync(
-                failures.Except(stillBad.Select(source => Bookmark.FailureName(source, job.Fingerprint)))
-            );
+            int held = job.Target.MayOnlyCreate ? (await sink.Bookmark.HoldsAsync(plan.Splits, cancel)).Count(true) : 0;
+            tally.Skip(held);
+            return held < plan.Splits.Count ? await RunAsync(deadline, cancel) : tally.ToResult();
         }
 
-        if (feed is not null)
-            await feed.AdvanceAsync([
-                .. run.Tally.ToResult().Deferred,
-                .. run.Tally.Failures.Concat(run.Tally.BadObjects).Select(failure => failure.Source),
-                .. unread.Except(wanted),
-            ]);
-        if (markers.Count == 0 || !planner.HasTime)
-            return;
-        await new Recovery(run.State).RunAsync();
-        await new SchemaKeeper(run.State, job.Target.Layout).RefreshStalePartitionsAsync();
+        Deadline end = new(environment.Clock, deadline);
+        sink.RememberedSchema = _rememberedSchema;
+        await LoopFor(sink, tally, end).RunAsync(() => Task.FromResult(plan));
+        _rememberedSchema = sink.RememberedSchema;
+        await sink.CloseAsync(end);
+        return tally.ToResult();
     }
 
-    private static string NotReadAgain(List<StoredObject> failed) =>
-        $"Not reading {Printable.Count(failed.Count, "object")} that failed in an earlier run: "
-        + string.Join(", ", failed.Take(NamedObjects).Select(source => Printable.Escape(source.Path)))
-        + (failed.Count > NamedObjects ? ", ..." : "")
-        + ". To try again, replace the object, change the job, or use gluelet run.";
+    private RunLoop LoopFor(ISink sink, RunTally tally, Deadline deadline) =>
+        new(
+            sink,
+            converter,
+            tally,
+            sink.Appends
+                ? GroupPlanner.For(job.Source, environment.Clock, deadline)
+                : GroupPlanner.OneGroup(environment.Clock)
+        );
+
+    private async Task<SourcePlan> PlanAsync(PlanContext run)
+    {
+        SourcePlan plan = await job.Source.Input.PlanAsync(run);
+        string folder = job.Target.Folder;
+        if (
+            job.Target.Mode == SaveMode.Overwrite
+            && plan.Splits.FirstOrDefault(split => split.Path.StartsWith(folder, StringComparison.Ordinal))
+                is Split inside
+        )
+            throw new InvalidJobException(
+                $"Overwriting {Printable.Escape(folder)} would delete its own source, {Printable.Escape(inside.Path)}. Write to another path."
+            );
+        return plan;
+    }
 }

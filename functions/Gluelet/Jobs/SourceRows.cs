@@ -1,6 +1,8 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
+using Gluelet.Sources;
 using Gluelet.Storage;
+using Gluelet.Tables;
 using Gluelet.Transforms;
 using Gluelet.Types;
 
@@ -9,12 +11,12 @@ namespace Gluelet.Jobs;
 /// <summary>A source's rows for a caller that cannot take any back: one pass settles the schema, and a second gives the rows. Both block.</summary>
 internal sealed class SourceRows(
     Source source,
-    IReadOnlyList<StoredObject> objects,
+    IReadOnlyList<Split> objects,
     JobEnvironment environment,
     CancellationToken cancel
 )
 {
-    private IReadOnlyList<StoredObject> _objects = objects;
+    private IReadOnlyList<Split> _objects = objects;
     private ReadResult? _summary;
 
     public ReadResult Summary => _summary ??= Summarise();
@@ -52,7 +54,7 @@ internal sealed class SourceRows(
     }
 
     private ReadResult Pass(StructType? schema, IRowSink sink) =>
-        new TransformChain(source.Format, []).Read(
+        new TransformChain(source.Input.Format, []).Read(
             new(environment.Store, _objects, environment.Budget, cancel)
             {
                 TableSchema = schema,

@@ -8,7 +8,7 @@ namespace Gluelet.Storage;
 /// </summary>
 internal sealed class SourceOpener(
     IObjectStore store,
-    IReadOnlyList<StoredObject> sources,
+    IReadOnlyList<Split> sources,
     long readAheadBytes,
     CancellationToken cancel
 )
@@ -18,13 +18,13 @@ internal sealed class SourceOpener(
     private readonly Task<byte[]>?[] _fetches = new Task<byte[]>?[sources.Count];
     private long _heldBytes;
 
-    public IReadOnlyList<StoredObject> Sources => sources;
+    public IReadOnlyList<Split> Sources => sources;
 
     public Stream Open(int index)
     {
         for (int i = index; i < Math.Min(sources.Count, index + Concurrently.Requests); i++)
         {
-            StoredObject source = sources[i];
+            Split source = sources[i];
             if (
                 _fetches[i] is not null
                 || !StorePath.IsS3(source.Path)
@@ -37,7 +37,7 @@ internal sealed class SourceOpener(
         }
 
         if (_fetches[index] is not Task<byte[]> fetch)
-            return store.OpenAsync(sources[index], readAheadBytes, cancel).GetAwaiter().GetResult();
+            return sources[index].OpenAsync(store, readAheadBytes, cancel).GetAwaiter().GetResult();
         if (_heldBytes > readAheadBytes / 2)
         {
             _heldBytes -= sources[index].Size;
@@ -47,9 +47,9 @@ internal sealed class SourceOpener(
         return new MemoryStream(fetch.GetAwaiter().GetResult(), writable: false);
     }
 
-    private async Task<byte[]> FetchAsync(StoredObject source)
+    private async Task<byte[]> FetchAsync(Split source)
     {
-        await using Stream stream = await store.OpenAsync(source, readAheadBytes, cancel);
+        await using Stream stream = await source.OpenAsync(store, readAheadBytes, cancel);
         MemoryStream content = new((int)source.Size);
         stream.CopyTo(content);
         return content.Length == content.Capacity ? content.GetBuffer() : content.ToArray();

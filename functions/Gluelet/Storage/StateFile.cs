@@ -9,7 +9,11 @@ namespace Gluelet.Storage;
 /// <param name="Version">The store's version, for a conditional write.</param>
 internal sealed record StateFile(string Path, JsonObject Content, string Version)
 {
+    /// <summary>What a document has, unless an earlier release would misread it.</summary>
     public const int FormatVersion = 1;
+
+    /// <summary>The highest that this release can read.</summary>
+    public const int NewestFormatVersion = 2;
 
     private const int MaxNameLength = 120;
 
@@ -48,9 +52,9 @@ internal sealed record StateFile(string Path, JsonObject Content, string Version
 
     public static void RequireKnownFormat(long format, string what)
     {
-        if (format > FormatVersion)
+        if (format > NewestFormatVersion)
             throw new GlueletException(
-                $"{Printable.Escape(what)} has format version {format}, and this Gluelet knows only {FormatVersion}. Upgrade Gluelet."
+                $"{Printable.Escape(what)} has format version {format}, and this Gluelet knows only up to {NewestFormatVersion}. Upgrade Gluelet."
             );
     }
 

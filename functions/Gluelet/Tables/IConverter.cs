@@ -12,11 +12,15 @@ internal interface IConverter
     /// <param name="stagingFolder">Files go here as <c>0.tmp</c>, <c>1.tmp</c> and so on. After a failure the caller clears it.</param>
     /// <returns>No files, if any source failed.</returns>
     Task<Conversion> ConvertAsync(
-        IReadOnlyList<StoredObject> sources,
+        IReadOnlyList<Split> sources,
         StructType? tableSchema,
         string stagingFolder,
         CancellationToken cancel
     );
 }
 
-internal sealed record Conversion(ReadResult Read, IReadOnlyList<StagedFile> Files);
+internal sealed record Conversion(ReadResult Read, IReadOnlyList<StagedFile> Files)
+{
+    public static Conversion Failed(IReadOnlyList<SourceFailure> failures) =>
+        new(ReadResult.Failed(failures), Files: []);
+}

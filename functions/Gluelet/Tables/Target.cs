@@ -1,5 +1,6 @@
 using Gluelet.Catalogs;
 using Gluelet.Formats;
+using Gluelet.Formats.Json.Framing;
 using Gluelet.Tables.Delta;
 using Gluelet.Types;
 
@@ -18,6 +19,8 @@ internal enum SaveMode
 /// <param name="PartitionKeys">As the table spells them.</param>
 internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys, ITargetFormat Format)
 {
+    public ITableFormat TableFormat { get; init; } = TableFormats.Plain;
+
     public SaveMode Mode { get; init; }
 
     /// <summary>Whether an overwrite replaces only the partitions that get rows.</summary>
@@ -38,21 +41,42 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
 
     public FileRules Files { get; init; } = new();
 
-    /// <summary>Whether files would be wrong if another run added a field first: positions and the hash of a struct follow the table's order.</summary>
-    public bool DependsOnFieldOrder => Format.IsPositional || Files.Bucketing is not null;
-
-    /// <summary>How long a Delta table keeps replaced files. Null for the table's own setting.</summary>
+    /// <summary>How long a table that has a log keeps replaced files. Null for the table's own setting.</summary>
     public TimeSpan? Retention { get; init; }
 
-    public bool IsDelta => Format is DeltaFormat;
+    /// <summary>What becomes of a field that the table lacks.</summary>
+    public SchemaEvolution EffectiveEvolution =>
+        KeepsCatalogColumns && Evolution == SchemaEvolution.AddNewColumns ? SchemaEvolution.Rescue : Evolution;
 
-    public ColumnNames Names =>
-        Table is not null ? ColumnNames.Catalog
-        : IsDelta ? ColumnNames.Delta
-        : ColumnNames.Verbatim;
+    /// <summary>
+    /// Whether converted files stay right when another run adds a field first. They do not if the table's fields decide what
+    /// is rescued, or if positions or the hash of a struct follow the table's order.
+    /// </summary>
+    public bool ToleratesNewFields =>
+        Mode == SaveMode.Append
+        && EffectiveEvolution == SchemaEvolution.AddNewColumns
+        && !Format.IsPositional
+        && Files.Bucketing is null;
+
+    public bool MayOnlyCreate => Mode is SaveMode.ErrorIfExists or SaveMode.Ignore;
+
+    public ReplacedRows ReplacedRows =>
+        Mode != SaveMode.Overwrite ? ReplacedRows.None
+        : OverwritesDynamically && PartitionKeys.Count > 0 ? ReplacedRows.SamePartitions
+        : ReplacedRows.All;
+
+    /// <summary>Whether the rows choose their own schema. A catalog table with no data keeps its own: somebody may have declared it.</summary>
+    public bool ReplacesSchema =>
+        Table is null
+            ? ReplacedRows == ReplacedRows.All || MayOnlyCreate
+            : ReplacedRows == ReplacedRows.All && UpdatesCatalog && EffectiveEvolution == SchemaEvolution.AddNewColumns;
+
+    public ColumnNames Names => TableFormat.NamesFor(Layout);
+
+    public bool TellsTimestampsApart => TableFormat.TellsTimestampsApart(Layout);
 
     public TableLayout Layout =>
-        new(Table, Folder, PartitionKeys, Format.Storage)
+        new(Table, Folder, PartitionKeys, TableFormat.StorageOf(Format.Storage))
         {
             IsManaged = IsManaged,
             UpdatesCatalog = UpdatesCatalog,

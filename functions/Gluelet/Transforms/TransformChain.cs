@@ -33,16 +33,16 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
         catch (TransformException wrong)
         {
             // Each object is tried alone, so that one of the wrong shape does not hold up the others.
-            SourceFailure[] failures = request.Sources is [StoredObject only]
+            SourceFailure[] failures = request.Sources is [Split only]
                 ? [Blame(only, wrong)]
                 : [.. request.Sources.SelectMany(source => FailuresOf(source, request))];
             if (failures.Length == 0)
                 throw;
-            return new(StructType.Empty, default, failures, []);
+            return ReadResult.Failed(failures);
         }
     }
 
-    private static SourceFailure Blame(StoredObject source, TransformException wrong) =>
+    private static SourceFailure Blame(Split source, TransformException wrong) =>
         new(source, new BadDataException(wrong.Message, wrong));
 
     private static IEnumerable<string> SeparateKeysOf(DataType? type) =>
@@ -61,7 +61,7 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
 
     private string RescuedName(ReadRequest request) => request.Names.NameFor(format.Records.RescuedColumn);
 
-    private IReadOnlyList<SourceFailure> FailuresOf(StoredObject source, ReadRequest request)
+    private IReadOnlyList<SourceFailure> FailuresOf(Split source, ReadRequest request)
     {
         try
         {

@@ -16,14 +16,14 @@ internal sealed class ColumnNames
 
     private ColumnNames(bool forCatalog, string forbidden = "") => (_forCatalog, _forbidden) = (forCatalog, forbidden);
 
-    /// <summary>As the source spells them, with an underscore for each character that Delta forbids without column mapping.</summary>
-    public static ColumnNames Delta { get; } = new(forCatalog: false, " ,;{}()\n\t=");
-
     /// <summary>Names stay as the source spells them.</summary>
     public static ColumnNames Verbatim { get; } = new(forCatalog: false);
 
     /// <summary>Lower case, with punctuation turned to an underscore: all that Athena accepts.</summary>
     public static ColumnNames Catalog { get; } = new(forCatalog: true);
+
+    /// <summary>As the source spells them, with an underscore for each of these characters.</summary>
+    public static ColumnNames Without(string forbidden) => new(forCatalog: false, forbidden);
 
     public static bool IsWordCharacter(char c) => c == '_' || IsWord(char.GetUnicodeCategory(c)) || char.IsSurrogate(c);
 

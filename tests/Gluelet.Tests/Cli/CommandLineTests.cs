@@ -4,6 +4,7 @@ using Gluelet.Cli;
 using Gluelet.Execution;
 using Gluelet.Jobs;
 using Gluelet.Storage;
+using Gluelet.Tables;
 using Gluelet.Tests.Compression;
 
 namespace Gluelet.Tests.Cli;

@@ -4,6 +4,7 @@ using Gluelet.Cli;
 using Gluelet.Cli.Reports;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
+using Gluelet.Tables;
 
 namespace Gluelet.Tests.Cli;
 

@@ -1,4 +1,5 @@
 using Gluelet.Sql;
+using Gluelet.Tables;
 using Gluelet.Tables.Maintenance;
 
 namespace Gluelet.Tests.Delta;

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Gluelet.Tables;
 using Gluelet.Tables.Maintenance;
 
 namespace Gluelet.Tests.Delta;

@@ -1,5 +1,7 @@
+using Gluelet.Commits;
 using Gluelet.Jobs;
 using Gluelet.Lambda.Handlers;
+using Gluelet.Sources;
 using Gluelet.Tests.Simulation;
 
 namespace Gluelet.Tests.Jobs;

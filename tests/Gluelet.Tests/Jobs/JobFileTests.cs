@@ -1,9 +1,11 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
+using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
+using Gluelet.Sources;
 using Gluelet.Storage;
 using Gluelet.Tables;
 
@@ -57,7 +59,7 @@ public sealed class JobFileTests : IDisposable
         );
         Assert.Equal(("orders", BookmarkMode.Pause), (job.Name, job.Bookmark));
         Assert.Equal(
-            new Source(job.Source.Selection, job.Source.Format)
+            new Source(job.Source.Input)
             {
                 GroupsFiles = false,
                 GroupBytes = 1024,
@@ -66,10 +68,7 @@ public sealed class JobFileTests : IDisposable
                 FailsFast = true,
                 IgnoresCorruptFiles = true,
             },
-            job.Source with
-            {
-                Json = null,
-            }
+            job.Source
         );
         Target expected = new("s3://lake/o/", job.Target.PartitionKeys, job.Target.Format)
         {

@@ -181,7 +181,7 @@ public class SaveModeTests
         var job = World.JobOf(mode: SaveMode.Overwrite, source: source =>
             source with
             {
-                Selection = new World.FolderSelection(World.Lake + "in/"),
+                Input = World.FilesIn(World.Lake + "in/"),
             }
         );
 

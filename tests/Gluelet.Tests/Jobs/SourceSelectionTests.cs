@@ -1,4 +1,5 @@
 using Gluelet.Jobs;
+using Gluelet.Sources.Files;
 using Gluelet.Storage;
 
 namespace Gluelet.Tests.Jobs;
@@ -107,7 +108,7 @@ public sealed class SourceSelectionTests : IDisposable
     }
 
     private ISourceSelection Select(string options) =>
-        JobFileTests.Parse("{'source': {'connection_options': {" + options + "}}}", Home).Source.Selection;
+        JobFileTests.Parse("{'source': {'connection_options': {" + options + "}}}", Home).Source.Input.Objects;
 
     private Task<IReadOnlyList<StoredObject>> ListAsync(string options) =>
         Select(options).ListAsync(new LocalStore(), default);

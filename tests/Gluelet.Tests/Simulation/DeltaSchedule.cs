@@ -61,7 +61,7 @@ internal sealed class DeltaSchedule
         World.JobOf(name, mode, target =>
             target with
             {
-                Format = new DeltaFormat(target.Format),
+                TableFormat = TableFormats.Named("delta"),
                 Table = hasCatalog ? target.Table : null,
                 OverwritesDynamically = name == Simulation.Referee.Dynamic,
             }
@@ -182,17 +182,8 @@ internal sealed class DeltaSchedule
         await SucceedsAsync(sandbox, CompactAsync(sandbox, Pick<TimeSpan?>([null, TimeSpan.Zero])));
     }
 
-    private Task<CompactionResult> CompactAsync(Sandbox sandbox, TimeSpan? retention)
-    {
-        var target = Appender.Target with { Retention = retention };
-        var state = sandbox.Environment.StateOf(target, default);
-        return new Compaction(
-            target,
-            state,
-            new DeltaFiles(state, target),
-            new TextMerger(sandbox.Environment.Store)
-        ).RunAsync(null);
-    }
+    private Task<CompactionResult> CompactAsync(Sandbox sandbox, TimeSpan? retention) =>
+        TextMerger.CompactAsync(sandbox.Environment, Appender.Target with { Retention = retention });
 
     /// <summary>It knows nothing of _gluelet/, and may give a column a type that a run has just agreed on otherwise.</summary>
     private async Task WriteAsAnotherEngineAsync()

@@ -1,3 +1,4 @@
+using Gluelet.Commits;
 using Gluelet.Jobs;
 using Gluelet.Lambda.Handlers;
 using Gluelet.Storage;

@@ -1,9 +1,9 @@
 using System.Numerics;
 using System.Text;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Streams;
 using Gluelet.Lambda.Handlers;
 using Gluelet.Sources.Kinesis;
+using Gluelet.Sources.Memory;
 using Gluelet.Storage;
 
 namespace Gluelet.Tests.Simulation;
@@ -80,21 +80,17 @@ internal sealed class StreamSchedule
         );
 
     public static StreamRunner RunnerOf(Job job, Sandbox sandbox, Func<string> columns, int most = int.MaxValue) =>
-        new(job, sandbox.Environment, (batch, records) =>
-        {
-            records = [.. records.Take(most)];
-            MemoryObjectStore held = new(
-                sandbox.Environment.Store,
-                batch.NameOf(records),
-                Encoding.UTF8.GetBytes(string.Join('\n', RowsOf(records).Prepend($"id bigint, day string{columns()}")))
-            );
-            return new(
-                records,
-                held.Object,
-                new TextConverter(sandbox.Environment with { Store = held }, job.Target),
-                []
-            );
-        });
+        new(
+            job,
+            sandbox.Environment,
+            (batch, records) =>
+            {
+                records = [.. records.Take(most)];
+                string text = string.Join('\n', RowsOf(records).Prepend($"id bigint, day string{columns()}"));
+                return new(records, new BytesSplit(batch.NameOf(records), Encoding.UTF8.GetBytes(text)), []);
+            },
+            new TextConverter(sandbox.Environment, job.Target)
+        );
 
     /// <exception cref="BrokenPromise">A row was lost or doubled, or the table is not readable.</exception>
     public void Play()

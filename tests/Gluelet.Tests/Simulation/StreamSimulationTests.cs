@@ -1,4 +1,5 @@
-using Gluelet.Jobs.Streams;
+using Gluelet.Commits;
+using Gluelet.Jobs;
 using Gluelet.Lambda.Handlers;
 using Xunit.Abstractions;
 
@@ -87,7 +88,8 @@ public class StreamSimulationTests(ITestOutputHelper output)
         var runner = StreamSchedule.RunnerOf(World.JobOf(), sandbox, () => "", most: 1);
         world.Await(() => runner.IngestAsync(shard, null, default));
 
-        Assert.Equal(3, world.Await(() => sandbox.Environment.BookmarkOf(World.JobOf(), default).ResetAsync()));
+        BookmarkAdmin bookmark = new(sandbox.Environment.StateOf(World.Lake, default), "orders");
+        Assert.Equal(3, world.Await(bookmark.ResetAsync));
         Assert.Equal(3, world.Await(() => runner.IngestAsync(shard, null, default)).Run.Records.Rows);
         Assert.Equal(
             0,

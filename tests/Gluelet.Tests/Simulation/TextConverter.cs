@@ -19,7 +19,7 @@ internal sealed class TextConverter(JobEnvironment environment, Target target) :
         Slow = "slow";
 
     public async Task<Conversion> ConvertAsync(
-        IReadOnlyList<StoredObject> sources,
+        IReadOnlyList<Split> sources,
         StructType tableSchema,
         string stagingFolder,
         CancellationToken cancel
@@ -32,7 +32,7 @@ internal sealed class TextConverter(JobEnvironment environment, Target target) :
         {
             try
             {
-                using StreamReader reader = new(await environment.Store.OpenAsync(source, 0, cancel));
+                using StreamReader reader = new(await source.OpenAsync(environment.Store, 0, cancel));
                 string[] lines = reader.ReadToEnd().Split('\n');
                 if (lines[0] == Unreadable)
                     throw new BadDataException("line 1: expected a record");

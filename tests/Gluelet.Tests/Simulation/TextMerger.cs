@@ -21,14 +21,11 @@ internal sealed class TextMerger(IObjectStore store) : IFileMerger, IRowSink
         Target target,
         long targetBytes = 1 << 20,
         DateTimeOffset? deadline = null
-    )
-    {
-        var state = environment.StateOf(target, default);
-        return new Compaction(target, state, new HiveFiles(state, target), new TextMerger(environment.Store))
+    ) =>
+        new Compaction(target, environment.Open(target, default), new TextMerger(environment.Store))
         {
             TargetBytes = targetBytes,
         }.RunAsync(deadline);
-    }
 
     public static Task<WideningResult> WidenAsync(
         JobEnvironment environment,
@@ -39,7 +36,7 @@ internal sealed class TextMerger(IObjectStore store) : IFileMerger, IRowSink
     ) =>
         new WideningRun(
             target,
-            environment.StateOf(target, default),
+            environment.Open(target, default),
             new TextMerger(environment.Store),
             FieldPath.Parse(path),
             DdlParser.ParseType(type)

@@ -1,10 +1,14 @@
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
+using Gluelet.Commits;
 using Gluelet.Formats;
+using Gluelet.Formats.Json;
 using Gluelet.Jobs;
 using Gluelet.Lambda.Handlers;
 using Gluelet.Options;
+using Gluelet.Sources;
+using Gluelet.Sources.Files;
 using Gluelet.Storage;
 using Gluelet.Tables;
 
@@ -55,10 +59,12 @@ internal sealed class World(int seed = 0)
         Func<Source, Source> source = null
     )
     {
-        Source from = new(new FolderSelection($"s3://raw/{name}/"), Format: null);
+        Source from = new(FilesIn($"s3://raw/{name}/"));
         Target to = new(Lake, ["day"], s_format) { Mode = mode, Table = new("shop", "orders") };
         return new(name, source?.Invoke(from) ?? from, target?.Invoke(to) ?? to);
     }
+
+    public static FileSource FilesIn(string folder) => new(new FolderSelection(folder), new JsonFormat(new()));
 
     public static string[] ColumnsOf(JsonNode tableOrPartition) =>
         [

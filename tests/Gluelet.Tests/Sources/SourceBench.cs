@@ -7,6 +7,7 @@ using Gluelet.Jobs.Definition;
 using Gluelet.Lambda.Handlers;
 using Gluelet.Sql;
 using Gluelet.Storage;
+using Gluelet.Tables;
 
 namespace Gluelet.Tests.Sources;
 
@@ -82,8 +83,8 @@ public abstract class SourceBench : IDisposable
     {
         Job job = (await JobFile.LoadAsync(Environment, jobFile, default)).Single();
         StoredObject announced = await Environment.Store.StatAsync(file, default);
-        await job.Source.PrepareAsync(Environment, default);
-        Assert.True(job.Source.Selection.Covers(announced));
+        await job.Source.Input.PrepareAsync(Environment, default);
+        Assert.True(job.Source.Input.Objects.Covers(announced));
         Assert.Empty(
             (
                 await new JobRunner(job, Environment, new Converter(job, Environment)).IngestAsync(

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Jobs;
+using Gluelet.Sources;
 
 namespace Gluelet.Tests.Sources;
 

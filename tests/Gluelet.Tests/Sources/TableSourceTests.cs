@@ -1,5 +1,6 @@
 using Gluelet.Catalogs;
 using Gluelet.Jobs;
+using Gluelet.Sources;
 using Gluelet.Types;
 
 namespace Gluelet.Tests.Sources;

@@ -5,6 +5,7 @@ using Gluelet.Execution;
 using Gluelet.Jobs;
 using Gluelet.Sql;
 using Gluelet.Storage;
+using Gluelet.Tables;
 
 namespace Gluelet.Tests.Sql;
 

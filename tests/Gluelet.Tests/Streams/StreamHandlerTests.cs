@@ -6,6 +6,7 @@ using Gluelet.Execution;
 using Gluelet.Jobs;
 using Gluelet.Sql;
 using Gluelet.Storage;
+using Gluelet.Tables;
 using Gluelet.Tests.Compression;
 
 namespace Gluelet.Tests.Streams;

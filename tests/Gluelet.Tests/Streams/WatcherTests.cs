@@ -1,10 +1,12 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
+using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Jobs.Watching;
 using Gluelet.Storage;
+using Gluelet.Tables;
 using Gluelet.Tests.Simulation;
 
 namespace Gluelet.Tests.Streams;

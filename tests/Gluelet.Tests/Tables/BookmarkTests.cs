@@ -12,7 +12,7 @@ public class BookmarkTests
     private readonly World _world = new();
     private readonly Job _job = World.JobOf();
 
-    private Bookmark Bookmark => new Sandbox(_world).Environment.BookmarkOf(_job, default);
+    private BookmarkAdmin Bookmark => new(new Sandbox(_world).Environment.StateOf(World.Lake, default), _job.Name);
 
     [Fact]
     public void Pause_reads_what_is_new_and_disable_reads_all_and_neither_saves()
@@ -110,7 +110,7 @@ public class BookmarkTests
 
         var summary = _world.Await(Bookmark.ShowAsync);
 
-        Assert.Equal((2, 3), (summary.Objects, summary.LastCommit.Added.Sum(file => file.Rows)));
+        Assert.Equal((2, 3), (summary.Objects, summary.LastCommit.Change.Added.Sum(file => file.Rows)));
         Assert.Equal([(RunStage.Undecided, 1)], summary.HalfDoneRuns.Select(run => (run.Stage, run.Objects)));
         Assert.Equal(
             [("s3://raw/orders/bad", "line 1: expected a record")],

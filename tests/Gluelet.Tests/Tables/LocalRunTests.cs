@@ -63,7 +63,7 @@ public sealed class LocalRunTests : IDisposable
             "orders",
             mode,
             target => target with { Folder = _folder.Path + "out/" },
-            source => source with { Selection = new World.FolderSelection(_folder.Path + "in/") }
+            source => source with { Input = World.FilesIn(_folder.Path + "in/") }
         );
         JobEnvironment environment = new(
             new LocalStore(),

@@ -1,3 +1,4 @@
+using Gluelet.Commits;
 using Gluelet.Jobs;
 using Gluelet.Lambda.Handlers;
 using Gluelet.Tests.Simulation;
@@ -131,7 +132,7 @@ public class RepairTests
     }
 
     [Theory]
-    [InlineData("""{"formatVersion":2}""", "Upgrade Gluelet")]
+    [InlineData("""{"formatVersion":3}""", "Upgrade Gluelet")]
     [InlineData("""{"formatVersion":1,"job":"orders"}""", "is damaged")]
     [InlineData("", "is damaged")]
     public void State_that_is_newer_or_damaged_is_refused_by_name(string content, string complaint)

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
+using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;

@@ -1,4 +1,5 @@
 using Gluelet.Jobs;
+using Gluelet.Sources;
 
 namespace Gluelet.Tests.Upkeep;
 

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Jobs;
+using Gluelet.Sources;
 using Gluelet.Tests.Sql;
 
 namespace Gluelet.Tests.Upkeep;

@@ -3,6 +3,7 @@ using Gluelet.Catalogs;
 using Gluelet.Columns;
 using Gluelet.Commits;
 using Gluelet.Formats.Json.Framing;
+using Gluelet.Tables;
 
 namespace Gluelet.Tests.Writing;
 
@@ -101,14 +102,9 @@ public sealed class FileRuleTests : IDisposable
     public void A_stored_rewrite_holds_the_buckets_and_the_parameters_of_its_table()
     {
         TableLayout layout = _job.Parse($"{Bucketed}, 'format': 'csv'").Target.Layout;
-        RunRecord record = new("run", IsCommitted: true, DateTimeOffset.UnixEpoch)
-        {
-            Rewrite = new(1, [], layout, null),
-        };
+        string stored = RewriteJson.Write(new Rewrite(1, [], layout, null)).ToText();
 
-        TableLayout read = RunRecordJson
-            .Read("run", layout.Folder, JsonText.ParseObject(RunRecordJson.Write(record).ToText()))
-            .Rewrite.Layout;
+        TableLayout read = RewriteJson.Read(JsonText.ParseObject(stored), layout.Folder).Layout;
 
         Assert.Equal("8 buckets by [name] sorted by [age]", read.Bucketing.ToString());
         Assert.Equal("1", read.Storage.TableParameters["skip.header.line.count"]);

@@ -211,7 +211,7 @@ public sealed class LineTargetTests : IDisposable
         private Task _rival;
 
         public async Task<Conversion> ConvertAsync(
-            IReadOnlyList<StoredObject> sources,
+            IReadOnlyList<Split> sources,
             StructType tableSchema,
             string stagingFolder,
             CancellationToken cancel

@@ -1,8 +1,10 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
+using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Jobs;
 using Gluelet.Storage;
+using Gluelet.Tables;
 using Gluelet.Tests.Jobs;
 
 namespace Gluelet.Tests.Writing;

@@ -67,9 +67,7 @@ internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues fol
         ReadWarnings warnings = new();
         List<SourceFailure> failures = [.. read.Failures];
         foreach (
-            StoredObject source in request.Sources.ExceptBy(read.Failures.Select(failure => failure.Source), source =>
-                source
-            )
+            Split source in request.Sources.ExceptBy(read.Failures.Select(failure => failure.Source), source => source)
         )
         {
             if (filled.Remarks.GetValueOrDefault(source.Path) is not FolderRemark remark)

@@ -8,13 +8,20 @@ namespace Gluelet.Formats.Parquet;
 
 /// <summary>Widening touches no fragment: it notes where each leaf was, and the nulls are made when a row group is.</summary>
 /// <param name="steps">For each older version, the source in it of each leaf of the next version.</param>
-internal sealed class ParquetFileSchema(ColumnTree tree, LeafSource[][] steps, ChunkEncoderPool encoders) : IFileSchema
+internal sealed class ParquetFileSchema(
+    StructType columns,
+    ColumnTree tree,
+    LeafSource[][] steps,
+    ChunkEncoderPool encoders
+) : IFileSchema
 {
     /// <summary>What the metadata of one column chunk takes on the heap, apart from its bounds.</summary>
     public const int ChunkMetadataBytes = 600;
 
     private readonly Lazy<LeafSource[][]> _sources = new(() => Compose(steps));
     private readonly Lazy<List<SchemaElement>> _elements = new(() => SchemaElements.Of(tree));
+
+    public StructType Columns => columns;
 
     public int Version => steps.Length;
 
@@ -33,11 +40,11 @@ internal sealed class ParquetFileSchema(ColumnTree tree, LeafSource[][] steps, C
 
     public List<SchemaElement> Elements => _elements.Value;
 
-    public IFileSchema? TryWiden(StructType columns)
+    public IFileSchema? TryWiden(StructType grown)
     {
-        ColumnTree wider = new(columns);
+        ColumnTree wider = new(grown);
         return LeafSource.Match(tree, wider) is LeafSource[] step
-            ? new ParquetFileSchema(wider, [.. steps, step], encoders)
+            ? new ParquetFileSchema(grown, wider, [.. steps, step], encoders)
             : null;
     }
 

@@ -19,11 +19,11 @@ internal sealed class ParquetFileWriter(ParquetFileSchema schema, ChunkEncoderPo
 
     private readonly List<RowGroup> _groups = [];
 
-    public IReadOnlyList<RowGroup> Groups => _groups;
-
     public long Length { get; private set; }
 
     public long HeldBytes { get; private set; }
+
+    public FileStatistics StatisticsOf(int maxColumns) => FooterStatistics.Of(_groups, schema.Columns, maxColumns);
 
     public async Task WriteGroupAsync(IReadOnlyList<Fragment> fragments)
     {

@@ -41,5 +41,5 @@ internal sealed class ParquetFormat(ParquetOptions options) : ITargetFormat
     public IFragmentEncoder CreateEncoder() => new Shredder();
 
     public IFileSchema CreateSchema(StructType columns, int threads) =>
-        new ParquetFileSchema(new(columns), [], new ChunkEncoderPool(options, threads));
+        new ParquetFileSchema(columns, new(columns), [], new ChunkEncoderPool(options, threads));
 }

@@ -1,9 +1,12 @@
 using System.IO.Enumeration;
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
+using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Options;
+using Gluelet.Sources;
 using Gluelet.Storage;
+using Gluelet.Tables;
 using Gluelet.Tables.Delta.Log;
 
 namespace Gluelet.Jobs.Definition;
@@ -28,15 +31,18 @@ internal static partial class JobFile
         };
     }
 
-    /// <summary>Goes by a path's name, or for a local folder by its Delta log or by the names of its first files, if they agree.</summary>
+    /// <summary>Goes by a path's name, or for a local folder by a table's log or by the names of its first files, if they agree.</summary>
     public static string GuessFormat(string path)
     {
         const int SampledFiles = 100;
         string named = SourceFormats.ByName(path);
         if (!Directory.Exists(path))
             return named;
-        if (Directory.Exists(Path.Combine(path, DeltaLog.FolderName)))
-            return StorageFormat.Delta;
+        if (
+            TableFormats.Logged.FirstOrDefault(format => Directory.Exists(Path.Combine(path, format.MetadataFolder)))
+            is ILoggedTableFormat logged
+        )
+            return logged.Name;
         FileSystemEnumerable<string> formats = new(
             path,
             (ref entry) => SourceFormats.ByName(entry.FileName.ToString()),

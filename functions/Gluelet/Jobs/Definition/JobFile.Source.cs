@@ -5,6 +5,7 @@ using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Formats.Json;
 using Gluelet.Options;
+using Gluelet.Sources;
 using Gluelet.Sources.Files;
 using Gluelet.Storage;
 using Gluelet.Tables;
@@ -42,7 +43,7 @@ internal static partial class JobFile
         "SNOW",
     ];
 
-    /// <summary>A <c>source</c> object that a caller spelt: it has no variables, and its paths start at the working folder. Call <see cref="Source.PrepareAsync"/> before it is listed or read.</summary>
+    /// <summary>A <c>source</c> object that a caller spelt: it has no variables, and its paths start at the working folder. Call <see cref="ISource.PrepareAsync"/> before it is listed or read.</summary>
     public static Source ParseSource(JsonObject source, List<string> warnings) =>
         ParseSource(
             new OptionSet(JobFileVariables.Expand(JobFileVariables.Quote(source)), "source", warnings),
@@ -62,8 +63,8 @@ internal static partial class JobFile
         string format = section.NonEmptyText("format") ?? "json";
         section.RejectUnknown();
 
-        if (IsDelta(format))
-            return ParseDeltaSource(connection, formatOptions, baseFolder, target);
+        if (TableFormats.Named(format) is ILoggedTableFormat logged)
+            return ParseSnapshotSource(logged, connection, formatOptions, baseFolder, target);
         OptionSet[] places = [connection, formatOptions];
         OptionSet For(string name) => Giving(name, places);
 
@@ -78,10 +79,7 @@ internal static partial class JobFile
         RefuseMisplacedBadRecords(formatOptions, selection, baseFolder, target?.Folder);
         ISourceFormat reader = SourceFormats.Parse(format, formatOptions, baseFolder);
         Source source = WithGrouping(
-            new(selection, WithFolderColumns(reader, selection, formatOptions, For, baseFolder))
-            {
-                Json = (reader as JsonFormat)?.Options,
-            },
+            new(new FileSource(selection, WithFolderColumns(reader, selection, formatOptions, For, baseFolder))),
             For
         );
         connection.RejectUnknown();
@@ -182,7 +180,7 @@ internal static partial class JobFile
 
     private static void RefuseMisplacedBadRecords(
         OptionSet formatOptions,
-        ISourceSelection selection,
+        ISourceSelection? selection,
         string baseFolder,
         string? targetFolder
     )
@@ -194,7 +192,7 @@ internal static partial class JobFile
             return;
         StoredObject log = new($"{folder}bad_records/0.json", "", 1, DateTimeOffset.UtcNow);
         if (
-            selection.Covers(log)
+            selection?.Covers(log) == true
             || (
                 targetFolder is not null
                 && folder.StartsWith(targetFolder, StringComparison.Ordinal)

@@ -1,6 +1,6 @@
 using Gluelet.Formats.Json;
-using Gluelet.Jobs.Streams;
 using Gluelet.Options;
+using Gluelet.Sources;
 using Gluelet.Sources.Kinesis;
 
 namespace Gluelet.Jobs.Definition;
@@ -17,8 +17,8 @@ internal static partial class JobFile
         section.Choice("format", true, ("json", true));
         section.RejectUnknown();
 
-        StreamSelection? named = connection.Parsed("streamARN", text =>
-            StreamSelection.FromArn(text)
+        KinesisStream? named = connection.Parsed("streamARN", text =>
+            KinesisStream.FromArn(text)
             ?? throw new FormatException(
                 $"expected arn:aws:kinesis:REGION:ACCOUNT:stream/NAME, found '{Printable.Excerpt(text)}'"
             )
@@ -29,7 +29,7 @@ internal static partial class JobFile
                 "streamName",
                 "expected the stream's name alone, and the same as in streamARN if both are given"
             );
-        StreamSelection stream = named ?? new(name ?? throw connection.Missing("streamARN"), null);
+        KinesisStream stream = named ?? new(name ?? throw connection.Missing("streamARN"), null);
         connection.Choice("classification", true, ("json", true));
         connection.WithoutEffect(
             "startingPosition",
@@ -52,11 +52,10 @@ internal static partial class JobFile
             "fanoutConsumerARN"
         );
 
-        RefuseMisplacedBadRecords(formatOptions, stream, baseFolder, targetFolder);
+        RefuseMisplacedBadRecords(formatOptions, selection: null, baseFolder, targetFolder);
         JsonOptions json = JsonOptions.From(formatOptions, baseFolder);
-        Source source = new(stream, new JsonFormat(json))
+        Source source = new(new KinesisSource(stream, new JsonFormat(json)))
         {
-            Json = json,
             FailsFast = Giving("isFailFast", [connection, formatOptions]).Flag("isFailFast") ?? false,
         };
         connection.RejectUnknown();

@@ -3,6 +3,8 @@ using Gluelet.Catalogs;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Options;
+using Gluelet.Sources;
+using Gluelet.Sources.Files;
 using Gluelet.Sources.Table;
 using Gluelet.Storage;
 using Gluelet.Tables;
@@ -44,22 +46,23 @@ internal static partial class JobFile
         section.RejectUnknown();
 
         TableSource table = new(name, kind, Resolve);
-        return WithGrouping(new(table, table), key => Giving(key, places[1..]));
+        return WithGrouping(new(table), key => Giving(key, places[1..]));
 
-        (ISourceSelection, ISourceFormat) Resolve(CatalogTable found, List<Partition> partitions)
+        ISource Resolve(CatalogTable found, List<Partition> partitions)
         {
-            if (DeltaCatalog.IsDelta(found))
+            if (TableFormats.Describing(found) is ILoggedTableFormat logged)
             {
-                OptionSet ofDelta = new(given, "source.additional_options", []);
-                string folder = DeltaCatalog.FolderOf(found)
+                OptionSet own = new(given, "source.additional_options", []);
+                string folder = logged.FolderOf(found)
                     ?? throw new InvalidJobException($"the source table {found} has no location on S3 or on disk");
-                Source logged = DeltaSourceOf(
+                Source snapshot = SnapshotSourceOf(
+                    logged,
                     folder,
-                    key => s_predicates.Contains(key) && section.Node(key) is not null ? section : ofDelta,
+                    key => s_predicates.Contains(key) && section.Node(key) is not null ? section : own,
                     target
                 );
-                ofDelta.RejectUnknown();
-                return (logged.Selection, logged.Format);
+                own.RejectUnknown();
+                return snapshot.Input;
             }
             CatalogFileFormat stored = new(found);
             OptionSet options = new(stored.OptionsWith(given), "source.additional_options", []);
@@ -86,9 +89,9 @@ internal static partial class JobFile
             RefuseMisplacedBadRecords(options, objects, baseFolder, target?.Folder);
             AcceptListingOptions(options, _ => options);
             ISourceFormat format = new FolderColumnsFormat(stored.Create(options, baseFolder), objects);
-            WithGrouping(new(objects, format), _ => options);
+            Source files = WithGrouping(new(new FileSource(objects, format)), _ => options);
             options.RejectUnknown();
-            return (objects, format);
+            return files.Input;
         }
     }
 

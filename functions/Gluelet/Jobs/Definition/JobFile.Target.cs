@@ -86,8 +86,16 @@ internal static partial class JobFile
             KeepsCatalogColumns = For("updateBehavior")
                 .Choice("updateBehavior", false, ("UPDATE_IN_DATABASE", false), ("LOG", true)),
         };
-        if (IsDelta(section.Text("format")))
-            target = AsDelta(target, name => Giving(name, [.. places, formatOptions]));
+        if (TableFormats.Named(section.Text("format")) is ILoggedTableFormat logged)
+        {
+            target = target with { TableFormat = logged };
+            target = target with
+            {
+                PartitionKeys = [.. target.PartitionKeys.Select(target.Names.NameFor)],
+                Files = files with { RepartitionColumns = [.. files.RepartitionColumns.Select(target.Names.NameFor)] },
+            };
+            target = logged.Configure(target, name => Giving(name, [.. places, formatOptions]));
+        }
         foreach (OptionSet place in (OptionSet[])[.. places, formatOptions])
             place.RejectUnknown();
         return target;

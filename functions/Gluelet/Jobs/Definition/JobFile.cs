@@ -1,9 +1,10 @@
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Gluelet.Commits;
 using Gluelet.Execution;
-using Gluelet.Jobs.Streams;
 using Gluelet.Options;
+using Gluelet.Sources;
 using Gluelet.Sources.Kinesis;
 using Gluelet.Storage;
 using Gluelet.Tables;
@@ -107,7 +108,7 @@ internal static partial class JobFile
             UsualCatalog(sourceSection, baseFolder, environment)
         );
         Source source = ParseSource(sourceSection, baseFolder, target);
-        if (source.Selection is StreamSelection)
+        if (source.Input is KinesisSource)
             new Job(name, source, target) { Bookmark = bookmark }.RequireCheckpoint("reading a stream");
         return new(name, source, target)
         {

@@ -4,7 +4,9 @@ using Gluelet.Columns;
 using Gluelet.Compression;
 using Gluelet.Formats;
 using Gluelet.Jobs.Definition;
+using Gluelet.Sources;
 using Gluelet.Storage;
+using Gluelet.Tables;
 using Gluelet.Types;
 
 namespace Gluelet.Jobs.Drafting;
@@ -31,10 +33,10 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
             options.TryAdd("inferSchema", true);
         }
         Source source = SourceOf(sample, format, options);
-        await source.PrepareAsync(environment, cancel);
-        IReadOnlyList<StoredObject> objects =
+        await source.Input.PrepareAsync(environment, cancel);
+        IReadOnlyList<Split> objects =
         [
-            .. (await source.Selection.ListAsync(environment.Store, cancel)).Where(found => found.Size > 0),
+            .. (await source.Input.ListAsync(environment.Store, cancel)).Where(found => found.Size > 0),
         ];
         if (
             format == "json"
@@ -93,13 +95,9 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
     private static Source SourceOf(string sample, string format, JsonObject options) =>
         JobFile.ParseSource(JobFile.SourceOf([sample], format, Copy(options)), []);
 
-    private static async Task<string?> FindWrapperAsync(
-        StoredObject sample,
-        IObjectStore store,
-        CancellationToken cancel
-    )
+    private static async Task<string?> FindWrapperAsync(Split sample, IObjectStore store, CancellationToken cancel)
     {
-        await using Stream raw = await store.OpenAsync(sample, HeadBytes, cancel);
+        await using Stream raw = await sample.OpenAsync(store, HeadBytes, cancel);
         try
         {
             await using PeekedStream text = new(

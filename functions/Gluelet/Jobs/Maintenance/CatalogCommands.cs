@@ -55,9 +55,9 @@ internal sealed class CatalogCommands(JobEnvironment environment, CatalogKind ki
             ];
 
     public Task<RepairResult> RepairAsync(CatalogTable table) =>
-        DeltaCatalog.IsDelta(table)
+        TableFormats.Describing(table) is ILoggedTableFormat format
             ? throw new InvalidJobException(
-                $"{table} is a Delta table, whose log lists its partitions, so there is nothing to repair"
+                $"{table} is a {format.Title} table, whose log lists its partitions, so there is nothing to repair"
             )
         : !table.PartitionKeys.Any()
             ? throw new InvalidJobException($"the table {table} has no partition keys, so there is nothing to repair")
@@ -88,7 +88,7 @@ internal sealed class CatalogCommands(JobEnvironment environment, CatalogKind ki
         else if (
             folder is not null
             && table.Parameter(CatalogTable.FormatParameter) is not null
-            && !DeltaCatalog.IsDelta(table)
+            && TableFormats.Describing(table) is null
         )
             await TableRestorer.RememberAsync(StateOf(folder), table);
         await _catalog.DeleteTableAsync(table.Name, cancel);
@@ -139,7 +139,7 @@ internal sealed class CatalogCommands(JobEnvironment environment, CatalogKind ki
     /// <summary>The state goes first: a bookmark that outlived its rows would hide their loss.</summary>
     private async Task<int> DeleteFolderAsync(string folder)
     {
-        string stateFolder = StorePath.FolderOf(StateOf(folder).SchemaPath);
+        string stateFolder = StateOf(folder).Root;
         if (StorePath.IsS3(folder))
         {
             await environment.Store.DeleteAsync(await PathsAsync(stateFolder), cancel);

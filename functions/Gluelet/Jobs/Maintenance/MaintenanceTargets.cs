@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Commits;
 using Gluelet.Formats;
+using Gluelet.Sources.Files;
 using Gluelet.Sources.Table;
 using Gluelet.Storage;
 using Gluelet.Tables;
@@ -17,18 +18,18 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
 {
     /// <summary>Why the target's files cannot be merged, or null.</summary>
     public static string? Refusal(Target target) =>
-        target.Format.Storage.Classification is "parquet" or StorageFormat.Delta
+        target.Format.Storage.Classification is "parquet"
             ? null
             : OnlyParquet(target.Table?.ToString() ?? target.Folder, target.Format.Storage.Classification);
 
     public static Target Of(CatalogTable table, CatalogKind kind)
     {
         if (
-            DeltaCatalog.IsDelta(table)
-            && DeltaCatalog.FolderOf(table) is string logged
-            && CatalogKinds.For(logged) == kind
+            TableFormats.Describing(table) is ILoggedTableFormat logged
+            && logged.FolderOf(table) is string root
+            && CatalogKinds.For(root) == kind
         )
-            return DeltaAt(logged) with { Table = table.Name };
+            return At(root, logged) with { Table = table.Name };
         if (new CatalogFileFormat(table).Name is not "parquet" and string format)
             throw new InvalidJobException(OnlyParquet(table.Name.ToString(), format));
         if (CatalogTable.FolderOf(table.Json) is not string folder || CatalogKinds.For(folder) != kind)
@@ -54,21 +55,17 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
         };
     }
 
-    /// <summary>A widening replaces whatever the folder holds, which is right only where the folder is the table.</summary>
-    public static Target ToWiden(CatalogTable table, CatalogKind kind) =>
-        new CatalogFileFormat(table).Name is not "parquet" and string format
-            ? throw new InvalidJobException(
-                $"{table} has the format {Printable.Excerpt(format)}, and only a plain Parquet table can be widened"
-            )
-            : Of(table, kind);
-
     /// <summary>Null if Gluelet has committed nothing to the folder, so that it may be one of jobs.</summary>
     public async Task<Target?> OfFolderAsync(string folder)
     {
         TableState state = environment.StateOf(folder, cancel);
-        if (await state.List($"{folder}_delta_log/").AnyAsync(cancel))
-            return DeltaAt(folder);
-        if (!await state.List(StorePath.FolderOf(state.SchemaPath), recurse: true).AnyAsync(cancel))
+        if (await TableFormats.FindAtAsync(environment.Store, folder, cancel) is ILoggedTableFormat logged)
+            return At(folder, logged);
+        if (await TableFormats.FindForeignAsync(state) is string foreign)
+            throw new InvalidJobException(
+                $"{Printable.Escape(folder)} holds a table in the format {foreign}, which Gluelet cannot rewrite"
+            );
+        if (!await state.List(state.Root, recurse: true).AnyAsync(cancel))
         {
             bool holdsJobs = await state
                 .List(folder)
@@ -89,8 +86,9 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
             .ListData(folder)
             .FirstOrDefaultAsync(file => DataFileName.RunOf(file.Path) is not null, cancel);
         RunRecord? record = sample is null ? null : await state.ReadRecordAsync(DataFileName.RunOf(sample.Path)!);
+        RecordedChange? change = (record as CommitRecord)?.Change as RecordedChange;
         if (
-            (record?.Table ?? record?.Rewrite?.Layout.Name) is TableName name
+            (change?.Table ?? change?.Rewrite?.Layout.Name) is TableName name
             && await CatalogTable.GetAsync(state.Catalog(), name, cancel) is CatalogTable table
             && CatalogTable.FolderOf(table.Json) == folder
         )
@@ -119,7 +117,7 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
     {
         if (Refusal(target) is string refusal)
             throw new InvalidJobException(refusal);
-        List<Job> readers = [];
+        List<(string, Func<string, bool>)> readers = [];
         foreach (
             Job job in neighbours.Where(job =>
                 job is { Target.Mode: SaveMode.Append, Bookmark: not BookmarkMode.Disable }
@@ -129,8 +127,9 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
         {
             try
             {
-                await job.Source.PrepareAsync(environment, cancel);
-                readers.Add(job);
+                await job.Source.Input.PrepareAsync(environment, cancel);
+                if (job.Source.Input.Objects is ISourceSelection objects)
+                    readers.Add((job.Name, objects.MayCover));
             }
             catch (InvalidJobException)
             {
@@ -138,21 +137,14 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
             }
         }
 
-        TableState state = environment.StateOf(target, cancel);
-        if (target.IsDelta && await new DeltaLog(state).ReadHeadAsync() is { Exists: true } head)
-            target = target with { PartitionKeys = head.PartitionKeys };
-        return new(
-            target,
-            state,
-            target.IsDelta ? new DeltaFiles(state, target) : new HiveFiles(state, target),
-            new ParquetMerger(target, environment)
-        )
+        return new(target, environment.Open(target, cancel), new ParquetMerger(target, environment))
         {
             Readers = readers,
         };
     }
 
-    private static Target DeltaAt(string folder) => new(folder, [], new DeltaFormat(TargetFormats.Parquet()));
+    private static Target At(string folder, ILoggedTableFormat format) =>
+        new(folder, [], TargetFormats.Parquet()) { TableFormat = format };
 
     private static string OnlyParquet(string table, string format) =>
         Printable.Escape($"{table} has the format {format}, and only Parquet files can be rewritten");

@@ -19,15 +19,15 @@ internal sealed class SettledFiles(TimeSpan settleTime, TimeProvider clock)
         "~",
     ];
 
-    private Dictionary<StoredObject, long> _firstSeen = [];
+    private Dictionary<Split, long> _firstSeen = [];
 
     public static bool IsTemporary(string path) =>
         s_temporaryEndings.Any(ending => path.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>Call it at each poll. An object on S3 appears whole, and so is ready at once.</summary>
-    public List<StoredObject> Ready(List<StoredObject> candidates)
+    public List<Split> Ready(List<Split> candidates)
     {
-        Dictionary<StoredObject, long> before = _firstSeen;
+        Dictionary<Split, long> before = _firstSeen;
         long now = clock.GetTimestamp();
         _firstSeen = candidates.ToDictionary(file => file, file => before.GetValueOrDefault(file, now));
         OpenFiles open = new();

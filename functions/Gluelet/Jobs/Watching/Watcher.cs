@@ -1,4 +1,5 @@
 using Gluelet.Commits;
+using Gluelet.Sources;
 using Gluelet.Sources.Files;
 using Gluelet.Sources.Memory;
 using Gluelet.Storage;
@@ -19,7 +20,7 @@ internal sealed class Watcher
     private readonly HashSet<string> _awaitedPaths = [];
 
     /// <summary>By path, the version that was last read, found in the bookmark, or reported as bad.</summary>
-    private Dictionary<string, StoredObject> _done = [];
+    private Dictionary<string, Split> _done = [];
     private Dictionary<string, string>? _readBeforeStart;
     private bool _needsRepair = true;
 
@@ -34,7 +35,7 @@ internal sealed class Watcher
     /// <param name="warn">Gets what should not wait for the result.</param>
     public async Task<RunResult?> PollAsync(Action<string> warn, CancellationToken cancel)
     {
-        List<StoredObject> listed;
+        List<Split> listed;
         try
         {
             listed = await ListAsync(warn, cancel);
@@ -45,7 +46,7 @@ internal sealed class Watcher
                 warn($"{absent.Message}. Waiting for it");
             return null;
         }
-        List<StoredObject> ready = _settled.Ready(
+        List<Split> ready = _settled.Ready(
             listed.FindAll(source => _done.GetValueOrDefault(source.Path)?.Version != source.Version)
         );
         if (_done.Count > 2 * listed.Count)
@@ -57,42 +58,42 @@ internal sealed class Watcher
 
         await WarnOfChangesAsync(listed, ready, warn, cancel);
         RunResult result = await ReadAsync(ready, cancel);
-        foreach (StoredObject source in ready.Except(result.Deferred))
+        foreach (Split source in ready.Except(result.Deferred))
             _done[source.Path] = source;
         return result;
     }
 
-    private async Task<List<StoredObject>> ListAsync(Action<string> warn, CancellationToken cancel)
+    private async Task<List<Split>> ListAsync(Action<string> warn, CancellationToken cancel)
     {
-        await _job.Source.PrepareAsync(_environment, cancel);
-        ISourceSelection selection = _job.Source.Selection;
-        if (selection is SourceSelection paths)
+        await _job.Source.Input.PrepareAsync(_environment, cancel);
+        ISource input = _job.Source.Input;
+        if (input is FileSource { Objects: SourceSelection paths } files)
         {
             foreach (
                 SourceSelectionPath path in paths.Paths.Where(path => path.IsMissing && _awaitedPaths.Add($"{path}"))
             )
                 warn($"the source {path} does not exist. Waiting for it");
-            selection = paths with { IgnoresMissingPaths = true };
+            input = files with { Objects = paths with { IgnoresMissingPaths = true } };
         }
 
         return
         [
-            .. (await selection.ListAsync(_environment.Store, cancel)).Where(source =>
+            .. (await input.ListAsync(_environment.Store, cancel)).Where(source =>
                 source.Size > 0 && !SettledFiles.IsTemporary(source.Path)
             ),
         ];
     }
 
     private async Task WarnOfChangesAsync(
-        List<StoredObject> listed,
-        List<StoredObject> ready,
+        List<Split> listed,
+        List<Split> ready,
         Action<string> warn,
         CancellationToken cancel
     )
     {
-        TableState state = _environment.StateOf(_job.Target, cancel);
+        TableState state = _environment.StateOf(_job.Target.Folder, cancel);
         _readBeforeStart ??= await FindEarlierVersionsAsync(state, listed);
-        foreach (StoredObject source in ready)
+        foreach (Split source in ready)
         {
             string? earlier = _done.GetValueOrDefault(source.Path)?.Id
                 ?? _readBeforeStart.GetValueOrDefault(source.Path);
@@ -114,16 +115,19 @@ internal sealed class Watcher
     }
 
     /// <summary>By path, the id of another version that a commit took. Only the commits tell, and on S3 reading them all would cost a request each.</summary>
-    private async Task<Dictionary<string, string>> FindEarlierVersionsAsync(TableState state, List<StoredObject> listed)
+    private async Task<Dictionary<string, string>> FindEarlierVersionsAsync(TableState state, List<Split> listed)
     {
         Dictionary<string, string> current = listed.ToDictionary(source => source.Path, source => source.Id),
             earlier = [];
         foreach (string path in StorePath.IsS3(state.Folder) ? [] : await state.ListPathsAsync(state.RecordFolder))
         {
-            if (await state.ReadRecordAsync(StorePath.NameOf(path)) is not RunRecord record || record.Job != _job.Name)
+            if (
+                await state.ReadRecordAsync(StorePath.NameOf(path)) is not CommitRecord record
+                || record.Job != _job.Name
+            )
                 continue;
             foreach (
-                RecordedSource source in record.Sources.Where(source =>
+                RecordedSource source in record.Progress.Sources.Where(source =>
                     current.GetValueOrDefault(source.Path, source.Id) != source.Id
                 )
             )
@@ -133,13 +137,15 @@ internal sealed class Watcher
         return earlier;
     }
 
-    private async Task<RunResult> ReadAsync(List<StoredObject> ready, CancellationToken cancel)
+    private async Task<RunResult> ReadAsync(List<Split> ready, CancellationToken cancel)
     {
         // With only these objects as its source, a run cannot go on to a newer version, which may be half written.
-        Job job = _job with { Source = _job.Source with { Selection = new GivenObjects(ready) } };
+        ISource input = _job.Source.Input;
+        if (input.Objects is not null)
+            input = new FileSource(new GivenObjects([.. ready.Cast<StoredObject>()]), input.Format);
+        Job job = _job with { Source = _job.Source with { Input = input } };
         JobRunner runner = new(job, _environment, _converter);
-        bool runsWhole =
-            _needsRepair || ready.Count >= ManyObjects || job.Source is not { BoundedFiles: null, BoundedBytes: null };
+        bool runsWhole = _needsRepair || ready.Count >= ManyObjects || job.Source.IsBounded;
         _needsRepair = true;
         RunResult result = runsWhole
             ? await runner.RunAsync(null, cancel)

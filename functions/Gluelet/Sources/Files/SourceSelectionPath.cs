@@ -1,4 +1,5 @@
 using Gluelet.Storage;
+using Gluelet.Tables;
 using Gluelet.Tables.Delta.Log;
 
 namespace Gluelet.Sources.Files;
@@ -67,10 +68,10 @@ internal sealed class SourceSelectionPath
             await RefuseNearMissAsync(store, cancel);
         if (
             found.Exists(file => file.Path != _path && file.Path.EndsWith(".parquet", StringComparison.Ordinal))
-            && await store.ListAsync(Root + DeltaLog.FolderName, recurse: false, cancel).AnyAsync(cancel)
+            && await TableFormats.FindAtAsync(store, Root, cancel) is ILoggedTableFormat format
         )
             throw new InvalidJobException(
-                $"the source {Printable.Escape(Root)} is a Delta table, whose folder also holds replaced files. Use the format delta"
+                $"the source {Printable.Escape(Root)} is a {format.Title} table, whose folder also holds replaced files. Use the format {format.Name}"
             );
         return found;
     }

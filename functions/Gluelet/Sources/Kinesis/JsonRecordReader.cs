@@ -5,25 +5,21 @@ using Gluelet.Formats;
 using Gluelet.Formats.Json;
 using Gluelet.Formats.Json.Framing;
 using Gluelet.Jobs;
+using Gluelet.Sources.Memory;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Types;
 
 namespace Gluelet.Sources.Kinesis;
 
-/// <summary>Records as one object, and a converter that can read it.</summary>
-internal sealed record RecordGroup(
-    List<StreamRecord> Records,
-    StoredObject Object,
-    IConverter Converter,
-    IReadOnlyList<string> Warnings
-);
+/// <summary>Records, and their text as one split.</summary>
+internal sealed record RecordGroup(List<StreamRecord> Records, Split Text, IReadOnlyList<string> Warnings);
 
 /// <summary>Takes as many of the first records as suit one commit, and at least one.</summary>
 internal delegate RecordGroup RecordReader(ShardBatch batch, List<StreamRecord> records);
 
 /// <summary>Unpacks records and joins them into one text, with a separator that no JSON holds, so that a broken one cannot reach into the next.</summary>
-internal sealed class JsonRecordReader(Job job, JsonOptions options, JobEnvironment environment)
+internal sealed class JsonRecordReader(JsonOptions options)
 {
     private const int GroupBytes = 16 << 20,
         ReadBytes = 16 << 10;
@@ -53,31 +49,13 @@ internal sealed class JsonRecordReader(Job job, JsonOptions options, JobEnvironm
 
         // The first separator keeps a broken record from being taken for the start of an archive, or of another encoding.
         int start = text.Written[s_separator.Length..] is [(byte)'{', > 0, ..] ? s_separator.Length : 0;
-        MemoryObjectStore store = new(
-            environment.Store,
-            batch.NameOf(records[..count]),
-            new(text.Array, start, text.Length - start)
-        );
-        return new(
-            records[..count],
-            store.Object,
-            new GroupConverter(ConverterOf(store, mayBeAllCorrupt: true), ConverterOf(store, mayBeAllCorrupt: false)),
-            warnings.ToList()
-        );
+        BytesSplit joined = new(batch.NameOf(records[..count]), new(text.Array, start, text.Length - start));
+        return new(records[..count], joined, warnings.ToList());
     }
 
-    private Converter ConverterOf(IObjectStore store, bool mayBeAllCorrupt)
-    {
-        JsonFormat format = new(
-            options with
-            {
-                LineSeparator = s_separator,
-                Encoding = null,
-                MayBeAllCorrupt = mayBeAllCorrupt,
-            }
-        );
-        return new(job with { Source = job.Source with { Format = format } }, environment with { Store = store });
-    }
+    /// <summary>The format that reads the joined text.</summary>
+    public JsonFormat FormatOf(bool mayBeAllCorrupt) =>
+        new(options with { LineSeparator = s_separator, Encoding = null, MayBeAllCorrupt = mayBeAllCorrupt });
 
     private void Append(byte[] data, ByteBuffer text, ByteBuffer scratch, Action<string> warn)
     {
@@ -147,27 +125,6 @@ internal sealed class JsonRecordReader(Job job, JsonOptions options, JobEnvironm
             text.Append(length < 0 ? record : record[..length].TrimEnd((byte)'\r'));
             text.Append(s_separator);
             record = length < 0 ? [] : record[(length + lineEnd.Length)..];
-        }
-    }
-
-    /// <summary>Corrupt rows alone cannot start a table that needs a partition key's type. The strict reader then blames the records rather than the job.</summary>
-    private sealed class GroupConverter(Converter lenient, Converter strict) : IConverter
-    {
-        public async Task<Conversion> ConvertAsync(
-            IReadOnlyList<StoredObject> sources,
-            StructType? tableSchema,
-            string stagingFolder,
-            CancellationToken cancel
-        )
-        {
-            try
-            {
-                return await lenient.ConvertAsync(sources, tableSchema, stagingFolder, cancel);
-            }
-            catch (GlueletException fault) when (tableSchema is null && fault is not BadDataException)
-            {
-                return await strict.ConvertAsync(sources, tableSchema, stagingFolder, cancel);
-            }
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Gluelet.Commits;
 using Gluelet.Storage;
 
@@ -10,7 +11,7 @@ internal sealed record ChainHead(ShardCommit ShardCommit, string? Run)
 }
 
 /// <summary>
-/// A job's commits from one shard, numbered from 1. Each number is an object in the bookmark, so only one run can commit it.
+/// A job's commits from one shard, numbered from 1. Each number is a claim in the bookmark, so only one run can commit it.
 /// A run claims a number only once the one before is finished. So the claims have no holes, and only the last can be in doubt.
 /// </summary>
 internal sealed class ShardChain(TableState state, string job, string shard)
@@ -18,12 +19,7 @@ internal sealed class ShardChain(TableState state, string job, string shard)
     private readonly Dictionary<long, ShardCommit> _commits = [];
 
     /// <summary>What to bookmark in order to commit a commit.</summary>
-    public StoredObject ObjectOf(ShardCommit commit, long bytes) =>
-        SlotOf(commit.Number) with
-        {
-            Size = bytes,
-            Link = commit.ToJson(),
-        };
+    public JobProgress ProgressOf(ShardCommit commit) => new([new(IdOf(commit.Number), shard, commit.ToJson())]);
 
     /// <summary>The head as it was a moment ago. With a hint that is still the head, it takes two requests.</summary>
     public async Task<ChainHead> FindHeadAsync(ChainHead hint)
@@ -86,9 +82,9 @@ internal sealed class ShardChain(TableState state, string job, string shard)
         return passed;
     }
 
-    private StoredObject SlotOf(long number) => new(shard, $"{number}", 0, default);
+    private string IdOf(long number) => Split.IdOf(shard, $"{number}");
 
-    private Task<Claim?> ReadClaimAsync(long number) => state.ReadClaimAsync(job, SlotOf(number).Id);
+    private Task<Claim?> ReadClaimAsync(long number) => state.ReadClaimAsync(job, IdOf(number));
 
     private async Task<ShardCommit> GetCommitAsync(long number) =>
         _commits.GetValueOrDefault(number) ?? await ReadCommitAsync(number, await ReadClaimAsync(number));
@@ -97,11 +93,11 @@ internal sealed class ShardChain(TableState state, string job, string shard)
     {
         try
         {
-            RunRecord? record = claim is null ? null : await state.ReadRecordAsync(claim.Run);
+            CommitRecord? record = claim is null ? null : await state.ReadRecordAsync(claim.Run) as CommitRecord;
+            JsonNode? receipt = record?.Progress.Sources is [RecordedSource only] ? only.Receipt : null;
             return _commits[number] = ShardCommit.Read(
                 number,
-                record?.Sources.FirstOrDefault(source => source.Link is not null)?.Link
-                    ?? throw new FormatException("its claim or its record is missing")
+                receipt ?? throw new FormatException("its claim or its record is missing")
             );
         }
         catch (FormatException wrong)

@@ -10,7 +10,6 @@ namespace Gluelet.Sources.Table;
 /// <summary>What a catalog table says about reading its files, as a job file's format and options.</summary>
 internal sealed class CatalogFileFormat
 {
-    private static readonly string[] s_loggedFormats = ["delta", "iceberg", "hudi", "symlink"];
     private static readonly string[] s_selecting = ["exclusions", "recurse"];
     private static readonly string[] s_textual =
     [
@@ -44,12 +43,11 @@ internal sealed class CatalogFileFormat
             foreach ((string name, JsonNode? value) in place as JsonObject ?? [])
                 _properties[name] = value?.ToString() ?? "";
         }
-        string hints =
-            $"{Property("table_type")} {Property("spark.sql.sources.provider")} {table.Json.TextAt("StorageDescriptor", "InputFormat")}";
+
         string? classification = Property("classification")?.ToLowerInvariant();
         Name = table.Json.TextAt("TableType") is "VIRTUAL_VIEW"
             ? "view"
-            : Array.Find(s_loggedFormats, kind => hints.Contains(kind, StringComparison.OrdinalIgnoreCase))
+            : table.ListedFormat
                 ?? _serDe switch
                 {
                     "jsonserde" => "json",

@@ -6,7 +6,8 @@ using Gluelet.Types;
 namespace Gluelet.Sources.Table;
 
 /// <summary>Gives files that carry a schema of their own, as Parquet does, the columns and types of their table.</summary>
-internal sealed class TableColumnsFormat(ISourceFormat inner, StructType columns) : ISourceFormat
+internal sealed class TableColumnsFormat(ISourceFormat inner, StructType columns, bool tellsTimestampsApart = false)
+    : ISourceFormat
 {
     public bool UsesModifiedTime => inner.UsesModifiedTime;
 
@@ -20,6 +21,7 @@ internal sealed class TableColumnsFormat(ISourceFormat inner, StructType columns
             {
                 TableSchema = columns.AsDeclared(),
                 Names = ColumnNames.Catalog,
+                TellsTimestampsApart = tellsTimestampsApart,
                 Evolution = SchemaEvolution.AddNewColumns,
             },
             sink

@@ -3,39 +3,39 @@ using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Jobs;
-using Gluelet.Jobs.Delta;
+using Gluelet.Sources.Files;
 using Gluelet.Storage;
+using Gluelet.Tables;
 
 namespace Gluelet.Sources.Table;
 
-/// <summary>A catalog table as a source. Its objects and its format are what the catalog said at the last <see cref="RefreshAsync"/>.</summary>
+/// <summary>A catalog table as a source. It stands for whatever source the catalog described when it was last prepared.</summary>
 /// <param name="resolve">Applies the job's options to the table and its partitions.</param>
 internal sealed class TableSource(
     TableName name,
     CatalogKind kind,
-    Func<CatalogTable, List<Partition>, (ISourceSelection, ISourceFormat)> resolve
-) : ISourceSelection, ISourceFormat
+    Func<CatalogTable, List<Partition>, ISource> resolve
+) : ISource
 {
-    private (ISourceSelection Objects, ISourceFormat Format)? _current;
+    private ISource? _current;
 
-    public DeltaSource? Delta => _current?.Format as DeltaSource;
-
-    public bool UsesModifiedTime => _current?.Format.UsesModifiedTime ?? false;
-
-    public bool FitsTable => Current.Format.FitsTable;
-
-    public RecordOptions Records => Current.Format.Records;
-
-    public IFolderValues Folders => (IFolderValues)Current.Objects;
-
-    private (ISourceSelection Objects, ISourceFormat Format) Current =>
+    public ISource Current =>
         _current ?? throw new InvalidOperationException("A table source must be prepared before it is read.");
 
+    public ISourceFormat Format => Current.Format;
+
+    public ISourceSelection? Objects => _current?.Objects;
+
+    public bool IsTable => true;
+
+    public Task PrepareAsync(JobEnvironment environment, CancellationToken cancel) =>
+        PrepareAsync(environment, narrow: all => all, cancel);
+
     /// <exception cref="InvalidJobException">The table is missing, or is none that the job can read.</exception>
-    public async Task RefreshAsync(
+    public async Task PrepareAsync(
         JobEnvironment environment,
-        CancellationToken cancel,
-        Func<List<Partition>, List<Partition>>? narrow = null
+        Func<List<Partition>, List<Partition>> narrow,
+        CancellationToken cancel
     )
     {
         _current = null;
@@ -61,17 +61,13 @@ internal sealed class TableSource(
                     return new Partition(values, isAlike ? CatalogTable.FolderOf(partition) ?? "" : "");
                 })
                 .ToListAsync(cancel);
-        _current = resolve(table, narrow?.Invoke(partitions) ?? partitions);
+        ISource source = resolve(table, narrow(partitions));
+        await source.PrepareAsync(environment, cancel);
+        _current = source;
     }
 
-    public Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel) =>
-        Current.Objects.ListAsync(store, cancel);
+    public Task<IReadOnlyList<Split>> ListAsync(IObjectStore store, CancellationToken cancel) =>
+        Current.ListAsync(store, cancel);
 
-    public bool Covers(StoredObject candidate) => _current?.Objects.Covers(candidate) ?? false;
-
-    public bool MayCover(string path) => _current?.Objects.MayCover(path) ?? false;
-
-    public bool UsesMoreThanPath => _current?.Objects.UsesMoreThanPath ?? false;
-
-    public ReadResult Read(ReadRequest request, IRowSink sink) => Current.Format.Read(request, sink);
+    public Task<SourcePlan> PlanAsync(PlanContext run) => Current.PlanAsync(run);
 }

@@ -7,11 +7,11 @@ using Gluelet.Types;
 namespace Gluelet.Tables.Delta;
 
 /// <summary>Spells a commit as the log entry that follows a head.</summary>
-internal sealed class DeltaActions(RunRecord record, DeltaChange change, DeltaHead head, DateTimeOffset now)
+internal sealed class DeltaActions(CommitRecord record, DeltaChange change, DeltaHead head, DateTimeOffset now)
 {
     private static readonly string s_engine = $"Gluelet/{typeof(DeltaActions).Assembly.GetName().Version!.ToString(3)}";
 
-    private bool ReplacesSchema => record.Rewrite is { ReplacesSchema: true } && change.Schema is not null;
+    private bool ReplacesSchema => change.Rewrite is { ReplacesSchema: true } && change.Schema is not null;
 
     public List<JsonObject> ToList()
     {
@@ -21,9 +21,9 @@ internal sealed class DeltaActions(RunRecord record, DeltaChange change, DeltaHe
         ) ?? throw new InvalidOperationException("A commit that does not fit the log must be called off.");
         Field[] keys =
         [
-            .. (ReplacesSchema || before is null ? change.PartitionKeys : head.PartitionKeys).Select(key =>
-                schema.Find(key) ?? new(key, DataType.String)
-            ),
+            .. PartitionValues
+                .KeysOf(schema, ReplacesSchema || before is null ? change.PartitionKeys : head.PartitionKeys)
+                .Fields,
         ];
 
         List<JsonObject> actions = [new() { ["commitInfo"] = CommitInfo(keys) }];
@@ -45,7 +45,11 @@ internal sealed class DeltaActions(RunRecord record, DeltaChange change, DeltaHe
                 },
             })
         );
-        actions.AddRange(record.Added.Select(file => new JsonObject { ["add"] = Add(file, keys) }));
+        actions.AddRange(
+            change.Added.Zip(change.Statistics, (file, statistics) =>
+                new JsonObject { ["add"] = Add(file, statistics, keys) }
+            )
+        );
         return actions;
     }
 
@@ -78,10 +82,10 @@ internal sealed class DeltaActions(RunRecord record, DeltaChange change, DeltaHe
                 ? []
                 : new JsonObject
                 {
-                    ["mode"] = record.Rewrite is null || !head.Exists ? "Append" : "Overwrite",
+                    ["mode"] = !change.IsRewrite || !head.Exists ? "Append" : "Overwrite",
                     ["partitionBy"] = keys.Select(key => key.Name).ToJsonArray().ToText(),
                 },
-            ["isBlindAppend"] = record.Rewrite is null,
+            ["isBlindAppend"] = !change.IsRewrite,
             ["engineInfo"] = s_engine,
             [DeltaEntry.RunMember] = record.Run,
         };
@@ -103,7 +107,7 @@ internal sealed class DeltaActions(RunRecord record, DeltaChange change, DeltaHe
         return metadata;
     }
 
-    private JsonObject Add(AddedFile file, Field[] keys)
+    private JsonObject Add(AddedFile file, string? statistics, Field[] keys)
     {
         JsonObject add = new()
         {
@@ -117,8 +121,8 @@ internal sealed class DeltaActions(RunRecord record, DeltaChange change, DeltaHe
             ["modificationTime"] = record.Time.ToUnixTimeMilliseconds(),
             ["dataChange"] = change.ChangesData,
         };
-        if (file.Statistics is not null)
-            add["stats"] = file.Statistics;
+        if (statistics is not null)
+            add["stats"] = statistics;
         return add;
     }
 

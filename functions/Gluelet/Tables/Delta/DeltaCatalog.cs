@@ -14,9 +14,27 @@ internal static class DeltaCatalog
 
     public static bool IsDelta(CatalogTable table) =>
         new[] { table.Parameter("table_type"), table.Parameter("spark.sql.sources.provider") }.Contains(
-            StorageFormat.Delta,
+            DeltaTableFormat.FormatName,
             StringComparer.OrdinalIgnoreCase
         );
+
+    /// <summary>Engines find a Delta table by these parameters. The SerDe is Spark's stand-in, so that no other engine reads the folder as plain Parquet.</summary>
+    public static StorageFormat StorageOf(string compression) =>
+        new(
+            DeltaTableFormat.FormatName,
+            compression,
+            "org.apache.hadoop.mapred.SequenceFileInputFormat",
+            "org.apache.hadoop.hive.ql.io.HiveSequenceFileOutputFormat",
+            "org.apache.hadoop.hive.serde2.lazy.LazySimpleSerDe",
+            new Dictionary<string, string> { ["serialization.format"] = "1" }
+        )
+        {
+            TableParameters = new Dictionary<string, string>
+            {
+                ["table_type"] = "DELTA",
+                ["spark.sql.sources.provider"] = DeltaTableFormat.FormatName,
+            },
+        };
 
     /// <summary>Spark leaves a placeholder in the location, and the real one with the SerDe.</summary>
     public static string? FolderOf(CatalogTable table) =>
@@ -86,7 +104,7 @@ internal static class DeltaCatalog
         bool isManaged
     )
     {
-        StorageFormat storage = new DeltaFormat(TargetFormats.Parquet()).Storage;
+        StorageFormat storage = StorageOf("snappy");
         storage = storage with
         {
             SerDeParameters = new Dictionary<string, string>(storage.SerDeParameters)

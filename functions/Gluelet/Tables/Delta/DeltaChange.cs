@@ -1,15 +1,52 @@
 using System.Text.Json.Nodes;
-using Gluelet.Catalogs;
+using Gluelet.Commits;
+using Gluelet.Formats.Json.Inference;
 using Gluelet.Tables.Delta.Log;
 using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta;
 
 /// <summary>What a run's record holds so that anybody can add its entry to the log.</summary>
-/// <param name="BaseVersion">The latest version before the record. The entry is after it, or nowhere yet.</param>
-/// <param name="Schema">What the table must hold afterwards, or null to leave its schema.</param>
-internal sealed record DeltaChange(long BaseVersion, StructType? Schema, IReadOnlyList<string> PartitionKeys)
+internal sealed record DeltaChange : RecordedChange
 {
+    public const string Member = "delta";
+
+    public DeltaChange(IReadOnlyList<AddedFile> added, DeltaHead head, IReadOnlyList<string> partitionKeys)
+        : base(added)
+    {
+        BaseVersion = head.Version;
+        BaseHead = head;
+        PartitionKeys = partitionKeys;
+        Statistics = [.. added.Select(DeltaStatistics.Of)];
+    }
+
+    public DeltaChange(JsonObject record, string folder)
+        : base(record, folder)
+    {
+        JsonNode json = SchemaText.Member(record, Member);
+        BaseVersion = json.NumberAt("baseVersion") ?? throw new FormatException("expected a number in \"baseVersion\"");
+        Schema = json.At("schema") is JsonNode schema ? SparkSchemaJson.Read(schema) as StructType : null;
+        PartitionKeys = json.TextsAt("partitionKeys");
+        Removed = json.TextsAt("removed");
+        ChangesData = json.At("dataChange")?.ToString() != "false";
+        IsManaged = json.At("managed")?.ToString() == "true";
+        Statistics = [.. record.ItemsAt("added").Select(file => file.TextAt("stats"))];
+    }
+
+    /// <summary>The latest version before the record. The entry is after it, or nowhere yet.</summary>
+    public long BaseVersion { get; }
+
+    /// <summary>The head at <see cref="BaseVersion"/>. It is not stored: it spares the committing run some requests.</summary>
+    public DeltaHead? BaseHead { get; }
+
+    public IReadOnlyList<string> PartitionKeys { get; }
+
+    /// <summary>Of each added file, as the log spells them.</summary>
+    public IReadOnlyList<string?> Statistics { get; }
+
+    /// <summary>What the table must hold afterwards, or null to leave its schema.</summary>
+    public StructType? Schema { get; init; }
+
     /// <summary>As the log spells them.</summary>
     public IReadOnlyList<string> Removed { get; init; } = [];
 
@@ -19,26 +56,17 @@ internal sealed record DeltaChange(long BaseVersion, StructType? Schema, IReadOn
     /// <summary>Whether a catalog table that is created for it owns the folder.</summary>
     public bool IsManaged { get; init; }
 
-    /// <summary>The head at <see cref="BaseVersion"/>. It is not stored: it spares the committing run some requests.</summary>
-    public DeltaHead? Base { get; init; }
-
-    public static DeltaChange After(DeltaHead head, StructType? schema, TableLayout layout) =>
-        new(head.Version, schema, layout.PartitionKeys) { IsManaged = layout.IsManaged, Base = head };
-
-    public static DeltaChange Read(JsonNode json) =>
-        new(
-            json.NumberAt("baseVersion") ?? throw new FormatException("expected a number in \"baseVersion\""),
-            json.At("schema") is JsonNode schema ? SparkSchemaJson.Read(schema) as StructType : null,
-            json.TextsAt("partitionKeys")
+    public override void WriteTo(JsonObject record)
+    {
+        base.WriteTo(record);
+        foreach (
+            (JsonNode file, string? statistics) in record
+                .ItemsAt("added")
+                .Zip(Statistics)
+                .Where(pair => pair.Second is not null)
         )
-        {
-            Removed = json.TextsAt("removed"),
-            ChangesData = json.At("dataChange")?.ToString() != "false",
-            IsManaged = json.At("managed")?.ToString() == "true",
-        };
-
-    public JsonObject ToJson() =>
-        new()
+            file["stats"] = statistics;
+        record[Member] = new JsonObject
         {
             ["baseVersion"] = BaseVersion,
             ["schema"] = Schema is null ? null : SparkSchemaJson.Write(Schema),
@@ -47,4 +75,18 @@ internal sealed record DeltaChange(long BaseVersion, StructType? Schema, IReadOn
             ["dataChange"] = ChangesData,
             ["managed"] = IsManaged,
         };
+    }
+
+    public override Task<ApplyResult> ApplyAsync(TableState state, CommitRecord record) =>
+        new DeltaLogWriter(state, record, this).ApplyAsync();
+
+    /// <summary>A first commit always saves its schema, since a log with none beside it counts as another engine's.</summary>
+    public override Task ApplyUnderLockAsync(TableState state, CommitRecord record) =>
+        Rewrite is { Schema: StructType schema }
+            ? new SchemaAgreement(new DeltaTable(state, Rewrite.Layout)).ApplyAsync(
+                record.Run,
+                schema,
+                Rewrite.ReplacesSchema || BaseVersion < 0
+            )
+            : Task.CompletedTask;
 }

@@ -2,68 +2,76 @@ using System.Numerics;
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.Unicode;
+using Gluelet.Catalogs;
 using Gluelet.Columns;
+using Gluelet.Commits;
+using Gluelet.Formats;
+using Gluelet.Time;
 using Gluelet.Types;
-using Parquet.Meta;
-using DecimalType = Gluelet.Types.DecimalType;
-using Encoding = System.Text.Encoding;
 
 namespace Gluelet.Tables.Delta;
 
-/// <summary>A file's <c>stats</c>, from its footer. Engines skip files by them, so a bound is right or absent.</summary>
-internal sealed class DeltaStatistics(IReadOnlyList<RowGroup> groups)
+/// <summary>Spells a file's <c>stats</c>. Engines skip files by them, so a bound is right or absent.</summary>
+internal static class DeltaStatistics
 {
-    /// <summary>Both are Delta's own defaults.</summary>
-    private const int IndexedColumns = 32,
-        PrefixLength = 32;
+    /// <summary>Delta's own default.</summary>
+    private const int PrefixLength = 32;
 
     /// <summary>Some readers take every number for a double.</summary>
     private const int ExactDigits = 15;
 
-    private static readonly Comparer<byte[]> s_byteOrder = Comparer<byte[]>.Create(
-        (a, b) => a.AsSpan().SequenceCompareTo(b)
-    );
-
-    private int _indexed;
-
-    public string Describe(StructType columns)
+    public static string? Of(AddedFile file)
     {
-        (JsonObject least, JsonObject greatest, JsonObject nulls) = Describe(columns, leaf: 0);
+        if (file.Statistics is null)
+            return null;
+        JsonObject least = [];
+        JsonObject greatest = [];
+        JsonObject nulls = [];
+        foreach (ColumnStatistics column in file.Statistics.Columns)
+        {
+            Put(nulls, column.Path, column.Nulls);
+            if (Bound(column, isUpper: false) is JsonNode min && Bound(column, isUpper: true) is JsonNode max)
+            {
+                Put(least, column.Path, min);
+                Put(greatest, column.Path, max);
+            }
+        }
+
         return new JsonObject
         {
-            ["numRecords"] = groups.Sum(group => group.NumRows),
+            ["numRecords"] = file.Rows,
             ["minValues"] = least,
             ["maxValues"] = greatest,
             ["nullCount"] = nulls,
         }.ToText();
     }
 
-    private static JsonNode? Bound(DataType type, byte[][] values, bool isUpper)
-    {
-        if (type.Kind == TypeKind.String)
-            return TextBound(isUpper ? values.Max(s_byteOrder)! : values.Min(s_byteOrder)!, isUpper);
-        if (type.Kind is TypeKind.Float or TypeKind.Double)
-            return
-                Extreme(bytes => bytes.Length == 4 ? BitConverter.ToSingle(bytes) : BitConverter.ToDouble(bytes))
-                    is double real
-                && double.IsFinite(real)
-                ? real
-                : null;
-        if (type.Kind is TypeKind.Boolean or TypeKind.Binary || type is DecimalType { Precision: > ExactDigits })
-            return null;
+    private static void Put(JsonObject root, IReadOnlyList<string> path, JsonNode value) =>
+        path.SkipLast(1).Aggregate(root, TableInputs.ObjectAt)[path[^1]] = value;
 
-        long number = Extreme(bytes => bytes.Length == 4 ? BitConverter.ToInt32(bytes) : BitConverter.ToInt64(bytes));
-        long milliseconds = (number / 1000) + (isUpper ? (number % 1000 > 0 ? 1 : 0) : (number % 1000 < 0 ? -1 : 0));
+    private static JsonNode? Bound(ColumnStatistics column, bool isUpper) =>
+        column.Bounds switch
+        {
+            Bounds.Text text => TextBound(isUpper ? text.Max : text.Min, isUpper),
+            Bounds.Floating real when double.IsFinite(real.Min) && double.IsFinite(real.Max) => isUpper
+                ? real.Max
+                : real.Min,
+            Bounds.Whole whole => WholeBound(column.Type, isUpper ? whole.Max : whole.Min, isUpper),
+            _ => null,
+        };
+
+    private static JsonNode? WholeBound(DataType type, long number, bool isUpper)
+    {
+        long milliseconds = isUpper ? -Epoch.FloorDivide(-number, 1000) : Epoch.FloorDivide(number, 1000);
         return type switch
         {
+            DecimalType { Precision: > ExactDigits } => null,
             DecimalType digits => number / (decimal)BigInteger.Pow(10, digits.Scale),
             { Kind: TypeKind.Date } => TimeText(number * 86_400_000, "yyyy-MM-dd"),
             { Kind: TypeKind.Timestamp } => TimeText(milliseconds, "yyyy-MM-dd'T'HH:mm:ss.fff'Z'"),
             { Kind: TypeKind.TimestampNtz } => TimeText(milliseconds, "yyyy-MM-dd'T'HH:mm:ss.fff"),
             _ => number,
         };
-
-        T Extreme<T>(Func<byte[], T> read) => isUpper ? values.Max(read)! : values.Min(read)!;
     }
 
     /// <summary>Engines disagree on the calendar before 1583, and on how to spell a year after 9999.</summary>
@@ -84,49 +92,5 @@ internal sealed class DeltaStatistics(IReadOnlyList<RowGroup> groups)
             return string.Concat(prefix.Take(PrefixLength));
         int last = Array.FindLastIndex(prefix, PrefixLength - 1, rune => Rune.IsValid(rune.Value + 1));
         return last < 0 ? null : string.Concat(prefix[..last].Append(new(prefix[last].Value + 1)));
-    }
-
-    private (JsonObject Least, JsonObject Greatest, JsonObject Nulls) Describe(StructType row, int leaf)
-    {
-        JsonObject least = [],
-            greatest = [],
-            nulls = [];
-        foreach (Field field in row.Fields.TakeWhile(_ => _indexed < IndexedColumns))
-        {
-            (JsonNode? Least, JsonNode? Greatest, JsonNode? Nulls) found =
-                field.Type is StructType inner ? Describe(inner, leaf)
-                : field.Type.IsNested ? default
-                : DescribeLeaf(field.Type, leaf);
-            foreach (
-                (JsonObject into, JsonNode? value) in (ReadOnlySpan<(JsonObject, JsonNode?)>)
-                    [(least, found.Least), (greatest, found.Greatest), (nulls, found.Nulls)]
-            )
-            {
-                if (value is not (null or JsonObject { Count: 0 }))
-                    into[field.Name] = value;
-            }
-
-            leaf += field.Type.LeafCount;
-        }
-
-        return (least, greatest, nulls);
-    }
-
-    private (JsonNode?, JsonNode?, JsonNode?) DescribeLeaf(DataType type, int leaf)
-    {
-        _indexed++;
-        ColumnMetaData[] chunks = [.. groups.Select(group => group.Columns[leaf].MetaData!)];
-        Statistics[] filled =
-        [
-            .. chunks.Where(chunk => chunk.Statistics!.NullCount < chunk.NumValues).Select(chunk => chunk.Statistics!),
-        ];
-        long nulls = chunks.Sum(chunk => chunk.Statistics!.NullCount ?? 0);
-        return
-            filled.Length > 0
-            && filled.All(range => range is { MinValue: not null, MaxValue: not null })
-            && Bound(type, [.. filled.Select(range => range.MinValue!)], isUpper: false) is JsonNode least
-            && Bound(type, [.. filled.Select(range => range.MaxValue!)], isUpper: true) is JsonNode greatest
-            ? (least, greatest, nulls)
-            : (null, null, nulls);
     }
 }

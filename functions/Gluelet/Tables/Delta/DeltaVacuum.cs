@@ -2,11 +2,12 @@ using System.Text.RegularExpressions;
 using Gluelet.Commits;
 using Gluelet.Storage;
 using Gluelet.Tables.Delta.Log;
+using Gluelet.Tables.Maintenance;
 
 namespace Gluelet.Tables.Delta;
 
 /// <summary>Deletes the files that the log removed long enough ago. It touches no file that the log does not name, and none outside the table.</summary>
-internal static partial class DeltaVacuum
+internal static class DeltaVacuum
 {
     private const string RetentionSetting = "delta.deletedFileRetentionDuration";
 
@@ -15,24 +16,9 @@ internal static partial class DeltaVacuum
     /// <summary>An entry is stamped before it is written, and by another machine's clock.</summary>
     private static readonly TimeSpan s_stampDelay = TimeSpan.FromDays(1);
 
-    /// <summary>Such as <c>7d</c>, <c>36 hours</c> or Delta's <c>interval 1 week</c>.</summary>
-    public static TimeSpan ParseRetention(string text) =>
-        text == "0" ? TimeSpan.Zero
-        : Duration().Match(text.Trim()) is { Success: true } found
-            ? int.Parse(found.Groups[1].Value)
-                * char.ToLowerInvariant(found.Groups[2].Value[0]) switch
-                {
-                    's' => TimeSpan.FromSeconds(1),
-                    'm' => TimeSpan.FromMinutes(1),
-                    'h' => TimeSpan.FromHours(1),
-                    'd' => TimeSpan.FromDays(1),
-                    _ => TimeSpan.FromDays(7),
-                }
-        : throw new FormatException($"expected a time such as 7d, 36h or 90m, found '{Printable.Excerpt(text)}'");
-
     /// <summary>The time in milliseconds before which every removed file has been deleted.</summary>
     public static async Task<long> ReadSweptAsync(TableState state) =>
-        (await state.ReadAsync(state.DeltaSweptPath))?.Content.NumberAt("before") ?? long.MinValue;
+        (await state.ReadAsync(SweptPath(state)))?.Content.NumberAt("before") ?? long.MinValue;
 
     /// <param name="retention">Null for the table's own setting, or else a week.</param>
     /// <returns>The number of files deleted.</returns>
@@ -70,9 +56,9 @@ internal static partial class DeltaVacuum
         await state.DeleteAsync(found);
 
         long before = Math.Min(limit, now - (long)s_stampDelay.TotalMilliseconds);
-        StateFile? swept = await state.ReadAsync(state.DeltaSweptPath);
+        StateFile? swept = await state.ReadAsync(SweptPath(state));
         if (!(swept?.Content.NumberAt("before") >= before))
-            await state.TryWriteAsync(state.DeltaSweptPath, new() { ["before"] = before }, swept?.Version);
+            await state.TryWriteAsync(SweptPath(state), new() { ["before"] = before }, swept?.Version);
         return found.Count;
     }
 
@@ -80,7 +66,7 @@ internal static partial class DeltaVacuum
     {
         try
         {
-            return head.Setting(RetentionSetting) is string text ? ParseRetention(text) : s_usualRetention;
+            return head.Setting(RetentionSetting) is string text ? Retention.Parse(text) : s_usualRetention;
         }
         catch (FormatException wrong)
         {
@@ -91,9 +77,5 @@ internal static partial class DeltaVacuum
         }
     }
 
-    [GeneratedRegex(
-        "^(?:interval +)?([0-9]{1,6}) *(s|m|h|d|w|(?:second|minute|hour|day|week)s?)$",
-        RegexOptions.IgnoreCase
-    )]
-    private static partial Regex Duration();
+    private static string SweptPath(TableState state) => $"{state.Root}delta-swept.json";
 }

@@ -76,8 +76,8 @@ internal sealed class TableRestorer(TableState state, TableLayout layout, string
         if (
             claimed is not null
             && await state.ReadClaimAsync(job, StorePath.NameOf(claimed.Path)) is Claim claim
-            && await state.ReadRecordAsync(claim.Run) is { IsCommitted: true } record
-            && record.Table == Table
+            && await state.ReadRecordAsync(claim.Run) is CommitRecord { Change: RecordedChange change }
+            && change.Table == Table
         )
         {
             // The table is created before that claim can count, but perhaps after this run looked for it.

@@ -1,5 +1,6 @@
 using Gluelet.Catalogs;
 using Gluelet.Commits;
+using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Jobs;
@@ -10,7 +11,7 @@ using Gluelet.Types;
 namespace Gluelet.Tables.Maintenance;
 
 /// <summary>One run that merges a table's small files. It converts while others write, and commits a batch at a time.</summary>
-internal sealed class Compaction(Target target, TableState state, ITableFiles table, IFileMerger merger)
+internal sealed class Compaction(Target target, ITable table, IFileMerger merger)
 {
     /// <summary>The job in its commits. No real job has a slash in its name.</summary>
     public const string JobName = "gluelet/compact";
@@ -19,6 +20,7 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
 
     private static readonly TimeSpan s_batchTime = TimeSpan.FromSeconds(30);
 
+    private readonly TableState _state = table.State;
     private readonly CompactionResult _result = new(target.Table?.ToString() ?? target.Folder);
     private readonly HashSet<string> _passedOver = [];
 
@@ -31,21 +33,21 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
     public string? Where { get; set; }
 
     /// <summary>The jobs that must not meet merged files, which their bookmarks would take for new ones.</summary>
-    public IReadOnlyList<Job> Readers { get; set; } = [];
+    public IReadOnlyList<(string Job, Func<string, bool> MayRead)> Readers { get; set; } = [];
 
     /// <param name="deadline">The run stops in good time before it, and commits what is ready.</param>
     public async Task<CompactionResult> RunAsync(DateTimeOffset? deadline)
     {
-        using CancellationTokenSource timer = GroupPlanner.StartTimer(state.Clock, deadline);
+        using CancellationTokenSource timer = new Deadline(_state.Clock, deadline).StartTimer();
         using CancellationTokenSource merging = CancellationTokenSource.CreateLinkedTokenSource(
             timer.Token,
-            state.Cancel
+            _state.Cancel
         );
 
         // Files shrink when they are merged, so what one pass writes may still be small.
         for (int pass = 0; pass < MaxPasses && _unfinished is not { Count: 0 } && _result.IsComplete; pass++)
         {
-            LiveFiles seen = await table.ListAsync();
+            LiveFiles seen = await ListAsync();
             Queue<List<LiveFile>> bins = Plan(seen);
             while (bins.Count > 0 && _result.IsComplete)
                 await RunBatchAsync(seen, bins, merging.Token);
@@ -53,14 +55,21 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
 
         _result.IsComplete &= _unfinished is { Count: 0 };
         if (!merging.IsCancellationRequested)
-            _result.FilesExpired = await table.TidyAsync(_result.Warnings);
+            _result.FilesExpired = await table.ExpireAsync(target.Retention, _result.Warnings.Add);
         return _result;
+    }
+
+    private async Task<LiveFiles> ListAsync()
+    {
+        await new Recovery(_state).RunAsync();
+        await new RunResolver(_state).AwaitRewriteAsync();
+        return await table.ListFilesAsync();
     }
 
     /// <summary>Any two small files fit one bin, so in the end a group has one at most.</summary>
     private Queue<List<LiveFile>> Plan(LiveFiles seen)
     {
-        Func<LiveFile, bool> isWanted = ParseWhere(seen.Schema);
+        Func<LiveFile, bool> isWanted = ParseWhere(seen);
         IGrouping<(string, string), LiveFile>[] groups =
         [
             .. seen
@@ -72,12 +81,12 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
         ];
         _unfinished = [];
         if (
-            Readers.FirstOrDefault(job => groups.Any(group => job.Source.Selection.MayCover(group.First().Object.Path)))
-            is Job reader
+            Readers.FirstOrDefault(job => groups.Any(group => job.MayRead(group.First().Object.Path))).Job
+            is string reader
         )
         {
             _result.Warnings.Add(
-                $"{_result.Table} is not compacted: the job {reader.Name} reads it with a bookmark, and would add the rows of merged files again"
+                $"{_result.Table} is not compacted: the job {reader} reads it with a bookmark, and would add the rows of merged files again"
             );
             return [];
         }
@@ -96,11 +105,11 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
         return bins;
     }
 
-    private Func<LiveFile, bool> ParseWhere(StructType? schema)
+    private Func<LiveFile, bool> ParseWhere(LiveFiles seen)
     {
         if (Where is null)
             return _ => true;
-        StructType keys = new([.. target.PartitionKeys.Select(key => schema?.Find(key) ?? new(key, DataType.String))]);
+        StructType keys = PartitionValues.KeysOf(seen.Schema, seen.PartitionKeys);
         try
         {
             Func<IReadOnlyList<string?>, bool> holds = PartitionPredicate.Parse(Where, keys);
@@ -116,14 +125,14 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
 
     private async Task RunBatchAsync(LiveFiles seen, Queue<List<LiveFile>> bins, CancellationToken merging)
     {
-        await using Attempt attempt = new(state, JobName);
+        await using Attempt attempt = new(_state, JobName);
         List<LiveFile> removed = [];
         List<StagedFile> added = [];
-        DateTimeOffset end = state.Now + s_batchTime;
+        DateTimeOffset end = _state.Now + s_batchTime;
         for (
             int number = 0;
             _result.IsComplete
-                && state.Now < end
+                && _state.Now < end
                 && bins.TryPeek(out List<LiveFile>? bin)
                 && removed.Count + bin.Count <= FileBins.MaxFiles;
             number++
@@ -137,8 +146,8 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
             }
             else
             {
-                await state.DeleteAsync([
-                    .. (await state.ListPathsAsync(attempt.StagingFolder)).Where(path =>
+                await _state.DeleteAsync([
+                    .. (await _state.ListPathsAsync(attempt.StagingFolder)).Where(path =>
                         path.StartsWith(prefix, StringComparison.Ordinal)
                     ),
                 ]);
@@ -147,7 +156,7 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
 
         if (removed.Count == 0)
             return;
-        if (!await table.TryReplaceAsync(attempt, seen, removed, added))
+        if (await new TableCommit(table, target, attempt).CompactAsync(seen, removed, added) is CommitResult.Conflicted)
         {
             _unfinished!.UnionWith(removed.Select(FileBins.GroupOf));
             return;
@@ -174,7 +183,7 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
             merging.ThrowIfCancellationRequested();
             merged = await merger.MergeAsync(bin, prefix, edit: null, merging);
         }
-        catch (Exception) when (merging.IsCancellationRequested && !state.Cancel.IsCancellationRequested)
+        catch (Exception) when (merging.IsCancellationRequested && !_state.Cancel.IsCancellationRequested)
         {
             _result.IsComplete = false;
             return null;
@@ -205,7 +214,7 @@ internal sealed class Compaction(Target target, TableState state, ITableFiles ta
 
     private async Task<bool> IsCurrentAsync(LiveFiles seen, List<LiveFile> bin)
     {
-        LiveFiles now = await table.ListAsync();
+        LiveFiles now = await ListAsync();
         return Equals(now.Schema, seen.Schema)
             && !bin.Select(file => file.Object.Path).Except(now.Files.Select(file => file.Object.Path)).Any();
     }

@@ -16,7 +16,7 @@ internal sealed record CompactionResult(string Table)
 
     public long Rows { get; set; }
 
-    /// <summary>A Delta table's replaced files that were deleted because their retention time is over.</summary>
+    /// <summary>Replaced files that were deleted because their retention time is over.</summary>
     public long FilesExpired { get; set; }
 
     /// <summary>False if time ran out, or other writers kept coming first.</summary>

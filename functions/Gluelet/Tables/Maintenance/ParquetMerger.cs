@@ -28,6 +28,7 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
         LiveFile first = files[0];
         Target folder = new(target.Folder + first.Folder, [], FormatOf(files))
         {
+            TableFormat = target.TableFormat,
             Files = new()
             {
                 Bucketing = target.Files.Bucketing,
@@ -83,6 +84,6 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
             is string named
         && TargetFormats.Parquet(named) is ITargetFormat format
         && format.Suffix != target.Format.Suffix
-            ? (target.IsDelta ? new DeltaFormat(format) : format)
+            ? format
             : target.Format;
 }

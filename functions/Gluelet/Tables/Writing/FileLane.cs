@@ -80,7 +80,9 @@ internal sealed class FileLane(
             return;
         await _file.Writer.EndAsync();
         await _file.Upload.CompleteAsync();
-        files.Complete(_file.Number, _file.Rows, _file.Writer.Length, _file.Writer.Statistics);
+        FileStatistics? statistics =
+            limits.StatisticsColumns > 0 ? _file.Writer.StatisticsOf(limits.StatisticsColumns) : null;
+        files.Complete(_file.Number, _file.Rows, _file.Writer.Length, statistics);
         await ReleaseFileAsync();
     }
 

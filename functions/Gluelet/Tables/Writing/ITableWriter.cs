@@ -29,6 +29,7 @@ internal interface ITableWriter : IRowSink, IAsyncDisposable
         CancellationToken cancel
     )
     {
+        limits = limits with { StatisticsColumns = target.TableFormat.StatisticsColumns };
         if (tableSchema is not null)
             target = target with { Format = target.Format.Following(tableSchema.Without(target.PartitionKeys)) };
         if (target.Files.TargetBytes is long bytes)

@@ -24,15 +24,14 @@ internal static class PartitionFolder
     ]);
 
     /// <exception cref="BadDataException">The folder's name or path would be too long.</exception>
-    public static string For(Target target, string?[] values)
+    public static string For(string tableFolder, IReadOnlyList<string> keys, string?[] values)
     {
-        bool isS3 = StorePath.IsS3(target.Folder);
+        bool isS3 = StorePath.IsS3(tableFolder);
         string[] names = new string[values.Length];
         int longest = 0;
         for (int i = 0; i < names.Length; i++)
         {
-            names[i] =
-                $"{Escape(target.PartitionKeys[i])}={(values[i] is { Length: > 0 } value ? Escape(value) : FolderValue.Null)}/";
+            names[i] = $"{Escape(keys[i])}={(values[i] is { Length: > 0 } value ? Escape(value) : FolderValue.Null)}/";
             if (Bytes(names[i]) > Bytes(names[longest]))
                 longest = i;
         }
@@ -42,8 +41,7 @@ internal static class PartitionFolder
             return folder;
         if (!isS3 && Bytes(names[longest]) - 1 > MaxLocalNameBytes)
             throw TooLong("its folder's name", Bytes(names[longest]) - 1, MaxLocalNameBytes);
-        int pathBytes =
-            Bytes(isS3 ? StorePath.SplitS3(target.Folder).Key : target.Folder) + Bytes(folder) + FileNameBytes;
+        int pathBytes = Bytes(isS3 ? StorePath.SplitS3(tableFolder).Key : tableFolder) + Bytes(folder) + FileNameBytes;
         int limit = isS3 ? MaxS3KeyBytes : MaxLocalPathBytes;
         return pathBytes <= limit
             ? folder
@@ -51,7 +49,7 @@ internal static class PartitionFolder
 
         BadDataException TooLong(string what, int bytes, int most) =>
             new(
-                $"the value '{Printable.Excerpt(values[longest] ?? "")}' of the partition key '{Printable.Excerpt(target.PartitionKeys[longest])}' is too long: "
+                $"the value '{Printable.Excerpt(values[longest] ?? "")}' of the partition key '{Printable.Excerpt(keys[longest])}' is too long: "
                     + $"{what} would take {bytes:N0} bytes, and the limit is {most:N0}. Shorten the value, or partition by another column"
             );
     }

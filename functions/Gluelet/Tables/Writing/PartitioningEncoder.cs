@@ -122,7 +122,8 @@ internal sealed class PartitioningEncoder(Target target, IFragmentEncoder encode
     private Group GroupOf(Batch batch, PartitionColumns columns, int row, int slot)
     {
         string folder = PartitionFolder.For(
-            target,
+            target.Folder,
+            target.PartitionKeys,
             System.Array.ConvertAll(columns.KeyPositions, at =>
                 at < 0 ? null : TextOf(batch.Columns[at], batch.Schema.Fields[at], row)
             )

@@ -1,12 +1,13 @@
 using System.Collections;
 using Gluelet.Commits;
+using Gluelet.Formats;
 
 namespace Gluelet.Tables.Writing;
 
 /// <summary>Names the files of a staging folder and lists those that are complete. There may be a million, so each is kept as a few words.</summary>
 internal sealed class StagedFiles(string stagingFolder, string suffix) : IReadOnlyList<StagedFile>
 {
-    private readonly List<(string Folder, string Tag, long Rows, long Bytes, string? Statistics)> _files = [];
+    private readonly List<(string Folder, string Tag, long Rows, long Bytes, FileStatistics? Statistics)> _files = [];
 
     /// <summary>Counts every file that was started. Read the list only once none is being written.</summary>
     public int Count => _files.Count;
@@ -15,7 +16,7 @@ internal sealed class StagedFiles(string stagingFolder, string suffix) : IReadOn
     {
         get
         {
-            (string folder, string tag, long rows, long bytes, string? statistics) = _files[index];
+            (string folder, string tag, long rows, long bytes, FileStatistics? statistics) = _files[index];
             return new(PathOf(index), folder, PartitionFolder.ValuesOf(folder), tag + suffix, rows, bytes, statistics);
         }
     }
@@ -32,7 +33,7 @@ internal sealed class StagedFiles(string stagingFolder, string suffix) : IReadOn
         }
     }
 
-    public void Complete(int number, long rows, long bytes, string? statistics)
+    public void Complete(int number, long rows, long bytes, FileStatistics? statistics)
     {
         lock (_files)
             _files[number] = _files[number] with { Rows = rows, Bytes = bytes, Statistics = statistics };

@@ -17,6 +17,9 @@ internal sealed record WriteLimits(long RowBytes, int OpenFiles, int Threads)
     /// <summary>A file also ends once its footer takes this much memory.</summary>
     public long FooterBytes { get; init; } = 4 * MemoryBudget.Megabyte;
 
+    /// <inheritdoc cref="ITableFormat.StatisticsColumns"/>
+    public int StatisticsColumns { get; init; }
+
     /// <summary>A smaller group is not worth holding a file open for, and its upload takes next to no memory.</summary>
     public long SmallFileBytes => Math.Min(Math.Min(MemoryBudget.Megabyte, RowBytes / 64), GroupBytes);
 

@@ -2,6 +2,7 @@ using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Options;
+using Gluelet.Sources;
 using Gluelet.Tables;
 using Gluelet.Time;
 using Gluelet.Transforms.Fitting;

@@ -2,6 +2,7 @@ using Gluelet.Columns;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Options;
+using Gluelet.Storage;
 using Gluelet.Types;
 using ArrayData = Apache.Arrow.ArrayData;
 

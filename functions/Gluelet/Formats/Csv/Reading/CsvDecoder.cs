@@ -71,7 +71,7 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
         }
     }
 
-    public CsvOutcome Decode(CsvChunk chunk, CsvPlan plan, StoredObject source, bool keepsRows)
+    public CsvOutcome Decode(CsvChunk chunk, CsvPlan plan, Split source, bool keepsRows)
     {
         CsvOutcome outcome = new(plan);
         if (_plan != plan)

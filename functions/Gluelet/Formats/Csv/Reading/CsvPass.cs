@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Gluelet.Columns;
 using Gluelet.Execution;
 using Gluelet.Jobs;
+using Gluelet.Sources;
 using Gluelet.Storage;
 using Gluelet.Types;
 
@@ -119,7 +120,7 @@ internal sealed class CsvPass(
     {
         if (!_failures.ContainsKey(chunk.Source))
         {
-            StoredObject source = request.Sources[chunk.Source];
+            Split source = request.Sources[chunk.Source];
             Guard(chunk, () =>
             {
                 Adopt(_plan.With(chunk));
@@ -148,7 +149,7 @@ internal sealed class CsvPass(
         _plan = next;
     }
 
-    private void Report(CsvChunk chunk, CsvOutcome outcome, StoredObject source)
+    private void Report(CsvChunk chunk, CsvOutcome outcome, Split source)
     {
         if (_current.Source != chunk.Source)
             _current = (chunk.Source, false, null, null);

@@ -22,7 +22,7 @@ internal sealed class AddedColumns(DecodeContext context, TapeWriter writer, Rea
         context.Options.Records is { RescuesAll: false, Schema: StructType schema } options
         && schema.Find(options.CorruptColumn) is not null;
 
-    public RecordCounts Fill(ArrayData[] columns, ReadOnlySpan<Row> rows, StoredObject source)
+    public RecordCounts Fill(ArrayData[] columns, ReadOnlySpan<Row> rows, Split source)
     {
         RecordCounts counts = new() { Rows = rows.Length };
         for (int i = 0; i < _roles.Length; i++)
@@ -79,7 +79,7 @@ internal sealed class AddedColumns(DecodeContext context, TapeWriter writer, Rea
         return column.Build();
     }
 
-    private static ArrayData Constant(ColumnRole role, StoredObject source, int length)
+    private static ArrayData Constant(ColumnRole role, Split source, int length)
     {
         ColumnBuilder column = new(role == ColumnRole.FileName ? DataType.String : DataType.Timestamp);
         byte[] path = Encoding.UTF8.GetBytes(source.Path);

@@ -35,7 +35,7 @@ internal sealed class ChunkDecoder
     public ReadPlan Plan { get; }
 
     /// <param name="encoder">Null to check the chunk and keep no rows.</param>
-    public ChunkOutcome Decode(StoredObject source, IRowEncoder? encoder)
+    public ChunkOutcome Decode(Split source, IRowEncoder? encoder)
     {
         ChunkOutcome outcome = new(Plan) { HasReadable = _found.HasReadable, HasMatch = _found.HasMatch };
         ReadOnlySpan<Row> rows = CollectionsMarshal.AsSpan(
@@ -72,7 +72,7 @@ internal sealed class ChunkDecoder
         return _found.Rows.FindAll(row => !row.IsCorrupt);
     }
 
-    private bool TryDecodeBatch(ReadOnlySpan<Row> rows, StoredObject source, IRowEncoder? encoder, ChunkOutcome outcome)
+    private bool TryDecodeBatch(ReadOnlySpan<Row> rows, Split source, IRowEncoder? encoder, ChunkOutcome outcome)
     {
         _slots.Clear();
         for (int i = 0; i < rows.Length; i++)

@@ -3,6 +3,7 @@ using System.Text.Unicode;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Tokens;
 using Gluelet.Jobs;
+using Gluelet.Sources;
 
 namespace Gluelet.Formats.Json.Decoding;
 

@@ -1,4 +1,5 @@
 using Gluelet.Formats.Json.Tokens;
+using Gluelet.Storage;
 
 namespace Gluelet.Formats.Json.Framing;
 

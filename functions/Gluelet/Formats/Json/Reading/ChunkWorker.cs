@@ -12,7 +12,7 @@ internal sealed class ChunkWorker(
     ReadPass pass,
     ChunkFeed feed,
     JsonOptions options,
-    IReadOnlyList<StoredObject> sources,
+    IReadOnlyList<Split> sources,
     IRowSink sink
 ) : IPipelineWorker<ChunkWork>
 {

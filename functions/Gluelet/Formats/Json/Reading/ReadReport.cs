@@ -1,5 +1,6 @@
 using Gluelet.Formats.Json.Decoding;
 using Gluelet.Jobs;
+using Gluelet.Sources;
 using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Reading;

@@ -1,5 +1,6 @@
 using System.Text;
 using Gluelet.Columns;
+using Gluelet.Sources;
 
 namespace Gluelet.Formats.Json.Tokens;
 

@@ -16,6 +16,8 @@ internal sealed class DeltaLog(TableState state)
 
     public string Folder => state.Folder + FolderName;
 
+    private string HintPath => $"{state.Root}delta.json";
+
     public static GlueletException Damaged(string path, string how) =>
         new(
             Printable.Escape(
@@ -73,7 +75,7 @@ internal sealed class DeltaLog(TableState state)
     public async Task<DeltaHead> ReadHeadAsync()
     {
         // Logs are cleaned from their start. While the hint's own entry is there, the first one missing after it is the end.
-        StateFile? hint = await state.ReadAsync(state.DeltaHintPath);
+        StateFile? hint = await state.ReadAsync(HintPath);
         bool isSound =
             hint?.Content.NumberAt("version") is long hinted
             && (await state.Store.ReadAsync(PathOf(hinted), state.Cancel))?.Version == hint.Content.TextAt("digest");
@@ -143,12 +145,12 @@ internal sealed class DeltaLog(TableState state)
             ["metaData"] = head.Metadata?.DeepClone(),
         };
         if (
-            !await state.TryWriteAsync(state.DeltaHintPath, hint, head.HintVersion)
-            && await state.ReadAsync(state.DeltaHintPath) is StateFile other
+            !await state.TryWriteAsync(HintPath, hint, head.HintVersion)
+            && await state.ReadAsync(HintPath) is StateFile other
             && other.Content.NumberAt("version") < head.Version
         )
         {
-            await state.TryWriteAsync(state.DeltaHintPath, hint, other.Version);
+            await state.TryWriteAsync(HintPath, hint, other.Version);
         }
     }
 }

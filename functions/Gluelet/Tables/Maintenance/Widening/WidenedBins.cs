@@ -15,7 +15,7 @@ internal sealed record WideningProgress(List<WidenedBin> Done, List<LiveFile> Le
 /// Keeps the bins of every widening of a table. Another run may be about to commit any of them, so one is deleted only
 /// once an input is gone: a path is never used again, and a commit removes inputs after it has published their bins.
 /// </summary>
-internal sealed class WidenedBins(TableState state, HiveFiles table, IFileMerger merger, string rescueColumn)
+internal sealed class WidenedBins(TableState state, ITable table, IFileMerger merger, string rescueColumn)
 {
     private readonly Dictionary<string, WidenedBin> _known = [];
 
@@ -41,7 +41,7 @@ internal sealed class WidenedBins(TableState state, HiveFiles table, IFileMerger
             ).OfType<WidenedBin>(),
         ];
         Dictionary<string, LiveFile> left = (await table.ListFilesAsync())
-            .DistinctBy(file => file.Object.Path)
+            .Files.DistinctBy(file => file.Object.Path)
             .ToDictionary(file => file.Object.Path);
         await state.DeleteAsync([
             .. bins.Where(widened => widened.Inputs.Any(input => !left.ContainsKey(input.Path)))

@@ -1,0 +1,107 @@
+using System.Text.Json.Nodes;
+using Gluelet.Execution;
+using Gluelet.Storage;
+
+namespace Gluelet.Commits;
+
+/// <summary>What <c>gluelet bookmark</c> does.</summary>
+internal sealed class BookmarkAdmin(TableState state, string job)
+{
+    /// <summary>Changes nothing.</summary>
+    public async Task<BookmarkSummary> ShowAsync()
+    {
+        List<StoredObject> claims = await state.List(state.ClaimFolder(job)).ToListAsync(state.Cancel);
+        Marker[] markers =
+        [
+            .. (await new Recovery(state).ReadMarkersAsync())
+                .Where(marker => marker.Job == job)
+                .OrderBy(marker => marker.Run, StringComparer.Ordinal),
+        ];
+        RunRecord?[] records = await Concurrently.MapAsync(markers, marker => state.ReadRecordAsync(marker.Run));
+        HashSet<string> missing = await FindUncommittedAsync(markers, records);
+        claims.RemoveAll(claim => missing.Contains(StorePath.NameOf(claim.Path)));
+
+        Claim? newest = claims.MaxBy(claim => claim.Modified) is StoredObject last
+            ? await state.ReadClaimAsync(job, StorePath.NameOf(last.Path))
+            : null;
+        return new(
+            claims.Count,
+            newest is null ? null : await state.ReadRecordAsync(newest.Run) as CommitRecord,
+            [
+                .. markers.Zip(records, (marker, record) =>
+                    new HalfDoneRun(marker.Run, StageOf(record), marker.Sources.Count)
+                ),
+            ],
+            await ReadFailuresAsync(held: [.. claims.Select(claim => StorePath.NameOf(claim.Path))])
+        );
+    }
+
+    /// <summary>Forgets every object and leaves the data, so that the next run adds all their rows again. Returns the number of claims deleted.</summary>
+    public async Task<int> ResetAsync()
+    {
+        await new Recovery(state).ResolveAllAsync(marker => marker.Job == job);
+        List<string> claims = await state.ListPathsAsync(state.ClaimFolder(job));
+        await state.DeleteAsync([
+            .. claims,
+            state.CursorPath(job),
+            .. await state.ListPathsAsync(state.FailureFolder(job)),
+        ]);
+        return claims.Count;
+    }
+
+    private static RunStage StageOf(RunRecord? record) =>
+        record switch
+        {
+            CommitRecord => RunStage.Committed,
+            AbortRecord => RunStage.Aborted,
+            _ => RunStage.Undecided,
+        };
+
+    private static FailedObject ReadFailure(JsonObject json) =>
+        new(json.TextAt("path") ?? "", StoredTime.Read(json, "time"), json.TextAt("message") ?? "");
+
+    /// <summary>The marked sources that no committed run claims.</summary>
+    private async Task<HashSet<string>> FindUncommittedAsync(Marker[] markers, RunRecord?[] records)
+    {
+        HashSet<string> uncommitted =
+        [
+            .. markers.Where((_, i) => records[i] is not CommitRecord).Select(marker => marker.Run),
+        ];
+        string[] marked = [.. markers.SelectMany(marker => marker.Sources).Distinct()];
+        Claim?[] holders = await Concurrently.MapAsync(marked, source => state.ReadClaimAsync(job, source));
+        return [.. marked.Where((_, i) => holders[i] is not Claim claim || uncommitted.Contains(claim.Run))];
+    }
+
+    private async Task<FailedObject[]> ReadFailuresAsync(HashSet<string> held)
+    {
+        List<string> paths = await state.ListPathsAsync(state.FailureFolder(job));
+        paths.RemoveAll(path => held.Contains(StorePath.NameOf(path).Split('-')[0]));
+        StateFile?[] files = await Concurrently.MapAsync(paths, state.ReadAsync);
+        return
+        [
+            .. files
+                .OfType<StateFile>()
+                .Select(file => file.As(ReadFailure))
+                .OrderBy(failure => failure.Path, StringComparer.Ordinal),
+        ];
+    }
+}
+
+/// <param name="LastCommit">The commit that bookmarked the newest object.</param>
+internal sealed record BookmarkSummary(
+    long Objects,
+    CommitRecord? LastCommit,
+    IReadOnlyList<HalfDoneRun> HalfDoneRuns,
+    IReadOnlyList<FailedObject> FailedObjects
+);
+
+internal enum RunStage
+{
+    Undecided,
+    Committed,
+    Aborted,
+}
+
+internal sealed record HalfDoneRun(string Run, RunStage Stage, int Objects);
+
+internal sealed record FailedObject(string Path, DateTimeOffset Time, string Message);

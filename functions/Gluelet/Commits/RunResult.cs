@@ -1,0 +1,36 @@
+using Gluelet.Formats;
+using Gluelet.Jobs;
+using Gluelet.Storage;
+using Gluelet.Types;
+
+namespace Gluelet.Commits;
+
+/// <summary>What one run of a job did. The counts cover only what it committed.</summary>
+internal sealed record RunResult(string Job)
+{
+    public long ObjectsRead { get; init; }
+
+    /// <summary>Objects that the bookmark already held.</summary>
+    public long ObjectsSkipped { get; init; }
+
+    public long BytesRead { get; init; }
+
+    public RecordCounts Records { get; init; }
+
+    public long FilesWritten { get; init; }
+
+    public long BytesWritten { get; init; }
+
+    public long PartitionsWritten { get; init; }
+
+    /// <summary>The table's columns and partition keys afterwards, if the run wrote rows.</summary>
+    public StructType? Schema { get; init; }
+
+    /// <summary>Objects that could not be read. They added no rows, and held back no other object.</summary>
+    public IReadOnlyList<SourceFailure> Failures { get; init; } = [];
+
+    /// <summary>Objects left for a later run, by a deadline or a bound.</summary>
+    public IReadOnlyList<Split> Deferred { get; init; } = [];
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}

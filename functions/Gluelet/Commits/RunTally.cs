@@ -1,0 +1,76 @@
+using Gluelet.Formats;
+using Gluelet.Storage;
+using Gluelet.Tables;
+using Gluelet.Types;
+
+namespace Gluelet.Commits;
+
+/// <summary>Adds up a <see cref="RunResult"/>.</summary>
+internal sealed class RunTally(string job, bool ignoresCorruptFiles)
+{
+    private readonly List<SourceFailure> _failures = [];
+    private readonly List<SourceFailure> _badObjects = [];
+    private readonly List<Split> _deferred = [];
+    private readonly List<string> _warnings = [];
+    private readonly HashSet<string> _partitions = [];
+    private readonly HashSet<string> _ended = [];
+    private IReadOnlyList<string>? _unmatched;
+    private RunResult _counts = new(job);
+
+    public IReadOnlyList<SourceFailure> Failures => _failures;
+
+    /// <summary>The objects whose content is at fault, whether or not the job ignores them.</summary>
+    public IReadOnlyList<SourceFailure> BadObjects => _badObjects;
+
+    public void Skip(int objects) => _counts = _counts with { ObjectsSkipped = _counts.ObjectsSkipped + objects };
+
+    public void Defer(IEnumerable<Split> sources) => _deferred.AddRange(sources);
+
+    /// <summary>Forgets what a plan passed over, because the next one counts it again.</summary>
+    public void ForgetPlan()
+    {
+        _counts = _counts with { ObjectsSkipped = 0 };
+        _deferred.Clear();
+    }
+
+    public void Warn(string warning) => _warnings.Add(warning);
+
+    public void Fail(SourceFailure failure)
+    {
+        if (!_ended.Add(failure.Source.Id))
+            return;
+        bool isBad = failure.Cause is not ObjectChangedException;
+        if (isBad)
+            _badObjects.Add(failure);
+        if (isBad && ignoresCorruptFiles)
+            Warn($"Ignored {failure.Message}");
+        else
+            _failures.Add(failure);
+    }
+
+    public void Commit(int objects, long bytes, ReadResult read, IReadOnlyList<StagedFile> files, StructType? schema)
+    {
+        _partitions.UnionWith(files.Select(file => file.Folder).Where(folder => folder.Length > 0));
+        _warnings.AddRange(read.Warnings.Except(read.Unmatched));
+        if (read.Counts.Rows + read.Unmatched.Count > 0)
+            _unmatched = [.. (_unmatched ?? read.Unmatched).Intersect(read.Unmatched)];
+        _counts = _counts with
+        {
+            ObjectsRead = _counts.ObjectsRead + objects,
+            BytesRead = _counts.BytesRead + bytes,
+            Records = _counts.Records + read.Counts,
+            FilesWritten = _counts.FilesWritten + files.Count,
+            BytesWritten = _counts.BytesWritten + files.Sum(file => file.Bytes),
+            Schema = schema ?? _counts.Schema,
+        };
+    }
+
+    public RunResult ToResult() =>
+        _counts with
+        {
+            PartitionsWritten = _partitions.Count,
+            Failures = _failures,
+            Deferred = _deferred,
+            Warnings = [.. _warnings.Distinct(), .. _unmatched ?? []],
+        };
+}

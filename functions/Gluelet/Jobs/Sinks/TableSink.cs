@@ -1,0 +1,74 @@
+using Gluelet.Commits;
+using Gluelet.Execution;
+using Gluelet.Tables;
+using Gluelet.Types;
+
+namespace Gluelet.Jobs.Sinks;
+
+/// <summary>What appends and rewrites of a table share.</summary>
+internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
+{
+    public Bookmark Bookmark { get; } = new(table.State, job.Name, job.Bookmark, job.Fingerprint);
+
+    public abstract bool Appends { get; }
+
+    public StructType? RememberedSchema { get; set; }
+
+    protected Job Job => job;
+
+    protected ITable Table => table;
+
+    protected RunTally Tally => tally;
+
+    public static TableSink For(Job job, ITable table, RunTally tally) =>
+        job.Target.Mode == SaveMode.Append ? new AppendSink(job, table, tally) : new RewriteSink(job, table, tally);
+
+    public virtual async Task RecoverAsync()
+    {
+        // A run that keeps old rows needs their table back, even if it finds nothing new.
+        if (
+            job.Target.Layout.Registered is not null
+            && (Appends || job.Target is { Mode: SaveMode.Overwrite, OverwritesDynamically: true })
+        )
+            await table.RestoreAsync(job.Name, tally.Warn);
+    }
+
+    public abstract Task<bool> OpenAsync();
+
+    public abstract Task<StructType?> ReadSchemaAsync();
+
+    public IStaging Stage() => new Staging(this, new(table.State, job.Name));
+
+    public virtual async Task CloseAsync(Deadline deadline)
+    {
+        if (tally.ToResult().FilesWritten == 0)
+            return;
+        using CancellationTokenSource timer = deadline.StartTimer();
+        using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(
+            timer.Token,
+            table.State.Cancel
+        );
+        await table.AfterWriteAsync(tally.Warn, either.Token);
+    }
+
+    protected abstract Task<CommitResult> CommitAsync(
+        Attempt attempt,
+        JobProgress progress,
+        StructType? basis,
+        Conversion conversion
+    );
+
+    private sealed class Staging(TableSink sink, Attempt attempt) : IStaging
+    {
+        public string Run => attempt.Run;
+
+        public string Folder => attempt.StagingFolder;
+
+        public void Check(IReadOnlyList<StagedFile> files) => attempt.Name(files);
+
+        public Task<CommitResult> CommitAsync(JobProgress progress, StructType? basis, Conversion conversion) =>
+            sink.CommitAsync(attempt, progress, basis, conversion);
+
+        public ValueTask DisposeAsync() => attempt.DisposeAsync();
+    }
+}

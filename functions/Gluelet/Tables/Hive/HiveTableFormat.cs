@@ -1,0 +1,18 @@
+using System.Text.Json.Nodes;
+using Gluelet.Catalogs;
+using Gluelet.Commits;
+using Gluelet.Types;
+
+namespace Gluelet.Tables.Hive;
+
+/// <summary>A table that is whatever its folder holds, with a <c>key=value</c> folder for each partition.</summary>
+internal sealed class HiveTableFormat : ITableFormat
+{
+    public ColumnNames NamesFor(TableLayout layout) => layout.Name is null ? ColumnNames.Verbatim : ColumnNames.Catalog;
+
+    public bool TellsTimestampsApart(TableLayout layout) => layout.Name is null;
+
+    public ITable Open(TableState state, TableLayout layout) => new HiveTable(state, layout);
+
+    public IRecordedChange ReadChange(JsonObject record, string folder) => new HiveChange(record, folder);
+}

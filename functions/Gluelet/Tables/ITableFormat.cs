@@ -1,0 +1,58 @@
+using System.Text.Json.Nodes;
+using Gluelet.Catalogs;
+using Gluelet.Commits;
+using Gluelet.Options;
+using Gluelet.Types;
+
+namespace Gluelet.Tables;
+
+/// <summary>A way of making a table out of files. It holds no state. <see cref="TableFormats"/> lists them.</summary>
+internal interface ITableFormat
+{
+    /// <summary>How many of a file's first columns it wants statistics of.</summary>
+    int StatisticsColumns => 0;
+
+    /// <summary>How source keys become its columns' names.</summary>
+    ColumnNames NamesFor(TableLayout layout);
+
+    /// <inheritdoc cref="ReadRequest.TellsTimestampsApart"/>
+    bool TellsTimestampsApart(TableLayout layout);
+
+    /// <summary>How a catalog describes such a table, given how it would describe the bare files.</summary>
+    StorageFormat StorageOf(StorageFormat files) => files;
+
+    /// <summary>Null if the table lies nowhere that Gluelet can reach.</summary>
+    string? FolderOf(CatalogTable entry) => CatalogTable.FolderOf(entry.Json);
+
+    /// <summary>Makes no request.</summary>
+    ITable Open(TableState state, TableLayout layout);
+
+    /// <summary>Reads what <see cref="IRecordedChange.WriteTo"/> wrote.</summary>
+    /// <exception cref="FormatException">A member is missing or wrong.</exception>
+    IRecordedChange ReadChange(JsonObject record, string folder);
+}
+
+/// <summary>A format whose metadata lists the table's files, version by version. Its data files are Parquet.</summary>
+internal interface ILoggedTableFormat : ITableFormat
+{
+    /// <summary>As a job's <c>format</c> spells it.</summary>
+    string Name { get; }
+
+    /// <summary>As a message spells it.</summary>
+    string Title { get; }
+
+    /// <summary>Below the table. A folder that has files there is such a table.</summary>
+    string MetadataFolder { get; }
+
+    bool Describes(CatalogTable entry);
+
+    /// <summary>Whether a run's record or the agreed schema was written for this format.</summary>
+    bool Owns(JsonObject stateDocument);
+
+    /// <summary>Takes the format's own options, and refuses what it cannot do.</summary>
+    Target Configure(Target target, Func<string, OptionSet> sectionFor);
+
+    /// <param name="version">Null for the latest.</param>
+    /// <returns>Null if there is no table.</returns>
+    Task<ITableVersion?> ReadVersionAsync(TableState state, long? version);
+}

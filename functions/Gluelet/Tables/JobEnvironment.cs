@@ -1,0 +1,30 @@
+using Gluelet.Catalogs;
+using Gluelet.Commits;
+using Gluelet.Execution;
+using Gluelet.Formats;
+using Gluelet.Storage;
+
+namespace Gluelet.Tables;
+
+/// <summary>What a run may use.</summary>
+/// <param name="Store">Serves both local paths and S3.</param>
+internal sealed record JobEnvironment(IObjectStore Store, Func<CatalogKind, ICatalog> Catalogs, MemoryBudget Budget)
+{
+    public TimeProvider Clock { get; init; } = TimeProvider.System;
+
+    /// <summary>The catalog of a job that names tables alone, where its paths cannot tell. A function has no local catalog.</summary>
+    public CatalogKind? UsualCatalog { get; init; }
+
+    public ISqlEngine? Sql { get; init; }
+
+    public ITable Open(Target target, CancellationToken cancel) =>
+        target.TableFormat.Open(StateOf(target.Folder, cancel), target.Layout);
+
+    public TableState StateOf(string folder, CancellationToken cancel) =>
+        new(folder, Store, () => Catalogs(CatalogKinds.For(folder)), Clock, cancel)
+        {
+            ReadChange = TableFormats.ReadChange,
+            Sql = Sql,
+            Budget = Budget,
+        };
+}
