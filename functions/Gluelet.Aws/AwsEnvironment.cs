@@ -2,7 +2,6 @@ using Gluelet.Aws.Glue;
 using Gluelet.Aws.S3;
 using Gluelet.Catalogs;
 using Gluelet.Execution;
-using Gluelet.Jobs;
 using Gluelet.Storage;
 using Gluelet.Tables;
 

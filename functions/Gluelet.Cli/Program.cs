@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using Gluelet.Aws;
 using Gluelet.Execution;
-using Gluelet.Jobs;
 using Gluelet.Tables;
 
 namespace Gluelet.Cli;

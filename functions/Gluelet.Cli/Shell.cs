@@ -1,5 +1,4 @@
 using Gluelet.Execution;
-using Gluelet.Jobs;
 using Gluelet.Tables;
 
 namespace Gluelet.Cli;

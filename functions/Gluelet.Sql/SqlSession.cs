@@ -1,5 +1,4 @@
 using Gluelet.Formats;
-using Gluelet.Jobs;
 using Gluelet.Sources;
 using Gluelet.Sql.Native;
 using Gluelet.Storage;

@@ -6,9 +6,6 @@ public sealed class InvalidJobException : GlueletException
     internal InvalidJobException(string message, Exception? cause = null)
         : base(message, cause) { }
 
-    /// <summary>For an unknown option, the names that its object takes.</summary>
-    internal IReadOnlyCollection<string> KnownOptions { get; init; } = [];
-
     /// <summary>The source is a table that another job may yet create.</summary>
     internal bool IsAbsentSource { get; init; }
 }

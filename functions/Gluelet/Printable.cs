@@ -6,6 +6,12 @@ namespace Gluelet;
 /// <summary>Makes text from the data safe to show in a terminal or a log.</summary>
 internal static class Printable
 {
+    /// <summary>As in "json, csv or text".</summary>
+    public static string Alternatives(IEnumerable<string> words) =>
+        words.ToArray() is [_, .., string last] all
+            ? $"{string.Join(", ", all[..^1])} or {last}"
+            : string.Concat(words);
+
     private const int ExcerptLength = 60;
 
     /// <summary>Spells out control and direction characters, which a terminal would act on.</summary>

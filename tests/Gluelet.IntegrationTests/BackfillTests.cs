@@ -1,6 +1,4 @@
-using System.Text.Json.Nodes;
 using Gluelet.Columns;
-using Gluelet.Jobs;
 
 namespace Gluelet.IntegrationTests;
 

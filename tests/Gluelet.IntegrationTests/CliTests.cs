@@ -1,6 +1,3 @@
-using System.Text.Json.Nodes;
-using Gluelet.Jobs;
-
 namespace Gluelet.IntegrationTests;
 
 public sealed class CliTests(Emulators emulators) : CloudTest(emulators)

@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace Gluelet.IntegrationTests;
 
 public sealed class CompactTests(Emulators emulators) : CloudTest(emulators)

@@ -1,8 +1,5 @@
-using System.Text.Json.Nodes;
 using Gluelet.Aws.Glue;
 using Gluelet.Catalogs;
-using Gluelet.Sql.Native;
-using Gluelet.Tables;
 
 namespace Gluelet.IntegrationTests;
 

@@ -1,6 +1,4 @@
-using System.Text.Json.Nodes;
 using Amazon.S3;
-using Gluelet.Jobs;
 
 namespace Gluelet.IntegrationTests;
 

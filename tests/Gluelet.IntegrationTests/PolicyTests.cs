@@ -1,7 +1,3 @@
-using System.Text.Json.Nodes;
-using Gluelet.Jobs;
-using Gluelet.Sql.Native;
-
 namespace Gluelet.IntegrationTests;
 
 /// <summary>Holds the functions' role against the requests that they make, both ways.</summary>

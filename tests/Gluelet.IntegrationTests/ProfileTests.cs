@@ -1,5 +1,4 @@
 using System.Text;
-using Gluelet.Jobs;
 
 namespace Gluelet.IntegrationTests;
 

@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace Gluelet.IntegrationTests;
 
 /// <summary>Each packaged job on its sample.</summary>

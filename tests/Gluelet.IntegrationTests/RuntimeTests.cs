@@ -1,5 +1,3 @@
-using Gluelet.Jobs;
-
 namespace Gluelet.IntegrationTests;
 
 public sealed class RuntimeTests(Emulators emulators) : CloudTest(emulators)

@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace Gluelet.IntegrationTests;
 
 /// <summary>The packaged jobs, the sample events and the objects of <c>infra/local-aws</c> fit together.</summary>

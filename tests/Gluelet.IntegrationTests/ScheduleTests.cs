@@ -1,7 +1,3 @@
-using System.Text.Json.Nodes;
-using Gluelet.Jobs;
-using Gluelet.Sql.Native;
-
 namespace Gluelet.IntegrationTests;
 
 public sealed class ScheduleTests(Emulators emulators) : CloudTest(emulators)

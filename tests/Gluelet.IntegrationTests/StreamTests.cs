@@ -1,7 +1,4 @@
 using System.Numerics;
-using System.Text.Json.Nodes;
-using Gluelet.Columns;
-using Gluelet.Jobs;
 
 namespace Gluelet.IntegrationTests;
 

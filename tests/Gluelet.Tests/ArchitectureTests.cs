@@ -33,6 +33,18 @@ public class ArchitectureTests
         );
     }
 
+    [Theory]
+    [InlineData("Delta")]
+    [InlineData("Hive")]
+    public void Only_the_registry_names_a_table_format(string format) =>
+        Assert.Equal(
+            ["TableFormats.cs"],
+            from file in Directory.GetFiles(Repository.Root + "functions", "*.cs", SearchOption.AllDirectories)
+            where !file.Contains($"/Tables/{format}/")
+            where Regex.IsMatch(File.ReadAllText(file), $@"Tables\.{format}\b|\b{format}\.[A-Z]")
+            select Path.GetFileName(file)
+        );
+
     [Fact]
     public void Every_link_in_the_manual_leads_somewhere() =>
         Assert.Empty(

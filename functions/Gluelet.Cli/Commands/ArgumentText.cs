@@ -1,6 +1,6 @@
 using Gluelet.Catalogs;
-using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
+using Gluelet.Options;
 
 namespace Gluelet.Cli.Commands;
 
@@ -20,9 +20,21 @@ internal static class ArgumentText
     public static TableName Table(string given) =>
         Parse(given, text =>
             text.Split('.') is [string database, string table]
-                ? new TableName(JobFile.ParseCatalogName(database), JobFile.ParseCatalogName(table))
+                ? new TableName(GlueArguments.ParseCatalogName(database), GlueArguments.ParseCatalogName(table))
                 : throw new FormatException($"expected DATABASE.TABLE, found '{Printable.Excerpt(text)}'")
         );
+
+    public static T Choose<T>(string flag, string given, (string Name, T Value)[] choices)
+    {
+        try
+        {
+            return OptionValue.Choose(given, choices);
+        }
+        catch (FormatException wrong)
+        {
+            throw new InvalidJobException($"{flag}: {wrong.Message}", wrong);
+        }
+    }
 
     public static T Parse<T>(string text, Func<string, T> parse)
     {

@@ -5,7 +5,6 @@ using Gluelet.Jobs.Definition;
 using Gluelet.Jobs.Maintenance;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Delta;
 using Gluelet.Tables.Maintenance;
 
 namespace Gluelet.Cli.Commands;
@@ -31,7 +30,7 @@ internal sealed class CompactCommand : CommandWithExamples
     private readonly Option<string> _retention = Flags.Text(
         "--retention",
         "TIME",
-        "How long a Delta table keeps replaced files, such as 36h. The default is 7d"
+        "How long a table with a log keeps replaced files, such as 36h. The default is 7d"
     );
     private readonly MemoryOption _memory = new();
     private readonly Option<bool> _json = new("--json") { Description = "Print one line of JSON for each table" };
@@ -77,7 +76,7 @@ internal sealed class CompactCommand : CommandWithExamples
     private async Task<int> RunAsync(ParseResult call, CancellationToken cancel)
     {
         long? targetBytes = call.GetValue(_size) is string size
-            ? ArgumentText.Parse(size, JobFile.ParseFileSize)
+            ? ArgumentText.Parse(size, FileRulesOptions.ParseFileSize)
             : null;
         TimeSpan? retention = call.GetValue(_retention) is string time
             ? ArgumentText.Parse(time, Retention.Parse)

@@ -1,5 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Gluelet.Formats;
+using Gluelet.Formats.Parquet;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Storage;
@@ -23,7 +25,7 @@ internal sealed class ConvertCommand : JobCommand
     private readonly Option<string> _to = Flags.Text(
         "--to",
         "FORMAT",
-        "parquet (the default), delta, json, csv or text"
+        $"{Printable.Alternatives(JobFormat.Names)}. The default is {FileFormats.Parquet.Name}"
     );
     private readonly Option<string[]> _partitionKeys = new("--partition-keys")
     {
@@ -48,7 +50,7 @@ internal sealed class ConvertCommand : JobCommand
     private readonly Option<string> _compression = Flags.Text(
         "--compression",
         "CODEC",
-        "Of the files written. Parquet takes snappy (the default), gzip, zstd, lz4 or none"
+        $"Of the files written. Parquet takes {Printable.Alternatives(ParquetOptions.CodecOption.Choices)}. Its default is snappy"
     );
     private readonly Option<string[]> _targetOptions = new("--target-option")
     {
@@ -103,7 +105,7 @@ internal sealed class ConvertCommand : JobCommand
         JsonObject definition = new()
         {
             ["name"] = call.GetValue(_name),
-            ["source"] = JobFile.SourceOf(sources, _source.FormatOf(call), _source.OptionsOf(call)),
+            ["source"] = SourceSection.Spell(sources, _source.FormatOf(call), _source.OptionsOf(call)),
             ["target"] = TargetOf(call, target),
         };
         return Task.FromResult<IReadOnlyList<Job>>([

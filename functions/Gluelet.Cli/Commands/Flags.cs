@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Gluelet.Storage;
 
 namespace Gluelet.Cli.Commands;
 

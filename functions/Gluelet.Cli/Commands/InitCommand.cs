@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Jobs.Drafting;
 using Gluelet.Storage;

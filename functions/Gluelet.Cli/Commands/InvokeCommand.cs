@@ -1,8 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Gluelet.Aws;
-using Gluelet.Execution;
-using Gluelet.Jobs;
 using Gluelet.Lambda;
 using Gluelet.Storage;
 using Gluelet.Tables;

@@ -3,9 +3,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
-using Gluelet.Lambda.Handlers;
 using Gluelet.Sources;
-using Gluelet.Sources.Table;
 using Gluelet.Storage;
 using Gluelet.Tables;
 
@@ -61,7 +59,7 @@ internal abstract class LookCommand : CommandWithExamples
             if (spool is not null)
                 paths = await SpoolAsync(paths, Path.Combine(spool.FullName, "standard input"), cancel);
             List<string> warnings = [];
-            Source source = JobFile.ParseSource(await DefineAsync(call, paths, environment, cancel), warnings);
+            Source source = SourceSection.Parse(await DefineAsync(call, paths, environment, cancel), warnings);
             Warn(warnings);
             await source.Input.PrepareAsync(environment, cancel);
             Subject subject = new(source, await source.Input.ListAsync(environment.Store, cancel), environment, cancel);
@@ -118,7 +116,7 @@ internal abstract class LookCommand : CommandWithExamples
             };
         }
         return catalog is null
-            ? JobFile.SourceOf(paths, _flags.FormatOf(call), _flags.OptionsOf(call))
+            ? SourceSection.Spell(paths, _flags.FormatOf(call), _flags.OptionsOf(call))
             : throw new InvalidJobException("--catalog needs one table, as DATABASE.TABLE");
     }
 

@@ -8,6 +8,16 @@ namespace Gluelet.Cli.Commands;
 
 internal sealed class SchemaCommand : LookCommand
 {
+    private static readonly (string, Func<StructType, IEnumerable<string>>)[] s_forms =
+    [
+        ("tree", SchemaTree.Lines),
+        ("ddl", schema =>
+            [string.Join(", ", schema.Fields.Select(field => $"{TypeSpelling.Quote(field.Name)} {field.Type}"))]
+        ),
+        ("json", schema => [SparkSchemaJson.Write(schema).ToText()]),
+        ("withSchema", schema => [GlueSchemaJson.Write(schema).ToText()]),
+    ];
+
     private readonly Option<string> _as = Flags.Text(
         "--as",
         "FORM",
@@ -34,19 +44,10 @@ internal sealed class SchemaCommand : LookCommand
 
     protected override IEnumerable<string> Look(ParseResult call, Subject subject)
     {
-        Func<StructType, IEnumerable<string>> spell = new Options.OptionSet(
-            new System.Text.Json.Nodes.JsonObject { ["--as"] = call.GetValue(_as) },
-            "",
-            []
-        ).Choice<Func<StructType, IEnumerable<string>>>(
+        Func<StructType, IEnumerable<string>> spell = ArgumentText.Choose(
             "--as",
-            SchemaTree.Lines,
-            ("tree", SchemaTree.Lines),
-            ("ddl", schema =>
-                [string.Join(", ", schema.Fields.Select(field => $"{TypeSpelling.Quote(field.Name)} {field.Type}"))]
-            ),
-            ("json", schema => [SparkSchemaJson.Write(schema).ToText()]),
-            ("withSchema", schema => [GlueSchemaJson.Write(schema).ToText()])
+            call.GetValue(_as) ?? "tree",
+            s_forms
         );
         ReadResult summary = subject.RowsOfFirst(1).Summary;
         Warn(summary.Warnings);

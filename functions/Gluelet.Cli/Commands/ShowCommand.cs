@@ -2,8 +2,6 @@ using System.CommandLine;
 using System.Text;
 using Gluelet.Cli.Reports;
 using Gluelet.Columns;
-using Gluelet.Formats.Csv.Reading;
-using Gluelet.Formats.Json.Framing;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Jobs;
 using Gluelet.Types;

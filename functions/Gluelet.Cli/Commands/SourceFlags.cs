@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Gluelet.Jobs.Definition;
 
 namespace Gluelet.Cli.Commands;
 
@@ -9,7 +10,7 @@ internal sealed class SourceFlags
     private readonly Option<string> _from = Flags.Text(
         "--from",
         "FORMAT",
-        "json, csv, text, parquet or delta. The default goes by the first source's file names, and is otherwise json"
+        $"{Printable.Alternatives(JobFormat.Names)}. The default goes by the first source's file names, and is otherwise json"
     );
     private readonly Option<string> _jsonPath = Flags.Text(
         "--json-path",

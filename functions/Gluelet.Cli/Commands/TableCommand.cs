@@ -2,12 +2,10 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Cli.Reports;
-using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Jobs.Maintenance;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Hive;
 
 namespace Gluelet.Cli.Commands;
 
@@ -118,7 +116,9 @@ internal sealed class TableCommand : CommandWithExamples
     private async Task ListAsync(ParseResult call, CatalogCommands upkeep)
     {
         CatalogTable[] tables = await upkeep.ListAsync(
-            call.GetValue(_database) is string database ? ArgumentText.Parse(database, JobFile.ParseCatalogName) : null
+            call.GetValue(_database) is string database
+                ? ArgumentText.Parse(database, GlueArguments.ParseCatalogName)
+                : null
         );
         if (tables.Length == 0)
             _shell.ShowWarning("there are no tables");
@@ -187,7 +187,7 @@ internal sealed class TableCommand : CommandWithExamples
     private async Task SetLocationAsync(ParseResult call, CatalogCommands upkeep)
     {
         string folder = ArgumentText.Parse(call.GetRequiredValue(_location), path =>
-            JobFile.ParseTargetFolder(path, StorePath.WorkingFolder)
+            TargetSection.ParseFolder(path, StorePath.WorkingFolder)
         );
         CatalogTable table = await upkeep.GetAsync(NameIn(call));
         int moved = await upkeep.SetLocationAsync(table, folder, call.GetValue(_withPartitions));

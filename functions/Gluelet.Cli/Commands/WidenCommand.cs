@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats;
-using Gluelet.Jobs;
 using Gluelet.Jobs.Maintenance;
 using Gluelet.Tables;
 using Gluelet.Tables.Maintenance;

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Gluelet.Commits;
-using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Sources.Kinesis;
 using Gluelet.Tables;

@@ -1,6 +1,4 @@
 using System.Text.Json.Nodes;
-using Gluelet.Formats.Json.Inference;
-using Gluelet.Jobs;
 using Gluelet.Storage;
 
 namespace Gluelet.Lambda.Events;

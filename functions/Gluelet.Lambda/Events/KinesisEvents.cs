@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Numerics;
 using System.Text.Json.Nodes;
-using Gluelet.Formats.Json.Inference;
 using Gluelet.Sources.Kinesis;
 
 namespace Gluelet.Lambda.Events;

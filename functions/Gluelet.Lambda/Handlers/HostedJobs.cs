@@ -1,6 +1,5 @@
 using Gluelet.Commits;
 using Gluelet.Execution;
-using Gluelet.Jobs;
 using Gluelet.Options;
 using Gluelet.Storage;
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Gluelet.Execution;
 
 namespace Gluelet.Lambda.Handlers;
 

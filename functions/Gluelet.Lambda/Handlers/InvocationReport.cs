@@ -3,7 +3,6 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Gluelet.Commits;
 using Gluelet.Formats;
-using Gluelet.Jobs;
 using Gluelet.Storage;
 
 namespace Gluelet.Lambda.Handlers;

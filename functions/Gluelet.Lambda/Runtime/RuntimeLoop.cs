@@ -1,6 +1,5 @@
 using System.Net;
 using System.Text.Json.Nodes;
-using Gluelet.Execution;
 
 namespace Gluelet.Lambda.Runtime;
 

@@ -1,5 +1,4 @@
 using Gluelet.Storage;
-using Gluelet.Transforms;
 
 namespace Gluelet.Sql.Native;
 

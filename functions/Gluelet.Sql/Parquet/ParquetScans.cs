@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Gluelet.Columns;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;

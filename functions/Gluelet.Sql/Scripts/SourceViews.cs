@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
+using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Formats.Parquet;
-using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Options;
 using Gluelet.Sources;
@@ -11,7 +11,6 @@ using Gluelet.Sql.Native;
 using Gluelet.Sql.Parquet;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Delta;
 using Gluelet.Types;
 
 namespace Gluelet.Sql.Scripts;
@@ -19,6 +18,8 @@ namespace Gluelet.Sql.Scripts;
 /// <summary>Gives the query behind a view of files or of a catalog table. They are chosen as a job would choose them.</summary>
 internal sealed class SourceViews(SqlSession session)
 {
+    private static readonly Option<StructType?> s_columns = new OptionGroup().Parsed("columns", SchemaText.Parse);
+
     private readonly ParquetScans _parquet = new(session);
 
     public string WithRealPaths(string message) => _parquet.WithRealPaths(message);
@@ -28,10 +29,9 @@ internal sealed class SourceViews(SqlSession session)
     {
         string path = options["path"]!.ToString();
         options.Remove("path");
-        StructType? columns =
-            format.Equals("parquet", StringComparison.OrdinalIgnoreCase) && options.Remove("schema", out JsonNode? ddl)
-                ? new OptionSet(new JsonObject { ["columns"] = ddl }, "", []).Parsed("columns", SchemaText.Parse)
-                : null;
+        // Typed files take no schema, so a view's columns are applied here.
+        bool isTyped = FileFormats.Named(format) is { IsTyped: true };
+        StructType? columns = isTyped && options.Remove("schema", out JsonNode? ddl) ? ParseColumns(ddl) : null;
         if (!options.ContainsKey("recursiveFileLookup"))
             options.TryAdd("recurse", true);
         Source source = Parse(
@@ -62,24 +62,6 @@ internal sealed class SourceViews(SqlSession session)
     {
         (CatalogKind kind, CatalogTable table) = Find(name, catalogs);
         StructType schema = new([.. table.Schema.Fields.Select(field => field with { Spelling = null })]);
-        if (TableFormats.Describing(table) is not null)
-            return (
-                OfSnapshot(
-                    Parse(
-                        new()
-                        {
-                            ["database"] = name.Database,
-                            ["table_name"] = name.Table,
-                            ["catalog"] = kind.ToString(),
-                        }
-                    )
-                ),
-                true
-            );
-        if (!filter.NeedsRows)
-            return (SqlText.NoRows(schema), false);
-
-        bool isWhole = true;
         Source source = Parse(
             new()
             {
@@ -88,6 +70,12 @@ internal sealed class SourceViews(SqlSession session)
                 ["catalog"] = kind.ToString(),
             }
         );
+        if (TableFormats.Describing(table) is not null)
+            return (OfSnapshot(source), true);
+        if (!filter.NeedsRows)
+            return (SqlText.NoRows(schema), false);
+
+        bool isWhole = true;
         TableSource stored = (TableSource)source.Input;
         stored
             .PrepareAsync(
@@ -105,12 +93,15 @@ internal sealed class SourceViews(SqlSession session)
         IReadOnlyList<Split> objects = List(source);
         return (
             objects.Count == 0 ? SqlText.NoRows(schema)
-            : new CatalogFileFormat(table).Name == "parquet"
+            : new CatalogFileFormat(table).Files == FileFormats.Parquet
                 ? _parquet.Query(objects, (IFolderValues)stored.Objects!, schema, binaryAsString: false)
             : session.Read(source, objects),
             isWhole
         );
     }
+
+    private static StructType? ParseColumns(JsonNode? ddl) =>
+        new OptionSet(new JsonObject { [s_columns.Name] = ddl }, "", []).Get(s_columns);
 
     /// <summary>A direct scan takes partition values by the folder, which is enough unless a writer mixed partitions in one.</summary>
     private string OfSnapshot(Source source)
@@ -146,7 +137,7 @@ internal sealed class SourceViews(SqlSession session)
         );
     }
 
-    private Source Parse(JsonObject source) => JobFile.ParseSource(source, session.Warnings);
+    private Source Parse(JsonObject source) => SourceSection.Parse(source, session.Warnings);
 
     private IReadOnlyList<Split> List(Source source) =>
         [

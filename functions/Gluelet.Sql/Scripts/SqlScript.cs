@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
+using Gluelet.Jobs.Definition;
 using Gluelet.Sql.Native;
 
 namespace Gluelet.Sql.Scripts;
@@ -8,7 +9,7 @@ namespace Gluelet.Sql.Scripts;
 /// <param name="catalogs">Where a table is looked for, in this order.</param>
 internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> catalogs)
 {
-    private static readonly string[] s_formats = ["json", "parquet", "csv", "text", "delta"];
+    private static readonly string[] s_formats = JobFormat.Names;
     private static readonly string[] s_beforeTables =
     [
         "FROM",

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Gluelet.Formats.Json.Tokens;
 using Gluelet.Sql.Native;
 
 namespace Gluelet.Sql.Scripts;

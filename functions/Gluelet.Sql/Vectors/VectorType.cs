@@ -1,4 +1,3 @@
-using Gluelet.Formats.Json.Framing;
 using Gluelet.Sql.Native;
 using Gluelet.Types;
 using static Gluelet.Sql.Native.Api;

@@ -10,6 +10,7 @@ using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
+using Gluelet.Options;
 using Gluelet.Sources;
 using Gluelet.Sources.Memory;
 using Gluelet.Storage;
@@ -84,11 +85,9 @@ public sealed class Engine
         BytesSplit content = new(MemorySource.Name, new(joined.Array, 0, joined.Length));
         JsonObject given = ToJson(options);
         given["lineSep"] = Separator + "\n";
-        Options.OptionSet formatOptions = new(given, "options", []);
-        Source source = new(
-            new MemorySource(content, SourceFormats.Parse("json", formatOptions, StorePath.WorkingFolder))
-        );
-        formatOptions.RejectUnknown();
+        OptionSet formatOptions = new OptionSet(given, "options", []).Accept(FileFormats.Json.SourceOptions);
+        ISourceFormat json = FileFormats.Json.CreateSource(formatOptions, StorePath.WorkingFolder);
+        Source source = new(new MemorySource(content, json));
         return ReadAsync(source, Environment, cancellationToken);
     }
 
@@ -136,7 +135,7 @@ public sealed class Engine
         JsonObject given = ToJson(options);
         string? format = given.TextAt("format");
         given.Remove("format");
-        return JobFile.ParseSource(JobFile.SourceOf([path], format, given), []);
+        return SourceSection.Parse(SourceSection.Spell([path], format, given), []);
     }
 
     private static async IAsyncEnumerable<RecordBatch> ReadAsync(

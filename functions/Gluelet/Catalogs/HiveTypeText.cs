@@ -1,4 +1,3 @@
-using Gluelet.Storage;
 using Gluelet.Types;
 
 namespace Gluelet.Catalogs;

@@ -1,8 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
-using Gluelet.Formats.Json.Inference;
 using Gluelet.Storage;
-using Gluelet.Tables.Writing;
 
 namespace Gluelet.Catalogs;
 

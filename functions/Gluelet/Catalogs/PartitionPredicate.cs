@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
-using Gluelet.Formats.Json.Tokens;
 using Gluelet.Time;
 using Gluelet.Types;
 

@@ -1,5 +1,4 @@
 using Apache.Arrow;
-using Gluelet.Formats.Json.Inference;
 using Gluelet.Types;
 using Field = Gluelet.Types.Field;
 

@@ -1,5 +1,4 @@
 using Gluelet.Execution;
-using Gluelet.Jobs;
 using Gluelet.Storage;
 
 namespace Gluelet.Commits;

@@ -1,4 +1,3 @@
-using Gluelet.Columns;
 using Gluelet.Execution;
 using Gluelet.Storage;
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Gluelet.Jobs;
 using static Gluelet.Types.SchemaText;
 
 namespace Gluelet.Commits;

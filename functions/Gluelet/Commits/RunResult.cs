@@ -1,5 +1,4 @@
 using Gluelet.Formats;
-using Gluelet.Jobs;
 using Gluelet.Storage;
 using Gluelet.Types;
 

@@ -1,6 +1,5 @@
 using Gluelet.Formats;
 using Gluelet.Storage;
-using Gluelet.Tables;
 using Gluelet.Types;
 
 namespace Gluelet.Commits;

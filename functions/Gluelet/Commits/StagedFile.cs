@@ -1,6 +1,4 @@
-using Gluelet.Catalogs;
 using Gluelet.Formats;
-using Gluelet.Tables;
 
 namespace Gluelet.Commits;
 

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Execution;
-using Gluelet.Formats.Json.Framing;
 using Gluelet.Storage;
 
 namespace Gluelet.Commits;

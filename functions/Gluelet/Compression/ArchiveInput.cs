@@ -1,5 +1,4 @@
 using System.Buffers;
-using Gluelet.Formats.Json.Decoding;
 
 namespace Gluelet.Compression;
 

@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using Gluelet.Compression.Bzip2;
 using Gluelet.Storage;
 
 namespace Gluelet.Compression;

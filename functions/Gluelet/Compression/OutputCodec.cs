@@ -24,17 +24,20 @@ internal sealed record OutputCodec(string Name, string Suffix, Func<Stream, Stre
         IsStreamOwner = false,
     });
 
-    public static OutputCodec From(OptionSet options)
-    {
-        (string, OutputCodec)[] choices =
-        [
+    public static OptionGroup Declared { get; } = new();
+
+    private static readonly Option<OutputCodec> s_codec = Declared
+        .Choice(
+            "compression",
+            s_none,
             ("none", s_none),
             ("uncompressed", s_none),
             ("gzip", s_gzip),
             ("zstd", s_zstd),
             ("bzip2", s_bzip2),
-            ("bzip", s_bzip2),
-        ];
-        return options.Choice("compression", options.Choice("codec", s_none, choices), choices);
-    }
+            ("bzip", s_bzip2)
+        )
+        .Or("codec");
+
+    public static OutputCodec From(OptionSet options) => options.Get(s_codec);
 }

@@ -2,9 +2,22 @@ using Gluelet.Options;
 
 namespace Gluelet.Formats;
 
-internal sealed record ReadLimits(int Depth = 128, int LeafColumns = 10_000, int RecordBytes = 64 << 20)
+internal sealed record ReadLimits
 {
     public const int MaxDepth = 1000;
+
+    public static OptionGroup Declared { get; } = new();
+
+    public static Option<int> LeafColumnsOption { get; } = Declared.Count("maxLeafColumns", 10_000, max: 1_000_000);
+
+    private static readonly Option<int> s_depth = Declared.Count("maxNestingDepth", 128, MaxDepth);
+    private static readonly Option<int> s_recordBytes = Declared.Count("maxRecordBytes", 64 << 20, max: 250 << 20);
+
+    public int Depth { get; init; } = s_depth.Default;
+
+    public int LeafColumns { get; init; } = LeafColumnsOption.Default;
+
+    public int RecordBytes { get; init; } = s_recordBytes.Default;
 
     public string TooDeep =>
         $"values are nested more than {Depth:N0} deep, which is the limit. Raise maxNestingDepth if that is intended";
@@ -17,13 +30,11 @@ internal sealed record ReadLimits(int Depth = 128, int LeafColumns = 10_000, int
         $"a record is larger than {RecordBytes:N0} bytes, which is the limit. If it only wraps the records, point jsonPath at them "
         + "with names, indexes and wildcards. Otherwise raise maxRecordBytes";
 
-    public static ReadLimits From(OptionSet options)
-    {
-        ReadLimits usual = new();
-        return new(
-            (int)(options.Number("maxNestingDepth", max: MaxDepth) ?? usual.Depth),
-            (int)(options.Number("maxLeafColumns", max: 1_000_000) ?? usual.LeafColumns),
-            (int)(options.Number("maxRecordBytes", max: 250 << 20) ?? usual.RecordBytes)
-        );
-    }
+    public static ReadLimits From(OptionSet options) =>
+        new()
+        {
+            Depth = options.Get(s_depth),
+            LeafColumns = options.Get(LeafColumnsOption),
+            RecordBytes = options.Get(s_recordBytes),
+        };
 }

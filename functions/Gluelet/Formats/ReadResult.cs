@@ -1,5 +1,3 @@
-using Gluelet.Jobs;
-using Gluelet.Sources;
 using Gluelet.Storage;
 using Gluelet.Types;
 

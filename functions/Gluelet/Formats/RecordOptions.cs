@@ -15,6 +15,36 @@ internal enum ParseMode
 /// <summary>How records become typed rows, and what happens to those that cannot.</summary>
 internal sealed record RecordOptions
 {
+    public static OptionGroup Declared { get; } =
+        new OptionGroup(DateTimeFormats.Declared)
+            // Inference sees every record at no extra cost.
+            .Checking(group => group.Parsed("samplingRatio", ParseRatio))
+            .WithoutEffect("locale");
+
+    public static Option<StructType?> SchemaOption { get; } = Declared.Parsed("schema", SchemaText.Parse);
+
+    public static Option<IReadOnlyList<SchemaHint>> HintsOption { get; } =
+        Declared.Parsed<IReadOnlyList<SchemaHint>>("schemaHints", DdlParser.ParseHints, []);
+
+    public static Option<string?> BadRecordsOption { get; } = Declared.Text("badRecordsPath");
+
+    private static readonly Option<StructType?> s_glueSchema = Declared.Parsed("withSchema", SchemaText.Parse);
+    private static readonly Option<ParseMode> s_mode = Declared.Choice(
+        "mode",
+        ParseMode.Permissive,
+        ("PERMISSIVE", ParseMode.Permissive),
+        ("DROPMALFORMED", ParseMode.DropMalformed),
+        ("FAILFAST", ParseMode.FailFast)
+    );
+    private static readonly Option<string?> s_corruptColumn = Declared.NonEmptyText("columnNameOfCorruptRecord");
+    private static readonly Option<string?> s_rescuedColumn = Declared.NonEmptyText("rescuedDataColumn");
+    private static readonly Option<string?> s_fileNameColumn = Declared.NonEmptyText("attachFilename");
+    private static readonly Option<string?> s_fileTimeColumn = Declared.NonEmptyText("attachTimestamp");
+    private static readonly Option<bool> s_primitivesAsString = Declared.Flag("primitivesAsString", false);
+    private static readonly Option<bool> s_prefersDecimal = Declared.Flag("prefersDecimal", false);
+    private static readonly Option<bool> s_infersTimestamps = Declared.Flag("inferTimestamp", false);
+    private static readonly Option<bool> s_dropsUntypedFields = Declared.Flag("dropFieldIfAllNull", false);
+
     public StructType? Schema { get; init; }
 
     public IReadOnlyList<SchemaHint> Hints { get; init; } = [];
@@ -56,63 +86,55 @@ internal sealed record RecordOptions
 
     public static RecordOptions From(OptionSet options, string baseFolder)
     {
+        if (options.Has(SchemaOption) && options.Has(s_glueSchema))
+            throw options.Wrong(SchemaOption, "give it or withSchema, not both");
+        Option<StructType?> schema = options.Has(s_glueSchema) ? s_glueSchema : SchemaOption;
         RecordOptions usual = new();
-        string? rescued = options.NonEmptyText("rescuedDataColumn");
-        StructType? glue = options.Parsed("withSchema", SchemaText.Parse),
-            spark = options.Parsed("schema", SchemaText.Parse);
         RecordOptions read = new()
         {
-            Schema =
-                glue is not null && spark is not null
-                    ? throw options.Wrong("schema", "give it or withSchema, not both")
-                    : glue ?? spark,
-            Hints = options.Parsed("schemaHints", DdlParser.ParseHints) ?? [],
-            Mode = options.Choice(
-                "mode",
-                ParseMode.Permissive,
-                ("PERMISSIVE", ParseMode.Permissive),
-                ("DROPMALFORMED", ParseMode.DropMalformed),
-                ("FAILFAST", ParseMode.FailFast)
-            ),
-            CorruptColumn = options.NonEmptyText("columnNameOfCorruptRecord") ?? usual.CorruptColumn,
-            RescuedColumn = rescued ?? usual.RescuedColumn,
-            RescuesAll = rescued is not null,
-            BadRecordsFolder = options.Parsed("badRecordsPath", path => StorePath.ResolveFolder(path, baseFolder)),
-            FileNameColumn = options.NonEmptyText("attachFilename"),
-            FileTimeColumn = options.NonEmptyText("attachTimestamp"),
-            PrimitivesAsString = options.Flag("primitivesAsString") ?? false,
-            PrefersDecimal = options.Flag("prefersDecimal") ?? false,
-            InfersTimestamps = options.Flag("inferTimestamp") ?? false,
-            DropsUntypedFields = options.Flag("dropFieldIfAllNull") ?? false,
+            Schema = options.Get(schema),
+            Hints = options.Get(HintsOption),
+            Mode = options.Get(s_mode),
+            CorruptColumn = options.Get(s_corruptColumn) ?? usual.CorruptColumn,
+            RescuedColumn = options.Get(s_rescuedColumn) ?? usual.RescuedColumn,
+            RescuesAll = options.Has(s_rescuedColumn),
+            BadRecordsFolder = BadRecordsFolderOf(options, baseFolder),
+            FileNameColumn = options.Get(s_fileNameColumn),
+            FileTimeColumn = options.Get(s_fileTimeColumn),
+            PrimitivesAsString = options.Get(s_primitivesAsString),
+            PrefersDecimal = options.Get(s_prefersDecimal),
+            InfersTimestamps = options.Get(s_infersTimestamps),
+            DropsUntypedFields = options.Get(s_dropsUntypedFields),
             Times = DateTimeFormats.From(options),
         };
-        // Inference sees every record at no extra cost, so the ratio is only checked.
-        options.Parsed("samplingRatio", text =>
-            double.TryParse(text, out double ratio) && ratio is > 0 and <= 1
-                ? ratio
-                : throw new FormatException("expected a number above 0 and at most 1")
-        );
-        options.WithoutEffect("locale");
-        read.Check(options, schemaName: glue is null ? "schema" : "withSchema");
+        read.Check(options, schema);
         return read;
     }
 
-    private void Check(OptionSet options, string schemaName)
+    public static string? BadRecordsFolderOf(OptionSet options, string baseFolder) =>
+        options.Get(BadRecordsOption, path => path is null ? null : StorePath.ResolveFolder(path, baseFolder));
+
+    private static double ParseRatio(string text) =>
+        double.TryParse(text, out double ratio) && ratio is > 0 and <= 1
+            ? ratio
+            : throw new FormatException("expected a number above 0 and at most 1");
+
+    private void Check(OptionSet options, Option schema)
     {
         if (Schema is not null && Hints.Count > 0)
             throw options.Wrong(
-                "schemaHints",
-                $"it guides inference, and {schemaName} leaves nothing to infer. Give one of the two"
+                HintsOption,
+                $"it guides inference, and {schema.Name} leaves nothing to infer. Give one of the two"
             );
         if (BadRecordsFolder is not null && Mode == ParseMode.FailFast)
             throw options.Wrong(
-                "badRecordsPath",
+                BadRecordsOption,
                 "FAILFAST stops at the first bad record, so none would be written. Remove mode"
             );
         if (Schema is not null && HasOtherKeys(Schema))
-            throw options.Wrong(schemaName, "a map's keys must be strings, as JSON's are");
+            throw options.Wrong(schema, "a map's keys must be strings, as JSON's are");
         if (Hints.Any(hint => HasOtherKeys(hint.Type)))
-            throw options.Wrong("schemaHints", "a map's keys must be strings, as JSON's are");
+            throw options.Wrong(HintsOption, "a map's keys must be strings, as JSON's are");
         string[] added = [.. new[] { CorruptColumn, RescuedColumn, FileNameColumn, FileTimeColumn }.OfType<string>()];
         if (added.GroupBy(ColumnNames.Catalog.Fold).FirstOrDefault(same => same.Count() > 1) is { } twice)
             throw new InvalidJobException(
@@ -122,7 +144,7 @@ internal sealed record RecordOptions
         {
             if (Schema?.Find(name) is { Type.Kind: not TypeKind.String } column)
                 throw options.Wrong(
-                    schemaName,
+                    schema,
                     $"the column {Printable.Excerpt(name)} must be a string, not {column.Type}"
                 );
         }

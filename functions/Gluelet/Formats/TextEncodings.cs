@@ -14,8 +14,11 @@ internal static class TextEncodings
         Utf32 = 12000,
         Utf32BigEndian = 12001;
 
-    public static Encoding? From(OptionSet options) =>
-        options.Parsed("encoding", Parse) ?? options.Parsed("charset", Parse);
+    public static OptionGroup Declared { get; } = new();
+
+    private static readonly Option<Encoding?> s_encoding = Declared.Parsed("encoding", Parse).Or("charset");
+
+    public static Encoding? From(OptionSet options) => options.Get(s_encoding);
 
     /// <summary>The UTF-8 of a source object, which may be compressed. The result owns <paramref name="bytes"/>.</summary>
     public static Stream OpenSource(Stream bytes, Encoding? declared, int threads)

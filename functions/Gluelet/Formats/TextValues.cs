@@ -1,4 +1,3 @@
-using System.Text;
 using Gluelet.Columns;
 using Gluelet.Time;
 using Gluelet.Types;

@@ -4,172 +4,165 @@ using System.Text.Json.Nodes;
 namespace Gluelet.Options;
 
 /// <summary>
-/// One object of a job file. Names ignore case, and values may come as text, as they do in Glue scripts.
-/// Every name that is asked for counts as known; <see cref="RejectUnknown"/> refuses the others.
+/// The values that a job gives: one object of its file, or several where Glue and Spark scripts put an option in
+/// different places. Names ignore case. Whatever is wrong is an <see cref="InvalidJobException"/> that names the place.
 /// </summary>
 internal sealed class OptionSet
 {
-    private readonly Dictionary<string, JsonNode?> _values = new(StringComparer.OrdinalIgnoreCase);
-    private readonly HashSet<string> _known = new(StringComparer.OrdinalIgnoreCase);
-    private readonly string _place;
+    private readonly Place[] _places;
     private readonly List<string> _warnings;
 
-    public OptionSet(JsonNode? node, string place, List<string> warnings)
+    /// <param name="path">Where the object is in the job file, such as <c>source.format_options</c>.</param>
+    public OptionSet(JsonNode? node, string path, List<string> warnings)
     {
-        (_place, _warnings) = (place, warnings);
         if (node is not (null or JsonObject))
-            throw new InvalidJobException($"{place}: expected an object, found {Show(node)}");
+            throw new InvalidJobException($"{path}: {OptionValue.Expected("an object", node).Message}");
+        Place place = new(path, new(StringComparer.OrdinalIgnoreCase));
         foreach ((string name, JsonNode? value) in node as JsonObject ?? [])
         {
-            if (!_values.TryAdd(name, value))
-                throw Wrong(name, "it is given twice");
-        }
-    }
-
-    /// <summary>The value under the first of these names that is given. The others are its aliases.</summary>
-    public JsonNode? Node(params ReadOnlySpan<string> names)
-    {
-        JsonNode? found = null;
-        foreach (string name in names)
-        {
-            _known.Add(name);
-            found ??= _values.GetValueOrDefault(name);
+            if (!place.Values.TryAdd(name, value))
+                throw place.Wrong(name, "it is given twice");
         }
 
-        return found;
+        (_places, _warnings) = ([place], warnings);
     }
 
-    public OptionSet Section(string name) => new(Node(name), PlaceOf(name), _warnings);
+    private OptionSet(Place[] places, List<string> warnings) => (_places, _warnings) = (places, warnings);
 
-    public IEnumerable<OptionSet> Sections(string name) =>
-        Node(name) switch
-        {
-            null => [],
-            JsonArray items => items.Select(
-                (item, index) => new OptionSet(item, $"{PlaceOf(name)}[{index}]", _warnings)
-            ),
-            JsonNode other => throw Wrong(name, $"expected a list, found {Show(other)}"),
-        };
+    /// <summary>The options of all these places. One that stands in two must have the same value in both.</summary>
+    public OptionSet And(params OptionSet[] others) =>
+        new([.. _places, .. others.SelectMany(other => other._places)], _warnings);
 
-    public string? Text(params ReadOnlySpan<string> names) =>
-        Node(names) switch
-        {
-            null => null,
-            JsonValue value => value.ToString(),
-            JsonNode other => throw Wrong(names[0], $"expected text, found {Show(other)}"),
-        };
-
-    public string? NonEmptyText(params ReadOnlySpan<string> names) =>
-        Text(names) switch
-        {
-            "" => throw Wrong(names[0], "it must not be empty"),
-            string text => text,
-            null => null,
-        };
-
-    public string RequiredText(params ReadOnlySpan<string> names) => NonEmptyText(names) ?? throw Missing(names[0]);
-
-    public bool? Flag(params ReadOnlySpan<string> names) =>
-        Text(names) switch
-        {
-            null => null,
-            string text => bool.TryParse(text, out bool flag)
-                ? flag
-                : throw Wrong(names[0], $"expected true or false, found '{Printable.Excerpt(text)}'"),
-        };
-
-    public long? Number(string name, long min = 1, long max = long.MaxValue) =>
-        Text(name) switch
-        {
-            null => null,
-            string text when long.TryParse(text, out long number) && number >= min && number <= max => number,
-            string text => throw Wrong(
-                name,
-                $"expected a whole number {(max == long.MaxValue ? $"of at least {min}" : $"from {min} to {max:N0}")}, found '{Printable.Excerpt(text)}'"
-            ),
-        };
-
-    /// <summary>A list, one text, or a JSON list inside a text, which is how Glue takes <c>exclusions</c>.</summary>
-    public string[] Texts(params ReadOnlySpan<string> names)
+    /// <summary>Refuses a name that is not declared and a value that is wrong, and warns of what has no effect.</summary>
+    public OptionSet Accept(params OptionGroup[] groups)
     {
-        JsonNode? node = Node(names);
-        if (
-            node.TextAt() is string text
-            && text.TrimStart() is ['[', ..]
-            && (text.Contains('"') || text.Trim() == "[]")
-        )
-            node = Parsed(names[0], JsonText.Parse);
-        return node switch
+        Option[] declared = [.. groups.SelectMany(group => group.All).Distinct()];
+        foreach (Place place in _places)
         {
-            null => [],
-            JsonValue one => [one.ToString()],
-            JsonArray items when items.All(item => item is JsonValue) => items.TextsAt(),
-            _ => throw Wrong(names[0], $"expected a list of texts, found {Show(node)}"),
-        };
-    }
-
-    public T Choice<T>(string name, T otherwise, params (string Name, T Value)[] choices)
-    {
-        if (Text(name) is not string text)
-            return otherwise;
-        foreach ((string choice, T value) in choices)
-        {
-            if (choice.Equals(text, StringComparison.OrdinalIgnoreCase))
-                return value;
-        }
-
-        string[] names = [.. choices.Select(choice => choice.Name)];
-        throw Wrong(
-            name,
-            $"unknown value '{Printable.Excerpt(text)}'.{Suggestion.For(text, names)} It takes {string.Join(", ", names)}"
-        );
-    }
-
-    /// <summary>The value as <paramref name="parse"/> reads it. An object or a list is passed as its JSON text.</summary>
-    public T? Parsed<T>(string name, Func<string, T> parse)
-    {
-        try
-        {
-            return Node(name) is JsonNode node ? parse(node is JsonValue ? node.ToString() : node.ToText()) : default;
-        }
-        catch (Exception wrong) when (wrong is FormatException or JsonException)
-        {
-            throw Wrong(name, wrong.Message);
-        }
-    }
-
-    /// <summary>Accepts real Glue or Spark options that change nothing here, and warns of each one given.</summary>
-    public void WithoutEffect(params ReadOnlySpan<string> names)
-    {
-        foreach (string name in names)
-        {
-            if (Node(name) is not null)
-                _warnings.Add($"{PlaceOf(name)} has no effect in Gluelet");
-        }
-    }
-
-    public void RejectUnknown()
-    {
-        if (_values.Keys.FirstOrDefault(name => !_known.Contains(name)) is string unknown)
-            throw new InvalidJobException(
-                $"{PlaceOf(Printable.Excerpt(unknown))}: unknown option.{Suggestion.For(unknown, _known)}"
-            )
+            foreach (string name in place.Values.Keys)
             {
-                KnownOptions = _known,
-            };
+                if (!declared.Any(option => option.IsNamed(name)))
+                    throw place.Unknown(name, declared);
+            }
+
+            foreach (Option option in declared)
+                Check(option, place.Find(option));
+        }
+
+        return this;
     }
 
-    public InvalidJobException Wrong(string name, string problem) =>
-        new($"{PlaceOf(Printable.Excerpt(name))}: {problem}");
+    public bool Has(Option option) => Find(option) is not null;
 
-    /// <summary>A required option is more often misspelt than left out, so this looks for it among those given.</summary>
-    public InvalidJobException Missing(string name) =>
-        _values.Keys.FirstOrDefault(given => !_known.Contains(given) && Suggestion.IsNear(given, name))
-            is string misspelt
-            ? Wrong(misspelt, $"unknown option. Did you mean '{name}'?")
-            : Wrong(name, "it is required");
+    public T Get<T>(Option<T> option) => Find(option) is Given given ? given.Read(option.Read) : option.Default;
 
-    private string PlaceOf(string name) => _place.Length == 0 ? name : $"{_place}.{name}";
+    /// <summary>For a value whose meaning needs more than its text. A <see cref="FormatException"/> gets its place.</summary>
+    public TResult Get<T, TResult>(Option<T> option, Func<T, TResult> convert) =>
+        Find(option) is Given given ? given.Read(value => convert(option.Read(value))) : convert(option.Default);
 
-    private static string Show(JsonNode node) => Printable.Excerpt(node.ToText());
+    public T Require<T>(Option<T?> option)
+        where T : class => Get(option) ?? throw Missing(option);
+
+    /// <summary>A list that must not be empty.</summary>
+    public T[] RequireAny<T>(Option<T[]> option) => Get(option) is [_, ..] items ? items : throw Missing(option);
+
+    /// <summary>The object under this name, which is empty if it is not given.</summary>
+    public OptionSet Section(Option<JsonNode?> option) => new(Get(option), PathOf(option), _warnings);
+
+    public OptionSet RequireSection(Option<JsonNode?> option) => Has(option) ? Section(option) : throw Missing(option);
+
+    /// <summary>The objects of the list under this name.</summary>
+    public OptionSet[] Sections(Option<JsonNode?> option) =>
+        Get(option) switch
+        {
+            null => [],
+            JsonArray items =>
+            [
+                .. items.Select((item, at) => new OptionSet(item, $"{PathOf(option)}[{at}]", _warnings)),
+            ],
+            JsonNode other => throw Wrong(option, OptionValue.Expected("a list", other).Message),
+        };
+
+    /// <summary>All the values, for a caller that lays them over others.</summary>
+    public JsonObject ToJson()
+    {
+        JsonObject all = new(new JsonNodeOptions { PropertyNameCaseInsensitive = true });
+        foreach (string name in _places.SelectMany(place => place.Values.Keys))
+            all[name] = Find(name)?.Value.DeepClone();
+        return all;
+    }
+
+    public void WarnOfNoEffect(Option option)
+    {
+        if (Find(option) is Given given)
+            WarnOfNoEffect(given);
+    }
+
+    public InvalidJobException Wrong(Option option, string problem) => new($"{PathOf(option)}: {problem}");
+
+    public InvalidJobException Missing(Option option) => Wrong(option, "it is required");
+
+    private void Check(Option option, Given? given)
+    {
+        if (given is null)
+            return;
+        if (option.HasNoEffect)
+            WarnOfNoEffect(given);
+        given.Read(value =>
+        {
+            option.Check(value);
+            return value;
+        });
+    }
+
+    private void WarnOfNoEffect(Given given) => _warnings.Add($"{given.Path} has no effect in Gluelet");
+
+    private string PathOf(Option option) => Find(option)?.Path ?? _places[0].PathOf(option.Name);
+
+    private Given? Find(Option option) => option.Names.Select(Find).FirstOrDefault(given => given is not null);
+
+    private Given? Find(string name)
+    {
+        Given? first = null;
+        foreach (Given given in _places.Select(place => place.Find(name)).OfType<Given>())
+        {
+            first ??= given;
+            if (!JsonNode.DeepEquals(first.Value, given.Value))
+                throw new InvalidJobException($"{given.Path}: it is also given elsewhere, with another value");
+        }
+
+        return first;
+    }
+
+    /// <summary>One object of a job file. A null value counts as not given.</summary>
+    private sealed record Place(string Path, Dictionary<string, JsonNode?> Values)
+    {
+        public Given? Find(string name) =>
+            Values.GetValueOrDefault(name) is JsonNode value ? new(PathOf(name), value) : null;
+
+        public Given? Find(Option option) => option.Names.Select(Find).FirstOrDefault(given => given is not null);
+
+        public string PathOf(string name) => Path.Length == 0 ? name : $"{Path}.{name}";
+
+        public InvalidJobException Wrong(string name, string problem) =>
+            new($"{PathOf(Printable.Excerpt(name))}: {problem}");
+
+        public InvalidJobException Unknown(string name, Option[] declared) =>
+            Wrong(name, $"unknown option.{Suggestion.For(name, declared.SelectMany(option => option.Names))}");
+    }
+
+    private sealed record Given(string Path, JsonNode Value)
+    {
+        public T Read<T>(Func<JsonNode, T> read)
+        {
+            try
+            {
+                return read(Value);
+            }
+            catch (Exception wrong) when (wrong is FormatException or JsonException)
+            {
+                throw new InvalidJobException($"{Path}: {wrong.Message}");
+            }
+        }
+    }
 }

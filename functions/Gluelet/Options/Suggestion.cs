@@ -8,7 +8,7 @@ internal static class Suggestion
         : IsNear(given, nearest) ? $" Did you mean '{Printable.Excerpt(nearest)}'?"
         : $" The nearest known one is '{Printable.Excerpt(nearest)}'.";
 
-    public static bool IsNear(string given, string word) => Distance(given, word) <= Math.Max(2, word.Length / 3);
+    private static bool IsNear(string given, string word) => Distance(given, word) <= Math.Max(2, word.Length / 3);
 
     /// <summary>Levenshtein distance, ignoring case.</summary>
     private static int Distance(string a, string b)

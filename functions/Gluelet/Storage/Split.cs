@@ -1,5 +1,3 @@
-using System.Security.Cryptography;
-
 namespace Gluelet.Storage;
 
 /// <summary>The least that a source reads and a bookmark remembers: an object, a table's file or a stream's record.</summary>

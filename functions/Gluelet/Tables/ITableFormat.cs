@@ -6,6 +6,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Tables;
 
+/// <param name="Strays">Folders that hold files and are no partition of the table.</param>
+internal sealed record RepairResult(int Added, IReadOnlyList<string> Strays);
+
 /// <summary>A way of making a table out of files. It holds no state. <see cref="TableFormats"/> lists them.</summary>
 internal interface ITableFormat
 {
@@ -30,6 +33,13 @@ internal interface ITableFormat
     /// <summary>Reads what <see cref="IRecordedChange.WriteTo"/> wrote.</summary>
     /// <exception cref="FormatException">A member is missing or wrong.</exception>
     IRecordedChange ReadChange(JsonObject record, string folder);
+
+    /// <summary>Registers the partitions that the catalog lacks.</summary>
+    /// <exception cref="InvalidJobException">The catalog does not list this table's partitions.</exception>
+    Task<RepairResult> RepairAsync(TableState state, CatalogTable entry);
+
+    /// <summary>Keeps beside the files whatever only the catalog knows, before the table is dropped there.</summary>
+    Task BeforeDropAsync(TableState state, CatalogTable entry) => Task.CompletedTask;
 }
 
 /// <summary>A format whose metadata lists the table's files, version by version. Its data files are Parquet.</summary>
@@ -49,10 +59,18 @@ internal interface ILoggedTableFormat : ITableFormat
     /// <summary>Whether a run's record or the agreed schema was written for this format.</summary>
     bool Owns(JsonObject stateDocument);
 
-    /// <summary>Takes the format's own options, and refuses what it cannot do.</summary>
-    Target Configure(Target target, Func<string, OptionSet> sectionFor);
+    /// <summary>What a target takes beside the options of its Parquet files.</summary>
+    OptionGroup TargetOptions { get; }
+
+    /// <summary>Reads <see cref="TargetOptions"/>, and refuses what the format cannot do.</summary>
+    Target Configure(Target target, OptionSet options);
 
     /// <param name="version">Null for the latest.</param>
     /// <returns>Null if there is no table.</returns>
     Task<ITableVersion?> ReadVersionAsync(TableState state, long? version);
+
+    Task<RepairResult> ITableFormat.RepairAsync(TableState state, CatalogTable entry) =>
+        throw new InvalidJobException(
+            $"{entry} is a {Title} table, whose log lists its partitions, so there is nothing to repair"
+        );
 }

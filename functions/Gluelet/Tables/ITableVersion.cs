@@ -37,6 +37,11 @@ internal sealed record TableFile(
     IReadOnlyList<string?> PartitionValues
 ) : Split(Path, Version, Size, Modified)
 {
+    /// <summary>Leaves out the values, which the path fixes and which would be compared by reference.</summary>
+    public bool Equals(TableFile? other) => base.Equals(other);
+
+    public override int GetHashCode() => base.GetHashCode();
+
     public override async Task<Stream> OpenAsync(IObjectStore store, long readAheadBytes, CancellationToken cancel)
     {
         StoredObject stored = await store.StatAsync(Path, cancel)

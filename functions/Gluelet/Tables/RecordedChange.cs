@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Commits;
-using Gluelet.Formats.Json.Framing;
 using Gluelet.Types;
 using static Gluelet.Types.SchemaText;
 

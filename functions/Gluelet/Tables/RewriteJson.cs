@@ -1,8 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Commits;
-using Gluelet.Formats.Json.Inference;
-using Gluelet.Tables.Delta;
 using Gluelet.Types;
 using static Gluelet.Types.SchemaText;
 

@@ -29,6 +29,8 @@ internal static class TableFormats
     public static ILoggedTableFormat? Describing(CatalogTable entry) =>
         Logged.FirstOrDefault(format => format.Describes(entry));
 
+    public static ITableFormat Of(CatalogTable entry) => Describing(entry) ?? Plain;
+
     public static ILoggedTableFormat? Owning(JsonObject stateDocument) =>
         Logged.FirstOrDefault(format => format.Owns(stateDocument));
 

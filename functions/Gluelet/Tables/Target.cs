@@ -1,7 +1,5 @@
 using Gluelet.Catalogs;
 using Gluelet.Formats;
-using Gluelet.Formats.Json.Framing;
-using Gluelet.Tables.Delta;
 using Gluelet.Types;
 
 namespace Gluelet.Tables;
@@ -83,4 +81,21 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
             KeepsColumns = KeepsCatalogColumns,
             Bucketing = Files.Bucketing,
         };
+
+    /// <summary>The table's spelling of columns that a job names.</summary>
+    /// <exception cref="FormatException">One is empty, or given twice.</exception>
+    public string[] ColumnsFor(string[] keys)
+    {
+        ColumnNames names = Names;
+        HashSet<string> seen = [];
+        foreach (string key in keys)
+        {
+            if (key.Length == 0)
+                throw new FormatException("a key must not be empty");
+            if (!seen.Add(names.Fold(key)))
+                throw new FormatException($"the column '{Printable.Excerpt(names.NameFor(key))}' is given twice");
+        }
+
+        return [.. keys.Select(names.NameFor)];
+    }
 }

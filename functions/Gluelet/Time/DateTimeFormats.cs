@@ -6,6 +6,22 @@ namespace Gluelet.Time;
 /// <summary>Spark's date and time options, and the reading of text by them.</summary>
 internal sealed record DateTimeFormats
 {
+    public static OptionGroup Declared { get; } = new();
+
+    public static Option<DateTimeZone> ZoneOption { get; } =
+        Declared.Parsed("timeZone", TimeZones.Parse, DateTimeZone.Utc);
+
+    public static Option<JavaPattern?> TimestampOption { get; } = Declared.Parsed("timestampFormat", JavaPattern.Parse);
+
+    private static readonly Option<JavaPattern?> s_date = Declared.Parsed("dateFormat", JavaPattern.Parse);
+    private static readonly Option<JavaPattern?> s_timestampNtz = Declared.Parsed(
+        "timestampNTZFormat",
+        JavaPattern.Parse
+    );
+    private static readonly Option<bool> s_fallsBack = Declared.Flag("enableDateTimeParsingFallback", false);
+
+    public static IReadOnlyList<Option> PatternOptions => [s_date, TimestampOption, s_timestampNtz];
+
     public static DateTimeFormats Default { get; } = new();
 
     public DateTimeZone Zone { get; init; } = DateTimeZone.Utc;
@@ -22,11 +38,11 @@ internal sealed record DateTimeFormats
     public static DateTimeFormats From(OptionSet options) =>
         new()
         {
-            Zone = options.Parsed("timeZone", TimeZones.Parse) ?? DateTimeZone.Utc,
-            Date = options.Parsed("dateFormat", JavaPattern.Parse),
-            Timestamp = options.Parsed("timestampFormat", JavaPattern.Parse),
-            TimestampNtz = options.Parsed("timestampNTZFormat", JavaPattern.Parse),
-            FallsBack = options.Flag("enableDateTimeParsingFallback") ?? false,
+            Zone = options.Get(ZoneOption),
+            Date = options.Get(s_date),
+            Timestamp = options.Get(TimestampOption),
+            TimestampNtz = options.Get(s_timestampNtz),
+            FallsBack = options.Get(s_fallsBack),
         };
 
     /// <summary>Reads text by a pattern, or without one by the loose rules.</summary>

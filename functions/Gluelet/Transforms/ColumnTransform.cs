@@ -14,6 +14,9 @@ internal abstract class ColumnTransform(string label) : ITransform
 
     public virtual bool NeedsChoices => false;
 
+    /// <summary>Whether it makes and changes no field, and only says which ones stay.</summary>
+    public virtual bool OnlySelects => false;
+
     public virtual FieldRoute? Follow(FieldRoute field, TransformContext context) => null;
 
     public IStep Open(IRowSink next, TransformContext context) => new ColumnStep(this, next, context);

@@ -26,13 +26,8 @@ internal sealed partial record FieldPath(string Text, IReadOnlyList<string> Name
                 $"expected a path such as user.name, items[].price or `odd.name`, found '{Printable.Excerpt(text)}'"
             );
 
-    public static FieldPath Required(OptionSet options, string name) =>
-        options.Parsed(name, _ => Parse(options.RequiredText(name))) ?? throw options.Missing(name);
-
-    public static FieldPath[] Each(OptionSet options, string name) =>
-        options.Parsed(name, _ => Array.ConvertAll(options.Texts(name), Parse)) is [_, ..] paths
-            ? paths
-            : throw options.Missing(name);
+    public static Option<FieldPath?> Declare(OptionGroup group, string name) =>
+        group.Value<FieldPath?>(name, value => Parse(OptionValue.NonEmptyText(value)), null);
 
     /// <summary>The position of a field, or -1. Of names that differ only in case, the exact one is meant.</summary>
     public static int Find(List<NamedColumn> members, string name) =>

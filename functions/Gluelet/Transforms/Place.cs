@@ -1,5 +1,4 @@
 using Gluelet.Columns;
-using Gluelet.Formats.Json.Framing;
 using Gluelet.Types;
 
 namespace Gluelet.Transforms;

@@ -3,46 +3,51 @@ using Gluelet.Transforms.Steps;
 
 namespace Gluelet.Transforms;
 
-/// <summary>Reads a job file's <c>transforms</c>.</summary>
+/// <param name="Names">Gluelet's, and then Glue's if it has one.</param>
+/// <param name="Create">Gets the transform's object, and the label that starts its messages.</param>
+internal sealed record TransformType(string[] Names, OptionGroup Declared, Func<OptionSet, string, ITransform> Create);
+
+/// <summary>The registry of transforms.</summary>
 internal static class TransformTypes
 {
-    /// <summary>Each parser gets the transform's object and its label.</summary>
-    private static readonly (string Name, Func<OptionSet, string, ITransform>? Parse)[] s_types =
+    public static IReadOnlyList<TransformType> All { get; } =
     [
-        ("select", (options, label) => new SelectFields(options, label)),
-        ("SelectFields", (options, label) => new SelectFields(options, label)),
-        ("drop", (options, label) => new DropFields(options, label)),
-        ("DropFields", (options, label) => new DropFields(options, label)),
-        ("rename", (options, label) => new RenameField(options, label)),
-        ("RenameField", (options, label) => new RenameField(options, label)),
-        ("apply_mapping", (options, label) => new ApplyMapping(options, label)),
-        ("ApplyMapping", (options, label) => new ApplyMapping(options, label)),
-        ("resolve_choice", (options, label) => new ResolveChoice(options, label)),
-        ("ResolveChoice", (options, label) => new ResolveChoice(options, label)),
-        ("drop_null_fields", (_, label) => new DropNullFields(label)),
-        ("DropNullFields", (_, label) => new DropNullFields(label)),
-        ("flatten", (options, label) => new Flatten(options, label)),
-        ("explode", (options, label) => new Explode(options, label, isOuter: false, hasPosition: false)),
-        ("explode_outer", (options, label) => new Explode(options, label, isOuter: true, hasPosition: false)),
-        ("posexplode", (options, label) => new Explode(options, label, isOuter: false, hasPosition: true)),
-        ("posexplode_outer", (options, label) => new Explode(options, label, isOuter: true, hasPosition: true)),
-        ("from_json", (options, label) => new FromJson(options, label)),
-        ("get_json_object", (options, label) => new GetJsonObject(options, label)),
-        ("partition_columns", (options, label) => new TimePartitions(options, label)),
-        ("sql", SqlTransform.Parse),
+        new(["select", "SelectFields"], SelectFields.Declared, (given, label) => new SelectFields(given, label)),
+        new(["drop", "DropFields"], DropFields.Declared, (given, label) => new DropFields(given, label)),
+        new(["rename", "RenameField"], RenameField.Declared, (given, label) => new RenameField(given, label)),
+        new(["apply_mapping", "ApplyMapping"], ApplyMapping.Declared, (given, label) => new ApplyMapping(given, label)),
+        new(["resolve_choice", "ResolveChoice"], ResolveChoice.Declared, (given, label) =>
+            new ResolveChoice(given, label)
+        ),
+        new(["drop_null_fields", "DropNullFields"], new(), (_, label) => new DropNullFields(label)),
+        new(["flatten"], Flatten.Declared, (given, label) => new Flatten(given, label)),
+        Explode.Variant("explode", isOuter: false, hasPosition: false),
+        Explode.Variant("explode_outer", isOuter: true, hasPosition: false),
+        Explode.Variant("posexplode", isOuter: false, hasPosition: true),
+        Explode.Variant("posexplode_outer", isOuter: true, hasPosition: true),
+        new(["from_json"], FromJson.Declared, (given, label) => new FromJson(given, label)),
+        new(["get_json_object"], GetJsonObject.Declared, (given, label) => new GetJsonObject(given, label)),
+        new(["partition_columns"], TimePartitions.Declared, (given, label) => new TimePartitions(given, label)),
+        new(["sql"], SqlTransform.Declared, SqlTransform.From),
     ];
 
-    public static IEnumerable<string> Names => s_types.Select(type => type.Name);
+    /// <summary>What every transform takes.</summary>
+    public static OptionGroup Declared { get; } =
+        new OptionGroup()
+            .Checking(group => group.Text("transformation_ctx"))
+            .WithoutEffect("info", "stageThreshold", "totalThreshold");
+
+    private static readonly Option<string?> s_type = Declared.OneOf("type", [.. All.SelectMany(type => type.Names)]);
 
     public static IReadOnlyList<ITransform> Parse(IEnumerable<OptionSet> sections) => [.. sections.Select(Parse)];
 
     private static ITransform Parse(OptionSet options, int index)
     {
-        string type = options.RequiredText("type");
-        ITransform transform = options.Choice("type", null, s_types)!(options, $"transforms[{index}] ({type})");
-        options.Text("transformation_ctx");
-        options.WithoutEffect("info", "stageThreshold", "totalThreshold");
-        options.RejectUnknown();
-        return transform;
+        // If the type is missing, it may be misspelt.
+        if (!options.Has(s_type))
+            options.Accept([Declared, .. All.Select(type => type.Declared)]);
+        string name = options.Require(s_type);
+        TransformType type = All.First(type => type.Names.Contains(name));
+        return type.Create(options.Accept(Declared, type.Declared), $"transforms[{index}] ({name})");
     }
 }

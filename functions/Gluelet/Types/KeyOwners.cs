@@ -1,5 +1,3 @@
-using Gluelet.Columns;
-
 namespace Gluelet.Types;
 
 /// <summary>

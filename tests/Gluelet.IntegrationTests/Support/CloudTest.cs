@@ -1,12 +1,8 @@
-using System.Text.Json.Nodes;
 using Amazon;
 using Amazon.Runtime;
 using Amazon.S3;
 using Amazon.S3.Model;
 using Gluelet.Aws;
-using Gluelet.Catalogs;
-using Gluelet.Jobs;
-using Gluelet.Sql.Native;
 
 namespace Gluelet.IntegrationTests.Support;
 

@@ -1,7 +1,5 @@
 using System.Diagnostics;
-using System.Text.Json.Nodes;
 using System.Threading.Channels;
-using Gluelet.Tables;
 
 namespace Gluelet.IntegrationTests.Support;
 

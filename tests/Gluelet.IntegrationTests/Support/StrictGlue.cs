@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace Gluelet.IntegrationTests.Support;
 
 /// <summary>What Glue, or Athena after it, refuses and moto accepts.</summary>

@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace Gluelet.IntegrationTests.Support;
 
 internal static class Template

@@ -1,7 +1,5 @@
 using Apache.Arrow;
 using Apache.Arrow.Types;
-using Gluelet.Aws;
-using Gluelet.Tables;
 
 namespace Gluelet.Tests.Api;
 

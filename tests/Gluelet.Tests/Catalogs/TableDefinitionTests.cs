@@ -91,7 +91,7 @@ public class TableDefinitionTests
     [InlineData("\"Location\"", "\"SchemaReference\":{},\"Location\"", "SchemaReference")]
     [InlineData("\"Location\"", "\"BucketColumns\":[\"id\"],\"Location\"", "is bucketed")]
     [InlineData("EXTERNAL_TABLE", "VIRTUAL_VIEW", "is a view")]
-    [InlineData("\"projection.enabled\":\"false\"", "\"gluelet.formatVersion\":\"2\"", "Upgrade Gluelet")]
+    [InlineData("\"projection.enabled\":\"false\"", "\"gluelet.formatVersion\":\"3\"", "Upgrade Gluelet")]
     public void A_table_that_does_not_fit_the_job_is_refused_before_anything_is_written(
         string ours,
         string theirs,

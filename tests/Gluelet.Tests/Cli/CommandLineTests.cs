@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Cli;
 using Gluelet.Execution;
-using Gluelet.Jobs;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tests.Compression;

@@ -1,6 +1,5 @@
 using System.Text;
 using Gluelet.Cli;
-using Gluelet.Sql;
 
 namespace Gluelet.Tests.Cli;
 

@@ -1,7 +1,3 @@
-using Gluelet.Sql;
-using Gluelet.Tables;
-using Gluelet.Tables.Maintenance;
-
 namespace Gluelet.Tests.Delta;
 
 public class DeltaSourceTests : DeltaBench
@@ -137,11 +133,66 @@ public class DeltaSourceTests : DeltaBench
     }
 
     [Fact]
+    public async Task A_job_goes_on_from_the_version_that_its_overwrite_read()
+    {
+        await AppendAsync(1, 1);
+        Succeeds(await ReadAsync("delta", path: "t"));
+        await AppendAsync(2, 1);
+        Succeeds(await CallAsync("compact", Table));
+        await OverwriteCopyAsync();
+        Succeeds(await ReadAsync("delta", path: "t"));
+        Assert.Equal("1 2", Copied());
+
+        Succeeds(await WriteAsync("{'id': 3, 'day': 'a'}", ", 'mode': 'overwrite'", Partitioned));
+        Fails(await ReadAsync("delta", path: "t"), 1, "Run the job once with the mode overwrite");
+        await OverwriteCopyAsync();
+        await AppendAsync(4, 1);
+        Succeeds(await ReadAsync("delta", path: "t"));
+        Assert.Equal("3 4", Copied());
+
+        async Task OverwriteCopyAsync() =>
+            Succeeds(
+                await RunAsync(
+                    "'connection_options': {'path': 't'}, 'format': 'delta'",
+                    "'connection_options': {'path': 'out'}, 'mode': 'overwrite'"
+                )
+            );
+    }
+
+    [Fact]
+    public async Task Rows_that_a_predicate_held_back_come_once_it_is_removed()
+    {
+        Succeeds(await WriteAsync("{'id': 1, 'day': 'a'} {'id': 2, 'day': 'b'}", connection: Partitioned));
+        Succeeds(await ReadAsync("delta", "'push_down_predicate': 'day = `a`'", "t"));
+        Succeeds(await WriteAsync("{'id': 3, 'day': 'a'} {'id': 4, 'day': 'b'}", connection: Partitioned));
+        Succeeds(await CallAsync("compact", Table));
+        Succeeds(await ReadAsync("delta", "'push_down_predicate': 'day = `a`'", "t"));
+        Assert.Equal("1 3", Copied());
+
+        Succeeds(await ReadAsync("delta", path: "t"));
+        Assert.Equal("1 2 3 4", Copied());
+    }
+
+    [Fact]
+    public async Task A_timestamp_column_is_an_instant_in_every_file_and_to_every_reader()
+    {
+        foreach (string type in new[] { "timestamp", "timestamp_ntz" })
+            Succeeds(await WriteAsync("{'t': '2026-03-01T10:00:00'}", options: $"'schemaHints': 't {type}'"));
+
+        Assert.All(LiveFiles(), file =>
+            Assert.Equal(["TIMESTAMP WITH TIME ZONE"], DuckDb.Texts($"SELECT typeof(t) FROM '{file}'"))
+        );
+        Assert.All(Actions("add"), add => Assert.Contains("10:00:00.000Z", (string)add["stats"]));
+        Succeeds(await ReadAsync("delta", path: "t"));
+        Assert.Equal("t TIMESTAMP WITH TIME ZONE", Types());
+    }
+
+    [Fact]
     public async Task A_missing_file_or_entry_is_an_error_and_never_a_shorter_table()
     {
         await AppendAsync(1, 3);
         File.Delete(LiveFiles()[0]);
-        Fails(await ReadAsync("delta", path: "t"), 1, "the Delta log names it, but it has been deleted");
+        Fails(await ReadAsync("delta", path: "t"), 1, "the table's log names it, but it has been deleted");
         Fails(await CallAsync("sql", $"FROM delta.`{Table}`"), 1, "has been deleted");
         File.Delete(LogPath(1));
         Fails(await CallAsync("show", Table), 1, "the entry is missing");

@@ -1,6 +1,4 @@
 using System.Text.Json.Nodes;
-using Gluelet.Tables;
-using Gluelet.Tables.Maintenance;
 
 namespace Gluelet.Tests.Delta;
 

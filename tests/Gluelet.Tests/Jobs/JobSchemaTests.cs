@@ -1,183 +1,119 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using Gluelet.Jobs;
+using Gluelet.Formats;
 using Gluelet.Jobs.Definition;
+using Gluelet.Options;
+using Gluelet.Transforms;
 
 namespace Gluelet.Tests.Jobs;
 
 /// <summary>
-/// Works the JSON Schema of job files out of the parser, by giving it wrong names and values and reading its refusals.
-/// GLUELET_UPDATE_SCHEMA=1 writes the result to docs/, with descriptions from the manual's tables.
+/// Writes the JSON Schema of job files from the options' declarations, with descriptions from the manual's tables.
+/// GLUELET_UPDATE_SCHEMA=1 saves it in docs/.
 /// </summary>
 public class JobSchemaTests
 {
-    private const string Nonsense = "?!";
-
     private static readonly string s_docs = Repository.Root + "docs/";
 
-    /// <summary>Other sources than files, each with the least that it needs.</summary>
-    private static readonly string[] s_otherSources =
-    [
-        "{'database':'d','table_name':'t'}",
-        "{'connection_type':'kinesis','connection_options':{'streamName':'s'}}",
-    ];
-
-    /// <summary>Values for the options that some transform requires.</summary>
-    private static readonly JsonObject s_required = Parse(
-        "{'paths':['a'],'path':'a','old_name':'a','new_name':'b','mappings':[['a','b']],'specs':[['a','make_cols']],'schema':'a int','jsonPath':'$.a','alias':'b','query':'FROM input'}"
-    );
-
     [Fact]
-    public void The_JSON_Schema_has_the_names_and_values_that_the_parser_takes()
+    public void The_JSON_Schema_has_the_options_that_are_declared()
     {
-        JsonObject schema = Describe([Job()], [], "jobs");
+        var schema = Describe(Manual("jobs"), JobFile.Declared);
         schema.Insert(0, "$schema", "http://json-schema.org/draft-07/schema#");
         schema.Insert(1, "title", "A Gluelet job");
         schema["required"] = new JsonArray("source", "target");
-        schema["properties"]["source"] = Side(
-            "source",
-            [.. s_otherSources.Select(source => Job("source", Parse(source)))],
-            "jobs",
-            "sources",
-            "options",
-            "streams"
-        );
-        schema["properties"]["target"] = Side("target", [], "jobs", "targets", "delta");
+        schema["properties"]["source"] = Source();
+        schema["properties"]["target"] = Target();
         schema["properties"]["transforms"] = new JsonObject { ["type"] = "array", ["items"] = Transform() };
 
         if (Environment.GetEnvironmentVariable("GLUELET_UPDATE_SCHEMA") == "1")
             File.WriteAllText(s_docs + "job.schema.json", schema.ToText(indented: true) + "\n");
+        var saved = File.ReadAllText(s_docs + "job.schema.json");
         Assert.True(
-            JsonNode.DeepEquals(
-                WithoutDescriptions(schema.ToText()),
-                WithoutDescriptions(File.ReadAllText(s_docs + "job.schema.json"))
-            ),
+            JsonNode.DeepEquals(WithoutDescriptions(schema.ToText()), WithoutDescriptions(saved)),
             "docs/job.schema.json is out of date. Run this test with GLUELET_UPDATE_SCHEMA=1"
         );
     }
 
-    private static JsonObject Parse(string json) => JsonText.ParseObject(json.Replace('\'', '"'));
-
-    private static JsonNode WithoutDescriptions(string schema) =>
-        JsonNode.Parse(Regex.Replace(schema, """(?<="description": ?)"([^"\\]|\\.)*["]""", "0"));
-
-    private static JsonObject Job(string key = "name", JsonNode value = null) =>
-        With(
-            Parse("{'source':{'connection_options':{'paths':['in']}},'target':{'connection_options':{'path':'out'}}}"),
-            [key],
-            value ?? "job"
-        );
-
-    private static JsonObject With(JsonObject job, string[] path, JsonNode value)
+    private static JsonObject Source()
     {
-        JsonNode copy = job.DeepClone(),
-            parent = copy;
-        foreach (string step in path[..^1])
-            parent = parent is JsonArray list ? list[0] : parent[step] ??= new JsonObject();
-        parent[path[^1]] = value?.DeepClone();
-        return copy.AsObject();
+        var manual = Manual("jobs", "sources", "options", "streams", "delta");
+        var schema = Describe(manual, SourceSection.Declared, TableSourceSection.Declared);
+        schema["properties"]["connection_options"] = Describe(
+            manual,
+            FileSourceSection.InConnection,
+            SnapshotSourceSection.Declared,
+            StreamSourceSection.InConnection
+        );
+        schema["allOf"] = ByFormat(format =>
+            format.Table is null
+                ? Describe(
+                    [.. Manual(format.Files == FileFormats.Json ? "options" : "sources"), .. manual],
+                    FileSourceSection.InFormatOptions(format.Files)
+                )
+                : Describe(manual, SnapshotSourceSection.Declared)
+        );
+        return schema;
     }
 
-    private static InvalidJobException Refusal(JsonObject job) =>
-        Record.Exception(() => JobFile.Parse(job, "/jobs/", "job")) as InvalidJobException;
-
-    private static string[] Choices(string refusal) => refusal.Split("It takes ")[1].Split(", ");
-
-    private static JsonObject Side(string side, JsonObject[] others, params string[] pages)
+    private static JsonObject Target()
     {
-        string[] formats = Choices(Refusal(With(Job(), [side, "format"], Nonsense)).Message);
-        JsonObject[] jobs = [.. formats.Select(format => With(Job(), [side, "format"], format))];
-        JsonObject schema = Describe([Job(), .. others], [side], pages);
+        string[] general = [.. Manual("jobs").SkipWhile(line => line != "## Target")];
+        var ofFormats = Manual("targets", "delta");
+        string[] manual = [.. general, .. ofFormats];
+        var schema = Describe(manual, [.. JobFormat.All.Select(TargetSection.InSection)]);
         schema["properties"]["connection_options"] = Describe(
-            [.. jobs, .. others],
-            [side, "connection_options"],
-            pages
+            manual,
+            [.. JobFormat.All.Select(TargetSection.InConnection)]
         );
-        schema["allOf"] = jobs.Zip(formats, (job, format) =>
-                Where(
-                    "format",
-                    format,
-                    new()
-                    {
-                        ["properties"] = new JsonObject
-                        {
-                            ["format_options"] = Describe(
-                                [job],
-                                [side, "format_options"],
-                                side == "source" && format == "json" ? ["options", .. pages] : pages[1..]
-                            ),
-                        },
-                    }
-                )
-            )
-            .ToJsonArray();
+        schema["allOf"] = ByFormat(format => Describe(ofFormats, TargetSection.InFormatOptions(format)));
         return schema;
     }
 
     private static JsonObject Transform()
     {
-        string[] types = Choices(
-            Refusal(Job("transforms", new JsonArray(new JsonObject { ["type"] = Nonsense }))).Message
-        );
+        var manual = Manual("transforms");
+        var names = TransformTypes.All.SelectMany(type => type.Names);
         return new()
         {
             ["type"] = "object",
             ["required"] = new JsonArray("type"),
-            ["properties"] = new JsonObject { ["type"] = new JsonObject { ["enum"] = types.ToJsonArray() } },
-            ["allOf"] = types
-                .Select(type => Where("type", type, Describe([JobWith(type)], ["transforms", "0"], "transforms")))
-                .ToJsonArray(),
+            ["properties"] = new JsonObject { ["type"] = new JsonObject { ["enum"] = names.ToJsonArray() } },
+            ["allOf"] = TransformTypes.All.Select(type => Where("type", type.Names, OptionsOf(type))).ToJsonArray(),
         };
 
-        static JsonObject JobWith(string type)
+        JsonObject OptionsOf(TransformType type)
         {
-            JsonObject job = With(
-                Job("transforms", new JsonArray(s_required.DeepClone())),
-                ["transforms", "0", "type"],
-                type
-            );
-            if (Refusal(job) is not InvalidJobException unknown)
-                return job;
-            foreach (string name in s_required.Select(option => option.Key).Except(unknown.KnownOptions))
-                job["transforms"][0].AsObject().Remove(name);
-            Assert.Null(Refusal(job));
-            return job;
+            var options = Describe(manual, type.Declared, TransformTypes.Declared);
+            options["properties"]["type"] = new JsonObject();
+            return options;
         }
     }
 
-    private static JsonObject Where(string key, string value, JsonObject then) =>
-        new()
-        {
-            ["if"] = new JsonObject
-            {
-                ["properties"] = new JsonObject { [key] = new JsonObject { ["const"] = value } },
-                ["required"] = new JsonArray(key),
-            },
-            ["then"] = then,
-        };
+    private static JsonArray ByFormat(Func<JobFormat, JsonObject> optionsOf) =>
+        JobFormat
+            .All.Select(format => Where("format", format.Spellings, Having("format_options", optionsOf(format))))
+            .ToJsonArray();
 
-    private static JsonObject Describe(JsonObject[] jobs, string[] place, params string[] pages)
+    private static JsonObject Having(string key, JsonObject value) =>
+        new() { ["properties"] = new JsonObject { [key] = value } };
+
+    private static JsonObject Where(string key, string[] values, JsonObject then)
+    {
+        var test = Having(key, new() { ["enum"] = values.ToJsonArray() });
+        test["required"] = new JsonArray(key);
+        return new() { ["if"] = test, ["then"] = then };
+    }
+
+    private static JsonObject Describe(string[] manual, params OptionGroup[] groups)
     {
         JsonObject properties = [];
-        foreach (JsonObject job in jobs)
+        foreach (var option in groups.SelectMany(group => group.All))
         {
-            foreach (
-                string name in (Refusal(With(job, [.. place, Nonsense], 0))?.KnownOptions ?? []).Where(name =>
-                    !properties.ContainsKey(name)
-                )
-            )
-                properties[name] =
-                    name == "type"
-                        ? new JsonObject()
-                        : Option(
-                            Refusal(With(job, [.. place, name], Nonsense))?.Message ?? "",
-                            Meaning(name, pages, place is ["target", ..])
-                        );
+            foreach (var name in option.Names.SelectMany(Spellings))
+                properties.TryAdd(name, Describe(option, Meaning(name, manual)));
         }
-        Assert.NotEmpty(properties);
-        // Names ignore case, which a schema cannot say. This one is spelt both ways in Glue's and Spark's own docs.
-        if ((properties["multiline"] ?? properties["multiLine"]) is JsonNode multiline)
-            (properties["multiline"], properties["multiLine"]) = (multiline.DeepClone(), multiline.DeepClone());
+
         return new()
         {
             ["type"] = "object",
@@ -186,31 +122,33 @@ public class JobSchemaTests
         };
     }
 
+    /// <summary>Names ignore case, which a schema cannot say. Glue's and Spark's own docs spell one both ways.</summary>
+    private static string[] Spellings(string name) =>
+        name is "multiline" or "multiLine" ? ["multiline", "multiLine"] : [name];
+
     /// <summary>Any value may also be text, since that is how Glue scripts and variables give them.</summary>
-    private static JsonObject Option(string refusal, string meaning)
+    private static JsonObject Describe(Option option, string meaning)
     {
-        JsonObject option = meaning is null ? [] : new() { ["description"] = meaning };
-        if (refusal.Contains("expected true or false"))
-            option["type"] = new JsonArray("boolean", "string");
-        else if (refusal.Contains("expected a whole number"))
-            option["type"] = new JsonArray("integer", "string", "object");
-        else if (refusal.Contains("unknown value"))
-            option["examples"] = Choices(refusal).ToJsonArray();
-        return option;
+        meaning ??= option.HasNoEffect ? "Accepted for Glue's and Spark's scripts. It has no effect" : null;
+        JsonObject schema = meaning is null ? [] : new() { ["description"] = meaning };
+        if (option.Kind != OptionKind.Other)
+            schema["type"] = new JsonArray(option.Kind == OptionKind.Flag ? "boolean" : "integer", "string");
+        if (option.Choices.Count > 0)
+            schema["examples"] = option.Choices.ToJsonArray();
+        return schema;
     }
 
-    private static string Meaning(string name, string[] pages, bool isTarget) =>
-        pages
-            .Select(page => $"{s_docs}{page}.md")
-            .Where(File.Exists)
-            .SelectMany(page =>
-                File.ReadLines(page)
-                    .SkipWhile(line =>
-                        isTarget && page.EndsWith("jobs.md", StringComparison.Ordinal) && line != "## Target"
-                    )
-            )
+    private static string[] Manual(params string[] pages) =>
+        [.. pages.SelectMany(page => File.ReadLines($"{s_docs}{page}.md"))];
+
+    /// <summary>The last cell of the first row that has the name in its first cell, without links.</summary>
+    private static string Meaning(string name, string[] manual) =>
+        manual
             .Select(line => line.Split(" | "))
-            .Where(cells => cells.Length > 1 && cells[0].Contains($"`{name}`"))
+            .Where(cells => cells.Length > 1 && cells[0].Contains($"`{name}`", StringComparison.OrdinalIgnoreCase))
             .Select(cells => Regex.Replace(cells[^1].Trim('|', ' '), @"\[([^\]]+)\]\([^)]+\)", "$1"))
             .FirstOrDefault();
+
+    private static JsonNode WithoutDescriptions(string schema) =>
+        JsonNode.Parse(Regex.Replace(schema, """(?<="description": ?)"([^"\\]|\\.)*["]""", "0"));
 }

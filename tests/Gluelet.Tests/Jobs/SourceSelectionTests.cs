@@ -1,4 +1,3 @@
-using Gluelet.Jobs;
 using Gluelet.Sources.Files;
 using Gluelet.Storage;
 

@@ -1,9 +1,7 @@
 using System.Text.Json.Nodes;
 using Gluelet.Jobs;
-using Gluelet.Lambda.Handlers;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Delta;
 using Gluelet.Tables.Maintenance;
 using Gluelet.Types;
 

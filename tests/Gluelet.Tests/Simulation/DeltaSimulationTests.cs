@@ -1,4 +1,3 @@
-using Gluelet.Lambda.Handlers;
 using Gluelet.Tables;
 using Xunit.Abstractions;
 

@@ -1,6 +1,5 @@
 using Gluelet.Commits;
 using Gluelet.Jobs;
-using Gluelet.Lambda.Handlers;
 using Gluelet.Storage;
 using Gluelet.Tables;
 

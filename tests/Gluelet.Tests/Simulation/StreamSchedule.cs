@@ -1,10 +1,8 @@
 using System.Numerics;
 using System.Text;
 using Gluelet.Jobs;
-using Gluelet.Lambda.Handlers;
 using Gluelet.Sources.Kinesis;
 using Gluelet.Sources.Memory;
-using Gluelet.Storage;
 
 namespace Gluelet.Tests.Simulation;
 

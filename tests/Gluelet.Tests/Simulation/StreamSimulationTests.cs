@@ -1,6 +1,5 @@
 using Gluelet.Commits;
 using Gluelet.Jobs;
-using Gluelet.Lambda.Handlers;
 using Xunit.Abstractions;
 
 namespace Gluelet.Tests.Simulation;

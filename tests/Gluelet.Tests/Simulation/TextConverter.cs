@@ -1,7 +1,6 @@
 using System.Text;
 using Gluelet.Commits;
 using Gluelet.Formats;
-using Gluelet.Jobs;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Types;

@@ -1,9 +1,7 @@
 using System.Text;
 using Gluelet.Columns;
-using Gluelet.Jobs;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Hive;
 using Gluelet.Tables.Maintenance;
 using Gluelet.Tables.Maintenance.Widening;
 using Gluelet.Transforms;

@@ -1,5 +1,4 @@
 using Gluelet.Jobs;
-using Gluelet.Lambda.Handlers;
 using Gluelet.Storage;
 using Gluelet.Tables.Maintenance;
 using Gluelet.Tables.Maintenance.Widening;

@@ -4,9 +4,8 @@ using System.Text.Json.Nodes;
 using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Formats.Json;
+using Gluelet.Formats.Parquet;
 using Gluelet.Jobs;
-using Gluelet.Lambda.Handlers;
-using Gluelet.Options;
 using Gluelet.Sources;
 using Gluelet.Sources.Files;
 using Gluelet.Storage;
@@ -21,10 +20,7 @@ internal sealed class World(int seed = 0)
         State = Lake + "_gluelet/",
         LockPath = State + "rewrite.json";
 
-    private static readonly ITargetFormat s_format = TargetFormats.Parse(
-        "parquet",
-        new OptionSet(null, "format_options", [])
-    );
+    private static readonly ITargetFormat s_format = ParquetFormat.Usual();
 
     private readonly SortedSet<string> _paths = new(StringComparer.Ordinal);
     private readonly Dictionary<string, (Document Document, DateTimeOffset Modified)> _objects = [];

@@ -1,7 +1,6 @@
 using System.IO.Compression;
 using System.Text;
 using Gluelet.Formats;
-using Gluelet.Formats.Csv.Reading;
 
 namespace Gluelet.Tests.Sources;
 

@@ -4,7 +4,6 @@ using Gluelet.Cli;
 using Gluelet.Execution;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
-using Gluelet.Lambda.Handlers;
 using Gluelet.Sql;
 using Gluelet.Storage;
 using Gluelet.Tables;

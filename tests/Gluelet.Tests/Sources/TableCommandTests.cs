@@ -1,6 +1,4 @@
 using System.Text.Json.Nodes;
-using Gluelet.Jobs;
-using Gluelet.Sources;
 
 namespace Gluelet.Tests.Sources;
 

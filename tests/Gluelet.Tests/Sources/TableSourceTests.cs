@@ -1,6 +1,4 @@
 using Gluelet.Catalogs;
-using Gluelet.Jobs;
-using Gluelet.Sources;
 using Gluelet.Types;
 
 namespace Gluelet.Tests.Sources;

@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Cli;
 using Gluelet.Execution;
-using Gluelet.Jobs;
 using Gluelet.Sql;
 using Gluelet.Storage;
 using Gluelet.Tables;

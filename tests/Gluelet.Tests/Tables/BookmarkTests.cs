@@ -1,6 +1,5 @@
 using Gluelet.Commits;
 using Gluelet.Jobs;
-using Gluelet.Tables;
 using Gluelet.Tests.Simulation;
 
 namespace Gluelet.Tests.Tables;

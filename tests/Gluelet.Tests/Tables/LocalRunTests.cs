@@ -1,7 +1,6 @@
 using Gluelet.Catalogs;
 using Gluelet.Execution;
 using Gluelet.Jobs;
-using Gluelet.Lambda.Handlers;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tests.Simulation;

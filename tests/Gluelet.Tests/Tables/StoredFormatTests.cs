@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using Gluelet.Commits;
 using Gluelet.Tables;
 using Gluelet.Tests.Simulation;
 

@@ -45,6 +45,9 @@ public sealed class DocumentedExampleTests
     public void Every_transform_has_an_example() =>
         Assert.Equal(
             ["posexplode_outer"],
-            TransformTypes.Names.Where(name => char.IsLower(name[0])).Except(s_examples.Keys)
+            TransformTypes
+                .All.SelectMany(type => type.Names)
+                .Where(name => char.IsLower(name[0]))
+                .Except(s_examples.Keys)
         );
 }

@@ -1,5 +1,4 @@
 using Gluelet.Execution;
-using Gluelet.Formats.Json.Framing;
 
 namespace Gluelet.Tests.Transforms;
 

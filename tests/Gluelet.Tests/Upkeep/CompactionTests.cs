@@ -1,6 +1,3 @@
-using Gluelet.Jobs;
-using Gluelet.Sources;
-
 namespace Gluelet.Tests.Upkeep;
 
 public class CompactionTests : UpkeepBench

@@ -1,6 +1,4 @@
 using System.Text.Json.Nodes;
-using Gluelet.Jobs;
-using Gluelet.Sources;
 using Gluelet.Tests.Sql;
 
 namespace Gluelet.Tests.Upkeep;

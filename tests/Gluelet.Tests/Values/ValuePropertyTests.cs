@@ -1,9 +1,10 @@
 using System.Numerics;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using CsCheck;
+using Gluelet.Commits;
 using Gluelet.Tests.Formats.Json;
 using Gluelet.Tests.Transforms;
-using Gluelet.Transforms.Steps;
 
 namespace Gluelet.Tests.Values;
 
@@ -11,6 +12,8 @@ namespace Gluelet.Tests.Values;
 public class ValuePropertyTests
 {
     private const string Table = "'database': 'd', 'table_name': 't',";
+
+    private const string Select = "{'type': 'select', 'paths': ['a', 'b', 'c d', 'id']}";
 
     /// <summary>The source key, and transforms that bring it to the column v.</summary>
     private static readonly (string Key, string Transforms)[] s_ways =
@@ -25,7 +28,7 @@ public class ValuePropertyTests
         "{'type': 'rename', 'old_name': 'id', 'new_name': 'id'}",
         "{'type': 'rename', 'old_name': 'a', 'new_name': 'z'}, {'type': 'rename', 'old_name': 'z', 'new_name': 'a'}",
         "{'type': 'drop', 'paths': ['absent']}",
-        "{'type': 'select', 'paths': ['a', 'b', 'c d', 'c_d', 'id']}",
+        Select,
     ];
 
     private static readonly string[] s_options =
@@ -77,13 +80,13 @@ public class ValuePropertyTests
                 Gen.OneOf(s_options),
                 Gen.OneOf("addNewColumns", "rescue")
             ),
-            rounds: 60,
+            rounds: int.Parse(Environment.GetEnvironmentVariable("GLUELET_PROPERTY_ROUNDS") ?? "100"),
             sample =>
             {
                 var (seed, scalars, idle, options, evolution) = sample;
                 RandomJson random = new(seed)
                 {
-                    Keys = ["a", "b", "c d", "c_d"],
+                    Keys = KeysFor(idle, evolution),
                     Scalars = ["null", "\"\"", .. scalars.Select(value => value.Json)],
                 };
                 using JobBench plain = new("[]")
@@ -92,19 +95,31 @@ public class ValuePropertyTests
                     Target = $"{Table} 'schemaEvolutionMode': '{evolution}',",
                 };
                 using JobBench stepped = new($"[{idle}]") { Options = options, Target = plain.Target };
+                string story = $"{idle} with {options} and {evolution}";
                 for (int drop = 0; drop < 3; drop++)
                 {
                     var records = Enumerable
                         .Range(10 * drop, 4)
                         .Select(id => $"{{'id':{id},{random.Object(depth: 2)[1..]}".Replace(",}", "}"));
                     string text = string.Join('\n', records);
-                    var (expected, actual) = (plain.RunAsync(text).Result, stepped.RunAsync(text).Result);
-                    Assert.Equal((expected.Records, expected.Schema), (actual.Records, actual.Schema));
+                    story += $"\ndrop {drop}:\n{text}";
+                    ExpectSame(Describe(plain.RunAsync(text).Result), Describe(stepped.RunAsync(text).Result));
                 }
 
-                Assert.Equal(RowsOf(plain), RowsOf(stepped));
+                foreach (var (expected, actual) in RowsOf(plain).Zip(RowsOf(stepped)))
+                    ExpectSame(expected, actual);
+
+                void ExpectSame(string expected, string actual) =>
+                    Assert.True(expected == actual, $"{story}\nwithout it: {expected}\nwith it: {actual}");
             }
         );
+
+    /// <summary>
+    /// Two keys want the name c_d. Not so under select, whose order would say which gets it. Neither is c_d itself where
+    /// the table may not grow, since such a column takes any key of its name.
+    /// </summary>
+    private static string[] KeysFor(string idle, string evolution) =>
+        idle == Select ? ["a", "b", "c d"] : ["a", "b", "c d", evolution == "rescue" ? "c-d" : "c_d"];
 
     /// <summary>Each round has a seed of its own, so that every run tries the same samples.</summary>
     private static void Sample<T>(Gen<T> generator, int rounds, Action<T> check)
@@ -113,7 +128,19 @@ public class ValuePropertyTests
             generator.Sample(check, seed: new PCG(round, round * 0x9E3779B97F4A7C15).ToString(), iter: 1, threads: 1);
     }
 
-    /// <summary>The order of a row's rescued values means nothing.</summary>
+    /// <summary>With the source key of each field.</summary>
+    private static string Describe(RunResult result)
+    {
+        List<string> keys = [];
+        result.Schema?.Map(field: field =>
+        {
+            keys.Add(field.Key);
+            return field;
+        });
+        return $"{result.Records} {result.Schema} {string.Join('|', keys)}";
+    }
+
+    /// <summary>The order of a row's rescued values means nothing. DuckDB writes a decimal below 1 with no zero.</summary>
     private static IEnumerable<string> RowsOf(JobBench bench) =>
         DuckDb
             .Rows($"FROM {bench.Scan} ORDER BY id")
@@ -121,7 +148,7 @@ public class ValuePropertyTests
                 string.Join(
                     ' ',
                     JsonElement
-                        .Parse(row)
+                        .Parse(Regex.Replace(row, @"(?<=[:,\[]-?)\.(?=\d)", "0."))
                         .EnumerateObject()
                         .Select(cell =>
                             cell is { Name: "_rescued_data", Value.ValueKind: JsonValueKind.String }

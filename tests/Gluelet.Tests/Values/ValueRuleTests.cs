@@ -1,4 +1,7 @@
+using Gluelet.Tables;
+using Gluelet.Tests.Simulation;
 using Gluelet.Tests.Transforms;
+using Gluelet.Types;
 
 namespace Gluelet.Tests.Values;
 
@@ -102,6 +105,30 @@ public sealed class ValueRuleTests : IDisposable
                 $"SELECT ifnull(off__::TEXT, '-') || ' ' || ifnull(off___1::TEXT, '-') FROM {_bench.Scan} ORDER BY id"
             )
         );
+    }
+
+    [Fact]
+    public void Writers_that_race_with_two_keys_for_one_name_do_not_share_the_column()
+    {
+        var target = World.JobOf().Target;
+        StructType basis = new([new("id", DataType.Int)]);
+        StructType With(string key) => new([.. basis.Fields, new("off__", DataType.Int) { Spelling = key }]);
+
+        Assert.Null(SchemaAgreement.Grown(target, current: With("off %"), basis, rows: With("off $")));
+        Assert.Equal(With("off %"), SchemaAgreement.Grown(target, current: With("off %"), basis, rows: With("OFF %")));
+    }
+
+    [Theory]
+    [InlineData("[]")]
+    [InlineData("[{'type': 'drop', 'paths': ['absent']}]")]
+    public async Task Of_a_repeated_key_that_has_no_column_the_last_value_is_rescued(string transforms)
+    {
+        await _bench.RunAsync("{'id':1}");
+        (_bench.Target, _bench.Transforms) = (Table + "'schemaEvolutionMode': 'rescue',", transforms);
+
+        await _bench.RunAsync("{'id':2,'b':1,'b':2,'c':3,'c':null}");
+
+        Assert.Equal("{'_rescued_data':'{'b':2}'}", _bench.Rows("_rescued_data")[1]);
     }
 
     [Fact]

@@ -1,5 +1,4 @@
 using Gluelet.Commits;
-using Gluelet.Jobs.Watching;
 using Gluelet.Tables;
 using Gluelet.Tables.Writing;
 using Gluelet.Types;

@@ -1,4 +1,3 @@
-using Gluelet.Formats.Json.Inference;
 using Gluelet.Types;
 
 namespace Gluelet.Tests.Writing;

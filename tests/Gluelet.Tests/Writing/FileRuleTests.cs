@@ -1,8 +1,5 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
-using Gluelet.Columns;
-using Gluelet.Commits;
-using Gluelet.Formats.Json.Framing;
 using Gluelet.Tables;
 
 namespace Gluelet.Tests.Writing;

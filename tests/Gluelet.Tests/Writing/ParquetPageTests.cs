@@ -1,5 +1,5 @@
-using System.Text.Json.Nodes;
-using Gluelet.Formats;
+using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
 
 namespace Gluelet.Tests.Writing;
 
@@ -130,23 +130,26 @@ public class ParquetPageTests
     [InlineData("parquet", """{"blokSize": 5}""", "Did you mean 'blockSize'?")]
     [InlineData("parquet", """{"pageSize": 0}""", "pageSize: expected a whole number")]
     public void A_wrong_format_or_option_is_named(string format, string options, string message) =>
-        Assert.Contains(
-            message,
-            Assert
-                .Throws<InvalidJobException>(() => TargetFormats.Parse(format, new(JsonNode.Parse(options), "", [])))
-                .Message
-        );
+        Assert.Contains(message, Assert.Throws<InvalidJobException>(() => JobOf(format, options)).Message);
 
     [Fact]
     public void Glues_own_writer_is_accepted_with_a_warning()
     {
-        List<string> warnings = [];
-        var format = TargetFormats.Parse(
-            "glueparquet",
-            new(JsonNode.Parse("""{"useGlueParquetWriter": true}"""), "", warnings)
-        );
+        var job = JobOf("glueparquet", """{"useGlueParquetWriter": true}""");
+        var format = job.Target.Format;
 
-        Assert.Equal(["useGlueParquetWriter has no effect in Gluelet"], warnings);
+        Assert.Equal(["target.format_options.useGlueParquetWriter has no effect in Gluelet"], job.Warnings);
         Assert.Equal(("parquet", "snappy"), (format.Storage.Classification, format.Storage.Compression));
+    }
+
+    private static Job JobOf(string format, string options)
+    {
+        var definition = $$"""
+            {
+              "source": { "connection_options": { "paths": ["in"] } },
+              "target": { "connection_options": { "path": "out" }, "format": "{{format}}", "format_options": {{options}} }
+            }
+            """;
+        return JobFile.Parse(JsonText.ParseObject(definition), "/jobs/", "job");
     }
 }

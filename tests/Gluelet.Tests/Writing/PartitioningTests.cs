@@ -1,5 +1,4 @@
 using Gluelet.Columns;
-using Gluelet.Jobs.Watching;
 using Gluelet.Types;
 
 namespace Gluelet.Tests.Writing;

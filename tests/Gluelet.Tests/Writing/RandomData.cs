@@ -1,6 +1,5 @@
 using System.Numerics;
 using Gluelet.Types;
-using Gluelet.Types.Values;
 
 namespace Gluelet.Tests.Writing;
 

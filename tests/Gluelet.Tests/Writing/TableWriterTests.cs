@@ -1,5 +1,4 @@
 using Gluelet.Execution;
-using Gluelet.Jobs.Watching;
 using Gluelet.Tables.Writing;
 using Gluelet.Types;
 

@@ -27,7 +27,7 @@ internal sealed class TestTable : IAsyncDisposable
         Target target = new(
             targetFolder,
             keys ?? [],
-            TargetFormats.Parse("parquet", new(JsonNode.Parse(options), "format_options", []))
+            FileFormats.Parquet.CreateTarget(new(JsonNode.Parse(options), "format_options", []), forTable: false)
         )
         {
             Files = rules ?? new(),

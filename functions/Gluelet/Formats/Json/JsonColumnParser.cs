@@ -84,7 +84,7 @@ internal sealed class JsonColumnParser
         {
             foreach (
                 UnstoredValue unstored in !whole.Contains(slot.Index) && UnstoredValues.AnyIn(Tape, slot.Token, tokens)
-                    ? UnstoredValues.In(Tape, slot.Token, plan, tokens)
+                    ? UnstoredValues.In(context, slot.Token, plan, tokens)
                     : []
             )
                 rescue(slot.Index, unstored.Path, writer.Value(unstored.Token).ToArray());

@@ -7,6 +7,19 @@ namespace Gluelet.Formats.Json;
 
 internal sealed record JsonOptions
 {
+    public static OptionGroup Declared { get; } =
+        new OptionGroup(
+            RecordOptions.Declared,
+            JsonSyntax.Declared,
+            ReadLimits.Declared,
+            TextEncodings.Declared
+        ).WithoutEffect("useUnsafeRow", "explodeEmbeddedArray", "singleVariantColumn", "timeFormat");
+
+    private static readonly Option<RecordPath> s_path = Declared.Parsed("jsonPath", RecordPath.Parse, RecordPath.None);
+    private static readonly Option<bool?> s_multiline = Declared.Flag("multiline");
+    private static readonly Option<string?> s_lineSeparator = Declared.NonEmptyText("lineSep");
+    private static readonly Option<bool> s_usesVectors = Declared.Flag("optimizePerformance", true);
+
     public RecordOptions Records { get; init; } = new();
 
     public JsonSyntax Syntax { get; init; } = new();
@@ -34,9 +47,8 @@ internal sealed record JsonOptions
 
     public static JsonOptions From(OptionSet options, string baseFolder)
     {
-        RecordPath path = options.Parsed("jsonPath", RecordPath.Parse) ?? RecordPath.None;
-        bool? multiline = options.Flag("multiline");
-        options.WithoutEffect("useUnsafeRow", "explodeEmbeddedArray", "singleVariantColumn", "timeFormat");
+        RecordPath path = options.Get(s_path);
+        bool? multiline = options.Get(s_multiline);
         return new()
         {
             Records = RecordOptions.From(options, baseFolder),
@@ -45,11 +57,11 @@ internal sealed record JsonOptions
             Path = path,
             // Glue scripts pass false together with a path into an indented file, and Glue reads it.
             Multiline = multiline == false && path.Text is not null ? null : multiline,
-            LineSeparator = options.NonEmptyText("lineSep") is string separator and not "\n"
+            LineSeparator = options.Get(s_lineSeparator) is string separator and not "\n"
                 ? Encoding.UTF8.GetBytes(separator)
                 : null,
             Encoding = TextEncodings.From(options),
-            Vectors = options.Flag("optimizePerformance") == false ? null : TextIndex.Widest,
+            Vectors = options.Get(s_usesVectors) ? TextIndex.Widest : null,
         };
     }
 }

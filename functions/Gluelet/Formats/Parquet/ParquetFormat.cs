@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats.Parquet.Fragments;
 using Gluelet.Formats.Parquet.Pages;
@@ -13,6 +14,13 @@ namespace Gluelet.Formats.Parquet;
 internal sealed class ParquetFormat(ParquetOptions options) : ITargetFormat
 {
     private const string HivePackage = "org.apache.hadoop.hive.ql.io.parquet";
+
+    /// <summary>With the usual options, for the files that no job describes.</summary>
+    public static ParquetFormat Usual(string? codec = null)
+    {
+        JsonObject given = new() { [ParquetOptions.CodecOption.Name] = codec };
+        return new(ParquetOptions.From(new(given, "format_options", [])));
+    }
 
     public StorageFormat Storage =>
         new(

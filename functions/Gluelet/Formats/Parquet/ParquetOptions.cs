@@ -6,9 +6,8 @@ namespace Gluelet.Formats.Parquet;
 /// <param name="RowGroupBytes">Measured before compression, like <paramref name="PageBytes"/>. Both end with the fragment that fills them.</param>
 internal sealed record ParquetOptions(CompressionCodec Codec, bool UsesDictionaries, long RowGroupBytes, int PageBytes)
 {
-    public static ParquetOptions Parse(OptionSet options)
-    {
-        options.WithoutEffect(
+    public static OptionGroup Declared { get; } =
+        new OptionGroup().WithoutEffect(
             "useGlueParquetWriter",
             "mergeSchema",
             "datetimeRebaseMode",
@@ -18,7 +17,9 @@ internal sealed record ParquetOptions(CompressionCodec Codec, bool UsesDictionar
             "parquet.page.row.count.limit",
             "parquet.bloom.filter.enabled"
         );
-        CompressionCodec codec = options.Choice(
+
+    public static Option<CompressionCodec> CodecOption { get; } =
+        Declared.Choice(
             "compression",
             CompressionCodec.SNAPPY,
             ("snappy", CompressionCodec.SNAPPY),
@@ -29,18 +30,20 @@ internal sealed record ParquetOptions(CompressionCodec Codec, bool UsesDictionar
             ("none", CompressionCodec.UNCOMPRESSED),
             ("uncompressed", CompressionCodec.UNCOMPRESSED)
         );
-        return new(
-            codec,
-            options.Flag("parquet.enable.dictionary") ?? true,
-            Size(options, "blockSize", "parquet.block.size", max: 1 << 30) ?? 64 << 20,
-            Size(options, "pageSize", "parquet.page.size", max: 16 << 20) ?? 1 << 20
-        );
-    }
 
-    private static int? Size(OptionSet options, string glueName, string sparkName, int max)
-    {
-        long? glue = options.Number(glueName, max: max),
-            spark = options.Number(sparkName, max: max);
-        return (int?)(glue ?? spark);
-    }
+    private static readonly Option<bool> s_usesDictionaries = Declared.Flag("parquet.enable.dictionary", true);
+    private static readonly Option<int> s_rowGroupBytes = Declared
+        .Count("blockSize", 64 << 20, max: 1 << 30)
+        .Or("parquet.block.size");
+    private static readonly Option<int> s_pageBytes = Declared
+        .Count("pageSize", 1 << 20, max: 16 << 20)
+        .Or("parquet.page.size");
+
+    public static ParquetOptions From(OptionSet options) =>
+        new(
+            options.Get(CodecOption),
+            options.Get(s_usesDictionaries),
+            options.Get(s_rowGroupBytes),
+            options.Get(s_pageBytes)
+        );
 }

@@ -6,6 +6,15 @@ namespace Gluelet.Formats.Parquet;
 /// <summary>Parquet as a source. DuckDB reads it, because Parquet.Net fails on some files by other writers.</summary>
 internal sealed record ParquetSource : ISourceFormat
 {
+    public static OptionGroup Declared { get; } =
+        new OptionGroup()
+            .With(ReadLimits.LeafColumnsOption)
+            .WithoutEffect("datetimeRebaseMode", "int96RebaseMode", "useGlueParquetWriter", "blockSize", "pageSize");
+
+    private static readonly Option<bool> s_mergesSchemas = Declared.Flag("mergeSchema", true);
+    private static readonly Option<bool> s_binaryAsString = Declared.Flag("binaryAsString", false);
+    private static readonly Option<bool> s_truncatesNanoseconds = Declared.Flag("truncateNanoseconds", false);
+
     public bool BinaryAsString { get; init; }
 
     public bool TruncatesNanoseconds { get; init; }
@@ -13,7 +22,7 @@ internal sealed record ParquetSource : ISourceFormat
     /// <summary>For the files of one table, whose values must come out as they are. Integers and decimals may still widen.</summary>
     public bool RequiresSameTypes { get; init; }
 
-    public int MaxLeafColumns { get; init; } = new ReadLimits().LeafColumns;
+    public int MaxLeafColumns { get; init; } = ReadLimits.LeafColumnsOption.Default;
 
     public bool UsesModifiedTime => false;
 
@@ -21,14 +30,13 @@ internal sealed record ParquetSource : ISourceFormat
 
     public static ParquetSource From(OptionSet options)
     {
-        if (options.Flag("mergeSchema") == false)
-            options.WithoutEffect("mergeSchema");
-        options.WithoutEffect("datetimeRebaseMode", "int96RebaseMode", "useGlueParquetWriter", "blockSize", "pageSize");
+        if (!options.Get(s_mergesSchemas))
+            options.WarnOfNoEffect(s_mergesSchemas);
         return new()
         {
-            BinaryAsString = options.Flag("binaryAsString") ?? false,
-            TruncatesNanoseconds = options.Flag("truncateNanoseconds") ?? false,
-            MaxLeafColumns = (int)(options.Number("maxLeafColumns", max: 1_000_000) ?? new ReadLimits().LeafColumns),
+            BinaryAsString = options.Get(s_binaryAsString),
+            TruncatesNanoseconds = options.Get(s_truncatesNanoseconds),
+            MaxLeafColumns = options.Get(ReadLimits.LeafColumnsOption),
         };
     }
 

@@ -1,4 +1,3 @@
-using Gluelet.Columns;
 using Gluelet.Formats.Csv.Reading;
 using Gluelet.Options;
 using Gluelet.Types;
@@ -10,14 +9,22 @@ internal static class TextSource
 {
     private const string Column = "value";
 
+    public static OptionGroup Declared { get; } =
+        new OptionGroup(RecordOptions.Declared, ReadLimits.Declared, TextEncodings.Declared).With(
+            CsvSyntax.LineSeparatorOption,
+            CsvReadOptions.SkippedLinesOption
+        );
+
+    private static readonly Option<bool> s_isWholeText = Declared.Flag("wholetext", false);
+
     public static ISourceFormat From(OptionSet options, string baseFolder)
     {
         RecordOptions records = RecordOptions.From(options, baseFolder);
         StructType schema = records.Schema
             ?? new([new(Column, DataType.String), .. records.Hints.Select(hint => new Field(hint.Path[0], hint.Type))]);
         if (schema.Fields[0].Type != DataType.String)
-            throw options.Wrong("schema", "the first column takes the text, so it must be a string");
-        byte[]? lineSeparator = CsvSyntax.LineSeparatorOf(options);
+            throw options.Wrong(RecordOptions.SchemaOption, "the first column takes the text, so it must be a string");
+
         return new CsvSource(
             new()
             {
@@ -27,11 +34,11 @@ internal static class TextSource
                     Separator = [],
                     Quote = null,
                     KeepsBlankLines = true,
-                    LineSeparator = options.Flag("wholetext") == true ? [] : lineSeparator,
+                    LineSeparator = options.Get(s_isWholeText) ? [] : options.Get(CsvSyntax.LineSeparatorOption),
                 },
                 Limits = ReadLimits.From(options),
                 Encoding = TextEncodings.From(options),
-                SkippedLines = options.Number("skipRows", min: 0),
+                SkippedLines = options.Get(CsvReadOptions.SkippedLinesOption),
                 ColumnNames = [schema.Fields[0].Name],
                 NullValue = null,
             }

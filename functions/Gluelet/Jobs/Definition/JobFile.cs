@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Gluelet.Catalogs;
 using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Options;
@@ -13,9 +14,26 @@ using Gluelet.Transforms;
 namespace Gluelet.Jobs.Definition;
 
 /// <summary>Reads job files. Whatever is wrong with one is an <see cref="InvalidJobException"/>.</summary>
-internal static partial class JobFile
+internal static class JobFile
 {
     private const int MaxNameLength = 200;
+
+    public static OptionGroup Declared { get; } = new OptionGroup().Checking(group => group.Section("$schema"));
+
+    private static readonly Option<string?> s_name = Declared.NonEmptyText("name");
+    private static readonly Option<BookmarkMode> s_bookmark = Declared.Choice(
+        "bookmark",
+        BookmarkMode.Enable,
+        ("enable", BookmarkMode.Enable),
+        ("pause", BookmarkMode.Pause),
+        ("disable", BookmarkMode.Disable),
+        ("job-bookmark-enable", BookmarkMode.Enable),
+        ("job-bookmark-pause", BookmarkMode.Pause),
+        ("job-bookmark-disable", BookmarkMode.Disable)
+    );
+    private static readonly Option<JsonNode?> s_source = Declared.Section("source");
+    private static readonly Option<JsonNode?> s_transforms = Declared.Section("transforms");
+    private static readonly Option<JsonNode?> s_target = Declared.Section("target");
 
     /// <summary>The job in a file, or those in a folder's <c>.json</c> files, in the order of their paths.</summary>
     public static async Task<IReadOnlyList<Job>> LoadAsync(
@@ -72,52 +90,44 @@ internal static partial class JobFile
     {
         JsonNode expanded = JobFileVariables.Expand(definition);
         List<string> warnings = [];
-        OptionSet job = new(expanded, "", warnings);
-        job.Node("$schema");
-        string name = job.NonEmptyText("name") ?? defaultName;
-        if (
-            name is { Length: 0 or > MaxNameLength } or "." or ".."
-            || name.Any(c => c is '/' or '\\' || char.IsControl(c))
-        )
-            throw job.Wrong(
-                "name",
+        OptionSet options = new OptionSet(expanded, "", warnings).Accept(Declared);
+        string name = options.Get(s_name) ?? defaultName;
+        if (!IsName(name))
+            throw options.Wrong(
+                s_name,
                 $"expected 1 to {MaxNameLength} characters and no slash, found '{Printable.Excerpt(name)}'"
             );
 
-        BookmarkMode bookmark = job.Choice(
-            "bookmark",
-            BookmarkMode.Enable,
-            ("enable", BookmarkMode.Enable),
-            ("pause", BookmarkMode.Pause),
-            ("disable", BookmarkMode.Disable),
-            ("job-bookmark-enable", BookmarkMode.Enable),
-            ("job-bookmark-pause", BookmarkMode.Pause),
-            ("job-bookmark-disable", BookmarkMode.Disable)
-        );
-        IReadOnlyList<ITransform> transforms = TransformTypes.Parse(job.Sections("transforms"));
-        OptionSet sourceSection = RequiredSection(job, "source"),
-            targetSection = RequiredSection(job, "target");
-        job.RejectUnknown();
-
+        IReadOnlyList<ITransform> transforms = TransformTypes.Parse(options.Sections(s_transforms));
+        OptionSet sourceSection = options.RequireSection(s_source);
+        OptionSet targetSection = options.RequireSection(s_target);
         baseFolder = StorePath.AsFolder(baseFolder);
-        Target target = ParseTarget(
-            targetSection,
-            baseFolder,
-            warnings,
-            environment,
-            UsualCatalog(sourceSection, baseFolder, environment)
-        );
-        Source source = ParseSource(sourceSection, baseFolder, target);
-        if (source.Input is KinesisSource)
-            new Job(name, source, target) { Bookmark = bookmark }.RequireCheckpoint("reading a stream");
-        return new(name, source, target)
+        CatalogKind usualCatalog = SourceSection.UsualCatalog(sourceSection, baseFolder, environment);
+        Target target = new TargetSection(baseFolder, environment, usualCatalog).Parse(targetSection);
+        Job job = new(name, SourceSection.Parse(sourceSection, new(baseFolder, target)), target)
         {
             Transforms = transforms,
-            Bookmark = bookmark,
+            Bookmark = options.Get(s_bookmark),
             Fingerprint = Convert.ToHexStringLower(SHA256.HashData(expanded.ToBytes()).AsSpan(0, 16)),
             Warnings = warnings,
         };
+        if (job.Source.Input is KinesisSource)
+            job.RequireCheckpoint("reading a stream");
+        return job;
     }
+
+    /// <summary>A job without a bookmark, from a source that is at hand to a job file's <c>target</c> object.</summary>
+    public static Job Parse(Source source, JsonObject target, string baseFolder, JobEnvironment environment)
+    {
+        List<string> warnings = [];
+        OptionSet section = new(JobFileVariables.Expand(target), "target", warnings);
+        Target parsed = new TargetSection(baseFolder, environment, CatalogKind.Local).Parse(section);
+        return new("write", source, parsed) { Bookmark = BookmarkMode.Disable, Warnings = warnings };
+    }
+
+    private static bool IsName(string name) =>
+        name is { Length: > 0 and <= MaxNameLength } and not ("." or "..")
+        && !name.Any(c => c is '/' or '\\' || char.IsControl(c));
 
     private static async Task<Job?> TryLoadAsync(JobEnvironment environment, string file, CancellationToken cancel) =>
         await environment.Store.ReadAsync(file, cancel) is Document document
@@ -143,39 +153,6 @@ internal static partial class JobFile
                 ? $"line {line + 1}: a job file is one JSON object, but {wrong.Message.Split(" LineNumber:")[0]}"
                 : wrong.Message;
             throw new InvalidJobException(Printable.Escape($"{file}: {problem}"), wrong);
-        }
-    }
-
-    private static OptionSet RequiredSection(OptionSet parent, string name) =>
-        parent.Node(name) is null ? throw parent.Missing(name) : parent.Section(name);
-
-    /// <summary>The section that gives an option which Glue and Spark scripts put in different places.</summary>
-    private static OptionSet Giving(string name, OptionSet[] places) =>
-        places.Where(place => place.Node(name) is not null).ToArray() switch
-        {
-            [] => places[0],
-            [OptionSet one] => one,
-            OptionSet[] many when many.All(place => JsonNode.DeepEquals(place.Node(name), many[0].Node(name))) => many[
-                0
-            ],
-            OptionSet[] many => throw many[1].Wrong(name, "it is also given elsewhere, with another value"),
-        };
-
-    private static void AcceptGlueArguments(OptionSet section)
-    {
-        section.Choice("connection_type", true, ("s3", true), ("file", true));
-        section.Text("transformation_ctx");
-    }
-
-    private static T[] ParseEach<T>(OptionSet section, string name, string[] texts, Func<string, T> parse)
-    {
-        try
-        {
-            return [.. texts.Select(parse)];
-        }
-        catch (FormatException wrong)
-        {
-            throw section.Wrong(name, wrong.Message);
         }
     }
 }

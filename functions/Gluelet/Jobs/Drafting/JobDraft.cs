@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Gluelet.Catalogs;
 using Gluelet.Columns;
 using Gluelet.Compression;
 using Gluelet.Formats;
@@ -25,7 +24,7 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
         CancellationToken cancel
     )
     {
-        format ??= JobFile.GuessFormat(sample);
+        format ??= JobFormat.Guess(sample);
         if (format == "csv" && !options.ContainsKey("schema"))
         {
             if (!options.ContainsKey("withHeader"))
@@ -66,7 +65,7 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
 
     public JsonObject ToJob(string name, string source, string target, string database)
     {
-        JsonObject job = new() { ["name"] = name, ["source"] = JobFile.SourceOf([source], Format, Copy(Options)) };
+        JsonObject job = new() { ["name"] = name, ["source"] = SourceSection.Spell([source], Format, Copy(Options)) };
         // The job file's usual place for it is beside the paths.
         if (job.At("source", "format_options")!.AsObject().Remove("recurse", out JsonNode? recurse))
             job.At("source", "connection_options")!["recurse"] = recurse;
@@ -93,7 +92,7 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
         );
 
     private static Source SourceOf(string sample, string format, JsonObject options) =>
-        JobFile.ParseSource(JobFile.SourceOf([sample], format, Copy(options)), []);
+        SourceSection.Parse(SourceSection.Spell([sample], format, Copy(options)), []);
 
     private static async Task<string?> FindWrapperAsync(Split sample, IObjectStore store, CancellationToken cancel)
     {

@@ -4,8 +4,6 @@ using Gluelet.Commits;
 using Gluelet.Options;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Delta;
-using Gluelet.Tables.Hive;
 
 namespace Gluelet.Jobs.Maintenance;
 
@@ -54,43 +52,24 @@ internal sealed class CatalogCommands(JobEnvironment environment, CatalogKind ki
                 ).OrderBy(partition => string.Join('/', partition.Values), StringComparer.Ordinal),
             ];
 
-    public Task<RepairResult> RepairAsync(CatalogTable table) =>
-        TableFormats.Describing(table) is ILoggedTableFormat format
-            ? throw new InvalidJobException(
-                $"{table} is a {format.Title} table, whose log lists its partitions, so there is nothing to repair"
-            )
-        : !table.PartitionKeys.Any()
-            ? throw new InvalidJobException($"the table {table} has no partition keys, so there is nothing to repair")
-        : PartitionRepair.RunAsync(
-            StateOf(
-                CatalogTable.FolderOf(table.Json)
-                    ?? throw new InvalidJobException($"the table {table} has no location on S3 or on disk")
-            ),
-            table
-        );
+    public Task<RepairResult> RepairAsync(CatalogTable table)
+    {
+        ITableFormat format = TableFormats.Of(table);
+        string folder = format.FolderOf(table)
+            ?? throw new InvalidJobException($"the table {table} has no location on S3 or on disk");
+        return format.RepairAsync(StateOf(folder), table);
+    }
 
     /// <summary>The table goes last, so a drop that is cut short can be repeated.</summary>
     public async Task<DropResult> DropAsync(CatalogTable table)
     {
         string? folder = CatalogTable.FolderOf(table.Json);
-        string? keptBecause =
-            !table.IsManaged
-                ? (
-                    table.Parameter(CatalogTable.ManagedParameter) is null
-                        ? "it is external"
-                        : "its location or its type was changed"
-                )
-            : await FindSharerAsync(table, folder!) is CatalogTable other ? $"the table {other} uses its location too"
-            : null;
+        string? keptBecause = await FindReasonToKeepAsync(table, folder);
         int deleted = 0;
         if (keptBecause is null)
             deleted = await DeleteFolderAsync(folder!);
-        else if (
-            folder is not null
-            && table.Parameter(CatalogTable.FormatParameter) is not null
-            && TableFormats.Describing(table) is null
-        )
-            await TableRestorer.RememberAsync(StateOf(folder), table);
+        else if (folder is not null && table.Parameter(CatalogTable.FormatParameter) is not null)
+            await TableFormats.Of(table).BeforeDropAsync(StateOf(folder), table);
         await _catalog.DeleteTableAsync(table.Name, cancel);
         return new(deleted, keptBecause);
     }
@@ -120,6 +99,17 @@ internal sealed class CatalogCommands(JobEnvironment environment, CatalogKind ki
     }
 
     private TableState StateOf(string folder) => environment.StateOf(folder, cancel) with { Catalog = () => _catalog };
+
+    private async Task<string?> FindReasonToKeepAsync(CatalogTable table, string? folder)
+    {
+        if (table.Parameter(CatalogTable.ManagedParameter) is null)
+            return "it is external";
+        if (!table.IsManaged)
+            return "its location or its type was changed";
+        return await FindSharerAsync(table, folder!) is CatalogTable other
+            ? $"the table {other} uses its location too"
+            : null;
+    }
 
     private async Task<CatalogTable?> FindSharerAsync(CatalogTable table, string folder)
     {

@@ -1,14 +1,11 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Commits;
-using Gluelet.Formats;
+using Gluelet.Formats.Parquet;
 using Gluelet.Sources.Files;
 using Gluelet.Sources.Table;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Delta;
-using Gluelet.Tables.Delta.Log;
-using Gluelet.Tables.Hive;
 using Gluelet.Tables.Maintenance;
 
 namespace Gluelet.Jobs.Maintenance;
@@ -48,7 +45,7 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
             throw new InvalidJobException(
                 $"the table {table} has buckets that Gluelet did not declare, so it cannot rewrite their files"
             );
-        return new(folder, [.. table.PartitionKeys.Select(CatalogTable.NameOf)], TargetFormats.Parquet())
+        return new(folder, [.. table.PartitionKeys.Select(CatalogTable.NameOf)], ParquetFormat.Usual())
         {
             Table = table.Name,
             Files = new() { Bucketing = bucketing },
@@ -109,7 +106,7 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
                     .Folders.FolderNames.Parse(StorePath.FolderOf(sample?.Path[folder.Length..] ?? ""))
                     .Select(value => value.Key),
             ];
-        return new(folder, keys, TargetFormats.Parquet());
+        return new(folder, keys, ParquetFormat.Usual());
     }
 
     /// <param name="neighbours">Jobs that may read the table.</param>
@@ -144,7 +141,7 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
     }
 
     private static Target At(string folder, ILoggedTableFormat format) =>
-        new(folder, [], TargetFormats.Parquet()) { TableFormat = format };
+        new(folder, [], ParquetFormat.Usual()) { TableFormat = format };
 
     private static string OnlyParquet(string table, string format) =>
         Printable.Escape($"{table} has the format {format}, and only Parquet files can be rewritten");

@@ -1,7 +1,6 @@
 using Gluelet.Commits;
 using Gluelet.Sources;
 using Gluelet.Sources.Files;
-using Gluelet.Sources.Memory;
 using Gluelet.Storage;
 using Gluelet.Tables;
 

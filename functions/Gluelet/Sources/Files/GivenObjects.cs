@@ -1,4 +1,3 @@
-using Gluelet.Jobs;
 using Gluelet.Storage;
 
 namespace Gluelet.Sources.Files;

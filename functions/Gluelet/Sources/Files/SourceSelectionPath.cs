@@ -1,6 +1,5 @@
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Tables.Delta.Log;
 
 namespace Gluelet.Sources.Files;
 

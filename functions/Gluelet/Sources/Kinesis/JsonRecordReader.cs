@@ -4,11 +4,8 @@ using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Formats.Json;
 using Gluelet.Formats.Json.Framing;
-using Gluelet.Jobs;
 using Gluelet.Sources.Memory;
 using Gluelet.Storage;
-using Gluelet.Tables;
-using Gluelet.Types;
 
 namespace Gluelet.Sources.Kinesis;
 

@@ -1,5 +1,3 @@
-using Gluelet.Compression.Bzip2;
-
 namespace Gluelet.Sources.Kinesis;
 
 /// <summary>

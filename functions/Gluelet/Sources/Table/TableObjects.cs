@@ -3,7 +3,6 @@ using Gluelet.Catalogs;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
-using Gluelet.Jobs;
 using Gluelet.Sources.Files;
 using Gluelet.Storage;
 using Gluelet.Types;

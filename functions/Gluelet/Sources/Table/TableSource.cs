@@ -1,8 +1,5 @@
 using Gluelet.Catalogs;
-using Gluelet.Columns;
 using Gluelet.Formats;
-using Gluelet.Formats.Folders;
-using Gluelet.Jobs;
 using Gluelet.Sources.Files;
 using Gluelet.Storage;
 using Gluelet.Tables;

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Gluelet.Commits;
-using Gluelet.Time;
 
 namespace Gluelet.Sources.Table;
 

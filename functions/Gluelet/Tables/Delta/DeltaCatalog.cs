@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Commits;
-using Gluelet.Formats;
 using Gluelet.Tables.Delta.Log;
 using Gluelet.Types;
 

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Gluelet.Commits;
-using Gluelet.Formats.Json.Inference;
 using Gluelet.Tables.Delta.Log;
 using Gluelet.Types;
 

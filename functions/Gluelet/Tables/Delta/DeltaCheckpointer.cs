@@ -2,9 +2,8 @@ using System.Text.Json.Nodes;
 using Gluelet.Columns;
 using Gluelet.Commits;
 using Gluelet.Execution;
-using Gluelet.Formats;
 using Gluelet.Formats.Json;
-using Gluelet.Formats.Json.Inference;
+using Gluelet.Formats.Parquet;
 using Gluelet.Storage;
 using Gluelet.Tables.Delta.Log;
 using Gluelet.Tables.Writing;
@@ -98,7 +97,7 @@ internal sealed class DeltaCheckpointer(TableState state)
     private async Task<StagedFile> StageAsync(DeltaHead head, string staging)
     {
         long forgotten = await DeltaVacuum.ReadSweptAsync(state);
-        Target target = new(state.Folder, [], TargetFormats.Parquet()) { Files = new() { TargetBytes = 1L << 40 } };
+        Target target = new(state.Folder, [], ParquetFormat.Usual()) { Files = new() { TargetBytes = 1L << 40 } };
         await using ITableWriter writer = ITableWriter.Create(
             target,
             tableSchema: null,

@@ -15,6 +15,16 @@ internal sealed class DeltaTableFormat : ILoggedTableFormat
 
     private static readonly ColumnNames s_names = ColumnNames.Without(" ,;{}()\n\t=");
 
+    private static readonly OptionGroup s_declared = new OptionGroup()
+        .Checking(group => AlwaysOn(group, "mergeSchema"))
+        .Checking(group => AlwaysOn(group, "overwriteSchema"));
+    private static readonly Option<TimeSpan?> s_retention = s_declared.Parsed<TimeSpan?>(
+        "deletedFileRetentionDuration",
+        text => Retention.Parse(text)
+    );
+
+    public OptionGroup TargetOptions => s_declared;
+
     public string Name => FormatName;
 
     public string Title => "Delta";
@@ -42,25 +52,14 @@ internal sealed class DeltaTableFormat : ILoggedTableFormat
 
     public IRecordedChange ReadChange(JsonObject record, string folder) => new DeltaChange(record, folder);
 
-    public Target Configure(Target target, Func<string, OptionSet> sectionFor)
+    public Target Configure(Target target, OptionSet options)
     {
         if (target.Files.Bucketing is not null)
-            throw sectionFor("bucketBy")
-                .Wrong("bucketBy", "Delta Lake has no buckets. Use repartition, or the format parquet");
-
-        // Spark scripts ask for what Gluelet always does.
-        foreach (string option in (string[])["mergeSchema", "overwriteSchema"])
-        {
-            if (sectionFor(option).Flag(option) == false)
-                throw sectionFor(option)
-                    .Wrong(option, "Gluelet always does this. To keep the table's columns, set schemaEvolutionMode");
-        }
-
-        return target with
-        {
-            Retention = sectionFor("deletedFileRetentionDuration")
-                .Parsed<TimeSpan?>("deletedFileRetentionDuration", text => Retention.Parse(text)),
-        };
+            throw options.Wrong(
+                FileRulesOptions.BucketsOption,
+                "Delta Lake has no buckets. Use repartition, or the format parquet"
+            );
+        return target with { Retention = options.Get(s_retention) };
     }
 
     public async Task<ITableVersion?> ReadVersionAsync(TableState state, long? version)
@@ -71,5 +70,12 @@ internal sealed class DeltaTableFormat : ILoggedTableFormat
             return null;
         DeltaProtocol.RequireReadable(state.Folder, head);
         return new DeltaVersion(state, head);
+    }
+
+    /// <summary>Spark scripts ask for what Gluelet always does.</summary>
+    private static Option<bool> AlwaysOn(OptionGroup group, string name)
+    {
+        const string Refusal = "Gluelet always does this. To keep the table's columns, set schemaEvolutionMode";
+        return group.Value(name, value => OptionValue.Flag(value) ? true : throw new FormatException(Refusal), true);
     }
 }

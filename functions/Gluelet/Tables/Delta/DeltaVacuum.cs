@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Gluelet.Commits;
 using Gluelet.Storage;
 using Gluelet.Tables.Delta.Log;

@@ -15,4 +15,11 @@ internal sealed class HiveTableFormat : ITableFormat
     public ITable Open(TableState state, TableLayout layout) => new HiveTable(state, layout);
 
     public IRecordedChange ReadChange(JsonObject record, string folder) => new HiveChange(record, folder);
+
+    public Task<RepairResult> RepairAsync(TableState state, CatalogTable entry) =>
+        entry.PartitionKeys.Any()
+            ? PartitionRepair.RunAsync(state, entry)
+            : throw new InvalidJobException($"the table {entry} has no partition keys, so there is nothing to repair");
+
+    public Task BeforeDropAsync(TableState state, CatalogTable entry) => TableRestorer.RememberAsync(state, entry);
 }

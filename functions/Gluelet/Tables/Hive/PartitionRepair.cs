@@ -10,9 +10,6 @@ using Gluelet.Types;
 
 namespace Gluelet.Tables.Hive;
 
-/// <param name="Strays">Folders that hold files and are no partition of the table.</param>
-internal sealed record RepairResult(int Added, IReadOnlyList<string> Strays);
-
 /// <summary>MSCK REPAIR TABLE: registers the <c>key=value</c> folders that hold files, and removes nothing.</summary>
 internal static class PartitionRepair
 {

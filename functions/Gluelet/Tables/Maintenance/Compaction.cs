@@ -3,8 +3,6 @@ using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
-using Gluelet.Jobs;
-using Gluelet.Jobs.Running;
 using Gluelet.Storage;
 using Gluelet.Types;
 

@@ -3,8 +3,6 @@ using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Parquet;
-using Gluelet.Jobs;
-using Gluelet.Tables.Delta;
 using Gluelet.Tables.Writing;
 
 namespace Gluelet.Tables.Maintenance;
@@ -82,7 +80,7 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
     private ITargetFormat FormatOf(IReadOnlyList<LiveFile> files) =>
         files.Select(file => DataFileName.CodecOf(file.Object.Path)).LastOrDefault(codec => codec is not null)
             is string named
-        && TargetFormats.Parquet(named) is ITargetFormat format
+        && ParquetFormat.Usual(named) is ITargetFormat format
         && format.Suffix != target.Format.Suffix
             ? format
             : target.Format;

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Gluelet.Columns;
-using Gluelet.Formats.Json.Decoding;
 
 namespace Gluelet.Tables.Writing;
 

@@ -4,7 +4,6 @@ using System.Text.Unicode;
 using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats;
-using Gluelet.Formats.Json.Decoding;
 using Gluelet.Types;
 using Field = Gluelet.Types.Field;
 

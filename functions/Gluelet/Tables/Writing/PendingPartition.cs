@@ -1,4 +1,3 @@
-using Gluelet.Compression.Bzip2;
 using Gluelet.Formats;
 
 namespace Gluelet.Tables.Writing;

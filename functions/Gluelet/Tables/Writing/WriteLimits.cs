@@ -1,5 +1,4 @@
 using Gluelet.Execution;
-using Gluelet.Jobs.Watching;
 
 namespace Gluelet.Tables.Writing;
 

@@ -59,7 +59,7 @@ internal sealed class Cast(BatchWork work, DateTimeFormats times, ConversionRule
             new()
             {
                 Records = new() { Times = times },
-                Limits = new(Depth: ReadLimits.MaxDepth),
+                Limits = new() { Depth = ReadLimits.MaxDepth },
             }
         )
         {

@@ -35,10 +35,11 @@ internal sealed class RescuedValues(Column column, string name)
         foreach (int row in Enumerable.Range(0, column.Length).Where(column.IsValid))
         {
             Members members = MembersOf(row);
-            for (int i = 0; i < members.Count; i++)
+            string[] paths = [.. members.Select(member => rename(member.Path))];
+            foreach ((int i, string path) in paths.Index())
             {
-                string path = rename(members[i].Path);
-                if (path == members[i].Path || members.Exists(member => member.Path == path))
+                // Two values that would share a path keep their own.
+                if (path == members[i].Path || paths.Count(path) > 1)
                     continue;
                 members[i] = (path, members[i].Json);
                 _changed.Add(row);

@@ -98,7 +98,10 @@ internal sealed class TableFit() : ColumnTransform(label: "")
             return matched;
         }
 
-        /// <summary>A spelling that the reader gave a suffix is the later one, and gets the suffix here too.</summary>
+        /// <summary>
+        /// The first key to want a name gets it, unless it gets no column. A spelling that the reader gave a suffix is the
+        /// later one, and gets the suffix here too.
+        /// </summary>
         private string[] NamesFor(List<NamedColumn> sources, StructType? table)
         {
             HashSet<string> taken = new(
@@ -106,12 +109,22 @@ internal sealed class TableFit() : ColumnTransform(label: "")
                 StringComparer.OrdinalIgnoreCase
             );
             string[] names = new string[sources.Count];
-            foreach (
-                (int index, NamedColumn source) in sources.Index().OrderBy(entry => entry.Item.Spelling is not null)
-            )
+            IEnumerable<(int, NamedColumn)> ranked = sources
+                .Index()
+                .OrderBy(entry => !GetsColumn(entry.Item.Column.Type))
+                .ThenBy(entry => entry.Item.Spelling is not null);
+            foreach ((int index, NamedColumn source) in ranked)
                 names[index] = request.Names.UniqueNameFor(source.Key, taken);
             return names;
         }
+
+        private bool GetsColumn(DataType type) =>
+            type switch
+            {
+                StructType row => row.Fields.Any(field => GetsColumn(field.Type)),
+                { ElementType: DataType element } => GetsColumn(element),
+                _ => !(type.IsUntyped && request.DefersUntypedFields),
+            };
 
         private bool MayAdd(string key, StructType? table, Place place) =>
             key.Length > 0

@@ -20,36 +20,47 @@ internal sealed class TableRoutes(IReadOnlyList<ITransform> transforms, Transfor
         if (_request.TableSchema is null || !transforms.All(transform => transform is ColumnTransform))
             return null;
         IEnumerable<Field> ofSource = _request.TableSchema.Fields.Where(field => !context.IsAddedColumn(field.Name));
-        return new([.. ofSource.Where(field => StaysInPlace(field.Key) && StaysInPlace(field.Name))]);
+        // A step that makes a field of the column's own name means to fill the column.
+        ITransform[] makers = [.. transforms.Where(transform => transform is ColumnTransform { OnlySelects: false })];
+        return new([
+            .. ofSource.Where(field => StaysInPlace(field.Key, transforms) && StaysInPlace(field.Name, makers)),
+        ]);
     }
 
     /// <inheritdoc cref="ReadRequest.LaterTypeOf"/>
     public DataType? LaterTypeOf(FieldRoute route)
     {
-        if (_request.TableSchema is not DataType type || Follow(route) is not FieldRoute end)
+        if (_request.TableSchema is not DataType type || Follow(route, transforms) is not FieldRoute end)
             return null;
         foreach (string? step in end.Steps)
         {
-            DataType? inner = step is null
-                ? type.ElementType
-                : (type is StructType row ? context.OwnersOf(row).Find(step)?.Column.Type : null);
-            if (inner is null)
-                return type is StructType && step is not null && _request.Evolution == SchemaEvolution.Rescue
-                    ? DataType.UnparsedJson
-                    : null;
-            type = inner;
+            if (step is null || type is not StructType row)
+            {
+                if (step is not null || type.ElementType is not DataType element)
+                    return null;
+                type = element;
+                continue;
+            }
+
+            // A value that may yet be rescued keeps its source text.
+            KeyMatch? match = context.OwnersOf(row).Find(step);
+            if (match?.Kind != MatchKind.SameKey && _request.Evolution == SchemaEvolution.Rescue)
+                return DataType.UnparsedJson;
+            if (match is null)
+                return null;
+            type = match.Column.Type;
         }
 
         return type;
     }
 
-    private bool StaysInPlace(string name) =>
-        Follow(new(name) { IsStruct = true }) is { Steps: [string same] }
+    private bool StaysInPlace(string name, IReadOnlyList<ITransform> steps) =>
+        Follow(new(name) { IsStruct = true }, steps) is { Steps: [string same] }
         && same.Equals(name, StringComparison.OrdinalIgnoreCase);
 
-    private FieldRoute? Follow(FieldRoute? route)
+    private FieldRoute? Follow(FieldRoute? route, IReadOnlyList<ITransform> steps)
     {
-        foreach (ITransform transform in transforms)
+        foreach (ITransform transform in steps)
             route = route is null ? null : transform.Follow(route, context);
         return route;
     }

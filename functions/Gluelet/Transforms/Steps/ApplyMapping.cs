@@ -1,9 +1,6 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
-using Gluelet.Jobs;
 using Gluelet.Options;
-using Gluelet.Sources;
-using Gluelet.Tables;
 using Gluelet.Time;
 using Gluelet.Transforms.Fitting;
 using Gluelet.Types;
@@ -14,28 +11,25 @@ namespace Gluelet.Transforms.Steps;
 /// <summary>Selects, renames and casts at once.</summary>
 internal sealed class ApplyMapping : ColumnTransform
 {
+    public static OptionGroup Declared { get; } =
+        new OptionGroup(DateTimeFormats.Declared).WithoutEffect("case_sensitive");
+
+    private static readonly Option<Mapping[]?> s_mappings = Declared.Parsed("mappings", text =>
+        Tuples.Parse(text, Mapping.Parse)
+    );
+
     private readonly Mapping[] _mappings;
     private readonly DateTimeFormats _times;
 
     public ApplyMapping(OptionSet options, string label)
         : base(label)
     {
-        _mappings = options.Parsed("mappings", text => Tuples.Parse(text, Mapping.Parse))
-            ?? throw options.Missing("mappings");
+        _mappings = options.Require(s_mappings);
         _times = DateTimeFormats.From(options);
-        options.WithoutEffect("case_sensitive");
         foreach ((int index, Mapping mapping) in _mappings.Index())
         {
-            if (
-                _mappings
-                    .Take(index)
-                    .Any(earlier =>
-                        earlier
-                            .Target.Names.Zip(mapping.Target.Names)
-                            .All(pair => pair.First.Equals(pair.Second, StringComparison.OrdinalIgnoreCase))
-                    )
-            )
-                throw options.Wrong("mappings", $"two mappings fill {Printable.Excerpt(mapping.Target.Text)}");
+            if (_mappings.Take(index).Any(earlier => earlier.Target.Touches(new FieldRoute(mapping.Target.Names))))
+                throw options.Wrong(s_mappings, $"two mappings fill {Printable.Excerpt(mapping.Target.Text)}");
         }
     }
 

@@ -6,7 +6,11 @@ namespace Gluelet.Transforms.Steps;
 
 internal sealed class DropFields(OptionSet options, string label) : ColumnTransform(label)
 {
-    private readonly FieldPath[] _paths = FieldPath.Each(options, "paths");
+    public static OptionGroup Declared { get; } = new();
+
+    private static readonly Option<FieldPath[]> s_paths = Declared.Each("paths", FieldPath.Parse);
+
+    private readonly FieldPath[] _paths = options.RequireAny(s_paths);
 
     public override FieldRoute? Follow(FieldRoute field, TransformContext context) =>
         _paths.Any(path => path.Touches(field)) ? null : field;

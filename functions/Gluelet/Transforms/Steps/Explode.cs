@@ -2,7 +2,6 @@ using Gluelet.Columns;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Options;
-using Gluelet.Storage;
 using Gluelet.Types;
 using ArrayData = Apache.Arrow.ArrayData;
 
@@ -14,11 +13,22 @@ internal sealed class Explode(OptionSet options, string label, bool isOuter, boo
     /// <summary>The indexes of a row, and its place in the encoder.</summary>
     private const int RowOverheadBytes = 32;
 
-    private readonly FieldPath _path = FieldPath.Required(options, "path");
-    private readonly string? _alias = options.NonEmptyText("alias");
-    private readonly string? _position = hasPosition ? options.NonEmptyText("positionAlias") ?? "pos" : null;
+    private static readonly OptionGroup s_declared = new();
+    private static readonly Option<FieldPath?> s_path = FieldPath.Declare(s_declared, "path");
+    private static readonly Option<string?> s_alias = s_declared.NonEmptyText("alias");
+    private static readonly OptionGroup s_declaredWithPosition = new(s_declared);
+    private static readonly Option<string?> s_position = s_declaredWithPosition.NonEmptyText("positionAlias");
+
+    private readonly FieldPath _path = options.Require(s_path);
+    private readonly string? _alias = options.Get(s_alias);
+    private readonly string? _position = hasPosition ? options.Get(s_position) ?? "pos" : null;
 
     private string MapPrefix => _alias is null ? "" : $"{_alias}_";
+
+    public static TransformType Variant(string name, bool isOuter, bool hasPosition) =>
+        new([name], hasPosition ? s_declaredWithPosition : s_declared, (given, label) =>
+            new Explode(given, label, isOuter, hasPosition)
+        );
 
     public override FieldRoute? Follow(FieldRoute field, TransformContext context)
     {

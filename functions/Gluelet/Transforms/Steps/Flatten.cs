@@ -8,8 +8,13 @@ namespace Gluelet.Transforms.Steps;
 /// <summary>Makes a column of each field of a struct. Arrays and maps stay as they are.</summary>
 internal sealed class Flatten(OptionSet options, string label) : ColumnTransform(label)
 {
-    private readonly string _separator = options.NonEmptyText("separator") ?? ".";
-    private readonly long _levels = options.Number("maxLevels", min: 0) is > 0 and long levels ? levels : long.MaxValue;
+    public static OptionGroup Declared { get; } = new();
+
+    private static readonly Option<string?> s_separator = Declared.NonEmptyText("separator");
+    private static readonly Option<long?> s_levels = Declared.Number("maxLevels", min: 0);
+
+    private readonly string _separator = options.Get(s_separator) ?? ".";
+    private readonly long _levels = options.Get(s_levels) is > 0 and long levels ? levels : long.MaxValue;
 
     public override FieldRoute? Follow(FieldRoute field, TransformContext context)
     {

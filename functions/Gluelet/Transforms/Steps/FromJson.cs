@@ -14,9 +14,15 @@ namespace Gluelet.Transforms.Steps;
 /// <summary>Reads JSON text by a schema, in its place or into a new field.</summary>
 internal sealed class FromJson(OptionSet options, string label) : ColumnTransform(label)
 {
-    private readonly FieldPath _path = FieldPath.Required(options, "path");
-    private readonly DataType _type = options.Parsed("schema", ParseType) ?? throw options.Missing("schema");
-    private readonly FieldPath? _alias = options.Parsed("alias", FieldPath.Parse);
+    public static OptionGroup Declared { get; } = new(JsonSyntax.Declared, DateTimeFormats.Declared);
+
+    private static readonly Option<FieldPath?> s_path = FieldPath.Declare(Declared, "path");
+    private static readonly Option<DataType?> s_type = Declared.Parsed("schema", ParseType);
+    private static readonly Option<FieldPath?> s_alias = FieldPath.Declare(Declared, "alias");
+
+    private readonly FieldPath _path = options.Require(s_path);
+    private readonly DataType _type = options.Require(s_type);
+    private readonly FieldPath? _alias = options.Get(s_alias);
     private readonly JsonSyntax _syntax = JsonSyntax.From(options);
     private readonly DateTimeFormats _times = DateTimeFormats.From(options);
 

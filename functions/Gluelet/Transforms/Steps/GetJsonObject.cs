@@ -10,10 +10,15 @@ namespace Gluelet.Transforms.Steps;
 /// <summary>Adds a string column with what a JSONPath finds in JSON text. The text stays, so nothing needs rescuing.</summary>
 internal sealed class GetJsonObject(OptionSet options, string label) : ColumnTransform(label)
 {
-    private readonly FieldPath _path = FieldPath.Required(options, "path");
-    private readonly RecordPath _query = options.Parsed("jsonPath", RecordPath.Parse)
-        ?? throw options.Missing("jsonPath");
-    private readonly FieldPath _alias = FieldPath.Required(options, "alias");
+    public static OptionGroup Declared { get; } = new();
+
+    private static readonly Option<FieldPath?> s_path = FieldPath.Declare(Declared, "path");
+    private static readonly Option<RecordPath?> s_query = Declared.Parsed("jsonPath", RecordPath.Parse);
+    private static readonly Option<FieldPath?> s_alias = FieldPath.Declare(Declared, "alias");
+
+    private readonly FieldPath _path = options.Require(s_path);
+    private readonly RecordPath _query = options.Require(s_query);
+    private readonly FieldPath _alias = options.Require(s_alias);
 
     public override FieldRoute? Follow(FieldRoute field, TransformContext context) =>
         _path.Touches(field) || _alias.Touches(field) ? null : field;

@@ -7,8 +7,13 @@ namespace Gluelet.Transforms.Steps;
 /// <summary>As in Glue the new name is a whole path, so a field may also move.</summary>
 internal sealed class RenameField(OptionSet options, string label) : ColumnTransform(label)
 {
-    private readonly FieldPath _old = FieldPath.Required(options, "old_name");
-    private readonly FieldPath _new = FieldPath.Required(options, "new_name");
+    public static OptionGroup Declared { get; } = new();
+
+    private static readonly Option<FieldPath?> s_old = FieldPath.Declare(Declared, "old_name");
+    private static readonly Option<FieldPath?> s_new = FieldPath.Declare(Declared, "new_name");
+
+    private readonly FieldPath _old = options.Require(s_old);
+    private readonly FieldPath _new = options.Require(s_new);
 
     private bool StaysInItsStruct =>
         _old.Names.SkipLast(1).SequenceEqual(_new.Names.SkipLast(1), StringComparer.OrdinalIgnoreCase);

@@ -1,6 +1,5 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
-using Gluelet.Formats.Json.Inference;
 using Gluelet.Options;
 using Gluelet.Time;
 using Gluelet.Transforms.Fitting;
@@ -12,6 +11,15 @@ namespace Gluelet.Transforms.Steps;
 /// <summary>Settles fields whose values are of several kinds. A field that <c>specs</c> names is treated alike when it has only one.</summary>
 internal sealed class ResolveChoice : ColumnTransform
 {
+    public static OptionGroup Declared { get; } = new(DateTimeFormats.Declared);
+
+    private static readonly Option<Spec[]> s_specs = Declared.Parsed(
+        "specs",
+        text => Tuples.Parse(text, Spec.Parse),
+        []
+    );
+    private static readonly Option<Resolution?> s_choice = Declared.Parsed("choice", Resolution.Parse);
+
     private readonly Spec[] _specs;
     private readonly Resolution? _choice;
     private readonly DateTimeFormats _times;
@@ -19,11 +27,11 @@ internal sealed class ResolveChoice : ColumnTransform
     public ResolveChoice(OptionSet options, string label)
         : base(label)
     {
-        _specs = options.Parsed("specs", text => Tuples.Parse(text, Spec.Parse)) ?? [];
-        _choice = options.Parsed("choice", Resolution.Parse);
+        _specs = options.Get(s_specs);
+        _choice = options.Get(s_choice);
         _times = DateTimeFormats.From(options);
         if (_specs.Length == 0 && _choice is null)
-            throw options.Wrong("specs", "it or choice is required");
+            throw options.Wrong(s_specs, "it or choice is required");
     }
 
     private enum Verb

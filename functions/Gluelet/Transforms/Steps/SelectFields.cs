@@ -8,7 +8,13 @@ namespace Gluelet.Transforms.Steps;
 /// <summary>Keeps these fields, in this order and within their structs and arrays, and the safety columns.</summary>
 internal sealed class SelectFields(OptionSet options, string label) : ColumnTransform(label)
 {
-    private readonly FieldPath[] _paths = FieldPath.Each(options, "paths");
+    public static OptionGroup Declared { get; } = new();
+
+    private static readonly Option<FieldPath[]> s_paths = Declared.Each("paths", FieldPath.Parse);
+
+    private readonly FieldPath[] _paths = options.RequireAny(s_paths);
+
+    public override bool OnlySelects => true;
 
     public override FieldRoute? Follow(FieldRoute field, TransformContext context) =>
         _paths.Any(path => path.StepsTo(field) is not null) ? field : null;

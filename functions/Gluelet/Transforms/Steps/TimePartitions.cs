@@ -12,7 +12,24 @@ namespace Gluelet.Transforms.Steps;
 /// <summary>Adds the year, month, day, hour or date of a field or of the object's key.</summary>
 internal sealed class TimePartitions : ColumnTransform
 {
-    private static readonly string[] s_parts = ["year", "month", "day", "hour", "date"];
+    public static OptionGroup Declared { get; } =
+        new OptionGroup().With(DateTimeFormats.ZoneOption, DateTimeFormats.TimestampOption);
+
+    private static readonly Option<FieldPath?> s_path = FieldPath.Declare(Declared, "path");
+    private static readonly Option<bool> s_isFromKey = Declared.Flag("fromKey", false);
+    private static readonly Option<KeyTime?> s_keyPattern = Declared.Parsed("keyPattern", KeyTime.Parse);
+    private static readonly Option<string[]> s_parts = Declared.Each("columns", text =>
+        OptionValue.OneOf(text, "year", "month", "day", "hour", "date")
+    );
+    private static readonly Option<string?> s_prefix = Declared.Text("prefix");
+    private static readonly Option<DateTimeZone?> s_sourceZone = Declared.Parsed("sourceTimeZone", TimeZones.Parse);
+    private static readonly Option<long?> s_microsPerUnit = Declared.Choice<long?>(
+        "unit",
+        null,
+        ("seconds", Epoch.MicrosPerSecond),
+        ("millis", 1000),
+        ("micros", 1)
+    );
 
     private readonly FieldPath? _path;
     private readonly KeyTime? _key;
@@ -25,32 +42,18 @@ internal sealed class TimePartitions : ColumnTransform
     public TimePartitions(OptionSet options, string label)
         : base(label)
     {
-        _path = options.Parsed("path", FieldPath.Parse);
-        KeyTime? pattern = options.Parsed("keyPattern", KeyTime.Parse);
-        _key = options.Flag("fromKey") == true ? pattern ?? KeyTime.Usual : pattern;
+        _path = options.Get(s_path);
+        _key = options.Get(s_keyPattern) ?? (options.Get(s_isFromKey) ? KeyTime.Usual : null);
         if ((_path is null) == (_key is null))
-            throw options.Wrong("path", "give either it, or fromKey or keyPattern");
-        _parts = options.Texts("columns") is [_, ..] parts
-            ? [.. parts.Select(part => part.ToLowerInvariant()).Distinct()]
-            : s_parts[..3];
-        if (_parts.Except(s_parts).FirstOrDefault() is string unknown)
-            throw options.Wrong(
-                "columns",
-                $"unknown value '{Printable.Excerpt(unknown)}'.{Suggestion.For(unknown, s_parts)} It takes {string.Join(", ", s_parts)}"
-            );
-        _prefix = options.Text("prefix") ?? "";
-        _microsPerUnit = options.Choice<long?>(
-            "unit",
-            null,
-            ("seconds", Epoch.MicrosPerSecond),
-            ("millis", 1000),
-            ("micros", 1)
-        );
-        _zone = options.Parsed("timeZone", TimeZones.Parse) ?? DateTimeZone.Utc;
+            throw options.Wrong(s_path, "give either it, or fromKey or keyPattern");
+        _parts = options.Get(s_parts) is [_, ..] parts ? [.. parts.Distinct()] : ["year", "month", "day"];
+        _prefix = options.Get(s_prefix) ?? "";
+        _microsPerUnit = options.Get(s_microsPerUnit);
+        _zone = options.Get(DateTimeFormats.ZoneOption);
         _times = new()
         {
-            Zone = options.Parsed("sourceTimeZone", TimeZones.Parse) ?? _zone,
-            Timestamp = options.Parsed("timestampFormat", JavaPattern.Parse),
+            Zone = options.Get(s_sourceZone) ?? _zone,
+            Timestamp = options.Get(DateTimeFormats.TimestampOption),
         };
     }
 

@@ -1,5 +1,3 @@
-using Gluelet.Transforms.Fitting;
-
 namespace Gluelet.Types.Values;
 
 /// <summary>How much a value may change on its way into a column. What a rule refuses is rescued.</summary>

@@ -1,5 +1,3 @@
-using Gluelet.Formats.Csv.Reading;
-
 namespace Gluelet.Types.Values;
 
 internal enum ScalarKind

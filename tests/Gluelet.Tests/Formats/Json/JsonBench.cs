@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Json;
+using Gluelet.Formats.Parquet;
 using Gluelet.Options;
 using Gluelet.Storage;
 using Gluelet.Tables;
@@ -69,14 +70,14 @@ internal sealed class JsonBench(string options = "{}") : IDisposable
         JsonNode parsed = JsonNode.Parse(
             options.Contains('"') ? options : options.Replace('\'', '"').Replace('´', '\'')
         );
-        OptionSet given = new(parsed, "format_options", []);
+        var given = new OptionSet(parsed, "format_options", []).Accept(JsonOptions.Declared);
         JsonOptions json = JsonOptions.From(given, Folder.Path) with { ChunkBytes = ChunkBytes };
-        given.RejectUnknown();
+
         StoredObject[] sources =
         [
             .. objects.Select((bytes, i) => _store.StatAsync(Folder.Write($"{i}.json", bytes), default).Result),
         ];
-        Target target = new(Folder.Path, [], TargetFormats.Parse("parquet", new(null, "", [])));
+        Target target = new(Folder.Path, [], ParquetFormat.Usual());
         TableWriter writer = new(target, _store, $"{Folder.Path}out{_runs++}/", MemoryBudget.Default, default);
         Result = new JsonFormat(IsVectorised ? json : json with { Vectors = null }).Read(
             Request(new(_store, sources, MemoryBudget.Default, default)),

@@ -8,7 +8,7 @@ namespace Gluelet.Tests.Formats.Json;
 
 public class TokenizerTests
 {
-    private static readonly JsonSyntax s_strict = new(SingleQuotes: false, NonNumericNumbers: false);
+    private static readonly JsonSyntax s_strict = new() { SingleQuotes = false, NonNumericNumbers = false };
 
     [Theory]
     [InlineData(128)]

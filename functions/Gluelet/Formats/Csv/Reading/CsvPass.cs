@@ -1,8 +1,6 @@
 using System.Collections.Concurrent;
 using Gluelet.Columns;
 using Gluelet.Execution;
-using Gluelet.Jobs;
-using Gluelet.Sources;
 using Gluelet.Storage;
 using Gluelet.Types;
 

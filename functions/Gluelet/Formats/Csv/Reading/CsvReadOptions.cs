@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json.Nodes;
 using Gluelet.Options;
 using Gluelet.Types;
 
@@ -6,6 +7,41 @@ namespace Gluelet.Formats.Csv.Reading;
 
 internal sealed record CsvReadOptions
 {
+    public static OptionGroup Declared { get; } =
+        new OptionGroup(RecordOptions.Declared, CsvSyntax.Declared, ReadLimits.Declared, TextEncodings.Declared)
+            .Checking(group => group.Flag("optimizePerformance"))
+            .WithoutEffect(
+                "maxColumns",
+                "maxCharsPerColumn",
+                "unescapedQuoteHandling",
+                "charToEscapeQuoteEscaping",
+                "strictCheckForQuoting",
+                "writeHeader",
+                "quoteAll",
+                "escapeQuotes",
+                "primitivesAsString",
+                "prefersDecimal",
+                "inferTimestamp"
+            );
+
+    public static Option<long?> SkippedLinesOption { get; } = Declared.Number("skipRows", min: 0);
+
+    private static readonly Option<bool> s_hasHeader = Declared.Flag("header", false).Or("withHeader");
+    private static readonly Option<bool> s_skipsFirstRecord = Declared.Flag("skipFirst", false);
+    private static readonly Option<bool> s_infersSchema = Declared.Flag("inferSchema", false);
+    private static readonly Option<bool?> s_enforcesSchema = Declared.Flag("enforceSchema");
+    private static readonly Option<bool> s_padsShortRows = Declared.Flag("padShortRows", false);
+    private static readonly Option<bool> s_prefersDate = Declared.Flag("preferDate", true);
+    private static readonly Option<string[]> s_columnNames = Declared.Value("columnNames", ParseNames, []);
+    private static readonly Option<byte[]> s_nullValue = Spelling("nullValue", []);
+    private static readonly Option<byte[]> s_emptyValue = Spelling("emptyValue", []);
+    private static readonly Option<byte[]> s_nan = Spelling("nanValue", TextValues.Default.NaN);
+    private static readonly Option<byte[]> s_infinity = Spelling("positiveInf", TextValues.Default.PositiveInfinity);
+    private static readonly Option<byte[]> s_minusInfinity = Spelling(
+        "negativeInf",
+        TextValues.Default.NegativeInfinity
+    );
+
     public RecordOptions Records { get; init; } = new();
 
     public CsvSyntax Syntax { get; init; } = new();
@@ -42,39 +78,17 @@ internal sealed record CsvReadOptions
 
     public static CsvReadOptions From(OptionSet options, string baseFolder)
     {
-        byte[]? Bytes(string name) => options.Text(name) is string text ? Encoding.UTF8.GetBytes(text) : null;
-
         RecordOptions records = RecordOptions.From(options, baseFolder);
         if (records.Schema?.Fields.FirstOrDefault(field => field.Type.IsNested) is Field nested)
             throw options.Wrong(
-                "schema",
+                RecordOptions.SchemaOption,
                 $"a cell cannot hold {Printable.Excerpt($"{nested.Name} {nested.Type}")}. Read it as a string, and parse it with the from_json transform"
             );
         if (records.Hints.Any(hint => hint.Path.Count > 1 || hint.Type.IsNested))
             throw options.Wrong(
-                "schemaHints",
+                RecordOptions.HintsOption,
                 "a cell cannot hold a nested type. Read it as a string, and parse it with the from_json transform"
             );
-        string[] names = options.Texts("columnNames");
-        names = names is [string list] ? list.Split(',', StringSplitOptions.TrimEntries) : names;
-        if (names.Contains("") || names.Distinct(StringComparer.OrdinalIgnoreCase).Count() < names.Length)
-            throw options.Wrong("columnNames", "expected names that are not empty and differ from each other");
-
-        options.Flag("optimizePerformance");
-        options.WithoutEffect(
-            "maxColumns",
-            "maxCharsPerColumn",
-            "unescapedQuoteHandling",
-            "charToEscapeQuoteEscaping",
-            "strictCheckForQuoting",
-            "writeHeader",
-            "quoteAll",
-            "escapeQuotes",
-            "primitivesAsString",
-            "prefersDecimal",
-            "inferTimestamp"
-        );
-        TextValues usual = TextValues.Default;
         return new()
         {
             Records = records,
@@ -82,21 +96,35 @@ internal sealed record CsvReadOptions
             Limits = ReadLimits.From(options),
             Values = new(records.Times)
             {
-                NaN = Bytes("nanValue") ?? usual.NaN,
-                PositiveInfinity = Bytes("positiveInf") ?? usual.PositiveInfinity,
-                NegativeInfinity = Bytes("negativeInf") ?? usual.NegativeInfinity,
-                PrefersDate = options.Flag("preferDate") ?? true,
+                NaN = options.Get(s_nan),
+                PositiveInfinity = options.Get(s_infinity),
+                NegativeInfinity = options.Get(s_minusInfinity),
+                PrefersDate = options.Get(s_prefersDate),
             },
             Encoding = TextEncodings.From(options),
-            HasHeader = options.Flag("header", "withHeader") ?? false,
-            SkippedLines = options.Number("skipRows", min: 0),
-            SkipsFirstRecord = options.Flag("skipFirst") ?? false,
-            InfersSchema = options.Flag("inferSchema") ?? false,
-            EnforcesSchema = options.Flag("enforceSchema"),
-            ColumnNames = names,
-            PadsShortRows = options.Flag("padShortRows") ?? false,
-            NullValue = Bytes("nullValue") ?? [],
-            EmptyValue = Bytes("emptyValue") ?? [],
+            HasHeader = options.Get(s_hasHeader),
+            SkippedLines = options.Get(SkippedLinesOption),
+            SkipsFirstRecord = options.Get(s_skipsFirstRecord),
+            InfersSchema = options.Get(s_infersSchema),
+            EnforcesSchema = options.Get(s_enforcesSchema),
+            ColumnNames = options.Get(s_columnNames),
+            PadsShortRows = options.Get(s_padsShortRows),
+            NullValue = options.Get(s_nullValue),
+            EmptyValue = options.Get(s_emptyValue),
         };
+    }
+
+    /// <summary>Declares the text that stands for a special value.</summary>
+    private static Option<byte[]> Spelling(string name, byte[] otherwise) =>
+        Declared.Value(name, value => Encoding.UTF8.GetBytes(OptionValue.Text(value)), otherwise);
+
+    private static string[] ParseNames(JsonNode value)
+    {
+        string[] names = OptionValue.Texts(value);
+        if (names is [string list])
+            names = list.Split(',', StringSplitOptions.TrimEntries);
+        if (names.Contains("") || names.Distinct(StringComparer.OrdinalIgnoreCase).Count() < names.Length)
+            throw new FormatException("expected names that are not empty and differ from each other");
+        return names;
     }
 }

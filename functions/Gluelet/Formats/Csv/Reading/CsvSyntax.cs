@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Gluelet.Options;
 
@@ -7,6 +8,21 @@ namespace Gluelet.Formats.Csv.Reading;
 /// <summary>How text is cut into records and cells.</summary>
 internal sealed record CsvSyntax
 {
+    public static OptionGroup Declared { get; } = new();
+
+    public static Option<byte[]?> LineSeparatorOption { get; } = Declared.Value<byte[]?>("lineSep", Unescaped, null);
+
+    private static readonly Option<byte[]?> s_separator = Declared
+        .Value<byte[]?>("sep", Unescaped, null)
+        .Or("delimiter", "separator");
+    private static readonly Option<byte?> s_quote = Declared.Value("quote", Character, (byte)'"').Or("quoteChar");
+    private static readonly Option<byte?> s_escape = Declared.Value("escape", Character, null);
+    private static readonly Option<byte?> s_escaper = Declared.Value("escaper", Character, null);
+    private static readonly Option<byte?> s_comment = Declared.Value("comment", Character, null);
+    private static readonly Option<bool> s_multiline = Declared.Flag("multiLine", true);
+    private static readonly Option<bool> s_trimsStart = Declared.Flag("ignoreLeadingWhiteSpace", false);
+    private static readonly Option<bool> s_trimsEnd = Declared.Flag("ignoreTrailingWhiteSpace", false);
+
     /// <summary>Null leaves it to each object. Empty makes each record one cell.</summary>
     public byte[]? Separator { get; init; }
 
@@ -36,55 +52,50 @@ internal sealed record CsvSyntax
 
     public static CsvSyntax From(OptionSet options)
     {
-        string? separator = options.NonEmptyText("sep", "delimiter", "separator");
-        byte? escaper = Character(options, "escaper"),
-            escape = escaper ?? Character(options, "escape");
-        byte? quote = options.Node("quote", "quoteChar") is null ? (byte)'"' : Character(options, "quote", "quoteChar");
+        byte? quote = options.Get(s_quote);
+        byte? escaper = options.Get(s_escaper);
+        byte? escape = escaper ?? options.Get(s_escape);
         CsvSyntax syntax = new()
         {
-            Separator = separator is null ? null : Encoding.UTF8.GetBytes(Unescape(separator)),
-            LineSeparator = LineSeparatorOf(options),
+            Separator = options.Get(s_separator),
+            LineSeparator = options.Get(LineSeparatorOption),
             Quote = quote,
             Escape = escape == quote ? null : escape,
             EscapesAnywhere = escaper is not null && escaper != quote,
-            TriesBackslash = options.Node("escape", "escaper") is null,
-            Comment = Character(options, "comment"),
-            Multiline = options.Flag("multiLine") ?? true,
-            TrimsStart = options.Flag("ignoreLeadingWhiteSpace") ?? false,
-            TrimsEnd = options.Flag("ignoreTrailingWhiteSpace") ?? false,
+            TriesBackslash = !options.Has(s_escape) && !options.Has(s_escaper),
+            Comment = options.Get(s_comment),
+            Multiline = options.Get(s_multiline),
+            TrimsStart = options.Get(s_trimsStart),
+            TrimsEnd = options.Get(s_trimsEnd),
         };
-        return
-            (syntax.Separator ?? [(byte)',']).Any(c =>
-                c == quote || c == escape || (syntax.LineSeparator is null && c is (byte)'\r' or (byte)'\n')
-            ) || (syntax.LineSeparator is byte[] end && end.SequenceEqual(syntax.Separator ?? [(byte)',']))
-            ? throw options.Wrong("sep", "it must differ from the quote, the escape and the end of a line")
-            : syntax;
+        byte[] separator = syntax.Separator ?? [(byte)','];
+        bool endsLine = syntax.LineSeparator is byte[] end
+            ? end.SequenceEqual(separator)
+            : separator.ContainsAny("\r\n"u8);
+        if (endsLine || separator.Any(c => c == quote || c == escape))
+            throw options.Wrong(s_separator, "it must differ from the quote, the escape and the end of a line");
+        return syntax;
     }
 
-    public static byte[]? LineSeparatorOf(OptionSet options) =>
-        options.NonEmptyText("lineSep") is string text ? Encoding.UTF8.GetBytes(Unescape(text)) : null;
-
     /// <summary>Spark takes a backslash and a t for a tab, which is also what a shell passes.</summary>
-    private static string Unescape(string text)
+    private static byte[] Unescaped(JsonNode value)
     {
+        string text = OptionValue.NonEmptyText(value);
         try
         {
-            return text.Contains('\\') ? Regex.Unescape(text) : text;
+            return Encoding.UTF8.GetBytes(text.Contains('\\') ? Regex.Unescape(text) : text);
         }
         catch (ArgumentException)
         {
-            return text;
+            return Encoding.UTF8.GetBytes(text);
         }
     }
 
-    private static byte? Character(OptionSet options, params ReadOnlySpan<string> names) =>
-        options.Text(names) switch
+    private static byte? Character(JsonNode value) =>
+        OptionValue.Text(value) switch
         {
-            null or "" or "-1" or "\0" or "none" => null,
+            "" or "-1" or "\0" or "none" => null,
             [char c] when char.IsAscii(c) => (byte)c,
-            string other => throw options.Wrong(
-                names[0],
-                $"expected one ASCII character, or \"\" for none, found '{Printable.Excerpt(other)}'"
-            ),
+            string other => throw OptionValue.Expected("one ASCII character, or \"\" for none", other),
         };
 }

@@ -1,4 +1,6 @@
 using System.Text;
+using System.Text.Json.Nodes;
+using Gluelet.Formats.Text.Writing;
 using Gluelet.Options;
 using Gluelet.Time;
 
@@ -9,6 +11,29 @@ namespace Gluelet.Formats.Csv.Writing;
 /// <param name="Escape">Null, or the quote itself, doubles a quote.</param>
 internal sealed record CsvStyle(string Separator, char? Quote, char? Escape)
 {
+    public static OptionGroup Declared { get; } =
+        new OptionGroup(LineFormat.LineOptions, DateTimeFormats.Declared).WithoutEffect(
+            "multiLine",
+            "optimizePerformance",
+            "strictCheckForQuoting",
+            "skipFirst",
+            "escapeQuotes",
+            "locale"
+        );
+
+    public static Option<string?> SeparatorOption { get; } = Declared.NonEmptyText("separator").Or("sep", "delimiter");
+
+    public static Option<char?> QuoteOption { get; } = Declared.Value("quoteChar", Character, '"').Or("quote");
+
+    private static readonly Option<char?> s_escape = Declared.Value("escaper", Character, null).Or("escape");
+    private static readonly Option<bool> s_hasHeader = Declared.Flag("writeHeader", true).Or("header", "withHeader");
+    private static readonly Option<bool> s_quotesAll = Declared.Flag("quoteAll", false);
+    private static readonly Option<bool> s_escapesFormulas = Declared.Flag("escapeFormulas", false);
+    private static readonly Option<bool> s_trimsStart = Declared.Flag("ignoreLeadingWhiteSpace", false);
+    private static readonly Option<bool> s_trimsEnd = Declared.Flag("ignoreTrailingWhiteSpace", false);
+    private static readonly Option<string?> s_nullText = Declared.Text("nullValue");
+    private static readonly Option<string?> s_emptyText = Declared.Text("emptyValue");
+
     public bool HasHeader { get; private init; }
 
     public bool QuotesAll { get; private init; }
@@ -28,53 +53,41 @@ internal sealed record CsvStyle(string Separator, char? Quote, char? Escape)
 
     public static CsvStyle From(OptionSet options)
     {
-        options.WithoutEffect(
-            "multiLine",
-            "optimizePerformance",
-            "strictCheckForQuoting",
-            "skipFirst",
-            "escapeQuotes",
-            "locale"
-        );
-        string separator = (options.NonEmptyText("separator", "sep", "delimiter") ?? ",").Replace("\\t", "\t");
-        char? quote = Character(options, '"', "quoteChar", "quote"),
-            escape = Character(options, null, "escaper", "escape");
+        string separator = (options.Get(SeparatorOption) ?? ",").Replace("\\t", "\t");
+        char? quote = options.Get(QuoteOption);
+        char? escape = options.Get(s_escape);
         CsvStyle style = new(separator, quote, escape == quote ? null : escape)
         {
-            HasHeader = options.Flag("writeHeader", "header", "withHeader") ?? true,
-            QuotesAll = options.Flag("quoteAll") ?? false,
-            EscapesFormulas = options.Flag("escapeFormulas") ?? false,
-            TrimsStart = options.Flag("ignoreLeadingWhiteSpace") ?? false,
-            TrimsEnd = options.Flag("ignoreTrailingWhiteSpace") ?? false,
-            NullText = Encoding.UTF8.GetBytes(options.Text("nullValue") ?? ""),
+            HasHeader = options.Get(s_hasHeader),
+            QuotesAll = options.Get(s_quotesAll),
+            EscapesFormulas = options.Get(s_escapesFormulas),
+            TrimsStart = options.Get(s_trimsStart),
+            TrimsEnd = options.Get(s_trimsEnd),
+            NullText = Encoding.UTF8.GetBytes(options.Get(s_nullText) ?? ""),
             EmptyText =
-                options.Text("emptyValue") is string empty && empty != $"{quote}{quote}"
+                options.Get(s_emptyText) is string empty && empty != $"{quote}{quote}"
                     ? Encoding.UTF8.GetBytes(empty)
                     : null,
             Times = DateTimeFormats.From(options),
         };
         if (separator.Any(c => c is '\r' or '\n' || c == quote || c == escape))
-            throw options.Wrong("separator", "it must not hold a line break, the quote or the escape character");
+            throw options.Wrong(SeparatorOption, "it must not hold a line break, the quote or the escape character");
         if (style.QuotesAll && quote is null)
-            throw options.Wrong("quoteAll", "quoting is turned off");
-        foreach (string name in (string[])["nullValue", "emptyValue"])
+            throw options.Wrong(s_quotesAll, "quoting is turned off");
+        foreach (Option<string?> special in new[] { s_nullText, s_emptyText })
         {
-            if (options.Text(name) is string text && (text.Contains(separator) || text.ContainsAny('\r', '\n')))
-                throw options.Wrong(name, "it must not hold the separator or a line break");
+            if (options.Get(special) is string text && (text.Contains(separator) || text.ContainsAny('\r', '\n')))
+                throw options.Wrong(special, "it must not hold the separator or a line break");
         }
 
         return style;
     }
 
-    private static char? Character(OptionSet options, char? usual, params ReadOnlySpan<string> names) =>
-        options.Text(names) switch
+    private static char? Character(JsonNode value) =>
+        OptionValue.Text(value) switch
         {
-            null => usual,
             "" or "-1" or "\0" => null,
             [char one and < '\u0080' and not ('\r' or '\n')] => one,
-            string other => throw options.Wrong(
-                names[0],
-                $"expected one ASCII character, or -1 for none, found '{Printable.Excerpt(other)}'"
-            ),
+            string other => throw OptionValue.Expected("one ASCII character, or -1 for none", other),
         };
 }

@@ -22,9 +22,9 @@ internal sealed class CsvTarget : LineFormat
         _style = CsvStyle.From(options);
         _cells = new(_style, LineEnd, doublesBackslashes: forTable);
         if (forTable && _style.Separator.Length > 1)
-            throw NotForTables(options, "separator", "a separator of several characters");
+            throw NotForTables(options, CsvStyle.SeparatorOption, "a separator of several characters");
         if (forTable && _style.Quote is null)
-            throw NotForTables(options, "quoteChar", "this format with quoting turned off");
+            throw NotForTables(options, CsvStyle.QuoteOption, "this format with quoting turned off");
     }
 
     public override StorageFormat Storage =>

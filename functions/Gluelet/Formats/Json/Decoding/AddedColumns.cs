@@ -72,7 +72,7 @@ internal sealed class AddedColumns(DecodeContext context, TapeWriter writer, Rea
         foreach (Row row in rows)
         {
             if (!row.IsCorrupt && UnstoredValues.AnyIn(context.Tape, row.Token, tokens))
-                column.AppendBytes(writer.Rescued(UnstoredValues.In(context.Tape, row.Token, plan.Root, tokens)));
+                column.AppendBytes(writer.Rescued(UnstoredValues.In(context, row.Token, plan.Root, tokens)));
             else
                 column.AppendNull();
         }

@@ -159,7 +159,7 @@ internal sealed class ChunkDecoder
         int first = 0;
         while (rows[first].IsCorrupt || !UnstoredValues.AnyIn(_tape, rows[first].Token, sortedTokens))
             first++;
-        UnstoredValue leftover = UnstoredValues.In(_tape, rows[first].Token, Plan.Root, sortedTokens)[0];
+        UnstoredValue leftover = UnstoredValues.In(_context, rows[first].Token, Plan.Root, sortedTokens)[0];
         return new(_tape[leftover.Token].Start, UnstoredValues.Describe(_tape, leftover));
     }
 }

@@ -24,7 +24,7 @@ internal sealed class DecodeContext(Tape tape, JsonOptions options)
     public List<int> Misfits { get; } = [];
 
     /// <summary>Values that have no field, and must not be lost.</summary>
-    public List<int> Strays { get; } = [];
+    public HashSet<int> Strays { get; } = [];
 
     /// <summary>The first value for which the table may not grow, or -1.</summary>
     public int Refused { get; set; }

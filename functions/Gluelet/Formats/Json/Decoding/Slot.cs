@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Gluelet.Formats.Json.Tokens;
 
 namespace Gluelet.Formats.Json.Decoding;
 

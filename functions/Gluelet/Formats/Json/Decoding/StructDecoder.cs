@@ -20,6 +20,9 @@ internal sealed unsafe class StructDecoder : ColumnDecoder
     /// <summary>Where each field's last slot is.</summary>
     private readonly int[] _lastSlots;
 
+    /// <summary>The values without a column so far, by their object and key.</summary>
+    private readonly Dictionary<(int Object, string Key), int> _strays = [];
+
     public StructDecoder(ValuePlan plan, DecodeContext context)
         : base(plan, context)
     {
@@ -44,6 +47,8 @@ internal sealed unsafe class StructDecoder : ColumnDecoder
         for (int i = 0; i < _decoders.Length; i++)
             dealt[_lastSlots[i] = i * stretch] = new(-1, 0);
         Deal(slots, dealt, validity);
+        Context.Strays.UnionWith(_strays.Values.Where(value => Context.Tape[value].Kind != TokenKind.Null));
+        _strays.Clear();
         List<ArrayData> children = new(_decoders.Length);
         for (int i = 0; i < _decoders.Length && !Context.IsVoid; i++)
         {
@@ -122,7 +127,7 @@ internal sealed unsafe class StructDecoder : ColumnDecoder
         if (field == KeyTable.Missing)
             _keys.Add(text + name.Start, name.Length, field = _fields.Find(Context.Tape.StringAt(value - 1)));
         if (field == FieldIndex.None)
-            HandleUnknown(value);
+            HandleUnknown(index, value);
         else if (dealt[_lastSlots[field]].Index != index)
             dealt[++_lastSlots[field]] = new(index, value);
         else
@@ -136,21 +141,23 @@ internal sealed unsafe class StructDecoder : ColumnDecoder
             earlierKey = Context.Tape.StringAt(earlier.Token - 1);
         bool replaces = key == earlierKey || key == field.Key;
         if (key != earlierKey)
-            HandleUnknown(replaces ? earlier.Token : value);
+            HandleUnknown(earlier.Index, replaces ? earlier.Token : value);
         if (replaces)
             earlier = earlier with { Token = value };
     }
 
-    private void HandleUnknown(int value)
+    private void HandleUnknown(int index, int value)
     {
         bool isNameless = Context.Tape[value - 1].Length == 0;
         if (_fields.Unknown == UnknownKeys.Infer && !isNameless)
             Context.IsSurprised = true;
-        else if (_fields.Unknown == UnknownKeys.Skip || Context.Tape[value].Kind == TokenKind.Null)
-            return;
-        else if (_fields.Unknown != UnknownKeys.Fail)
-            Context.Strays.Add(value);
-        else if (Context.Refused < 0)
+        else if (_fields.Unknown is not (UnknownKeys.Skip or UnknownKeys.Fail))
+            _strays[(index, Context.Tape.StringAt(value - 1))] = value;
+        else if (
+            _fields.Unknown == UnknownKeys.Fail
+            && Context.Refused < 0
+            && Context.Tape[value].Kind != TokenKind.Null
+        )
             Context.Refused = value;
     }
 }

@@ -2,8 +2,6 @@ using System.Text;
 using System.Text.Unicode;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Tokens;
-using Gluelet.Jobs;
-using Gluelet.Sources;
 
 namespace Gluelet.Formats.Json.Decoding;
 

@@ -19,8 +19,9 @@ internal static class UnstoredValues
     }
 
     /// <summary>Those inside a row, outermost only.</summary>
-    public static List<UnstoredValue> In(Tape tape, int row, ValuePlan plan, List<int> sortedTokens)
+    public static List<UnstoredValue> In(DecodeContext context, int row, ValuePlan plan, List<int> sortedTokens)
     {
+        Tape tape = context.Tape;
         List<UnstoredValue> found = [];
         Search(row, plan, "");
         return found;
@@ -40,10 +41,14 @@ internal static class UnstoredValues
                 if (!AnyIn(tape, value, sortedTokens))
                     continue;
                 string? key = step == 0 ? null : tape.StringAt(at);
-                FieldPlan? field = parent.Fields?.Find(key!) is >= 0 and int index ? parent.Fields.All[index] : null;
-                string name = key is null
+                // A key whose field another key has taken goes by its own name.
+                bool isStray = context.Strays.Contains(value);
+                FieldPlan? field =
+                    !isStray && parent.Fields?.Find(key!) is >= 0 and int index ? parent.Fields.All[index] : null;
+                string? column = field?.Value.Type is null ? key : field.Name;
+                string name = column is null
                     ? $"{path}[{count}]"
-                    : $"{path}{(path.Length == 0 ? "" : ".")}{TypeSpelling.Quote(field?.Name ?? key)}";
+                    : $"{path}{(path.Length == 0 ? "" : ".")}{TypeSpelling.Quote(column)}";
                 if (sortedTokens.BinarySearch(value) >= 0)
                     found.Add(new(name, value, field?.Value ?? parent.Element));
                 else

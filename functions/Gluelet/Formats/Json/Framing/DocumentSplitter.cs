@@ -1,5 +1,4 @@
 using Gluelet.Formats.Json.Tokens;
-using Gluelet.Storage;
 
 namespace Gluelet.Formats.Json.Framing;
 

@@ -1,4 +1,3 @@
-using Gluelet.Columns;
 using Gluelet.Types;
 using Gluelet.Types.Values;
 
@@ -173,7 +172,7 @@ internal sealed class DeclaredShapes(RecordOptions options, ReadRequest request)
     }
 
     /// <summary>A schema that spells <c>off $</c> does not mean the column of <c>off %</c>.</summary>
-    private bool IsAnotherKey(Field declared, KeyMatch match) =>
+    private static bool IsAnotherKey(Field declared, KeyMatch match) =>
         match is { Kind: MatchKind.SameName, Column.Spelling: not null }
         && !declared.Name.Equals(match.Column.Name, StringComparison.OrdinalIgnoreCase);
 

@@ -1,5 +1,4 @@
 using Gluelet.Types;
-using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Inference;
 
@@ -118,25 +117,40 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
     private List<FieldPlan> FieldsOf(Members members, FieldRoute? route, bool isRoot)
     {
         Member[] present = [.. members.All.Where(member => member.IsPresent)];
-        IEnumerable<Member> ordered = present
-            .Where(member => member.KeepsItsPlace)
-            .Concat(
-                present
-                    .Where(IsSorted)
-                    .OrderBy(member => request.TargetNames.NameFor(member.Name), StringComparer.Ordinal)
-            )
-            .Concat(present.Where(member => !member.KeepsItsPlace && !IsSorted(member)));
-
         // A transform's path ignores case, so it is not plain which of two such keys it moves.
         ILookup<string, Member> alike = present.ToLookup(member => member.Key, StringComparer.OrdinalIgnoreCase);
         FieldRoute? RouteOf(Member member) => alike[member.Key].Count() == 1 ? route?.Then(member.Key) : null;
+        Dictionary<Member, FieldPlan> plans = present.ToDictionary(
+            member => member,
+            member => FieldOf(member, members, RouteOf(member), needsColumn: isRoot && IsPartitionKey(member.Name))
+        );
+        DropNeedlessSuffixes(members, plans);
 
+        IEnumerable<Member> sorted = present
+            .Where(IsSorted)
+            .OrderBy(member => request.TargetNames.NameFor(plans[member].Name), StringComparer.Ordinal);
+        IEnumerable<Member> added = present.Where(member => !member.KeepsItsPlace && !IsSorted(member));
         return
         [
-            .. ordered.Select(member =>
-                FieldOf(member, members, RouteOf(member), needsColumn: isRoot && IsPartitionKey(member.Name))
-            ),
+            .. present
+                .Where(member => member.KeepsItsPlace)
+                .Concat(sorted)
+                .Concat(added)
+                .Select(member => plans[member]),
         ];
+    }
+
+    /// <summary>A key that gets no column, such as one that holds only nulls, must not keep a name from a key that does.</summary>
+    private void DropNeedlessSuffixes(Members members, Dictionary<Member, FieldPlan> plans)
+    {
+        ILookup<bool, Member> isInferred = members.All.ToLookup(member =>
+            !member.KeepsItsPlace && member.Role == ColumnRole.Data
+        );
+        if (!isInferred[true].Any(member => request.Names.IsSuffixed(member.Name, member.Key)))
+            return;
+        HashSet<string> taken = new(isInferred[false].Select(member => member.Name), StringComparer.OrdinalIgnoreCase);
+        foreach (Member member in isInferred[true].OrderBy(member => plans[member].Value.Type is null))
+            plans[member] = plans[member] with { Name = request.Names.UniqueNameFor(member.Key, taken) };
     }
 
     private bool IsSorted(Member member) =>

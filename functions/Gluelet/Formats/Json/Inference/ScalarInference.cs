@@ -1,5 +1,3 @@
-using Gluelet.Columns;
-using Gluelet.Formats.Json.Decoding;
 using Gluelet.Formats.Json.Tokens;
 using Gluelet.Types;
 using Gluelet.Types.Values;

@@ -44,7 +44,9 @@ internal sealed class ValuePlan(ShapeKind kind, DataType? type, bool isFixed)
             return Element!.Extends(earlier.Element!);
         Dictionary<string, FieldPlan> now = Fields.All.ToDictionary(field => field.Name);
         return earlier.Fields!.All.All(before =>
-            now.TryGetValue(before.Name, out FieldPlan? same) && same.Value.Extends(before.Value)
+            now.TryGetValue(before.Name, out FieldPlan? same)
+            && same.Key == before.Key
+            && same.Value.Extends(before.Value)
         );
     }
 }

@@ -1,6 +1,4 @@
 using Gluelet.Formats.Json.Decoding;
-using Gluelet.Jobs;
-using Gluelet.Sources;
 using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Reading;

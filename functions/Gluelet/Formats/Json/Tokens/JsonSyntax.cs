@@ -3,26 +3,43 @@ using Gluelet.Options;
 namespace Gluelet.Formats.Json.Tokens;
 
 /// <summary>What Spark lets pass beyond strict JSON, with its defaults.</summary>
-internal sealed record JsonSyntax(
-    bool SingleQuotes = true,
-    bool NonNumericNumbers = true,
-    bool Comments = false,
-    bool UnquotedNames = false,
-    bool LeadingZeros = false,
-    bool AnyEscape = false,
-    bool ControlCharacters = false
-)
+internal sealed record JsonSyntax
 {
+    public static OptionGroup Declared { get; } = new();
+
+    private static readonly Option<bool> s_singleQuotes = Declared.Flag("allowSingleQuotes", true);
+    private static readonly Option<bool> s_nonNumericNumbers = Declared.Flag("allowNonNumericNumbers", true);
+    private static readonly Option<bool> s_comments = Declared.Flag("allowComments", false);
+    private static readonly Option<bool> s_unquotedNames = Declared.Flag("allowUnquotedFieldNames", false);
+    private static readonly Option<bool> s_leadingZeros = Declared.Flag("allowNumericLeadingZeros", false);
+    private static readonly Option<bool> s_anyEscape = Declared.Flag("allowBackslashEscapingAnyCharacter", false);
+    private static readonly Option<bool> s_controlCharacters = Declared.Flag("allowUnquotedControlChars", false);
+
+    public bool SingleQuotes { get; init; } = s_singleQuotes.Default;
+
+    public bool NonNumericNumbers { get; init; } = s_nonNumericNumbers.Default;
+
+    public bool Comments { get; init; }
+
+    public bool UnquotedNames { get; init; }
+
+    public bool LeadingZeros { get; init; }
+
+    public bool AnyEscape { get; init; }
+
+    public bool ControlCharacters { get; init; }
+
     public static JsonSyntax From(OptionSet options) =>
-        new(
-            options.Flag("allowSingleQuotes") ?? true,
-            options.Flag("allowNonNumericNumbers") ?? true,
-            options.Flag("allowComments") ?? false,
-            options.Flag("allowUnquotedFieldNames") ?? false,
-            options.Flag("allowNumericLeadingZeros") ?? false,
-            options.Flag("allowBackslashEscapingAnyCharacter") ?? false,
-            options.Flag("allowUnquotedControlChars") ?? false
-        );
+        new()
+        {
+            SingleQuotes = options.Get(s_singleQuotes),
+            NonNumericNumbers = options.Get(s_nonNumericNumbers),
+            Comments = options.Get(s_comments),
+            UnquotedNames = options.Get(s_unquotedNames),
+            LeadingZeros = options.Get(s_leadingZeros),
+            AnyEscape = options.Get(s_anyEscape),
+            ControlCharacters = options.Get(s_controlCharacters),
+        };
 
     /// <summary>The first position that is neither space nor in a whole comment. With <paramref name="isFinal"/>, a line comment may end with the text.</summary>
     public int SkipSpace(ReadOnlySpan<byte> text, int at, bool isFinal = true)

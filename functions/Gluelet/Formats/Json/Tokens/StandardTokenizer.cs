@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Unicode;
-using Gluelet.Columns;
 
 namespace Gluelet.Formats.Json.Tokens;
 

@@ -1,6 +1,5 @@
 using System.Text;
 using Gluelet.Columns;
-using Gluelet.Sources;
 
 namespace Gluelet.Formats.Json.Tokens;
 

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Text.Unicode;
-using Gluelet.Columns;
 
 namespace Gluelet.Formats.Json.Tokens;
 

@@ -10,6 +10,17 @@ namespace Gluelet.Formats.Json.Writing;
 /// <summary>An object a row: on one line, or indented.</summary>
 internal sealed class JsonTarget : LineFormat
 {
+    public static OptionGroup Declared { get; } =
+        new OptionGroup(LineOptions, DateTimeFormats.Declared).WithoutEffect(
+            "jsonPath",
+            "multiline",
+            "optimizePerformance",
+            "locale"
+        );
+
+    private static readonly Option<bool> s_ignoresNullFields = Declared.Flag("ignoreNullFields", true);
+    private static readonly Option<bool> s_isPretty = Declared.Flag("pretty", false);
+
     private readonly JsonStyle _style;
 
     public JsonTarget(OptionSet options, bool forTable)
@@ -17,20 +28,13 @@ internal sealed class JsonTarget : LineFormat
     {
         _style = new()
         {
-            IgnoresNullFields = options.Flag("ignoreNullFields") ?? true,
-            IsPretty = options.Flag("pretty") ?? false,
+            IgnoresNullFields = options.Get(s_ignoresNullFields),
+            IsPretty = options.Get(s_isPretty),
             Times = DateTimeFormats.From(options),
         };
-        options.WithoutEffect("jsonPath", "multiline", "optimizePerformance", "locale");
         if (forTable && _style.IsPretty)
-            throw NotForTables(options, "pretty", "a record that takes several lines");
-        if (
-            forTable
-            && Array.Find(["dateFormat", "timestampFormat", "timestampNTZFormat"], name =>
-                options.Node(name) is not null
-            )
-                is string pattern
-        )
+            throw NotForTables(options, s_isPretty, "a record that takes several lines");
+        if (forTable && DateTimeFormats.PatternOptions.FirstOrDefault(options.Has) is Option pattern)
             throw NotForTables(options, pattern, "dates and times in a pattern of your own");
     }
 

@@ -10,16 +10,21 @@ namespace Gluelet.Formats.Text.Writing;
 /// <summary>What JSON, CSV and text targets share: a fragment is finished text, and a file is a header and then its fragments.</summary>
 internal abstract class LineFormat : ITargetFormat
 {
+    public static OptionGroup LineOptions { get; } =
+        new OptionGroup(OutputCodec.Declared)
+            .Checking(group => group.OneOf("encoding", "UTF-8", "UTF8"))
+            .Checking(group => group.OneOf("charset", "UTF-8", "UTF8"));
+
+    private static readonly Option<string?> s_lineEnd = LineOptions.NonEmptyText("lineSep");
+
     /// <param name="forTable">Whether a catalog will offer the files to Athena.</param>
     protected LineFormat(OptionSet options, bool forTable)
     {
         (Codec, ForTable) = (OutputCodec.From(options), forTable);
-        string lineEnd = options.NonEmptyText("lineSep") ?? "\n";
+        string lineEnd = options.Get(s_lineEnd) ?? "\n";
         if (forTable && lineEnd is not ("\n" or "\r\n"))
-            throw NotForTables(options, "lineSep", "other line ends than \\n and \\r\\n");
+            throw NotForTables(options, s_lineEnd, "other line ends than \\n and \\r\\n");
         LineEnd = Encoding.UTF8.GetBytes(lineEnd);
-        foreach (string name in (string[])["encoding", "charset"])
-            options.Choice(name, true, ("UTF-8", true), ("UTF8", true));
     }
 
     public abstract StorageFormat Storage { get; }
@@ -52,8 +57,8 @@ internal abstract class LineFormat : ITargetFormat
             new ConcurrentExclusiveSchedulerPair(TaskScheduler.Default, threads).ConcurrentScheduler
         );
 
-    protected static InvalidJobException NotForTables(OptionSet options, string name, string what) =>
-        options.Wrong(name, $"Athena cannot read {what}. Remove it, or remove database and table_name");
+    protected static InvalidJobException NotForTables(OptionSet options, Option option, string what) =>
+        options.Wrong(option, $"Athena cannot read {what}. Remove it, or remove database and table_name");
 
     protected static BadDataException LineBreakInTable(string column, ReadOnlySpan<byte> value) =>
         new(

@@ -1,7 +1,6 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Formats.Json;
-using Gluelet.Formats.Json.Framing;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Time;
 using Gluelet.Transforms;
@@ -112,7 +111,7 @@ internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool
             texts.AppendBytes(json.Written);
         }
 
-        JsonColumnParser parser = new(new() { Limits = new(Depth: ReadLimits.MaxDepth) })
+        JsonColumnParser parser = new(new() { Limits = new() { Depth = ReadLimits.MaxDepth } })
         {
             Rule = ConversionRule.Exact,
         };

@@ -2,7 +2,6 @@ using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Storage;
-using Gluelet.Tables.Hive;
 
 namespace Gluelet.Tables.Maintenance.Widening;
 

@@ -3,7 +3,6 @@ using Gluelet.Columns;
 using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
-using Gluelet.Formats.Json.Decoding;
 using Gluelet.Options;
 using Gluelet.Storage;
 using Gluelet.Types;

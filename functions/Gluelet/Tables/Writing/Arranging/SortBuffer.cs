@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
-using Gluelet.Compression.Bzip2;
 
 namespace Gluelet.Tables.Writing.Arranging;
 

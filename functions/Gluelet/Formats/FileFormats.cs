@@ -1,0 +1,31 @@
+using Gluelet.Formats.Csv;
+using Gluelet.Formats.Json;
+using Gluelet.Formats.Parquet;
+using Gluelet.Formats.Text;
+
+namespace Gluelet.Formats;
+
+/// <summary>The registry of file formats.</summary>
+internal static class FileFormats
+{
+    private static readonly string[] s_compressedEndings = ["gz", "gzip", "bz2", "zst", "zstd"];
+
+    /// <summary>What a source is unless it says otherwise.</summary>
+    public static IFileFormat Json { get; } = new JsonFiles();
+
+    /// <summary>What a target is unless it says otherwise.</summary>
+    public static IFileFormat Parquet { get; } = new ParquetFiles();
+
+    public static IReadOnlyList<IFileFormat> All { get; } = [Json, new CsvFiles(), new TextFiles(), Parquet];
+
+    public static IFileFormat? Named(string? name) =>
+        All.FirstOrDefault(format => format.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>The format that a file's or a glob's name suggests, whatever compression follows.</summary>
+    public static IFileFormat SuggestedBy(string path)
+    {
+        IEnumerable<string> endings = Path.GetFileName(path.TrimEnd('/')).ToLowerInvariant().Split('.').Skip(1);
+        string? ending = endings.LastOrDefault(part => !s_compressedEndings.Contains(part));
+        return All.FirstOrDefault(format => format.Extensions.Contains(ending)) ?? Json;
+    }
+}
