@@ -27,7 +27,8 @@ internal sealed record AwsAccount(AWSCredentials Credentials, RegionEndpoint Reg
     /// <exception cref="AmazonClientException">Something is missing. The message says what to do.</exception>
     public static AwsAccount Find(ClientConfig service)
     {
-        // The template declares the endpoint, empty, so that `sam local` may override it. The SDK would take that for an address.
+        // The template declares the endpoint, empty, so that `sam local` may override it. The SDK would take that for
+        // an address.
         foreach (
             string name in s_endpointVariables.Where(name =>
                 string.IsNullOrWhiteSpace(Environment.GetEnvironmentVariable(name))
@@ -57,7 +58,8 @@ internal sealed record AwsAccount(AWSCredentials Credentials, RegionEndpoint Reg
         }
     }
 
-    // For roles and SSO, the SDK makes these by reflection. Its registry for Native AOT is no use: a factory is not told a role's source credentials.
+    // For roles and SSO, the SDK makes these by reflection. Its registry for Native AOT is no use: a factory is not
+    // told a role's source credentials.
     [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(AmazonSecurityTokenServiceClient))]
     [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(AmazonSecurityTokenServiceConfig))]
     [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(AmazonSSOClient))]
@@ -82,7 +84,8 @@ internal sealed record AwsAccount(AWSCredentials Credentials, RegionEndpoint Reg
                     {
                         SSOAWSCredentials => $" ({cause}). Run: aws sso login",
                         AssumeRoleAWSCredentials or AssumeRoleWithWebIdentityCredentials =>
-                            $" ({cause}). If the role needs SSO, run aws sso login. If it needs MFA, run: eval \"$(aws configure export-credentials --format env)\"",
+                            $" ({cause}). If the role needs SSO, run aws sso login. "
+                                + "If it needs MFA, run: eval \"$(aws configure export-credentials --format env)\"",
                         _ when missing is ProfileNotFoundException or ProcessAWSCredentialException =>
                             $" ({cause}). Check AWS_PROFILE",
                         _ => ". Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE",
@@ -92,7 +95,10 @@ internal sealed record AwsAccount(AWSCredentials Credentials, RegionEndpoint Reg
         }
     }
 
-    /// <summary>The SDK's chain passes over a profile that needs a sign-in, without a word, and may then act as the machine's own role.</summary>
+    /// <summary>
+    /// The SDK's chain passes over a profile that needs a sign-in, without a word, and may then act as the machine's
+    /// own role.
+    /// </summary>
     private static AWSCredentials? FindSignIn()
     {
         if (s_variablesBeforeProfiles.Any(name => Environment.GetEnvironmentVariable(name) is { Length: > 0 }))

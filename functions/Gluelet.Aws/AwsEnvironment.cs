@@ -9,7 +9,9 @@ namespace Gluelet.Aws;
 
 internal static class AwsEnvironment
 {
-    /// <summary>Local paths and S3, each with its catalog. Nothing of AWS is set up until an <c>s3://</c> path is used.</summary>
+    /// <summary>
+    /// Local paths and S3, each with its catalog. Nothing of AWS is set up until an <c>s3://</c> path is used.
+    /// </summary>
     public static JobEnvironment Create(MemoryBudget budget) =>
         AddTo(new Engine().WithSql().Environment with { Budget = budget });
 

@@ -2,7 +2,9 @@ using Gluelet.Storage;
 
 namespace Gluelet.Aws;
 
-/// <summary>Serves <c>s3://</c> paths from local folders, so that a function's jobs and events run with no AWS at all.</summary>
+/// <summary>
+/// Serves <c>s3://</c> paths from local folders, so that a function's jobs and events run with no AWS at all.
+/// </summary>
 /// <param name="folders">Each bucket's folder, which ends in a slash.</param>
 internal sealed class FolderBuckets(IReadOnlyDictionary<string, string> folders) : IObjectStore
 {

@@ -3,8 +3,8 @@ using System.Net.Sockets;
 namespace Gluelet.Aws;
 
 /// <summary>
-/// One retry policy for S3 and Glue. The SDK's own is turned off, because it covers neither Glue, a body that breaks off,
-/// a reply that stalls, a conflict between conditional writes, nor the items that fail inside a batch.
+/// One retry policy for S3 and Glue. The SDK's own is turned off, because it covers neither Glue, a body that breaks
+/// off, a reply that stalls, a conflict between conditional writes, nor the items that fail inside a batch.
 /// </summary>
 internal static class Retries
 {
@@ -20,8 +20,12 @@ internal static class Retries
     /// <summary>For requests that carry or copy megabytes.</summary>
     public static TimeSpan TransferTimeout => TimeSpan.FromMinutes(5);
 
-    /// <param name="attempt">Gets the source that cancels it after <paramref name="timeout"/>, and may put that off while it makes progress.</param>
-    /// <param name="isPassing">Picks the service's own errors that are worth another try. Network faults always are.</param>
+    /// <param name="attempt">
+    /// Gets the source that cancels it after <paramref name="timeout"/>, and may put that off while it makes progress.
+    /// </param>
+    /// <param name="isPassing">
+    /// Picks the service's own errors that are worth another try. Network faults always are.
+    /// </param>
     public static async Task<T> RunAsync<T>(
         Func<CancellationTokenSource, Task<T>> attempt,
         Func<Exception, bool> isPassing,
@@ -31,11 +35,11 @@ internal static class Retries
     {
         for (int attempts = 1; ; attempts++)
         {
-            using CancellationTokenSource patience = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-            patience.CancelAfter(timeout);
+            using CancellationTokenSource timer = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+            timer.CancelAfter(timeout);
             try
             {
-                return await attempt(patience);
+                return await attempt(timer);
             }
             catch (Exception fault) when (isPassing(fault) || IsNetworkFault(fault))
             {
@@ -48,7 +52,9 @@ internal static class Retries
         }
     }
 
-    /// <summary>Doubles up to five seconds, at random so that functions throttled together do not return together.</summary>
+    /// <summary>
+    /// Doubles up to five seconds, at random so that functions throttled together do not return together.
+    /// </summary>
     public static Task PauseAsync(int attempts, CancellationToken cancel) =>
         Task.Delay(Random.Shared.Next(Math.Min(25 << attempts, 5000)), cancel);
 
@@ -62,7 +68,8 @@ internal static class Retries
         || (fault is not GlueletException && fault.InnerException is Exception cause && IsNetworkFault(cause));
 
     public static string DescribeNetworkFault(Exception fault, string endpoint) =>
-        $"no answer from {endpoint} ({(fault is OperationCanceledException ? "timed out" : fault.GetBaseException().Message.TrimEnd('.'))}). "
+        $"no answer from {endpoint} "
+        + $"({(fault is OperationCanceledException ? "timed out" : fault.GetBaseException().Message.TrimEnd('.'))}). "
         + "Check the network, AWS_REGION and AWS_ENDPOINT_URL";
 
     private static bool IsUnreachable(Exception fault) =>

@@ -25,7 +25,9 @@ internal sealed class Transport : HttpClientFactory
 
     public override bool DisposeHttpClientsAfterUse(IClientConfig clientConfig) => false;
 
-    /// <summary>The SDK asks leave to send each body, which would add a round trip to every write of a commit.</summary>
+    /// <summary>
+    /// The SDK asks leave to send each body, which would add a round trip to every write of a commit.
+    /// </summary>
     private sealed class SmallBodiesAtOnce(HttpMessageHandler inner) : DelegatingHandler(inner)
     {
         private const int SmallBytes = 64 << 10;

@@ -12,7 +12,10 @@ internal sealed record Shell(TextWriter Output, TextWriter Error, Func<MemoryBud
 
     public Func<Stream> OpenInput { get; init; } = Console.OpenStandardInput;
 
-    /// <summary>Printable's escapes are also JSON's, and one line of JSON has unsafe characters only inside its strings, so it stays valid.</summary>
+    /// <summary>
+    /// Printable's escapes are also JSON's, and one line of JSON has unsafe characters only inside its strings, so it
+    /// stays valid.
+    /// </summary>
     public void Print(params IEnumerable<string> lines)
     {
         foreach (string line in lines)

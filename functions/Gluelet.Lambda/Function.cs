@@ -22,7 +22,9 @@ internal sealed record FunctionSettings(string Handler, string Jobs, string Base
     public bool TrustsEvents { get; init; } = true;
 }
 
-/// <summary>A handler with its jobs, for the life of a sandbox. Lambda and <c>gluelet invoke</c> both run this.</summary>
+/// <summary>
+/// A handler with its jobs, for the life of a sandbox. Lambda and <c>gluelet invoke</c> both run this.
+/// </summary>
 internal sealed class Function(string name, IHandler handler, TextWriter log)
 {
     private static readonly Dictionary<string, HandlerFactory> s_handlers = new()
@@ -52,7 +54,8 @@ internal sealed class Function(string name, IHandler handler, TextWriter log)
     {
         if (!s_handlers.TryGetValue(settings.Handler, out HandlerFactory? create))
             throw new InvalidJobException(
-                $"unknown handler '{Printable.Excerpt(settings.Handler)}': expected {string.Join(" or ", HandlerNames)}.{Suggestion.For(settings.Handler, HandlerNames)}"
+                $"unknown handler '{Printable.Excerpt(settings.Handler)}': "
+                    + $"expected {string.Join(" or ", HandlerNames)}.{Suggestion.For(settings.Handler, HandlerNames)}"
             );
         IReadOnlyList<Job> jobs = await JobFile.LoadAsync(environment, JobsPath(settings), cancel);
         return new(
@@ -66,7 +69,8 @@ internal sealed class Function(string name, IHandler handler, TextWriter log)
     {
         InvocationReport report = new();
 
-        // Stopping just short of the deadline leaves time to abort uploads, to log, and to tell SQS which messages are done.
+        // Stopping just short of the deadline leaves time to abort uploads, to log, and to tell SQS which messages are
+        // done.
         using CancellationTokenSource stopping = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         if (invocation.Deadline - DateTimeOffset.UtcNow is TimeSpan left)
             stopping.CancelAfter(

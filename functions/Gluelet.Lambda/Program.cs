@@ -21,7 +21,8 @@ internal static class Program
         if (Setting("AWS_LAMBDA_RUNTIME_API") is not string address)
         {
             Console.Error.WriteLine(
-                "bootstrap runs inside AWS Lambda: AWS_LAMBDA_RUNTIME_API is not set. To run a handler here, use `gluelet invoke`."
+                "bootstrap runs inside AWS Lambda: AWS_LAMBDA_RUNTIME_API is not set. "
+                    + "To run a handler here, use `gluelet invoke`."
             );
             return 2;
         }

@@ -8,7 +8,9 @@ internal sealed record ColumnProfile(string Path, DataType Type, long Nulls, lon
 
 internal static class ColumnProfiles
 {
-    /// <summary>Goes into structs. It asks for one column at a time, so that exact counts of distinct values fit the budget.</summary>
+    /// <summary>
+    /// Goes into structs. It asks for one column at a time, so that exact counts of distinct values fit the budget.
+    /// </summary>
     public static List<ColumnProfile> Of(SqlSession session, string query)
     {
         using QueryRows none = session.Query($"FROM ({query}) LIMIT 0");
@@ -28,7 +30,8 @@ internal static class ColumnProfiles
                 ? "NULL::VARCHAR, NULL::VARCHAR"
                 : $"min({value})::VARCHAR, max({value})::VARCHAR";
             using QueryRows found = session.Query(
-                $"SELECT (count(*) - count({value}))::VARCHAR, count(DISTINCT {value})::VARCHAR, {range} FROM ({query}) AS \"rows\""
+                $"SELECT (count(*) - count({value}))::VARCHAR, count(DISTINCT {value})::VARCHAR, "
+                    + $"{range} FROM ({query}) AS \"rows\""
             );
             string?[] cells = found.Texts()[0];
             return [new(path, type, long.Parse(cells[0]!), long.Parse(cells[1]!), cells[2], cells[3])];

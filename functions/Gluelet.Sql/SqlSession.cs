@@ -22,7 +22,9 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
     /// <summary>What the readers had to say.</summary>
     public List<string> Warnings { get; } = [];
 
-    /// <summary>Reads the objects, and gives the query for their rows. An object that cannot be read is an error.</summary>
+    /// <summary>
+    /// Reads the objects, and gives the query for their rows. An object that cannot be read is an error.
+    /// </summary>
     public string Read(Source source, IReadOnlyList<Split> objects)
     {
         while (true)

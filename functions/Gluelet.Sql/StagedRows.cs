@@ -11,8 +11,8 @@ using Parquet.Meta;
 namespace Gluelet.Sql;
 
 /// <summary>
-/// Takes batches to DuckDB as temporary Parquet files. Unlike a table inside DuckDB, those take no memory however wide or long
-/// they are, are encoded on all the reader's threads, and let the reader widen its schema or start again.
+/// Takes batches to DuckDB as temporary Parquet files. Unlike a table inside DuckDB, those take no memory however wide
+/// or long they are, are encoded on all the reader's threads, and let the reader widen its schema or start again.
 /// </summary>
 internal sealed class StagedRows : IRowSink, IDisposable
 {

@@ -28,7 +28,8 @@ internal static class Conversions
             if (Digest(s_ours) != Digest(s_theirs))
                 throw new InvalidOperationException($"{name}: the rows differ from DuckDB's");
             Console.WriteLine(
-                $"| {name} | {ours:0.00} s | {theirs:0.00} s | {theirs / ours:0.0}x | {(double)Size(s_ours) / Size(s_theirs):0.00} |"
+                $"| {name} | {ours:0.00} s | {theirs:0.00} s | {theirs / ours:0.0}x | "
+                    + $"{(double)Size(s_ours) / Size(s_theirs):0.00} |"
             );
         }
     }
@@ -110,7 +111,8 @@ internal static class Conversions
 
         using var command = connection.CreateCommand();
         command.CommandText =
-            $"COPY (FROM read_json('{source}', map_inference_threshold = -1, field_appearance_threshold = 0)) TO '{s_theirs}' (FORMAT parquet, PARTITION_BY (day))";
+            $"COPY (FROM read_json('{source}', map_inference_threshold = -1, "
+            + $"field_appearance_threshold = 0)) TO '{s_theirs}' (FORMAT parquet, PARTITION_BY (day))";
         command.ExecuteNonQuery();
         return clock.Elapsed.TotalSeconds;
     }

@@ -42,7 +42,8 @@ internal static class Readers
             double vector = rounds.Min(round => round.Vector),
                 standard = rounds.Min(round => round.Standard);
             Console.WriteLine(
-                $"| {name} | {source.Size / vector / 1e6:0} MB/s | {source.Size / standard / 1e6:0} MB/s | {standard / vector:0.0}x |"
+                $"| {name} | {source.Size / vector / 1e6:0} MB/s | {source.Size / standard / 1e6:0} MB/s | "
+                    + $"{standard / vector:0.0}x |"
             );
         }
     }

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Gluelet.Benchmarks;
 
-/// <summary>Seeded JSON Lines of a parcel service, kept in artifacts/bench/. Each record has a <c>day</c> of eight values.</summary>
+/// <summary>
+/// Seeded JSON Lines of a parcel service, kept in artifacts/bench/. Each record has a <c>day</c> of eight values.
+/// </summary>
 internal static class Workloads
 {
     public const long Bytes = 256_000_000;
@@ -70,7 +72,8 @@ internal static class Workloads
 
     private static string Flat(Random dice, string[] words) =>
         $"'tracking':'{dice.GetHexString(28)}','event':'{Words(dice, words, 1)}','depot':{dice.Next(500)},'customer':{dice.Next(3_000_000)},"
-        + $"'scanner':'handheld model {dice.Next(40)} firmware 11.{dice.Next(3)} (rugged; battery pack B)','link':'https://parcels.example/track/{dice.Next(90_000)}',"
+        + $"'scanner':'handheld model {dice.Next(40)} firmware 11.{dice.Next(3)} (rugged; "
+        + $"battery pack B)','link':'https://parcels.example/track/{dice.Next(90_000)}',"
         + $"'kilos':{dice.NextDouble() * 30:0.00},'metres':{dice.NextDouble() * 9000:0.000},'fragile':{(dice.Next(3) == 0 ? "true" : "false")},"
         + $"'locker':{(dice.Next(4) == 0 ? $"'L{dice.Next(900)}'" : "null")},'note':'{Words(dice, words, words == s_foreign ? 24 : 6)}{(dice.Next(40) == 0 ? "\\n" : "")}'";
 

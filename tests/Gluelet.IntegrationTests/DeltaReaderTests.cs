@@ -34,7 +34,7 @@ public sealed class DeltaReaderTests : IDisposable
         Assert.Equal("13", await ReadAsync("SELECT id FROM t"));
     }
 
-    private Task WriteAsync(string record, string mode, string timeType)
+    private Task<string> WriteAsync(string record, string mode, string timeType)
     {
         string file = _folder.Write($"{Guid.NewGuid()}.json", record);
         return CallAsync(
@@ -52,7 +52,7 @@ public sealed class DeltaReaderTests : IDisposable
         );
     }
 
-    private Task CallAsync(params string[] arguments) => OutputOfAsync(Programs.Cli, arguments);
+    private Task<string> CallAsync(params string[] arguments) => OutputOfAsync(Programs.Cli, arguments);
 
     private Task<string> ReadAsync(string query) =>
         OutputOfAsync(Programs.Root + "infra/delta-python", "-c", Query, "t", query);

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Gluelet.IntegrationTests;
 
-/// <summary>The SDK finds its clients for these by reflection, so only the native programs show that they work.</summary>
+/// <summary>
+/// The SDK finds its clients for these by reflection, so only the native programs show that they work.
+/// </summary>
 public sealed class ProfileTests(Emulators emulators) : CloudTest(emulators)
 {
     /// <summary>The SHA-1 of the session's name, "work".</summary>

@@ -26,7 +26,8 @@ public sealed class RecipeTests : IDisposable
                 """{"eventname":"GetTables","bucket":null,"type":"AWSService","event_date":"2026-03-02"}""",
             ],
             DuckDb.Rows(
-                $"SELECT eventname, requestparameters->>'bucketName' AS bucket, useridentity.type, event_date FROM {await RunAsync("cloudtrail", "cloudtrail")} ORDER BY eventtime"
+                "SELECT eventname, requestparameters->>'bucketName' AS bucket, useridentity.type, "
+                    + $"event_date FROM {await RunAsync("cloudtrail", "cloudtrail")} ORDER BY eventtime"
             )
         );
 
@@ -35,7 +36,8 @@ public sealed class RecipeTests : IDisposable
         Assert.Equal(
             ["1 Hotpot A K-1 30.00 [white, red]", "1 Hotpot A K-2 42.50 []", "2"],
             DuckDb.Texts(
-                $"SELECT concat_ws(' ', id, maker_name, labels['energy'], variant_sku, variant_price, variant_colours::VARCHAR) FROM {await RunAsync("api-dump", "variants")}"
+                "SELECT concat_ws(' ', id, maker_name, labels['energy'], variant_sku, variant_price, "
+                    + $"variant_colours::VARCHAR) FROM {await RunAsync("api-dump", "variants")}"
             )
         );
 
@@ -43,7 +45,8 @@ public sealed class RecipeTests : IDisposable
     public async Task Each_fits_the_JSON_Schema_and_a_misspelt_one_does_not()
     {
         const string Check =
-            "import json, jsonschema, sys; [jsonschema.validate(json.load(open(job)), json.load(open('docs/job.schema.json'))) for job in sys.argv[1:]]";
+            "import json, jsonschema, sys; [jsonschema.validate(json.load(open(job)), "
+            + "json.load(open('docs/job.schema.json'))) for job in sys.argv[1:]]";
         var misspelt = _folder.Write(
             "job.json",
             File.ReadAllText(Programs.Root + "infra/jobs/cloudtrail.json").Replace("jsonPath", "jsonPth")

@@ -73,7 +73,8 @@ public sealed class SampleTests(Emulators emulators) : CloudTest(emulators)
         Assert.Equal(
             ["""{"n":52,"ids":52,"days":5}"""],
             DuckDb.Rows(
-                $"SELECT count(*) n, count(DISTINCT id) ids, count(DISTINCT day) AS days FROM {DuckDb.Scan(Folder.Path + "lake/orders")}"
+                "SELECT count(*) n, count(DISTINCT id) ids, "
+                    + $"count(DISTINCT day) AS days FROM {DuckDb.Scan(Folder.Path + "lake/orders")}"
             )
         );
         Assert.True(Directory.Exists(Folder.Path + ".gluelet"));

@@ -79,7 +79,8 @@ public sealed class StreamTests(Emulators emulators) : CloudTest(emulators)
                 Programs.Python,
                 [
                     "-c",
-                    "import os, signal, sys; signal.signal(signal.SIGINT, signal.SIG_DFL); os.execv(sys.argv[1], sys.argv[1:])",
+                    "import os, signal, sys; signal.signal(signal.SIGINT, signal.SIG_DFL); "
+                        + "os.execv(sys.argv[1], sys.argv[1:])",
                     Programs.Cli,
                     "watch",
                     "job.json",
@@ -94,13 +95,13 @@ public sealed class StreamTests(Emulators emulators) : CloudTest(emulators)
             {
                 Assert.StartsWith(
                     "Watching orders",
-                    await watch.StandardError.ReadLineAsync().WaitAsync(Programs.Patience)
+                    await watch.StandardError.ReadLineAsync().WaitAsync(Programs.Timeout)
                 );
                 if (firstId == 0)
                 {
                     Assert.Contains(
                         "the bucket does not exist",
-                        await watch.StandardError.ReadLineAsync().WaitAsync(Programs.Patience)
+                        await watch.StandardError.ReadLineAsync().WaitAsync(Programs.Timeout)
                     );
                     await S3.PutBucketAsync(Raw);
                 }
@@ -109,11 +110,11 @@ public sealed class StreamTests(Emulators emulators) : CloudTest(emulators)
                 Assert.Equal(
                     4,
                     JsonNode
-                        .Parse(await watch.StandardOutput.ReadLineAsync().WaitAsync(Programs.Patience))
+                        .Parse(await watch.StandardOutput.ReadLineAsync().WaitAsync(Programs.Timeout))
                         .NumberAt("rows")
                 );
                 await Programs.RunAsync("sh", ["-c", $"kill -{signal} {watch.Id}"]);
-                await watch.WaitForExitAsync().WaitAsync(Programs.Patience);
+                await watch.WaitForExitAsync().WaitAsync(Programs.Timeout);
                 Assert.Equal((0, ""), (watch.ExitCode, await watch.StandardOutput.ReadToEndAsync()));
                 Assert.Matches("^Stopped[^\n]*\n$", await watch.StandardError.ReadToEndAsync());
             }

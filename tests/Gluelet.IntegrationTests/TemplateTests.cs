@@ -233,7 +233,8 @@ public sealed class TemplateTests
             }
         );
 
-        // Whatever needs only what exists can be created. A cycle, or a reference to a resource of the other mode, is left over.
+        // Whatever needs only what exists can be created. A cycle, or a reference to a resource of the other mode, is
+        // left over.
         var parameters = Regex.Matches(
             File.ReadAllText(Programs.Root + "template.yaml"),
             @"^  (\w+):\n    Type: (?:String|Number)",

@@ -177,7 +177,9 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
         }
     }
 
-    /// <summary>A batch succeeds as a whole and lists the items that failed. Those that may yet succeed are sent again.</summary>
+    /// <summary>
+    /// A batch succeeds as a whole and lists the items that failed. Those that may yet succeed are sent again.
+    /// </summary>
     private async Task<int> CallBatchAsync(
         BatchCall call,
         TableName name,
@@ -201,7 +203,8 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
                 string[] values = [.. failure.TextsAt("PartitionValues"), .. failure.TextsAt("PartitionValueList")];
                 GlueErrorException error = new(
                     failure.TextAt("ErrorDetail", "ErrorCode") ?? "an error",
-                    $"partition {Printable.Excerpt(string.Join('/', values))}: {failure.TextAt("ErrorDetail", "ErrorMessage")}"
+                    $"partition {Printable.Excerpt(string.Join('/', values))}: "
+                        + $"{failure.TextAt("ErrorDetail", "ErrorMessage")}"
                 );
                 if (error.Code == call.HarmlessError)
                     changed--;

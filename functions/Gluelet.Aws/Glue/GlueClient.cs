@@ -9,18 +9,24 @@ using Gluelet.Catalogs;
 
 namespace Gluelet.Aws.Glue;
 
-/// <summary>Glue's JSON protocol over the SDK's credentials and signer. It stands in for AWSSDK.Glue: see docs/deploy.md.</summary>
+/// <summary>
+/// Glue's JSON protocol over the SDK's credentials and signer. It stands in for AWSSDK.Glue: see docs/deploy.md.
+/// </summary>
 /// <param name="given">Null looks the account up when it is first needed.</param>
 internal sealed class GlueClient(AwsAccount? given = null)
 {
-    /// <summary>Lives as long as the process. A failure to make it is not remembered, since credentials may yet appear.</summary>
+    /// <summary>
+    /// Lives as long as the process. A failure to make it is not remembered, since credentials may yet appear.
+    /// </summary>
     private readonly Lazy<HttpClient> _http = new(
         () => Connect(given ?? AwsAccount.Find(new GlueConfig())),
         LazyThreadSafetyMode.PublicationOnly
     );
 
     /// <param name="table">What the call is about, for messages.</param>
-    /// <param name="answers">Errors that the caller expects. They come back as the reply, neither retried nor thrown.</param>
+    /// <param name="answers">
+    /// Errors that the caller expects. They come back as the reply, neither retried nor thrown.
+    /// </param>
     public async Task<GlueReply> CallAsync(
         string operation,
         TableName table,
@@ -34,9 +40,9 @@ internal sealed class GlueClient(AwsAccount? given = null)
             HttpClient http = _http.Value;
             byte[] body = request.ToBytes();
             return await Retries.RunAsync(
-                async patience =>
+                async timer =>
                 {
-                    GlueReply reply = await PostAsync(http, operation, body, patience.Token);
+                    GlueReply reply = await PostAsync(http, operation, body, timer.Token);
                     return reply.Error is null || answers.Contains(reply.Error.Code) ? reply : throw reply.Error;
                 },
                 fault => fault is GlueErrorException { IsPassing: true },
@@ -61,9 +67,12 @@ internal sealed class GlueClient(AwsAccount? given = null)
         }
     }
 
-    public static string AddressOf(AwsAccount account) =>
-        account.Endpoint
-        ?? $"https://glue{(account.UsesFips ? "-fips" : "")}.{account.Region.SystemName}.{account.Region.PartitionDnsSuffix}/";
+    public static string AddressOf(AwsAccount account)
+    {
+        string service = account.UsesFips ? "glue-fips" : "glue";
+        return account.Endpoint
+            ?? $"https://{service}.{account.Region.SystemName}.{account.Region.PartitionDnsSuffix}/";
+    }
 
     private static async Task<GlueReply> PostAsync(
         HttpClient http,
@@ -119,7 +128,9 @@ internal sealed class GlueClient(AwsAccount? given = null)
             Timeout = Timeout.InfiniteTimeSpan,
         };
 
-    /// <summary>Lets the SDK look up Glue's endpoint as it does S3's: AWS_ENDPOINT_URL_GLUE, AWS_ENDPOINT_URL, then the profile.</summary>
+    /// <summary>
+    /// Lets the SDK look up Glue's endpoint as it does S3's: AWS_ENDPOINT_URL_GLUE, AWS_ENDPOINT_URL, then the profile.
+    /// </summary>
     private sealed class GlueConfig : ClientConfig
     {
         public GlueConfig()

@@ -33,8 +33,8 @@ internal sealed class GlueErrorException(string code, string message, int status
     {
         string advice = code switch
         {
-            "AccessDeniedException" =>
-                $" Allow glue:{operation} on the catalog, the database and the table, and in Lake Formation if that governs them.",
+            "AccessDeniedException" => $" Allow glue:{operation} on the catalog, the database and the table, "
+                + "and in Lake Formation if that governs them.",
             _ when IsOutOfTime => " Set this machine's clock.",
             "UnrecognizedClientException" or "InvalidSignatureException" or "ExpiredTokenException" =>
                 " Renew the credentials, or check AWS_PROFILE.",

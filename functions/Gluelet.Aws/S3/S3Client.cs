@@ -9,11 +9,15 @@ using Gluelet.Storage;
 
 namespace Gluelet.Aws.S3;
 
-/// <summary>Sends the SDK's requests with retries, and turns what still fails into a message that says what to do.</summary>
+/// <summary>
+/// Sends the SDK's requests with retries, and turns what still fails into a message that says what to do.
+/// </summary>
 /// <param name="given">Null looks the account up when it is first needed.</param>
 internal sealed class S3Client(AwsAccount? given = null)
 {
-    /// <summary>Lives as long as the process. A failure to make it is not remembered, since credentials may yet appear.</summary>
+    /// <summary>
+    /// Lives as long as the process. A failure to make it is not remembered, since credentials may yet appear.
+    /// </summary>
     private readonly Lazy<AwsAccount> _account = new(
         () => given ?? AwsAccount.Find(new AmazonS3Config()),
         LazyThreadSafetyMode.PublicationOnly
@@ -21,11 +25,16 @@ internal sealed class S3Client(AwsAccount? given = null)
 
     private readonly ConcurrentDictionary<string, AmazonS3Client> _sdkOfRegion = new();
 
-    /// <summary>The buckets that S3 has said are elsewhere. The SDK would follow them only as part of its own retries, which are off.</summary>
+    /// <summary>
+    /// The buckets that S3 has said are elsewhere. The SDK would follow them only as part of its own retries, which are
+    /// off.
+    /// </summary>
     private readonly ConcurrentDictionary<string, string> _regionOfBucket = new();
 
     /// <param name="action">The IAM action that the request needs, less its <c>s3:</c>.</param>
-    /// <param name="request">Runs once for each attempt. It catches the errors that are answers, such as a failed condition.</param>
+    /// <param name="request">
+    /// Runs once for each attempt. It catches the errors that are answers, such as a failed condition.
+    /// </param>
     public async Task<T> SendAsync<T>(
         string action,
         string path,
@@ -39,7 +48,7 @@ internal sealed class S3Client(AwsAccount? given = null)
         {
             AwsAccount account = _account.Value;
             return await Retries.RunAsync(
-                patience => AttemptAsync(account, bucket, sdk => request(sdk, patience)),
+                timer => AttemptAsync(account, bucket, sdk => request(sdk, timer)),
                 IsPassing,
                 timeout ?? Retries.ReplyTimeout,
                 cancel
@@ -76,7 +85,10 @@ internal sealed class S3Client(AwsAccount? given = null)
 
     public static string Unquote(string etag) => etag.Trim('"');
 
-    /// <summary>S3 sends its 200 before it starts a copy or joins parts. Only the ETag at the reply's end shows that it finished.</summary>
+    /// <summary>
+    /// S3 sends its 200 before it starts a copy or joins parts. Only the ETag at the reply's end shows that it
+    /// finished.
+    /// </summary>
     public static string RequireFinished(string? etag) =>
         string.IsNullOrEmpty(etag) ? throw new IOException("the reply ended before its result") : etag;
 
@@ -127,7 +139,8 @@ internal sealed class S3Client(AwsAccount? given = null)
             AmazonServiceException { ErrorCode: "RequestTimeTooSkewed" } =>
                 "S3 refused the request's time. Set this machine's clock",
             AmazonServiceException { StatusCode: HttpStatusCode.Forbidden } =>
-                $"access is denied. Allow s3:{action} on it, s3:ListBucket on its bucket, and the use of its KMS key if it has one. S3 said: {fault.Message}",
+                $"access is denied. Allow s3:{action} on it, s3:ListBucket on its bucket, "
+                    + $"and the use of its KMS key if it has one. S3 said: {fault.Message}",
             AmazonServiceException { StatusCode: not 0 } error =>
                 $"S3 answered {(int)error.StatusCode} {error.ErrorCode}: {error.Message}",
             _ when _account.IsValueCreated && Retries.IsNetworkFault(fault) => Retries.DescribeNetworkFault(
@@ -139,7 +152,8 @@ internal sealed class S3Client(AwsAccount? given = null)
 
     private static AmazonS3Client Connect(string region, AwsAccount account)
     {
-        // The signature's SHA-256 already guards each upload, and some look-alikes refuse the checksums that the SDK would add.
+        // The signature's SHA-256 already guards each upload, and some look-alikes refuse the checksums that the SDK
+        // would add.
         AmazonS3Config config = new()
         {
             MaxErrorRetry = 0,

@@ -5,7 +5,9 @@ using Gluelet.Storage;
 
 namespace Gluelet.Aws.S3;
 
-/// <summary>Deletes objects a thousand at a time. S3 answers such a request with success even when some of its keys fail.</summary>
+/// <summary>
+/// Deletes objects a thousand at a time. S3 answers such a request with success even when some of its keys fail.
+/// </summary>
 internal static class S3Deletion
 {
     private const int MaxKeys = 1000;
@@ -31,11 +33,11 @@ internal static class S3Deletion
         client.SendAsync(
             "DeleteObject",
             $"{StorePath.S3Scheme}{bucket}/{keys[0]}",
-            async (s3, patience) =>
+            async (s3, timer) =>
             {
                 if (keys is [string only])
                 {
-                    await s3.DeleteObjectAsync(bucket, only, patience.Token);
+                    await s3.DeleteObjectAsync(bucket, only, timer.Token);
                     return true;
                 }
 
@@ -48,7 +50,7 @@ internal static class S3Deletion
                             Quiet = true,
                             Objects = [.. keys.Select(key => new KeyVersion { Key = key })],
                         },
-                        patience.Token
+                        timer.Token
                     );
                     return true;
                 }
@@ -58,7 +60,8 @@ internal static class S3Deletion
                     if (Array.Find(errors, error => !S3Client.IsPassing(error.Code)) is DeleteError lasting)
                         throw new GlueletException(
                             Printable.Escape(
-                                $"{StorePath.S3Scheme}{bucket}/{lasting.Key}: cannot be deleted ({lasting.Code}). Allow s3:DeleteObject on it"
+                                $"{StorePath.S3Scheme}{bucket}/{lasting.Key}: "
+                                    + $"cannot be deleted ({lasting.Code}). Allow s3:DeleteObject on it"
                             )
                         );
                     keys = [.. errors.Select(error => error.Key)];

@@ -4,7 +4,10 @@ using Gluelet.Storage;
 
 namespace Gluelet.Aws.S3;
 
-/// <summary>Reads one version of an object in ranges, fetched side by side ahead of the reader. A range that breaks off resumes where it stopped.</summary>
+/// <summary>
+/// Reads one version of an object in ranges, fetched side by side ahead of the reader. A range that breaks off resumes
+/// where it stopped.
+/// </summary>
 internal sealed class S3Download : ReadOnlyStream
 {
     private const int MinRangeBytes = 1 << 20;
@@ -77,22 +80,17 @@ internal sealed class S3Download : ReadOnlyStream
         return _client.SendAsync(
             _source.VersionId is null ? "GetObject" : "GetObjectVersion",
             _source.Path,
-            async (s3, patience) =>
+            async (s3, timer) =>
             {
-                using GetObjectResponse reply = await GetAsync(
-                    s3,
-                    start + filled,
-                    range.Count - filled,
-                    patience.Token
-                );
+                using GetObjectResponse reply = await GetAsync(s3, start + filled, range.Count - filled, timer.Token);
                 while (filled < range.Count)
                 {
-                    patience.CancelAfter(Retries.ReplyTimeout);
+                    timer.CancelAfter(Retries.ReplyTimeout);
                     filled += await reply.ResponseStream.ReadAtLeastAsync(
                         range.AsMemory(filled),
                         1,
                         throwOnEndOfStream: true,
-                        patience.Token
+                        timer.Token
                     );
                 }
 
@@ -143,6 +141,7 @@ internal sealed class S3Download : ReadOnlyStream
 
     private BadDataException WrongSize() =>
         new(
-            $"its event gives a size of {Printable.Count(_source.Size, "byte")}, but it has another. Correct the event, or leave the size out"
+            $"its event gives a size of {Printable.Count(_source.Size, "byte")}, but it has another. "
+                + "Correct the event, or leave the size out"
         );
 }

@@ -5,7 +5,10 @@ using Gluelet.Storage;
 
 namespace Gluelet.Aws.S3;
 
-/// <summary>An object that is put together from parts. Disposing it before it is complete aborts it, since S3 bills for the parts.</summary>
+/// <summary>
+/// An object that is put together from parts. Disposing it before it is complete aborts it, since S3 bills for the
+/// parts.
+/// </summary>
 internal sealed class S3Multipart(S3Client client, string path, CancellationToken cancel) : IAsyncDisposable
 {
     private const long CopiedPartBytes = 512 << 20;
@@ -117,7 +120,7 @@ internal sealed class S3Multipart(S3Client client, string path, CancellationToke
             await client.SendAsync(
                 "AbortMultipartUpload",
                 path,
-                (s3, patience) => s3.AbortMultipartUploadAsync(_place.Bucket, _place.Key, abandoned, patience.Token),
+                (s3, timer) => s3.AbortMultipartUploadAsync(_place.Bucket, _place.Key, abandoned, timer.Token),
                 brief.Token
             );
         }
@@ -133,11 +136,5 @@ internal sealed class S3Multipart(S3Client client, string path, CancellationToke
         ).UploadId;
 
     private Task<T> SendAsync<T>(Func<IAmazonS3, CancellationToken, Task<T>> request) =>
-        client.SendAsync(
-            "PutObject",
-            path,
-            (s3, patience) => request(s3, patience.Token),
-            cancel,
-            Retries.TransferTimeout
-        );
+        client.SendAsync("PutObject", path, (s3, timer) => request(s3, timer.Token), cancel, Retries.TransferTimeout);
 }

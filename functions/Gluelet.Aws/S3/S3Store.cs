@@ -29,7 +29,7 @@ internal sealed class S3Store(S3Client client) : IObjectStore
             ListObjectsV2Response page = await client.SendAsync(
                 "ListBucket",
                 folder,
-                (s3, patience) => s3.ListObjectsV2Async(request, patience.Token),
+                (s3, timer) => s3.ListObjectsV2Async(request, timer.Token),
                 cancel
             );
             foreach (S3Object item in page.S3Objects ?? [])
@@ -176,11 +176,11 @@ internal sealed class S3Store(S3Client client) : IObjectStore
         client.SendAsync(
             action,
             path,
-            async (s3, patience) =>
+            async (s3, timer) =>
             {
                 try
                 {
-                    return await request(s3, patience.Token);
+                    return await request(s3, timer.Token);
                 }
                 catch (AmazonS3Exception error) when (S3Client.IsMissingOrChanged(error))
                 {

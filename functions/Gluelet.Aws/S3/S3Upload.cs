@@ -3,7 +3,9 @@ using Gluelet.Storage;
 
 namespace Gluelet.Aws.S3;
 
-/// <summary>Sends a small object with one PUT, and a large one in parts, each on its way while the next fills.</summary>
+/// <summary>
+/// Sends a small object with one PUT, and a large one in parts, each on its way while the next fills.
+/// </summary>
 internal sealed class S3Upload(S3Client client, string path, CancellationToken cancel) : IUpload
 {
     private const int PartBytes = 8 << 20;
@@ -52,7 +54,7 @@ internal sealed class S3Upload(S3Client client, string path, CancellationToken c
             await client.SendAsync(
                 "PutObject",
                 path,
-                (s3, patience) => s3.PutObjectAsync(PutRequest(path, _filling, _filled), patience.Token),
+                (s3, timer) => s3.PutObjectAsync(PutRequest(path, _filling, _filled), timer.Token),
                 cancel,
                 Retries.TransferTimeout
             );

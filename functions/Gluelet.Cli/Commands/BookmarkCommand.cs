@@ -49,7 +49,8 @@ internal sealed class BookmarkCommand : CommandWithExamples
 
     private static async Task<IEnumerable<string>> ResetAsync(Job job, BookmarkAdmin bookmark) =>
         [
-            $"Job {job.Name} forgot {Printable.Count(await bookmark.ResetAsync(), "object")}. The table keeps their rows.",
+            $"Job {job.Name} forgot {Printable.Count(await bookmark.ResetAsync(), "object")}. "
+                + "The table keeps their rows.",
         ];
 
     private static IEnumerable<string> Describe(Job job, BookmarkSummary summary, bool asJson) =>

@@ -53,7 +53,8 @@ internal sealed class CompactCommand : CommandWithExamples
     private static string Describe(CompactionResult result) =>
         result.FilesRemoved == 0
             ? $"Merged no files in {result.Table}."
-            : $"Merged {Printable.Count(result.FilesRemoved, "file")} ({Printable.Bytes(result.BytesRemoved)}) of {result.Table} into {result.FilesAdded:N0} ({Printable.Bytes(result.BytesAdded)}).";
+            : $"Merged {Printable.Count(result.FilesRemoved, "file")} ({Printable.Bytes(result.BytesRemoved)}) "
+                + $"of {result.Table} into {result.FilesAdded:N0} ({Printable.Bytes(result.BytesAdded)}).";
 
     private static async Task<Target?> FindTableAsync(
         string given,
@@ -124,7 +125,8 @@ internal sealed class CompactCommand : CommandWithExamples
                         + (
                             result.FilesExpired == 0
                                 ? ""
-                                : $" Deleted {Printable.Count(result.FilesExpired, "replaced file")} past the retention time."
+                                : $" Deleted {Printable.Count(result.FilesExpired, "replaced file")} "
+                                    + "past the retention time."
                         )
             );
             return result.Failures.Count == 0 ? ExitCode.Success : ExitCode.Failed;

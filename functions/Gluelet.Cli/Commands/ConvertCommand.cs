@@ -50,7 +50,8 @@ internal sealed class ConvertCommand : JobCommand
     private readonly Option<string> _compression = Flags.Text(
         "--compression",
         "CODEC",
-        $"Of the files written. Parquet takes {Printable.Alternatives(ParquetOptions.CodecOption.Choices)}. Its default is snappy"
+        $"Of the files written. Parquet takes {Printable.Alternatives(ParquetOptions.CodecOption.Choices)}. "
+            + "Its default is snappy"
     );
     private readonly Option<string[]> _targetOptions = new("--target-option")
     {
@@ -69,7 +70,8 @@ internal sealed class ConvertCommand : JobCommand
             "convert",
             "Convert files to a table without a job file",
             "gluelet convert orders.json.gz orders/ --partition-keys day",
-            "gluelet convert s3://raw/trail/ s3://lake/trail/ --json-path '$.Records[*]' --table audit.trail --mode append",
+            "gluelet convert s3://raw/trail/ s3://lake/trail/ --json-path '$.Records[*]' --table "
+                + "audit.trail --mode append",
             "gluelet convert people.csv people/ --option header=true --option inferSchema=true --to json",
             "gluelet convert a.json b.json out/ --schema 'id bigint, at timestamp' --option mode=FAILFAST"
         )

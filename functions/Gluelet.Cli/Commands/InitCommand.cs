@@ -44,7 +44,10 @@ internal sealed class InitCommand : CommandWithExamples
     private static string RelativeTo(string folder, string path) =>
         path.Contains("://") || Path.IsPathRooted(path) ? path : Path.GetRelativePath(folder, path).Replace('\\', '/');
 
-    /// <summary>A new job has an empty bookmark, so in a folder that <c>convert</c> filled from the same sample it would add each row again.</summary>
+    /// <summary>
+    /// A new job has an empty bookmark, so in a folder that <c>convert</c> filled from the same sample it would add
+    /// each row again.
+    /// </summary>
     private static string FreeName(string folder, string name) =>
         Enumerable
             .Range(1, int.MaxValue)
@@ -91,14 +94,17 @@ internal sealed class InitCommand : CommandWithExamples
         string[] lines =
         [
             $"Wrote       {file}",
-            $"Sample      {Printable.Count(draft.Summary.Counts.Rows, "row")} of {Printable.Count(draft.Summary.Schema.Fields.Count, "column")}"
+            $"Sample      {Printable.Count(draft.Summary.Counts.Rows, "row")} of "
+                + $"{Printable.Count(draft.Summary.Schema.Fields.Count, "column")}"
                 + (
                     draft.Options.TextAt("jsonPath") is string path
                         ? $", under {path}. What stands outside that path is not read"
                         : ""
                 ),
             $"Table       default.{name} in {job.TextAt("target", "connection_options", "path")}",
-            $"Partitions  {(draft.Partition is PartitionAdvice advice ? $"by {advice.Key}, as {advice.Reason}" : "none, as no column suggests itself")}",
+            draft.Partition is PartitionAdvice advice
+                ? $"Partitions  by {advice.Key}, as {advice.Reason}"
+                : "Partitions  none, as no column suggests itself",
             $"Next        gluelet run {file} --dry-run",
         ];
         _shell.Print(lines);

@@ -7,7 +7,9 @@ using Gluelet.Tables;
 
 namespace Gluelet.Cli.Commands;
 
-/// <summary>Runs a Lambda handler in this process. Its reply goes to standard output, and its log line to standard error.</summary>
+/// <summary>
+/// Runs a Lambda handler in this process. Its reply goes to standard output, and its log line to standard error.
+/// </summary>
 internal sealed class InvokeCommand : CommandWithExamples
 {
     private readonly Shell _shell;
@@ -36,7 +38,8 @@ internal sealed class InvokeCommand : CommandWithExamples
         : base(
             "invoke",
             "Run a Lambda handler here, with no Docker",
-            "gluelet invoke ingest --event events/s3.json --jobs infra/jobs --bucket raw=events/data --bucket lake=out/lake",
+            "gluelet invoke ingest --event events/s3.json --jobs infra/jobs --bucket raw=events/data "
+                + "--bucket lake=out/lake",
             "gluelet invoke schedule --event events/schedule.json --jobs infra/jobs"
         )
     {

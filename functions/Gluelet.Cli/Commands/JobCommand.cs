@@ -96,7 +96,8 @@ internal abstract class JobCommand : CommandWithExamples
                 Warnings =
                 [
                     job.Source.Input is KinesisSource
-                        ? "only the stream function reads Kinesis. This run finished what was left half done, if anything"
+                        ? "only the stream function reads Kinesis. "
+                            + "This run finished what was left half done, if anything"
                         : "the source holds no object to read. Empty and hidden files are passed over",
                 ],
             };

@@ -83,7 +83,9 @@ internal abstract class LookCommand : CommandWithExamples
         return Array.ConvertAll(paths, path => path == StandardInput ? file : path);
     }
 
-    /// <summary>A name such as <c>shop.orders</c> is a file if there is one, or if the local catalog has no such table.</summary>
+    /// <summary>
+    /// A name such as <c>shop.orders</c> is a file if there is one, or if the local catalog has no such table.
+    /// </summary>
     private async Task<JsonObject> DefineAsync(
         ParseResult call,
         string[] paths,

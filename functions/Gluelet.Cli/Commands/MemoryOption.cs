@@ -20,7 +20,8 @@ internal sealed class MemoryOption : Option<MemoryBudget?>
             )
                 return MemoryBudget.FromMegabytes(megabytes);
             given.AddError(
-                $"--memory: expected megabytes from {MemoryBudget.MinMegabytes} to {MaxMegabytes:N0}, found '{given.Tokens[0].Value}'"
+                $"--memory: expected megabytes from {MemoryBudget.MinMegabytes} to {MaxMegabytes:N0}, "
+                    + $"found '{given.Tokens[0].Value}'"
             );
             return null;
         };

@@ -10,7 +10,8 @@ internal sealed class SourceFlags
     private readonly Option<string> _from = Flags.Text(
         "--from",
         "FORMAT",
-        $"{Printable.Alternatives(JobFormat.Names)}. The default goes by the first source's file names, and is otherwise json"
+        $"{Printable.Alternatives(JobFormat.Names)}. "
+            + "The default goes by the first source's file names, and is otherwise json"
     );
     private readonly Option<string> _jsonPath = Flags.Text(
         "--json-path",

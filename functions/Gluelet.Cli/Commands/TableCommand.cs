@@ -168,7 +168,8 @@ internal sealed class TableCommand : CommandWithExamples
         RepairResult result = await upkeep.RepairAsync(table);
         foreach (string stray in result.Strays.Take(NamedStrays))
             _shell.ShowWarning(
-                $"{stray} holds files and is passed over: its name does not fit the partition keys and their types, or that partition lies elsewhere"
+                $"{stray} holds files and is passed over: "
+                    + "its name does not fit the partition keys and their types, or that partition lies elsewhere"
             );
         if (result.Strays.Count > NamedStrays)
             _shell.ShowWarning($"so are {Printable.Count(result.Strays.Count - NamedStrays, "more folder")}");

@@ -82,8 +82,10 @@ internal sealed class WatchCommand : CommandWithExamples
         };
 
     private static string Summary(RunResult result) =>
-        $"{DateTimeOffset.UtcNow:u}  {result.Job}: {Printable.Count(result.ObjectsRead, "object")}, {Printable.Count(result.Records.Rows, "row")} "
-        + $"({result.Records.Corrupt:N0} corrupt, {result.Records.Rescued:N0} rescued), {Printable.Count(result.FilesWritten, "file")}"
+        $"{DateTimeOffset.UtcNow:u}  {result.Job}: {Printable.Count(result.ObjectsRead, "object")}, "
+        + $"{Printable.Count(result.Records.Rows, "row")} "
+        + $"({result.Records.Corrupt:N0} corrupt, {result.Records.Rescued:N0} rescued), "
+        + $"{Printable.Count(result.FilesWritten, "file")}"
         + (result.Failures.Count == 0 ? "" : $", {result.Failures.Count:N0} failed");
 
     private async Task<int> WatchUntilInterruptedAsync(ParseResult call, CancellationToken cancel)

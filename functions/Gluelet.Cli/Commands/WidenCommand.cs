@@ -95,12 +95,15 @@ internal sealed class WidenCommand : CommandWithExamples
         TypeChange change = result.Change;
         if (result.Rescued > 0)
             _shell.ShowWarning(
-                $"{change.To} cannot hold {Printable.Count(result.Rescued, "value")} exactly. Such a value is now null, and kept in {rescued}"
+                $"{change.To} cannot hold {Printable.Count(result.Rescued, "value")} exactly. "
+                    + $"Such a value is now null, and kept in {rescued}"
             );
         _shell.Print(
             call.GetValue(_json) ? ToJson(name, result).ToText()
             : change.From == change.To ? $"{change.Path} of {name} is {change.To} already."
-            : $"Widened {change.Path} of {name} from {change.From} to {change.To}. Rewrote {Printable.Count(result.Rows, "row")}, and brought back {Printable.Count(result.Recovered, "rescued value")}."
+            : $"Widened {change.Path} of {name} from {change.From} to {change.To}. "
+                + $"Rewrote {Printable.Count(result.Rows, "row")}, "
+                + $"and brought back {Printable.Count(result.Recovered, "rescued value")}."
         );
         return ExitCode.Success;
     }

@@ -3,7 +3,10 @@ using System.Text;
 
 namespace Gluelet.Cli.Reports;
 
-/// <summary>Rows in the frame of Spark's <c>show</c>. It is the same in a pipe as on a terminal, which the table libraries do not offer.</summary>
+/// <summary>
+/// Rows in the frame of Spark's <c>show</c>. It is the same in a pipe as on a terminal, which the table libraries do
+/// not offer.
+/// </summary>
 internal static class Grid
 {
     public static IEnumerable<string> Lines(string[] header, IReadOnlyList<string[]> rows, int maxWidth)
@@ -15,8 +18,8 @@ internal static class Grid
         ];
         int[] widths = [.. header.Select((_, column) => cells.Max(row => Math.Max(3, WidthOf(row[column]))))];
         string rule = $"+{string.Join('+', widths.Select(width => new string('-', width)))}+";
-        string Line(string[] row) =>
-            $"|{string.Join('|', row.Select((cell, column) => new string(' ', widths[column] - WidthOf(cell)) + cell))}|";
+        string Padded(string cell, int column) => new string(' ', widths[column] - WidthOf(cell)) + cell;
+        string Line(string[] row) => $"|{string.Join('|', row.Select(Padded))}|";
         return [rule, Line(cells[0]), rule, .. cells.Skip(1).Select(Line), rule];
     }
 

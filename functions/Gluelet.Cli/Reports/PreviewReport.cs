@@ -31,7 +31,8 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
         if (job.Source.Input is KinesisSource)
             yield return "a dry run reads no Kinesis records. Try the job on an event with gluelet invoke stream";
         if (preview is { IsFirstAppend: true, HeldFolders.Count: > 0, Result.ObjectsRead: > 0 })
-            yield return $"{job.Target.Folder} holds rows, but the bookmark of the job '{job.Name}' is empty or off. Any that came from these objects would land twice";
+            yield return $"{job.Target.Folder} holds rows, but the bookmark of the job '{job.Name}' "
+                + "is empty or off. Any that came from these objects would land twice";
         foreach (string warning in Result.Warnings.Concat(Result.Failures.Select(failure => failure.Message)))
             yield return warning;
     }
@@ -39,8 +40,9 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
     public IEnumerable<string> Lines() =>
         [
             $"Job         {job.Name}: a dry run, which wrote nothing",
-            $"Reads       {Printable.Count(Result.ObjectsRead, "object")}; {Result.ObjectsSkipped:N0} already in the bookmark, {Result.Failures.Count:N0} failing",
-            $"Rows        {Result.Records.Rows:N0} ({Result.Records.Corrupt:N0} corrupt, {Result.Records.Rescued:N0} rescued), {Result.Records.Dropped:N0} dropped",
+            $"Reads       {Printable.Count(Result.ObjectsRead, "object")}; "
+                + $"{Result.ObjectsSkipped:N0} already in the bookmark, {Result.Failures.Count:N0} failing",
+            $"Rows        {RunReport.Describe(Result.Records)}",
             .. Labelled("Changes", Changes().DefaultIfEmpty("none")),
             .. Labelled(
                 "Partitions",
@@ -49,7 +51,9 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
                     .Select(
                         (partition, i) =>
                             i < NamedPartitions
-                                ? $"{partition.Folder}  {Printable.Count(partition.Rows, "row")}{(IsNew(partition.Folder) ? ", new" : "")}"
+                                ? $"{partition.Folder}  "
+                                    + Printable.Count(partition.Rows, "row")
+                                    + (IsNew(partition.Folder) ? ", new" : "")
                                 : $"and {_partitions.Length - NamedPartitions:N0} more"
                     )
                     .Take(NamedPartitions + 1)
@@ -121,7 +125,8 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
         if (preview.Sink.IsRefused)
             return
             [
-                $"none: {target.Folder} holds data, so the run would {(target.Mode == SaveMode.Ignore ? "do nothing" : "fail")}",
+                $"none: {target.Folder} holds data, "
+                    + $"so the run would {(target.Mode == SaveMode.Ignore ? "do nothing" : "fail")}",
             ];
         if (target.Mode != SaveMode.Append && Fails)
             return ["none: an object fails, and with it the whole run"];

@@ -4,7 +4,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Cli.Reports;
 
-/// <summary>Draws how much of the group at hand has been read, on one line of a terminal, once a run has lasted a while.</summary>
+/// <summary>
+/// Draws how much of the group at hand has been read, on one line of a terminal, once a run has lasted a while.
+/// </summary>
 internal sealed class ProgressBar(IObjectStore store, TextWriter terminal) : StoreDecorator(store), IAsyncDisposable
 {
     private const int Cells = 30;
@@ -38,7 +40,8 @@ internal sealed class ProgressBar(IObjectStore store, TextWriter terminal) : Sto
                 return;
             int full = (int)(Cells * Math.Min(_read, _total) / _total);
             terminal.Write(
-                $"{ClearLine}[{new string('#', full)}{new string('-', Cells - full)}] {Printable.Bytes(_read)} of {Printable.Bytes(_total)}{(_read >= _total ? ", writing" : "")}"
+                $"{ClearLine}[{new string('#', full)}{new string('-', Cells - full)}] {Printable.Bytes(_read)} "
+                    + $"of {Printable.Bytes(_total)}{(_read >= _total ? ", writing" : "")}"
             );
             _isDrawn = true;
         }

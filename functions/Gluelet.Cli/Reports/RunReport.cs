@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Commits;
+using Gluelet.Formats;
 using Gluelet.Jobs;
 
 namespace Gluelet.Cli.Reports;
@@ -15,14 +16,20 @@ internal sealed record RunReport(Job Job, RunResult Result, TimeSpan Elapsed)
             + Part(Result.Deferred.Count, "left for the next run");
         string partitions =
             Job.Target.PartitionKeys.Count == 0 ? "" : $" in {Printable.Count(Result.PartitionsWritten, "partition")}";
+        string objects = $"{Printable.Count(Result.ObjectsRead, "object")} ({Printable.Bytes(Result.BytesRead)})";
+        string files = $"{Printable.Count(Result.FilesWritten, "file")} ({Printable.Bytes(Result.BytesWritten)})";
+        string columns = Result.Schema is null ? "" : $" ({Printable.Count(Result.Schema.Fields.Count, "column")})";
         yield return $"Job     {Job.Name}";
-        yield return $"Read    {Printable.Count(Result.ObjectsRead, "object")} ({Printable.Bytes(Result.BytesRead)}){others}";
-        yield return $"Rows    {Result.Records.Rows:N0} ({Result.Records.Corrupt:N0} corrupt, {Result.Records.Rescued:N0} rescued), {Result.Records.Dropped:N0} dropped";
-        yield return $"Wrote   {Printable.Count(Result.FilesWritten, "file")} ({Printable.Bytes(Result.BytesWritten)}){partitions} to {Job.Target.Folder}";
+        yield return $"Read    {objects}{others}";
+        yield return $"Rows    {Describe(Result.Records)}";
+        yield return $"Wrote   {files}{partitions} to {Job.Target.Folder}";
         if (Job.Target.Table is not null)
-            yield return $"Table   {Job.Target.Table}{(Result.Schema is null ? "" : $" ({Printable.Count(Result.Schema.Fields.Count, "column")})")}";
+            yield return $"Table   {Job.Target.Table}{columns}";
         yield return $"Time    {Elapsed.TotalSeconds:0.00} s";
     }
+
+    public static string Describe(RecordCounts records) =>
+        $"{records.Rows:N0} ({records.Corrupt:N0} corrupt, {records.Rescued:N0} rescued), {records.Dropped:N0} dropped";
 
     public JsonObject ToJson() =>
         new()

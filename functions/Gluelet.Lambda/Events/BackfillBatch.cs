@@ -3,7 +3,9 @@ using Gluelet.Storage;
 
 namespace Gluelet.Lambda.Events;
 
-/// <summary>Items of an S3 listing, as Step Functions batches them. They lack their bucket, so the state machine adds it.</summary>
+/// <summary>
+/// Items of an S3 listing, as Step Functions batches them. They lack their bucket, so the state machine adds it.
+/// </summary>
 /// <param name="Job">Null for every job that covers an object.</param>
 internal sealed record BackfillBatch(IReadOnlyList<StoredObject> Objects, string? Job)
 {

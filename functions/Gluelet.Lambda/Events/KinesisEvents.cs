@@ -8,9 +8,12 @@ namespace Gluelet.Lambda.Events;
 internal static class KinesisEvents
 {
     public const string Shape =
-        """a Kinesis batch: {"Records": [{"eventSourceARN": ..., "eventID": "SHARD:NUMBER", "kinesis": {"sequenceNumber": ..., "data": ...}}]}""";
+        """a Kinesis batch: {"Records": [{"eventSourceARN": ..., "eventID": "SHARD:NUMBER","""
+        + """ "kinesis": {"sequenceNumber": ..., "data": ...}}]}""";
 
-    /// <summary>Lambda sends one shard's records at a time, but an event that somebody put together may hold several.</summary>
+    /// <summary>
+    /// Lambda sends one shard's records at a time, but an event that somebody put together may hold several.
+    /// </summary>
     public static List<ShardBatch> Parse(JsonObject received) =>
         [
             .. (received["Records"] as JsonArray ?? throw Unknown())

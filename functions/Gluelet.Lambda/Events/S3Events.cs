@@ -6,11 +6,14 @@ using Gluelet.Storage;
 
 namespace Gluelet.Lambda.Events;
 
-/// <summary>Finds the new objects in an S3 notification, however it was delivered. It stands in for Amazon.Lambda.S3Events.</summary>
+/// <summary>
+/// Finds the new objects in an S3 notification, however it was delivered. It stands in for Amazon.Lambda.S3Events.
+/// </summary>
 internal static class S3Events
 {
     public const string Shapes =
-        "an S3 notification: direct (Records[].s3), through SQS (Records[].body) or SNS (Records[].Sns.Message), or from EventBridge (source aws.s3)";
+        "an S3 notification: direct (Records[].s3), "
+        + "through SQS (Records[].body) or SNS (Records[].Sns.Message), or from EventBridge (source aws.s3)";
 
     /// <summary>The messages of an SQS batch, which succeed or fail one by one. Null for any other event.</summary>
     public static IReadOnlyList<(string Id, string Body)>? SqsMessages(JsonObject received)

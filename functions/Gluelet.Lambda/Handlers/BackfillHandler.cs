@@ -3,7 +3,9 @@ using Gluelet.Lambda.Events;
 
 namespace Gluelet.Lambda.Handlers;
 
-/// <summary>Converts one batch of a listing. It fails while any object is left, and a retry passes over those that are done.</summary>
+/// <summary>
+/// Converts one batch of a listing. It fails while any object is left, and a retry passes over those that are done.
+/// </summary>
 internal sealed class BackfillHandler(IReadOnlyList<HostedJob> jobs) : IHandler
 {
     public string AcceptedEvents => BackfillBatch.Shape;

@@ -10,7 +10,8 @@ namespace Gluelet.Lambda.Handlers;
 internal sealed class CompactHandler(IReadOnlyList<HostedJob> jobs, JobEnvironment environment) : IHandler
 {
     public string AcceptedEvents =>
-        """an EventBridge scheduled event or {}, which compact every job's target, or {"job": "NAME"}, which compacts one""";
+        "an EventBridge scheduled event or {}, which compact every job's target, "
+        + """or {"job": "NAME"}, which compacts one""";
 
     public async Task<JsonObject> HandleAsync(JsonObject received, HandlerContext context)
     {

@@ -7,7 +7,10 @@ using Gluelet.Tables;
 
 namespace Gluelet.Lambda.Handlers;
 
-/// <summary>A job with its runner, which warm invocations share. A run that fails is reported, not thrown, so that other jobs go on.</summary>
+/// <summary>
+/// A job with its runner, which warm invocations share. A run that fails is reported, not thrown, so that other jobs go
+/// on.
+/// </summary>
 internal sealed class HostedJob(Job job, JobEnvironment environment)
 {
     private readonly JobRunner _runner = new(job, environment, new Converter(job, environment));
@@ -21,12 +24,17 @@ internal sealed class HostedJob(Job job, JobEnvironment environment)
 
     public KinesisStream? Stream => (job.Source.Input as KinesisSource)?.Stream;
 
-    /// <summary>Whether the job depends on an object's modification time or storage class, which no event carries.</summary>
+    /// <summary>
+    /// Whether the job depends on an object's modification time or storage class, which no event carries.
+    /// </summary>
     public bool NeedsMoreThanEvents =>
         job.Source.Input.Objects is ISourceSelection objects
         && (objects.UsesMoreThanPath || job.Source.Input.Format.UsesModifiedTime);
 
-    /// <summary>A source table that is missing or unreadable covers nothing, so that other jobs get their objects. A scheduled run catches up.</summary>
+    /// <summary>
+    /// A source table that is missing or unreadable covers nothing, so that other jobs get their objects. A scheduled
+    /// run catches up.
+    /// </summary>
     public async Task PrepareAsync(HandlerContext context)
     {
         try

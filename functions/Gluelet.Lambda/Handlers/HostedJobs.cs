@@ -35,7 +35,8 @@ internal static class HostedJobs
             RunResult? result = await job.IngestAsync(covered, context);
             if (result?.Deferred is [Split first, ..] deferred)
                 context.Report.AddError(
-                    $"job {job.Name}: {Printable.Count(deferred.Count, "object")} must wait for another delivery, among them {Printable.Escape(first.Path)}"
+                    $"job {job.Name}: {Printable.Count(deferred.Count, "object")} must wait for another "
+                        + $"delivery, among them {Printable.Escape(first.Path)}"
                 );
             IEnumerable<Split> left = result is null
                 ? covered

@@ -5,7 +5,10 @@ using Gluelet.Storage;
 
 namespace Gluelet.Lambda.Handlers;
 
-/// <summary>Hands each new object to every job whose source covers it. An event is acknowledged only once all its rows are committed.</summary>
+/// <summary>
+/// Hands each new object to every job whose source covers it. An event is acknowledged only once all its rows are
+/// committed.
+/// </summary>
 internal sealed class IngestHandler(IReadOnlyList<HostedJob> jobs, ObjectFinder finder) : IHandler
 {
     public string AcceptedEvents => S3Events.Shapes;

@@ -35,7 +35,10 @@ internal sealed class InvocationReport
 
     public bool HasErrors => !_errors.IsEmpty;
 
-    /// <summary>An object that was replaced or deleted is no error: a retry cannot bring it back, and its successor has an event of its own.</summary>
+    /// <summary>
+    /// An object that was replaced or deleted is no error: a retry cannot bring it back, and its successor has an event
+    /// of its own.
+    /// </summary>
     public static bool IsError(SourceFailure failure) => failure.Cause is not ObjectChangedException;
 
     public void Add(RunResult run)
@@ -59,15 +62,18 @@ internal sealed class InvocationReport
                 + fault switch
                 {
                     GlueletException or IOException or UnauthorizedAccessException => fault.Message,
-                    OperationCanceledException =>
-                        "stopped before it finished. What was committed is kept. If the function timed out, raise its timeout or its memory",
+                    OperationCanceledException => "stopped before it finished. What was committed is kept. "
+                        + "If the function timed out, raise its timeout or its memory",
                     OutOfMemoryException => "ran out of memory. Raise the function's memory size",
                     _ => fault.ToString(),
                 }
         );
     }
 
-    /// <summary>The totals of an invocation that had no error. Otherwise it throws, so that Lambda retries the event or keeps it.</summary>
+    /// <summary>
+    /// The totals of an invocation that had no error. Otherwise it throws, so that Lambda retries the event or keeps
+    /// it.
+    /// </summary>
     public JsonObject ToReply()
     {
         if (!HasErrors)

@@ -42,7 +42,8 @@ internal sealed class ObjectFinder(IObjectStore store, IReadOnlyList<HostedJob> 
                 return [found with { VersionId = notice.VersionId }];
         }
 
-        // A versioned bucket still holds what was replaced. A version exists under one reading of the key at most, and the other is passed over as gone.
+        // A versioned bucket still holds what was replaced. A version exists under one reading of the key at most, and
+        // the other is passed over as gone.
         if (notice is { VersionId: not null, ETag: not null, Size: not null })
             return [.. paths.Select(notice.At)];
         context.Report.AddWarning($"{Printable.Escape(paths[0])} does not exist, or was replaced since its event");

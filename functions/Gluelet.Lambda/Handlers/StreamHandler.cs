@@ -4,7 +4,9 @@ using Gluelet.Sources.Kinesis;
 
 namespace Gluelet.Lambda.Handlers;
 
-/// <summary>Hands Kinesis records to every job that names their stream, and tells Lambda the first that it must deliver again.</summary>
+/// <summary>
+/// Hands Kinesis records to every job that names their stream, and tells Lambda the first that it must deliver again.
+/// </summary>
 internal sealed class StreamHandler(IReadOnlyList<HostedJob> jobs) : IHandler
 {
     public string AcceptedEvents => KinesisEvents.Shape;
@@ -35,7 +37,8 @@ internal sealed class StreamHandler(IReadOnlyList<HostedJob> jobs) : IHandler
         return naming.Length > 0 ? naming
             : jobs is [{ Stream: null } only] ? [only]
             : throw new InvalidJobException(
-                $"no job reads the stream {Printable.Escape(stream)}. Give one a source with \"connection_type\": \"kinesis\", and this streamARN in its connection_options"
+                $"no job reads the stream {Printable.Escape(stream)}. Give one a source with "
+                    + "\"connection_type\": \"kinesis\", and this streamARN in its connection_options"
             );
     }
 }

@@ -18,7 +18,9 @@ internal sealed class RuntimeLoop(string address) : IDisposable
         Timeout = Timeout.InfiniteTimeSpan,
     };
 
-    /// <summary>Returns only when the function cannot start or the sandbox is broken. The process must then exit.</summary>
+    /// <summary>
+    /// Returns only when the function cannot start or the sandbox is broken. The process must then exit.
+    /// </summary>
     public async Task RunAsync(Func<Task<InvocationHandler>> start)
     {
         try

@@ -1,6 +1,9 @@
 namespace Gluelet.Lambda.Runtime;
 
-/// <summary>Lambda keeps <c>/tmp</c> when it starts a process again after a timeout or a crash, so what the last one left would fill it.</summary>
+/// <summary>
+/// Lambda keeps <c>/tmp</c> when it starts a process again after a timeout or a crash, so what the last one left would
+/// fill it.
+/// </summary>
 internal static class TemporaryFolder
 {
     public static void RemoveLeftovers()

@@ -55,7 +55,8 @@ internal sealed class Database : IDisposable
         try
         {
             database.Execute(
-                "SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; SET default_null_order = 'nulls_first_on_asc_last_on_desc'"
+                "SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; "
+                    + "SET default_null_order = 'nulls_first_on_asc_last_on_desc'"
             );
 
             // That rewrite turns the usual way to de-duplicate, row_number() = 1, into an aggregate that cannot spill.
@@ -71,7 +72,9 @@ internal sealed class Database : IDisposable
 
     public void Execute(string sql) => Query(sql).Dispose();
 
-    /// <summary>Runs the statements, and streams the rows of the last. They must be disposed before the next call.</summary>
+    /// <summary>
+    /// Runs the statements, and streams the rows of the last. They must be disposed before the next call.
+    /// </summary>
     public QueryRows Query(string sql)
     {
         ulong count = duckdb_extract_statements(_connection, sql, out nint statements);
@@ -112,7 +115,8 @@ internal sealed class Database : IDisposable
         catch (DllNotFoundException missing)
         {
             throw new GlueletException(
-                $"SQL and Parquet sources need DuckDB's library, libduckdb, in {AppContext.BaseDirectory}, and it did not load. Copy it there with the program",
+                $"SQL and Parquet sources need DuckDB's library, libduckdb, in {AppContext.BaseDirectory}, "
+                    + "and it did not load. Copy it there with the program",
                 missing
             );
         }

@@ -35,7 +35,9 @@ internal sealed class QueryRows(Result result, CancellationToken cancel) : IDisp
     public IEnumerable<Batch> Batches() => Batches(Type, Schema);
 
     /// <param name="type"><see cref="Type"/>, with what the caller knows better.</param>
-    /// <param name="schema">Has every field of <paramref name="type"/>, as wide or wider. Its other fields are null.</param>
+    /// <param name="schema">
+    /// Has every field of <paramref name="type"/>, as wide or wider. Its other fields are null.
+    /// </param>
     public IEnumerable<Batch> Batches(VectorType type, StructType schema)
     {
         StructCopier copier = new(type, schema);

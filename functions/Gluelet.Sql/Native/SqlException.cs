@@ -1,6 +1,8 @@
 namespace Gluelet.Sql.Native;
 
-/// <summary>DuckDB refused a statement or a value. Whoever ran it knows whether the query or the data is to blame.</summary>
+/// <summary>
+/// DuckDB refused a statement or a value. Whoever ran it knows whether the query or the data is to blame.
+/// </summary>
 internal sealed class SqlException(string message) : GlueletException(message)
 {
     public string FirstLine => Message.Split('\n')[0];

@@ -32,6 +32,9 @@ internal static class SqlText
         };
 
     /// <summary>A query with these columns and no rows.</summary>
-    public static string NoRows(StructType schema) =>
-        $"SELECT {string.Join(", ", schema.Fields.Select(field => $"NULL::{Type(field.Type)} AS {Name(field.Name)}").DefaultIfEmpty("NULL::VARCHAR AS _"))} WHERE false";
+    public static string NoRows(StructType schema)
+    {
+        IEnumerable<string> nulls = schema.Fields.Select(field => $"NULL::{Type(field.Type)} AS {Name(field.Name)}");
+        return $"SELECT {string.Join(", ", nulls.DefaultIfEmpty("NULL::VARCHAR AS _"))} WHERE false";
+    }
 }

@@ -8,7 +8,9 @@ namespace Gluelet.Sql.Parquet;
 /// <summary>What a file's footer says of each leaf column, where DuckDB's type for it does not tell.</summary>
 internal sealed class ParquetColumns(Database database, string file)
 {
-    /// <summary>Each leaf's physical and logical type, and in the last row Spark's schema, if Spark wrote the file.</summary>
+    /// <summary>
+    /// Each leaf's physical and logical type, and in the last row Spark's schema, if Spark wrote the file.
+    /// </summary>
     private readonly List<string?[]> _rows = database.Texts(
         $"""
         SELECT type, coalesce(logical_type, '') FROM parquet_schema({SqlText.Literal(file)})
@@ -54,7 +56,9 @@ internal sealed class ParquetColumns(Database database, string file)
             _ => leaf,
         };
 
-    /// <summary>Spark stores an interval as a bare count of months or microseconds, and says so only in its own schema.</summary>
+    /// <summary>
+    /// Spark stores an interval as a bare count of months or microseconds, and says so only in its own schema.
+    /// </summary>
     private static IEnumerable<string> SparkLeaves(string? schema)
     {
         try

@@ -66,7 +66,8 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
                     _database = null;
                     RequireUnchanged(source);
                     throw new BadDataException(
-                        $"it cannot be read as Parquet: {Printable.Escape(damage.FirstLine.Replace(file, StorePath.NameOf(source.Path)))}",
+                        "it cannot be read as Parquet: "
+                            + $"{Printable.Escape(damage.FirstLine.Replace(file, StorePath.NameOf(source.Path)))}",
                         damage
                     );
                 }
@@ -96,7 +97,8 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
             return !failure.IsShortage
                 ? failure
                 : throw new GlueletException(
-                    $"{Printable.Escape(source.Path)}: {Printable.Escape(failure.FirstLine)}. Its row groups may need more memory than the job has",
+                    $"{Printable.Escape(source.Path)}: {Printable.Escape(failure.FirstLine)}. "
+                        + "Its row groups may need more memory than the job has",
                     failure
                 );
         }
@@ -107,7 +109,8 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
         _database ??= new(_scratch, request.Budget.Bytes / 3, request.Cancel, maxThreads: 1);
         ParquetColumns columns = new(_database, file);
         using QueryRows rows = _database.Query(
-            $"FROM read_parquet({SqlText.Literal(file)}, hive_partitioning = false, binary_as_string = {options.BinaryAsString})"
+            $"FROM read_parquet({SqlText.Literal(file)}, hive_partitioning = false, "
+                + $"binary_as_string = {options.BinaryAsString})"
         );
         VectorType type = columns.Refine(rows.Type, options.TruncatesNanoseconds);
         StructType own = (StructType)type.ToDataType();
@@ -129,7 +132,9 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
         }
     }
 
-    /// <summary>Gives a file's rows the types of all files. Null if that takes the rescue column, and so another pass.</summary>
+    /// <summary>
+    /// Gives a file's rows the types of all files. Null if that takes the rescue column, and so another pass.
+    /// </summary>
     private Batch? Convert(Batch batch, Split source)
     {
         RecordOptions records = new();
@@ -206,7 +211,8 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
             : (StructType)merged.Map(scalar: type => type.IsUntyped ? DataType.String : type);
         if (schema.LeafCount > options.MaxLeafColumns)
             throw new BadDataException(
-                $"the schema has more than {options.MaxLeafColumns:N0} leaf columns, which is the limit. Raise maxLeafColumns if that is intended"
+                $"the schema has more than {options.MaxLeafColumns:N0} leaf columns, which is the limit. "
+                    + "Raise maxLeafColumns if that is intended"
             );
         _merged = merged;
         if (schema.Equals(_schema))

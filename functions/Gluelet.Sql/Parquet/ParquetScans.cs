@@ -8,16 +8,22 @@ using Gluelet.Types;
 
 namespace Gluelet.Sql.Parquet;
 
-/// <summary>Lets a query read Parquet objects directly, so that DuckDB skips the columns and row groups that it does not need.</summary>
+/// <summary>
+/// Lets a query read Parquet objects directly, so that DuckDB skips the columns and row groups that it does not need.
+/// </summary>
 internal sealed class ParquetScans(SqlSession session)
 {
-    /// <summary>Each file lies in a folder of this key, whose number picks its partition's values out of a list.</summary>
+    /// <summary>
+    /// Each file lies in a folder of this key, whose number picks its partition's values out of a list.
+    /// </summary>
     private const string PartitionNumber = "__gluelet_partition";
     private const int Downloads = 8;
 
     private readonly Dictionary<string, string> _realPaths = [];
 
-    /// <param name="columns">The columns to give, partition keys included. Null gives those of the files and their folders.</param>
+    /// <param name="columns">
+    /// The columns to give, partition keys included. Null gives those of the files and their folders.
+    /// </param>
     public string Query(IReadOnlyList<Split> objects, IFolderValues? folders, StructType? columns, bool binaryAsString)
     {
         if (objects.Count == 0)
@@ -30,7 +36,8 @@ internal sealed class ParquetScans(SqlSession session)
                 .Select(source => folders?.Of(source.Path) ?? []),
         ];
         string scan =
-            $"read_parquet({SqlText.List(Fetch(objects, parents))}, union_by_name = true, binary_as_string = {binaryAsString}, "
+            $"read_parquet({SqlText.List(Fetch(objects, parents))}, union_by_name = true, "
+            + $"binary_as_string = {binaryAsString}, "
             + $"hive_partitioning = true, hive_types = {{'{PartitionNumber}': BIGINT}})";
 
         List<string> stored =
@@ -47,7 +54,10 @@ internal sealed class ParquetScans(SqlSession session)
         ];
         IEnumerable<string> names = columns?.Fields.Select(field => field.Name) ?? stored;
         ReadRequest request = new(session.Environment.Store, objects, session.Environment.Budget, session.Cancel);
-        return $"SELECT {string.Join(", ", names.Union(keys, StringComparer.OrdinalIgnoreCase).Select(name => $"{Column(name)} AS {SqlText.Name(name)}"))} FROM {scan}";
+        IEnumerable<string> selected = names
+            .Union(keys, StringComparer.OrdinalIgnoreCase)
+            .Select(name => $"{Column(name)} AS {SqlText.Name(name)}");
+        return $"SELECT {string.Join(", ", selected)} FROM {scan}";
 
         string Column(string name)
         {

@@ -3,7 +3,9 @@ using Gluelet.Sql.Native;
 
 namespace Gluelet.Sql.Scripts;
 
-/// <summary>Spark's <c>CREATE TABLE name (columns) USING format OPTIONS (...)</c>, which here names files until the script ends.</summary>
+/// <summary>
+/// Spark's <c>CREATE TABLE name (columns) USING format OPTIONS (...)</c>, which here names files until the script ends.
+/// </summary>
 internal sealed record FileTable(IReadOnlyList<string> Name, string Format, JsonObject Options)
 {
     public bool Replaces { get; init; }
@@ -107,7 +109,9 @@ internal sealed record FileTable(IReadOnlyList<string> Name, string Format, Json
 
         private InvalidJobException Expected(string what) =>
             new(
-                $"CREATE ... USING: found {(_at < tokens.Count ? $"'{Printable.Excerpt(tokens[_at].Text)}'" : "the end")}, expected {what}"
+                "CREATE ... USING: found "
+                    + $"{(_at < tokens.Count ? $"'{Printable.Excerpt(tokens[_at].Text)}'" : "the end")}, "
+                    + $"expected {what}"
             );
     }
 }

@@ -7,8 +7,8 @@ using Gluelet.Types;
 namespace Gluelet.Sql.Scripts;
 
 /// <summary>
-/// Finds the partitions of a table that one statement may need. DuckDB parses the statement, and runs over the list of partitions
-/// those parts of each WHERE that name only partition keys. Whatever is in doubt keeps every partition.
+/// Finds the partitions of a table that one statement may need. DuckDB parses the statement, and runs over the list of
+/// partitions those parts of each WHERE that name only partition keys. Whatever is in doubt keeps every partition.
 /// </summary>
 internal sealed class PartitionFilter(Database database, IReadOnlyList<SqlToken> statement, TableName table)
 {
@@ -50,7 +50,8 @@ internal sealed class PartitionFilter(Database database, IReadOnlyList<SqlToken>
             return partitions;
         IEnumerable<string> values = keys.Fields.Select(
             (key, i) =>
-                $"TRY_CAST(unnest({SqlText.List(partitions.Select(partition => ValueOf(partition, i)))}) AS {SqlText.Type(key.Type)}) AS {SqlText.Name(key.Name)}"
+                $"TRY_CAST(unnest({SqlText.List(partitions.Select(partition => ValueOf(partition, i)))}) AS "
+                + $"{SqlText.Type(key.Type)}) AS {SqlText.Name(key.Name)}"
         );
         try
         {
@@ -81,7 +82,9 @@ internal sealed class PartitionFilter(Database database, IReadOnlyList<SqlToken>
             _ => [],
         };
 
-    /// <summary>The tables of a FROM whose rows reach the WHERE as they are, and decide nothing about other rows.</summary>
+    /// <summary>
+    /// The tables of a FROM whose rows reach the WHERE as they are, and decide nothing about other rows.
+    /// </summary>
     private static IEnumerable<JsonNode> FilteredTables(JsonNode? from) =>
         (from.TextAt("type"), from.TextAt("ref_type"), from.TextAt("join_type")) switch
         {
@@ -193,7 +196,8 @@ internal sealed class PartitionFilter(Database database, IReadOnlyList<SqlToken>
             _unsteadyFunctions ??= [
                 .. database
                     .Texts(
-                        "SELECT DISTINCT lower(function_name) FROM duckdb_functions() WHERE stability = 'VOLATILE' OR NOT internal"
+                        "SELECT DISTINCT lower(function_name) FROM duckdb_functions() WHERE stability = "
+                            + "'VOLATILE' OR NOT internal"
                     )
                     .Select(row => row[0]!),
             ]

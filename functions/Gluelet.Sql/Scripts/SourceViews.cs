@@ -15,7 +15,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Sql.Scripts;
 
-/// <summary>Gives the query behind a view of files or of a catalog table. They are chosen as a job would choose them.</summary>
+/// <summary>
+/// Gives the query behind a view of files or of a catalog table. They are chosen as a job would choose them.
+/// </summary>
 internal sealed class SourceViews(SqlSession session)
 {
     private static readonly Option<StructType?> s_columns = new OptionGroup().Parsed("columns", SchemaText.Parse);
@@ -103,7 +105,9 @@ internal sealed class SourceViews(SqlSession session)
     private static StructType? ParseColumns(JsonNode? ddl) =>
         new OptionSet(new JsonObject { [s_columns.Name] = ddl }, "", []).Get(s_columns);
 
-    /// <summary>A direct scan takes partition values by the folder, which is enough unless a writer mixed partitions in one.</summary>
+    /// <summary>
+    /// A direct scan takes partition values by the folder, which is enough unless a writer mixed partitions in one.
+    /// </summary>
     private string OfSnapshot(Source source)
     {
         source.Input.PrepareAsync(session.Environment, session.Cancel).GetAwaiter().GetResult();
@@ -133,7 +137,8 @@ internal sealed class SourceViews(SqlSession session)
             catalogs.Select(kind => kind == CatalogKind.Glue ? "Glue" : "the local catalog")
         );
         throw new InvalidJobException(
-            $"the table {Printable.Escape(name.ToString())} is not in {searched}. Check its name, or choose the catalog with --catalog"
+            $"the table {Printable.Escape(name.ToString())} is not in {searched}. "
+                + "Check its name, or choose the catalog with --catalog"
         );
     }
 

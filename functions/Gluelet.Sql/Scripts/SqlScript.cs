@@ -88,7 +88,8 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
         if (table.Name is [string database, _])
             session.Database.Execute($"CREATE SCHEMA IF NOT EXISTS {SqlText.Name(database)}");
         session.Database.Execute(
-            $"CREATE {(table.Replaces ? "OR REPLACE " : "")}VIEW {(table.IfNotExists ? "IF NOT EXISTS " : "")}{table.QuotedName} AS {query}"
+            $"CREATE {(table.Replaces ? "OR REPLACE " : "")}VIEW "
+                + $"{(table.IfNotExists ? "IF NOT EXISTS " : "")}{table.QuotedName} AS {query}"
         );
     }
 
@@ -121,7 +122,8 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
                 {
                     views[files] = view = SqlText.Name($"{files.Format} {++_fileViews}");
                     session.Database.Execute(
-                        $"CREATE VIEW {view} AS {_sources.OfFiles(files.Format, new JsonObject { ["path"] = files.Path })}"
+                        $"CREATE VIEW {view} AS "
+                            + $"{_sources.OfFiles(files.Format, new JsonObject { ["path"] = files.Path })}"
                     );
                 }
 
@@ -169,7 +171,8 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
                 );
                 string database = SqlText.Name(missing.Database);
                 session.Database.Execute(
-                    $"CREATE SCHEMA IF NOT EXISTS {database}; CREATE VIEW {database}.{SqlText.Name(missing.Table)} AS {query}"
+                    $"CREATE SCHEMA IF NOT EXISTS {database}; "
+                        + $"CREATE VIEW {database}.{SqlText.Name(missing.Table)} AS {query}"
                 );
 
                 if (!isWhole)

@@ -3,7 +3,10 @@ using Gluelet.Sql.Native;
 
 namespace Gluelet.Sql.Scripts;
 
-/// <summary>A word, a quoted text or a sign. It serves only to find Spark's forms outside strings and comments; DuckDB does the parsing.</summary>
+/// <summary>
+/// A word, a quoted text or a sign. It serves only to find Spark's forms outside strings and comments; DuckDB does the
+/// parsing.
+/// </summary>
 /// <param name="Before">The space and comments before it.</param>
 internal sealed partial record SqlToken(string Before, string Text)
 {

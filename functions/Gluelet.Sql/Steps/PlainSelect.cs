@@ -3,7 +3,9 @@ using Gluelet.Sql.Scripts;
 
 namespace Gluelet.Sql.Steps;
 
-/// <summary>A query of the form <c>SELECT list FROM input WHERE condition</c>, in which a column's use shows in its tokens.</summary>
+/// <summary>
+/// A query of the form <c>SELECT list FROM input WHERE condition</c>, in which a column's use shows in its tokens.
+/// </summary>
 internal sealed class PlainSelect(List<SqlToken> tokens, int from)
 {
     /// <summary>With any of these a query may read a column without naming it.</summary>

@@ -51,7 +51,8 @@ internal sealed class SqlStep : IStep
                 _context.Request.Cancel
             );
             database.Execute(
-                $"SET allowed_paths = {SqlText.List(_rows.Files)}; SET enable_external_access = false; SET lock_configuration = true"
+                $"SET allowed_paths = {SqlText.List(_rows.Files)}; SET enable_external_access = false; "
+                    + "SET lock_configuration = true"
             );
             Run(database, scan);
         }
@@ -109,7 +110,8 @@ internal sealed class SqlStep : IStep
             { Key: string twice }
         )
             throw new TransformException(
-                $"{_transform.Label}: the result has two columns named {Printable.Excerpt(twice)}. To change a column, write SELECT * REPLACE (... AS name)"
+                $"{_transform.Label}: the result has two columns named {Printable.Excerpt(twice)}. "
+                    + "To change a column, write SELECT * REPLACE (... AS name)"
             );
         _next.TrySetSchema(schema);
         IRowEncoder encoder = _next.CreateEncoder();
@@ -122,7 +124,8 @@ internal sealed class SqlStep : IStep
 
         foreach ((string name, long count) in unkept.Where(column => column.Value > 0))
             _context.Warnings.Add(
-                $"{_transform.Label}: the query left out {Printable.Count(count, "value")} of {Printable.Excerpt(name)}. Select that column and its rows to keep them"
+                $"{_transform.Label}: the query left out {Printable.Count(count, "value")} of "
+                    + $"{Printable.Excerpt(name)}. Select that column and its rows to keep them"
             );
     }
 }

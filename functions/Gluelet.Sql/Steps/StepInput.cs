@@ -7,8 +7,9 @@ using Gluelet.Types;
 namespace Gluelet.Sql.Steps;
 
 /// <summary>
-/// The view that a step's query reads. A field that has shown no value has DuckDB's type NULL, which suits any expression.
-/// So has a field that the rows lack, if the query names it and it is known to exist. Any other name is an error, since it may be misspelt.
+/// The view that a step's query reads. A field that has shown no value has DuckDB's type NULL, which suits any
+/// expression. So has a field that the rows lack, if the query names it and it is known to exist. Any other name is an
+/// error, since it may be misspelt.
 /// </summary>
 /// <param name="known">The fields that are known to exist.</param>
 internal sealed partial class StepInput(Database database, string scan, StructType stored, StructType known)
@@ -17,7 +18,9 @@ internal sealed partial class StepInput(Database database, string scan, StructTy
     public static string? MissingName(SqlException failure) =>
         NotFound().Match(failure.FirstLine) is { Success: true } found ? found.Groups["name"].Value : null;
 
-    /// <summary>Gives fields that came through the query their source keys again, and their marks as unparsed.</summary>
+    /// <summary>
+    /// Gives fields that came through the query their source keys again, and their marks as unparsed.
+    /// </summary>
     public static DataType WithSpellings(DataType result, DataType? input) =>
         (result, input) switch
         {
@@ -36,7 +39,10 @@ internal sealed partial class StepInput(Database database, string scan, StructTy
             _ => result,
         };
 
-    /// <summary>Creates the view. The result, given the leaves of the query's type in order, marks those that still have no type.</summary>
+    /// <summary>
+    /// Creates the view. The result, given the leaves of the query's type in order, marks those that still have no
+    /// type.
+    /// </summary>
     public Func<VectorType, VectorType> Bind(string query)
     {
         for (StructType schema = stored; ; )
@@ -45,7 +51,8 @@ internal sealed partial class StepInput(Database database, string scan, StructTy
                 $"{ValueOf(field)} AS {SqlText.Name(field.Name)}"
             );
             database.Execute(
-                $"CREATE OR REPLACE VIEW input AS SELECT {string.Join(", ", columns)} FROM ({scan}); CREATE OR REPLACE VIEW myDataSource AS FROM input"
+                $"CREATE OR REPLACE VIEW input AS SELECT {string.Join(", ", columns)} FROM ({scan}); "
+                    + "CREATE OR REPLACE VIEW myDataSource AS FROM input"
             );
             try
             {
@@ -108,7 +115,8 @@ internal sealed partial class StepInput(Database database, string scan, StructTy
         };
 
     [GeneratedRegex(
-        """^Binder Error: .*?(Referenced column|Referenced table|does not have a column named|Could not find key|Column) "(?<name>[^"]+)["]""",
+        "^Binder Error: .*?(Referenced column|Referenced table|"
+            + """does not have a column named|Could not find key|Column) "(?<name>[^"]+)["]""",
         RegexOptions.ExplicitCapture
     )]
     private static partial Regex NotFound();

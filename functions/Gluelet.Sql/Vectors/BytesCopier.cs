@@ -6,7 +6,9 @@ using static Gluelet.Sql.Native.Api;
 
 namespace Gluelet.Sql.Vectors;
 
-/// <summary>Strings and binary, and as DuckDB's text the types that Spark lacks: enum, UUID, time and interval.</summary>
+/// <summary>
+/// Strings and binary, and as DuckDB's text the types that Spark lacks: enum, UUID, time and interval.
+/// </summary>
 internal sealed unsafe class BytesCopier(VectorType? source, DataType type) : VectorCopier(type)
 {
     private const int SlotBytes = 16;
@@ -48,7 +50,9 @@ internal sealed unsafe class BytesCopier(VectorType? source, DataType type) : Ve
             _offsets.AppendValue(_bytes.Length);
     }
 
-    /// <summary><c>duckdb_string_t</c>: a length, and then the bytes if they fit, or else four of them and a pointer.</summary>
+    /// <summary>
+    /// <c>duckdb_string_t</c>: a length, and then the bytes if they fit, or else four of them and a pointer.
+    /// </summary>
     private static ReadOnlySpan<byte> BytesIn(byte* slot) =>
         new(*(int*)slot <= InlineBytes ? slot + 4 : *(byte**)(slot + 8), *(int*)slot);
 

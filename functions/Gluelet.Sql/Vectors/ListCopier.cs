@@ -6,7 +6,9 @@ using static Gluelet.Sql.Native.Api;
 
 namespace Gluelet.Sql.Vectors;
 
-/// <summary>Lists, maps and fixed arrays. DuckDB's lists may overlap or leave gaps, where Arrow's follow one another.</summary>
+/// <summary>
+/// Lists, maps and fixed arrays. DuckDB's lists may overlap or leave gaps, where Arrow's follow one another.
+/// </summary>
 internal sealed unsafe class ListCopier(VectorType? source, DataType type, VectorCopier elements) : VectorCopier(type)
 {
     private readonly ByteBuffer _offsets = new();

@@ -9,7 +9,9 @@ using static Gluelet.Sql.Native.Api;
 
 namespace Gluelet.Sql.Vectors;
 
-/// <summary>Numbers, dates and timestamps, widened to the column's type. A value that the type cannot hold is refused.</summary>
+/// <summary>
+/// Numbers, dates and timestamps, widened to the column's type. A value that the type cannot hold is refused.
+/// </summary>
 internal sealed unsafe class NumberCopier(VectorType? source, DataType type) : VectorCopier(type)
 {
     private static readonly Int128 s_decimalLimit = PowerOfTen(DecimalType.MaxPrecision);
@@ -138,7 +140,8 @@ internal sealed unsafe class NumberCopier(VectorType? source, DataType type) : V
                     : (values[i] * (source.Id == TypeId.TimestampS ? 1000_000 : 1000), 0);
             if (nanos != 0 && !source.DropsNanoseconds)
                 throw source.Refusal(
-                    "holds nanoseconds, and a timestamp has microseconds. To drop them, set truncateNanoseconds on a Parquet source, or cast it to TIMESTAMP in a query"
+                    "holds nanoseconds, and a timestamp has microseconds. To drop them, "
+                        + "set truncateNanoseconds on a Parquet source, or cast it to TIMESTAMP in a query"
                 );
             values[i] = nanos < 0 ? micros - 1 : micros;
         }

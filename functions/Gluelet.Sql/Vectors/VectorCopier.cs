@@ -40,7 +40,9 @@ internal abstract unsafe class VectorCopier(DataType type)
             _ => new NumberCopier(source, type),
         };
 
-    /// <summary>Whether the copiers themselves can give values a wider type. These are the cases in which no value changes.</summary>
+    /// <summary>
+    /// Whether the copiers themselves can give values a wider type. These are the cases in which no value changes.
+    /// </summary>
     public static bool CanWiden(DataType from, DataType to)
     {
         if (from == to || from.IsUntyped || (from.IsTimestamp && to == DataType.Timestamp))

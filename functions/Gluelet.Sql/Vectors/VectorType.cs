@@ -8,7 +8,9 @@ namespace Gluelet.Sql.Vectors;
 /// <param name="Path">Names the column or field in messages.</param>
 internal sealed record VectorType(TypeId Id, string Name, string Path)
 {
-    /// <summary>A struct's fields, or the one element of a list. A map's element is a struct of key and value.</summary>
+    /// <summary>
+    /// A struct's fields, or the one element of a list. A map's element is a struct of key and value.
+    /// </summary>
     public IReadOnlyList<VectorType> Children { get; init; } = [];
 
     /// <summary>The integer that a decimal or an enum is stored as.</summary>
@@ -104,7 +106,9 @@ internal sealed record VectorType(TypeId Id, string Name, string Path)
             TypeId.Map => new MapType(Children[0].Children[0].ToDataType(), Children[0].Children[1].ToDataType()),
             TypeId.Struct => new StructType([.. Children.Select(child => new Field(child.Name, child.ToDataType()))]),
             _ => throw Refusal(
-                $"has the type {(Id == TypeId.Invalid ? "VARIANT or an extension's" : Id.ToString().ToUpperInvariant())}, which a table cannot hold. In a query, cast it to VARCHAR"
+                "has the type "
+                    + $"{(Id == TypeId.Invalid ? "VARIANT or an extension's" : Id.ToString().ToUpperInvariant())}, "
+                    + "which a table cannot hold. In a query, cast it to VARCHAR"
             ),
         };
 

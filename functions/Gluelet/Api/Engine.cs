@@ -19,9 +19,10 @@ using Gluelet.Tables;
 namespace Gluelet;
 
 /// <summary>
-/// Runs jobs, and reads and writes Arrow batches. By itself it serves local paths: <c>WithAws()</c> of the package Gluelet.Aws adds
-/// S3 and Glue, and <c>WithSql()</c> of Gluelet.Sql adds Parquet sources and SQL. An engine may be shared between threads.
-/// Each method throws <see cref="InvalidJobException"/> for a wrong definition, and <see cref="GlueletException"/> for a failure.
+/// Runs jobs, and reads and writes Arrow batches. By itself it serves local paths: <c>WithAws()</c> of the package
+/// Gluelet.Aws adds S3 and Glue, and <c>WithSql()</c> of Gluelet.Sql adds Parquet sources and SQL. An engine may be
+/// shared between threads. Each method throws <see cref="InvalidJobException"/> for a wrong definition, and
+/// <see cref="GlueletException"/> for a failure.
 /// </summary>
 public sealed class Engine
 {
@@ -60,9 +61,13 @@ public sealed class Engine
             ? await RunAsync(job, cancellationToken)
             : throw new InvalidJobException($"{Printable.Escape(path)} holds several jobs. Name one file");
 
-    /// <summary>Reads a file, a folder or a glob. All batches have one schema, which a first pass over the data settles.</summary>
+    /// <summary>
+    /// Reads a file, a folder or a glob. All batches have one schema, which a first pass over the data settles.
+    /// </summary>
     /// <param name="path">A local path or an <c>s3://</c> URI.</param>
-    /// <param name="options">Any options of a job's source. <c>format</c> chooses the format, which otherwise goes by the path's name.</param>
+    /// <param name="options">
+    /// Any options of a job's source. <c>format</c> chooses the format, which otherwise goes by the path's name.
+    /// </param>
     /// <param name="cancellationToken">Stops the read.</param>
     public IAsyncEnumerable<RecordBatch> ReadAsync(
         string path,
@@ -70,7 +75,9 @@ public sealed class Engine
         CancellationToken cancellationToken = default
     ) => ReadAsync(SourceOf(path, options), Environment, cancellationToken);
 
-    /// <summary>Reads JSON texts, each a record or an array of records, with the <c>format_options</c> of a JSON source.</summary>
+    /// <summary>
+    /// Reads JSON texts, each a record or an array of records, with the <c>format_options</c> of a JSON source.
+    /// </summary>
     public IAsyncEnumerable<RecordBatch> ReadJsonAsync(
         IEnumerable<string> texts,
         IReadOnlyDictionary<string, string>? options = null,
@@ -91,7 +98,9 @@ public sealed class Engine
         return ReadAsync(source, Environment, cancellationToken);
     }
 
-    /// <summary>Writes batches of one schema in one commit. No bookmark applies: each call that appends adds its rows.</summary>
+    /// <summary>
+    /// Writes batches of one schema in one commit. No bookmark applies: each call that appends adds its rows.
+    /// </summary>
     /// <param name="batches">They must stay unchanged until the task ends.</param>
     /// <param name="target">The text of a job file's <c>target</c> object.</param>
     /// <param name="cancellationToken">Stops the write, which then adds nothing unless it has committed.</param>

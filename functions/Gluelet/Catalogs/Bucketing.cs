@@ -3,7 +3,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Catalogs;
 
-/// <summary>Buckets by Spark's hash. Athena looks for them in Hive's fields, and Spark in parameters of its own.</summary>
+/// <summary>
+/// Buckets by Spark's hash. Athena looks for them in Hive's fields, and Spark in parameters of its own.
+/// </summary>
 internal sealed record Bucketing(int Buckets, IReadOnlyList<string> Columns, IReadOnlyList<string> SortedBy)
 {
     /// <summary>Five digits in a file's name, which is also Spark's limit.</summary>
@@ -14,7 +16,9 @@ internal sealed record Bucketing(int Buckets, IReadOnlyList<string> Columns, IRe
         Spark = "spark.sql.sources.schema";
     private const int SchemaPartLength = 4000;
 
-    /// <summary>How a table's buckets differ from a job's, or null. A file in the wrong bucket hides its rows from queries.</summary>
+    /// <summary>
+    /// How a table's buckets differ from a job's, or null. A file in the wrong bucket hides its rows from queries.
+    /// </summary>
     public static string? Difference(JsonObject table, Bucketing? job)
     {
         string? hive = DescribeHiveFields(table),
@@ -23,11 +27,15 @@ internal sealed record Bucketing(int Buckets, IReadOnlyList<string> Columns, IRe
         string? theirs = hive is not null && hive != ours ? hive : spark ?? hive;
         return theirs == ours
             ? null
-            : $"{(theirs is null ? "has no buckets" : $"is bucketed ({theirs})")}, but the job writes {ours ?? "no buckets"}";
+            : $"{(theirs is null ? "has no buckets" : $"is bucketed ({theirs})")}, "
+                + $"but the job writes {ours ?? "no buckets"}";
     }
 
-    public override string ToString() =>
-        $"{Buckets} buckets by [{string.Join(", ", Columns)}]{(SortedBy.Count > 0 ? $" sorted by [{string.Join(", ", SortedBy)}]" : "")}".ToLowerInvariant();
+    public override string ToString()
+    {
+        string order = SortedBy.Count > 0 ? $" sorted by [{string.Join(", ", SortedBy)}]" : "";
+        return $"{Buckets} buckets by [{string.Join(", ", Columns)}]{order}".ToLowerInvariant();
+    }
 
     /// <summary>Marks a new table as bucketed.</summary>
     public void Declare(JsonObject descriptor, JsonObject parameters, TableLayout layout)

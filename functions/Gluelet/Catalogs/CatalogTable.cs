@@ -49,13 +49,16 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
         && Parameter("typeOfData") == "file"
         && Parameter("CrawlerSchemaDeserializerVersion") is null;
 
-    /// <summary>The name of a format that keeps a list of its files, or null. Some name Parquet's SerDe all the same.</summary>
+    /// <summary>
+    /// The name of a format that keeps a list of its files, or null. Some name Parquet's SerDe all the same.
+    /// </summary>
     public string? ListedFormat
     {
         get
         {
             string hints =
-                $"{Parameter("table_type")} {Parameter("spark.sql.sources.provider")} {json.TextAt("StorageDescriptor", "InputFormat")}";
+                $"{Parameter("table_type")} {Parameter("spark.sql.sources.provider")} "
+                + $"{json.TextAt("StorageDescriptor", "InputFormat")}";
             return Array.Find(["delta", "iceberg", "hudi", "symlink"], name =>
                 hints.Contains(name, StringComparison.OrdinalIgnoreCase)
             );
@@ -144,9 +147,11 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
         if (json.TextAt("TableType") is "VIRTUAL_VIEW")
             return "is a view";
         if (FolderOf(json) != layout.Folder)
-            return $"has the location '{json.TextAt("StorageDescriptor", "Location")}', but the job writes to '{layout.Folder}'";
+            return $"has the location '{json.TextAt("StorageDescriptor", "Location")}', "
+                + $"but the job writes to '{layout.Folder}'";
         if (!layout.HasKeys(PartitionKeys.Select(NameOf)))
-            return $"has the partition keys [{string.Join(", ", PartitionKeys.Select(NameOf))}], but the job has [{string.Join(", ", layout.PartitionKeys)}]";
+            return $"has the partition keys [{string.Join(", ", PartitionKeys.Select(NameOf))}], "
+                + $"but the job has [{string.Join(", ", layout.PartitionKeys)}]";
         if (OtherFormatThan(layout.Storage) is string format)
             return $"has the format {format}, but the job writes {layout.Storage.Classification}";
         if (json.At("StorageDescriptor", "SchemaReference") is not null)

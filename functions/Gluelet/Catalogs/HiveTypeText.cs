@@ -2,7 +2,10 @@ using Gluelet.Types;
 
 namespace Gluelet.Catalogs;
 
-/// <summary>Edits a type string in place, so that what a <see cref="DataType"/> does not hold, such as <c>varchar(8)</c>, survives when a struct grows.</summary>
+/// <summary>
+/// Edits a type string in place, so that what a <see cref="DataType"/> does not hold, such as <c>varchar(8)</c>,
+/// survives when a struct grows.
+/// </summary>
 internal static class HiveTypeText
 {
     /// <param name="type">What <paramref name="text"/> parses to.</param>
@@ -22,9 +25,14 @@ internal static class HiveTypeText
             (MapType old, MapType map) when parts.Count == 2 =>
                 $"map<{Change(parts[0], old.Key, map.Key)},{Change(parts[1], old.Value, map.Value)}>",
             (StructType old, StructType row) when parts.Count == old.Fields.Count =>
-                $"struct<{string.Join(',', row.Fields.Select((field, i) => i < parts.Count ? ChangeField(parts[i], old.Fields[i], field) : Spell(field)))}>",
+                $"struct<{string.Join(',', ChangeFields(old, row))}>",
             _ => plain,
         };
+
+        IEnumerable<string> ChangeFields(StructType old, StructType row) =>
+            row.Fields.Select(
+                (field, i) => i < parts.Count ? ChangeField(parts[i], old.Fields[i], field) : Spell(field)
+            );
     }
 
     private static string ChangeField(string text, Field old, Field wanted) =>

@@ -4,7 +4,10 @@ using Gluelet.Storage;
 
 namespace Gluelet.Catalogs;
 
-/// <summary>A catalog in a folder: a file for each database, table and partition, in Glue's shapes. Several processes may share it.</summary>
+/// <summary>
+/// A catalog in a folder: a file for each database, table and partition, in Glue's shapes. Several processes may share
+/// it.
+/// </summary>
 internal sealed class LocalCatalog(string folder) : ICatalog
 {
     private readonly LocalStore _store = new();
@@ -77,7 +80,9 @@ internal sealed class LocalCatalog(string folder) : ICatalog
         static string[] Below(string folder) => Directory.Exists(folder) ? Directory.GetDirectories(folder) : [];
     }
 
-    /// <summary>Unless the database says otherwise, that is a warehouse beside the catalog, laid out as Spark's is.</summary>
+    /// <summary>
+    /// Unless the database says otherwise, that is a warehouse beside the catalog, laid out as Spark's is.
+    /// </summary>
     public async Task<string?> GetDatabaseLocationAsync(string database, CancellationToken cancel) =>
         (
             await StateFile.ReadAsync(_store, $"{DatabaseFolder(new(database, ""))}database.json", cancel)

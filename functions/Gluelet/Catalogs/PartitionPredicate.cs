@@ -7,8 +7,9 @@ using Gluelet.Types;
 namespace Gluelet.Catalogs;
 
 /// <summary>
-/// A condition on a partition's values, in the language of Glue's GetPartitions. The local catalog has no service to ask,
-/// and choosing folders is no reason to load an SQL engine. As in SQL, a condition on null is unknown, which is null here.
+/// A condition on a partition's values, in the language of Glue's GetPartitions. The local catalog has no service to
+/// ask, and choosing folders is no reason to load an SQL engine. As in SQL, a condition on null is unknown, which is
+/// null here.
 /// </summary>
 internal sealed partial class PartitionPredicate
 {
@@ -62,7 +63,8 @@ internal sealed partial class PartitionPredicate
             is string odd
         )
             throw new FormatException(
-                $"'{Printable.Excerpt(odd)}' cannot be compared with a value of the type {(left.Literal is null ? left : right).Type}"
+                $"'{Printable.Excerpt(odd)}' cannot be compared with a value of the type "
+                    + $"{(left.Literal is null ? left : right).Type}"
             );
         return values =>
             left.Value(values) is string a
@@ -177,7 +179,8 @@ internal sealed partial class PartitionPredicate
                 word == "concat"
                     ? Closed(() => Separated(",", Value))
                     : throw new FormatException(
-                        $"the only function here is concat, found {Printable.Excerpt(token)}. Filter with an sql transform instead"
+                        $"the only function here is concat, found {Printable.Excerpt(token)}. "
+                            + "Filter with an sql transform instead"
                     );
             return new(
                 values =>
@@ -187,11 +190,12 @@ internal sealed partial class PartitionPredicate
                 DataType.String
             );
         }
-        return _keys.IndexOf(token.Trim('`')) is >= 0 and int key
-            ? new(values => values[key], _keys.Fields[key].Type)
-            : throw new FormatException(
-                $"'{Printable.Excerpt(token)}' is no partition key. The table has {(_keys.Fields.Count == 0 ? "none" : Printable.Escape(string.Join(", ", _keys.Fields.Select(field => field.Name))))}"
-            );
+        if (_keys.IndexOf(token.Trim('`')) is >= 0 and int key)
+            return new(values => values[key], _keys.Fields[key].Type);
+        string keys = Printable.Escape(
+            string.Join(", ", _keys.Fields.Select(field => field.Name).DefaultIfEmpty("none"))
+        );
+        throw new FormatException($"'{Printable.Excerpt(token)}' is no partition key. The table has {keys}");
     }
 
     private List<T> Separated<T>(string separator, Func<T> item)

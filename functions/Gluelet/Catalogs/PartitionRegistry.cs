@@ -54,7 +54,9 @@ internal sealed class PartitionRegistry(ICatalog catalog, TableName name, Cancel
         }
     }
 
-    /// <summary>Points the partitions below one folder at the same place below another, and returns their number.</summary>
+    /// <summary>
+    /// Points the partitions below one folder at the same place below another, and returns their number.
+    /// </summary>
     public async Task<int> MoveAsync(string from, string to)
     {
         List<JsonObject> moved = [];

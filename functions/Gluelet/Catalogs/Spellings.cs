@@ -4,7 +4,10 @@ using Gluelet.Types;
 
 namespace Gluelet.Catalogs;
 
-/// <summary>The source key of each field that has another name, as a JSON object keyed by the field's path. Arrays and maps add no step to a path.</summary>
+/// <summary>
+/// The source key of each field that has another name, as a JSON object keyed by the field's path. Arrays and maps add
+/// no step to a path.
+/// </summary>
 internal static class Spellings
 {
     public static string? Write(StructType schema)
@@ -31,7 +34,8 @@ internal static class Spellings
         catch (JsonException wrong)
         {
             throw new GlueletException(
-                $"The table parameter {CatalogTable.SpellingsParameter} is damaged: {Printable.Escape(wrong.Message)}. Restore or remove it.",
+                $"The table parameter {CatalogTable.SpellingsParameter} is damaged: "
+                    + $"{Printable.Escape(wrong.Message)}. Restore or remove it.",
                 wrong
             );
         }

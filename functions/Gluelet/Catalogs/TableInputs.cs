@@ -4,7 +4,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Catalogs;
 
-/// <summary>Builds Glue's <c>TableInput</c>. An update replaces the whole definition, so it starts from all that the table has.</summary>
+/// <summary>
+/// Builds Glue's <c>TableInput</c>. An update replaces the whole definition, so it starts from all that the table has.
+/// </summary>
 internal static class TableInputs
 {
     private const int MaxTypeLength = 131_072;
@@ -90,7 +92,9 @@ internal static class TableInputs
             (input["TableType"], parameters["EXTERNAL"]) = ("EXTERNAL_TABLE", "TRUE");
     }
 
-    /// <summary>Athena matches a partition's columns to the table's by position, and accepts only some missing at the end.</summary>
+    /// <summary>
+    /// Athena matches a partition's columns to the table's by position, and accepts only some missing at the end.
+    /// </summary>
     public static bool StartsWith(IEnumerable<JsonNode> columns, IReadOnlyList<JsonNode> first) =>
         columns.Take(first.Count).Select(NameAndType).SequenceEqual(first.Select(NameAndType));
 
@@ -167,7 +171,9 @@ internal static class TableInputs
         return column is null || replaces
             ? TypeSpelling.Hive(field.Type)
             : throw new BadDataException(
-                $"column {Printable.Excerpt(field.Name)} has the type '{Printable.Excerpt(column.TextAt("Type") ?? "")}' in the catalog, which Gluelet cannot write. "
+                $"column {Printable.Excerpt(field.Name)} has the type "
+                    + $"'{Printable.Excerpt(column.TextAt("Type") ?? "")}' in the catalog, "
+                    + "which Gluelet cannot write. "
                     + "Change the column's type, or leave the field out of the job's schema"
             );
     }
@@ -176,6 +182,7 @@ internal static class TableInputs
         text.Length <= limit
             ? text
             : throw new BadDataException(
-                $"{what} takes {text.Length:N0} characters, and the catalog's limit is {limit:N0}. If its keys are data, make it a map with schemaHints"
+                $"{what} takes {text.Length:N0} characters, and the catalog's limit is {limit:N0}. "
+                    + "If its keys are data, make it a map with schemaHints"
             );
 }

@@ -32,7 +32,9 @@ internal sealed record TableLayout(
         {
             throw new InvalidJobException(
                 Printable.Escape(
-                    $"{Folder} has the partition keys [{string.Join(", ", keys)}], but the job has [{string.Join(", ", PartitionKeys)}]. Change the job to match, or overwrite the table."
+                    $"{Folder} has the partition keys [{string.Join(", ", keys)}], "
+                        + $"but the job has [{string.Join(", ", PartitionKeys)}]. "
+                        + "Change the job to match, or overwrite the table."
                 )
             );
         }

@@ -4,7 +4,9 @@ using System.Text;
 
 namespace Gluelet.Columns;
 
-/// <summary>A reusable, growing byte array. <see cref="Slack"/> bytes past its end are always there for wide loads and stores.</summary>
+/// <summary>
+/// A reusable, growing byte array. <see cref="Slack"/> bytes past its end are always there for wide loads and stores.
+/// </summary>
 internal sealed class ByteBuffer
 {
     public const int Slack = 64;
@@ -25,7 +27,9 @@ internal sealed class ByteBuffer
     /// <summary>Clears it, and gives its memory back.</summary>
     public void Release() => (Array, Length) = (new byte[Slack], 0);
 
-    /// <summary>Room for at least <paramref name="count"/> more bytes. The caller then advances <see cref="Length"/>.</summary>
+    /// <summary>
+    /// Room for at least <paramref name="count"/> more bytes. The caller then advances <see cref="Length"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<byte> Reserve(int count)
     {
@@ -34,7 +38,9 @@ internal sealed class ByteBuffer
         return Array.AsSpan(Length);
     }
 
-    /// <summary>Drops the content and gives <paramref name="count"/> values of unspecified content in its place.</summary>
+    /// <summary>
+    /// Drops the content and gives <paramref name="count"/> values of unspecified content in its place.
+    /// </summary>
     public Span<T> Reset<T>(int count)
         where T : unmanaged
     {

@@ -16,7 +16,9 @@ internal sealed record NamedColumn(string Name, Column Column, string? Spelling 
     public static NamedColumn Declared(string name, Column column) => new(name, column) { IsDeclared = true };
 }
 
-/// <summary>An Arrow array with its type. Columns are never changed, so those made from one share its buffers.</summary>
+/// <summary>
+/// An Arrow array with its type. Columns are never changed, so those made from one share its buffers.
+/// </summary>
 internal sealed record Column(DataType Type, ArrayData Data)
 {
     private static byte[] s_zeros = [];
@@ -66,7 +68,9 @@ internal sealed record Column(DataType Type, ArrayData Data)
 
     public bool IsValid(int index) => Data.IsValid(index);
 
-    /// <summary>A struct's fields, or a choice's kinds. What they hold where the struct is null is unspecified.</summary>
+    /// <summary>
+    /// A struct's fields, or a choice's kinds. What they hold where the struct is null is unspecified.
+    /// </summary>
     public List<NamedColumn> Members() =>
         [
             .. (Type.Choices ?? (StructType)Type).Fields.Select(

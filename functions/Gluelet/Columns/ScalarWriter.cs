@@ -74,7 +74,10 @@ internal static class ScalarWriter
         output.Length += written;
     }
 
-    /// <summary>The shortest digits that read back the same. Java writes a point always, and an exponent outside 0.001 to 10,000,000.</summary>
+    /// <summary>
+    /// The shortest digits that read back the same. Java writes a point always, and an exponent outside 0.001 to
+    /// 10,000,000.
+    /// </summary>
     private static void WriteFloating<T>(T value, ByteBuffer output)
         where T : IFloatingPointIeee754<T>
     {

@@ -4,7 +4,10 @@ using Gluelet.Storage;
 
 namespace Gluelet.Commits;
 
-/// <summary>One run's own try at a commit. Disposing it without one aborts the run and clears its files. README.md tells the protocol.</summary>
+/// <summary>
+/// One run's own try at a commit. Disposing it without one aborts the run and clears its files. README.md tells the
+/// protocol.
+/// </summary>
 internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
 {
     private const int MaxS3KeyBytes = 1024;
@@ -21,11 +24,15 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
 
     public string StagingFolder => state.StagingFolder(Run);
 
-    /// <summary>While this is true, an abort leaves the marker, which tells listings that the claims are not to be trusted.</summary>
+    /// <summary>
+    /// While this is true, an abort leaves the marker, which tells listings that the claims are not to be trusted.
+    /// </summary>
     public bool MayHoldClaims { get; private set; }
 
     /// <summary>Gives staged files their final names.</summary>
-    /// <exception cref="BadDataException">A file could never be published or registered, so that the commit could never be finished.</exception>
+    /// <exception cref="BadDataException">
+    /// A file could never be published or registered, so that the commit could never be finished.
+    /// </exception>
     public AddedFile[] Name(IReadOnlyList<StagedFile> files) => [.. files.Select(Name)];
 
     /// <summary>Tells other runs that this one is committing, and how long to wait for it.</summary>
@@ -47,7 +54,9 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
         return !_hasLostSource;
     }
 
-    /// <summary>Takes the rewrite lock. Returns its new number, or null if another run has taken it since it was seen free.</summary>
+    /// <summary>
+    /// Takes the rewrite lock. Returns its new number, or null if another run has taken it since it was seen free.
+    /// </summary>
     public async Task<long?> TryLockAsync(RewriteLock free, TimeSpan leaseTime)
     {
         await MarkAsync(leaseTime, sources: []);
@@ -140,7 +149,8 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
                 ? $"{MaxS3KeyBytes:N0} bytes for a key on S3"
                 : $"{MaxFileNameBytes} bytes for a folder's name";
             throw new BadDataException(
-                $"the partition {Printable.Excerpt(file.Folder)} is too long: the limit is {limit}. Partition by a shorter value"
+                $"the partition {Printable.Excerpt(file.Folder)} is too long: the limit is {limit}. "
+                    + "Partition by a shorter value"
             );
         }
 

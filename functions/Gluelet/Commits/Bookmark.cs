@@ -16,7 +16,9 @@ internal enum BookmarkMode
 /// <param name="Failures">See <see cref="Bookmark.FailureName"/>.</param>
 internal sealed record BookmarkListing(HashSet<string> Held, HashSet<string> Doubtful, HashSet<string> Failures);
 
-/// <summary>A job's progress as its run sees it: the splits that the table holds, those that failed, and the cursor.</summary>
+/// <summary>
+/// A job's progress as its run sees it: the splits that the table holds, those that failed, and the cursor.
+/// </summary>
 /// <param name="fingerprint">A split's failure counts only for the definition of the job that met it.</param>
 internal class Bookmark(TableState state, string job, BookmarkMode mode, string fingerprint)
 {

@@ -36,7 +36,10 @@ internal sealed class BookmarkAdmin(TableState state, string job)
         );
     }
 
-    /// <summary>Forgets every object and leaves the data, so that the next run adds all their rows again. Returns the number of claims deleted.</summary>
+    /// <summary>
+    /// Forgets every object and leaves the data, so that the next run adds all their rows again. Returns the number of
+    /// claims deleted.
+    /// </summary>
     public async Task<int> ResetAsync()
     {
         await new Recovery(state).ResolveAllAsync(marker => marker.Job == job);

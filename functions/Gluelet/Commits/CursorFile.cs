@@ -2,7 +2,9 @@ using Gluelet.Storage;
 
 namespace Gluelet.Commits;
 
-/// <summary>The copy of a job's latest committed <see cref="Cursor"/>, which spares a search through the records.</summary>
+/// <summary>
+/// The copy of a job's latest committed <see cref="Cursor"/>, which spares a search through the records.
+/// </summary>
 internal sealed class CursorFile(TableState state, string job)
 {
     private string Path => state.CursorPath(job);

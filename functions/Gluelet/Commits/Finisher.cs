@@ -2,15 +2,22 @@ using Gluelet.Execution;
 
 namespace Gluelet.Commits;
 
-/// <summary>Carries out a commit. Every step may be repeated, by several runs at once, and by one that wakes up long after the others are done.</summary>
+/// <summary>
+/// Carries out a commit. Every step may be repeated, by several runs at once, and by one that wakes up long after the
+/// others are done.
+/// </summary>
 internal sealed class Finisher(TableState state, CommitRecord record)
 {
-    /// <summary>The run that has just committed knows that no file is published yet, which spares a request for each.</summary>
+    /// <summary>
+    /// The run that has just committed knows that no file is published yet, which spares a request for each.
+    /// </summary>
     public bool IsOwnRun { get; init; }
 
     private string MarkerPath => state.MarkerFolder + record.Run;
 
-    /// <exception cref="GlueletException">Another engine changed the table first, so the run is now aborted.</exception>
+    /// <exception cref="GlueletException">
+    /// Another engine changed the table first, so the run is now aborted.
+    /// </exception>
     public async Task FinishAsync()
     {
         await Concurrently.ForEachAsync(record.Change.Added, PublishAsync);
@@ -22,7 +29,8 @@ internal sealed class Finisher(TableState state, CommitRecord record)
         else if (record.Progress.Cursor is Cursor cursor)
             await new CursorFile(state, record.Job).AdvanceAsync(cursor);
 
-        // A batch of deletes may be done in part. Recovery looks for staged files as well as markers, so either will do.
+        // A batch of deletes may be done in part. Recovery looks for staged files as well as markers, so either will
+        // do.
         await state.DeleteAsync([.. record.Change.Added.Select(StagedPath), MarkerPath]);
     }
 
@@ -42,12 +50,14 @@ internal sealed class Finisher(TableState state, CommitRecord record)
         if (await state.Store.TryPublishAsync(StagedPath(file), path, state.Cancel) || await ExistsAsync(path))
             return;
 
-        // Both are rightly gone if the commit was finished and a later rewrite removed the file, or if it was called off.
+        // Both are rightly gone if the commit was finished and a later rewrite removed the file, or if it was called
+        // off.
         if (await ExistsAsync(MarkerPath) && await state.ReadRecordAsync(record.Run) is not AbortRecord)
         {
             throw new GlueletException(
                 Printable.Escape(
-                    $"{path} was committed, but both it and {StagedPath(file)} have been deleted. Restore either, or delete {MarkerPath} to go on without its rows."
+                    $"{path} was committed, but both it and {StagedPath(file)} have been deleted. "
+                        + $"Restore either, or delete {MarkerPath} to go on without its rows."
                 )
             );
         }
@@ -61,7 +71,8 @@ internal sealed class Finisher(TableState state, CommitRecord record)
         await state.DeleteAsync([.. record.Change.Added.Select(file => state.Folder + file.Path)]);
         return new(
             Printable.Escape(
-                $"{reason} while a commit was under way, so that commit was called off. Nothing is lost: run the job again."
+                $"{reason} while a commit was under way, so that commit was called off. "
+                    + "Nothing is lost: run the job again."
             )
         );
     }
@@ -77,7 +88,9 @@ internal sealed class Finisher(TableState state, CommitRecord record)
         await state.ReleaseLockAsync(record.Run);
     }
 
-    /// <summary>Every other run was decided before the rewrite committed, so only an aborted one's claim gives way.</summary>
+    /// <summary>
+    /// Every other run was decided before the rewrite committed, so only an aborted one's claim gives way.
+    /// </summary>
     private async Task ClaimAsync(string source)
     {
         Claim? held = null;

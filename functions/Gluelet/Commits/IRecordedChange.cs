@@ -28,7 +28,9 @@ internal abstract record ApplyResult
 
     internal sealed record Applied : ApplyResult;
 
-    /// <summary>Another engine came first. Every finisher must find the same, and no reader may have seen the change.</summary>
+    /// <summary>
+    /// Another engine came first. Every finisher must find the same, and no reader may have seen the change.
+    /// </summary>
     /// <param name="Reason">A sentence without its full stop.</param>
     internal sealed record Impossible(string Reason) : ApplyResult;
 }

@@ -3,7 +3,9 @@ using Gluelet.Storage;
 
 namespace Gluelet.Commits;
 
-/// <summary>Gives the answers that <see cref="Bookmark"/> would once it had resolved the half-done runs, and changes nothing.</summary>
+/// <summary>
+/// Gives the answers that <see cref="Bookmark"/> would once it had resolved the half-done runs, and changes nothing.
+/// </summary>
 internal sealed class ReadOnlyBookmark(TableState state, string job, BookmarkMode mode, string fingerprint)
     : Bookmark(state, job, mode, fingerprint)
 {

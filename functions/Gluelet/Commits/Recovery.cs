@@ -14,7 +14,9 @@ internal sealed class Recovery(TableState state)
 
     private readonly RunResolver _resolver = new(state);
 
-    /// <summary>Leaves runs that may be alive alone. Returns the markers that remain, whose sources' claims prove nothing.</summary>
+    /// <summary>
+    /// Leaves runs that may be alive alone. Returns the markers that remain, whose sources' claims prove nothing.
+    /// </summary>
     public async Task<List<Marker>> RunAsync()
     {
         List<Marker> remaining = [];

@@ -3,7 +3,9 @@ using System.Text.Json.Nodes;
 
 namespace Gluelet.Commits;
 
-/// <summary>Names one attempt at one commit. Ids sort by age, and have no underscore, after which Spark reads a file's bucket.</summary>
+/// <summary>
+/// Names one attempt at one commit. Ids sort by age, and have no underscore, after which Spark reads a file's bucket.
+/// </summary>
 internal static class RunId
 {
     public static string New(DateTimeOffset now) =>

@@ -2,7 +2,10 @@ using System.Collections.Concurrent;
 
 namespace Gluelet.Commits;
 
-/// <summary>Brings other runs to an end: finished or aborted. Both are final, so each run is resolved once, however many of its claims are met.</summary>
+/// <summary>
+/// Brings other runs to an end: finished or aborted. Both are final, so each run is resolved once, however many of its
+/// claims are met.
+/// </summary>
 internal sealed class RunResolver(TableState state)
 {
     /// <summary>Bounds the wait for a run whose clock is ahead.</summary>

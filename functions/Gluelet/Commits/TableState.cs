@@ -15,7 +15,10 @@ internal sealed record TableState(
     CancellationToken Cancel
 )
 {
-    /// <summary>Below the table's folder. A widening keeps its files here and not in a run's staging folder, so that they outlive the run.</summary>
+    /// <summary>
+    /// Below the table's folder. A widening keeps its files here and not in a run's staging folder, so that they
+    /// outlive the run.
+    /// </summary>
     public const string WideningPrefix = "_gluelet/widening/";
 
     /// <summary>Reads the members of a record that belong to the table's format, given the table's folder.</summary>
@@ -94,13 +97,16 @@ internal sealed record TableState(
             ? proposal
             : await ReadRecordAsync(proposal.Run)
                 ?? throw new GlueletException(
-                    $"{Printable.Escape(RecordPath(proposal.Run))} could be neither created nor read. Run the job again."
+                    $"{Printable.Escape(RecordPath(proposal.Run))} could be neither created nor read. "
+                        + "Run the job again."
                 );
 
     /// <summary>The result is a commit if the run got there first.</summary>
     public Task<RunRecord> AbortAsync(string run) => DecideAsync(new AbortRecord(run, Now));
 
-    /// <summary>Turns a commit into an abort. It is only for one that every finisher will find it impossible to carry out.</summary>
+    /// <summary>
+    /// Turns a commit into an abort. It is only for one that every finisher will find it impossible to carry out.
+    /// </summary>
     public async Task RevokeAsync(string run)
     {
         if (await ReadAsync(RecordPath(run)) is StateFile file && file.Content.TextAt("outcome") == "committed")

@@ -64,7 +64,8 @@ internal sealed class ArchiveInput(Stream raw, string codec) : IDisposable
 
     public BadDataException UnstoredValue() =>
         new(
-            $"the {codec} archive is followed by bytes that are not {codec}, which would be lost. Put them in a file of their own"
+            $"the {codec} archive is followed by bytes that are not {codec}, which would be lost. "
+                + "Put them in a file of their own"
         );
 
     public void Dispose()

@@ -11,8 +11,9 @@ internal static class Decompression
     private const int HeadBytes = TarMagicOffset + 8;
 
     /// <summary>
-    /// The content of <paramref name="raw"/>, which the result owns. Opening or reading throws <see cref="BadDataException"/>
-    /// for a cut or damaged archive, so what was read counts only once the end is reached.
+    /// The content of <paramref name="raw"/>, which the result owns. Opening or reading throws
+    /// <see cref="BadDataException"/> for a cut or damaged archive, so what was read counts only once the end is
+    /// reached.
     /// </summary>
     public static Stream Open(Stream raw, int threads)
     {

@@ -5,7 +5,8 @@ namespace Gluelet.Compression;
 
 /// <summary>
 /// <see cref="GZipStream"/> ends in silence both at a cut and at bytes that start no member, and its strict mode is a
-/// process-wide switch. So it is fed one byte of padding after the input: a whole archive stops at that byte, and a cut one asks for more.
+/// process-wide switch. So it is fed one byte of padding after the input: a whole archive stops at that byte, and a cut
+/// one asks for more.
 /// </summary>
 internal sealed class GzipReader : ReadOnlyStream
 {
@@ -73,8 +74,8 @@ internal sealed class GzipReader : ReadOnlyStream
     }
 
     /// <summary>
-    /// Gives whatever may be padding after a member as a piece of its own. The decoder always stops inside the last piece,
-    /// so that piece tells whether it stopped at padding or at data.
+    /// Gives whatever may be padding after a member as a piece of its own. The decoder always stops inside the last
+    /// piece, so that piece tells whether it stopped at padding or at data.
     /// </summary>
     private sealed class Feed(ArchiveInput input) : ReadOnlyStream
     {

@@ -4,7 +4,10 @@ using ICSharpCode.SharpZipLib.BZip2;
 
 namespace Gluelet.Compression;
 
-/// <summary>A way to compress whole files. In each, archives that follow one another read as one, so pieces can be compressed side by side.</summary>
+/// <summary>
+/// A way to compress whole files. In each, archives that follow one another read as one, so pieces can be compressed
+/// side by side.
+/// </summary>
 /// <param name="Open">Starts an archive. Disposing the result ends it, and leaves the output open.</param>
 internal sealed record OutputCodec(string Name, string Suffix, Func<Stream, Stream>? Open)
 {

@@ -3,7 +3,9 @@ using ZstdSharp.Unsafe;
 
 namespace Gluelet.Compression;
 
-/// <summary>Calls the streaming decoder itself, because the library's stream does not show where a frame ends.</summary>
+/// <summary>
+/// Calls the streaming decoder itself, because the library's stream does not show where a frame ends.
+/// </summary>
 internal sealed unsafe class ZstdReader(Stream raw) : ReadOnlyStream
 {
     private const int MagicBytes = 4;

@@ -2,12 +2,15 @@ namespace Gluelet.Execution;
 
 internal static class Concurrently
 {
-    /// <summary>Enough requests in flight to hide S3's latency, and far below Lambda's 1,024 file descriptors.</summary>
+    /// <summary>
+    /// Enough requests in flight to hide S3's latency, and far below Lambda's 1,024 file descriptors.
+    /// </summary>
     public const int Requests = 16;
 
     /// <summary>
-    /// Maps items with a bounded number of calls in flight. After a failure it starts no more, and waits for those under way.
-    /// Unlike <see cref="Parallel"/> it stays on the caller's synchronisation context, which the commit simulation relies on.
+    /// Maps items with a bounded number of calls in flight. After a failure it starts no more, and waits for those
+    /// under way. Unlike <see cref="Parallel"/> it stays on the caller's synchronisation context, which the commit
+    /// simulation relies on.
     /// </summary>
     public static async Task<TResult[]> MapAsync<TItem, TResult>(
         IReadOnlyList<TItem> items,

@@ -4,8 +4,8 @@ using Gluelet.Storage;
 namespace Gluelet.Formats;
 
 /// <summary>
-/// Writes <c>badRecordsPath</c>: a JSON Lines file for each source object that has bad records. The name comes from the object's
-/// identity, so a retry replaces the file and adds none. Files appear only once the whole read has succeeded.
+/// Writes <c>badRecordsPath</c>: a JSON Lines file for each source object that has bad records. The name comes from the
+/// object's identity, so a retry replaces the file and adds none. Files appear only once the whole read has succeeded.
 /// </summary>
 internal sealed class BadRecordLog(IObjectStore store, string folder, CancellationToken cancel) : IDisposable
 {

@@ -4,7 +4,9 @@ using Gluelet.Options;
 
 namespace Gluelet.Formats;
 
-/// <summary>A kind of file, as a job's <c>format</c> names it. It holds no state. <see cref="FileFormats"/> lists them.</summary>
+/// <summary>
+/// A kind of file, as a job's <c>format</c> names it. It holds no state. <see cref="FileFormats"/> lists them.
+/// </summary>
 internal interface IFileFormat
 {
     /// <summary>In lower case.</summary>

@@ -8,10 +8,15 @@ internal interface ISourceFormat
     /// <summary>Whether the rows hold a source's modification time, which an event does not carry.</summary>
     bool UsesModifiedTime { get; }
 
-    /// <summary>Whether it gives its rows the table's names and types itself, as a request asks. Other formats' rows are fitted afterwards.</summary>
+    /// <summary>
+    /// Whether it gives its rows the table's names and types itself, as a request asks. Other formats' rows are fitted
+    /// afterwards.
+    /// </summary>
     bool FitsTable { get; }
 
-    /// <summary>The safety columns, mode and time formats, which also hold when rows are transformed and fitted.</summary>
+    /// <summary>
+    /// The safety columns, mode and time formats, which also hold when rows are transformed and fitted.
+    /// </summary>
     RecordOptions Records => new();
 
     /// <summary>Blocks until every source is read. If any fails, what the sink holds must be discarded.</summary>

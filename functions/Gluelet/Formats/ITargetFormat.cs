@@ -41,7 +41,9 @@ internal interface IFragmentEncoder
 /// <param name="Version">The <see cref="IFileSchema.Version"/> of the schema that the rows had.</param>
 internal readonly record struct Fragment(ReadOnlyMemory<byte> Bytes, int Rows, int Version);
 
-/// <summary>The columns of a format's files. Its writers take fragments of this version and of all that it was widened from.</summary>
+/// <summary>
+/// The columns of a format's files. Its writers take fragments of this version and of all that it was widened from.
+/// </summary>
 internal interface IFileSchema
 {
     int Version { get; }
@@ -52,7 +54,9 @@ internal interface IFileSchema
     /// <summary>The memory that writing a group takes, however few its rows.</summary>
     long GroupOverheadBytes { get; }
 
-    /// <summary>The next version, which has more fields. Null if the fragments made so far cannot be written under it.</summary>
+    /// <summary>
+    /// The next version, which has more fields. Null if the fragments made so far cannot be written under it.
+    /// </summary>
     IFileSchema? TryWiden(StructType columns);
 
     IFileWriter CreateWriter(IUpload upload);

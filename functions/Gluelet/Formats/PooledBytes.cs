@@ -2,7 +2,10 @@ using System.Buffers;
 
 namespace Gluelet.Formats;
 
-/// <summary>Output that waits for its turn in a file. It grows by pooled blocks, so it is never moved and touches no fresh memory.</summary>
+/// <summary>
+/// Output that waits for its turn in a file. It grows by pooled blocks, so it is never moved and touches no fresh
+/// memory.
+/// </summary>
 internal sealed class PooledBytes : Stream
 {
     private const int BlockBytes = 256 << 10;

@@ -23,11 +23,13 @@ internal sealed record ReadLimits
         $"values are nested more than {Depth:N0} deep, which is the limit. Raise maxNestingDepth if that is intended";
 
     public string TooWide =>
-        $"the schema has more than {LeafColumns:N0} leaf columns, which is the limit. If an object's keys are data, read it as a map "
+        $"the schema has more than {LeafColumns:N0} leaf columns, which is the limit. "
+        + "If an object's keys are data, read it as a map "
         + "with schemaHints, such as \"counts map<string,bigint>\". Otherwise raise maxLeafColumns";
 
     public string TooLong =>
-        $"a record is larger than {RecordBytes:N0} bytes, which is the limit. If it only wraps the records, point jsonPath at them "
+        $"a record is larger than {RecordBytes:N0} bytes, which is the limit. "
+        + "If it only wraps the records, point jsonPath at them "
         + "with names, indexes and wildcards. Otherwise raise maxRecordBytes";
 
     public static ReadLimits From(OptionSet options) =>

@@ -25,20 +25,26 @@ internal sealed record ReadRequest(
     /// <summary>How the reader names its columns.</summary>
     public ColumnNames Names { get; init; } = ColumnNames.Verbatim;
 
-    /// <summary>How the table will name them. It differs from <see cref="Names"/> if they are fitted afterwards.</summary>
+    /// <summary>
+    /// How the table will name them. It differs from <see cref="Names"/> if they are fitted afterwards.
+    /// </summary>
     public ColumnNames TargetNames
     {
         get => field ?? Names;
         init;
     }
 
-    /// <summary>False for a table whose schema has one name for timestamps with and without a zone, and so takes both.</summary>
+    /// <summary>
+    /// False for a table whose schema has one name for timestamps with and without a zone, and so takes both.
+    /// </summary>
     public bool TellsTimestampsApart { get; init; }
 
     /// <summary>Whether a field that has shown no type is left out, rather than fixed as a string for good.</summary>
     public bool DefersUntypedFields { get; init; }
 
-    /// <summary>Whether a field that has shown no type, and is not left out, is <see cref="DataType.Untyped"/>.</summary>
+    /// <summary>
+    /// Whether a field that has shown no type, and is not left out, is <see cref="DataType.Untyped"/>.
+    /// </summary>
     public bool MarksUntypedFields { get; init; }
 
     /// <summary>Whether a field of mixed kinds has <see cref="DataType.Choices"/>.</summary>
@@ -51,13 +57,15 @@ internal sealed record ReadRequest(
     public IReadOnlyList<string> PartitionKeys { get; init; } = [];
 
     /// <summary>
-    /// The table's type for a field that transforms will move but not change. If the reader would infer another, it leaves
-    /// the values unparsed, since two conversions in a row could lose digits. For a field that will be rescued whole, it
-    /// is <see cref="DataType.UnparsedJson"/>.
+    /// The table's type for a field that transforms will move but not change. If the reader would infer another, it
+    /// leaves the values unparsed, since two conversions in a row could lose digits. For a field that will be rescued
+    /// whole, it is <see cref="DataType.UnparsedJson"/>.
     /// </summary>
     public Func<FieldRoute, DataType?> LaterTypeOf { get; init; } = _ => null;
 
-    /// <summary>Columns that the objects' folders will fill. A schema may name them though the files lack them.</summary>
+    /// <summary>
+    /// Columns that the objects' folders will fill. A schema may name them though the files lack them.
+    /// </summary>
     public IReadOnlyList<string> FolderColumns { get; init; } = [];
 
     public SchemaEvolution Evolution { get; init; }

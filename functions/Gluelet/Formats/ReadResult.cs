@@ -11,14 +11,18 @@ internal sealed record ReadResult(
     IReadOnlyList<string> Warnings
 )
 {
-    /// <summary>Those of the warnings that say a path matched nothing. They hold for a run only if all its reads have them.</summary>
+    /// <summary>
+    /// Those of the warnings that say a path matched nothing. They hold for a run only if all its reads have them.
+    /// </summary>
     public IReadOnlyList<string> Unmatched { get; init; } = [];
 
     public static ReadResult Failed(IReadOnlyList<SourceFailure> failures) =>
         new(StructType.Empty, Counts: default, failures, Warnings: []);
 }
 
-/// <param name="Cause">An <see cref="ObjectChangedException"/>, or a <see cref="BadDataException"/> whose message does not name the object.</param>
+/// <param name="Cause">
+/// An <see cref="ObjectChangedException"/>, or a <see cref="BadDataException"/> whose message does not name the object.
+/// </param>
 internal sealed record SourceFailure(Split Source, GlueletException Cause)
 {
     public string Message =>

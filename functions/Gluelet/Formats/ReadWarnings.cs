@@ -11,7 +11,9 @@ internal sealed class ReadWarnings
     public void Add(string kind, string path, string text) =>
         _warnings.Add((kind, $"{Printable.Escape(path)}: {text}"));
 
-    /// <summary>Words an object's first corrupt record and its first value that does not fit, where it has them.</summary>
+    /// <summary>
+    /// Words an object's first corrupt record and its first value that does not fit, where it has them.
+    /// </summary>
     public void AddFaults(string path, string? corrupt, string? misfit, RecordOptions records)
     {
         if (corrupt is not null)

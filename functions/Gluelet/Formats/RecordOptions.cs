@@ -55,7 +55,10 @@ internal sealed record RecordOptions
 
     public string RescuedColumn { get; init; } = "_rescued_data";
 
-    /// <summary>True when <c>rescuedDataColumn</c> is given. Misfits then spoil no record, and keys outside a schema are kept too.</summary>
+    /// <summary>
+    /// True when <c>rescuedDataColumn</c> is given. Misfits then spoil no record, and keys outside a schema are kept
+    /// too.
+    /// </summary>
     public bool RescuesAll { get; init; }
 
     public string? BadRecordsFolder { get; init; }

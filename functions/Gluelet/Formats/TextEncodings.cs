@@ -20,7 +20,9 @@ internal static class TextEncodings
 
     public static Encoding? From(OptionSet options) => options.Get(s_encoding);
 
-    /// <summary>The UTF-8 of a source object, which may be compressed. The result owns <paramref name="bytes"/>.</summary>
+    /// <summary>
+    /// The UTF-8 of a source object, which may be compressed. The result owns <paramref name="bytes"/>.
+    /// </summary>
     public static Stream OpenSource(Stream bytes, Encoding? declared, int threads)
     {
         try
@@ -62,12 +64,15 @@ internal static class TextEncodings
         catch (Exception unknown) when (unknown is ArgumentException or NotSupportedException)
         {
             throw new FormatException(
-                $"unknown encoding '{Printable.Excerpt(name)}'. It takes names such as UTF-8, windows-1252, Shift_JIS and CP949"
+                $"unknown encoding '{Printable.Excerpt(name)}'. "
+                    + "It takes names such as UTF-8, windows-1252, Shift_JIS and CP949"
             );
         }
     }
 
-    /// <summary>A byte-order mark, or the zeros of UTF-16 and UTF-32, count for more than <paramref name="declared"/>.</summary>
+    /// <summary>
+    /// A byte-order mark, or the zeros of UTF-16 and UTF-32, count for more than <paramref name="declared"/>.
+    /// </summary>
     public static Stream OpenAsUtf8(Stream bytes, Encoding? declared)
     {
         PeekedStream text = new(bytes, 4);
@@ -112,7 +117,9 @@ internal static class TextEncodings
             catch (DecoderFallbackException wrong)
             {
                 throw new BadDataException(
-                    $"expected {encoding.WebName} text, found the bytes 0x{Convert.ToHexString(wrong.BytesUnknown ?? [])}. The file is cut, or the option encoding is wrong",
+                    $"expected {encoding.WebName} text, found the bytes "
+                        + $"0x{Convert.ToHexString(wrong.BytesUnknown ?? [])}. "
+                        + "The file is cut, or the option encoding is wrong",
                     wrong
                 );
             }

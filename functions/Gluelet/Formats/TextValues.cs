@@ -5,7 +5,9 @@ using Gluelet.Types.Values;
 
 namespace Gluelet.Formats;
 
-/// <summary>Infers a type for untyped text, such as a CSV cell or a folder's name, and reads such text as a type.</summary>
+/// <summary>
+/// Infers a type for untyped text, such as a CSV cell or a folder's name, and reads such text as a type.
+/// </summary>
 internal sealed record TextValues(DateTimeFormats Times)
 {
     private const int DateLength = 10;

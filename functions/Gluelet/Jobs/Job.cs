@@ -5,7 +5,9 @@ using Gluelet.Transforms;
 
 namespace Gluelet.Jobs;
 
-/// <summary>The plan of a job: a source, transforms and a target. A job file builds one, and so does the C# API.</summary>
+/// <summary>
+/// The plan of a job: a source, transforms and a target. A job file builds one, and so does the C# API.
+/// </summary>
 /// <param name="Name">Keys the bookmark.</param>
 internal sealed record Job(string Name, Source Source, Target Target)
 {
@@ -25,7 +27,8 @@ internal sealed record Job(string Name, Source Source, Target Target)
     {
         if (Target.Mode != SaveMode.Append || Bookmark != BookmarkMode.Enable)
             throw new InvalidJobException(
-                $"{use} needs the target's mode to be append and the bookmark to be enabled, which the job '{Printable.Excerpt(Name)}' does not have"
+                $"{use} needs the target's mode to be append and the bookmark to be enabled, "
+                    + $"which the job '{Printable.Excerpt(Name)}' does not have"
             );
     }
 }

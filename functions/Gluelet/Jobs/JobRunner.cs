@@ -9,7 +9,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Jobs;
 
-/// <summary>Runs one job, for every entry point. Keep it between calls: it remembers the table's schema, which spares a request.</summary>
+/// <summary>
+/// Runs one job, for every entry point. Keep it between calls: it remembers the table's schema, which spares a request.
+/// </summary>
 internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter converter)
 {
     private StructType? _rememberedSchema;
@@ -43,8 +45,9 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
     }
 
     /// <summary>
-    /// Adds objects that an event announced. Each that the result lists as neither failed nor deferred needs no further delivery.
-    /// A job that does not append runs whole. One that may only create its table passes over the objects that it was created from.
+    /// Adds objects that an event announced. Each that the result lists as neither failed nor deferred needs no further
+    /// delivery. A job that does not append runs whole. One that may only create its table passes over the objects that
+    /// it was created from.
     /// </summary>
     public async Task<RunResult> IngestAsync(
         IReadOnlyList<Split> objects,
@@ -93,7 +96,8 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
                 is Split inside
         )
             throw new InvalidJobException(
-                $"Overwriting {Printable.Escape(folder)} would delete its own source, {Printable.Escape(inside.Path)}. Write to another path."
+                $"Overwriting {Printable.Escape(folder)} would delete its own source, "
+                    + $"{Printable.Escape(inside.Path)}. Write to another path."
             );
         return plan;
     }

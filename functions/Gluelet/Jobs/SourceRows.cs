@@ -8,7 +8,10 @@ using Gluelet.Types;
 
 namespace Gluelet.Jobs;
 
-/// <summary>A source's rows for a caller that cannot take any back: one pass settles the schema, and a second gives the rows. Both block.</summary>
+/// <summary>
+/// A source's rows for a caller that cannot take any back: one pass settles the schema, and a second gives the rows.
+/// Both block.
+/// </summary>
 internal sealed class SourceRows(
     Source source,
     IReadOnlyList<Split> objects,
@@ -21,7 +24,9 @@ internal sealed class SourceRows(
 
     public ReadResult Summary => _summary ??= Summarise();
 
-    /// <summary>Hands over batches that may be kept, in order and all of one schema, until <paramref name="wantsMore"/> says no.</summary>
+    /// <summary>
+    /// Hands over batches that may be kept, in order and all of one schema, until <paramref name="wantsMore"/> says no.
+    /// </summary>
     public void Read(Func<Batch, bool> wantsMore)
     {
         try
@@ -106,7 +111,10 @@ internal sealed class SourceRows(
                 throw new EnoughException();
         }
 
-        /// <summary>Formats that are fitted afterwards infer their types anew, and may start again. The same rows then come once more.</summary>
+        /// <summary>
+        /// Formats that are fitted afterwards infer their types anew, and may start again. The same rows then come once
+        /// more.
+        /// </summary>
         public void Reset() => _seen = 0;
     }
 }

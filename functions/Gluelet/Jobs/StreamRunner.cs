@@ -16,7 +16,10 @@ namespace Gluelet.Jobs;
 /// <param name="Errors">Why, and which records were set aside.</param>
 internal sealed record StreamResult(RunResult Run, StreamRecord? Unfinished, IReadOnlyList<string> Errors);
 
-/// <summary>Adds a stream's records to a job's table, each exactly once. Keep it between calls: it remembers where each shard's chain ended.</summary>
+/// <summary>
+/// Adds a stream's records to a job's table, each exactly once. Keep it between calls: it remembers where each shard's
+/// chain ended.
+/// </summary>
 internal sealed class StreamRunner(Job job, JobEnvironment environment, RecordReader read, IConverter converter)
 {
     private readonly Dictionary<string, ChainHead> _heads = [];
@@ -28,7 +31,8 @@ internal sealed class StreamRunner(Job job, JobEnvironment environment, RecordRe
         ISourceFormat? format = job.Source.Input.IsTable ? null : job.Source.Input.Format;
         if (((format as FolderColumnsFormat)?.Inner ?? format) is not JsonFormat json)
             throw new InvalidJobException(
-                $"the job '{Printable.Excerpt(job.Name)}' cannot read a stream: its source must be a stream or paths, in the format json"
+                $"the job '{Printable.Excerpt(job.Name)}' cannot read a stream: "
+                    + "its source must be a stream or paths, in the format json"
             );
 
         JsonRecordReader reader = new(json.Options);
@@ -63,7 +67,10 @@ internal sealed class StreamRunner(Job job, JobEnvironment environment, RecordRe
         return new(tally.ToResult(), plan.Unfinished, plan.Errors);
     }
 
-    /// <summary>Corrupt rows alone cannot start a table that needs a partition key's type. The strict reader then blames the records rather than the job.</summary>
+    /// <summary>
+    /// Corrupt rows alone cannot start a table that needs a partition key's type. The strict reader then blames the
+    /// records rather than the job.
+    /// </summary>
     private sealed class RecordConverter(Converter lenient, Converter strict) : IConverter
     {
         public async Task<Conversion> ConvertAsync(

@@ -33,7 +33,9 @@ internal sealed class OptionSet
     public OptionSet And(params OptionSet[] others) =>
         new([.. _places, .. others.SelectMany(other => other._places)], _warnings);
 
-    /// <summary>Refuses a name that is not declared and a value that is wrong, and warns of what has no effect.</summary>
+    /// <summary>
+    /// Refuses a name that is not declared and a value that is wrong, and warns of what has no effect.
+    /// </summary>
     public OptionSet Accept(params OptionGroup[] groups)
     {
         Option[] declared = [.. groups.SelectMany(group => group.All).Distinct()];
@@ -56,7 +58,9 @@ internal sealed class OptionSet
 
     public T Get<T>(Option<T> option) => Find(option) is Given given ? given.Read(option.Read) : option.Default;
 
-    /// <summary>For a value whose meaning needs more than its text. A <see cref="FormatException"/> gets its place.</summary>
+    /// <summary>
+    /// For a value whose meaning needs more than its text. A <see cref="FormatException"/> gets its place.
+    /// </summary>
     public TResult Get<T, TResult>(Option<T> option, Func<T, TResult> convert) =>
         Find(option) is Given given ? given.Read(value => convert(option.Read(value))) : convert(option.Default);
 

@@ -2,7 +2,9 @@ namespace Gluelet.Options;
 
 internal static class Suggestion
 {
-    /// <summary>A sentence that names the nearest known word, with a blank before it, or nothing if none is known.</summary>
+    /// <summary>
+    /// A sentence that names the nearest known word, with a blank before it, or nothing if none is known.
+    /// </summary>
     public static string For(string given, IEnumerable<string> known) =>
         known.MinBy(word => Distance(given, word)) is not string nearest ? ""
         : IsNear(given, nearest) ? $" Did you mean '{Printable.Excerpt(nearest)}'?"

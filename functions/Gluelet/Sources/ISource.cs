@@ -17,7 +17,9 @@ internal interface ISource
     /// <summary>Whether it has a schema of its own, so that its first files show all its columns.</summary>
     bool IsTable => false;
 
-    /// <summary>Looks up afresh whatever may have changed. Call it before the other members, for each run or event.</summary>
+    /// <summary>
+    /// Looks up afresh whatever may have changed. Call it before the other members, for each run or event.
+    /// </summary>
     Task PrepareAsync(JobEnvironment environment, CancellationToken cancel) => Task.CompletedTask;
 
     /// <summary>All that it holds now.</summary>
@@ -32,7 +34,9 @@ internal interface ISource
 /// <param name="Appends">False if the run replaces rows, and so reads everything whatever the bookmark holds.</param>
 internal sealed record PlanContext(Source Source, Bookmark Bookmark, RunTally Tally, bool Appends)
 {
-    /// <summary>False for a run with a deadline, which would spend its time on the same bad objects again and again.</summary>
+    /// <summary>
+    /// False for a run with a deadline, which would spend its time on the same bad objects again and again.
+    /// </summary>
     public bool RetriesFailures { get; init; } = true;
 
     public IObjectStore Store => Bookmark.State.Store;

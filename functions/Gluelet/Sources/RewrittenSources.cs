@@ -8,7 +8,10 @@ using Gluelet.Tables.Maintenance.Widening;
 
 namespace Gluelet.Sources;
 
-/// <summary>Finds the source files that a compaction or a widening made out of files which the job may have read. To a bookmark they look new.</summary>
+/// <summary>
+/// Finds the source files that a compaction or a widening made out of files which the job may have read. To a bookmark
+/// they look new.
+/// </summary>
 internal static partial class RewrittenSources
 {
     /// <param name="target">The state of the job's own table.</param>
@@ -41,7 +44,8 @@ internal static partial class RewrittenSources
                 .Select(source => new SourceFailure(
                     source,
                     new BadDataException(
-                        "its table was compacted or widened after this job began to read it, so it may hold rows that the job has added already. "
+                        "its table was compacted or widened after this job began to read it, "
+                            + "so it may hold rows that the job has added already. "
                             + "Run the job once with the mode overwrite, which reads the whole table again"
                     )
                 )),

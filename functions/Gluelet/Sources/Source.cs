@@ -21,7 +21,10 @@ internal sealed record Source(ISource Input)
 
     public bool IsBounded => BoundedFiles is not null || BoundedBytes is not null;
 
-    /// <summary>How many of the first splits <c>boundedFiles</c> and <c>boundedSize</c> allow. One larger than the bound goes alone.</summary>
+    /// <summary>
+    /// How many of the first splits <c>boundedFiles</c> and <c>boundedSize</c> allow. One larger than the bound goes
+    /// alone.
+    /// </summary>
     public int CountWithinBounds(IReadOnlyList<Split> splits)
     {
         long bytes = 0;

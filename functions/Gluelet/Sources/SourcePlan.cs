@@ -4,13 +4,16 @@ using Gluelet.Storage;
 
 namespace Gluelet.Sources;
 
-/// <summary>One run's work on a source: the splits to read, and what the commit of each group of them must record.</summary>
+/// <summary>
+/// One run's work on a source: the splits to read, and what the commit of each group of them must record.
+/// </summary>
 internal abstract class SourcePlan
 {
     public abstract IReadOnlyList<Split> Splits { get; }
 
     /// <summary>
-    /// Whether the splits are only assumed to be new. The run then makes one quick attempt, and looks closely only if that fails.
+    /// Whether the splits are only assumed to be new. The run then makes one quick attempt, and looks closely only if
+    /// that fails.
     /// </summary>
     public virtual bool IsGuess => false;
 

@@ -5,10 +5,14 @@ using Gluelet.Storage;
 
 namespace Gluelet.Sources;
 
-/// <summary>A plan in which each split has a claim of its own, so that they may come in any order and any grouping.</summary>
+/// <summary>
+/// A plan in which each split has a claim of its own, so that they may come in any order and any grouping.
+/// </summary>
 internal class SplitPlan(PlanContext run) : SourcePlan
 {
-    /// <summary>Up to this size, converting a duplicate now and then costs less than asking the bookmark every time.</summary>
+    /// <summary>
+    /// Up to this size, converting a duplicate now and then costs less than asking the bookmark every time.
+    /// </summary>
     private const long SmallObjectBytes = 1 << 20;
 
     private const int MaxReplacements = 3;
@@ -17,7 +21,9 @@ internal class SplitPlan(PlanContext run) : SourcePlan
     private readonly HashSet<string> _admitted = [];
     private readonly Dictionary<string, int> _replacements = [];
 
-    /// <summary>The splits that the bookmark need not be asked about before their first attempt. Their claims decide in the end.</summary>
+    /// <summary>
+    /// The splits that the bookmark need not be asked about before their first attempt. Their claims decide in the end.
+    /// </summary>
     private readonly HashSet<Split> _believedNew = new(ReferenceEqualityComparer.Instance);
 
     /// <summary>The failures of earlier runs that this run tries again, or that no longer have a split.</summary>

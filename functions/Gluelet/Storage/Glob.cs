@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace Gluelet.Storage;
 
-/// <summary>A glob as Glue and Hadoop read it. The .NET glob libraries lack <c>{a,b}</c>, or a <c>**</c> inside a name.</summary>
+/// <summary>
+/// A glob as Glue and Hadoop read it. The .NET glob libraries lack <c>{a,b}</c>, or a <c>**</c> inside a name.
+/// </summary>
 internal sealed class Glob
 {
     private readonly Regex _regex;

@@ -1,8 +1,8 @@
 namespace Gluelet.Storage;
 
 /// <summary>
-/// Objects by their full path: an <c>s3://</c> URI or an absolute local path. Reads and listings see every finished write.
-/// A store retries passing faults itself, so after an exception a write may or may not have happened.
+/// Objects by their full path: an <c>s3://</c> URI or an absolute local path. Reads and listings see every finished
+/// write. A store retries passing faults itself, so after an exception a write may or may not have happened.
 /// </summary>
 internal interface IObjectStore
 {
@@ -11,13 +11,20 @@ internal interface IObjectStore
 
     Task<StoredObject?> StatAsync(string path, CancellationToken cancel);
 
-    /// <summary>Reads this very version. Opening or reading throws <see cref="ObjectChangedException"/> once it is gone.</summary>
+    /// <summary>
+    /// Reads this very version. Opening or reading throws <see cref="ObjectChangedException"/> once it is gone.
+    /// </summary>
     Task<Stream> OpenAsync(StoredObject source, long readAheadBytes, CancellationToken cancel);
 
-    /// <summary>Starts an object that replaces any other at its path. It must not be read before it is complete.</summary>
+    /// <summary>
+    /// Starts an object that replaces any other at its path. It must not be read before it is complete.
+    /// </summary>
     IUpload Create(string path, CancellationToken cancel);
 
-    /// <summary>Makes the whole of <paramref name="staged"/> appear at <paramref name="path"/> at once, by copy or by move. False if it is missing.</summary>
+    /// <summary>
+    /// Makes the whole of <paramref name="staged"/> appear at <paramref name="path"/> at once, by copy or by move.
+    /// False if it is missing.
+    /// </summary>
     Task<bool> TryPublishAsync(string staged, string path, CancellationToken cancel);
 
     /// <summary>A small object whole, or null if there is none.</summary>
@@ -25,7 +32,8 @@ internal interface IObjectStore
 
     /// <summary>
     /// Writes a small object if its version is <paramref name="expectedVersion"/>, or, given null, if there is none.
-    /// Returns the new version, or null when the condition failed, which it also does against our own write whose reply was lost.
+    /// Returns the new version, or null when the condition failed, which it also does against our own write whose reply
+    /// was lost.
     /// </summary>
     Task<string?> TryWriteAsync(string path, byte[] content, string? expectedVersion, CancellationToken cancel);
 

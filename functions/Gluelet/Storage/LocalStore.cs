@@ -3,7 +3,9 @@ using System.Security.Cryptography;
 
 namespace Gluelet.Storage;
 
-/// <summary>The local disk. Its writes survive the death of the process; they are not flushed against a power cut.</summary>
+/// <summary>
+/// The local disk. Its writes survive the death of the process; they are not flushed against a power cut.
+/// </summary>
 internal sealed class LocalStore : IObjectStore
 {
     /// <summary>Marks the store's own lock and half-written files, which listings leave out.</summary>
@@ -176,7 +178,10 @@ internal sealed class LocalStore : IObjectStore
         }
     }
 
-    /// <summary>A file system has no compare-and-swap, so conditional writes take turns. The system drops the lock of a process that dies.</summary>
+    /// <summary>
+    /// A file system has no compare-and-swap, so conditional writes take turns. The system drops the lock of a process
+    /// that dies.
+    /// </summary>
     private static async Task<FileStream> LockFolderOfAsync(string path, CancellationToken cancel)
     {
         string folder = StorePath.FolderOf(path),

@@ -1,6 +1,8 @@
 namespace Gluelet.Storage;
 
-/// <summary>Reads anywhere, but writes only in a temporary folder of its own, which goes when the store is disposed.</summary>
+/// <summary>
+/// Reads anywhere, but writes only in a temporary folder of its own, which goes when the store is disposed.
+/// </summary>
 internal sealed class SandboxStore(IObjectStore inner) : StoreDecorator(inner), IDisposable
 {
     private readonly LocalStore _local = new();

@@ -1,6 +1,8 @@
 namespace Gluelet.Storage;
 
-/// <summary>The least that a source reads and a bookmark remembers: an object, a table's file or a stream's record.</summary>
+/// <summary>
+/// The least that a source reads and a bookmark remembers: an object, a table's file or a stream's record.
+/// </summary>
 /// <param name="Path">Names it in messages.</param>
 /// <param name="Version">Tells its content from any other at this path.</param>
 internal abstract record Split(string Path, string Version, long Size, DateTimeOffset Modified)

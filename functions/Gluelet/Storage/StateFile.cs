@@ -54,7 +54,8 @@ internal sealed record StateFile(string Path, JsonObject Content, string Version
     {
         if (format > NewestFormatVersion)
             throw new GlueletException(
-                $"{Printable.Escape(what)} has format version {format}, and this Gluelet knows only up to {NewestFormatVersion}. Upgrade Gluelet."
+                $"{Printable.Escape(what)} has format version {format}, "
+                    + $"and this Gluelet knows only up to {NewestFormatVersion}. Upgrade Gluelet."
             );
     }
 
@@ -68,7 +69,9 @@ internal sealed record StateFile(string Path, JsonObject Content, string Version
     public static string Digest(string text) =>
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)).AsSpan(0, 16));
 
-    /// <summary>Reads the content with a function that throws <see cref="FormatException"/> where something is missing.</summary>
+    /// <summary>
+    /// Reads the content with a function that throws <see cref="FormatException"/> where something is missing.
+    /// </summary>
     public T As<T>(Func<JsonObject, T> read)
     {
         try
@@ -83,7 +86,8 @@ internal sealed record StateFile(string Path, JsonObject Content, string Version
 
     private static GlueletException Damaged(string path, Exception cause) =>
         new(
-            $"{Printable.Escape(path)} is damaged: {Printable.Escape(cause.Message)}. Restore it from a backup or an earlier version.",
+            $"{Printable.Escape(path)} is damaged: {Printable.Escape(cause.Message)}. "
+                + "Restore it from a backup or an earlier version.",
             cause
         );
 }

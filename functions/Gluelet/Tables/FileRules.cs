@@ -23,7 +23,9 @@ internal sealed record FileRules
 
     public IReadOnlyList<string> SortColumns => Bucketing?.SortedBy ?? [];
 
-    /// <summary>The columns whose hash gives a row one of <see cref="Slots"/> slots. Rows of different slots never share a file.</summary>
+    /// <summary>
+    /// The columns whose hash gives a row one of <see cref="Slots"/> slots. Rows of different slots never share a file.
+    /// </summary>
     public IReadOnlyList<string> HashColumns => Bucketing?.Columns ?? RepartitionColumns;
 
     public int Slots => Bucketing?.Buckets ?? Repartition ?? 1;

@@ -9,7 +9,9 @@ namespace Gluelet.Tables;
 internal interface IConverter
 {
     /// <param name="tableSchema">The table's columns and partition keys, or null for a new table.</param>
-    /// <param name="stagingFolder">Files go here as <c>0.tmp</c>, <c>1.tmp</c> and so on. After a failure the caller clears it.</param>
+    /// <param name="stagingFolder">
+    /// Files go here as <c>0.tmp</c>, <c>1.tmp</c> and so on. After a failure the caller clears it.
+    /// </param>
     /// <returns>No files, if any source failed.</returns>
     Task<Conversion> ConvertAsync(
         IReadOnlyList<Split> sources,

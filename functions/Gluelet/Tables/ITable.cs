@@ -28,7 +28,9 @@ internal interface ITable
     /// <summary>Mends what a run that died before its commit may have left in the catalog.</summary>
     Task RepairCatalogAsync() => Task.CompletedTask;
 
-    /// <summary>Upkeep after a run that added files. A failure or a lack of time must cost no more than a warning.</summary>
+    /// <summary>
+    /// Upkeep after a run that added files. A failure or a lack of time must cost no more than a warning.
+    /// </summary>
     Task AfterWriteAsync(Action<string> warn, CancellationToken cancel) => Task.CompletedTask;
 
     /// <summary>Deletes the files that were replaced long enough ago, and returns their number.</summary>

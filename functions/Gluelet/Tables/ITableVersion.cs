@@ -27,7 +27,9 @@ internal interface ITableVersion
 /// <param name="RemovesRows">Whether rows were replaced or deleted.</param>
 internal sealed record VersionChange(long Version, IReadOnlyList<TableFile> Added, bool RemovesRows);
 
-/// <summary>A data file that a log names. It never changes, so its path alone names it in a bookmark, even in a restored copy.</summary>
+/// <summary>
+/// A data file that a log names. It never changes, so its path alone names it in a bookmark, even in a restored copy.
+/// </summary>
 /// <param name="Version">The name of the table's format.</param>
 internal sealed record TableFile(
     string Path,

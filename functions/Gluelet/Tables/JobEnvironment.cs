@@ -12,7 +12,9 @@ internal sealed record JobEnvironment(IObjectStore Store, Func<CatalogKind, ICat
 {
     public TimeProvider Clock { get; init; } = TimeProvider.System;
 
-    /// <summary>The catalog of a job that names tables alone, where its paths cannot tell. A function has no local catalog.</summary>
+    /// <summary>
+    /// The catalog of a job that names tables alone, where its paths cannot tell. A function has no local catalog.
+    /// </summary>
     public CatalogKind? UsualCatalog { get; init; }
 
     public ISqlEngine? Sql { get; init; }

@@ -37,7 +37,8 @@ internal static class ManagedLocation
             ? Of(created)
             : throw new InvalidJobException(
                 Printable.Escape(
-                    $"target: {name} would be a managed table in {folder}, which holds files already. Give that folder as connection_options.path to keep them, or empty it"
+                    $"target: {name} would be a managed table in {folder}, which holds files already. "
+                        + "Give that folder as connection_options.path to keep them, or empty it"
                 )
             );
 
@@ -51,7 +52,9 @@ internal static class ManagedLocation
                 ? location
                 : throw new InvalidJobException(
                     Printable.Escape(
-                        $"target: it has no path, and {owner} has no location {(kind == CatalogKind.Glue ? "on S3 (LocationUri) in Glue" : "on disk")}. Set one, or give connection_options.path"
+                        $"target: it has no path, and {owner} has no location "
+                            + $"{(kind == CatalogKind.Glue ? "on S3 (LocationUri) in Glue" : "on disk")}. "
+                            + "Set one, or give connection_options.path"
                     )
                 );
     }

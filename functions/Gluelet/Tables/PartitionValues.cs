@@ -6,7 +6,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Tables;
 
-/// <summary>A file's partition, by its values. Writers spell one number or time in several ways, and all of them are equal here.</summary>
+/// <summary>
+/// A file's partition, by its values. Writers spell one number or time in several ways, and all of them are equal here.
+/// </summary>
 internal sealed class PartitionValues : IEquatable<PartitionValues>
 {
     /// <param name="texts">Null may also have Hive's spelling.</param>

@@ -6,7 +6,9 @@ using static Gluelet.Types.SchemaText;
 
 namespace Gluelet.Tables;
 
-/// <summary>The members that the records of all table formats have. By itself it is a commit that leaves the table as it is.</summary>
+/// <summary>
+/// The members that the records of all table formats have. By itself it is a commit that leaves the table as it is.
+/// </summary>
 internal record RecordedChange(IReadOnlyList<AddedFile> Added) : IRecordedChange
 {
     protected RecordedChange(JsonObject record, string folder)
@@ -26,7 +28,9 @@ internal record RecordedChange(IReadOnlyList<AddedFile> Added) : IRecordedChange
     /// <summary>Null for an append.</summary>
     public Rewrite? Rewrite { get; init; }
 
-    /// <summary>The catalog table as it was a moment ago. It is not stored: it spares the committing run a request.</summary>
+    /// <summary>
+    /// The catalog table as it was a moment ago. It is not stored: it spares the committing run a request.
+    /// </summary>
     public CatalogTable? SeenEntry { get; init; }
 
     public bool IsRewrite => Rewrite is not null;

@@ -2,12 +2,17 @@ using Gluelet.Types;
 
 namespace Gluelet.Tables;
 
-/// <summary>Lets racing writers agree on one schema, by conditional writes. The first type that a column gets wins.</summary>
+/// <summary>
+/// Lets racing writers agree on one schema, by conditional writes. The first type that a column gets wins.
+/// </summary>
 internal sealed class SchemaAgreement(ITable table)
 {
     private const int MaxTries = 100;
 
-    /// <summary>Adds the new fields of rows that were converted for <paramref name="basis"/>. Null if they must be converted again.</summary>
+    /// <summary>
+    /// Adds the new fields of rows that were converted for <paramref name="basis"/>. Null if they must be converted
+    /// again.
+    /// </summary>
     public async Task<TableSnapshot?> TryGrowAsync(Target target, StructType? basis, StructType rows)
     {
         for (int tries = 0; tries < MaxTries; tries++)
@@ -24,7 +29,10 @@ internal sealed class SchemaAgreement(ITable table)
         throw Busy();
     }
 
-    /// <summary>The schema with the rows' new fields, or null if the table has changed in a way that their conversion had to know.</summary>
+    /// <summary>
+    /// The schema with the rows' new fields, or null if the table has changed in a way that their conversion had to
+    /// know.
+    /// </summary>
     public static StructType? Grown(Target target, StructType? current, StructType? basis, StructType rows)
     {
         if (current is null)
@@ -53,7 +61,8 @@ internal sealed class SchemaAgreement(ITable table)
             )
                 return;
 
-            // An append that this rewrite aborted may yet have added a column of another type. It holds no rows, so it gives way.
+            // An append that this rewrite aborted may yet have added a column of another type. It holds no rows, so it
+            // gives way.
             StructType? grown = replaces ? null : SchemaGrowth.Append(current.Schema ?? StructType.Empty, schema);
             if (grown is not null && grown.Equals(current.Schema))
                 return;
@@ -69,13 +78,16 @@ internal sealed class SchemaAgreement(ITable table)
         Field ours = rows.Fields.First(field => SchemaGrowth.Append(table, new([field])) is null);
         string theirs = Printable.Excerpt($"{table.Find(ours.Name)?.Type}");
         return new(
-            $"The job's rows do not fit {Printable.Escape(target.Table?.ToString() ?? target.Folder)}: column {Printable.Excerpt(ours.Name)} is {theirs} there, "
-                + $"and the job writes {Printable.Excerpt($"{ours.Type}")}. Change the job's schema, or overwrite the table."
+            $"The job's rows do not fit {Printable.Escape(target.Table?.ToString() ?? target.Folder)}: "
+                + $"column {Printable.Excerpt(ours.Name)} is {theirs} there, "
+                + $"and the job writes {Printable.Excerpt($"{ours.Type}")}. "
+                + "Change the job's schema, or overwrite the table."
         );
     }
 
     private GlueletException Busy() =>
         new(
-            $"The schema of {Printable.Escape(table.State.Folder)} changed {MaxTries} times while this run tried to save its own. Run the job again."
+            $"The schema of {Printable.Escape(table.State.Folder)} changed {MaxTries} times while this run "
+                + "tried to save its own. Run the job again."
         );
 }

@@ -5,7 +5,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Tables;
 
-/// <summary><c>_gluelet/schema.json</c>: the schema that a table's writers have agreed on, where no catalog holds it.</summary>
+/// <summary>
+/// <c>_gluelet/schema.json</c>: the schema that a table's writers have agreed on, where no catalog holds it.
+/// </summary>
 internal sealed class SchemaFile(TableState state, StateFile? file)
 {
     /// <summary>Null if there is no such file.</summary>

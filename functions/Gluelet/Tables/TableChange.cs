@@ -21,7 +21,9 @@ internal abstract record TableChange(IReadOnlyList<AddedFile> Added)
         bool ReplacesSchema
     ) : TableChange(Added);
 
-    /// <summary>Moves rows to other files, unless a removed file is gone or a type has changed since they were seen.</summary>
+    /// <summary>
+    /// Moves rows to other files, unless a removed file is gone or a type has changed since they were seen.
+    /// </summary>
     internal sealed record Compact(
         IReadOnlyList<AddedFile> Added,
         long Lock,

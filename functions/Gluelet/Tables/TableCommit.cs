@@ -3,7 +3,10 @@ using Gluelet.Types;
 
 namespace Gluelet.Tables;
 
-/// <summary>The three ways in which an <see cref="Attempt"/> changes a table. Commits/README.md says why the steps have this order.</summary>
+/// <summary>
+/// The three ways in which an <see cref="Attempt"/> changes a table. Commits/README.md says why the steps have this
+/// order.
+/// </summary>
 internal sealed class TableCommit(ITable table, Target target, Attempt attempt)
 {
     private static readonly TimeSpan s_appendLease = TimeSpan.FromSeconds(3);
@@ -55,8 +58,12 @@ internal sealed class TableCommit(ITable table, Target target, Attempt attempt)
         return await CommitAsync(progress, await agreed.TryPlanAsync(new TableChange.Append(added)), agreed.Schema);
     }
 
-    /// <summary>Saves converted files in any mode but append. Nothing that readers see changes before the commit.</summary>
-    /// <param name="seenFree">The lock before the sources were listed. After a later rewrite, they may be out of date.</param>
+    /// <summary>
+    /// Saves converted files in any mode but append. Nothing that readers see changes before the commit.
+    /// </summary>
+    /// <param name="seenFree">
+    /// The lock before the sources were listed. After a later rewrite, they may be out of date.
+    /// </param>
     public async Task<CommitResult> ReplaceAsync(
         RewriteLock seenFree,
         JobProgress progress,

@@ -12,7 +12,9 @@ internal static class TableFormats
 {
     public static IReadOnlyList<ILoggedTableFormat> Logged { get; } = [new DeltaTableFormat()];
 
-    /// <summary>Formats that Gluelet cannot write, each with its metadata's folder and the end of a file's name there.</summary>
+    /// <summary>
+    /// Formats that Gluelet cannot write, each with its metadata's folder and the end of a file's name there.
+    /// </summary>
     private static readonly (string Name, string Folder, string Ending)[] s_foreign =
     [
         ("Iceberg", "metadata/", ".metadata.json"),

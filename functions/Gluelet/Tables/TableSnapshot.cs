@@ -24,13 +24,19 @@ internal abstract class TableSnapshot(StructType? schema, CatalogTable? entry)
     /// <summary>Refuses a table whose rows may not be replaced, before any work is done for it.</summary>
     public abstract Task RequireReplaceableAsync();
 
-    /// <summary>Refuses a table that cannot take a <see cref="TableChange.Retype"/>, before any work is done for it.</summary>
+    /// <summary>
+    /// Refuses a table that cannot take a <see cref="TableChange.Retype"/>, before any work is done for it.
+    /// </summary>
     public abstract Task RequireRetypableAsync();
 
-    /// <summary>Saves a schema on condition that the table is still as this snapshot has it. Otherwise it returns null.</summary>
+    /// <summary>
+    /// Saves a schema on condition that the table is still as this snapshot has it. Otherwise it returns null.
+    /// </summary>
     /// <param name="replacedBy">The run whose schema takes the old one's place. Null if the schema only grows.</param>
     public abstract Task<TableSnapshot?> TrySaveSchemaAsync(StructType next, string? replacedBy);
 
-    /// <summary>What a commit must record to make a change. Null if the table no longer has the files that it counts on.</summary>
+    /// <summary>
+    /// What a commit must record to make a change. Null if the table no longer has the files that it counts on.
+    /// </summary>
     public abstract Task<IRecordedChange?> TryPlanAsync(TableChange change);
 }

@@ -34,7 +34,9 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
     /// <summary>Glue's <c>enableUpdateCatalog</c>. False leaves the catalog untouched.</summary>
     public bool UpdatesCatalog { get; init; } = true;
 
-    /// <summary>Glue's <c>updateBehavior</c> LOG: partitions are added, but an existing table's columns stay as they are.</summary>
+    /// <summary>
+    /// Glue's <c>updateBehavior</c> LOG: partitions are added, but an existing table's columns stay as they are.
+    /// </summary>
     public bool KeepsCatalogColumns { get; init; }
 
     public FileRules Files { get; init; } = new();
@@ -47,8 +49,8 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
         KeepsCatalogColumns && Evolution == SchemaEvolution.AddNewColumns ? SchemaEvolution.Rescue : Evolution;
 
     /// <summary>
-    /// Whether converted files stay right when another run adds a field first. They do not if the table's fields decide what
-    /// is rescued, or if positions or the hash of a struct follow the table's order.
+    /// Whether converted files stay right when another run adds a field first. They do not if the table's fields decide
+    /// what is rescued, or if positions or the hash of a struct follow the table's order.
     /// </summary>
     public bool ToleratesNewFields =>
         Mode == SaveMode.Append
@@ -63,7 +65,10 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
         : OverwritesDynamically && PartitionKeys.Count > 0 ? ReplacedRows.SamePartitions
         : ReplacedRows.All;
 
-    /// <summary>Whether the rows choose their own schema. A catalog table with no data keeps its own: somebody may have declared it.</summary>
+    /// <summary>
+    /// Whether the rows choose their own schema. A catalog table with no data keeps its own: somebody may have declared
+    /// it.
+    /// </summary>
     public bool ReplacesSchema =>
         Table is null
             ? ReplacedRows == ReplacedRows.All || MayOnlyCreate

@@ -10,7 +10,9 @@ internal static class Epoch
 
     private static readonly int s_firstDay = new DateOnly(1970, 1, 1).DayNumber;
 
-    /// <summary>The Gregorian calendar repeats after 400 years, which brings any date into the range of <see cref="DateOnly"/>.</summary>
+    /// <summary>
+    /// The Gregorian calendar repeats after 400 years, which brings any date into the range of <see cref="DateOnly"/>.
+    /// </summary>
     private const int DaysPerCycle = 146_097;
 
     public static bool TryDays(int year, int month, int day, out int days)
@@ -33,7 +35,9 @@ internal static class Epoch
 
     public static DayOfWeek WeekdayOf(long days) => (DayOfWeek)(((days % 7) + 7 + (int)DayOfWeek.Thursday) % 7);
 
-    /// <summary>Whether a day lies in the years 1 to 9999. One outside them comes of a wrong unit or a misread code.</summary>
+    /// <summary>
+    /// Whether a day lies in the years 1 to 9999. One outside them comes of a wrong unit or a misread code.
+    /// </summary>
     public static bool IsDayInRange(long days) =>
         days >= -s_firstDay && days <= DateOnly.MaxValue.DayNumber - s_firstDay;
 
@@ -55,7 +59,9 @@ internal static class Epoch
         return $"{DateText(days)} {time:HH:mm:ss.FFFFFF}";
     }
 
-    /// <summary>The instant of a wall-clock time. As in Java, a gap moves it forward and an overlap takes the earlier one.</summary>
+    /// <summary>
+    /// The instant of a wall-clock time. As in Java, a gap moves it forward and an overlap takes the earlier one.
+    /// </summary>
     public static long ToInstant(long wallClockMicros, DateTimeZone zone)
     {
         if (zone.MinOffset == zone.MaxOffset)

@@ -23,7 +23,9 @@ internal static class PatternWriter
 
     public static string WriteDate(JavaPattern pattern, int days) => Write(pattern, days, 0, 0, null);
 
-    /// <summary>An offset as the pattern letter x writes it when it is repeated <paramref name="count"/> times.</summary>
+    /// <summary>
+    /// An offset as the pattern letter x writes it when it is repeated <paramref name="count"/> times.
+    /// </summary>
     public static string OffsetText(int seconds, int count)
     {
         int size = Math.Abs(seconds);

@@ -5,7 +5,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Transforms;
 
-/// <summary>What a transform meets in one batch: the values that it must rescue, and the paths that match nothing.</summary>
+/// <summary>
+/// What a transform meets in one batch: the values that it must rescue, and the paths that match nothing.
+/// </summary>
 internal sealed class BatchWork(TransformContext context, string? sourcePath)
 {
     private readonly Dictionary<int, List<(string Path, byte[] Json)>> _rescued = [];
@@ -18,7 +20,9 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
 
     public List<string> Unmatched { get; } = [];
 
-    /// <summary>Which name each field got, where other fields have a say in it. Kept only while a schema is worked out.</summary>
+    /// <summary>
+    /// Which name each field got, where other fields have a say in it. Kept only while a schema is worked out.
+    /// </summary>
     public HashSet<string>? Routes { get; init; }
 
     /// <summary>About the first value that was rescued or could not be used.</summary>
@@ -89,7 +93,9 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
         }
         if (columns[at].Column.Type.Kind != TypeKind.String)
             throw new BadDataException(
-                $"the column {Printable.Excerpt(name)} is {Printable.Excerpt(columns[at].Column.Type.ToString())}, and rescued values need a string. Choose another name with rescuedDataColumn"
+                $"the column {Printable.Excerpt(name)} is "
+                    + $"{Printable.Excerpt(columns[at].Column.Type.ToString())}, and rescued values need a string. "
+                    + "Choose another name with rescuedDataColumn"
             );
         if (_rescued.Count > 0)
             columns[at] = columns[at] with { Column = Merge(columns[at].Column, name) };
@@ -99,7 +105,8 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
     private static string Describe(string path, byte[] json, string? expected) =>
         expected is null
             ? $"field {Printable.Excerpt(path)} has no column"
-            : $"field {Printable.Excerpt(path)}: expected {Printable.Excerpt(expected)}, found {Printable.Excerpt(json)}";
+            : $"field {Printable.Excerpt(path)}: expected {Printable.Excerpt(expected)}, "
+                + $"found {Printable.Excerpt(json)}";
 
     private Column Merge(Column earlier, string name)
     {

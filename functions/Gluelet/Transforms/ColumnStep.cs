@@ -9,7 +9,10 @@ internal sealed class TransformException(string message) : GlueletException(mess
 /// <summary>A value must be rescued, and the rows have no column for it.</summary>
 internal sealed class RescueColumnException() : GlueletException("the rows need a column for rescued values");
 
-/// <summary>Runs a <see cref="ColumnTransform"/> on the reader's threads. A fault waits for the end, since a later record may change the schema and mend it.</summary>
+/// <summary>
+/// Runs a <see cref="ColumnTransform"/> on the reader's threads. A fault waits for the end, since a later record may
+/// change the schema and mend it.
+/// </summary>
 internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, TransformContext context) : IStep
 {
     private Outline? _outline;

@@ -4,8 +4,8 @@ using Gluelet.Formats;
 namespace Gluelet.Transforms;
 
 /// <summary>
-/// A transform that needs one batch at a time. The type of its result depends on the type of the rows alone, so a batch of no rows
-/// shows it. It throws <see cref="BadDataException"/> for rows that it is wrong for.
+/// A transform that needs one batch at a time. The type of its result depends on the type of the rows alone, so a batch
+/// of no rows shows it. It throws <see cref="BadDataException"/> for rows that it is wrong for.
 /// </summary>
 /// <param name="label">Starts its messages, such as <c>transforms[1] (explode)</c>.</param>
 internal abstract class ColumnTransform(string label) : ITransform
@@ -24,6 +24,8 @@ internal abstract class ColumnTransform(string label) : ITransform
     /// <param name="rows">The batch as one struct.</param>
     public abstract Column Apply(Column rows, BatchWork work);
 
-    /// <summary>Null unless the result is too large to hold at once. The parts are made as they are asked for.</summary>
+    /// <summary>
+    /// Null unless the result is too large to hold at once. The parts are made as they are asked for.
+    /// </summary>
     public virtual IEnumerable<Column>? ApplyInParts(Column rows, BatchWork work) => null;
 }

@@ -6,7 +6,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Transforms;
 
-/// <summary>Names a field at any depth, as in <c>items[].`unit price`</c>. Names ignore case, and the <c>[]</c> may be left out.</summary>
+/// <summary>
+/// Names a field at any depth, as in <c>items[].`unit price`</c>. Names ignore case, and the <c>[]</c> may be left out.
+/// </summary>
 internal sealed partial record FieldPath(string Text, IReadOnlyList<string> Names)
 {
     public string Last => Names[^1];
@@ -49,14 +51,18 @@ internal sealed partial record FieldPath(string Text, IReadOnlyList<string> Name
         return named.Length >= Names.Count && Touches(field) ? [.. field.Steps.Skip(named[Names.Count - 1] + 1)] : null;
     }
 
-    /// <summary>Where a field stands once this path's field has moved to another path. Null unless that is plain.</summary>
+    /// <summary>
+    /// Where a field stands once this path's field has moved to another path. Null unless that is plain.
+    /// </summary>
     public FieldRoute? Moved(FieldRoute field, FieldPath to)
     {
         bool isInArray = field.Steps.Take(Names.Count).Contains(null);
         return !isInArray && StepsTo(field) is string?[] rest ? field with { Steps = [.. to.Names, .. rest] } : null;
     }
 
-    /// <summary>The field as a column of the rows, or null if they lack it. A path through an array gives an array.</summary>
+    /// <summary>
+    /// The field as a column of the rows, or null if they lack it. A path through an array gives an array.
+    /// </summary>
     public (Column Column, Place Place)? Get(Column rows, BatchWork work)
     {
         Place found = Place.Root;
@@ -161,8 +167,10 @@ internal sealed partial record FieldPath(string Text, IReadOnlyList<string> Name
 
     public static BadDataException WrongType(string expected, Column found, Place place) =>
         new(
-            $"field {Printable.Excerpt(place.ToString())}: expected {Printable.Escape(expected)}, found {Printable.Excerpt(found.Type.ToString())}. "
-                + "If it holds JSON text, put from_json first. If its values are of mixed kinds, fix its type with schemaHints"
+            $"field {Printable.Excerpt(place.ToString())}: expected {Printable.Escape(expected)}, "
+                + $"found {Printable.Excerpt(found.Type.ToString())}. "
+                + "If it holds JSON text, put from_json first. "
+                + "If its values are of mixed kinds, fix its type with schemaHints"
         );
 
     private static BadDataException Taken(string name) =>

@@ -9,12 +9,16 @@ namespace Gluelet.Transforms;
 /// <summary>An entry of a job's <c>transforms</c>. It holds no state, as runs share it.</summary>
 internal interface ITransform
 {
-    /// <summary>Whether it tells <c>"1"</c> from <c>1</c> in one column, for which the reader must fill <see cref="DataType.Choices"/>.</summary>
+    /// <summary>
+    /// Whether it tells <c>"1"</c> from <c>1</c> in one column, for which the reader must fill
+    /// <see cref="DataType.Choices"/>.
+    /// </summary>
     bool NeedsChoices => false;
 
     /// <summary>
-    /// Where a field's values stand afterwards, if the transform passes them on without a look. Null if it reads, changes
-    /// or drops any of them, or makes a field of that name itself. Null is always safe: see <see cref="TableRoutes"/>.
+    /// Where a field's values stand afterwards, if the transform passes them on without a look. Null if it reads,
+    /// changes or drops any of them, or makes a field of that name itself. Null is always safe: see
+    /// <see cref="TableRoutes"/>.
     /// </summary>
     FieldRoute? Follow(FieldRoute field, TransformContext context);
 
@@ -24,7 +28,10 @@ internal interface ITransform
 /// <summary>A transform at work on one read. It must let the exceptions of the next sink pass.</summary>
 internal interface IStep : IRowSink, IDisposable
 {
-    /// <summary>The input has ended, and no object failed. A step that held its rows back hands them on now. Later steps are completed after it.</summary>
+    /// <summary>
+    /// The input has ended, and no object failed. A step that held its rows back hands them on now. Later steps are
+    /// completed after it.
+    /// </summary>
     void Complete();
 }
 
@@ -40,7 +47,9 @@ internal sealed record TransformContext(ReadRequest Request, RecordOptions Recor
     /// <summary>See <see cref="ReadResult.Unmatched"/>.</summary>
     public List<string> Unmatched { get; } = [];
 
-    /// <summary>Whether steps may add the rescue column. The first value that needs it otherwise starts the read again.</summary>
+    /// <summary>
+    /// Whether steps may add the rescue column. The first value that needs it otherwise starts the read again.
+    /// </summary>
     public bool HasRescueColumn { get; init; }
 
     /// <summary>The source's time options, unless a transform has its own.</summary>

@@ -5,10 +5,14 @@ using Gluelet.Formats.Json;
 
 namespace Gluelet.Transforms;
 
-/// <summary>A cell of the rescue column: an object of paths and their values, each of which keeps its very text.</summary>
+/// <summary>
+/// A cell of the rescue column: an object of paths and their values, each of which keeps its very text.
+/// </summary>
 internal static class RescuedJson
 {
-    /// <summary>A source may have anything in a column of that name. What is no object is kept under the name.</summary>
+    /// <summary>
+    /// A source may have anything in a column of that name. What is no object is kept under the name.
+    /// </summary>
     public static List<(string Path, byte[] Json)> Parse(ReadOnlySpan<byte> cell, string column)
     {
         try

@@ -6,10 +6,15 @@ using Gluelet.Types;
 
 namespace Gluelet.Transforms;
 
-/// <summary>Reads a format's objects through transforms into any sink, with the names and types that a request asks for.</summary>
+/// <summary>
+/// Reads a format's objects through transforms into any sink, with the names and types that a request asks for.
+/// </summary>
 internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransform> transforms)
 {
-    /// <summary>Blocks, as <see cref="ISourceFormat.Read"/> does. The result has the schema and the number of the rows that the sink got.</summary>
+    /// <summary>
+    /// Blocks, as <see cref="ISourceFormat.Read"/> does. The result has the schema and the number of the rows that the
+    /// sink got.
+    /// </summary>
     public ReadResult Read(ReadRequest request, IRowSink sink)
     {
         if (format.FitsTable && transforms.Count == 0)

@@ -36,7 +36,9 @@ internal sealed class ColumnNames
     /// <summary>Whether a key's column had to take another name than the key's own.</summary>
     public bool IsSuffixed(string name, string key) => name != key && Fold(name) != Fold(key);
 
-    /// <summary>The name for a key, with the first suffix that no name in <paramref name="taken"/> has; it joins them.</summary>
+    /// <summary>
+    /// The name for a key, with the first suffix that no name in <paramref name="taken"/> has; it joins them.
+    /// </summary>
     public string UniqueNameFor(string key, HashSet<string> taken)
     {
         string plain = NameFor(key),

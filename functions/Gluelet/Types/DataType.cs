@@ -43,10 +43,14 @@ internal record DataType(TypeKind Kind)
     public static readonly DataType Timestamp = new(TypeKind.Timestamp);
     public static readonly DataType TimestampNtz = new(TypeKind.TimestampNtz);
 
-    /// <summary>A field that has shown only nulls, between a reader and the table. To whoever does not ask, it is a string.</summary>
+    /// <summary>
+    /// A field that has shown only nulls, between a reader and the table. To whoever does not ask, it is a string.
+    /// </summary>
     public static readonly DataType Untyped = new(TypeKind.String) { IsUntyped = true };
 
-    /// <summary>JSON values that a reader left as they are, for the table to convert once the transforms have moved them.</summary>
+    /// <summary>
+    /// JSON values that a reader left as they are, for the table to convert once the transforms have moved them.
+    /// </summary>
     public static readonly DataType UnparsedJson = new(TypeKind.String) { Unparsed = UnparsedForm.Json };
 
     /// <summary>The same for CSV cells.</summary>
@@ -56,7 +60,10 @@ internal record DataType(TypeKind Kind)
 
     public UnparsedForm Unparsed { get; private init; }
 
-    /// <summary>The kinds of value that were widened to this type, if a transform asked for them. The array has a child for each.</summary>
+    /// <summary>
+    /// The kinds of value that were widened to this type, if a transform asked for them. The array has a child for
+    /// each.
+    /// </summary>
     public StructType? Choices { get; init; }
 
     /// <summary>Glue's name for the type as a member of a choice.</summary>
@@ -106,7 +113,8 @@ internal sealed record DecimalType(int Precision, int Scale) : DataType(TypeKind
         precision is >= 1 and <= MaxPrecision && scale >= 0 && scale <= precision
             ? new(precision, scale)
             : throw new FormatException(
-                $"decimal({precision},{scale}) is not a type: the precision is 1 to {MaxPrecision}, and the scale 0 to the precision"
+                $"decimal({precision},{scale}) is not a type: the precision is 1 to {MaxPrecision}, "
+                    + "and the scale 0 to the precision"
             );
 }
 

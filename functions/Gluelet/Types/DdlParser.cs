@@ -124,7 +124,9 @@ internal sealed class DdlParser
 
     private int Number() => int.TryParse(Word(), out int number) ? number : throw Expected("a number");
 
-    /// <summary>Crawlers leave punctuation in struct field names unquoted, so a bare name runs up to a delimiter.</summary>
+    /// <summary>
+    /// Crawlers leave punctuation in struct field names unquoted, so a bare name runs up to a delimiter.
+    /// </summary>
     private string Name(bool stopAtDot)
     {
         if (Take('`'))
@@ -206,6 +208,7 @@ internal sealed class DdlParser
 
     private FormatException Expected(string what) =>
         new(
-            $"expected {what} at character {_position + 1}, found {(_position < _text.Length ? $"'{Printable.Excerpt(_text[_position..])}'" : "the end")}"
+            $"expected {what} at character {_position + 1}, "
+                + $"found {(_position < _text.Length ? $"'{Printable.Excerpt(_text[_position..])}'" : "the end")}"
         );
 }

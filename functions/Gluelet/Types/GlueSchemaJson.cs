@@ -70,7 +70,9 @@ internal static class GlueSchemaJson
     private static int Argument(JsonNode node, string name, int otherwise) =>
         node.At(name) is null ? otherwise : (int)Math.Clamp(node.NumberAt(name) ?? -1, -1, 1000);
 
-    /// <summary>Parquet has no choice type, so a choice becomes the narrowest type that holds all its members.</summary>
+    /// <summary>
+    /// Parquet has no choice type, so a choice becomes the narrowest type that holds all its members.
+    /// </summary>
     private static DataType Choice(DataType[] members) =>
         members.Length == 0 ? DataType.String : members.Aggregate(TypeMerge.Widest);
 }

@@ -12,14 +12,18 @@ internal static class SchemaGrowth
             ours == theirs || (ours.IsTimestamp && theirs.IsTimestamp) ? ours : null
         );
 
-    /// <summary>True when every field of <paramref name="part"/> is in <paramref name="whole"/>, with the same type.</summary>
+    /// <summary>
+    /// True when every field of <paramref name="part"/> is in <paramref name="whole"/>, with the same type.
+    /// </summary>
     public static bool Contains(StructType whole, StructType part) => whole.Equals(Append(whole, part));
 
     /// <summary>Whether the fields that both have are of exactly the same types.</summary>
     public static bool HasSameTypes(StructType a, StructType b) =>
         TypeMerge.ByName(a, b, (ours, theirs) => ours == theirs ? ours : null) is not null;
 
-    /// <summary>Whether each name that both have stands for the same source key. Racing writers may have named two keys alike.</summary>
+    /// <summary>
+    /// Whether each name that both have stands for the same source key. Racing writers may have named two keys alike.
+    /// </summary>
     public static bool HasSameOwners(DataType a, DataType b)
     {
         if (a.ElementType is DataType ourElement && b.ElementType is DataType theirElement)

@@ -22,7 +22,9 @@ internal static class TypeMerge
         return null;
     }
 
-    /// <summary>Whether a user may give a column this new type. The odd value that it cannot hold is then rescued.</summary>
+    /// <summary>
+    /// Whether a user may give a column this new type. The odd value that it cannot hold is then rescued.
+    /// </summary>
     public static bool IsWidening(DataType from, DataType to)
     {
         if (to.Kind == TypeKind.String || (from.IsInteger && to is DecimalType))

@@ -11,14 +11,15 @@ internal static class TypeSpelling
     public static string Quote(string name) =>
         name.Length > 0 && name.All(ColumnNames.IsWordCharacter) ? name : $"`{name.Replace("`", "``")}`";
 
+    private static string Spell(Field field, bool hive) => $"{Quote(field.Name)}:{Spell(field.Type, hive)}";
+
     private static string Spell(DataType type, bool hive) =>
         type switch
         {
             DecimalType number => $"decimal({number.Precision},{number.Scale})",
             ArrayType array => $"array<{Spell(array.Element, hive)}>",
             MapType map => $"map<{Spell(map.Key, hive)},{Spell(map.Value, hive)}>",
-            StructType row =>
-                $"struct<{string.Join(',', row.Fields.Select(field => $"{Quote(field.Name)}:{Spell(field.Type, hive)}"))}>",
+            StructType row => $"struct<{string.Join(',', row.Fields.Select(field => Spell(field, hive)))}>",
             _ => type.Kind switch
             {
                 TypeKind.Byte => "tinyint",

@@ -137,7 +137,9 @@ public abstract class CloudTest : IAsyncLifetime
             (await Aws.CallGlueAsync("GetTable", new JsonObject { ["DatabaseName"] = Database, ["Name"] = name })).Body
         )["Table"];
 
-    /// <summary>Reads a table as Athena does: only registered partitions, only registered columns, and no hidden file.</summary>
+    /// <summary>
+    /// Reads a table as Athena does: only registered partitions, only registered columns, and no hidden file.
+    /// </summary>
     /// <param name="query">Selects from <c>t</c>.</param>
     internal async Task<List<string>> QueryAsync(string query, string name = "orders")
     {
@@ -168,7 +170,8 @@ public abstract class CloudTest : IAsyncLifetime
                 )
             )
                 scans.Add(
-                    $"SELECT *{values} FROM {DuckDb.Scan([Folder.Write($"read/{Guid.NewGuid()}", await ContentAsync(location[0], key))], partitions: false)}"
+                    $"SELECT *{values} FROM "
+                        + $"{DuckDb.Scan([Folder.Write($"read/{Guid.NewGuid()}", await ContentAsync(location[0], key))], partitions: false)}"
                 );
         }
 

@@ -5,8 +5,9 @@ using Testcontainers.LocalStack;
 namespace Gluelet.IntegrationTests.Support;
 
 /// <summary>
-/// One S3 and one Glue for all tests, started by <c>infra/local-aws</c>. With a Docker engine, LocalStack serves S3 instead.
-/// Glue is always moto's, because LocalStack's is paid. GLUELET_TEST_S3 forces <c>moto</c> or <c>localstack</c>.
+/// One S3 and one Glue for all tests, started by <c>infra/local-aws</c>. With a Docker engine, LocalStack serves S3
+/// instead. Glue is always moto's, because LocalStack's is paid. GLUELET_TEST_S3 forces <c>moto</c> or
+/// <c>localstack</c>.
 /// </summary>
 public sealed class Emulators : IAsyncLifetime
 {

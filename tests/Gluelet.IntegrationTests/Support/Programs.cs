@@ -8,7 +8,7 @@ internal sealed record Outcome(int ExitCode, string Output, string Errors);
 /// <summary>Starts the repository's programs. None inherits the AWS settings of whoever runs the tests.</summary>
 internal static class Programs
 {
-    public static TimeSpan Patience => TimeSpan.FromMinutes(2);
+    public static TimeSpan Timeout => TimeSpan.FromMinutes(2);
 
     public static string Root { get; } = FindRoot();
 
@@ -64,7 +64,7 @@ internal static class Programs
                     process.StandardOutput.ReadToEndAsync(),
                     process.StandardError.ReadToEndAsync()
                 )
-                .WaitAsync(Patience);
+                .WaitAsync(Timeout);
             await process.WaitForExitAsync();
             return new(process.ExitCode, texts[0], texts[1]);
         }

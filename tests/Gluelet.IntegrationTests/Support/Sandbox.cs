@@ -94,18 +94,18 @@ internal sealed class Sandbox : IAsyncDisposable
     public async Task<Answer> NextAnswerAsync()
     {
         var post = _posts.Reader.ReadAsync().AsTask();
-        await Task.WhenAny(post, _errors).WaitAsync(Programs.Patience);
+        await Task.WhenAny(post, _errors).WaitAsync(Programs.Timeout);
         if (await Task.WhenAny(post, Task.Delay(1000)) != post)
             Assert.Fail($"bootstrap ended: {await _errors}");
         return new(await post);
     }
 
     public async Task<JsonNode> NextLogLineAsync() =>
-        JsonNode.Parse(await _log.Reader.ReadAsync().AsTask().WaitAsync(Programs.Patience));
+        JsonNode.Parse(await _log.Reader.ReadAsync().AsTask().WaitAsync(Programs.Timeout));
 
     public async Task<int> ExitCodeAsync()
     {
-        await _process.WaitForExitAsync().WaitAsync(Programs.Patience);
+        await _process.WaitForExitAsync().WaitAsync(Programs.Timeout);
         return _process.ExitCode;
     }
 

@@ -4,10 +4,14 @@ using System.Text.RegularExpressions;
 
 namespace Gluelet.IntegrationTests.Support;
 
-/// <summary>Checks Signature Version 4 from what arrived, as AWS does and no emulator does. Every key's secret is "test".</summary>
+/// <summary>
+/// Checks Signature Version 4 from what arrived, as AWS does and no emulator does. Every key's secret is "test".
+/// </summary>
 internal static class Signature
 {
-    /// <summary>Null if the signature is wrong, is for another service, or leaves out a header that it must cover.</summary>
+    /// <summary>
+    /// Null if the signature is wrong, is for another service, or leaves out a header that it must cover.
+    /// </summary>
     public static string RegionOf(Request request)
     {
         var claim = Regex

@@ -4,7 +4,10 @@ using System.Xml.Linq;
 
 namespace Gluelet.IntegrationTests.Support;
 
-/// <summary>Stands in front of the emulators. It keeps the rules of S3 and Glue that they let pass, counts requests, and injects faults.</summary>
+/// <summary>
+/// Stands in front of the emulators. It keeps the rules of S3 and Glue that they let pass, counts requests, and injects
+/// faults.
+/// </summary>
 internal sealed class StrictAws : IAsyncDisposable
 {
     /// <summary>Short pages, so that a test needs few items to need several.</summary>
@@ -60,7 +63,8 @@ internal sealed class StrictAws : IAsyncDisposable
                     ["X-Amz-Target"] = $"AWSGlue.{operation}",
                     ["Content-Type"] = "application/x-amz-json-1.1",
                     ["Authorization"] =
-                        "AWS4-HMAC-SHA256 Credential=test/20260101/us-east-1/glue/aws4_request, SignedHeaders=host, Signature=0",
+                        "AWS4-HMAC-SHA256 Credential=test/20260101/us-east-1/glue/aws4_request, "
+                        + "SignedHeaders=host, Signature=0",
                 },
                 request.ToBytes()
             )

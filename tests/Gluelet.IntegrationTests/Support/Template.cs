@@ -5,7 +5,9 @@ internal static class Template
     public static Dictionary<string, string> Settings { get; } =
         new() { ["AWS_DEFAULT_REGION"] = "us-east-1", ["SAM_CLI_TELEMETRY"] = "0" };
 
-    /// <summary>The resources that CloudFormation would create. <c>expand_template.py</c> explains the arguments.</summary>
+    /// <summary>
+    /// The resources that CloudFormation would create. <c>expand_template.py</c> explains the arguments.
+    /// </summary>
     public static async Task<JsonObject> ExpandAsync(params string[] arguments)
     {
         var outcome = await Programs.RunAsync(

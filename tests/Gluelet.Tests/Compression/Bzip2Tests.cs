@@ -65,7 +65,8 @@ public class Bzip2Tests
     [Fact]
     public void A_magic_inside_a_block_does_not_split_it()
     {
-        // A block's header has 16 bits for each range of bytes in use. This alphabet makes three of them spell the magic.
+        // A block's header has 16 bits for each range of bytes in use. This alphabet makes three of them spell the
+        // magic.
         byte[] alphabet =
         [
             .. Enumerable

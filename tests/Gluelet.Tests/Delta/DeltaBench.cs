@@ -3,7 +3,10 @@ using Gluelet.Tests.Sources;
 
 namespace Gluelet.Tests.Delta;
 
-/// <summary>A Delta table in <c>t/</c>, which the tests read by replaying its JSON themselves and giving the live files to DuckDB.</summary>
+/// <summary>
+/// A Delta table in <c>t/</c>, which the tests read by replaying its JSON themselves and giving the live files to
+/// DuckDB.
+/// </summary>
 public abstract class DeltaBench : SourceBench
 {
     protected const string Partitioned = ", 'partitionKeys': ['day']",
@@ -19,7 +22,9 @@ public abstract class DeltaBench : SourceBench
 
     protected Task<Outcome> WriteAsync(string records, string more = "", string connection = "", string options = "") =>
         RunAsync(
-            $"'connection_options': {{'path': '{Folder.Write($"in/{_drops++}.json", records.Replace('\'', '"'))}'}}, 'format_options': {{{options}}}",
+            $"'connection_options': {{'path': "
+                + $"'{Folder.Write($"in/{_drops++}.json", records.Replace('\'', '"'))}'}}, 'format_options': "
+                + $"{{{options}}}",
             $"'connection_options': {{'path': 't'{connection}}}, 'format': 'delta'{more}"
         );
 

@@ -56,7 +56,8 @@ public class DeltaSourceTests : DeltaBench
         Succeeds(await WriteAsync("{'id': 3, 'day': 11}", Registered, Partitioned));
         Succeeds(
             await RunAsync(
-                "'database': 'shop', 'table_name': 'orders', 'push_down_predicate': 'day > 9', 'additional_options': {'versionAsOf': 0}"
+                "'database': 'shop', 'table_name': 'orders', 'push_down_predicate': 'day > 9', "
+                    + "'additional_options': {'versionAsOf': 0}"
             )
         );
         Assert.Equal("{'id':2,'day':10}", Rows());
@@ -70,13 +71,15 @@ public class DeltaSourceTests : DeltaBench
     {
         Directory.CreateDirectory(Table + "_delta_log");
         string schema = Json(
-                "{'type': 'struct', 'fields': [{'name': 'id', 'type': 'integer', 'nullable': true, 'metadata': {}}, {'name': 'day', 'type': 'date', 'nullable': true, 'metadata': {}}]}"
+                "{'type': 'struct', 'fields': [{'name': 'id', 'type': 'integer', 'nullable': true, 'metadata': "
+                    + "{}}, {'name': 'day', 'type': 'date', 'nullable': true, 'metadata': {}}]}"
             )
             .ToJsonString();
         Copy("SELECT 1 AS id", Table + "a b.parquet");
         Copy("SELECT 2 AS id", Table + "c.parquet");
         Copy(
-            $"SELECT {{'minReaderVersion': 1, 'minWriterVersion': 2}} AS protocol UNION ALL BY NAME SELECT {{'id': 'x', 'schemaString': '{schema}', 'partitionColumns': ['day']}} AS metaData",
+            $"SELECT {{'minReaderVersion': 1, 'minWriterVersion': 2}} AS protocol UNION ALL BY NAME SELECT "
+                + $"{{'id': 'x', 'schemaString': '{schema}', 'partitionColumns': ['day']}} AS metaData",
             LogPath(7, "checkpoint.0000000001.0000000002.parquet")
         );
         Copy(

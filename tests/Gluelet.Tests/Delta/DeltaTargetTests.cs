@@ -117,7 +117,8 @@ public class DeltaTargetTests : DeltaBench
         Assert.True(
             JsonNode.DeepEquals(
                 Json(
-                    "{'minReaderVersion': 3, 'minWriterVersion': 7, 'readerFeatures': ['timestampNtz'], 'writerFeatures': ['appendOnly', 'invariants', 'timestampNtz']}"
+                    "{'minReaderVersion': 3, 'minWriterVersion': 7, 'readerFeatures': ['timestampNtz'], "
+                        + "'writerFeatures': ['appendOnly', 'invariants', 'timestampNtz']}"
                 ),
                 Actions("protocol", 1)[0]
             )
@@ -179,7 +180,9 @@ public class DeltaTargetTests : DeltaBench
         Assert.Equal(
             ["9 1 7 day 2 a"],
             DuckDb.Texts(
-                $"SELECT concat_ws(' ', count(add.stats), count(remove.path), max(txn.version), max(metaData.partitionColumns[1]), max(protocol.minWriterVersion), max(add.partitionValues['day'])) FROM '{LogPath(10, "checkpoint.parquet")}'"
+                "SELECT concat_ws(' ', count(add.stats), count(remove.path), max(txn.version), "
+                    + "max(metaData.partitionColumns[1]), max(protocol.minWriterVersion), "
+                    + $"max(add.partitionValues['day'])) FROM '{LogPath(10, "checkpoint.parquet")}'"
             )
         );
 
@@ -198,12 +201,14 @@ public class DeltaTargetTests : DeltaBench
 
     [Theory]
     [InlineData(
-        "{'minReaderVersion': 3, 'minWriterVersion': 7, 'readerFeatures': ['deletionVectors'], 'writerFeatures': ['deletionVectors']}",
+        "{'minReaderVersion': 3, 'minWriterVersion': 7, 'readerFeatures': ['deletionVectors'], "
+            + "'writerFeatures': ['deletionVectors']}",
         "deletionVectors",
         false
     )]
     [InlineData(
-        "{'minReaderVersion': 3, 'minWriterVersion': 7, 'readerFeatures': ['v2Checkpoint'], 'writerFeatures': ['v2Checkpoint']}",
+        "{'minReaderVersion': 3, 'minWriterVersion': 7, 'readerFeatures': ['v2Checkpoint'], 'writerFeatures': "
+            + "['v2Checkpoint']}",
         "v2Checkpoint",
         false
     )]

@@ -171,7 +171,8 @@ public sealed class JobFileTests : IDisposable
         Directory.CreateSymbolicLink(_folder.Path + "link", "in");
         Exception? refusal = Record.Exception(() =>
             Parse(
-                $"{{'source': {{'connection_options': {{'paths': ['{source}']}}}}, 'target': {{'connection_options': {{'path': '{target}'}}}}}}"
+                $"{{'source': {{'connection_options': {{'paths': ['{source}']}}}}, 'target': "
+                    + $"{{'connection_options': {{'path': '{target}'}}}}}}"
             )
         );
         Assert.Equal(isRefused ? true : null, refusal?.Message.Contains("one inside the other"));

@@ -122,7 +122,9 @@ public class JobSchemaTests
         };
     }
 
-    /// <summary>Names ignore case, which a schema cannot say. Glue's and Spark's own docs spell one both ways.</summary>
+    /// <summary>
+    /// Names ignore case, which a schema cannot say. Glue's and Spark's own docs spell one both ways.
+    /// </summary>
     private static string[] Spellings(string name) =>
         name is "multiline" or "multiLine" ? ["multiline", "multiLine"] : [name];
 

@@ -94,7 +94,8 @@ public class SaveModeTests
 
             world.Ingest(World.JobOf(), world.Drop("orders/2", "5,a"));
             endings.Add(
-                $"{world.Shown()} / {world.Shown(throughCatalog: false)} / {string.Join(", ", world.Partitions.Values.Append(world.Table).Select(each => World.ColumnsOf(each)[1]).Distinct())}"
+                $"{world.Shown()} / {world.Shown(throughCatalog: false)} / "
+                    + $"{string.Join(", ", world.Partitions.Values.Append(world.Table).Select(each => World.ColumnsOf(each)[1]).Distinct())}"
             );
         }
 

@@ -6,7 +6,8 @@ namespace Gluelet.Tests.Jobs;
 public sealed class SourceSelectionTests : IDisposable
 {
     private const string Files =
-        "a.json b.txt x[1].json x1.json _SUCCESS .a.crc c.json._COPYING_ d_$folder$ d/e.json d/f/g.json _k=1/h.json _tmp/i.json";
+        "a.json b.txt x[1].json x1.json _SUCCESS .a.crc c.json._COPYING_ d_$folder$ d/e.json d/f/g.json "
+        + "_k=1/h.json _tmp/i.json";
 
     private readonly TempFolder _folder = new();
 

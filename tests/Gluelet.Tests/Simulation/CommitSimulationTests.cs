@@ -39,7 +39,9 @@ public class CommitSimulationTests(ITestOutputHelper output)
         Assert.True(rewrites > count / 10);
     }
 
-    /// <summary>The search covers the seeds of the test above. To be quick, it starts at one that is known to notice.</summary>
+    /// <summary>
+    /// The search covers the seeds of the test above. To be quick, it starts at one that is known to notice.
+    /// </summary>
     [Theory]
     [InlineData("a claim can be created twice", 0)]
     [InlineData("a takeover ignores the version", 96)]

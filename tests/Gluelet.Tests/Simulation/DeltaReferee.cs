@@ -4,7 +4,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Tests.Simulation;
 
-/// <summary>Reads the Delta log as the store takes it, with none of the product's code, and judges every version.</summary>
+/// <summary>
+/// Reads the Delta log as the store takes it, with none of the product's code, and judges every version.
+/// </summary>
 internal sealed class DeltaReferee
 {
     public const string Log = World.Lake + "_delta_log/";

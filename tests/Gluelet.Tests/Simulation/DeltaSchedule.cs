@@ -7,7 +7,10 @@ using Gluelet.Types;
 
 namespace Gluelet.Tests.Simulation;
 
-/// <summary>One seeded story of a Delta table: appends, overwrites, compactions and another engine race under faults, and then the faults end.</summary>
+/// <summary>
+/// One seeded story of a Delta table: appends, overwrites, compactions and another engine race under faults, and then
+/// the faults end.
+/// </summary>
 internal sealed class DeltaSchedule
 {
     private static readonly string[] s_columns =
@@ -183,7 +186,9 @@ internal sealed class DeltaSchedule
     private Task<CompactionResult> CompactAsync(Sandbox sandbox, TimeSpan? retention) =>
         TextMerger.CompactAsync(sandbox.Environment, Appender.Target with { Retention = retention });
 
-    /// <summary>It knows nothing of _gluelet/, and may give a column a type that a run has just agreed on otherwise.</summary>
+    /// <summary>
+    /// It knows nothing of _gluelet/, and may give a column a type that a run has just agreed on otherwise.
+    /// </summary>
     private async Task WriteAsAnotherEngineAsync()
     {
         await _world.Scheduler.Delay(TimeSpan.FromMilliseconds(Dice.Next(3000)));

@@ -22,7 +22,8 @@ public class DeltaSimulationTests(ITestOutputHelper output)
         }
 
         output.WriteLine(
-            $"{count} schedules, {calledOff} runs met a commit that was called off, versions: {string.Join(' ', commits)}"
+            $"{count} schedules, {calledOff} runs met a commit that was called off, versions: "
+                + $"{string.Join(' ', commits)}"
         );
         Assert.All(
             [Referee.Appender, Referee.Static, Referee.Dynamic, Referee.Creator, "foreign", "gluelet/compact"],

@@ -5,8 +5,8 @@ using Gluelet.Tables;
 namespace Gluelet.Tests.Simulation;
 
 /// <summary>
-/// One seeded story of a job that copies a Delta table. The table is appended to, compacted and overwritten. Several runs
-/// of the job race under faults, some with a predicate and some in the mode overwrite.
+/// One seeded story of a job that copies a Delta table. The table is appended to, compacted and overwritten. Several
+/// runs of the job race under faults, some with a predicate and some in the mode overwrite.
 /// </summary>
 internal sealed class FollowerSchedule
 {
@@ -154,7 +154,7 @@ internal sealed class FollowerSchedule
         _upstream.Expect(isStopped || failure is SimulatedFault, $"a run failed: {failure}");
     }
 
-    private T Pick<T>(IReadOnlyList<T> choices) => choices[Dice.Next(choices.Count)];
+    private T Pick<T>(T[] choices) => choices[Dice.Next(choices.Length)];
 
     private Task PauseAsync() => _world.Scheduler.Delay(TimeSpan.FromMilliseconds(Dice.Next(Pick([10, 500, 2500]))));
 }

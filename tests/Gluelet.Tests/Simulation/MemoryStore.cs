@@ -3,7 +3,9 @@ using Gluelet.Storage;
 
 namespace Gluelet.Tests.Simulation;
 
-/// <summary>S3 as one process sees it. Listings come a page at a time, and a batch of deletes may be done in part.</summary>
+/// <summary>
+/// S3 as one process sees it. Listings come a page at a time, and a batch of deletes may be done in part.
+/// </summary>
 internal sealed class MemoryStore(World world, Sandbox sandbox) : IObjectStore
 {
     public async IAsyncEnumerable<StoredObject> ListAsync(

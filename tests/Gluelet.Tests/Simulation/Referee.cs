@@ -5,7 +5,9 @@ namespace Gluelet.Tests.Simulation;
 
 internal sealed class BrokenPromise(string message) : Exception(message);
 
-/// <summary>Watches the commits in the order in which the store takes them, and works out what the table must hold.</summary>
+/// <summary>
+/// Watches the commits in the order in which the store takes them, and works out what the table must hold.
+/// </summary>
 internal sealed class Referee
 {
     public const string Appender = "orders",

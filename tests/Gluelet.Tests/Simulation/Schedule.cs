@@ -5,7 +5,9 @@ using Gluelet.Tables;
 
 namespace Gluelet.Tests.Simulation;
 
-/// <summary>One seeded story: objects arrive, several writers race for them under faults, and then the faults end.</summary>
+/// <summary>
+/// One seeded story: objects arrive, several writers race for them under faults, and then the faults end.
+/// </summary>
 internal sealed partial class Schedule
 {
     private static readonly string[] s_columns =

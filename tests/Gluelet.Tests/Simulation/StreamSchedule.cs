@@ -6,7 +6,10 @@ using Gluelet.Sources.Memory;
 
 namespace Gluelet.Tests.Simulation;
 
-/// <summary>One seeded story of two shards whose batches are retried, split, regrouped, given up and raced under faults, and then replayed.</summary>
+/// <summary>
+/// One seeded story of two shards whose batches are retried, split, regrouped, given up and raced under faults, and
+/// then replayed.
+/// </summary>
 internal sealed class StreamSchedule
 {
     private static readonly Fault[] s_faults =
@@ -62,7 +65,9 @@ internal sealed class StreamSchedule
 
     private Random Dice => _world.Dice;
 
-    /// <summary>The numbers pass a power of ten, where their order as text is wrong, and are the same in every shard.</summary>
+    /// <summary>
+    /// The numbers pass a power of ten, where their order as text is wrong, and are the same in every shard.
+    /// </summary>
     public static ShardBatch ShardOf(int shard, int records, Func<int, string> rowOf) =>
         new(
             "stream",

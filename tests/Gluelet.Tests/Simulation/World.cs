@@ -13,7 +13,9 @@ using Gluelet.Tables;
 
 namespace Gluelet.Tests.Simulation;
 
-/// <summary>The objects and the catalog that all simulated processes share, and the table as a query engine sees it.</summary>
+/// <summary>
+/// The objects and the catalog that all simulated processes share, and the table as a query engine sees it.
+/// </summary>
 internal sealed class World(int seed = 0)
 {
     public const string Lake = "s3://lake/orders/",
@@ -40,7 +42,9 @@ internal sealed class World(int seed = 0)
 
     public double DeleteFailureRate { get; set; }
 
-    /// <summary>Breaks the commit: given a path and the expected version, whether a conditional write goes through regardless.</summary>
+    /// <summary>
+    /// Breaks the commit: given a path and the expected version, whether a conditional write goes through regardless.
+    /// </summary>
     public Func<string, string, bool> IgnoresCondition { get; set; } = (_, _) => false;
 
     /// <summary>Breaks the commit: whether listings leave a path out.</summary>

@@ -47,7 +47,8 @@ public sealed class CsvSourceTests : SourceBench
     [InlineData(
         "a,b\n1\n2,3,4\n5,\"cut\n6,\"y\"",
         Header,
-        "{'a':'1','b':null,'_corrupt_record':'1'} {'a':'2','b':'3','_corrupt_record':'2,3,4'} {'a':'6','b':'y','_corrupt_record':null} {'a':null,'b':null,'_corrupt_record':'5,\\'cut'}"
+        "{'a':'1','b':null,'_corrupt_record':'1'} {'a':'2','b':'3','_corrupt_record':'2,3,4'} "
+            + "{'a':'6','b':'y','_corrupt_record':null} {'a':null,'b':null,'_corrupt_record':'5,\\'cut'}"
     )]
     [InlineData("x,2", "'schema': 'a int, b int'", "{'a':null,'b':2,'_rescued_data':'{\\'a\\':\\'x\\'}'}")]
     [InlineData(

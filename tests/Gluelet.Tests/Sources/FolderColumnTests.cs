@@ -53,7 +53,8 @@ public sealed class FolderColumnTests : SourceBench
         Folder.Write("in/k=01/a.csv", "7");
         Succeeds(
             await RunAsync(
-                "'connection_options': {'path': 'in', 'recurse': true}, 'format': 'csv', 'format_options': {'schema': 'k string, id int'}",
+                "'connection_options': {'path': 'in', 'recurse': true}, 'format': 'csv', 'format_options': "
+                    + "{'schema': 'k string, id int'}",
                 "'connection_options': {'path': 'middle', 'partitionKeys': ['k']}"
             )
         );

@@ -57,7 +57,8 @@ public abstract class SourceBench : IDisposable
 
     protected Task<Outcome> ReadAsync(string format, string options = "", string path = "in") =>
         RunAsync(
-            $"'connection_options': {{'path': '{path}', 'recurse': true}}, 'format': '{format}', 'format_options': {{{options}}}"
+            $"'connection_options': {{'path': '{path}', 'recurse': true}}, 'format': '{format}', "
+                + $"'format_options': {{{options}}}"
         );
 
     /// <summary>The output's rows, sorted, with single quotes.</summary>
@@ -65,7 +66,8 @@ public abstract class SourceBench : IDisposable
         string.Join(
                 ' ',
                 DuckDb.Rows(
-                    $"SELECT {columns} FROM {DuckDb.Scan(DuckDb.DataFiles(Folder.Path + folder), partitions: false)} ORDER BY ALL"
+                    $"SELECT {columns} FROM "
+                        + $"{DuckDb.Scan(DuckDb.DataFiles(Folder.Path + folder), partitions: false)} ORDER BY ALL"
                 )
             )
             .Replace('"', '\'');
@@ -74,7 +76,8 @@ public abstract class SourceBench : IDisposable
         string.Join(
             ", ",
             DuckDb.Texts(
-                $"SELECT column_name || ' ' || column_type FROM (DESCRIBE FROM {DuckDb.Scan(DuckDb.DataFiles(Folder.Path + "out"), partitions: false)})"
+                "SELECT column_name || ' ' || column_type FROM (DESCRIBE FROM "
+                    + $"{DuckDb.Scan(DuckDb.DataFiles(Folder.Path + "out"), partitions: false)})"
             )
         );
 

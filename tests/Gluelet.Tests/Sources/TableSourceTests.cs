@@ -153,13 +153,15 @@ public sealed class TableSourceTests : SourceBench
             ',',
             partitions.Select(
                 (row, i) =>
-                    $"({i}, {string.Join(',', row.Select(value => value is null ? "NULL" : $"'{value.Replace("'", "''")}'"))})"
+                    $"({i}, "
+                    + $"{string.Join(',', row.Select(value => value is null ? "NULL" : $"'{value.Replace("'", "''")}'"))})"
             )
         );
         var holds = PartitionPredicate.Parse(predicate, DdlParser.ParseSchema("n int, s string, d date"));
         Assert.Equal(
             DuckDb.Texts(
-                $"SELECT i FROM (SELECT i, n::INT n, s, d::DATE d FROM (VALUES {values}) t(i, n, s, d)) WHERE {predicate} ORDER BY i"
+                $"SELECT i FROM (SELECT i, n::INT n, s, d::DATE d FROM (VALUES {values}) t(i, n, s, "
+                    + $"d)) WHERE {predicate} ORDER BY i"
             ),
             Enumerable.Range(0, partitions.Length).Where(i => holds(partitions[i])).Select(i => $"{i}")
         );

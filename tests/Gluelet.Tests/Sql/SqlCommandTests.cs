@@ -71,11 +71,13 @@ public sealed class SqlCommandTests : SqlBench
     [InlineData("SELECT sum(id) s FROM shop.orders o WHERE (o.n = 1 AND id = 1) OR upper(day) LIKE '%2'", 3)]
     [InlineData("SELECT sum(a.id + b.id) s FROM shop.orders a, shop.orders b WHERE a.n = 1 AND b.n BETWEEN 2 AND 2", 3)]
     [InlineData(
-        "WITH t AS (FROM `shop`.`orders` WHERE day::DATE < DATE '2020-01-03' AND day::DATE < current_date) SELECT sum(id) s FROM t",
+        "WITH t AS (FROM `shop`.`orders` WHERE day::DATE < DATE '2020-01-03' AND day::DATE < current_date) "
+            + "SELECT sum(id) s FROM t",
         3
     )]
     [InlineData(
-        "CREATE TABLE t AS SELECT id FROM shop.orders WHERE n = 1; SELECT sum(id) s FROM (FROM t UNION ALL SELECT id FROM shop.orders WHERE n = 2)",
+        "CREATE TABLE t AS SELECT id FROM shop.orders WHERE n = 1; "
+            + "SELECT sum(id) s FROM (FROM t UNION ALL SELECT id FROM shop.orders WHERE n = 2)",
         3
     )]
     [InlineData("SELECT sum(id) s FROM shop.orders LEFT JOIN range(9) r(x) ON x = n WHERE n = 2", 2)]
@@ -101,7 +103,8 @@ public sealed class SqlCommandTests : SqlBench
     [InlineData("SELECT sum(id) s FROM shop.orders WHERE n = (SELECT 2)", 2)]
     [InlineData("SELECT sum(n) s FROM shop.orders t(n, m) WHERE n = 2", 2)]
     [InlineData(
-        "CREATE VIEW v AS SELECT * FROM shop.orders WHERE n < 3; SELECT sum(id) + (SELECT sum(id) FROM shop.orders) s FROM v",
+        "CREATE VIEW v AS SELECT * FROM shop.orders WHERE n < 3; "
+            + "SELECT sum(id) + (SELECT sum(id) FROM shop.orders) s FROM v",
         9
     )]
     [InlineData("CREATE TABLE t AS SELECT * FROM shop.orders WHERE n = 1; SELECT sum(id) s FROM shop.orders", 6)]
@@ -131,7 +134,8 @@ public sealed class SqlCommandTests : SqlBench
         Assert.Equal(
             """{"h":-99999999999999999999999999999999999999,"a":[3,4],"l":[[3],[1,2]],"r":{"col1":1,"col2":"x"}}""",
             await RowsAsync(
-                "SELECT -99999999999999999999999999999999999999::HUGEINT h, [3, 4]::INT[2] a, list_reverse([[1, 2], [3]]) l, (1, 'x') r"
+                "SELECT -99999999999999999999999999999999999999::HUGEINT h, [3, 4]::INT[2] a, "
+                    + "list_reverse([[1, 2], [3]]) l, (1, 'x') r"
             )
         );
 
@@ -185,7 +189,8 @@ public sealed class SqlCommandTests : SqlBench
         Assert.Equal(
             """{"i":false,"l":false}""",
             await RowsAsync(
-                "SELECT current_setting('autoinstall_known_extensions') i, current_setting('autoload_known_extensions') l"
+                "SELECT current_setting('autoinstall_known_extensions') i, "
+                    + "current_setting('autoload_known_extensions') l"
             )
         );
 

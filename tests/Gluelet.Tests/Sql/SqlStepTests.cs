@@ -75,7 +75,8 @@ public sealed class SqlStepTests : SqlBench
     public async Task A_field_that_only_the_table_has_is_null()
     {
         const string query =
-            "SELECT id, input.note, who, who.age + 1 AS next, place.city, place, lower(tag) AS tag FROM input WHERE _corrupt_record IS NULL";
+            "SELECT id, input.note, who, who.age + 1 AS next, place.city, place, "
+            + "lower(tag) AS tag FROM input WHERE _corrupt_record IS NULL";
         Folder.Write(
             "in/a.json",
             """{"id": 1, "tag": "T", "note": "n", "who": {"name": "a", "age": 1}, "place": {"city": "c"}}"""

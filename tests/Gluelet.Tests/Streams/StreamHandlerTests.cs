@@ -169,7 +169,8 @@ public sealed class StreamHandlerTests : IDisposable
         Assert.Equal(
             ["13"],
             DuckDb.Texts(
-                $"SELECT sum((add.stats ->> 'numRecords')::INT)::INT FROM read_json('{Out()}/_delta_log/0*.json', union_by_name = true)"
+                "SELECT sum((add.stats ->> 'numRecords')::INT)::INT FROM "
+                    + $"read_json('{Out()}/_delta_log/0*.json', union_by_name = true)"
             )
         );
         Assert.NotEmpty(Directory.GetFiles(Out() + "/_delta_log", "*.checkpoint.parquet"));
@@ -188,7 +189,8 @@ public sealed class StreamHandlerTests : IDisposable
         Job();
         Job(
             "copy",
-            $"'connection_type': 'kinesis', 'connection_options': {{'streamARN': '{Arn}', 'startingPosition': 'earliest'}}"
+            $"'connection_type': 'kinesis', 'connection_options': {{'streamARN': '{Arn}', 'startingPosition': "
+                + $"'earliest'}}"
         );
         await InvokeAsync(Event(2, Text("{'id':2}")));
         await InvokeAsync(

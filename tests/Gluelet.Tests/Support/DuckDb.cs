@@ -43,7 +43,8 @@ internal static class DuckDb
 
     /// <summary>A table function over Parquet files, to put after FROM. Partition values come as text.</summary>
     public static string Scan(IEnumerable<string> files, bool partitions = true) =>
-        $"read_parquet([{string.Join(',', files.Select(file => $"'{file.Replace("'", "''")}'"))}], union_by_name = true, hive_partitioning = {partitions}, hive_types_autocast = false)";
+        $"read_parquet([{string.Join(',', files.Select(file => $"'{file.Replace("'", "''")}'"))}], "
+        + $"union_by_name = true, hive_partitioning = {partitions}, hive_types_autocast = false)";
 
     public static string Scan(string folder) => Scan(DataFiles(folder));
 

@@ -5,7 +5,10 @@ using Gluelet.Tests.Simulation;
 
 namespace Gluelet.Tests.Tables;
 
-/// <summary>Tables outlive releases. What is written here may gain members that older code can ignore, and nothing else without a new format version.</summary>
+/// <summary>
+/// Tables outlive releases. What is written here may gain members that older code can ignore, and nothing else without
+/// a new format version.
+/// </summary>
 public class StoredFormatTests
 {
     private const string Id = "6edaac3909ac886a3191289b4c90561c";
@@ -54,7 +57,7 @@ public class StoredFormatTests
     }
 
     [Fact]
-    public void An_overwrite_writes_its_record_and_its_claims_within_its_turn()
+    public void An_overwrite_writes_its_record_and_its_claims_under_its_lock()
     {
         const string Storage = """
             {"classification":"parquet","compression":"snappy","inputFormat":"org.apache.hadoop.hive.ql.io.parquet.MapredParquetInputFormat","outputFormat":"org.apache.hadoop.hive.ql.io.parquet.MapredParquetOutputFormat","serDe":"org.apache.hadoop.hive.ql.io.parquet.serde.ParquetHiveSerDe","serDeParameters":{"serialization.format":"1"},"tableParameters":{}}

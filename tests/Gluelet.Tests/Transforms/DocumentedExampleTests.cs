@@ -4,7 +4,9 @@ using Gluelet.Transforms;
 
 namespace Gluelet.Tests.Transforms;
 
-/// <summary>An example in docs/transforms.md is a section with three code blocks: the transforms, the input and the output.</summary>
+/// <summary>
+/// An example in docs/transforms.md is a section with three code blocks: the transforms, the input and the output.
+/// </summary>
 public sealed class DocumentedExampleTests
 {
     private static readonly Dictionary<string, string[]> s_examples = File.ReadAllText(

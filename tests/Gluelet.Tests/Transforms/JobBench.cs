@@ -9,7 +9,9 @@ using Gluelet.Tables;
 
 namespace Gluelet.Tests.Transforms;
 
-/// <summary>Runs jobs over a folder that objects are added to. A single quote in any text stands for a double one.</summary>
+/// <summary>
+/// Runs jobs over a folder that objects are added to. A single quote in any text stands for a double one.
+/// </summary>
 internal sealed class JobBench(string transforms) : IDisposable
 {
     private readonly TempFolder _folder = new();

@@ -6,7 +6,9 @@ public sealed class TableFitTests : IDisposable
 {
     private const string Table = "'database': 'd', 'table_name': 't',";
 
-    /// <summary>A transform that changes nothing in a catalog table, so that the rows are fitted after reading.</summary>
+    /// <summary>
+    /// A transform that changes nothing in a catalog table, so that the rows are fitted after reading.
+    /// </summary>
     private readonly JobBench _bench = new("[{'type': 'drop_null_fields'}]") { Target = Table };
 
     public void Dispose() => _bench.Dispose();
@@ -132,7 +134,8 @@ public sealed class TableFitTests : IDisposable
         Assert.Equal(
             ["[100001, 100001, 99997, 1, 2, 1]"],
             DuckDb.Texts(
-                $"SELECT [count(*), count(DISTINCT id), count_if(n = id), sum(added.a), sum(late), count(_rescued_data)]::VARCHAR FROM {_bench.Scan}"
+                "SELECT [count(*), count(DISTINCT id), count_if(n = id), sum(added.a), sum(late), "
+                    + $"count(_rescued_data)]::VARCHAR FROM {_bench.Scan}"
             )
         );
     }

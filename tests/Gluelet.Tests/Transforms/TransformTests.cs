@@ -152,7 +152,8 @@ public sealed class TransformTests
                 ),
             ],
             DuckDb.Rows(
-                $"SELECT max(a_v_long) l, max(a_v_double) d, any_value(a_v_array) a, max(_rescued_data) r FROM {bench.Scan}"
+                "SELECT max(a_v_long) l, max(a_v_double) d, any_value(a_v_array) a, "
+                    + $"max(_rescued_data) r FROM {bench.Scan}"
             )
         );
     }

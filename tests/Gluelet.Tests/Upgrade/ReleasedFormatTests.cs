@@ -10,7 +10,9 @@ using Gluelet.Tables;
 
 namespace Gluelet.Tests.Upgrade;
 
-/// <summary>Tables, bookmarks and a local catalog that each format version wrote. make-fixture says what they hold.</summary>
+/// <summary>
+/// Tables, bookmarks and a local catalog that each format version wrote. make-fixture says what they hold.
+/// </summary>
 public sealed class ReleasedFormatTests : IDisposable
 {
     private static readonly string[] s_tablesOfOrders = ["hive", "delta", "follower", "snapshot"];
@@ -37,7 +39,8 @@ public sealed class ReleasedFormatTests : IDisposable
             Assert.Equal(
                 """{"rows":3,"ids":6,"prices":6,"n":6}""",
                 await QueryAsync(
-                    $"SELECT count(*) AS rows, sum(id) AS ids, sum(unit_price) AS prices, sum(s.n) AS n FROM shop.{table}"
+                    "SELECT count(*) AS rows, sum(id) AS ids, sum(unit_price) AS prices, "
+                        + $"sum(s.n) AS n FROM shop.{table}"
                 )
             );
     }

@@ -115,8 +115,8 @@ public class ValuePropertyTests
         );
 
     /// <summary>
-    /// Two keys want the name c_d. Not so under select, whose order would say which gets it. Neither is c_d itself where
-    /// the table may not grow, since such a column takes any key of its name.
+    /// Two keys want the name c_d. Not so under select, whose order would say which gets it. Neither is c_d itself
+    /// where the table may not grow, since such a column takes any key of its name.
     /// </summary>
     private static string[] KeysFor(string idle, string evolution) =>
         idle == Select ? ["a", "b", "c d"] : ["a", "b", "c d", evolution == "rescue" ? "c-d" : "c_d"];
@@ -140,7 +140,9 @@ public class ValuePropertyTests
         return $"{result.Records} {result.Schema} {string.Join('|', keys)}";
     }
 
-    /// <summary>The order of a row's rescued values means nothing. DuckDB writes a decimal below 1 with no zero.</summary>
+    /// <summary>
+    /// The order of a row's rescued values means nothing. DuckDB writes a decimal below 1 with no zero.
+    /// </summary>
     private static IEnumerable<string> RowsOf(JobBench bench) =>
         DuckDb
             .Rows($"FROM {bench.Scan} ORDER BY id")

@@ -8,6 +8,7 @@ namespace Gluelet.Tests.Values;
 /// <summary>The rules of docs/values.md, a case each.</summary>
 public sealed class ValueRuleTests : IDisposable
 {
+    private const string Rescued = "rescued";
     private const string Table = "'database': 'd', 'table_name': 't',";
 
     private readonly JobBench _bench = new("[]") { Target = Table };
@@ -15,24 +16,24 @@ public sealed class ValueRuleTests : IDisposable
     public void Dispose() => _bench.Dispose();
 
     [Theory]
-    [InlineData("schemaHints", "decimal(12,2)", "'12,50'", null)]
+    [InlineData("schemaHints", "decimal(12,2)", "'12,50'", Rescued)]
     [InlineData("schemaHints", "decimal(12,2)", "'12,500.25'", "12500.25")]
     [InlineData("schemaHints", "decimal(5,2)", "1.555", "1.56")]
     [InlineData("schemaHints", "bigint", "'12'", "12")]
-    [InlineData("schemaHints", "bigint", "10.5", null)]
+    [InlineData("schemaHints", "bigint", "10.5", Rescued)]
     [InlineData("schemaHints", "float", "3.14159265358979", "3.1415927")]
     [InlineData("schemaHints", "date", "'20260301'", "2026-03-01")]
     [InlineData("schemaHints", "date", "20260301", "2026-03-01")]
     [InlineData("schemaHints", "date", "'2026-03-02T23:30:00'", "2026-03-02")]
-    [InlineData("schemaHints", "timestamp", "1772323201123", null)]
+    [InlineData("schemaHints", "timestamp", "1772323201123", Rescued)]
     [InlineData("schemaHints", "array<bigint>", "7", "[7]")]
-    [InlineData("schema", "bigint", "'12'", null)]
-    [InlineData("schema", "bigint", "4.0", null)]
+    [InlineData("schema", "bigint", "'12'", Rescued)]
+    [InlineData("schema", "bigint", "4.0", Rescued)]
     [InlineData("schema", "double", "9007199254740993", "9007199254740992.0")]
-    [InlineData("schema", "float", "1e300", null)]
-    [InlineData("schema", "decimal(5,2)", "'1,5'", null)]
-    [InlineData("schema", "date", "'10115'", null)]
-    [InlineData("schema", "array<bigint>", "7", null)]
+    [InlineData("schema", "float", "1e300", Rescued)]
+    [InlineData("schema", "decimal(5,2)", "'1,5'", Rescued)]
+    [InlineData("schema", "date", "'10115'", Rescued)]
+    [InlineData("schema", "array<bigint>", "7", Rescued)]
     public async Task A_type_that_the_job_names_has_one_rule_for_a_new_table_and_an_old_one(
         string option,
         string type,
@@ -44,20 +45,20 @@ public sealed class ValueRuleTests : IDisposable
         await _bench.RunAsync($"{{'id':1,'v':{json}}}");
         var result = await _bench.RunAsync($"{{'id':2,'v':{json}}}");
 
-        Assert.Equal([expected, expected], DuckDb.Texts($"SELECT v::VARCHAR FROM {_bench.Scan}"));
-        Assert.Equal(expected is null ? 1 : 0, result.Records.Rescued);
+        Assert.Equal([expected, expected], DuckDb.Texts($"SELECT ifnull(v::VARCHAR, '{Rescued}') FROM {_bench.Scan}"));
+        Assert.Equal(expected is Rescued ? 1 : 0, result.Records.Rescued);
     }
 
     [Theory]
-    [InlineData("yyyy-MM-DD", "2026-03-15", null)]
+    [InlineData("yyyy-MM-DD", "2026-03-15", Rescued)]
     [InlineData("yyyy-DDD", "2026-074", "2026-03-15")]
     [InlineData("EEE dd MMM yyyy", "Sun 15 Mar 2026", "2026-03-15")]
-    [InlineData("EEE dd MMM yyyy", "Mon 15 Mar 2026", null)]
+    [InlineData("EEE dd MMM yyyy", "Mon 15 Mar 2026", Rescued)]
     public async Task The_fields_of_a_date_must_agree(string pattern, string text, string expected)
     {
         _bench.Options = $"{{'schema': 'v date', 'dateFormat': '{pattern}'}}";
         await _bench.RunAsync($"{{'v':'{text}'}}");
-        Assert.Equal([expected], DuckDb.Texts($"SELECT v::VARCHAR FROM {_bench.Scan}"));
+        Assert.Equal([expected], DuckDb.Texts($"SELECT ifnull(v::VARCHAR, '{Rescued}') FROM {_bench.Scan}"));
     }
 
     [Fact]

@@ -34,7 +34,8 @@ public class ArrangingTests
 
             Assert.Equal(
                 DuckDb.Texts(
-                    $"SELECT to_json(unnest([{string.Join(", ", rows.Select(row => DuckSql.Literal(schema, row)))}]))::VARCHAR"
+                    "SELECT "
+                        + $"to_json(unnest([{string.Join(", ", rows.Select(row => DuckSql.Literal(schema, row)))}]))::VARCHAR"
                 ),
                 DuckDb.Rows($"FROM read_parquet('{await table.CompleteOneAsync()}')")
             );
@@ -134,7 +135,8 @@ public class ArrangingTests
             ],
             files
                 .Select(file =>
-                    $"{file.Folder} {file.Suffix[..6]} {file.Rows} {DuckDb.Texts($"SELECT DISTINCT coalesce(name, 'null') FROM {TestTable.Scan([file])}").Single()}"
+                    $"{file.Folder} {file.Suffix[..6]} {file.Rows} "
+                    + $"{DuckDb.Texts($"SELECT DISTINCT coalesce(name, 'null') FROM {TestTable.Scan([file])}").Single()}"
                 )
                 .Order()
         );

@@ -36,8 +36,8 @@ internal static class DuckSql
                     $"{{{string.Join(", ", row.Fields.Select(field => $"{field.Name}: {Member(value, field.Name, field.Type)}"))}}}",
                 ArrayType list =>
                     $"[{string.Join(", ", ((object[])value).Select(element => Literal(list.Element, element)))}]",
-                MapType map =>
-                    $"MAP {{{string.Join(", ", ((object[])value).Select(entry => $"{Member(entry, "key", map.Key)}: {Member(entry, "value", map.Value)}"))}}}",
+                MapType map => "MAP "
+                    + $"{{{string.Join(", ", ((object[])value).Select(entry => $"{Member(entry, "key", map.Key)}: {Member(entry, "value", map.Value)}"))}}}",
                 DecimalType number =>
                     $"'{((Int128)value).ToString($"D{number.Scale + 1}").Insert(((Int128)value).ToString($"D{number.Scale + 1}").Length - number.Scale, ".")}'::{Type(type)}",
                 { Kind: TypeKind.Binary } => $"unhex('{Convert.ToHexString((byte[])value)}')",

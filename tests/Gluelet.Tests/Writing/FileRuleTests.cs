@@ -32,7 +32,8 @@ public sealed class FileRuleTests : IDisposable
             JsonNode descriptor = entry["StorageDescriptor"];
             Assert.Equal(
                 """spark 8 ["name"] [{"Column":"age","SortOrder":1}]""",
-                $"{entry.TextAt("Parameters", "bucketing_format")} {descriptor["NumberOfBuckets"]} {descriptor["BucketColumns"].ToText()} {descriptor["SortColumns"].ToText()}"
+                $"{entry.TextAt("Parameters", "bucketing_format")} {descriptor["NumberOfBuckets"]} "
+                    + $"{descriptor["BucketColumns"].ToText()} {descriptor["SortColumns"].ToText()}"
             );
         }
 

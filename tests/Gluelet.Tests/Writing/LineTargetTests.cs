@@ -86,7 +86,8 @@ public sealed class LineTargetTests : IDisposable
         Assert.Equal(
             values,
             DuckDb.Texts(
-                $"SELECT v FROM read_csv('{_job.Files[0]}', header = true, sep = ',', quote = '\"', escape = '\"', allow_quoted_nulls = false)"
+                $"SELECT v FROM read_csv('{_job.Files[0]}', header = true, sep = ',', quote = '\"', "
+                    + "escape = '\"', allow_quoted_nulls = false)"
             )
         );
     }

@@ -115,7 +115,8 @@ public class ParquetLevelTests
 
         string scan = $"read_parquet('{await table.CompleteOneAsync()}') found";
         var expected = DuckDb.Texts(
-            $"SELECT to_json(unnest([{string.Join(", ", distinct.Select(row => DuckSql.Literal(schema, row)))}]))::VARCHAR"
+            "SELECT "
+                + $"to_json(unnest([{string.Join(", ", distinct.Select(row => DuckSql.Literal(schema, row)))}]))::VARCHAR"
         );
         Assert.Equal([DuckSql.Type(schema)], DuckDb.Texts($"SELECT typeof(found) FROM {scan} LIMIT 1"));
         Assert.Equal(

@@ -52,7 +52,8 @@ public class ParquetPageTests
         Assert.Equal(
             [withDictionary],
             DuckDb.Texts(
-                $"SELECT concat(string_agg(path_in_schema, ',')) FROM parquet_metadata('{file}') WHERE dictionary_page_offset IS NOT NULL"
+                "SELECT concat(string_agg(path_in_schema, "
+                    + $"',')) FROM parquet_metadata('{file}') WHERE dictionary_page_offset IS NOT NULL"
             )
         );
         Assert.Equal(
@@ -67,7 +68,8 @@ public class ParquetPageTests
         Assert.Equal(
             ["t0 t49999"],
             DuckDb.Texts(
-                $"SELECT stats_min_value || ' ' || stats_max_value FROM parquet_metadata('{file}') WHERE path_in_schema = 'turns'"
+                $"SELECT stats_min_value || ' ' || stats_max_value FROM parquet_metadata('{file}') WHERE "
+                    + "path_in_schema = 'turns'"
             )
         );
     }
@@ -109,7 +111,8 @@ public class ParquetPageTests
             Assert.Equal(
                 [$"{range} 20"],
                 DuckDb.Texts(
-                    $"SELECT concat(stats_min_value, '..', stats_max_value, ' ', stats_null_count) FROM parquet_metadata('{file}')"
+                    "SELECT concat(stats_min_value, '..', stats_max_value, ' ', "
+                        + $"stats_null_count) FROM parquet_metadata('{file}')"
                 )
             );
         }

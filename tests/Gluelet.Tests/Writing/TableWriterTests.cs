@@ -62,7 +62,9 @@ public class TableWriterTests
         Assert.Equal(
             ["180 180"],
             DuckDb.Texts(
-                $"SELECT count(*) || ' ' || count(DISTINCT id) FROM {TestTable.Scan(await table.Writer.CompleteAsync())} WHERE s = repeat(chr(97 + id::INT % 26), 100000 + 2500 * id)"
+                "SELECT count(*) || ' ' || count(DISTINCT id) FROM "
+                    + $"{TestTable.Scan(await table.Writer.CompleteAsync())} WHERE s = repeat(chr(97 + id::INT % 26), "
+                    + "100000 + 2500 * id)"
             )
         );
     }

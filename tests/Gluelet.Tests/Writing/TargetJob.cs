@@ -9,7 +9,10 @@ using Gluelet.Tests.Jobs;
 
 namespace Gluelet.Tests.Writing;
 
-/// <summary>Runs jobs from <c>in/</c> to <c>out/</c> in a temporary folder. In a job's text, single quotes stand for double ones.</summary>
+/// <summary>
+/// Runs jobs from <c>in/</c> to <c>out/</c> in a temporary folder. In a job's text, single quotes stand for double
+/// ones.
+/// </summary>
 internal sealed class TargetJob : IDisposable
 {
     public const string InTable = "'database': 'shop', 'table_name': 't'";

@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace Gluelet.Compression.Bzip2;
 
-/// <summary>A decoded block whose checksum holds. Its runs are expanded only as it is read, because they can fill 46 MB.</summary>
+/// <summary>
+/// A decoded block whose checksum holds. Its runs are expanded only as it is read, because they can fill 46 MB.
+/// </summary>
 internal sealed class Block : IDisposable
 {
     public const int MaxLength = 900_000;

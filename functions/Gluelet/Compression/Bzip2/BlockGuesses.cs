@@ -3,8 +3,8 @@ using System.Buffers;
 namespace Gluelet.Compression.Bzip2;
 
 /// <summary>
-/// Decodes ahead, side by side, whatever lies between two block magics. The same 48 bits can occur inside a block, so a guess
-/// counts only if the reader arrives at its very bit, and a guess that fails proves nothing.
+/// Decodes ahead, side by side, whatever lies between two block magics. The same 48 bits can occur inside a block, so a
+/// guess counts only if the reader arrives at its very bit, and a guess that fails proves nothing.
 /// </summary>
 internal sealed class BlockGuesses(ArchiveInput input, int threads)
 {
@@ -17,7 +17,9 @@ internal sealed class BlockGuesses(ArchiveInput input, int threads)
     private long _nextStartBit;
     private volatile bool _isAbandoned;
 
-    /// <summary>The block that starts at this bit of the input's first byte, or null if the caller must decode it.</summary>
+    /// <summary>
+    /// The block that starts at this bit of the input's first byte, or null if the caller must decode it.
+    /// </summary>
     public Block? Take(int bit)
     {
         long here = 8 * input.Position + bit;

@@ -5,8 +5,9 @@ using System.Runtime.Intrinsics.X86;
 namespace Gluelet.Compression.Bzip2;
 
 /// <summary>
-/// The inverse transform. Each row leads to the one for the byte before it, and one such chain waits for memory at every step.
-/// So the chain is cut at every 256th row, many segments are walked at once, and they are joined afterwards.
+/// The inverse transform. Each row leads to the one for the byte before it, and one such chain waits for memory at
+/// every step. So the chain is cut at every 256th row, many segments are walked at once, and they are joined
+/// afterwards.
 /// </summary>
 internal unsafe ref struct BurrowsWheeler
 {
@@ -24,7 +25,10 @@ internal unsafe ref struct BurrowsWheeler
     private uint _cutOffset;
     private Span<Segment> _segments;
 
-    /// <summary>Rows must be as <see cref="MoveToFront"/> made them: a permutation, which keeps every step within bounds whatever the input was.</summary>
+    /// <summary>
+    /// Rows must be as <see cref="MoveToFront"/> made them: a permutation, which keeps every step within bounds
+    /// whatever the input was.
+    /// </summary>
     public static void Invert(ReadOnlySpan<uint> rows, ReadOnlySpan<uint> counts, int origin, Span<byte> text)
     {
         uint* firstRows = stackalloc uint[256];
@@ -63,7 +67,9 @@ internal unsafe ref struct BurrowsWheeler
         ArrayPool<byte>.Shared.Return(scratch);
     }
 
-    /// <summary>Stops when a lane finds no new segment. No row is visited twice, so no lane gets more than its share of them.</summary>
+    /// <summary>
+    /// Stops when a lane finds no new segment. No row is visited twice, so no lane gets more than its share of them.
+    /// </summary>
     private readonly void WalkSideBySide(byte* scratch, int laneBytes)
     {
         uint* positions = stackalloc uint[Lanes];
@@ -142,7 +148,9 @@ internal unsafe ref struct BurrowsWheeler
 
     private readonly uint StartOf(int segment) => ((uint)segment << CutShift) + _cutOffset;
 
-    /// <summary>Text that is written from its end backwards. <see cref="Next"/> is the segment that comes before it in the text.</summary>
+    /// <summary>
+    /// Text that is written from its end backwards. <see cref="Next"/> is the segment that comes before it in the text.
+    /// </summary>
     private struct Segment
     {
         public byte* End;

@@ -3,8 +3,9 @@ using Gluelet.Storage;
 namespace Gluelet.Compression.Bzip2;
 
 /// <summary>
-/// Reads bzip2 streams until the input ends. The .NET libraries decode at a tenth of the speed of the rest of a job, and cannot
-/// start at a block, so this decoder is our own. It walks the blocks in order, and takes each ready-made from a guess when it can.
+/// Reads bzip2 streams until the input ends. The .NET libraries decode at a tenth of the speed of the rest of a job,
+/// and cannot start at a block, so this decoder is our own. It walks the blocks in order, and takes each ready-made
+/// from a guess when it can.
 /// </summary>
 internal sealed class Bzip2Reader : ReadOnlyStream
 {

@@ -14,7 +14,9 @@ internal sealed unsafe class HuffmanTable
     /// <summary>The most that a group's decoding loads.</summary>
     private const int GroupBytes = GroupSymbols * MaxCodeBits / 8 + 3 * sizeof(ulong);
 
-    /// <summary>Entries are a symbol above six bits of length, so that one can serve as a shift count. Zero is no short code.</summary>
+    /// <summary>
+    /// Entries are a symbol above six bits of length, so that one can serve as a shift count. Zero is no short code.
+    /// </summary>
     private const int SymbolShift = 6,
         LengthMask = (1 << SymbolShift) - 1;
 
@@ -48,7 +50,10 @@ internal sealed unsafe class HuffmanTable
         }
     }
 
-    /// <summary>Decodes one group into <paramref name="symbols"/>. It returns less than a group's count when it met the end-of-block symbol.</summary>
+    /// <summary>
+    /// Decodes one group into <paramref name="symbols"/>. It returns less than a group's count when it met the
+    /// end-of-block symbol.
+    /// </summary>
     public int ReadGroup(ref BitReader bits, ushort* symbols)
     {
         fixed (byte* bytes = bits.Rest.Length >= GroupBytes ? bits.Rest : Padded(bits.Rest))

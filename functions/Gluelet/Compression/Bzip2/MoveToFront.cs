@@ -4,8 +4,8 @@ using System.Runtime.Intrinsics;
 namespace Gluelet.Compression.Bzip2;
 
 /// <summary>
-/// Turns a block's symbols into the rows of <see cref="BurrowsWheeler"/>. A run's digit and a list index take the same path,
-/// with the front of the list in a register, because a branch between the two could not be predicted.
+/// Turns a block's symbols into the rows of <see cref="BurrowsWheeler"/>. A run's digit and a list index take the same
+/// path, with the front of the list in a register, because a branch between the two could not be predicted.
 /// </summary>
 internal unsafe ref struct MoveToFront
 {
@@ -16,7 +16,9 @@ internal unsafe ref struct MoveToFront
     private const int FrontLength = 16;
     private const uint OneRank = 1 << BurrowsWheeler.RankShift;
 
-    /// <summary>For each symbol, the shuffle that brings its entry to the front. The two run digits move nothing.</summary>
+    /// <summary>
+    /// For each symbol, the shuffle that brings its entry to the front. The two run digits move nothing.
+    /// </summary>
     private static readonly byte[] s_shuffles =
     [
         .. from symbol in Enumerable.Range(0, FrontLength + 1)
@@ -95,7 +97,8 @@ internal unsafe ref struct MoveToFront
                     ? Vector128.ShuffleNative(front, Vector128.Load(_shuffles + symbol * FrontLength))
                     : TakeFromBack(front, symbol - 1 - FrontLength);
 
-            // Symbols 0 and 1 are the digits 1 and 2 of a run's length, lowest first. The check below ends a run before the shift overflows.
+            // Symbols 0 and 1 are the digits 1 and 2 of a run's length, lowest first. The check below ends a run before
+            // the shift overflows.
             nint runMask = (symbol - 2) >> 31,
                 count = ((symbol & runMask) + 1) << (runDigits & (int)runMask);
             runDigits = (runDigits + 1) & (int)runMask;

@@ -1,6 +1,9 @@
 namespace Gluelet.Compression.Bzip2;
 
-/// <summary>bzip2 gave up flipping bits of repetitive blocks in version 0.9.5, but compressors ported from before then, SharpZipLib among them, still do.</summary>
+/// <summary>
+/// bzip2 gave up flipping bits of repetitive blocks in version 0.9.5, but compressors ported from before then,
+/// SharpZipLib among them, still do.
+/// </summary>
 internal static class Randomisation
 {
     /// <summary>The distances between flipped bytes, fixed by the format.</summary>

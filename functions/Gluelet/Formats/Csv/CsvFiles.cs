@@ -30,7 +30,8 @@ internal sealed class CsvFiles : IFileFormat
     {
         if (table.Find("skip.footer.line.count") is not (null or "0"))
             throw new InvalidJobException(
-                $"the source table {table.Entry} has skip.footer.line.count, and Gluelet would read its footers as records"
+                $"the source table {table.Entry} has skip.footer.line.count, "
+                    + "and Gluelet would read its footers as records"
             );
         bool isLazy = table.SerDe is SerDeProperties.LazySimple;
         JsonObject options = table.Copy(SerDeProperties.ParsingOptions);

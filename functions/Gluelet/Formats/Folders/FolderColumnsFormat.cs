@@ -54,11 +54,13 @@ internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues fol
                 );
             else if (request.Evolution == SchemaEvolution.Fail)
                 throw new BadDataException(
-                    $"its folder gives the column {Printable.Excerpt(key)}, which the table lacks, and schemaEvolutionMode is fail. Add the column, or set partitionDiscovery to false"
+                    $"its folder gives the column {Printable.Excerpt(key)}, which the table lacks, "
+                        + "and schemaEvolutionMode is fail. Add the column, or set partitionDiscovery to false"
                 );
             else
                 notes.Add(
-                    $"the folders' column {Printable.Excerpt(key)} is left out, because the table lacks it and takes no new columns"
+                    $"the folders' column {Printable.Excerpt(key)} is left out, "
+                        + "because the table lacks it and takes no new columns"
                 );
         }
 

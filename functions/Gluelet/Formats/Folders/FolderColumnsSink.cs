@@ -9,7 +9,10 @@ namespace Gluelet.Formats.Folders;
 /// <param name="Fails">Whether a value would be lost, so that the object must fail.</param>
 internal sealed record FolderRemark(string Text, bool Fails);
 
-/// <summary>Appends the folders' columns. Where the data has such a column itself, it keeps its type and values, and only its nulls are filled.</summary>
+/// <summary>
+/// Appends the folders' columns. Where the data has such a column itself, it keeps its type and values, and only its
+/// nulls are filled.
+/// </summary>
 internal sealed class FolderColumnsSink(
     IRowSink sink,
     IReadOnlyList<Field> columns,
@@ -138,7 +141,8 @@ internal sealed class FolderColumnsSink(
                 shown = Printable.Excerpt(texts.LastOrDefault() ?? "");
             if (texts.Length > 1)
                 _remark = new(
-                    $"its folders give the column {name} two values. Start the path or basePath below the outer one, or set partitionDiscovery to false",
+                    $"its folders give the column {name} two values. "
+                        + "Start the path or basePath below the outer one, or set partitionDiscovery to false",
                     Fails: true
                 );
             if (field.Type.IsNested || field.Type.Choices is not null)
@@ -154,7 +158,8 @@ internal sealed class FolderColumnsSink(
                     own is not null && own.NullCount < length
                         ? _remark ?? Differs()
                         : new(
-                            $"its folder gives the column {name} the value '{shown}', which is no {Printable.Excerpt($"{field.Type}")}. Rename the folder, exclude it, "
+                            $"its folder gives the column {name} the value '{shown}', "
+                                + $"which is no {Printable.Excerpt($"{field.Type}")}. Rename the folder, exclude it, "
                                 + "or make the column a string with schemaHints and overwrite the table",
                             Fails: true
                         );
@@ -183,7 +188,8 @@ internal sealed class FolderColumnsSink(
 
             FolderRemark Differs() =>
                 new(
-                    $"its folder gives the column {name} the value '{shown}', and some records have another. They keep their own",
+                    $"its folder gives the column {name} the value '{shown}', and some records have another. "
+                        + "They keep their own",
                     Fails: false
                 );
         }

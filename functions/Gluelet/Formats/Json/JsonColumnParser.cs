@@ -8,7 +8,10 @@ using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json;
 
-/// <summary>Reads a column of JSON text with the reader's own tokenisers and decoders. What it gives is valid until its next use.</summary>
+/// <summary>
+/// Reads a column of JSON text with the reader's own tokenisers and decoders. What it gives is valid until its next
+/// use.
+/// </summary>
 internal sealed class JsonColumnParser
 {
     private readonly JsonOptions _options;
@@ -33,7 +36,9 @@ internal sealed class JsonColumnParser
 
     public UnknownKeys Unknown { get; init; } = UnknownKeys.Skip;
 
-    /// <summary>The token of each text that is JSON. A column of another type is read as the JSON of its values.</summary>
+    /// <summary>
+    /// The token of each text that is JSON. A column of another type is read as the JSON of its values.
+    /// </summary>
     /// <param name="broken">Gets the index of each other text, unless it is blank.</param>
     public ReadOnlySpan<Slot> Tokenize(Column texts, List<int> broken)
     {
@@ -65,7 +70,9 @@ internal sealed class JsonColumnParser
         return _slots.All;
     }
 
-    /// <param name="rescue">Gets what is in no column: the text's index, the path within it (empty for all of it), and the value's JSON.</param>
+    /// <param name="rescue">
+    /// Gets what is in no column: the text's index, the path within it (empty for all of it), and the value's JSON.
+    /// </param>
     public Column Parse(Column texts, DataType type, Action<int, string, byte[]?> rescue)
     {
         List<int> broken = [];

@@ -6,7 +6,10 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Json;
 
-/// <summary>Spark's <c>get_json_object</c>: a string comes without its quotes, any other value as JSON, and several matches as an array.</summary>
+/// <summary>
+/// Spark's <c>get_json_object</c>: a string comes without its quotes, any other value as JSON, and several matches as
+/// an array.
+/// </summary>
 internal sealed class JsonColumnQuery(RecordPath path)
 {
     private readonly JsonColumnParser _parser = new(new());

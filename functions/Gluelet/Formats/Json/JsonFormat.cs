@@ -5,10 +5,15 @@ using Gluelet.Storage;
 
 namespace Gluelet.Formats.Json;
 
-/// <summary>Reads JSON in as few passes as inference allows: one, unless a late record changes the type of a column.</summary>
+/// <summary>
+/// Reads JSON in as few passes as inference allows: one, unless a late record changes the type of a column.
+/// </summary>
 internal sealed class JsonFormat(JsonOptions options) : ISourceFormat
 {
-    /// <summary>A pass whose types change early starts again at once. After this many, it infers from the rest first, which bounds the cost.</summary>
+    /// <summary>
+    /// A pass whose types change early starts again at once. After this many, it infers from the rest first, which
+    /// bounds the cost.
+    /// </summary>
     private const int QuickRestarts = 3;
 
     public bool UsesModifiedTime => options.Records.FileTimeColumn is not null;

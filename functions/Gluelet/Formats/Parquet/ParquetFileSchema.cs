@@ -6,7 +6,9 @@ using Parquet.Meta;
 
 namespace Gluelet.Formats.Parquet;
 
-/// <summary>Widening touches no fragment: it notes where each leaf was, and the nulls are made when a row group is.</summary>
+/// <summary>
+/// Widening touches no fragment: it notes where each leaf was, and the nulls are made when a row group is.
+/// </summary>
 /// <param name="steps">For each older version, the source in it of each leaf of the next version.</param>
 internal sealed class ParquetFileSchema(
     StructType columns,
@@ -30,8 +32,8 @@ internal sealed class ParquetFileSchema(
         {
             null => null,
             { Parent: null } => "the records have no fields, and a Parquet file needs at least one column",
-            ColumnNode empty =>
-                $"'{Printable.Excerpt(string.Join('.', empty.Path))}' is a struct with no fields, which Parquet cannot store. Give it a type in schemaHints",
+            ColumnNode empty => $"'{Printable.Excerpt(string.Join('.', empty.Path))}' is a struct with no fields, "
+                + "which Parquet cannot store. Give it a type in schemaHints",
         };
 
     public long GroupOverheadBytes => (long)LeafCount * ChunkMetadataBytes;

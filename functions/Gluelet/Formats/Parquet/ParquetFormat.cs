@@ -8,8 +8,9 @@ using Parquet.Meta;
 namespace Gluelet.Formats.Parquet;
 
 /// <summary>
-/// Parquet.Net supplies the metadata model and its serialiser. The pages are encoded here, because that library's column writer
-/// is slower than the rest of the job together, takes no UTF-8 into a dictionary, and writes statistics that make engines skip rows.
+/// Parquet.Net supplies the metadata model and its serialiser. The pages are encoded here, because that library's
+/// column writer is slower than the rest of the job together, takes no UTF-8 into a dictionary, and writes statistics
+/// that make engines skip rows.
 /// </summary>
 internal sealed class ParquetFormat(ParquetOptions options) : ITargetFormat
 {

@@ -3,7 +3,9 @@ using Parquet.Meta;
 
 namespace Gluelet.Formats.Parquet;
 
-/// <param name="RowGroupBytes">Measured before compression, like <paramref name="PageBytes"/>. Both end with the fragment that fills them.</param>
+/// <param name="RowGroupBytes">
+/// Measured before compression, like <paramref name="PageBytes"/>. Both end with the fragment that fills them.
+/// </param>
 internal sealed record ParquetOptions(CompressionCodec Codec, bool UsesDictionaries, long RowGroupBytes, int PageBytes)
 {
     public static OptionGroup Declared { get; } =

@@ -19,7 +19,9 @@ internal sealed record ParquetSource : ISourceFormat
 
     public bool TruncatesNanoseconds { get; init; }
 
-    /// <summary>For the files of one table, whose values must come out as they are. Integers and decimals may still widen.</summary>
+    /// <summary>
+    /// For the files of one table, whose values must come out as they are. Integers and decimals may still widen.
+    /// </summary>
     public bool RequiresSameTypes { get; init; }
 
     public int MaxLeafColumns { get; init; } = ReadLimits.LeafColumnsOption.Default;

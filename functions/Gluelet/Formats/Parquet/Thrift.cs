@@ -3,7 +3,9 @@ using Parquet.Meta;
 
 namespace Gluelet.Formats.Parquet;
 
-/// <summary>Parquet.Net's metadata classes are public, but their serialiser is not. The package's version is pinned for this.</summary>
+/// <summary>
+/// Parquet.Net's metadata classes are public, but their serialiser is not. The package's version is pinned for this.
+/// </summary>
 internal static class Thrift
 {
     private const string Writer = "Parquet.Meta.Proto.ThriftCompactProtocolWriter, Parquet";

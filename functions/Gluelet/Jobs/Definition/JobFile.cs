@@ -71,7 +71,8 @@ internal static class JobFile
             if (!fileOf.TryAdd(job.Name, file))
                 throw new InvalidJobException(
                     Printable.Escape(
-                        $"{fileOf[job.Name]} and {file} both name their job '{job.Name}'. The name keys the bookmark, so give each its own"
+                        $"{fileOf[job.Name]} and {file} both name their job '{job.Name}'. "
+                            + "The name keys the bookmark, so give each its own"
                     )
                 );
         }

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace Gluelet.Jobs.Definition;
 
-/// <summary><c>${NAME}</c> in a job file's texts. It is replaced after parsing, so a value can never change the file's shape.</summary>
+/// <summary>
+/// <c>${NAME}</c> in a job file's texts. It is replaced after parsing, so a value can never change the file's shape.
+/// </summary>
 internal static partial class JobFileVariables
 {
     /// <summary>A copy with every variable replaced by its value in the environment.</summary>
@@ -28,7 +30,8 @@ internal static partial class JobFileVariables
             ? found.Value[1..]
             : Environment.GetEnvironmentVariable(found.Groups[1].Value)
                 ?? throw new InvalidJobException(
-                    $"the environment variable {found.Groups[1].Value} is not set. Set it, or write ${found.Value} for the text itself"
+                    $"the environment variable {found.Groups[1].Value} is not set. "
+                        + $"Set it, or write ${found.Value} for the text itself"
                 );
 
     [GeneratedRegex(@"\$+\{([A-Za-z_][A-Za-z0-9_]*)\}")]

@@ -28,7 +28,9 @@ internal sealed record JobFormat(string Name, IFileFormat Files, ILoggedTableFor
             [.. All.SelectMany(format => format.Spellings.Select(name => (name, format)))]
         );
 
-    /// <summary>Goes by a path's name, or for a local folder by a table's log or by its first files, if they agree.</summary>
+    /// <summary>
+    /// Goes by a path's name, or for a local folder by a table's log or by its first files, if they agree.
+    /// </summary>
     public static string Guess(string path)
     {
         string named = FileFormats.SuggestedBy(path).Name;

@@ -14,7 +14,8 @@ internal sealed record SourceContext(string BaseFolder, Target? Target)
     /// <summary>Words the refusal of a source that overlaps the target.</summary>
     public string ReadsOwnTarget(string source) =>
         Printable.Escape(
-            $"the source {source} and the target {Target?.Folder} lie one inside the other, so the job would read its own output or replace its input. Choose a target outside the source"
+            $"the source {source} and the target {Target?.Folder} lie one inside the other, "
+                + "so the job would read its own output or replace its input. Choose a target outside the source"
         );
 
     public bool OverlapsTarget(string folder) => Target is not null && RealFolders.Overlap(folder, Target.Folder);
@@ -28,7 +29,8 @@ internal sealed record SourceContext(string BaseFolder, Target? Target)
         if (selection?.Covers(log) == true || IsTargetData(folder))
             throw options.Wrong(
                 RecordOptions.BadRecordsOption,
-                "its files would be read as data. Choose a folder outside the source and the target, or one whose name starts with _"
+                "its files would be read as data. "
+                    + "Choose a folder outside the source and the target, or one whose name starts with _"
             );
     }
 

@@ -48,7 +48,9 @@ internal static class SourceSection
         return Parse(section, new(StorePath.WorkingFolder, Target: null));
     }
 
-    /// <summary>Spells a source as a job file would. A folder is read whole, and a glob says for itself how deep it goes.</summary>
+    /// <summary>
+    /// Spells a source as a job file would. A folder is read whole, and a glob says for itself how deep it goes.
+    /// </summary>
     /// <param name="options">Must ignore case.</param>
     public static JsonObject Spell(string[] paths, string? format, JsonObject options)
     {

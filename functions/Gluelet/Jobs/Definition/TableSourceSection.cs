@@ -10,7 +10,9 @@ using Gluelet.Tables;
 
 namespace Gluelet.Jobs.Definition;
 
-/// <summary>Reads Glue's <c>from_catalog</c>. The options are checked in full once the table's format is known.</summary>
+/// <summary>
+/// Reads Glue's <c>from_catalog</c>. The options are checked in full once the table's format is known.
+/// </summary>
 /// <param name="given">The options of <c>additional_options</c> and <c>format_options</c>.</param>
 internal sealed class TableSourceSection(OptionSet section, OptionSet given, SourceContext context)
 {
@@ -33,14 +35,16 @@ internal sealed class TableSourceSection(OptionSet section, OptionSet given, Sou
         if (section.Has(GlueArguments.Connection) || section.Has(SourceSection.Format))
             throw section.Wrong(
                 GlueArguments.Table,
-                "the table gives the paths and the format. Leave out connection_options and format, and put options in additional_options"
+                "the table gives the paths and the format. "
+                    + "Leave out connection_options and format, and put options in additional_options"
             );
         CatalogKind targetKind = context.Target is Target target ? CatalogKinds.For(target.Folder) : CatalogKind.Local;
         CatalogKind kind = section.Get(GlueArguments.Catalog) ?? targetKind;
         if (context.Target?.Table == name && targetKind == kind)
             throw section.Wrong(
                 GlueArguments.Table,
-                "it is also the target, so the job would read its own output or replace its input. Choose another target"
+                "it is also the target, so the job would read its own output or replace its input. "
+                    + "Choose another target"
             );
 
         OptionSet given = section.Section(s_additional).And(section.Section(GlueArguments.FormatOptions));

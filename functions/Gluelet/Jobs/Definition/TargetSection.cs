@@ -12,7 +12,9 @@ namespace Gluelet.Jobs.Definition;
 /// <param name="usualCatalog">Where a target that has no path is looked for, unless it says.</param>
 internal sealed class TargetSection(string baseFolder, JobEnvironment? environment, CatalogKind usualCatalog)
 {
-    /// <summary>These may stand in the target, its <c>connection_options</c> or its <c>additional_options</c>.</summary>
+    /// <summary>
+    /// These may stand in the target, its <c>connection_options</c> or its <c>additional_options</c>.
+    /// </summary>
     private static readonly OptionGroup s_ofTable = new();
     private static readonly Option<string[]> s_partitionKeys = s_ofTable.Texts("partitionKeys");
     private static readonly Option<bool> s_overwritesDynamically = s_ofTable.Choice(

@@ -6,14 +6,18 @@ using Gluelet.Types;
 
 namespace Gluelet.Jobs.Drafting;
 
-/// <summary>A partition key for some sample rows: a day if there is one, else the day of a time, else a column of few values.</summary>
+/// <summary>
+/// A partition key for some sample rows: a day if there is one, else the day of a time, else a column of few values.
+/// </summary>
 /// <param name="Transform">What makes the key, if it is no column yet.</param>
 internal sealed record PartitionAdvice(string Key, string Reason, JsonObject? Transform = null)
 {
     private const int MaxCategories = 20,
         MinRowsOfACategory = 5;
 
-    /// <summary>More days than this are birthdays rather than arrivals, and would make a file for every few rows.</summary>
+    /// <summary>
+    /// More days than this are birthdays rather than arrivals, and would make a file for every few rows.
+    /// </summary>
     private const int MaxDays = 400;
 
     /// <summary>The years 2001 to 2096, in seconds.</summary>

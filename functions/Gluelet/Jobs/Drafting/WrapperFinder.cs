@@ -17,7 +17,9 @@ internal static class WrapperFinder
         "events",
     ];
 
-    /// <summary>The path of the array of objects that makes up most of the first value, if that value is a wrapper.</summary>
+    /// <summary>
+    /// The path of the array of objects that makes up most of the first value, if that value is a wrapper.
+    /// </summary>
     public static string? JsonPathOf(ReadOnlySpan<byte> head)
     {
         Utf8JsonReader reader = new(head, isFinalBlock: false, new(new JsonReaderOptions { MaxDepth = 1024 }));
@@ -33,7 +35,8 @@ internal static class WrapperFinder
             return null;
         }
         bool isAlone = reader.CurrentDepth > 0 || head[(int)reader.BytesConsumed..].Trim(" \t\r\n"u8).IsEmpty;
-        // In a file of many values, an array is more often a record's own list, so there its name must also speak for it.
+        // In a file of many values, an array is more often a record's own list, so there its name must also speak for
+        // it.
         return
             candidates.MaxBy(candidate => candidate.Bytes) is Candidate largest
             && 2 * largest.Bytes > reader.BytesConsumed

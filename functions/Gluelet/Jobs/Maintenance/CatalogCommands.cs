@@ -27,17 +27,19 @@ internal sealed class CatalogCommands(JobEnvironment environment, CatalogKind ki
 
     public Task<CatalogTable?> FindAsync(TableName name) => CatalogTable.GetAsync(_catalog, name, cancel);
 
-    public async Task<CatalogTable> GetAsync(TableName name) =>
-        await FindAsync(name)
-        ?? throw new InvalidJobException(
-            Printable.Escape(
-                $"the table {name} is not in {(kind == CatalogKind.Glue ? "Glue." : "the local catalog, .gluelet/ in the working folder. For Glue add --catalog glue.")}"
-                    + Suggestion.For(
-                        name.ToString(),
-                        (await ListAsync(name.Database)).Select(table => table.Name.ToString())
-                    )
-            )
+    public async Task<CatalogTable> GetAsync(TableName name)
+    {
+        if (await FindAsync(name) is CatalogTable found)
+            return found;
+        string catalog =
+            kind == CatalogKind.Glue
+                ? "Glue."
+                : "the local catalog, .gluelet/ in the working folder. For Glue add --catalog glue.";
+        IEnumerable<string> known = (await ListAsync(name.Database)).Select(table => table.Name.ToString());
+        throw new InvalidJobException(
+            Printable.Escape($"the table {name} is not in {catalog}{Suggestion.For(name.ToString(), known)}")
         );
+    }
 
     public async Task<List<Partition>> PartitionsAsync(CatalogTable table) =>
         !table.PartitionKeys.Any()

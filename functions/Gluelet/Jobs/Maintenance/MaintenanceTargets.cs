@@ -74,7 +74,8 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
                     .AnyAsync(file => file.Path.EndsWith(".parquet", StringComparison.Ordinal), cancel)
                 ? null
                 : throw new InvalidJobException(
-                    $"{Printable.Escape(folder)} is not the folder of a table that Gluelet wrote. Name its catalog table, and choose partitions with --where"
+                    $"{Printable.Escape(folder)} is not the folder of a table that Gluelet wrote. "
+                        + "Name its catalog table, and choose partitions with --where"
                 );
         }
 
@@ -97,7 +98,8 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
             throw new InvalidJobException(OnlyParquet(folder, StorePath.NameOf(sample.Path).Split('.', 2)[^1]));
         if (sample is not null && DataFileName.BucketOf(sample.Path) != "")
             throw new InvalidJobException(
-                $"{Printable.Escape(folder)} has buckets, which only its table describes, and that is not in the catalog. Name its job instead"
+                $"{Printable.Escape(folder)} has buckets, which only its table describes, "
+                    + "and that is not in the catalog. Name its job instead"
             );
         string[] keys = (await state.ReadAsync(state.SchemaPath))?.Content.TextsAt("partitionKeys")
             ??

@@ -35,7 +35,9 @@ internal sealed class GroupPlanner
     public static GroupPlanner OneGroup(TimeProvider clock) =>
         new(clock, new(clock, end: null), int.MaxValue, maxBytes: null);
 
-    /// <summary>Splits that may need all the time come last, so that they cannot hold back the rest run after run.</summary>
+    /// <summary>
+    /// Splits that may need all the time come last, so that they cannot hold back the rest run after run.
+    /// </summary>
     public List<Split> Order(IReadOnlyList<Split> splits)
     {
         double share = Deadline.SecondsLeft / 4;

@@ -9,7 +9,8 @@ using Gluelet.Types;
 namespace Gluelet.Jobs.Running;
 
 /// <summary>
-/// The one loop of every run. It converts and commits groups of splits until each is in the sink, has failed or is deferred.
+/// The one loop of every run. It converts and commits groups of splits until each is in the sink, has failed or is
+/// deferred.
 /// </summary>
 internal sealed class RunLoop(ISink sink, IConverter converter, RunTally tally, GroupPlanner groups)
 {
@@ -75,13 +76,17 @@ internal sealed class RunLoop(ISink sink, IConverter converter, RunTally tally, 
         {
             if (group is [Split lone])
                 tally.Warn(
-                    $"Time ran out while reading {Printable.Escape(lone.Path)}. If that happens again, give the function more time or memory."
+                    $"Time ran out while reading {Printable.Escape(lone.Path)}. "
+                        + "If that happens again, give the function more time or memory."
                 );
             tally.Defer(group);
         }
     }
 
-    /// <summary>Commits on the belief that the splits are new and the schema unchanged. False leaves everything to a careful attempt.</summary>
+    /// <summary>
+    /// Commits on the belief that the splits are new and the schema unchanged. False leaves everything to a careful
+    /// attempt.
+    /// </summary>
     private async Task<bool> TryGuessAsync(LoadConverter work, List<Split> group)
     {
         try
@@ -158,10 +163,14 @@ internal sealed class RunLoop(ISink sink, IConverter converter, RunTally tally, 
         ++_conflicts < MaxConflicts
             ? group
             : throw new GlueletException(
-                $"Other writers to {Printable.Escape(sink.Bookmark.State.Folder)} came first {_conflicts} times in a row. Nothing is lost: run the job again."
+                $"Other writers to {Printable.Escape(sink.Bookmark.State.Folder)} came first {_conflicts} times "
+                    + "in a row. Nothing is lost: run the job again."
             );
 
-    /// <summary>For splits that are refused only together, or only by the commit. In the end, one that is refused alone is at fault.</summary>
+    /// <summary>
+    /// For splits that are refused only together, or only by the commit. In the end, one that is refused alone is at
+    /// fault.
+    /// </summary>
     private async Task<List<Split>> CommitHalvesAsync(LoadConverter work, List<Split> group, BadDataException refusal)
     {
         if (!sink.Appends || !work.Plan.MayDivide)

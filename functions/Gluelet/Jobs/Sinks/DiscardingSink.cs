@@ -5,7 +5,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Jobs.Sinks;
 
-/// <summary>The sink of a dry run. It answers as the table would after each commit, keeps only counts, and changes nothing.</summary>
+/// <summary>
+/// The sink of a dry run. It answers as the table would after each commit, keeps only counts, and changes nothing.
+/// </summary>
 /// <param name="scratch">A folder for the staged files.</param>
 internal sealed class DiscardingSink(Job job, ITable table, string scratch) : ISink
 {

@@ -5,7 +5,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Jobs.Sinks;
 
-/// <summary>Where one run's rows go. It gives the job's progress, and commits the rows together with their splits and cursor.</summary>
+/// <summary>
+/// Where one run's rows go. It gives the job's progress, and commits the rows together with their splits and cursor.
+/// </summary>
 internal interface ISink
 {
     Bookmark Bookmark { get; }

@@ -50,7 +50,8 @@ internal sealed class RewriteSink(Job job, ITable table, RunTally tally) : Table
         {
             string named = string.Join('\n', failures.Take(NamedFailures).Select(failure => failure.Message));
             throw new GlueletException(
-                $"{named}\nNothing was written to {Folder}, because {Printable.Count(failures.Count, "object")} could not be read.",
+                $"{named}\nNothing was written to {Folder}, "
+                    + $"because {Printable.Count(failures.Count, "object")} could not be read.",
                 failures[0].Cause
             );
         }

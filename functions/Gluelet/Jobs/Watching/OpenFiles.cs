@@ -2,7 +2,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Gluelet.Jobs.Watching;
 
-/// <summary>The files that processes have open, as far as Linux shows them to this user. Elsewhere it knows of none.</summary>
+/// <summary>
+/// The files that processes have open, as far as Linux shows them to this user. Elsewhere it knows of none.
+/// </summary>
 internal sealed class OpenFiles
 {
     private const int WriteModes = 3;

@@ -2,7 +2,10 @@ using Gluelet.Storage;
 
 namespace Gluelet.Jobs.Watching;
 
-/// <summary>Tells finished files from those still being written. It trusts no modification time, which a copy may set to the past.</summary>
+/// <summary>
+/// Tells finished files from those still being written. It trusts no modification time, which a copy may set to the
+/// past.
+/// </summary>
 internal sealed class SettledFiles(TimeSpan settleTime, TimeProvider clock)
 {
     private static readonly string[] s_temporaryEndings =

@@ -6,10 +6,15 @@ using Gluelet.Tables;
 
 namespace Gluelet.Jobs.Watching;
 
-/// <summary>Follows a job's source. The bookmark decides what is new; what is remembered here only spares asking it, so an idle poll is one listing of the source.</summary>
+/// <summary>
+/// Follows a job's source. The bookmark decides what is new; what is remembered here only spares asking it, so an idle
+/// poll is one listing of the source.
+/// </summary>
 internal sealed class Watcher
 {
-    /// <summary>From this many new objects on, listing the bookmark is likely cheaper than asking it about each.</summary>
+    /// <summary>
+    /// From this many new objects on, listing the bookmark is likely cheaper than asking it about each.
+    /// </summary>
     private const int ManyObjects = 1000;
 
     private readonly Job _job;
@@ -30,7 +35,10 @@ internal sealed class Watcher
         (_job, _environment, _converter, _settled) = (job, environment, converter, new(settleTime, environment.Clock));
     }
 
-    /// <summary>Reads what has become ready. Null if there was nothing. After an exception, the next call takes up the same objects.</summary>
+    /// <summary>
+    /// Reads what has become ready. Null if there was nothing. After an exception, the next call takes up the same
+    /// objects.
+    /// </summary>
     /// <param name="warn">Gets what should not wait for the result.</param>
     public async Task<RunResult?> PollAsync(Action<string> warn, CancellationToken cancel)
     {
@@ -103,7 +111,8 @@ internal sealed class Watcher
             )
             {
                 warn(
-                    $"{source.Path} changed after it was read. It is read again whole, so the rows that it still holds from before will be IN THE TABLE TWICE. "
+                    $"{source.Path} changed after it was read. It is read again whole, "
+                        + "so the rows that it still holds from before will be IN THE TABLE TWICE. "
                         + "Write each file once, under a temporary name, and rename it; or raise --settle"
                 );
             }
@@ -113,7 +122,10 @@ internal sealed class Watcher
         }
     }
 
-    /// <summary>By path, the id of another version that a commit took. Only the commits tell, and on S3 reading them all would cost a request each.</summary>
+    /// <summary>
+    /// By path, the id of another version that a commit took. Only the commits tell, and on S3 reading them all would
+    /// cost a request each.
+    /// </summary>
     private async Task<Dictionary<string, string>> FindEarlierVersionsAsync(TableState state, List<Split> listed)
     {
         Dictionary<string, string> current = listed.ToDictionary(source => source.Path, source => source.Id),

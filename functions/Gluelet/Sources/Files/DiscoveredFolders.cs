@@ -15,7 +15,9 @@ internal sealed class DiscoveredFolders(SourceSelection selection, string? baseF
     public IReadOnlyList<FolderValue> Of(string path) =>
         path.Contains('=') && RootOf(path) is string root ? FolderNames.Parse(path[root.Length..]) : [];
 
-    /// <summary>An event or a group shows only some folders, so the first need for a type looks at their neighbours too.</summary>
+    /// <summary>
+    /// An event or a group shows only some folders, so the first need for a type looks at their neighbours too.
+    /// </summary>
     public DataType TypeOf(string key, ReadRequest request)
     {
         if (

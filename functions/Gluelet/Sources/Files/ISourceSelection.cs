@@ -11,7 +11,9 @@ internal interface ISourceSelection
     /// <summary>Whether a listing would give this object.</summary>
     bool Covers(StoredObject candidate);
 
-    /// <summary>Whether <see cref="Covers"/> looks at an object's modification time or storage class, which no event carries.</summary>
+    /// <summary>
+    /// Whether <see cref="Covers"/> looks at an object's modification time or storage class, which no event carries.
+    /// </summary>
     bool UsesMoreThanPath => true;
 
     /// <summary>False only if no object at this path is covered.</summary>

@@ -4,7 +4,9 @@ using Gluelet.Time;
 
 namespace Gluelet.Sources.Files;
 
-/// <summary>Paths and filters. A listing is passed through <see cref="Covers"/>, so triggers and schedules cannot disagree.</summary>
+/// <summary>
+/// Paths and filters. A listing is passed through <see cref="Covers"/>, so triggers and schedules cannot disagree.
+/// </summary>
 internal sealed record SourceSelection(IReadOnlyList<SourceSelectionPath> Paths) : ISourceSelection
 {
     public IReadOnlyList<Exclusion> Exclusions { get; init; } = [];

@@ -2,7 +2,10 @@ using Gluelet.Storage;
 
 namespace Gluelet.Sources.Files;
 
-/// <summary>The part of a path from its first name with a wildcard. It matches folders when it ends in a slash or the job recurses.</summary>
+/// <summary>
+/// The part of a path from its first name with a wildcard. It matches folders when it ends in a slash or the job
+/// recurses.
+/// </summary>
 internal sealed class SourceSelectionGlob
 {
     private readonly string[] _names;

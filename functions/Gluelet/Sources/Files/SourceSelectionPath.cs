@@ -3,7 +3,10 @@ using Gluelet.Tables;
 
 namespace Gluelet.Sources.Files;
 
-/// <summary>One entry of <c>paths</c>. It names an object, a folder or a glob; on S3, where only a request could tell which, all that fit.</summary>
+/// <summary>
+/// One entry of <c>paths</c>. It names an object, a folder or a glob; on S3, where only a request could tell which, all
+/// that fit.
+/// </summary>
 internal sealed class SourceSelectionPath
 {
     private readonly string _path;
@@ -70,7 +73,8 @@ internal sealed class SourceSelectionPath
             && await TableFormats.FindAtAsync(store, Root, cancel) is ILoggedTableFormat format
         )
             throw new InvalidJobException(
-                $"the source {Printable.Escape(Root)} is a {format.Title} table, whose folder also holds replaced files. Use the format {format.Name}"
+                $"the source {Printable.Escape(Root)} is a {format.Title} table, "
+                    + $"whose folder also holds replaced files. Use the format {format.Name}"
             );
         return found;
     }
@@ -97,7 +101,8 @@ internal sealed class SourceSelectionPath
             && await store.ListAsync(_folder, recurse: true, cancel).AnyAsync(below => IsData(below, _folder), cancel)
         )
             throw new InvalidJobException(
-                $"the source {Printable.Escape(_folder)} holds only subfolders. Set \"recurse\": true to read them, or false to pass over them"
+                $"the source {Printable.Escape(_folder)} holds only subfolders. "
+                    + "Set \"recurse\": true to read them, or false to pass over them"
             );
 
         string parent = StorePath.FolderOf(_path);
@@ -113,7 +118,8 @@ internal sealed class SourceSelectionPath
         )
         {
             throw new InvalidJobException(
-                $"the source {Printable.Escape(_path)} is no object or folder, but names start with it. End it with * to read those, or with / if it is a folder"
+                $"the source {Printable.Escape(_path)} is no object or folder, but names start with it. "
+                    + "End it with * to read those, or with / if it is a folder"
             );
         }
 

@@ -15,7 +15,10 @@ internal sealed record RecordGroup(List<StreamRecord> Records, Split Text, IRead
 /// <summary>Takes as many of the first records as suit one commit, and at least one.</summary>
 internal delegate RecordGroup RecordReader(ShardBatch batch, List<StreamRecord> records);
 
-/// <summary>Unpacks records and joins them into one text, with a separator that no JSON holds, so that a broken one cannot reach into the next.</summary>
+/// <summary>
+/// Unpacks records and joins them into one text, with a separator that no JSON holds, so that a broken one cannot reach
+/// into the next.
+/// </summary>
 internal sealed class JsonRecordReader(JsonOptions options)
 {
     private const int GroupBytes = 16 << 20,
@@ -44,7 +47,8 @@ internal sealed class JsonRecordReader(JsonOptions options)
             );
         }
 
-        // The first separator keeps a broken record from being taken for the start of an archive, or of another encoding.
+        // The first separator keeps a broken record from being taken for the start of an archive, or of another
+        // encoding.
         int start = text.Written[s_separator.Length..] is [(byte)'{', > 0, ..] ? s_separator.Length : 0;
         BytesSplit joined = new(batch.NameOf(records[..count]), new(text.Array, start, text.Length - start));
         return new(records[..count], joined, warnings.ToList());
@@ -100,7 +104,8 @@ internal sealed class JsonRecordReader(JsonOptions options)
     {
         if (bytes > options.Limits.RecordBytes)
             throw new BadDataException(
-                $"it unpacks to more than {options.Limits.RecordBytes:N0} bytes, which is the limit that maxRecordBytes sets"
+                $"it unpacks to more than {options.Limits.RecordBytes:N0} bytes, "
+                    + "which is the limit that maxRecordBytes sets"
             );
     }
 

@@ -2,7 +2,8 @@ namespace Gluelet.Sources.Kinesis;
 
 /// <summary>
 /// Unpacks what the Kinesis Producer Library aggregates: four magic bytes, a Protocol Buffers message and an MD5.
-/// Two fields are all that is needed, which does not justify a library. The MD5 is not checked, because Kinesis keeps records intact and a FIPS host has no MD5.
+/// Two fields are all that is needed, which does not justify a library. The MD5 is not checked, because Kinesis keeps
+/// records intact and a FIPS host has no MD5.
 /// </summary>
 internal static class KplAggregate
 {

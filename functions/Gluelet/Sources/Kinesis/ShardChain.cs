@@ -11,14 +11,15 @@ internal sealed record ChainHead(ShardCommit ShardCommit, string? Run)
 }
 
 /// <summary>
-/// A job's commits from one shard, numbered from 1. Each number is a claim in the bookmark, so only one run can commit it.
-/// A run claims a number only once the one before is finished. So the claims have no holes, and only the last can be in doubt.
+/// A job's commits from one shard, numbered from 1. Each number is a claim in the bookmark, so only one run can commit
+/// it. A run claims a number only once the one before is finished. So the claims have no holes, and only the last can
+/// be in doubt.
 /// </summary>
 internal sealed class ShardChain(TableState state, string job, string shard)
 {
     private readonly Dictionary<long, ShardCommit> _commits = [];
 
-    /// <summary>What to bookmark in order to commit a commit.</summary>
+    /// <summary>What a run must bookmark to become this commit of the chain.</summary>
     public JobProgress ProgressOf(ShardCommit commit) => new([new(IdOf(commit.Number), shard, commit.ToJson())]);
 
     /// <summary>The head as it was a moment ago. With a hint that is still the head, it takes two requests.</summary>
@@ -66,7 +67,10 @@ internal sealed class ShardChain(TableState state, string job, string shard)
         return [.. lacking, .. records.Skip(next)];
     }
 
-    /// <summary>The highest of 1 to <paramref name="limit"/> that passes a test which no number passes after one has failed, or 0. Small answers come soonest.</summary>
+    /// <summary>
+    /// The highest of 1 to <paramref name="limit"/> that passes a test which no number passes after one has failed, or
+    /// 0. Small answers come soonest.
+    /// </summary>
     private static async Task<long> CountAsync(long limit, Func<long, Task<bool>> passes)
     {
         long passed = 0,
@@ -104,7 +108,8 @@ internal sealed class ShardChain(TableState state, string job, string shard)
         {
             throw new GlueletException(
                 Printable.Escape(
-                    $"commit {number} of {shard} in {state.Folder}_gluelet/ cannot be read: {wrong.Message}. Restore it, or reset the job's bookmark and accept duplicates"
+                    $"commit {number} of {shard} in {state.Folder}_gluelet/ cannot be read: {wrong.Message}. "
+                        + "Restore it, or reset the job's bookmark and accept duplicates"
                 ),
                 wrong
             );

@@ -8,10 +8,15 @@ using Gluelet.Types;
 
 namespace Gluelet.Sources.Kinesis;
 
-/// <summary>One commit in a shard's chain: the records that it added, and enough of its predecessors to search them quickly.</summary>
+/// <summary>
+/// One commit in a shard's chain: the records that it added, and enough of its predecessors to search them quickly.
+/// </summary>
 /// <param name="Mark">The highest sequence number in this commit and all before it.</param>
 /// <param name="Late">The last commit before this one that has a record below its predecessor's mark, or 0.</param>
-/// <param name="Digests">Sequence numbers are not consecutive, so a range alone could not tell a record that came out of order from a duplicate.</param>
+/// <param name="Digests">
+/// Sequence numbers are not consecutive, so a range alone could not tell a record that came out of order from a
+/// duplicate.
+/// </param>
 internal sealed record ShardCommit(
     long Number,
     BigInteger First,

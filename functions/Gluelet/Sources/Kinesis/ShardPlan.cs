@@ -14,7 +14,9 @@ internal sealed class ShardPlan(PlanContext run, ShardBatch batch, RecordReader 
 
     public override IReadOnlyList<Split> Splits => batch.Records;
 
-    /// <summary>A fault that no record has by itself is the job's or the table's, and must not have every record set aside.</summary>
+    /// <summary>
+    /// A fault that no record has by itself is the job's or the table's, and must not have every record set aside.
+    /// </summary>
     public override bool MayDivide => false;
 
     public override bool StopsAtFailure =>
@@ -41,7 +43,8 @@ internal sealed class ShardPlan(PlanContext run, ShardBatch batch, RecordReader 
         RecordGroup joined = read(batch, RecordsOf(group));
         ShardCommit next = Head.ShardCommit.Next(joined.Records);
         string late =
-            $"{Printable.Escape(joined.Text.Path)} came after later records of its shard. What the table lacked of it was added";
+            $"{Printable.Escape(joined.Text.Path)} came after later records of its shard. "
+            + "What the table lacked of it was added";
         return new([.. joined.Records], _chain.ProgressOf(next))
         {
             Inputs = [joined.Text],
@@ -52,7 +55,9 @@ internal sealed class ShardPlan(PlanContext run, ShardBatch batch, RecordReader 
     public override void MarkCommitted(Load load, string commit) =>
         Head = new(Head.ShardCommit.Next(RecordsOf(load.Splits)), commit);
 
-    /// <summary>Refused records join no commit, so they are added if they are delivered again once the job can take them.</summary>
+    /// <summary>
+    /// Refused records join no commit, so they are added if they are delivered again once the job can take them.
+    /// </summary>
     public override async Task<List<Split>> WithoutAsync(List<Split> group, IReadOnlyList<SourceFailure> failures)
     {
         StreamRecord first = (StreamRecord)failures[0].Source;
@@ -66,7 +71,8 @@ internal sealed class ShardPlan(PlanContext run, ShardBatch batch, RecordReader 
 
         string path = await SetAsideAsync(failures);
         _errors.Add(
-            $"set aside {Printable.Count(failures.Count, "record")} in {Printable.Escape(path)}. Change the job, and invoke the stream handler with that file. The first is {problem}"
+            $"set aside {Printable.Count(failures.Count, "record")} in {Printable.Escape(path)}. "
+                + $"Change the job, and invoke the stream handler with that file. The first is {problem}"
         );
         return [.. group.Except(failures.Select(failure => failure.Source))];
     }
@@ -78,8 +84,8 @@ internal sealed class ShardPlan(PlanContext run, ShardBatch batch, RecordReader 
         TableState state = run.Bookmark.State;
         IEnumerable<BigInteger> numbers = RecordsOf(failures.Select(failure => failure.Source))
             .Select(record => record.Sequence);
-        string path =
-            $"{state.RefusedFolder(run.Bookmark.Job)}{StateFile.Digest($"{batch.Path}\n{string.Join(' ', numbers)}")}.json";
+        string digest = StateFile.Digest($"{batch.Path}\n{string.Join(' ', numbers)}");
+        string path = $"{state.RefusedFolder(run.Bookmark.Job)}{digest}.json";
         await state.TryWriteAsync(
             path,
             new() { ["job"] = run.Bookmark.Job, ["Records"] = failures.Select(AsEvent).ToJsonArray() }

@@ -6,7 +6,10 @@ using Field = Gluelet.Types.Field;
 
 namespace Gluelet.Sources.Memory;
 
-/// <summary>Brings other programs' Arrow arrays, which may be slices and have other units, into the form of a <see cref="Batch"/>.</summary>
+/// <summary>
+/// Brings other programs' Arrow arrays, which may be slices and have other units, into the form of a
+/// <see cref="Batch"/>.
+/// </summary>
 internal static class ArrowImport
 {
     public static Batch ToBatch(RecordBatch batch)
@@ -41,7 +44,8 @@ internal static class ArrowImport
                 ArrowType.ListType list => new ArrayType(ToField(list.ValueField).Type),
                 ArrowType.StructType { Fields.Count: > 0 } row => new StructType([.. row.Fields.Select(ToField)]),
                 ArrowType.IArrowType other => throw new InvalidJobException(
-                    $"the field {Printable.Excerpt(field.Name)} has the Arrow type {other.Name}, which no table can hold. Cast it first"
+                    $"the field {Printable.Excerpt(field.Name)} has the Arrow type {other.Name}, "
+                        + "which no table can hold. Cast it first"
                 ),
             }
         );

@@ -20,7 +20,8 @@ internal sealed record BatchSplit(IReadOnlyList<Batch> Batches)
             [] => StructType.Empty,
             [StructType only] => only,
             List<StructType> many => throw new InvalidJobException(
-                $"the batches must have one schema, but there is {Printable.Excerpt(many[0].ToString())} and {Printable.Excerpt(many[1].ToString())}"
+                $"the batches must have one schema, but there is {Printable.Excerpt(many[0].ToString())} and "
+                    + $"{Printable.Excerpt(many[1].ToString())}"
             ),
         };
 

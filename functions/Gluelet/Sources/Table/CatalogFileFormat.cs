@@ -44,7 +44,8 @@ internal sealed class CatalogFileFormat
     private IFileFormat KnownFiles =>
         Files
         ?? throw new InvalidJobException(
-            $"the source table {_table.Entry} has the format {Printable.Excerpt(Name)}. A source may be files of {Printable.Alternatives(FileFormats.All.Select(format => format.Name))}"
+            $"the source table {_table.Entry} has the format {Printable.Excerpt(Name)}. "
+                + $"A source may be files of {Printable.Alternatives(FileFormats.All.Select(format => format.Name))}"
         );
 
     /// <summary>The table's options, under those that the job gives.</summary>
@@ -94,7 +95,8 @@ internal sealed class CatalogFileFormat
         string name = Printable.Excerpt(CatalogTable.NameOf(column));
         string spelling = Printable.Excerpt(column.TextAt("Type") ?? "");
         throw new InvalidJobException(
-            $"the column {name} of {_table.Entry} has the type '{spelling}', which Gluelet does not know. Give a schema in additional_options"
+            $"the column {name} of {_table.Entry} has the type '{spelling}', which Gluelet does not know. "
+                + "Give a schema in additional_options"
         );
     }
 }

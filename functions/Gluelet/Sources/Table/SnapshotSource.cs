@@ -10,8 +10,8 @@ using Gluelet.Types;
 namespace Gluelet.Sources.Table;
 
 /// <summary>
-/// A table that has a log: the live files of one version, with the log's columns and partition values. A file appears before
-/// its commit, or without one, so its event means nothing.
+/// A table that has a log: the live files of one version, with the log's columns and partition values. A file appears
+/// before its commit, or without one, so its event means nothing.
 /// </summary>
 internal sealed class SnapshotSource(ILoggedTableFormat format, string folder) : ISource, ISourceFormat
 {
@@ -65,7 +65,8 @@ internal sealed class SnapshotSource(ILoggedTableFormat format, string folder) :
             ?? throw new InvalidOperationException("A table must be prepared before it is listed.");
         ITableVersion version = await format.ReadVersionAsync(environment.StateOf(folder, cancel), Version)
             ?? throw new InvalidJobException(
-                $"the source {Printable.Escape(folder)} is not a {format.Title} table: it has no {format.MetadataFolder}. Give the table's own folder"
+                $"the source {Printable.Escape(folder)} is not a {format.Title} table: "
+                    + $"it has no {format.MetadataFolder}. Give the table's own folder"
             )
             {
                 IsAbsentSource = true,

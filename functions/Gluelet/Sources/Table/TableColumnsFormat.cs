@@ -5,7 +5,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Sources.Table;
 
-/// <summary>Gives files that carry a schema of their own, as Parquet does, the columns and types of their table.</summary>
+/// <summary>
+/// Gives files that carry a schema of their own, as Parquet does, the columns and types of their table.
+/// </summary>
 internal sealed class TableColumnsFormat(ISourceFormat inner, StructType columns, bool tellsTimestampsApart = false)
     : ISourceFormat
 {

@@ -45,7 +45,8 @@ internal sealed class TableObjects : ISourceSelection, IFolderValues
                 : null;
             if (problem is not null)
                 throw new InvalidJobException(
-                    $"the partition {Printable.Excerpt(string.Join('/', partition.Values))} of {table} {problem}. Leave it out with push_down_predicate"
+                    $"the partition {Printable.Excerpt(string.Join('/', partition.Values))} of {table} "
+                        + $"{problem}. Leave it out with push_down_predicate"
                 );
             if (isWanted(values))
                 _valuesOfFolder[partition.Folder] = values;

@@ -6,7 +6,9 @@ using Gluelet.Tables;
 
 namespace Gluelet.Sources.Table;
 
-/// <summary>A catalog table as a source. It stands for whatever source the catalog described when it was last prepared.</summary>
+/// <summary>
+/// A catalog table as a source. It stands for whatever source the catalog described when it was last prepared.
+/// </summary>
 /// <param name="resolve">Applies the job's options to the table and its partitions.</param>
 internal sealed class TableSource(
     TableName name,
@@ -39,7 +41,9 @@ internal sealed class TableSource(
         ICatalog catalog = environment.Catalogs(kind);
         CatalogTable table = await CatalogTable.GetAsync(catalog, name, cancel)
             ?? throw new InvalidJobException(
-                $"the source table {Printable.Escape(name.ToString())} is not in {(kind == CatalogKind.Glue ? "Glue" : "the local catalog")}. Check its name, and which catalog is meant"
+                $"the source table {Printable.Escape(name.ToString())} is not in "
+                    + $"{(kind == CatalogKind.Glue ? "Glue" : "the local catalog")}. "
+                    + "Check its name, and which catalog is meant"
             )
             {
                 IsAbsentSource = true,

@@ -4,10 +4,14 @@ using Gluelet.Commits;
 namespace Gluelet.Sources.Table;
 
 /// <summary>A job's place in a table's log.</summary>
-/// <param name="IsWhole">True while all the live files of that version are still to be read. Otherwise it has been read.</param>
+/// <param name="IsWhole">
+/// True while all the live files of that version are still to be read. Otherwise it has been read.
+/// </param>
 internal sealed record VersionCursor(string? TableId, long Version, bool IsWhole)
 {
-    /// <summary>The version that the job began with, or last read whole. Null in a cursor of format version 1.</summary>
+    /// <summary>
+    /// The version that the job began with, or last read whole. Null in a cursor of format version 1.
+    /// </summary>
     public long? Since { get; init; }
 
     /// <summary>The conditions under which it has read since then. Null in a cursor of format version 1.</summary>

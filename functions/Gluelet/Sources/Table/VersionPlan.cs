@@ -5,8 +5,9 @@ using Gluelet.Tables;
 namespace Gluelet.Sources.Table;
 
 /// <summary>
-/// What a job reads of a table that has a log: the files of the version that it first meets, and then those that each later
-/// version adds as new data. Claims decide which files have been read, and the cursor says which versions to look in.
+/// What a job reads of a table that has a log: the files of the version that it first meets, and then those that each
+/// later version adds as new data. Claims decide which files have been read, and the cursor says which versions to look
+/// in.
 /// </summary>
 internal sealed class VersionPlan : SplitPlan
 {
@@ -71,7 +72,8 @@ internal sealed class VersionPlan : SplitPlan
         if (known.TableId != table.TableId || (known.Version > table.Number && source.Version is null))
             throw Stop(source, "is no longer the table that the bookmark follows");
 
-        // More conditions only take less. Other ones may want files that were passed over, and the claims tell which those are.
+        // More conditions only take less. Other ones may want files that were passed over, and the claims tell which
+        // those are.
         if (known.Predicates is null || !known.Predicates.Except(source.Predicates).Any())
             return null;
         return known.Since is long since
@@ -84,7 +86,8 @@ internal sealed class VersionPlan : SplitPlan
 
     private static GlueletException Stop(SnapshotSource source, string what, string more = "") =>
         new(
-            $"The source {Printable.Escape(source.Folder)} {what}. Nothing was read. Run the job once with the mode overwrite, or use a new target{more}."
+            $"The source {Printable.Escape(source.Folder)} {what}. Nothing was read. "
+                + $"Run the job once with the mode overwrite, or use a new target{more}."
         );
 
     private async Task<SourcePlan> ListAsync(ITableVersion table)

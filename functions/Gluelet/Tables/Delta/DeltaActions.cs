@@ -126,10 +126,17 @@ internal sealed class DeltaActions(CommitRecord record, DeltaChange change, Delt
         return add;
     }
 
-    /// <summary>Without its zone, an instant would be read in the reader's own. Merged files keep the spelling of those they replace.</summary>
-    private string? PartitionValue(DataType type, string value) =>
-        value == FolderValue.Null ? null
-        : type.Kind == TypeKind.Timestamp && change.ChangesData
-            ? $"{(value.Contains('.') ? value : value + ".").Replace(' ', 'T').PadRight("yyyy-MM-ddTHH:mm:ss.ffffff".Length, '0')}Z"
-        : value;
+    /// <summary>
+    /// Without its zone, an instant would be read in the reader's own. Merged files keep the spelling of those they
+    /// replace.
+    /// </summary>
+    private string? PartitionValue(DataType type, string value)
+    {
+        if (value == FolderValue.Null)
+            return null;
+        if (type.Kind != TypeKind.Timestamp || !change.ChangesData)
+            return value;
+        string withPoint = value.Contains('.') ? value : value + ".";
+        return withPoint.Replace(' ', 'T').PadRight("yyyy-MM-ddTHH:mm:ss.ffffff".Length, '0') + "Z";
+    }
 }

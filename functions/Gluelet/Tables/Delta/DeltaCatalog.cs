@@ -6,7 +6,10 @@ using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta;
 
-/// <summary>A Delta table's catalog entry. Engines take the schema and the partitions from the log, so it has no partition keys, and its columns are only a copy.</summary>
+/// <summary>
+/// A Delta table's catalog entry. Engines take the schema and the partitions from the log, so it has no partition keys,
+/// and its columns are only a copy.
+/// </summary>
 internal static class DeltaCatalog
 {
     private const int MaxTries = 100;
@@ -17,7 +20,10 @@ internal static class DeltaCatalog
             StringComparer.OrdinalIgnoreCase
         );
 
-    /// <summary>Engines find a Delta table by these parameters. The SerDe is Spark's stand-in, so that no other engine reads the folder as plain Parquet.</summary>
+    /// <summary>
+    /// Engines find a Delta table by these parameters. The SerDe is Spark's stand-in, so that no other engine reads the
+    /// folder as plain Parquet.
+    /// </summary>
     public static StorageFormat StorageOf(string compression) =>
         new(
             DeltaTableFormat.FormatName,
@@ -90,7 +96,8 @@ internal static class DeltaCatalog
         }
 
         throw new GlueletException(
-            $"The table {Printable.Escape(name.ToString())} changed {MaxTries} times while this run tried to update it. Run the job again."
+            $"The table {Printable.Escape(name.ToString())} changed {MaxTries} times while this run tried to "
+                + "update it. Run the job again."
         );
     }
 

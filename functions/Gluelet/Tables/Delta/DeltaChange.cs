@@ -35,7 +35,9 @@ internal sealed record DeltaChange : RecordedChange
     /// <summary>The latest version before the record. The entry is after it, or nowhere yet.</summary>
     public long BaseVersion { get; }
 
-    /// <summary>The head at <see cref="BaseVersion"/>. It is not stored: it spares the committing run some requests.</summary>
+    /// <summary>
+    /// The head at <see cref="BaseVersion"/>. It is not stored: it spares the committing run some requests.
+    /// </summary>
     public DeltaHead? BaseHead { get; }
 
     public IReadOnlyList<string> PartitionKeys { get; }
@@ -79,7 +81,9 @@ internal sealed record DeltaChange : RecordedChange
     public override Task<ApplyResult> ApplyAsync(TableState state, CommitRecord record) =>
         new DeltaLogWriter(state, record, this).ApplyAsync();
 
-    /// <summary>A first commit always saves its schema, since a log with none beside it counts as another engine's.</summary>
+    /// <summary>
+    /// A first commit always saves its schema, since a log with none beside it counts as another engine's.
+    /// </summary>
     public override Task ApplyUnderLockAsync(TableState state, CommitRecord record) =>
         Rewrite is { Schema: StructType schema }
             ? new SchemaAgreement(new DeltaTable(state, Rewrite.Layout)).ApplyAsync(

@@ -11,12 +11,17 @@ using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta;
 
-/// <summary>Writes a checkpoint when one is due. It is no part of a commit: without it the log is only slower to read.</summary>
+/// <summary>
+/// Writes a checkpoint when one is due. It is no part of a commit: without it the log is only slower to read.
+/// </summary>
 internal sealed class DeltaCheckpointer(TableState state)
 {
     private const int UsualInterval = 10;
 
-    /// <summary>A checkpoint costs a row for each file, so a large table gets one less often, and a commit's share stays the same.</summary>
+    /// <summary>
+    /// A checkpoint costs a row for each file, so a large table gets one less often, and a commit's share stays the
+    /// same.
+    /// </summary>
     private const int RowsPerCommit = 1000;
 
     private const int BatchRows = 1000;
@@ -24,11 +29,15 @@ internal sealed class DeltaCheckpointer(TableState state)
     private static readonly StructType s_schema = SchemaText.Parse(
         """
         txn struct<appId: string, version: bigint, lastUpdated: bigint>,
-        add struct<path: string, partitionValues: map<string, string>, size: bigint, modificationTime: bigint, dataChange: boolean, stats: string, tags: map<string, string>>,
-        remove struct<path: string, deletionTimestamp: bigint, dataChange: boolean, extendedFileMetadata: boolean, partitionValues: map<string, string>, size: bigint>,
-        metaData struct<id: string, name: string, description: string, format: struct<provider: string, options: map<string, string>>, schemaString: string,
+        add struct<path: string, partitionValues: map<string, string>, size: bigint,
+            modificationTime: bigint, dataChange: boolean, stats: string, tags: map<string, string>>,
+        remove struct<path: string, deletionTimestamp: bigint, dataChange: boolean,
+            extendedFileMetadata: boolean, partitionValues: map<string, string>, size: bigint>,
+        metaData struct<id: string, name: string, description: string,
+            format: struct<provider: string, options: map<string, string>>, schemaString: string,
             partitionColumns: array<string>, configuration: map<string, string>, createdTime: bigint>,
-        protocol struct<minReaderVersion: int, minWriterVersion: int, readerFeatures: array<string>, writerFeatures: array<string>>
+        protocol struct<minReaderVersion: int, minWriterVersion: int,
+            readerFeatures: array<string>, writerFeatures: array<string>>
         """
     );
 
@@ -55,7 +64,8 @@ internal sealed class DeltaCheckpointer(TableState state)
         }
         catch (Exception fault) when (fault is not OutOfMemoryException)
         {
-            return $"The commit is safe, but {Printable.Escape(state.Folder)} got no checkpoint, which the next commit tries again: {Printable.Escape(fault.Message)}";
+            return $"The commit is safe, but {Printable.Escape(state.Folder)} got no checkpoint, "
+                + $"which the next commit tries again: {Printable.Escape(fault.Message)}";
         }
     }
 
@@ -112,7 +122,8 @@ internal sealed class DeltaCheckpointer(TableState state)
         Add("metaData", head.Metadata!);
         await DeltaReplay.RunAsync(state, head.Version, (kind, action) =>
         {
-            // A tombstone stays until its file is deleted, because nothing else says that the file is the table's to delete.
+            // A tombstone stays until its file is deleted, because nothing else says that the file is the table's to
+            // delete.
             if (kind != "remove" || (action.NumberAt("deletionTimestamp") ?? 0) >= forgotten)
                 Add(kind, action);
         });

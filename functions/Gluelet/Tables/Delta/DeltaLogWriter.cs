@@ -6,8 +6,8 @@ using Gluelet.Types;
 namespace Gluelet.Tables.Delta;
 
 /// <summary>
-/// Adds a committed run's one entry to the log. Whoever does so reads every version after the run's base before trying the next,
-/// so racing finishers add it once, and all reach the same verdict on what other writers did in between.
+/// Adds a committed run's one entry to the log. Whoever does so reads every version after the run's base before trying
+/// the next, so racing finishers add it once, and all reach the same verdict on what other writers did in between.
 /// </summary>
 internal sealed class DeltaLogWriter(TableState state, CommitRecord record, DeltaChange change)
 {
@@ -69,7 +69,9 @@ internal sealed class DeltaLogWriter(TableState state, CommitRecord record, Delt
         return ApplyResult.Done;
     }
 
-    /// <summary>Null if the commit may follow another writer's entry. Otherwise no finisher can pass that entry.</summary>
+    /// <summary>
+    /// Null if the commit may follow another writer's entry. Otherwise no finisher can pass that entry.
+    /// </summary>
     private ApplyResult.Impossible? Judge(DeltaEntry entry) =>
         ConflictWith(entry) is string conflict
             ? new($"Another writer {conflict} in version {entry.Version} of {state.Folder}")
@@ -107,8 +109,10 @@ internal sealed class DeltaLogWriter(TableState state, CommitRecord record, Delt
     private GlueletException Lost(long version) =>
         new(
             Printable.Escape(
-                $"{_log.PathOf(version)} has been deleted, so it is not known whether the run {record.Run} reached the log. "
-                    + $"Restore it, or delete {state.MarkerFolder}{record.Run} and {state.StagingFolder(record.Run)} to go on, perhaps without that run's rows."
+                $"{_log.PathOf(version)} has been deleted, "
+                    + $"so it is not known whether the run {record.Run} reached the log. "
+                    + $"Restore it, or delete {state.MarkerFolder}{record.Run} and "
+                    + $"{state.StagingFolder(record.Run)} to go on, perhaps without that run's rows."
             )
         );
 }

@@ -8,8 +8,8 @@ using Gluelet.Types;
 namespace Gluelet.Tables.Delta;
 
 /// <summary>
-/// Writers go by the log's schema, and then by the fields that runs have agreed on in <c>schema.json</c>. Types are agreed
-/// there before a commit, so that a new column and its rows reach the log in one entry.
+/// Writers go by the log's schema, and then by the fields that runs have agreed on in <c>schema.json</c>. Types are
+/// agreed there before a commit, so that a new column and its rows reach the log in one entry.
 /// </summary>
 internal sealed class DeltaSnapshot(
     TableState state,
@@ -38,13 +38,15 @@ internal sealed class DeltaSnapshot(
     public override Task RequireReplaceableAsync() =>
         DeltaProtocol.IsAppendOnly(head)
             ? throw new InvalidJobException(
-                $"the Delta table {Printable.Escape(state.Folder)} has delta.appendOnly set, so its rows cannot be replaced. Use the mode append"
+                $"the Delta table {Printable.Escape(state.Folder)} has delta.appendOnly set, "
+                    + "so its rows cannot be replaced. Use the mode append"
             )
             : Task.CompletedTask;
 
     public override Task RequireRetypableAsync() =>
         throw new InvalidJobException(
-            $"{Printable.Escape(layout.Name?.ToString() ?? state.Folder)} has the format delta, and only a plain Parquet table can be widened"
+            $"{Printable.Escape(layout.Name?.ToString() ?? state.Folder)} has the format delta, "
+                + "and only a plain Parquet table can be widened"
         );
 
     public override async Task<TableSnapshot?> TrySaveSchemaAsync(StructType next, string? replacedBy)

@@ -82,7 +82,9 @@ internal static class DeltaStatistics
                 .FromUnixTimeMilliseconds(milliseconds)
                 .ToString(pattern, System.Globalization.CultureInfo.InvariantCulture);
 
-    /// <summary>A prefix is a lower bound. With its last character raised by one, it is above all that starts with it.</summary>
+    /// <summary>
+    /// A prefix is a lower bound. With its last character raised by one, it is above all that starts with it.
+    /// </summary>
     private static JsonNode? TextBound(byte[] value, bool isUpper)
     {
         if (!Utf8.IsValid(value))

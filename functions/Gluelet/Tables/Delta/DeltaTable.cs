@@ -111,7 +111,8 @@ internal sealed class DeltaTable(TableState state, TableLayout layout) : ITable
             ? head
             : throw new InvalidJobException(
                 Printable.Escape(
-                    $"{state.Folder} holds files, such as {file.Path[state.Folder.Length..]}, but no Delta log, and a new log would hide their rows. Write the Delta table to an empty folder."
+                    $"{state.Folder} holds files, such as {file.Path[state.Folder.Length..]}, but no Delta log, "
+                        + "and a new log would hide their rows. Write the Delta table to an empty folder."
                 )
             );
     }

@@ -5,7 +5,10 @@ using Gluelet.Tables.Maintenance;
 
 namespace Gluelet.Tables.Delta;
 
-/// <summary>Deletes the files that the log removed long enough ago. It touches no file that the log does not name, and none outside the table.</summary>
+/// <summary>
+/// Deletes the files that the log removed long enough ago. It touches no file that the log does not name, and none
+/// outside the table.
+/// </summary>
 internal static class DeltaVacuum
 {
     private const string RetentionSetting = "delta.deletedFileRetentionDuration";

@@ -6,7 +6,9 @@ using Gluelet.Storage;
 
 namespace Gluelet.Tables.Hive;
 
-/// <summary>Readers see a file once it is published, so what is left to do is the catalog's part and the removals.</summary>
+/// <summary>
+/// Readers see a file once it is published, so what is left to do is the catalog's part and the removals.
+/// </summary>
 internal sealed record HiveChange : RecordedChange
 {
     public HiveChange(IReadOnlyList<AddedFile> added)
@@ -103,7 +105,8 @@ internal sealed record HiveChange : RecordedChange
         }
         finally
         {
-            // A catalog has no conditional delete. If another run released the lock meanwhile, an append may have filled one of these again.
+            // A catalog has no conditional delete. If another run released the lock meanwhile, an append may have
+            // filled one of these again.
             if (!await state.HoldsLockAsync(run))
                 await RestoreFilledAsync(state, entry, others);
         }

@@ -18,7 +18,9 @@ internal sealed class HiveSnapshot(TableState state, TableLayout layout, Catalog
 
     public static InvalidJobException HasOtherFormat(TableLayout layout, ILoggedTableFormat format) =>
         new(
-            $"{Printable.Escape(layout.Folder)} is a {format.Title} table, but the job writes {layout.Storage.Classification}. Change the job's format to {format.Name}, or its path."
+            $"{Printable.Escape(layout.Folder)} is a {format.Title} table, "
+                + $"but the job writes {layout.Storage.Classification}. "
+                + $"Change the job's format to {format.Name}, or its path."
         );
 
     public override void RequireStorable(StructType next, bool replaces)
@@ -134,14 +136,17 @@ internal sealed class HiveSnapshot(TableState state, TableLayout layout, Catalog
 
     private string[] Below(IEnumerable<string> paths) => [.. paths.Select(path => path[state.Folder.Length..])];
 
-    /// <summary>Files beside another format's metadata would never be read, and an overwrite would break its table.</summary>
+    /// <summary>
+    /// Files beside another format's metadata would never be read, and an overwrite would break its table.
+    /// </summary>
     private async Task RequireNoMetadataAsync()
     {
         if (await TableFormats.FindAtAsync(state.Store, state.Folder, state.Cancel) is ILoggedTableFormat logged)
             throw HasOtherFormat(layout, logged);
         if (await TableFormats.FindForeignAsync(state) is string foreign)
             throw new InvalidJobException(
-                $"{Printable.Escape(layout.Folder)} holds a table in the format {foreign}, which Gluelet cannot write. Choose another path."
+                $"{Printable.Escape(layout.Folder)} holds a table in the format {foreign}, "
+                    + "which Gluelet cannot write. Choose another path."
             );
     }
 
@@ -160,7 +165,8 @@ internal sealed class HiveSnapshot(TableState state, TableLayout layout, Catalog
             )
             {
                 throw new InvalidJobException(
-                    $"the partition {Printable.Excerpt(string.Join('/', values))} of {Entry} lies outside the table's folder, "
+                    $"the partition {Printable.Excerpt(string.Join('/', values))} of {Entry} lies "
+                        + "outside the table's folder, "
                         + "so its files would keep the old type. Move it there, or drop it"
                 );
             }

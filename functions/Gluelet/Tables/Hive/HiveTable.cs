@@ -77,7 +77,9 @@ internal sealed class HiveTable(TableState state, TableLayout layout) : ITable
         return new(schema, layout.PartitionKeys, files);
     }
 
-    /// <summary>A run that dies between growing a struct and committing leaves the partitions behind the table.</summary>
+    /// <summary>
+    /// A run that dies between growing a struct and committing leaves the partitions behind the table.
+    /// </summary>
     public async Task RepairCatalogAsync()
     {
         if (layout.Registered is TableName name && (await ReadAsync()).Entry is { HasStalePartitions: true })

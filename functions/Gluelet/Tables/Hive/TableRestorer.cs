@@ -54,7 +54,8 @@ internal sealed class TableRestorer(TableState state, TableLayout layout, string
             await state.Catalog().TryUpdateTableAsync(Table, input, marked.VersionId, state.Cancel);
         }
         return Printable.Escape(
-            $"The table {Table} was dropped and its files were kept, so it is registered again with all that {state.Folder} holds."
+            $"The table {Table} was dropped and its files were kept, "
+                + $"so it is registered again with all that {state.Folder} holds."
         );
     }
 
@@ -85,13 +86,16 @@ internal sealed class TableRestorer(TableState state, TableLayout layout, string
                 return null;
             throw new GlueletException(
                 Printable.Escape(
-                    $"The table {Table} is no longer in the catalog, but {state.Folder} holds its files, which the bookmark will not read again. "
-                        + $"Create the table again and run 'gluelet table repair {Table}', or run the job once with the mode overwrite, or empty the folder."
+                    $"The table {Table} is no longer in the catalog, but {state.Folder} holds its files, "
+                        + "which the bookmark will not read again. "
+                        + $"Create the table again and run 'gluelet table repair {Table}', "
+                        + "or run the job once with the mode overwrite, or empty the folder."
                 )
             );
         }
         return Printable.Escape(
-            $"{state.Folder} holds files from before the table {Table}, which gets only the columns and partitions of new rows. Once it exists, 'gluelet table repair {Table}' adds the other partitions."
+            $"{state.Folder} holds files from before the table {Table}, which gets only the columns and "
+                + $"partitions of new rows. Once it exists, 'gluelet table repair {Table}' adds the other partitions."
         );
     }
 }

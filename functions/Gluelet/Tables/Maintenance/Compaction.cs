@@ -8,7 +8,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Tables.Maintenance;
 
-/// <summary>One run that merges a table's small files. It converts while others write, and commits a batch at a time.</summary>
+/// <summary>
+/// One run that merges a table's small files. It converts while others write, and commits a batch at a time.
+/// </summary>
 internal sealed class Compaction(Target target, ITable table, IFileMerger merger)
 {
     /// <summary>The job in its commits. No real job has a slash in its name.</summary>
@@ -84,7 +86,8 @@ internal sealed class Compaction(Target target, ITable table, IFileMerger merger
         )
         {
             _result.Warnings.Add(
-                $"{_result.Table} is not compacted: the job {reader} reads it with a bookmark, and would add the rows of merged files again"
+                $"{_result.Table} is not compacted: the job {reader} reads it with a bookmark, "
+                    + "and would add the rows of merged files again"
             );
             return [];
         }
@@ -227,7 +230,8 @@ internal sealed class Compaction(Target target, ITable table, IFileMerger merger
                 ? failures.Select(failure => $"{failure.Message}. The file stays as it is")
                 :
                 [
-                    $"files in {Printable.Escape(target.Folder + bin[0].Folder)} have other types than the table, so they stay as they are",
+                    $"files in {Printable.Escape(target.Folder + bin[0].Folder)} have other types than the "
+                        + "table, so they stay as they are",
                 ]
         );
     }

@@ -6,7 +6,9 @@ namespace Gluelet.Tables.Maintenance;
 internal interface IFileMerger
 {
     /// <param name="files">Of one folder and one bucket.</param>
-    /// <param name="stagingPrefix">The start of the staged files' paths. After a failure the caller clears them.</param>
+    /// <param name="stagingPrefix">
+    /// The start of the staged files' paths. After a failure the caller clears them.
+    /// </param>
     /// <param name="edit">Stands between the reader and the writer.</param>
     /// <returns>No files, if any failed.</returns>
     Task<Conversion> MergeAsync(

@@ -7,10 +7,14 @@ using Gluelet.Tables.Writing;
 
 namespace Gluelet.Tables.Maintenance;
 
-/// <summary>Writes every column that the files have, whatever the table says, with their codec and the table's buckets.</summary>
+/// <summary>
+/// Writes every column that the files have, whatever the table says, with their codec and the table's buckets.
+/// </summary>
 internal sealed class ParquetMerger(Target target, JobEnvironment environment) : IFileMerger
 {
-    /// <summary>The caller chooses a file's size by its inputs, so the writer's own limit lies above any target.</summary>
+    /// <summary>
+    /// The caller chooses a file's size by its inputs, so the writer's own limit lies above any target.
+    /// </summary>
     private const long MaxFileBytes = 8L << 30;
 
     private static readonly ParquetSource s_source = new() { MaxLeafColumns = int.MaxValue, RequiresSameTypes = true };
@@ -72,7 +76,8 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
                 ]
             )
             : throw new InvalidOperationException(
-                $"{read.Counts.Rows} rows were read from {Printable.Escape(folder.Folder)}, but {rows} were written. The files stay as they are."
+                $"{read.Counts.Rows} rows were read from {Printable.Escape(folder.Folder)}, "
+                    + $"but {rows} were written. The files stay as they are."
             );
     }
 

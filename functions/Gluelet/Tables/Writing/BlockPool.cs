@@ -4,8 +4,8 @@ using System.Runtime.InteropServices;
 namespace Gluelet.Tables.Writing;
 
 /// <summary>
-/// Memory for the rows of large partitions. In a virtual machine the first touch of a page costs more than encoding what goes in it,
-/// so blocks are reused, and are cut from slabs that Linux is asked to back with huge pages.
+/// Memory for the rows of large partitions. In a virtual machine the first touch of a page costs more than encoding
+/// what goes in it, so blocks are reused, and are cut from slabs that Linux is asked to back with huge pages.
 /// </summary>
 internal sealed partial class BlockPool(long budgetBytes)
 {

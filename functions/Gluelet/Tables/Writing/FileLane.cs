@@ -44,7 +44,9 @@ internal sealed class FileLane(
         return Enqueue(CompleteFileAsync);
     }
 
-    /// <summary>Skips the steps that have not begun, and drops the open file. Their failures no longer matter.</summary>
+    /// <summary>
+    /// Skips the steps that have not begun, and drops the open file. Their failures no longer matter.
+    /// </summary>
     public async Task AbandonAsync()
     {
         _isAbandoned = true;

@@ -4,7 +4,9 @@ using Gluelet.Storage;
 
 namespace Gluelet.Tables.Writing;
 
-/// <summary>Shares a few lanes among any number of partitions, and keeps count of the memory that writes under way hold.</summary>
+/// <summary>
+/// Shares a few lanes among any number of partitions, and keeps count of the memory that writes under way hold.
+/// </summary>
 internal sealed class FileStager(
     IFileSchema schema,
     IObjectStore store,
@@ -38,7 +40,10 @@ internal sealed class FileStager(
         _writingBytes += bytes;
     }
 
-    /// <summary>The write to wait for while those under way are too many or hold more than <paramref name="room"/>. Throws if one has failed.</summary>
+    /// <summary>
+    /// The write to wait for while those under way are too many or hold more than <paramref name="room"/>. Throws if
+    /// one has failed.
+    /// </summary>
     public Task? Blocker(long room)
     {
         while (_writes.TryPeek(out (Task Write, long Bytes) oldest))

@@ -20,7 +20,8 @@ internal sealed class PartitionColumns
                 WrongKey ??= $"the partition key '{Printable.Excerpt(keys[i])}' is given twice";
             else if (schema.Find(keys[i])?.Type is { IsNested: true } nested)
                 WrongKey ??=
-                    $"the partition key '{Printable.Excerpt(keys[i])}' has the nested type {Printable.Excerpt(nested.ToString())}. Partition by a column of plain values";
+                    $"the partition key '{Printable.Excerpt(keys[i])}' has the nested type "
+                    + $"{Printable.Excerpt(nested.ToString())}. Partition by a column of plain values";
         }
     }
 
@@ -39,7 +40,8 @@ internal sealed class PartitionColumns
     /// <summary>A fault that a later record may yet mend, or null.</summary>
     public string? MissingColumn =>
         Array.IndexOf(KeyPositions, -1) is >= 0 and int unknown
-            ? $"the partition key '{Printable.Excerpt(_keys[unknown])}' is not a column of the data.{Suggestion.For(_keys[unknown], Schema.Fields.Select(column => column.Name))}"
+            ? $"the partition key '{Printable.Excerpt(_keys[unknown])}' is not a column of the "
+                + $"data.{Suggestion.For(_keys[unknown], Schema.Fields.Select(column => column.Name))}"
         : _keys.Count > 0 && DataPositions.Length == 0
             ? "every column is a partition key, which leaves none for the files. Remove one from partitionKeys"
         : null;

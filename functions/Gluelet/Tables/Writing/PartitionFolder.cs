@@ -49,8 +49,10 @@ internal static class PartitionFolder
 
         BadDataException TooLong(string what, int bytes, int most) =>
             new(
-                $"the value '{Printable.Excerpt(values[longest] ?? "")}' of the partition key '{Printable.Excerpt(keys[longest])}' is too long: "
-                    + $"{what} would take {bytes:N0} bytes, and the limit is {most:N0}. Shorten the value, or partition by another column"
+                $"the value '{Printable.Excerpt(values[longest] ?? "")}' of the partition key "
+                    + $"'{Printable.Excerpt(keys[longest])}' is too long: "
+                    + $"{what} would take {bytes:N0} bytes, and the limit is {most:N0}. "
+                    + "Shorten the value, or partition by another column"
             );
     }
 

@@ -137,7 +137,8 @@ internal sealed class PartitioningEncoder(Target target, IFragmentEncoder encode
         if (key.Type.Kind == TypeKind.Binary && !Utf8.IsValid(array.BytesAt(row)))
         {
             throw new BadDataException(
-                $"the value 0x{Printable.Excerpt(Convert.ToHexString(array.BytesAt(row)))} of the partition key '{Printable.Excerpt(key.Name)}' is not UTF-8, "
+                $"the value 0x{Printable.Excerpt(Convert.ToHexString(array.BytesAt(row)))} of the partition key "
+                    + $"'{Printable.Excerpt(key.Name)}' is not UTF-8, "
                     + "so no folder can be named after it. Partition by another column"
             );
         }

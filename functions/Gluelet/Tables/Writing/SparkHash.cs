@@ -12,7 +12,9 @@ internal static class SparkHash
     private const int Seed = 42;
     private const int MaxLongPrecision = 18;
 
-    /// <param name="positions">-1 stands for a column that the batch lacks, which hashes as the null that it will become.</param>
+    /// <param name="positions">
+    /// -1 stands for a column that the batch lacks, which hashes as the null that it will become.
+    /// </param>
     public static int OfRow(Batch batch, ReadOnlySpan<int> positions, int row)
     {
         int hash = Seed;

@@ -4,7 +4,10 @@ using Gluelet.Formats;
 
 namespace Gluelet.Tables.Writing;
 
-/// <summary>Names the files of a staging folder and lists those that are complete. There may be a million, so each is kept as a few words.</summary>
+/// <summary>
+/// Names the files of a staging folder and lists those that are complete. There may be a million, so each is kept as a
+/// few words.
+/// </summary>
 internal sealed class StagedFiles(string stagingFolder, string suffix) : IReadOnlyList<StagedFile>
 {
     private readonly List<(string Folder, string Tag, long Rows, long Bytes, FileStatistics? Statistics)> _files = [];

@@ -29,7 +29,10 @@ internal sealed class TableWriter(
     /// <summary>Null until the first rows leave memory, which fixes the schema.</summary>
     private FileStager? _stager;
 
-    /// <summary>Why the fixed schema cannot be written. It is not thrown before the end, as the reader may yet start again with a wider one.</summary>
+    /// <summary>
+    /// Why the fixed schema cannot be written. It is not thrown before the end, as the reader may yet start again with
+    /// a wider one.
+    /// </summary>
     private string? _problem;
 
     public TableWriter(
@@ -66,7 +69,8 @@ internal sealed class TableWriter(
         PartitionedRows partitioned = (PartitionedRows)rows;
         if (partitioned.Failure is not null)
             throw partitioned.Failure;
-        // A page holds at least one whole value, so a huge one takes several times its size to write. It is written alone, and at once.
+        // A page holds at least one whole value, so a huge one takes several times its size to write. It is written
+        // alone, and at once.
         bool isHuge = partitioned.Buffer.Memory.Length > HugeBatchBytes;
         string[] hugeFolders = isHuge ? [.. partitioned.Parts.Select(part => part.Folder)] : [];
         foreach ((string folder, _, Range bytes, int count) in partitioned.Parts)

@@ -10,7 +10,9 @@ internal sealed record WriteLimits(long RowBytes, int OpenFiles, int Threads)
     /// <summary>A file ends with the group that takes it to this size.</summary>
     public long FileBytes { get; init; } = 1024 * MemoryBudget.Megabyte;
 
-    /// <summary>Keeps a group smaller than its format would have it, so that files end near <see cref="FileBytes"/>.</summary>
+    /// <summary>
+    /// Keeps a group smaller than its format would have it, so that files end near <see cref="FileBytes"/>.
+    /// </summary>
     public long GroupBytes { get; init; } = long.MaxValue;
 
     /// <summary>A file also ends once its footer takes this much memory.</summary>

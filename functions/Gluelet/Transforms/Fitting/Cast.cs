@@ -35,7 +35,9 @@ internal sealed class Cast(BatchWork work, DateTimeFormats times, ConversionRule
         }
     }
 
-    /// <param name="refused">Gets the index of each value that is refused as a whole, which the caller must rescue.</param>
+    /// <param name="refused">
+    /// Gets the index of each value that is refused as a whole, which the caller must rescue.
+    /// </param>
     private Column Convert(DataType type, Column column, Place place, List<int> refused)
     {
         if (column.Type.IsUntyped)
@@ -83,7 +85,9 @@ internal sealed class Cast(BatchWork work, DateTimeFormats times, ConversionRule
                 work.Rescue(place, index, path, json, $"a value that fits {type}");
         });
 
-    /// <summary>Text for an array is JSON if it starts as an array or an object does. Any other is one string.</summary>
+    /// <summary>
+    /// Text for an array is JSON if it starts as an array or an object does. Any other is one string.
+    /// </summary>
     private static Column QuoteLoneTexts(Column texts)
     {
         ColumnBuilder json = new(DataType.UnparsedJson);
@@ -102,7 +106,10 @@ internal sealed class Cast(BatchWork work, DateTimeFormats times, ConversionRule
         return new(DataType.UnparsedJson, json.Build());
     }
 
-    /// <summary>As in the JSON reader, an element that does not fit makes its whole container null. A cast nulls only the element.</summary>
+    /// <summary>
+    /// As in the JSON reader, an element that does not fit makes its whole container null. A cast nulls only the
+    /// element.
+    /// </summary>
     private Column ToContainer(DataType elementType, Column column, Place place, List<int> refused)
     {
         Place inside = place.Elements(column);

@@ -3,8 +3,12 @@ using Gluelet.Types;
 
 namespace Gluelet.Transforms.Fitting;
 
-/// <summary>Respells the paths of rescued values, such as <c>`Order Lines`[0].price</c>, in a table's column names.</summary>
-/// <param name="named">The schema whose names the paths have. Null if they may have the table's names or the source's keys.</param>
+/// <summary>
+/// Respells the paths of rescued values, such as <c>`Order Lines`[0].price</c>, in a table's column names.
+/// </summary>
+/// <param name="named">
+/// The schema whose names the paths have. Null if they may have the table's names or the source's keys.
+/// </param>
 internal sealed partial class RescuedPaths(StructType table, StructType? named = null)
 {
     private readonly Dictionary<string, string> _known = [];

@@ -4,7 +4,9 @@ using Members = System.Collections.Generic.List<(string Path, byte[] Json)>;
 
 namespace Gluelet.Transforms.Fitting;
 
-/// <summary>One batch's rescue column, to take values out of and put values in. Those that stay keep their very text.</summary>
+/// <summary>
+/// One batch's rescue column, to take values out of and put values in. Those that stay keep their very text.
+/// </summary>
 internal sealed class RescuedValues(Column column, string name)
 {
     private readonly Dictionary<int, Members> _parsed = [];

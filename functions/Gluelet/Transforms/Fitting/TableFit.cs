@@ -22,7 +22,9 @@ internal sealed class TableFit() : ColumnTransform(label: "")
             : fitted.WithMembers([.. fitted.Members(), new(rescued, Column.Nulls(DataType.String, rows.Length))]);
     }
 
-    /// <summary>What the reader and the transforms rescued goes by their names, and a widening looks for it by the table's.</summary>
+    /// <summary>
+    /// What the reader and the transforms rescued goes by their names, and a widening looks for it by the table's.
+    /// </summary>
     private static Column WithRescuedPathsRenamed(Column fitted, StructType before, string rescueColumn)
     {
         StructType after = (StructType)fitted.Type;
@@ -72,7 +74,9 @@ internal sealed class TableFit() : ColumnTransform(label: "")
             return column.WithMembers(fitted);
         }
 
-        /// <summary>The source of each of the table's fields, by its name. Those sources are taken out of the list.</summary>
+        /// <summary>
+        /// The source of each of the table's fields, by its name. Those sources are taken out of the list.
+        /// </summary>
         private Dictionary<string, NamedColumn> TakeMatches(List<NamedColumn> sources, StructType? table, bool isRoot)
         {
             Dictionary<string, NamedColumn> matched = [];
@@ -99,8 +103,8 @@ internal sealed class TableFit() : ColumnTransform(label: "")
         }
 
         /// <summary>
-        /// The first key to want a name gets it, unless it gets no column. A spelling that the reader gave a suffix is the
-        /// later one, and gets the suffix here too.
+        /// The first key to want a name gets it, unless it gets no column. A spelling that the reader gave a suffix is
+        /// the later one, and gets the suffix here too.
         /// </summary>
         private string[] NamesFor(List<NamedColumn> sources, StructType? table)
         {
@@ -179,7 +183,9 @@ internal sealed class TableFit() : ColumnTransform(label: "")
                 || (ours.ElementType is not null && IsSameContainerOfStructs(ours.ElementType, theirs.ElementType!));
         }
 
-        /// <summary>Where a table has one name for both kinds of timestamp, the rows keep the kind that they have.</summary>
+        /// <summary>
+        /// Where a table has one name for both kinds of timestamp, the rows keep the kind that they have.
+        /// </summary>
         private static DataType WithOwnTimestamps(DataType table, DataType own) =>
             (table, own) switch
             {
@@ -198,7 +204,8 @@ internal sealed class TableFit() : ColumnTransform(label: "")
                 && Enumerable.Range(0, column.Length).Any(i => column.IsValid(i) && place.Locate(i) is not null)
             )
                 throw new BadDataException(
-                    $"field {Printable.Excerpt(place.ToString())} has no column, and schemaEvolutionMode is fail. Add the column to the table, or choose another mode"
+                    $"field {Printable.Excerpt(place.ToString())} has no column, "
+                        + "and schemaEvolutionMode is fail. Add the column to the table, or choose another mode"
                 );
         }
     }

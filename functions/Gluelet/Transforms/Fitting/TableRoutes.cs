@@ -12,7 +12,8 @@ internal sealed class TableRoutes(IReadOnlyList<ITransform> transforms, Transfor
     private readonly ReadRequest _request = context.Request;
 
     /// <summary>
-    /// The table's columns that no transform touches. The reader fills these itself, just as it would with no transforms.
+    /// The table's columns that no transform touches. The reader fills these itself, just as it would with no
+    /// transforms.
     /// </summary>
     public StructType? UntouchedColumns()
     {

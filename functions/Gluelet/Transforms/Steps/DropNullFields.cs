@@ -4,7 +4,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Transforms.Steps;
 
-/// <summary>As in Glue, it drops the fields that have no type. One that a schema declares stays, however empty.</summary>
+/// <summary>
+/// As in Glue, it drops the fields that have no type. One that a schema declares stays, however empty.
+/// </summary>
 internal sealed class DropNullFields(string label) : ColumnTransform(label)
 {
     public override FieldRoute? Follow(FieldRoute field, TransformContext context) => field;

@@ -7,7 +7,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Transforms.Steps;
 
-/// <summary>Adds a string column with what a JSONPath finds in JSON text. The text stays, so nothing needs rescuing.</summary>
+/// <summary>
+/// Adds a string column with what a JSONPath finds in JSON text. The text stays, so nothing needs rescuing.
+/// </summary>
 internal sealed class GetJsonObject(OptionSet options, string label) : ColumnTransform(label)
 {
     public static OptionGroup Declared { get; } = new();
@@ -31,7 +33,8 @@ internal sealed class GetJsonObject(OptionSet options, string label) : ColumnTra
         Column found = new JsonColumnQuery(_query).Run(texts, broken);
         if (broken is [int first, ..])
             work.Warn(
-                $"field {Printable.Excerpt(_path.Text)}: expected JSON, found {Printable.Excerpt(work.JsonOf(texts, first))}",
+                $"field {Printable.Excerpt(_path.Text)}: expected JSON, "
+                    + $"found {Printable.Excerpt(work.JsonOf(texts, first))}",
                 "Such values give null"
             );
         return _alias.Add(rows, found);

@@ -4,7 +4,10 @@ namespace Gluelet.Transforms.Steps;
 
 internal static class GlueTypes
 {
-    /// <summary>A type in DDL or as Glue scripts name it. Null for a name such as <c>array</c>, which leaves the type to the data.</summary>
+    /// <summary>
+    /// A type in DDL or as Glue scripts name it. Null for a name such as <c>array</c>, which leaves the type to the
+    /// data.
+    /// </summary>
     public static DataType? Parse(string text) =>
         text.Trim().ToLowerInvariant() switch
         {

@@ -44,8 +44,10 @@ internal sealed partial class KeyTime(Regex pattern)
     }
 
     [GeneratedRegex(
-        "(?<![0-9])(?<year>[0-9]{4})(/(month=)?(?<month>[0-9]{1,2})/(day=)?(?<day>[0-9]{1,2})(?![0-9])|-(?<month>[0-9]{2})-(?<day>[0-9]{2})(?![0-9]))"
-            + "(/(hour=)?(?<hour>[01]?[0-9]|2[0-3])(?=/)|T(?<hour>[01][0-9]|2[0-3])|-(?<hour>[01][0-9]|2[0-3])(?=[-./]))?",
+        "(?<![0-9])(?<year>[0-9]{4})(/(month=)?(?<month>[0-9]{1,2})/(day=)?(?<day>[0-9]{1,2})(?![0-9])"
+            + "|-(?<month>[0-9]{2})-(?<day>[0-9]{2})(?![0-9]))"
+            + "(/(hour=)?(?<hour>[01]?[0-9]|2[0-3])(?=/)|T(?<hour>[01][0-9]|2[0-3])"
+            + "|-(?<hour>[01][0-9]|2[0-3])(?=[-./]))?",
         RegexOptions.ExplicitCapture
     )]
     private static partial Regex UsualPattern();

@@ -8,7 +8,10 @@ using Gluelet.Types.Values;
 
 namespace Gluelet.Transforms.Steps;
 
-/// <summary>Settles fields whose values are of several kinds. A field that <c>specs</c> names is treated alike when it has only one.</summary>
+/// <summary>
+/// Settles fields whose values are of several kinds. A field that <c>specs</c> names is treated alike when it has only
+/// one.
+/// </summary>
 internal sealed class ResolveChoice : ColumnTransform
 {
     public static OptionGroup Declared { get; } = new(DateTimeFormats.Declared);
@@ -91,7 +94,8 @@ internal sealed class ResolveChoice : ColumnTransform
                 ),
                 ("cast", string name) when GlueTypes.Parse(name) is DataType type => new(Verb.Cast, type),
                 ("match_catalog", null) => throw new FormatException(
-                    "rows always take the types of the target's table, so match_catalog is not needed. Remove this transform"
+                    "rows always take the types of the target's table, so match_catalog is not needed. "
+                        + "Remove this transform"
                 ),
                 _ => throw new FormatException(
                     $"expected cast:TYPE, project:TYPE, make_cols or make_struct, found '{Printable.Excerpt(text)}'"

@@ -123,7 +123,8 @@ internal sealed class TimePartitions : ColumnTransform
             throw new BadDataException("these rows come from no one object. Put this transform before sql");
         (int days, int? hour) = key.Find(work.SourcePath)
             ?? throw new BadDataException(
-                "expected a date such as 2025/01/31 or 2025-01-31 in the object's key. For another form, give keyPattern"
+                "expected a date such as 2025/01/31 or 2025-01-31 in the object's key. "
+                    + "For another form, give keyPattern"
             );
         if (hour is null && _parts.Contains("hour"))
             throw new BadDataException(
@@ -136,7 +137,8 @@ internal sealed class TimePartitions : ColumnTransform
     {
         if (values.Type.IsNested || values.Type.Kind is TypeKind.Boolean or TypeKind.Binary)
             throw new BadDataException(
-                $"field {Printable.Excerpt(place.ToString())}: expected a timestamp, a date, text or a number, found {Printable.Excerpt(values.Type.ToString())}"
+                $"field {Printable.Excerpt(place.ToString())}: expected a timestamp, a date, text or a number, "
+                    + $"found {Printable.Excerpt(values.Type.ToString())}"
             );
         if (values.Type.Kind < TypeKind.String && _microsPerUnit is null)
             throw new BadDataException(
@@ -153,7 +155,8 @@ internal sealed class TimePartitions : ColumnTransform
         }
         if (firstWrong >= 0)
             work.Warn(
-                $"field {Printable.Excerpt(place.ToString())}: expected a time in the years 1 to 9999, found {Printable.Excerpt(work.JsonOf(values, firstWrong))}",
+                $"field {Printable.Excerpt(place.ToString())}: expected a time in the years 1 to 9999, "
+                    + $"found {Printable.Excerpt(work.JsonOf(values, firstWrong))}",
                 "Such rows get null partition values"
             );
     }
@@ -182,7 +185,9 @@ internal sealed class TimePartitions : ColumnTransform
     private long? OfCount(Int128 count, bool isNumber = true) =>
         isNumber ? OfInstant(Int128.Clamp(count, long.MinValue, long.MaxValue) * _microsPerUnit!.Value) : null;
 
-    /// <summary>A year outside 1 to 9999 comes of the wrong unit, and would make a partition for every few rows.</summary>
+    /// <summary>
+    /// A year outside 1 to 9999 comes of the wrong unit, and would make a partition for every few rows.
+    /// </summary>
     private long? OfInstant(Int128 micros) =>
         Epoch.IsInRange(long.CreateSaturating(micros)) ? Epoch.ToWallClock((long)micros, _zone) : null;
 }

@@ -18,6 +18,8 @@ internal enum ConversionRule
     /// </summary>
     JsonSchema,
 
-    /// <summary>Spark's <c>cast</c>, which also cuts a fraction off, and takes booleans and times for numbers.</summary>
+    /// <summary>
+    /// Spark's <c>cast</c>, which also cuts a fraction off, and takes booleans and times for numbers.
+    /// </summary>
     Cast,
 }

@@ -33,7 +33,9 @@ internal readonly ref partial struct DecimalText
 
     public bool IsZero => _whole.IsEmpty && !_fraction.ContainsAnyExcept((byte)'0');
 
-    /// <summary>Whether it is whole, and spelt down to its units. The zeros that <c>1.5e30</c> implies are no known digits.</summary>
+    /// <summary>
+    /// Whether it is whole, and spelt down to its units. The zeros that <c>1.5e30</c> implies are no known digits.
+    /// </summary>
     public bool IsInteger => _exponent <= _fraction.Length && IsExactAt(0);
 
     /// <summary>The number of zeros between the point and the first other digit, as they are spelt.</summary>
@@ -116,7 +118,9 @@ internal readonly ref partial struct DecimalText
         return true;
     }
 
-    /// <summary>Rounds half away from zero, or else cuts. False when the result has more digits than the type.</summary>
+    /// <summary>
+    /// Rounds half away from zero, or else cuts. False when the result has more digits than the type.
+    /// </summary>
     public bool TryScale(DecimalType type, out Int128 unscaled, bool rounds = true)
     {
         unscaled = 0;

@@ -13,7 +13,8 @@ public class BadRecordTests
         Expect(
             "{'schema':'l array<struct<x:int>>, n array<int>, m map<string,struct<y:int>>'}",
             "{'l':[{'x':1},{'x':1.50}],'n':[1,'a'],'m':{'a b':{'y':[ true ]}}}",
-            "{'l':[{'x':1},{'x':null}],'n':null,'m':{'a b':{'y':null}},'_rescued_data':'{`l[1].x`:1.50,`n`:[1,`a`],`m.`a b`.y`:[true]}'}"
+            "{'l':[{'x':1},{'x':null}],'n':null,'m':{'a "
+                + "b':{'y':null}},'_rescued_data':'{`l[1].x`:1.50,`n`:[1,`a`],`m.`a b`.y`:[true]}'}"
         );
 
     [Fact]

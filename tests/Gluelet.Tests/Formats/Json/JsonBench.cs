@@ -12,7 +12,10 @@ using Gluelet.Types;
 
 namespace Gluelet.Tests.Formats.Json;
 
-/// <summary>Converts text with the real reader and writer, and shows the result as DuckDB reads it. Options may use single quotes.</summary>
+/// <summary>
+/// Converts text with the real reader and writer, and shows the result as DuckDB reads it. Options may use single
+/// quotes.
+/// </summary>
 internal sealed class JsonBench(string options = "{}") : IDisposable
 {
     private readonly LocalStore _store = new();
@@ -89,7 +92,9 @@ internal sealed class JsonBench(string options = "{}") : IDisposable
 
     public void Dispose() => Folder.Dispose();
 
-    /// <summary>The rows are the same with either tokeniser, and whether or not each record is a chunk of its own.</summary>
+    /// <summary>
+    /// The rows are the same with either tokeniser, and whether or not each record is a chunk of its own.
+    /// </summary>
     public static void Expect(string options, string text, params string[] rows) =>
         Expect(options, request => request, text, rows);
 

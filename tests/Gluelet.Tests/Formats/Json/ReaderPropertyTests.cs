@@ -20,7 +20,8 @@ public class ReaderPropertyTests
         "{'jsonPath':'$.*[?(@.a > 1)]'}",
         "{'lineSep':',,'}",
         "{'allowComments':true,'allowUnquotedFieldNames':true,'allowNumericLeadingZeros':true,'allowBackslashEscapingAnyCharacter':true,'allowUnquotedControlChars':true,'jsonPath':'$.*.*','multiline':true}",
-        "{'schema':'a map<string,array<decimal(9,2)>>, b struct<a:timestamp,b:binary,c:array<struct<a:date>>>, c float','rescuedDataColumn':'r'}",
+        "{'schema':'a map<string,array<decimal(9,2)>>, b struct<a:timestamp,b:binary,c:array<struct<a:date>>>, "
+            + "c float','rescuedDataColumn':'r'}",
         "{'schemaHints':'a.b int, b.element.a boolean','badRecordsPath':'bad'}",
     ];
 
@@ -126,7 +127,9 @@ public class ReaderPropertyTests
         }
     }
 
-    /// <summary>Allows what inference may do: numbers widen, mixed kinds become text, and objects that are always empty vanish.</summary>
+    /// <summary>
+    /// Allows what inference may do: numbers widen, mixed kinds become text, and objects that are always empty vanish.
+    /// </summary>
     private static bool Holds(JsonElement source, JsonElement found, string path, JsonElement rescued) =>
         (source.ValueKind, found.ValueKind) switch
         {

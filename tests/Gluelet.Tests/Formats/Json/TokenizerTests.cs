@@ -37,7 +37,8 @@ public class TokenizerTests
             {
                 tape.Load(text);
                 prepare();
-                return $"{tokenize(start, limit)} {string.Join(' ', tape.Tokens.Take(tape.Count).Select(token => (token.Kind, token.Start, token.Length)))}";
+                return $"{tokenize(start, limit)} "
+                    + $"{string.Join(' ', tape.Tokens.Take(tape.Count).Select(token => (token.Kind, token.Start, token.Length)))}";
             }
 
             string expected = Run(standard.Prepare, standard.Tokenize);
@@ -128,7 +129,8 @@ public class TokenizerTests
         Assert.Equal(
             ["[19998, 2]"],
             DuckDb.Texts(
-                $"SELECT [count_if(d = dt::DOUBLE), count_if(d IS NULL AND contains(_rescued_data, dt))]::VARCHAR FROM {bench.Table} WHERE i = it::BIGINT"
+                "SELECT [count_if(d = dt::DOUBLE), count_if(d IS NULL AND contains(_rescued_data, "
+                    + $"dt))]::VARCHAR FROM {bench.Table} WHERE i = it::BIGINT"
             )
         );
     }

@@ -4,7 +4,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Csv.Reading;
 
-/// <summary>Spots spellings in an object's first records that are kept as text, because reading them otherwise would be a guess.</summary>
+/// <summary>
+/// Spots spellings in an object's first records that are kept as text, because reading them otherwise would be a guess.
+/// </summary>
 internal static partial class CsvAdvice
 {
     public static IEnumerable<(string Kind, string Text)> For(CsvChunk sample, CsvReadOptions options)
@@ -13,7 +15,8 @@ internal static partial class CsvAdvice
         if (records is [[_, _, ..] first, ..] && first.Skip(1).All(cell => cell.StartsWith(' ')))
             yield return (
                 "spaces after their separators",
-                "a space follows each separator, and is kept in the cell. Set the option ignoreLeadingWhiteSpace to drop it"
+                "a space follows each separator, and is kept in the cell. "
+                    + "Set the option ignoreLeadingWhiteSpace to drop it"
             );
         if (!options.InfersSchema || options.Records is not { Schema: null, Hints: [] })
             yield break;
@@ -30,7 +33,8 @@ internal static partial class CsvAdvice
                 continue;
             yield return (
                 "numbers or dates in a local spelling",
-                $"line {record.Line}: '{Printable.Excerpt(local)}' is read as text, because its meaning depends on the country. "
+                $"line {record.Line}: '{Printable.Excerpt(local)}' is read as text, "
+                    + "because its meaning depends on the country. "
                     + (
                         local.Contains(',')
                             ? "Convert such numbers in an sql transform"

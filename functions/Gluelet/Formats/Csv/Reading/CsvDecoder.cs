@@ -153,11 +153,22 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
                     continue;
                 if (!misfits.ContainsKey(row))
                     misfits[row] = new(
-                        $"column {Printable.Excerpt(field.Name)}: expected {field.Type}, found '{Printable.Excerpt(text)}'"
+                        $"column {Printable.Excerpt(field.Name)}: expected {field.Type}, "
+                            + $"found '{Printable.Excerpt(text)}'"
                     );
                 misfits[row].With(field.Name, text);
             }
         }
+    }
+
+    private string DescribeFlaw(CsvHeader header, CsvRecord record)
+    {
+        if (record.IsBroken)
+            return options.Syntax.Multiline
+                ? "a quote is never closed"
+                : "a quote is never closed, or its cell spans lines and multiLine is false";
+        int expected = record.CellCount < header.Required ? header.Required : header.Names.Length;
+        return $"expected {Printable.Count(expected, "cell")}, found {record.CellCount}";
     }
 
     private void RescueStrays(CsvChunk chunk, CsvPlan plan, Dictionary<int, Misfits> misfits)
@@ -181,11 +192,7 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
         for (int row = 0; row < chunk.Records.Count; row++)
         {
             CsvRecord record = chunk.Records[row];
-            string? malformed =
-                !IsMalformed(chunk, record) ? null
-                : record.IsBroken
-                    ? $"a quote is never closed{(options.Syntax.Multiline ? "" : ", or its cell spans lines and multiLine is false")}"
-                : $"expected {Printable.Count(record.CellCount < chunk.Header.Required ? chunk.Header.Required : chunk.Header.Names.Length, "cell")}, found {record.CellCount}";
+            string? malformed = IsMalformed(chunk, record) ? DescribeFlaw(chunk.Header, record) : null;
             string? misfit = misfits.Count > 0 && malformed is null ? misfits.GetValueOrDefault(row)?.Reason : null;
             if (malformed is not null)
                 outcome.FirstMalformed ??= $"line {record.Line}: {malformed}";

@@ -3,7 +3,10 @@ using Gluelet.Types;
 namespace Gluelet.Formats.Csv.Reading;
 
 /// <summary>The column of each cell in one object's records.</summary>
-/// <param name="Required">How many cells a record needs. Those after them have no name of their own, and become columns only if they hold a value.</param>
+/// <param name="Required">
+/// How many cells a record needs. Those after them have no name of their own, and become columns only if they hold a
+/// value.
+/// </param>
 internal sealed record CsvHeader(string[] Names, int Required)
 {
     public static CsvHeader None { get; } = new([], 0);
@@ -19,7 +22,8 @@ internal sealed record CsvHeader(string[] Names, int Required)
         RecordOptions records = options.Records;
         if (first.IsBroken && (options.HasHeader || (records.Schema is null && options.ColumnNames.Count == 0)))
             throw new BadDataException(
-                $"line {first.Line}: a quote in the first record is never closed. If quotes are plain text here, set the option quote to \"\""
+                $"line {first.Line}: a quote in the first record is never closed. "
+                    + "If quotes are plain text here, set the option quote to \"\""
             );
         int width = options.HasHeader ? chunk.FilledWidth(first) : first.CellCount;
         if (options.ColumnNames.Count > 0)
@@ -44,7 +48,9 @@ internal sealed record CsvHeader(string[] Names, int Required)
         if (options is { HasHeader: true, EnforcesSchema: false })
         {
             throw new BadDataException(
-                $"line {first.Line}: the header has the column '{Printable.Excerpt(names.First(name => schema.IndexOf(name) < 0))}', which the schema lacks, and enforceSchema is false"
+                $"line {first.Line}: the header has the column "
+                    + $"'{Printable.Excerpt(names.First(name => schema.IndexOf(name) < 0))}', which the schema lacks, "
+                    + "and enforceSchema is false"
             );
         }
         return ByPosition([.. (width == cells.Fields.Count ? cells : stored).Fields.Select(field => field.Name)]);
@@ -65,13 +71,16 @@ internal sealed record CsvHeader(string[] Names, int Required)
         )
         {
             throw new BadDataException(
-                $"line {first.Line}: '{Printable.Excerpt(sample.TextsOf(first)[0])}' seems to be a title, since line {sample.Records[header].Line} has more cells. "
+                $"line {first.Line}: '{Printable.Excerpt(sample.TextsOf(first)[0])}' seems to be a title, "
+                    + $"since line {sample.Records[header].Line} has more cells. "
                     + "Set the option skipRows to the number of lines above the header, or to 0 if this is the header"
             );
         }
     }
 
-    /// <summary>As in Spark, a blank name is its position, and each of several alike gets its position appended.</summary>
+    /// <summary>
+    /// As in Spark, a blank name is its position, and each of several alike gets its position appended.
+    /// </summary>
     private static string[] Unique(string[] given, string?[] reserved)
     {
         ILookup<string, string> alike = given.ToLookup(name => name, StringComparer.OrdinalIgnoreCase);

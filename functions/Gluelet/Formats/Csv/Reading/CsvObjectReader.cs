@@ -5,7 +5,9 @@ using Gluelet.Columns;
 
 namespace Gluelet.Formats.Csv.Reading;
 
-/// <summary>Reads one object's UTF-8: first what stands above the records, and then the records, a chunk at a time.</summary>
+/// <summary>
+/// Reads one object's UTF-8: first what stands above the records, and then the records, a chunk at a time.
+/// </summary>
 internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, ByteBuffer buffer) : IDisposable
 {
     private const int SampleRecords = 20,
@@ -77,7 +79,9 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
 
     public void Dispose() => stream.Dispose();
 
-    /// <summary>Takes at least one record, if there is one. Returns where the chunk's text starts in the buffer.</summary>
+    /// <summary>
+    /// Takes at least one record, if there is one. Returns where the chunk's text starts in the buffer.
+    /// </summary>
     private int Take(CsvChunk chunk, int maxRecords)
     {
         chunk.Clear();
@@ -154,7 +158,8 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
         long most = (long)options.Limits.RecordBytes + SampleBytes;
         if (Text.Length >= most)
             throw new BadDataException(
-                $"line {_scanner.Line}: a line is larger than {options.Limits.RecordBytes:N0} bytes, which is the limit. Raise maxRecordBytes if that is intended"
+                $"line {_scanner.Line}: a line is larger than {options.Limits.RecordBytes:N0} bytes, "
+                    + "which is the limit. Raise maxRecordBytes if that is intended"
             );
         Fill((int)Math.Min(Math.Max(2L * Text.Length, options.ChunkBytes), most));
     }

@@ -6,7 +6,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Csv.Reading;
 
-/// <summary>One pass over the sources. Once a column's type changes under rows already given, it only goes on to learn the rest.</summary>
+/// <summary>
+/// One pass over the sources. Once a column's type changes under rows already given, it only goes on to learn the rest.
+/// </summary>
 internal sealed class CsvPass(
     CsvReadOptions options,
     ReadRequest request,

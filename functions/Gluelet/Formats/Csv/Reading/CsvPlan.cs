@@ -19,7 +19,9 @@ internal sealed record CsvColumn(string Name, CsvRole Role, DataType? Type, bool
     public ConversionRule Rule { get; init; }
 }
 
-/// <summary>The columns of a read so far. It never changes: a chunk that shows something new gives another plan.</summary>
+/// <summary>
+/// The columns of a read so far. It never changes: a chunk that shows something new gives another plan.
+/// </summary>
 internal sealed class CsvPlan
 {
     private readonly CsvReadOptions _options;
@@ -123,7 +125,9 @@ internal sealed class CsvPlan
     public CsvPlan With(CsvRole needed) =>
         With([_known.Values.First(column => column.Role == needed) with { IsWanted = true }]);
 
-    /// <summary>A cell is converted once: by way of an inferred double, 1.10 would reach a string column as 1.1.</summary>
+    /// <summary>
+    /// A cell is converted once: by way of an inferred double, 1.10 would reach a string column as 1.1.
+    /// </summary>
     private DataType? TypeForTable(string name)
     {
         if (_table.Find(name)?.Column.Type is DataType type)
@@ -139,7 +143,8 @@ internal sealed class CsvPlan
         return known.Values.Count(column => column.Role == CsvRole.Data) <= _options.Limits.LeafColumns
             ? new(_options, _request, _table, known)
             : throw new BadDataException(
-                $"the headers name more than {_options.Limits.LeafColumns:N0} columns in all, which is the limit. Raise maxLeafColumns if that is intended"
+                $"the headers name more than {_options.Limits.LeafColumns:N0} columns in all, "
+                    + "which is the limit. Raise maxLeafColumns if that is intended"
             );
     }
 }

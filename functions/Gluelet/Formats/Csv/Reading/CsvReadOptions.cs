@@ -62,7 +62,9 @@ internal sealed record CsvReadOptions
 
     public bool InfersSchema { get; init; }
 
-    /// <summary>True applies a schema by position, false by the header's names, and null by names where they all match.</summary>
+    /// <summary>
+    /// True applies a schema by position, false by the header's names, and null by names where they all match.
+    /// </summary>
     public bool? EnforcesSchema { get; init; }
 
     public IReadOnlyList<string> ColumnNames { get; init; } = [];
@@ -82,7 +84,8 @@ internal sealed record CsvReadOptions
         if (records.Schema?.Fields.FirstOrDefault(field => field.Type.IsNested) is Field nested)
             throw options.Wrong(
                 RecordOptions.SchemaOption,
-                $"a cell cannot hold {Printable.Excerpt($"{nested.Name} {nested.Type}")}. Read it as a string, and parse it with the from_json transform"
+                $"a cell cannot hold {Printable.Excerpt($"{nested.Name} {nested.Type}")}. "
+                    + "Read it as a string, and parse it with the from_json transform"
             );
         if (records.Hints.Any(hint => hint.Path.Count > 1 || hint.Type.IsNested))
             throw options.Wrong(

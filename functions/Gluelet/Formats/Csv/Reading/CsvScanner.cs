@@ -4,8 +4,8 @@ using Gluelet.Columns;
 namespace Gluelet.Formats.Csv.Reading;
 
 /// <summary>
-/// Cuts UTF-8 into records and cells. It is written by hand because Sep and Sylvan work on UTF-16, take a separator of one
-/// character only, and cannot go on at the next line after a quote that is never closed.
+/// Cuts UTF-8 into records and cells. It is written by hand because Sep and Sylvan work on UTF-16, take a separator of
+/// one character only, and cannot go on at the next line after a quote that is never closed.
 /// </summary>
 internal sealed class CsvScanner
 {
@@ -40,7 +40,10 @@ internal sealed class CsvScanner
     /// <summary>The number of the line that comes next.</summary>
     public long Line { get; set; } = 1;
 
-    /// <summary>Adds the record at a position, unless it is blank or a comment. Returns where the next starts, or <see cref="NeedsMore"/>.</summary>
+    /// <summary>
+    /// Adds the record at a position, unless it is blank or a comment. Returns where the next starts, or
+    /// <see cref="NeedsMore"/>.
+    /// </summary>
     public int Scan(ReadOnlySpan<byte> text, int start, bool isLast, CsvChunk chunk)
     {
         if (text[start] == _syntax.Comment)
@@ -71,7 +74,8 @@ internal sealed class CsvScanner
         int next = verdict == Verdict.Cut ? NeedsMore : After(text, end, isLast);
         if ((next == NeedsMore ? text.Length - 2 : end) - start > _limits.RecordBytes && verdict != Verdict.Cut)
             throw new BadDataException(
-                $"line {Line}: a record is larger than {_limits.RecordBytes:N0} bytes, which is the limit. Raise maxRecordBytes if that is intended"
+                $"line {Line}: a record is larger than {_limits.RecordBytes:N0} bytes, which is the limit. "
+                    + "Raise maxRecordBytes if that is intended"
             );
         int count = chunk.Cells.Count - firstCell;
         if (
@@ -100,7 +104,9 @@ internal sealed class CsvScanner
         return next;
     }
 
-    /// <summary>Whether a backslash before a quote may explain a record that is faulty, or has a quote in a cell without quotes.</summary>
+    /// <summary>
+    /// Whether a backslash before a quote may explain a record that is faulty, or has a quote in a cell without quotes.
+    /// </summary>
     private static bool IsInDoubt(
         ReadOnlySpan<byte> record,
         Verdict verdict,
@@ -168,7 +174,8 @@ internal sealed class CsvScanner
         {
             if (count > _limits.LeafColumns)
                 throw new BadDataException(
-                    $"line {Line}: a record has more than {_limits.LeafColumns:N0} cells, which is the limit. Check sep and lineSep, or raise maxLeafColumns"
+                    $"line {Line}: a record has more than {_limits.LeafColumns:N0} cells, which is the limit. "
+                        + "Check sep and lineSep, or raise maxLeafColumns"
                 );
             if (_syntax.TrimsStart)
                 at = SkipBlanks(text, at);
@@ -192,7 +199,8 @@ internal sealed class CsvScanner
                 }
                 else
                 {
-                    // A cut line's quote seems closed by one on a later line. On one line the quotes are just text, as in Spark.
+                    // A cut line's quote seems closed by one on a later line. On one line the quotes are just text, as
+                    // in Spark.
                     if (LineEnd(text[..close], open) < close)
                         return Verdict.Unclosed;
                     verdict = Verdict.StrayQuote;

@@ -26,7 +26,10 @@ internal static class SeparatorGuess
             : null;
     }
 
-    /// <summary>The separator to read with. Another than the expected one is taken only if it alone gives the first records one shape.</summary>
+    /// <summary>
+    /// The separator to read with. Another than the expected one is taken only if it alone gives the first records one
+    /// shape.
+    /// </summary>
     public static (byte[] Separator, string? Warning) Check(
         byte[] expected,
         CsvReadOptions options,

@@ -4,7 +4,10 @@ using Gluelet.Columns;
 
 namespace Gluelet.Formats.Csv.Writing;
 
-/// <summary>Quotes and escapes cells. The CSV libraries write UTF-16 to a stream, and these are UTF-8 that goes from one buffer to another.</summary>
+/// <summary>
+/// Quotes and escapes cells. The CSV libraries write UTF-16 to a stream, and these are UTF-8 that goes from one buffer
+/// to another.
+/// </summary>
 internal sealed class CsvCells
 {
     private readonly CsvStyle _style;
@@ -13,7 +16,9 @@ internal sealed class CsvCells
     private readonly SearchValues<byte> _escaped;
     private readonly SearchValues<byte> _special;
 
-    /// <param name="doublesBackslashes">Athena's reader takes a backslash as an escape, even where quotes are doubled.</param>
+    /// <param name="doublesBackslashes">
+    /// Athena's reader takes a backslash as an escape, even where quotes are doubled.
+    /// </param>
     public CsvCells(CsvStyle style, byte[] lineEnd, bool doublesBackslashes)
     {
         (_style, _quote, _lineEnd) = (style, (byte)(style.Quote ?? 0), lineEnd);
@@ -51,7 +56,8 @@ internal sealed class CsvCells
             if (cell.IndexOf(Separator) >= 0 || cell.IndexOf(_lineEnd) >= 0 || cell.ContainsAny("\r\n"u8))
             {
                 throw new BadDataException(
-                    $"the value '{Printable.Excerpt(Encoding.UTF8.GetString(cell))}' holds the separator or a line break, and quoting is turned off. Give a quoteChar or another separator"
+                    $"the value '{Printable.Excerpt(Encoding.UTF8.GetString(cell))}' holds the separator or a "
+                        + "line break, and quoting is turned off. Give a quoteChar or another separator"
                 );
             }
 

@@ -9,7 +9,9 @@ using Field = Gluelet.Types.Field;
 
 namespace Gluelet.Formats.Csv.Writing;
 
-/// <summary>Readers go by position, so a file has all the table's columns in the table's order, and new ones after them.</summary>
+/// <summary>
+/// Readers go by position, so a file has all the table's columns in the table's order, and new ones after them.
+/// </summary>
 internal sealed class CsvTarget : LineFormat
 {
     private readonly CsvStyle _style;
@@ -65,7 +67,9 @@ internal sealed class CsvTarget : LineFormat
     protected override string? ProblemWith(StructType columns)
     {
         if (columns.Fields.FirstOrDefault(column => column.Type.IsNested) is Field nested)
-            return $"the column '{Printable.Excerpt(nested.Name)}' has the type {Printable.Excerpt(nested.Type.ToString())}, which CSV cannot hold. Flatten it, drop it or make it a string";
+            return $"the column '{Printable.Excerpt(nested.Name)}' has the type "
+                + $"{Printable.Excerpt(nested.Type.ToString())}, which CSV cannot hold. "
+                + "Flatten it, drop it or make it a string";
         if (
             ForTable
             && columns.Fields.FirstOrDefault(column =>
@@ -73,7 +77,8 @@ internal sealed class CsvTarget : LineFormat
             )
                 is Field other
         )
-            return $"the column '{Printable.Excerpt(other.Name)}' has the type {other.Type}, whose text Athena cannot read in a CSV table. Make it a string, or write json or parquet";
+            return $"the column '{Printable.Excerpt(other.Name)}' has the type {other.Type}, "
+                + "whose text Athena cannot read in a CSV table. Make it a string, or write json or parquet";
         return columns.Fields.Count == 0
             ? "the records have no fields, and a CSV file needs at least one column"
             : null;

@@ -9,7 +9,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Decoding;
 
-/// <summary>Strings, binary values, and fields that have shown no type yet. A string column takes any value, as its source text.</summary>
+/// <summary>
+/// Strings, binary values, and fields that have shown no type yet. A string column takes any value, as its source text.
+/// </summary>
 internal sealed class BytesDecoder(ValuePlan plan, DecodeContext context) : ColumnDecoder(plan, context)
 {
     private const int Stride = 32;

@@ -6,7 +6,10 @@ using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Decoding;
 
-/// <summary>Decodes a column as usual, and watches the kinds of its values. If there are several, each is also decoded by itself.</summary>
+/// <summary>
+/// Decodes a column as usual, and watches the kinds of its values. If there are several, each is also decoded by
+/// itself.
+/// </summary>
 internal sealed class ChoiceDecoder(ValuePlan plan, DecodeContext context) : ColumnDecoder(plan, context)
 {
     private readonly ColumnDecoder _widened = For(WidenedPlan(plan), context);
@@ -47,7 +50,9 @@ internal sealed class ChoiceDecoder(ValuePlan plan, DecodeContext context) : Col
         return (widened.Buffers[1..], children.Count > 0 ? [.. children] : null);
     }
 
-    /// <summary>Where each kind also has a column of its own, that one keeps the digits, and the widened one may round.</summary>
+    /// <summary>
+    /// Where each kind also has a column of its own, that one keeps the digits, and the widened one may round.
+    /// </summary>
     private static ValuePlan WidenedPlan(ValuePlan plan) =>
         new(ShapeKind.Scalar, plan.Type! with { Choices = null }, isFixed: false)
         {

@@ -9,7 +9,9 @@ using Gluelet.Storage;
 
 namespace Gluelet.Formats.Json.Decoding;
 
-/// <summary>Turns a parsed chunk into batches, and applies the job's mode to the records that are corrupt or do not fit.</summary>
+/// <summary>
+/// Turns a parsed chunk into batches, and applies the job's mode to the records that are corrupt or do not fit.
+/// </summary>
 internal sealed class ChunkDecoder
 {
     private readonly RowFinder _found;
@@ -159,7 +161,7 @@ internal sealed class ChunkDecoder
         int first = 0;
         while (rows[first].IsCorrupt || !UnstoredValues.AnyIn(_tape, rows[first].Token, sortedTokens))
             first++;
-        UnstoredValue leftover = UnstoredValues.In(_context, rows[first].Token, Plan.Root, sortedTokens)[0];
-        return new(_tape[leftover.Token].Start, UnstoredValues.Describe(_tape, leftover));
+        UnstoredValue unstored = UnstoredValues.In(_context, rows[first].Token, Plan.Root, sortedTokens)[0];
+        return new(_tape[unstored.Token].Start, UnstoredValues.Describe(_tape, unstored));
     }
 }

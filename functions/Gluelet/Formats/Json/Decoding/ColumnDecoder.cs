@@ -9,13 +9,17 @@ using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Decoding;
 
-/// <summary>Turns the values of one column from tokens into an Arrow array, in buffers that it uses again for the next batch.</summary>
+/// <summary>
+/// Turns the values of one column from tokens into an Arrow array, in buffers that it uses again for the next batch.
+/// </summary>
 internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
 {
     private readonly Apache.Arrow.Types.IArrowType _arrowType = ArrowTypes.From(plan.Type ?? DataType.String);
     private readonly ByteBuffer _validity = new();
 
-    /// <summary>The last batch, if it had no values. Of thousands of sparse columns, most have none in the next batch either.</summary>
+    /// <summary>
+    /// The last batch, if it had no values. Of thousands of sparse columns, most have none in the next batch either.
+    /// </summary>
     private ArrayData? _allNull;
 
     /// <summary>The values of the last batch that did not fit. The parent decides how much they spoil.</summary>
@@ -85,7 +89,10 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
         Span<byte> validity
     );
 
-    /// <summary>Whether the inference would infer another type, had it seen this value, which is not null and not the kind of container planned.</summary>
+    /// <summary>
+    /// Whether the inference would infer another type, had it seen this value, which is not null and not the kind of
+    /// container planned.
+    /// </summary>
     protected bool Surprises(Token token) =>
         context.IsSurprised |=
             !plan.IsFixed
@@ -100,7 +107,9 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
                 _ => true,
             };
 
-    /// <summary>For a value that the fast path left. False for a null, a misfit, and a value that changes the inferred type.</summary>
+    /// <summary>
+    /// For a value that the fast path left. False for a null, a misfit, and a value that changes the inferred type.
+    /// </summary>
     protected bool TryConvert(Slot slot, Span<byte> output)
     {
         Token token = context.Tape[slot.Token];

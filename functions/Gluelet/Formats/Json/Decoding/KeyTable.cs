@@ -132,7 +132,9 @@ internal sealed unsafe class KeyTable
     /// <param name="Length">One more than the key's, so that zero marks a free entry.</param>
     internal readonly record struct Entry(ulong Head, ulong Tail, int Length, int Offset, int Answer);
 
-    /// <summary>The usual case, with no call and no loop: a key of up to 16 bytes that got the entry of its hash.</summary>
+    /// <summary>
+    /// The usual case, with no call and no loop: a key of up to 16 bytes that got the entry of its hash.
+    /// </summary>
     internal readonly struct ShortKeys(Entry* entries, int shift)
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -6,7 +6,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Decoding;
 
-/// <summary>A list of an object's members. Of a repeated key the last stays, since readers refuse a map that has one twice.</summary>
+/// <summary>
+/// A list of an object's members. Of a repeated key the last stays, since readers refuse a map that has one twice.
+/// </summary>
 internal sealed class MapDecoder(ValuePlan plan, DecodeContext context) : ListDecoder(plan, context)
 {
     private readonly ColumnDecoder _keys = For(new(ShapeKind.Scalar, DataType.String, isFixed: true), context);

@@ -3,13 +3,20 @@ using System.Runtime.CompilerServices;
 
 namespace Gluelet.Formats.Json.Decoding;
 
-/// <summary>Short numbers that a tokeniser has checked, read eight digits at a time with no branch on their length.</summary>
+/// <summary>
+/// Short numbers that a tokeniser has checked, read eight digits at a time with no branch on their length.
+/// </summary>
 internal static unsafe class Numbers
 {
-    /// <summary>Of the bytes in a number, only the digits have this bit. The bit two above it tells an exponent's letter from a point.</summary>
+    /// <summary>
+    /// Of the bytes in a number, only the digits have this bit. The bit two above it tells an exponent's letter from a
+    /// point.
+    /// </summary>
     private const ulong DigitBits = 0x1010101010101010;
 
-    /// <summary>By the digits after the point, with the ninth for no point. Then the same for negative numbers.</summary>
+    /// <summary>
+    /// By the digits after the point, with the ninth for no point. Then the same for negative numbers.
+    /// </summary>
     private static ReadOnlySpan<double> PowersOfTen =>
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1, -1, -1e1, -1e2, -1e3, -1e4, -1e5, -1e6, -1e7, -1];
 
@@ -28,7 +35,10 @@ internal static unsafe class Numbers
         return digits <= 16;
     }
 
-    /// <summary>Up to 15 characters, of which seven may follow a point. The digits are exact as a double, so one division rounds correctly.</summary>
+    /// <summary>
+    /// Up to 15 characters, of which seven may follow a point. The digits are exact as a double, so one division rounds
+    /// correctly.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryParseShortDouble(byte* text, int length, out double value)
     {

@@ -5,7 +5,9 @@ namespace Gluelet.Formats.Json.Decoding;
 /// <summary>A value on the tape, and its place in the column.</summary>
 internal readonly record struct Slot(int Index, int Token);
 
-/// <summary>The slots of one column, by rising index. Those left out are null, so a sparse column costs little.</summary>
+/// <summary>
+/// The slots of one column, by rising index. Those left out are null, so a sparse column costs little.
+/// </summary>
 internal sealed class SlotList
 {
     private Slot[] _slots = new Slot[16];

@@ -89,7 +89,10 @@ internal sealed unsafe class StructDecoder : ColumnDecoder
         }
     }
 
-    /// <summary>Stops at the first member that needs more than a look in the table. It calls nothing, so its state stays in registers.</summary>
+    /// <summary>
+    /// Stops at the first member that needs more than a look in the table. It calls nothing, so its state stays in
+    /// registers.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static int DealUsual(
         byte* text,
@@ -134,7 +137,9 @@ internal sealed unsafe class StructDecoder : ColumnDecoder
             HandleRepeat(ref dealt[_lastSlots[field]], _fields.All[field], value);
     }
 
-    /// <summary>A repeated key replaces its value. Of two spellings, the field's own keeps it, or else the first.</summary>
+    /// <summary>
+    /// A repeated key replaces its value. Of two spellings, the field's own keeps it, or else the first.
+    /// </summary>
     private void HandleRepeat(ref Slot earlier, FieldPlan field, int value)
     {
         string key = Context.Tape.StringAt(value - 1),

@@ -5,24 +5,26 @@ using Gluelet.Formats.Json.Tokens;
 
 namespace Gluelet.Formats.Json.Decoding;
 
-/// <summary>The text of the safety columns. Numbers keep their digits, and what was read leniently comes out as strict JSON.</summary>
+/// <summary>
+/// The text of the safety columns. Numbers keep their digits, and what was read leniently comes out as strict JSON.
+/// </summary>
 internal sealed class TapeWriter(Tape tape)
 {
     private readonly ByteBuffer _output = new();
 
-    public ReadOnlySpan<byte> Rescued(List<UnstoredValue> leftovers)
+    public ReadOnlySpan<byte> Rescued(List<UnstoredValue> values)
     {
         _output.Clear();
         HashSet<string> paths = [];
-        foreach (UnstoredValue leftover in leftovers)
+        foreach (UnstoredValue unstored in values)
         {
             _output.Append(paths.Count == 0 ? (byte)'{' : (byte)',');
-            string path = leftover.Path;
+            string path = unstored.Path;
             for (int suffix = 1; !paths.Add(path); suffix++)
-                path = $"{leftover.Path}_{Math.Max(suffix, paths.Count)}";
+                path = $"{unstored.Path}_{Math.Max(suffix, paths.Count)}";
             JsonStrings.Write(Encoding.UTF8.GetBytes(path), _output);
             _output.Append((byte)':');
-            WriteValue(leftover.Token);
+            WriteValue(unstored.Token);
         }
         _output.Append((byte)'}');
         return _output.Written;

@@ -57,8 +57,10 @@ internal static class UnstoredValues
         }
     }
 
-    public static string Describe(Tape tape, UnstoredValue leftover) =>
-        leftover.Expected is ValuePlan plan
-            ? $"field {Printable.Excerpt(leftover.Path)}: expected {Printable.Excerpt(plan.Type?.ToString() ?? plan.Kind.ToString().ToLowerInvariant())}, found {Printable.Excerpt(tape.SourceOf(leftover.Token))}"
-            : $"field {Printable.Excerpt(leftover.Path)} has no column";
+    public static string Describe(Tape tape, UnstoredValue unstored) =>
+        unstored.Expected is ValuePlan plan
+            ? $"field {Printable.Excerpt(unstored.Path)}: expected "
+                + $"{Printable.Excerpt(plan.Type?.ToString() ?? plan.Kind.ToString().ToLowerInvariant())}, "
+                + $"found {Printable.Excerpt(tape.SourceOf(unstored.Token))}"
+            : $"field {Printable.Excerpt(unstored.Path)} has no column";
 }

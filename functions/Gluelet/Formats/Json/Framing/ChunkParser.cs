@@ -125,7 +125,9 @@ internal sealed class ChunkParser
         return true;
     }
 
-    /// <summary>A line that was cut where a value may follow has swallowed the next line, which is given back.</summary>
+    /// <summary>
+    /// A line that was cut where a value may follow has swallowed the next line, which is given back.
+    /// </summary>
     private void AddBrokenRange(TextRange range)
     {
         Flaw flaw = _lenient.Flaw;

@@ -2,7 +2,10 @@ using Gluelet.Columns;
 
 namespace Gluelet.Formats.Json.Framing;
 
-/// <summary>Cuts one object's text into chunks: at line ends where it can, and by structure where values span lines or a line is very long.</summary>
+/// <summary>
+/// Cuts one object's text into chunks: at line ends where it can, and by structure where values span lines or a line is
+/// very long.
+/// </summary>
 internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposable
 {
     private const int FirstReadBytes = 16 << 10;

@@ -19,7 +19,9 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
 
     public bool IsInsideWrapper => _wrappers.Count > 0;
 
-    /// <summary>Adds the whole values from <paramref name="at"/> on, and returns where the first unfinished one starts.</summary>
+    /// <summary>
+    /// Adds the whole values from <paramref name="at"/> on, and returns where the first unfinished one starts.
+    /// </summary>
     /// <param name="isFinal">No text follows.</param>
     /// <param name="entersFirst">Whether to step inside the first value, if it is a wrapper.</param>
     /// <exception cref="RecordException">A wrapper is broken.</exception>
@@ -147,7 +149,9 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
         return true;
     }
 
-    /// <summary>Starts afresh, inside a container of the given stage whose opening bracket the caller has passed.</summary>
+    /// <summary>
+    /// Starts afresh, inside a container of the given stage whose opening bracket the caller has passed.
+    /// </summary>
     public void StartInside(byte opener, int stage)
     {
         _wrappers.Clear();

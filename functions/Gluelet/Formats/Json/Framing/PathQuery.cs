@@ -4,7 +4,10 @@ using Gluelet.Formats.Json.Tokens;
 
 namespace Gluelet.Formats.Json.Framing;
 
-/// <summary>Runs the rest of a path through JsonPath.Net, and finds its matches on the tape again, so that rows keep their source text.</summary>
+/// <summary>
+/// Runs the rest of a path through JsonPath.Net, and finds its matches on the tape again, so that rows keep their
+/// source text.
+/// </summary>
 internal sealed class PathQuery(Tape tape, RecordPath path)
 {
     private readonly Dictionary<JsonNode, int> _tokens = new(ReferenceEqualityComparer.Instance);

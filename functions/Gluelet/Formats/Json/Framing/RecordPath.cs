@@ -37,7 +37,10 @@ internal sealed partial class RecordPath
     public bool IsDefinite =>
         Rest?.IsSingular != false && _steps.TrueForAll(step => step.Name is not null || step.Index is not null);
 
-    /// <summary>Also takes what Glue's parser does and the standard does not: no leading <c>$</c>, a dot before a bracket, a dash in a name.</summary>
+    /// <summary>
+    /// Also takes what Glue's parser does and the standard does not: no leading <c>$</c>, a dot before a bracket, a
+    /// dash in a name.
+    /// </summary>
     public static RecordPath Parse(string text)
     {
         RecordPath path = new(text);
@@ -105,7 +108,8 @@ internal sealed partial class RecordPath
             );
 
     [GeneratedRegex(
-        """^(\.\*|\.(?<name>[^.\[\]*?()\s\\]+)|\.?\[\s*(\*|(?<index>[0-9]{1,9})|'(?<name>[^'\\]*)'|"(?<name>[^"\\]*)")\s*\])""",
+        @"^(\.\*|\.(?<name>[^.\[\]*?()\s\\]+)"
+            + """|\.?\[\s*(\*|(?<index>[0-9]{1,9})|'(?<name>[^'\\]*)'|"(?<name>[^"\\]*)")\s*\])""",
         RegexOptions.ExplicitCapture
     )]
     private static partial Regex StreamingStep();

@@ -2,7 +2,9 @@ using Gluelet.Formats.Json.Tokens;
 
 namespace Gluelet.Formats.Json.Framing;
 
-/// <summary>An object on the tape, or with a negative token a corrupt record. Rows of one record share its place in the text.</summary>
+/// <summary>
+/// An object on the tape, or with a negative token a corrupt record. Rows of one record share its place in the text.
+/// </summary>
 internal readonly record struct Row(int Token, int Start, int End)
 {
     public bool IsCorrupt => Token < 0;
@@ -11,7 +13,9 @@ internal readonly record struct Row(int Token, int Start, int End)
 /// <summary>Follows the <see cref="RecordPath"/> through tokenised values, and lists the rows.</summary>
 internal sealed class RowFinder(Tape tape, RecordPath path)
 {
-    /// <summary>Spark takes an array on a line as one record. Past this size, one bad element spoils only itself.</summary>
+    /// <summary>
+    /// Spark takes an array on a line as one record. Past this size, one bad element spoils only itself.
+    /// </summary>
     private const int MaxRowsOfOneRecord = 32;
 
     private readonly PathQuery _query = new(tape, path);

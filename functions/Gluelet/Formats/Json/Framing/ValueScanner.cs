@@ -71,7 +71,9 @@ internal sealed class ValueScanner(JsonSyntax syntax, ReadLimits limits)
         return Unfinished;
     }
 
-    /// <summary>An object at the start of a line, where no value may stand, shows that the record before it was cut.</summary>
+    /// <summary>
+    /// An object at the start of a line, where no value may stand, shows that the record before it was cut.
+    /// </summary>
     private bool StartsAnotherRecord(ReadOnlySpan<byte> before) =>
         !syntax.Comments && before.TrimEnd(" \t\r\n"u8)[^1] is not ((byte)',' or (byte)'[' or (byte)':');
 }

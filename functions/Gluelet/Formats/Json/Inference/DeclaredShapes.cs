@@ -3,7 +3,10 @@ using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Inference;
 
-/// <summary>What is known before the first record: the table's types, then the job's schema or hints, and the columns that Gluelet adds.</summary>
+/// <summary>
+/// What is known before the first record: the table's types, then the job's schema or hints, and the columns that
+/// Gluelet adds.
+/// </summary>
 internal sealed class DeclaredShapes(RecordOptions options, ReadRequest request)
 {
     private readonly ConversionRule _jobsRule = options.Schema is null
@@ -158,7 +161,8 @@ internal sealed class DeclaredShapes(RecordOptions options, ReadRequest request)
             else if (Growth == UnknownKeys.Fail)
             {
                 throw new GlueletException(
-                    $"the job's schema has the field {Printable.Excerpt(plainName)}, which the table lacks, and schemaEvolutionMode is fail. Add it to the table, or choose another mode"
+                    $"the job's schema has the field {Printable.Excerpt(plainName)}, which the table lacks, "
+                        + "and schemaEvolutionMode is fail. Add it to the table, or choose another mode"
                 );
             }
         }
@@ -180,7 +184,8 @@ internal sealed class DeclaredShapes(RecordOptions options, ReadRequest request)
     {
         if (role > ColumnRole.Absent && field.Type != TypeOf(role))
             throw new GlueletException(
-                $"the column {Printable.Excerpt(field.Name)} is {field.Type}, and the job fills it with a {TypeOf(role)}. Choose another name in format_options"
+                $"the column {Printable.Excerpt(field.Name)} is {field.Type}, "
+                    + $"and the job fills it with a {TypeOf(role)}. Choose another name in format_options"
             );
         return new(field.Name, field.Key, shape)
         {

@@ -23,7 +23,9 @@ internal sealed class Member(string name, string key, Shape shape)
     public bool HasOtherSpellings { get; set; }
 }
 
-/// <summary>A struct's fields while they grow, and which source key goes to which, by the rule of <see cref="KeyOwners"/>.</summary>
+/// <summary>
+/// A struct's fields while they grow, and which source key goes to which, by the rule of <see cref="KeyOwners"/>.
+/// </summary>
 internal sealed class Members(ReadRequest request, UnknownKeys unknown)
 {
     private readonly Dictionary<string, Member> _byKey = [];

@@ -2,7 +2,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Inference;
 
-/// <summary>Orders the fields, and settles what becomes of those that have shown no type or another than the table's.</summary>
+/// <summary>
+/// Orders the fields, and settles what becomes of those that have shown no type or another than the table's.
+/// </summary>
 internal sealed class Planner(RecordOptions options, ReadRequest request)
 {
     public ReadPlan Plan(Shape root)
@@ -140,7 +142,9 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
         ];
     }
 
-    /// <summary>A key that gets no column, such as one that holds only nulls, must not keep a name from a key that does.</summary>
+    /// <summary>
+    /// A key that gets no column, such as one that holds only nulls, must not keep a name from a key that does.
+    /// </summary>
     private void DropNeedlessSuffixes(Members members, Dictionary<Member, FieldPlan> plans)
     {
         ILookup<bool, Member> isInferred = members.All.ToLookup(member =>

@@ -5,7 +5,10 @@ using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Inference;
 
-/// <summary>Infers the schema from the records shown to it. One thread at a time, and in the records' order, since first spellings count.</summary>
+/// <summary>
+/// Infers the schema from the records shown to it. One thread at a time, and in the records' order, since first
+/// spellings count.
+/// </summary>
 internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
 {
     private readonly Shape _root = new DeclaredShapes(options.Records, request).Root();
@@ -14,7 +17,9 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
     private int _leavesAtMost = int.MaxValue - 1;
     private int _lateSplits;
 
-    /// <summary>True if a spelling got its own column after its values had gone to another, whose type they may have changed.</summary>
+    /// <summary>
+    /// True if a spelling got its own column after its values had gone to another, whose type they may have changed.
+    /// </summary>
     public bool HasLateSplit => _lateSplits > 0;
 
     public ReadPlan Plan() => new Planner(options.Records, request).Plan(_root);
@@ -22,7 +27,9 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
     public void Require(ColumnRole safetyColumn) =>
         _root.Members!.All.Find(member => member.Role == safetyColumn)!.IsPresent = true;
 
-    /// <summary>What did not fit may fit once a type has changed, so the rescue column must be found necessary anew.</summary>
+    /// <summary>
+    /// What did not fit may fit once a type has changed, so the rescue column must be found necessary anew.
+    /// </summary>
     public void ForgetRescues()
     {
         Member rescued = _root.Members!.All.Find(member => member.Role == ColumnRole.Rescued)!;
@@ -119,7 +126,9 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
             shape.Scalar = TypeMerge.Widest(shape.Scalar!, type);
     }
 
-    /// <summary>Keys that are spelt as their field take it first. Of a repeated key only the last value counts.</summary>
+    /// <summary>
+    /// Keys that are spelt as their field take it first. Of a repeated key only the last value counts.
+    /// </summary>
     private void LearnObject(Tape tape, int value, Members members)
     {
         Dictionary<Member, (string Key, int Value)> claims = [];

@@ -51,7 +51,10 @@ internal sealed class Shape
 
     public Members? Members { get; set; }
 
-    /// <summary>Each kind of value seen, if choices are kept. Those of objects and arrays share this shape's members and element.</summary>
+    /// <summary>
+    /// Each kind of value seen, if choices are kept. Those of objects and arrays share this shape's members and
+    /// element.
+    /// </summary>
     public Dictionary<TypeKind, Shape>? Kinds { get; set; }
 
     public int LeafCount =>

@@ -5,7 +5,9 @@ using Gluelet.Types.Values;
 namespace Gluelet.Formats.Json.Inference;
 
 /// <summary>A <see cref="Shape"/> as it stood at one moment, for any number of threads to decode by.</summary>
-/// <param name="type">Null if the values get no column, as with an object that is always empty. They are still checked.</param>
+/// <param name="type">
+/// Null if the values get no column, as with an object that is always empty. They are still checked.
+/// </param>
 internal sealed class ValuePlan(ShapeKind kind, DataType? type, bool isFixed)
 {
     public ShapeKind Kind => kind;
@@ -23,7 +25,9 @@ internal sealed class ValuePlan(ShapeKind kind, DataType? type, bool isFixed)
     /// <summary>A plan for each kind of value in a scalar column, if choices are kept.</summary>
     public SortedList<TypeKind, ValuePlan>? Kinds { get; init; }
 
-    /// <summary>Whether a value that is no array becomes an array of one here. Under a schema it does not, as in Spark.</summary>
+    /// <summary>
+    /// Whether a value that is no array becomes an array of one here. Under a schema it does not, as in Spark.
+    /// </summary>
     public bool TakesAsOnlyElement(Token value) =>
         kind == ShapeKind.Array
         && isFixed
@@ -31,7 +35,9 @@ internal sealed class ValuePlan(ShapeKind kind, DataType? type, bool isFixed)
         && value.Kind != TokenKind.Null
         && !value.IsBlankString;
 
-    /// <summary>Whether rows decoded by an earlier plan are right under this one, once its new fields are added as nulls.</summary>
+    /// <summary>
+    /// Whether rows decoded by an earlier plan are right under this one, once its new fields are added as nulls.
+    /// </summary>
     public bool Extends(ValuePlan earlier)
     {
         if (earlier is { Kind: ShapeKind.Null, Type: null })

@@ -21,7 +21,9 @@ internal sealed class ChunkWork(int source, Chunk chunk)
     public GlueletException? Failure { get; set; }
 }
 
-/// <summary>The chunks of all sources, in turn. A source that cannot be read further ends in a chunk that holds the failure.</summary>
+/// <summary>
+/// The chunks of all sources, in turn. A source that cannot be read further ends in a chunk that holds the failure.
+/// </summary>
 internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, int threads) : IDisposable
 {
     private readonly ConcurrentStack<Chunk> _spare = [];

@@ -55,7 +55,9 @@ internal sealed class ChunkWorker(
         return _decoder.Decode(sources[work.Source], pass.KeepsRows ? _encoder : null);
     }
 
-    /// <summary>Once a large chunk is encoded, its text and the buffers that it stretched make room for writing it.</summary>
+    /// <summary>
+    /// Once a large chunk is encoded, its text and the buffers that it stretched make room for writing it.
+    /// </summary>
     public void ReleaseIfLarge(ChunkWork work)
     {
         if (!IsLarge(work))

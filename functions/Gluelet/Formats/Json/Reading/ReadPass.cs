@@ -8,8 +8,9 @@ using Gluelet.Storage;
 namespace Gluelet.Formats.Json.Reading;
 
 /// <summary>
-/// One pass over the sources. Workers decode by the latest plan, side by side, and check it as they go. A chunk that does not fit
-/// is shown to the inference when its turn comes. If the new plan only adds fields the pass goes on; otherwise the read must start again.
+/// One pass over the sources. Workers decode by the latest plan, side by side, and check it as they go. A chunk that
+/// does not fit is shown to the inference when its turn comes. If the new plan only adds fields the pass goes on;
+/// otherwise the read must start again.
 /// </summary>
 internal sealed class ReadPass(
     JsonOptions options,
@@ -58,7 +59,7 @@ internal sealed class ReadPass(
         try
         {
             if (work.Failure is null)
-                Accept(work, Settle(work, worker), worker);
+                Accept(work, Reconcile(work, worker), worker);
         }
         catch (RecordException failure)
         {
@@ -83,7 +84,7 @@ internal sealed class ReadPass(
         _report.Dispose();
     }
 
-    private ChunkOutcome Settle(ChunkWork work, ChunkWorker worker)
+    private ChunkOutcome Reconcile(ChunkWork work, ChunkWorker worker)
     {
         ChunkOutcome outcome = work.Outcome!.Plan == _plan ? work.Outcome : worker.Decode(work, _plan);
         for (bool isLearnt = false; !outcome.FitsPlan; outcome = worker.Decode(work, _plan))

@@ -3,7 +3,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Reading;
 
-/// <summary>Adds up one pass, chunk by chunk and in order, and words its warnings and failures with their lines.</summary>
+/// <summary>
+/// Adds up one pass, chunk by chunk and in order, and words its warnings and failures with their lines.
+/// </summary>
 internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDisposable
 {
     private readonly Dictionary<int, SourceFailure> _failures = [];

@@ -29,7 +29,9 @@ internal static class Escapes
         && char.IsAsciiHexDigit((char)text[2])
         && char.IsAsciiHexDigit((char)text[3]);
 
-    /// <summary>Unescapes a string that a tokeniser accepted. The result is never longer. Half a surrogate pair becomes U+FFFD.</summary>
+    /// <summary>
+    /// Unescapes a string that a tokeniser accepted. The result is never longer. Half a surrogate pair becomes U+FFFD.
+    /// </summary>
     public static int Resolve(ReadOnlySpan<byte> raw, Span<byte> output)
     {
         int written = 0;

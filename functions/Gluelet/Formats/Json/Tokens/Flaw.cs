@@ -8,7 +8,8 @@ internal readonly record struct Flaw(int Position, string Expected)
     /// <param name="text">The chunk's text, up to the end of the record.</param>
     public string Describe(ReadOnlySpan<byte> text) =>
         Expected == Utf8Text
-            ? $"expected {Utf8Text}, found the byte 0x{text[Position]:X2}. If the file has another encoding, name it in the option encoding"
+            ? $"expected {Utf8Text}, found the byte 0x{text[Position]:X2}. "
+                + "If the file has another encoding, name it in the option encoding"
         : Position >= text.Length ? $"expected {Expected}, found the end of the record"
         : $"expected {Expected}, found '{Printable.Excerpt(text[Position..Math.Min(text.Length, Position + 24)])}'";
 }

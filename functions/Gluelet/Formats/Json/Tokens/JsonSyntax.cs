@@ -41,7 +41,10 @@ internal sealed record JsonSyntax
             ControlCharacters = options.Get(s_controlCharacters),
         };
 
-    /// <summary>The first position that is neither space nor in a whole comment. With <paramref name="isFinal"/>, a line comment may end with the text.</summary>
+    /// <summary>
+    /// The first position that is neither space nor in a whole comment. With <paramref name="isFinal"/>, a line comment
+    /// may end with the text.
+    /// </summary>
     public int SkipSpace(ReadOnlySpan<byte> text, int at, bool isFinal = true)
     {
         while (at < text.Length)
@@ -56,7 +59,10 @@ internal sealed record JsonSyntax
         return at;
     }
 
-    /// <summary>As <see cref="SkipSpace"/>, and also what may stand between records: commas, record separators, and the byte-order marks of joined files.</summary>
+    /// <summary>
+    /// As <see cref="SkipSpace"/>, and also what may stand between records: commas, record separators, and the
+    /// byte-order marks of joined files.
+    /// </summary>
     public int SkipGap(ReadOnlySpan<byte> text, int at, bool isFinal = true)
     {
         while ((at = SkipSpace(text, at, isFinal)) < text.Length)

@@ -4,7 +4,9 @@ using System.Text.Unicode;
 
 namespace Gluelet.Formats.Json.Tokens;
 
-/// <summary>The slow path, a byte at a time. It reads what Spark lets pass, which no .NET parser does, and explains the rest.</summary>
+/// <summary>
+/// The slow path, a byte at a time. It reads what Spark lets pass, which no .NET parser does, and explains the rest.
+/// </summary>
 internal sealed class LenientTokenizer(Tape tape, JsonSyntax syntax, ReadLimits limits)
 {
     private static readonly byte[][] s_nonFinite =
@@ -24,7 +26,9 @@ internal sealed class LenientTokenizer(Tape tape, JsonSyntax syntax, ReadLimits 
 
     public static bool IsNonFinite(ReadOnlySpan<byte> text) => text.Length > 0 && NonFiniteLength(text) == text.Length;
 
-    /// <summary>Adds the value at <paramref name="start"/> and returns its end, or adds nothing and returns -1.</summary>
+    /// <summary>
+    /// Adds the value at <paramref name="start"/> and returns its end, or adds nothing and returns -1.
+    /// </summary>
     /// <exception cref="RecordException">The value is nested too deeply.</exception>
     public int Tokenize(int start, int limit)
     {

@@ -12,7 +12,9 @@ internal sealed class Tape
 
     public int Count { get; set; }
 
-    /// <summary>The text, followed by at least <see cref="ByteBuffer.Slack"/> bytes, of which the first is zero.</summary>
+    /// <summary>
+    /// The text, followed by at least <see cref="ByteBuffer.Slack"/> bytes, of which the first is zero.
+    /// </summary>
     public byte[] Text { get; private set; } = [];
 
     public int TextLength { get; private set; }

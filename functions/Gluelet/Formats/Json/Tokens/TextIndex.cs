@@ -12,7 +12,8 @@ internal sealed unsafe class TextIndex(VectorWidth width)
 {
     private const int BlockBytes = 64;
 
-    // The ways in which two bytes in a row break UTF-8, after Keiser and Lemire, "Validating UTF-8 in less than one instruction per byte".
+    // The ways in which two bytes in a row break UTF-8, after Keiser and Lemire, "Validating UTF-8 in less than one
+    // instruction per byte".
     private const byte TooShort = 1,
         TooLong = 2,
         Overlong3 = 4,

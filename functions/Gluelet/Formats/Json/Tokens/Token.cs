@@ -16,8 +16,8 @@ internal enum TokenKind : uint
 }
 
 /// <summary>
-/// A scalar's place in the text; a string's excludes its quotes. A container starts at its bracket, and its length counts
-/// tokens instead: itself, its content (keys and values in turn) and its <see cref="TokenKind.End"/>.
+/// A scalar's place in the text; a string's excludes its quotes. A container starts at its bracket, and its length
+/// counts tokens instead: itself, its content (keys and values in turn) and its <see cref="TokenKind.End"/>.
 /// </summary>
 internal readonly struct Token(TokenKind kind, int start, int length)
 {

@@ -64,7 +64,10 @@ internal sealed unsafe class VectorTokenizer(Tape tape, int maxDepth, VectorWidt
         }
     }
 
-    /// <summary>A state machine in one method that calls nothing, so that its state stays in registers. An open container's length holds its distance from its parent.</summary>
+    /// <summary>
+    /// A state machine in one method that calls nothing, so that its state stays in registers. An open container's
+    /// length holds its distance from its parent.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Read(byte* text, nint at, byte* stops, byte* nonDigits, Token* next)
     {
@@ -173,7 +176,9 @@ internal sealed unsafe class VectorTokenizer(Tape tape, int maxDepth, VectorWidt
         return at + 1;
     }
 
-    /// <summary>Whole numbers and fractions take one path, because in sparse records no predictor can tell which comes next.</summary>
+    /// <summary>
+    /// Whole numbers and fractions take one path, because in sparse records no predictor can tell which comes next.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static nint ReadNumber(byte* text, nint start, byte* nonDigits, Token* token)
     {

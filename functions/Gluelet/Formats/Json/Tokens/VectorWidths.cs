@@ -10,7 +10,9 @@ internal enum VectorWidth
     Bits512 = 512,
 }
 
-/// <summary>The operations that <see cref="TextIndex"/> needs. .NET has no public interface over its vector types.</summary>
+/// <summary>
+/// The operations that <see cref="TextIndex"/> needs. .NET has no public interface over its vector types.
+/// </summary>
 internal unsafe interface IByteVector<TSelf>
     where TSelf : struct, IByteVector<TSelf>
 {

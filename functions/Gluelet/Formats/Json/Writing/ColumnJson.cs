@@ -3,7 +3,10 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Writing;
 
-/// <summary>Writes values of any column in the default style, and keeps a writer for each type that it meets. It serves one thread.</summary>
+/// <summary>
+/// Writes values of any column in the default style, and keeps a writer for each type that it meets. It serves one
+/// thread.
+/// </summary>
 internal sealed class ColumnJson
 {
     private readonly Dictionary<DataType, JsonValueWriter> _writers = new(ReferenceEqualityComparer.Instance);

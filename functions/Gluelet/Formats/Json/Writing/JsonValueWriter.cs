@@ -5,7 +5,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Json.Writing;
 
-/// <summary>Writes values of one type as JSON, as Spark does. Make one for a type and keep it; it serves one thread.</summary>
+/// <summary>
+/// Writes values of one type as JSON, as Spark does. Make one for a type and keep it; it serves one thread.
+/// </summary>
 internal sealed class JsonValueWriter
 {
     private readonly DataType _type;

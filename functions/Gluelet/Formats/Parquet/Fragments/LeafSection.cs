@@ -5,7 +5,8 @@ namespace Gluelet.Formats.Parquet.Fragments;
 
 /// <summary>
 /// One leaf's part of a fragment: four counts, its encoded levels and its PLAIN values (a boolean takes a byte).
-/// A fragment starts with the offset of each section and of its end. An empty section means that the top-level column is null in every row.
+/// A fragment starts with the offset of each section and of its end. An empty section means that the top-level column
+/// is null in every row.
 /// </summary>
 internal readonly ref struct LeafSection
 {

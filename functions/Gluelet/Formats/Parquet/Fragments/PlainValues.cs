@@ -41,7 +41,9 @@ internal static class PlainValues
         }
     }
 
-    /// <summary>The value at <paramref name="at"/>, without its length, for a <see cref="PhysicalType.Width"/>. Moves past it.</summary>
+    /// <summary>
+    /// The value at <paramref name="at"/>, without its length, for a <see cref="PhysicalType.Width"/>. Moves past it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ReadOnlySpan<byte> Next(ReadOnlySpan<byte> values, int width, scoped ref int at)
     {

@@ -6,7 +6,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Parquet.Fragments;
 
-/// <summary>Turns rows into Dremel levels and values, a column at a time, as a <see cref="LeafSection"/> for each leaf.</summary>
+/// <summary>
+/// Turns rows into Dremel levels and values, a column at a time, as a <see cref="LeafSection"/> for each leaf.
+/// </summary>
 internal sealed class Shredder : IFragmentEncoder
 {
     private readonly ByteBuffer _levels = new();
@@ -177,7 +179,10 @@ internal sealed class Shredder : IFragmentEncoder
         ReadOnlySpan<byte> encodedRepetitions
     )
     {
-        /// <summary>An index into the node's array, or a gap: the complement of the level at which a null or an empty list ended the path.</summary>
+        /// <summary>
+        /// An index into the node's array, or a gap: the complement of the level at which a null or an empty list ended
+        /// the path.
+        /// </summary>
         public ReadOnlySpan<int> Slots { get; } = slots;
 
         public bool HasGaps { get; } = hasGaps;

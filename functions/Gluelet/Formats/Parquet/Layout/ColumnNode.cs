@@ -8,7 +8,9 @@ internal sealed class ColumnNode
 {
     private List<string>? _path;
 
-    /// <summary>Builds the whole tree, and adds its leaves to <paramref name="leaves"/> in the order of the file.</summary>
+    /// <summary>
+    /// Builds the whole tree, and adds its leaves to <paramref name="leaves"/> in the order of the file.
+    /// </summary>
     public ColumnNode(string name, DataType type, ColumnNode? parent, bool isOptional, List<ColumnNode> leaves)
     {
         (Name, Type, Parent, IsOptional, FirstLeaf) = (name, type, parent, isOptional, leaves.Count);

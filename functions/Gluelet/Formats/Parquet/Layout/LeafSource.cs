@@ -1,8 +1,8 @@
 namespace Gluelet.Formats.Parquet.Layout;
 
 /// <summary>
-/// Where a leaf's entries are in fragments of an older schema. A leaf that did not exist is null wherever its nearest old struct
-/// is present, so its levels are those of any leaf of that struct, cut off at the struct's own.
+/// Where a leaf's entries are in fragments of an older schema. A leaf that did not exist is null wherever its nearest
+/// old struct is present, so its levels are those of any leaf of that struct, cut off at the struct's own.
 /// </summary>
 /// <param name="Leaf">The old leaf, or -1 when the whole top-level column is new.</param>
 /// <param name="DefinitionBits">The width of the old leaf's levels, like <paramref name="RepetitionBits"/>.</param>
@@ -21,7 +21,9 @@ internal readonly record struct LeafSource(
     public static LeafSource Same(ColumnNode leaf) =>
         new(leaf.FirstLeaf, ushort.MaxValue, ushort.MaxValue, (byte)leaf.DefinitionBits, (byte)leaf.RepetitionBits);
 
-    /// <summary>A source for each leaf of <paramref name="wider"/>, or null if it is no widening of <paramref name="old"/>.</summary>
+    /// <summary>
+    /// A source for each leaf of <paramref name="wider"/>, or null if it is no widening of <paramref name="old"/>.
+    /// </summary>
     public static LeafSource[]? Match(ColumnTree old, ColumnTree wider)
     {
         LeafSource[] sources = new LeafSource[wider.Leaves.Count];

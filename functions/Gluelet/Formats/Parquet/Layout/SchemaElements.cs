@@ -5,7 +5,9 @@ using TypeKind = Gluelet.Types.TypeKind;
 
 namespace Gluelet.Formats.Parquet.Layout;
 
-/// <summary>The schema as a footer lists it. Each type has its logical annotation and, for older readers, its converted one.</summary>
+/// <summary>
+/// The schema as a footer lists it. Each type has its logical annotation and, for older readers, its converted one.
+/// </summary>
 internal static class SchemaElements
 {
     public static List<SchemaElement> Of(ColumnTree tree)

@@ -7,7 +7,9 @@ using Type = Parquet.Meta.Type;
 
 namespace Gluelet.Formats.Parquet.Pages;
 
-/// <summary>Makes column chunks: pages of dictionary indexes for as long as they pay, and PLAIN pages from there on.</summary>
+/// <summary>
+/// Makes column chunks: pages of dictionary indexes for as long as they pay, and PLAIN pages from there on.
+/// </summary>
 internal sealed class ChunkEncoder(ParquetOptions options)
 {
     /// <summary>Nulls take next to no bytes, but a reader unpacks the levels of a page at once.</summary>

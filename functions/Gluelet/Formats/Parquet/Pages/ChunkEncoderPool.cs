@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace Gluelet.Formats.Parquet.Pages;
 
-/// <summary>Runs the encoding of all files on a bounded number of threads, and so with a bounded number of buffers.</summary>
+/// <summary>
+/// Runs the encoding of all files on a bounded number of threads, and so with a bounded number of buffers.
+/// </summary>
 internal sealed class ChunkEncoderPool(ParquetOptions options, int threads)
 {
     private readonly TaskScheduler _scheduler = new ConcurrentExclusiveSchedulerPair(

@@ -8,7 +8,9 @@ namespace Gluelet.Formats.Parquet.Pages;
 /// <summary>Joins one kind of level from the fragments of a page.</summary>
 internal sealed class LevelWriter
 {
-    /// <summary>Fewer levels than this are encoded again with their neighbours, which takes less room than their own runs.</summary>
+    /// <summary>
+    /// Fewer levels than this are encoded again with their neighbours, which takes less room than their own runs.
+    /// </summary>
     private const int FewLevels = 64;
 
     private readonly ByteBuffer _encoded = new();

@@ -7,7 +7,10 @@ using Gluelet.Formats.Parquet.Fragments;
 
 namespace Gluelet.Formats.Parquet.Pages;
 
-/// <summary>The distinct values of a column chunk. Its hash table points into the dictionary page itself, so no value is allocated.</summary>
+/// <summary>
+/// The distinct values of a column chunk. Its hash table points into the dictionary page itself, so no value is
+/// allocated.
+/// </summary>
 internal sealed class ValueDictionary
 {
     private const int MaxCount = 1 << RunEncoding.MaxBits;

@@ -8,7 +8,9 @@ using Type = Parquet.Meta.Type;
 
 namespace Gluelet.Formats.Parquet.Pages;
 
-/// <summary>The least and greatest value of a column chunk. Engines skip rows by them, so where in doubt they are left out.</summary>
+/// <summary>
+/// The least and greatest value of a column chunk. Engines skip rows by them, so where in doubt they are left out.
+/// </summary>
 internal sealed class ValueRange
 {
     /// <summary>Longer bounds would swell the footer.</summary>

@@ -7,7 +7,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Text.Writing;
 
-/// <summary>What JSON, CSV and text targets share: a fragment is finished text, and a file is a header and then its fragments.</summary>
+/// <summary>
+/// What JSON, CSV and text targets share: a fragment is finished text, and a file is a header and then its fragments.
+/// </summary>
 internal abstract class LineFormat : ITargetFormat
 {
     public static OptionGroup LineOptions { get; } =
@@ -62,8 +64,10 @@ internal abstract class LineFormat : ITargetFormat
 
     protected static BadDataException LineBreakInTable(string column, ReadOnlySpan<byte> value) =>
         new(
-            $"the value '{Printable.Excerpt(Encoding.UTF8.GetString(value))}' of the column '{Printable.Excerpt(column)}' has a line break, "
-                + "which Athena would read as the end of its row. Write json or parquet, or remove database and table_name"
+            $"the value '{Printable.Excerpt(Encoding.UTF8.GetString(value))}' of the column "
+                + $"'{Printable.Excerpt(column)}' has a line break, "
+                + "which Athena would read as the end of its row. "
+                + "Write json or parquet, or remove database and table_name"
         );
 
     protected StorageFormat StoredAs(string classification, string serDe, Dictionary<string, string> serDeParameters) =>

@@ -37,7 +37,9 @@ internal sealed class TextTarget(OptionSet options, bool forTable) : LineFormat(
     protected override string? ProblemWith(StructType columns) =>
         IsOneString(columns)
             ? null
-            : $"a text target takes one string column beside the partition keys, and the rows are {Printable.Excerpt(columns.ToString())}. Select one column, or write csv or json";
+            : "a text target takes one string column beside the partition keys, "
+                + $"and the rows are {Printable.Excerpt(columns.ToString())}. "
+                + "Select one column, or write csv or json";
 
     private static bool IsOneString(StructType columns) => columns.Fields is [{ Type.Kind: TypeKind.String }];
 }

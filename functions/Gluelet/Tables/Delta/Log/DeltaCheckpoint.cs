@@ -27,7 +27,9 @@ internal sealed record DeltaCheckpoint(long Version, IReadOnlyList<StoredObject>
 
     public static string PointerPath(TableState state) => $"{state.Folder}{DeltaLog.FolderName}_last_checkpoint";
 
-    /// <summary>What <c>_last_checkpoint</c> says. It is only a hint, so one that cannot be read says nothing.</summary>
+    /// <summary>
+    /// What <c>_last_checkpoint</c> says. It is only a hint, so one that cannot be read says nothing.
+    /// </summary>
     public static JsonObject? ParsePointer(Document? pointer)
     {
         try

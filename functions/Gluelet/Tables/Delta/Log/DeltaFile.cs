@@ -70,7 +70,8 @@ internal sealed record DeltaFile(
         catch (FormatException wrong)
         {
             throw new GlueletException(
-                $"The Delta table {Printable.Escape(table)} has a file that Gluelet cannot reach, '{Printable.Excerpt(uri)}': {wrong.Message}.",
+                $"The Delta table {Printable.Escape(table)} has a file that Gluelet cannot reach, "
+                    + $"'{Printable.Excerpt(uri)}': {wrong.Message}.",
                 wrong
             );
         }

@@ -60,7 +60,9 @@ internal sealed partial class DeltaListing
     }
 
     [GeneratedRegex(
-        @"^(?<version>[0-9]{20})\.((?<entry>json)|(?<checkpoint>checkpoint(\.[0-9]{10}\.(?<parts>[0-9]{10}))?\.parquet)|(?<v2>checkpoint\.[0-9a-fA-F-]{36}\.(json|parquet)))$"
+        @"^(?<version>[0-9]{20})\.((?<entry>json)"
+            + @"|(?<checkpoint>checkpoint(\.[0-9]{10}\.(?<parts>[0-9]{10}))?\.parquet)"
+            + @"|(?<v2>checkpoint\.[0-9a-fA-F-]{36}\.(json|parquet)))$"
     )]
     private static partial Regex LogFile();
 }

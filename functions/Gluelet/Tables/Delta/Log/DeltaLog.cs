@@ -7,8 +7,8 @@ using Gluelet.Storage;
 namespace Gluelet.Tables.Delta.Log;
 
 /// <summary>
-/// A table's <c>_delta_log/</c>. No .NET library reads or writes one without a native runtime and storage clients of its own.
-/// A hint under <c>_gluelet/</c> holds a recent head, so that an append needs no listing and no checkpoint.
+/// A table's <c>_delta_log/</c>. No .NET library reads or writes one without a native runtime and storage clients of
+/// its own. A hint under <c>_gluelet/</c> holds a recent head, so that an append needs no listing and no checkpoint.
 /// </summary>
 internal sealed class DeltaLog(TableState state)
 {
@@ -74,7 +74,8 @@ internal sealed class DeltaLog(TableState state)
 
     public async Task<DeltaHead> ReadHeadAsync()
     {
-        // Logs are cleaned from their start. While the hint's own entry is there, the first one missing after it is the end.
+        // Logs are cleaned from their start. While the hint's own entry is there, the first one missing after it is the
+        // end.
         StateFile? hint = await state.ReadAsync(HintPath);
         bool isSound =
             hint?.Content.NumberAt("version") is long hinted
@@ -129,7 +130,8 @@ internal sealed class DeltaLog(TableState state)
 
         Exception Expired(long gone) =>
             new GlueletException(
-                $"Version {version} of {Printable.Escape(state.Folder)} can no longer be read: the log has lost version {gone}."
+                $"Version {version} of {Printable.Escape(state.Folder)} can no longer be read: "
+                    + $"the log has lost version {gone}."
             );
     }
 

@@ -34,7 +34,8 @@ internal static class DeltaProtocol
     public static InvalidJobException Refusal(string table, string verb, IEnumerable<string> lacking) =>
         new(
             Printable.Escape(
-                $"the Delta table {table} needs {string.Join(", ", lacking)}, which Gluelet lacks, so it cannot {verb} it. Use another table, or drop that with the engine that set it"
+                $"the Delta table {table} needs {string.Join(", ", lacking)}, which Gluelet lacks, "
+                    + $"so it cannot {verb} it. Use another table, or drop that with the engine that set it"
             )
         );
 

@@ -3,12 +3,16 @@ using Gluelet.Commits;
 
 namespace Gluelet.Tables.Delta.Log;
 
-/// <summary>Reconciles a log. It goes from the newest action back, so that a checkpoint's rows need not be held.</summary>
+/// <summary>
+/// Reconciles a log. It goes from the newest action back, so that a checkpoint's rows need not be held.
+/// </summary>
 internal static class DeltaReplay
 {
     private static readonly string[] s_kinds = ["add", "remove", "txn"];
 
-    /// <param name="take">Gets the last <c>add</c> or <c>remove</c> of each file, and the last <c>txn</c> of each application.</param>
+    /// <param name="take">
+    /// Gets the last <c>add</c> or <c>remove</c> of each file, and the last <c>txn</c> of each application.
+    /// </param>
     public static async Task RunAsync(TableState state, long version, Action<string, JsonObject> take)
     {
         if (version < 0)

@@ -10,7 +10,10 @@ using Gluelet.Types.Values;
 
 namespace Gluelet.Tables.Maintenance.Widening;
 
-/// <summary>Gives one thread's rows a field's new type, and moves values between the field and the rescue column by whether they fit it.</summary>
+/// <summary>
+/// Gives one thread's rows a field's new type, and moves values between the field and the rescue column by whether they
+/// fit it.
+/// </summary>
 /// <param name="addsRescueColumn">Whether rows that lack the column get it.</param>
 internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool addsRescueColumn)
 {
@@ -39,7 +42,8 @@ internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool
             );
         if (field is { Type.Kind: not TypeKind.String })
             throw new InvalidJobException(
-                $"the column {Printable.Excerpt(rescueColumn)} is no string, so it holds no rescued values. Name the right one with --rescued-column"
+                $"the column {Printable.Excerpt(rescueColumn)} is no string, so it holds no rescued values. "
+                    + "Name the right one with --rescued-column"
             );
 
         int at = ((StructType)rows.Type).IndexOf(rescueColumn);

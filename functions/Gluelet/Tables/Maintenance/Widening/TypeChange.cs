@@ -6,7 +6,9 @@ using Gluelet.Types;
 namespace Gluelet.Tables.Maintenance.Widening;
 
 /// <summary>A new type for one field of a table.</summary>
-/// <param name="Steps">From the row down: a field's name, or null for the elements of an array or the values of a map.</param>
+/// <param name="Steps">
+/// From the row down: a field's name, or null for the elements of an array or the values of a map.
+/// </param>
 internal sealed record TypeChange(StructType Table, IReadOnlyList<string?> Steps, DataType From, DataType To)
 {
     public string Path =>
@@ -26,7 +28,8 @@ internal sealed record TypeChange(StructType Table, IReadOnlyList<string?> Steps
             IReadOnlyList<Field> fields = (from as StructType)?.Fields ?? [];
             Field field = (from as StructType)?.Find(name)
                 ?? throw new InvalidJobException(
-                    $"the table has no field {Printable.Excerpt(path.Text)}.{Suggestion.For(name, fields.Select(known => known.Name))}"
+                    "the table has no field "
+                        + $"{Printable.Excerpt(path.Text)}.{Suggestion.For(name, fields.Select(known => known.Name))}"
                 );
             steps.Add(field.Name);
             from = field.Type;
@@ -52,15 +55,19 @@ internal sealed record TypeChange(StructType Table, IReadOnlyList<string?> Steps
         return from == to || TypeMerge.IsWidening(from, to)
             ? change
             : throw new InvalidJobException(
-                $"{Printable.Excerpt(change.Path)} is {Printable.Excerpt($"{from}")}, and {Printable.Excerpt($"{to}")} is not wider. An integer may become a wider one, a decimal or a double; "
-                    + "a float a double; a decimal one with as many digits or more on each side of the point; and anything a string. For a field of a struct, give its path"
+                $"{Printable.Excerpt(change.Path)} is {Printable.Excerpt($"{from}")}, "
+                    + $"and {Printable.Excerpt($"{to}")} is not wider. "
+                    + "An integer may become a wider one, a decimal or a double; "
+                    + "a float a double; a decimal one with as many digits or more on each side of the point; "
+                    + "and anything a string. For a field of a struct, give its path"
             );
 
         void Descend()
         {
             from = from.ElementType
                 ?? throw new InvalidJobException(
-                    $"{Printable.Excerpt(path.Text)}: expected an array or a map before [], found {Printable.Excerpt($"{from}")}"
+                    $"{Printable.Excerpt(path.Text)}: expected an array or a map before [], "
+                        + $"found {Printable.Excerpt($"{from}")}"
                 );
             steps.Add(null);
         }
@@ -69,7 +76,9 @@ internal sealed record TypeChange(StructType Table, IReadOnlyList<string?> Steps
     public StructType Apply(StructType schema) =>
         (StructType)Apply(Column.Nulls(schema, 0), (_, _) => Column.Nulls(To, 0), (around, _) => around).Type;
 
-    /// <summary>The rows with the field replaced. A struct that lacks it gets it, since values for it may have been rescued.</summary>
+    /// <summary>
+    /// The rows with the field replaced. A struct that lacks it gets it, since values for it may have been rescued.
+    /// </summary>
     /// <param name="replaceAround">Then gets each array or map that holds the values with no struct in between.</param>
     public Column Apply(Column rows, Func<Column, Place, Column> replace, Func<Column, Place, Column> replaceAround)
     {

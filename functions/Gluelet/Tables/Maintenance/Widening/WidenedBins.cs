@@ -65,7 +65,10 @@ internal sealed class WidenedBins(TableState state, ITable table, IFileMerger me
         return new(done, [.. left.Values], stored);
     }
 
-    /// <summary>Rewrites files, and merges the small ones on the way. Those that another rewrite removes meanwhile are passed over.</summary>
+    /// <summary>
+    /// Rewrites files, and merges the small ones on the way. Those that another rewrite removes meanwhile are passed
+    /// over.
+    /// </summary>
     public async Task MakeAsync(TypeChange change, IEnumerable<LiveFile> files, long targetBytes)
     {
         foreach (
@@ -105,11 +108,14 @@ internal sealed class WidenedBins(TableState state, ITable table, IFileMerger me
             && await AreAllThereAsync(bin)
         )
             throw new GlueletException(
-                $"{first.Message}. The table is unchanged. Mend or remove the file, and run this again: the work so far is kept."
+                $"{first.Message}. The table is unchanged. "
+                    + "Mend or remove the file, and run this again: the work so far is kept."
             );
     }
 
-    /// <summary>A listing that overlapped a rewrite may have both the old and the new files, which need not agree.</summary>
+    /// <summary>
+    /// A listing that overlapped a rewrite may have both the old and the new files, which need not agree.
+    /// </summary>
     private async Task<bool> AreAllThereAsync(List<LiveFile> bin)
     {
         await new Recovery(state).FinishCommittedAsync();

@@ -7,7 +7,10 @@ using Gluelet.Types;
 
 namespace Gluelet.Tables.Maintenance.Widening;
 
-/// <summary>Gives a field a wider type. The table is rewritten out of sight while others write, and one commit then swaps all its files and its schema.</summary>
+/// <summary>
+/// Gives a field a wider type. The table is rewritten out of sight while others write, and one commit then swaps all
+/// its files and its schema.
+/// </summary>
 internal sealed class WideningRun(Target target, ITable table, IFileMerger merger, FieldPath path, DataType type)
 {
     /// <inheritdoc cref="Compaction.JobName"/>
@@ -20,7 +23,10 @@ internal sealed class WideningRun(Target target, ITable table, IFileMerger merge
     private const long FilesUnderLock = 32;
     private const long BytesUnderLock = 16 << 20;
 
-    /// <summary>Appends wait this long before they abort the run. It grows with each attempt, so that a large table gets through.</summary>
+    /// <summary>
+    /// Appends wait this long before they abort the run. It grows with each attempt, so that a large table gets
+    /// through.
+    /// </summary>
     private static readonly TimeSpan s_leaseTime = TimeSpan.FromSeconds(10);
 
     private readonly TableState _state = table.State;
@@ -41,7 +47,8 @@ internal sealed class WideningRun(Target target, ITable table, IFileMerger merge
         }
 
         throw new GlueletException(
-            $"Other writers to {Printable.Escape(_state.Folder)} came first {MaxAttempts} times in a row. The work so far is kept: run this again."
+            $"Other writers to {Printable.Escape(_state.Folder)} came first {MaxAttempts} times in a row. "
+                + "The work so far is kept: run this again."
         );
     }
 
@@ -83,7 +90,8 @@ internal sealed class WideningRun(Target target, ITable table, IFileMerger merge
     {
         if (current.Entry?.Columns.FirstOrDefault(column => CatalogTable.TypeOf(column) is null) is JsonNode unknown)
             throw new InvalidJobException(
-                $"the column {Printable.Excerpt(CatalogTable.NameOf(unknown))} has a type that Gluelet does not know, so the table cannot be rewritten"
+                $"the column {Printable.Excerpt(CatalogTable.NameOf(unknown))} has a type that Gluelet does not "
+                    + "know, so the table cannot be rewritten"
             );
 
         TypeChange change = TypeChange.Of(current.Schema ?? StructType.Empty, path, type);

@@ -10,9 +10,9 @@ using Gluelet.Types;
 namespace Gluelet.Tables.Writing.Arranging;
 
 /// <summary>
-/// Writes a table whose files have set rows: buckets, an order, or a count. It sorts all rows by partition, slot and sort key,
-/// and only then writes files, so the schema may widen until the end.
-/// A record is a framed key, the version of its rows' columns, and framed rows: one if they are sorted, and otherwise many.
+/// Writes a table whose files have set rows: buckets, an order, or a count. It sorts all rows by partition, slot and
+/// sort key, and only then writes files, so the schema may widen until the end. A record is a framed key, the version
+/// of its rows' columns, and framed rows: one if they are sorted, and otherwise many.
 /// </summary>
 internal sealed class ArrangingWriter(
     Target target,
@@ -172,11 +172,11 @@ internal sealed class ArrangingWriter(
         string? Check(string option, string name, Func<DataType, bool> fits) =>
             schema.Find(name)?.Type switch
             {
-                null =>
-                    $"the {option} column '{Printable.Excerpt(name)}' is not a column of the data.{Suggestion.For(name, schema.Fields.Select(column => column.Name))}"
-                        + " If it has had no value yet, give it a type in schemaHints",
-                DataType type when !fits(type) =>
-                    $"the {option} column '{Printable.Excerpt(name)}' has the type {Printable.Excerpt(type.ToString())}. Choose a column of plain values",
+                null => $"the {option} column '{Printable.Excerpt(name)}' is not a column of the "
+                    + $"data.{Suggestion.For(name, schema.Fields.Select(column => column.Name))}"
+                    + " If it has had no value yet, give it a type in schemaHints",
+                DataType type when !fits(type) => $"the {option} column '{Printable.Excerpt(name)}' has the type "
+                    + $"{Printable.Excerpt(type.ToString())}. Choose a column of plain values",
                 _ => null,
             };
     }

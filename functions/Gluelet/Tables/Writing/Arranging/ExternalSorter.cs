@@ -60,7 +60,9 @@ internal sealed class ExternalSorter(
         return combined;
     }
 
-    /// <summary>A run is framed records and then an empty frame, so that one that is cut cannot pass for whole.</summary>
+    /// <summary>
+    /// A run is framed records and then an empty frame, so that one that is cut cannot pass for whole.
+    /// </summary>
     private string WriteRun(IEnumerable<ReadOnlyMemory<byte>> records)
     {
         string path = $"{stagingFolder}run-{_started++}.tmp";

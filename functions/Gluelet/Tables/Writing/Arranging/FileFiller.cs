@@ -4,7 +4,10 @@ using Gluelet.Types;
 
 namespace Gluelet.Tables.Writing.Arranging;
 
-/// <summary>Turns packed rows into files, one after another. The rows are unpacked and encoded on all cores. Every member blocks.</summary>
+/// <summary>
+/// Turns packed rows into files, one after another. The rows are unpacked and encoded on all cores. Every member
+/// blocks.
+/// </summary>
 /// <param name="versions">The columns that rows were packed with. Files get the last.</param>
 internal sealed class FileFiller(
     ITargetFormat format,

@@ -6,8 +6,8 @@ using Gluelet.Types;
 namespace Gluelet.Tables.Writing.Arranging;
 
 /// <summary>
-/// Packs each row into a frame of its own, so that rows can be moved one by one. In a sorted table a frame with its key comes first.
-/// <see cref="UnpackedColumn"/> reads them back.
+/// Packs each row into a frame of its own, so that rows can be moved one by one. In a sorted table a frame with its key
+/// comes first. <see cref="UnpackedColumn"/> reads them back.
 /// </summary>
 internal sealed class RowPacker(IReadOnlyList<string> sortColumns) : IFragmentEncoder
 {

@@ -5,7 +5,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Tables.Writing.Arranging;
 
-/// <summary>Values as bytes that compare the way Spark sorts: nulls first, text by its UTF-8, NaN last, and both zeros alike.</summary>
+/// <summary>
+/// Values as bytes that compare the way Spark sorts: nulls first, text by its UTF-8, NaN last, and both zeros alike.
+/// </summary>
 internal static class SortKeys
 {
     public static void AppendNull(ByteBuffer key) => key.Append(0);
@@ -48,7 +50,9 @@ internal static class SortKeys
         key.AppendValue(BinaryPrimitives.ReverseEndianness(bits < 0 ? ~bits : bits ^ long.MinValue));
     }
 
-    /// <summary>The end sorts before every byte, a zero included, so a text comes before those that it starts.</summary>
+    /// <summary>
+    /// The end sorts before every byte, a zero included, so a text comes before those that it starts.
+    /// </summary>
     private static void AppendBytes(ReadOnlySpan<byte> bytes, ByteBuffer key)
     {
         while (bytes.IndexOf((byte)0) is >= 0 and int zero)

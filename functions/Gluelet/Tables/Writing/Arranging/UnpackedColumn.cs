@@ -4,7 +4,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Tables.Writing.Arranging;
 
-/// <summary>Rebuilds a column from what <see cref="RowPacker"/> packed, under its own type or one that it was widened from.</summary>
+/// <summary>
+/// Rebuilds a column from what <see cref="RowPacker"/> packed, under its own type or one that it was widened from.
+/// </summary>
 internal sealed class UnpackedColumn
 {
     private readonly DataType _type;
