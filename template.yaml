@@ -123,7 +123,7 @@ Resources:
           Type: S3
           Properties:
             Bucket: !Ref RawBucket
-            Events: s3:ObjectCreated:*
+            Events: ["s3:ObjectCreated:*", "s3:ObjectRestore:Completed"]
 
   ScheduleFunction:
     Type: AWS::Serverless::Function
@@ -407,7 +407,7 @@ Resources:
     Properties:
       EventPattern:
         source: [aws.s3]
-        detail-type: [Object Created]
+        detail-type: [Object Created, Object Restore Completed]
         detail:
           bucket:
             name: [!Ref ExistingRawBucket]
@@ -424,7 +424,7 @@ Resources:
       VisibilityTimeout: 5410
       RedrivePolicy:
         deadLetterTargetArn: !GetAtt FailureQueue.Arn
-        maxReceiveCount: 3
+        maxReceiveCount: 5
 
   DropQueuePolicy:
     Type: AWS::SQS::QueuePolicy
@@ -490,7 +490,7 @@ Resources:
     Condition: ReadsStream
     Properties:
       LogGroupName: !Ref FunctionLogs
-      FilterPattern: '"set aside" "_gluelet/refused/"'
+      FilterPattern: '"set aside" "/refused/"'
       MetricTransformations:
         - MetricNamespace: Gluelet
           MetricName: !Sub ${AWS::StackName}-refused

@@ -10,11 +10,13 @@ internal sealed class FolderBuckets(IReadOnlyDictionary<string, string> folders)
 {
     private readonly LocalStore _disk = new();
 
-    public IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, CancellationToken cancel)
+    public IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, string? after, CancellationToken cancel)
     {
         string onDisk = OnDisk(folder);
+        if (after is not null && !after.StartsWith(folder, StringComparison.Ordinal))
+            return ListAsync(folder, recurse, after: null, cancel).Where(file => PathOrder.IsAfter(file.Path, after));
         return _disk
-            .ListAsync(onDisk, recurse, cancel)
+            .ListAsync(onDisk, recurse, after is null ? null : onDisk + after[folder.Length..], cancel)
             .Select(file => file with { Path = folder + file.Path[onDisk.Length..] });
     }
 
@@ -37,6 +39,11 @@ internal sealed class FolderBuckets(IReadOnlyDictionary<string, string> folders)
         string? expectedVersion,
         CancellationToken cancel
     ) => _disk.TryWriteAsync(OnDisk(path), content, expectedVersion, cancel);
+
+    public Task<bool[]> TryCreateAllAsync(IReadOnlyList<NewDocument> documents, CancellationToken cancel) =>
+        _disk.TryCreateAllAsync([.. documents.Select(document => document with { Path = OnDisk(document.Path) })], cancel);
+
+    public Task FlushAsync(IReadOnlyList<string> paths) => _disk.FlushAsync([.. paths.Select(OnDisk)]);
 
     public Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel) =>
         _disk.DeleteIfUnchangedAsync(OnDisk(path), version, cancel);

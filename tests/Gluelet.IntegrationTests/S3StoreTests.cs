@@ -1,3 +1,4 @@
+using Gluelet.Storage;
 using System.Net;
 using System.Net.Sockets;
 using Gluelet.Aws.S3;

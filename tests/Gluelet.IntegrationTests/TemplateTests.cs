@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using static Gluelet.IntegrationTests.Support.Template;
 
@@ -20,12 +21,10 @@ public sealed class TemplateTests
     public async Task A_new_bucket_notifies_the_function_itself()
     {
         var resources = await ExpandAsync();
-        var notification = resources["RawBucket"]
-            .ItemsAt("Properties", "NotificationConfiguration", "LambdaConfigurations")
-            .Single();
+        var notifications = resources["RawBucket"].ItemsAt("Properties", "NotificationConfiguration", "LambdaConfigurations");
         Assert.Equal(
-            ("s3:ObjectCreated:*", "IngestFunction"),
-            (notification.TextAt("Event"), notification.TextsAt("Function", "Fn::GetAtt")[0])
+            [("s3:ObjectCreated:*", "IngestFunction"), ("s3:ObjectRestore:Completed", "IngestFunction")],
+            notifications.Select(each => (each.TextAt("Event"), each.TextsAt("Function", "Fn::GetAtt")[0]))
         );
         Assert.Empty(OfType(resources, "AWS::Lambda::EventSourceMapping"));
         AssertSound(resources);

@@ -59,12 +59,20 @@ internal sealed class S3Client(AwsAccount? given = null)
                 && (fault is AmazonServiceException or AmazonClientException || Retries.IsNetworkFault(fault))
             )
         {
-            throw new GlueletException(Printable.Escape($"{path}: {Describe(fault, action, bucket)}"), fault);
+            string message = Printable.Escape($"{path}: {Describe(fault, action, bucket)}");
+            throw fault is AmazonServiceException error && IsDenied(error) ? new AccessDeniedException(message, fault) : new GlueletException(message, fault);
         }
     }
 
     public static bool IsMissing(AmazonS3Exception error) =>
         error.StatusCode == HttpStatusCode.NotFound && error.ErrorCode != "NoSuchBucket";
+
+    /// <summary>The credentials are good, and do not reach this object or its key.</summary>
+    public static bool IsDenied(AmazonServiceException error) =>
+        error.ErrorCode is "AccessDenied" or "KMS.DisabledException" or "KMS.NotFoundException" or "KMS.KMSInvalidStateException";
+
+    public static string DescribeDenial(Exception fault, string action) =>
+        $"access is denied. Allow s3:{action} on it, s3:ListBucket on its bucket, " + $"and the use of its KMS key if it has one. S3 said: {fault.Message}";
 
     public static bool IsMissingOrChanged(AmazonS3Exception error) =>
         IsMissing(error) || error.StatusCode == HttpStatusCode.PreconditionFailed;
@@ -138,9 +146,7 @@ internal sealed class S3Client(AwsAccount? given = null)
                 "the bucket is in another region. Set AWS_REGION to the bucket's",
             AmazonServiceException { ErrorCode: "RequestTimeTooSkewed" } =>
                 "S3 refused the request's time. Set this machine's clock",
-            AmazonServiceException { StatusCode: HttpStatusCode.Forbidden } =>
-                $"access is denied. Allow s3:{action} on it, s3:ListBucket on its bucket, "
-                    + $"and the use of its KMS key if it has one. S3 said: {fault.Message}",
+            AmazonServiceException { StatusCode: HttpStatusCode.Forbidden } => DescribeDenial(fault, action),
             AmazonServiceException { StatusCode: not 0 } error =>
                 $"S3 answered {(int)error.StatusCode} {error.ErrorCode}: {error.Message}",
             _ when _account.IsValueCreated && Retries.IsNetworkFault(fault) => Retries.DescribeNetworkFault(

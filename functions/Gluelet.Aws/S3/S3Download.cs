@@ -37,6 +37,8 @@ internal sealed class S3Download : ReadOnlyStream
         );
     }
 
+    private string Action => _source.VersionId is null ? "GetObject" : "GetObjectVersion";
+
     public override int Read(Span<byte> buffer)
     {
         if (_unread.IsEmpty)
@@ -78,7 +80,7 @@ internal sealed class S3Download : ReadOnlyStream
     {
         int filled = 0;
         return _client.SendAsync(
-            _source.VersionId is null ? "GetObject" : "GetObjectVersion",
+            Action,
             _source.Path,
             async (s3, timer) =>
             {
@@ -128,10 +130,11 @@ internal sealed class S3Download : ReadOnlyStream
         }
         catch (AmazonS3Exception error) when (error.ErrorCode == "InvalidObjectState")
         {
-            throw new BadDataException(
-                "it is archived. Restore it, or leave its class out with excludeStorageClasses",
-                error
-            );
+            throw new UnavailableException("it is archived. Restore it, or leave its class out with excludeStorageClasses", error);
+        }
+        catch (AmazonS3Exception error) when (S3Client.IsDenied(error))
+        {
+            throw new UnavailableException(Printable.Escape(S3Client.DescribeDenial(error, Action)), error);
         }
         catch (AmazonS3Exception error) when (error.ErrorCode == "InvalidRange")
         {

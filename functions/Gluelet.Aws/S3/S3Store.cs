@@ -1,5 +1,6 @@
 using System.Net;
 using System.Runtime.CompilerServices;
+using System.Text;
 using Amazon.S3;
 using Amazon.S3.Model;
 using Gluelet.Storage;
@@ -11,10 +12,15 @@ internal sealed class S3Store(S3Client client) : IObjectStore
     public async IAsyncEnumerable<StoredObject> ListAsync(
         string folder,
         bool recurse,
+        string? after,
         [EnumeratorCancellation] CancellationToken cancel
     )
     {
         (string bucket, string prefix) = StorePath.SplitS3(folder);
+
+        bool startsInside = after?.StartsWith(folder, StringComparison.Ordinal) == true;
+        if (after is not null && !startsInside && PathOrder.IsAfter(after, folder))
+            yield break;
 
         // Keys may hold characters that XML cannot, so the listing comes URL-encoded.
         ListObjectsV2Request request = new()
@@ -23,6 +29,7 @@ internal sealed class S3Store(S3Client client) : IObjectStore
             Prefix = prefix,
             Delimiter = recurse ? null : "/",
             Encoding = EncodingType.Url,
+            StartAfter = startsInside ? StorePath.SplitS3(after!).Key : null,
         };
         do
         {

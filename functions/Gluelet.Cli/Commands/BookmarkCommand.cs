@@ -37,12 +37,11 @@ internal sealed class BookmarkCommand : CommandWithExamples
         show.SetAction(
             (call, cancel) =>
                 ForEachJobAsync(
-                    call,
-                    async (job, bookmark) => Describe(job, await bookmark.ShowAsync(), call.GetValue(_json)),
+                    call, StateAccess.Read, async (job, bookmark) => Describe(job, await bookmark.ShowAsync(), call.GetValue(_json)),
                     cancel
                 )
         );
-        reset.SetAction((call, cancel) => ForEachJobAsync(call, ResetAsync, cancel));
+        reset.SetAction((call, cancel) => ForEachJobAsync(call, StateAccess.Write, ResetAsync, cancel));
         Add(show);
         Add(reset);
     }
@@ -53,7 +52,7 @@ internal sealed class BookmarkCommand : CommandWithExamples
                 + "The table keeps their rows.",
         ];
 
-    private static IEnumerable<string> Describe(Job job, BookmarkSummary summary, bool asJson) =>
+    private static IEnumerable<string> Describe(Job job, BookmarkStatus summary, bool asJson) =>
         asJson
             ? [ToJson(job, summary).ToText()]
             :
@@ -69,7 +68,7 @@ internal sealed class BookmarkCommand : CommandWithExamples
 
     private static string StageOf(HalfDoneRun run) => run.Stage.ToString().ToLowerInvariant();
 
-    private static JsonObject ToJson(Job job, BookmarkSummary summary) =>
+    private static JsonObject ToJson(Job job, BookmarkStatus summary) =>
         new()
         {
             ["job"] = job.Name,
@@ -94,14 +93,16 @@ internal sealed class BookmarkCommand : CommandWithExamples
         };
 
     private async Task<int> ForEachJobAsync(
-        ParseResult call,
-        Func<Job, BookmarkAdmin, Task<IEnumerable<string>>> act,
+        ParseResult call, StateAccess access, Func<Job, BookmarkAdmin, Task<IEnumerable<string>>> act,
         CancellationToken cancel
     )
     {
         JobEnvironment environment = _shell.CreateEnvironment(null);
         foreach (Job job in await JobFile.LoadAsync(environment, call.GetRequiredValue(_job), cancel))
-            _shell.Print(await act(job, new(environment.StateOf(job.Target.Folder, cancel), job.Name)));
+            {
+            ITable table = await environment.OpenAsync(job.Target, cancel, access);
+            _shell.Print(await act(job, new(table.State, job.Name)));
+        }
         return ExitCode.Success;
     }
 }

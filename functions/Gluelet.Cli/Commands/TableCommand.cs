@@ -89,6 +89,7 @@ internal sealed class TableCommand : CommandWithExamples
             SetLocationAsync
         );
         Add(new WidenCommand(shell));
+        Add(new RespellCommand(shell));
     }
 
     private void Define(CommandWithExamples command, Func<ParseResult, CatalogCommands, Task> act)

@@ -28,11 +28,7 @@ internal sealed class WidenCommand : CommandWithExamples
         "NAME",
         "The job's rescuedDataColumn, if it is not _rescued_data"
     );
-    private readonly Option<string> _catalog = Flags.Text(
-        "--catalog",
-        "CATALOG",
-        "local (the default), which is .gluelet/ in the working folder, or glue"
-    );
+    private readonly Option<string> _catalog = Flags.Catalog();
     private readonly MemoryOption _memory = new();
     private readonly Option<bool> _json = new("--json") { Description = "Print the result as one line of JSON" };
 
@@ -84,11 +80,9 @@ internal sealed class WidenCommand : CommandWithExamples
         Target target = MaintenanceTargets.Of(table, kind);
         WideningResult result = await new WideningRun(
             target,
-            environment.Open(target, cancel),
+            await environment.OpenAsync(target, cancel),
             new ParquetMerger(target, environment),
-            path,
-            type
-        )
+            schema => TypeChange.Of(schema, path, type))
         {
             RescueColumn = rescued,
         }.RunAsync();

@@ -68,6 +68,7 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
             ["dryRun"] = true,
             ["objects"] = Result.ObjectsRead,
             ["skipped"] = Result.ObjectsSkipped,
+            ["deferred"] = Result.Deferred.Count,
             ["rows"] = Result.Records.Rows,
             ["corrupt"] = Result.Records.Corrupt,
             ["rescued"] = Result.Records.Rescued,

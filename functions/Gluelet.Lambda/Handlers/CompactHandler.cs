@@ -47,7 +47,7 @@ internal sealed class CompactHandler(IReadOnlyList<HostedJob> jobs, JobEnvironme
         }
         catch (OperationCanceledException) when (context.Cancel.IsCancellationRequested)
         {
-            context.Report.AddWarning($"job {job}: time ran out, and the next run goes on");
+            context.Report.AddError($"job {job}: time ran out. What was merged is kept. If it happens again, raise the timeout");
         }
         catch (Exception fault)
         {

@@ -44,6 +44,8 @@ internal sealed class InvocationReport
     public void Add(RunResult run)
     {
         _runs.Add(run);
+        if (run.Alarm is not null)
+            AddError($"job {run.Job}: {run.Alarm}");
         foreach (string warning in run.Warnings)
             AddWarning($"job {run.Job}: {warning}");
         foreach (SourceFailure failure in run.Failures)

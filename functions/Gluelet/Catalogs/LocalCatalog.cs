@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
+using Gluelet.Formats.Json.Inference;
 using Gluelet.Storage;
+using Gluelet.Tables.Writing;
 
 namespace Gluelet.Catalogs;
 
@@ -115,22 +117,9 @@ internal sealed class LocalCatalog(string folder) : ICatalog
             throw new GlueletException(
                 $"Table {Printable.Escape(name.ToString())} is not in the catalog at {Printable.Escape(_folder)}."
             );
-        int created = 0;
-        foreach (JsonObject input in inputs)
-        {
-            if (
-                await TryWriteAsync(
-                    PartitionPath(name, input.TextsAt("Values")),
-                    "Partition",
-                    AsPartition(name, input, Now),
-                    null,
-                    cancel
-                )
-            )
-                created++;
-        }
-
-        return created;
+        NewDocument DocumentOf(JsonObject input) =>
+            new(PartitionPath(name, input.TextsAt("Values")), StateFile.BytesOf(new() { ["Partition"] = AsPartition(name, input, Now) }));
+        return (await _store.TryCreateAllAsync([.. inputs.Select(DocumentOf)], cancel)).Count(isCreated => isCreated);
     }
 
     public async Task UpdatePartitionsAsync(TableName name, IReadOnlyList<JsonObject> inputs, CancellationToken cancel)

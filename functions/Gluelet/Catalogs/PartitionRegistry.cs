@@ -91,7 +91,7 @@ internal sealed class PartitionRegistry(ICatalog catalog, TableName name, Cancel
     }
 
     /// <summary>A partition in another format is somebody else's, and its columns may go by position.</summary>
-    private static bool IsStale(JsonObject partition, CatalogTable table) =>
+    public static bool IsStale(JsonObject partition, CatalogTable table) =>
         CatalogTable.SerDeOf(partition) == CatalogTable.SerDeOf(table.Json)
         && !TableInputs.StartsWith(table.Columns, [.. partition.ItemsAt("StorageDescriptor", "Columns")]);
 

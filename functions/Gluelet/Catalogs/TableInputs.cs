@@ -59,6 +59,10 @@ internal static class TableInputs
         JsonArray columns = Merge(before, schema.Without(layout.PartitionKeys), replaces);
         descriptor["Columns"] = columns;
         input["PartitionKeys"] = Merge([.. table?.PartitionKeys ?? []], keys, replaces);
+        foreach (Field key in keys.Fields.Where(key => table?.KeySchema.Find(key.Name)?.Type != key.Type))
+            Readability.RequireKey(key);
+        if (Readability.ProblemWith(input) is string problem)
+            throw new BadDataException($"the table {table} {Printable.Escape(problem)}");
         if (keys.Fields.Count > 0 && !StartsWith(columns!, before))
             parameters[CatalogTable.ColumnsRevisionParameter] = (table!.ColumnsRevision + 1).ToString();
 

@@ -49,8 +49,10 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
     public async Task<bool> TryClaimAsync(IReadOnlyList<string> sources, RunResolver resolver)
     {
         MayHoldClaims = sources.Count > 0;
-        bool[] areOurs = await Concurrently.MapAsync(sources, source => TryClaimAsync(source, resolver));
-        MayHoldClaims = areOurs.Contains(true);
+        bool[] wereFree = await state.TryClaimAllAsync(job, sources, Run);
+        string[] contested = [.. sources.Where((_, i) => !wereFree[i])];
+        bool[] areWon = await Concurrently.MapAsync(contested, source => TryTakeOverAsync(source, resolver));
+        MayHoldClaims = wereFree.Contains(true) || areWon.Contains(true);
         return !_hasLostSource;
     }
 
@@ -70,6 +72,7 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
         state.Cancel.ThrowIfCancellationRequested();
         _needsRecord = true;
         TableState steady = state.Uncancelled;
+        await steady.Store.FlushAsync([.. change.Added.Select(file => state.StagedPath(Run, file))]);
         CommitRecord proposal = new(Run, state.Now, job, progress, change);
         try
         {
@@ -101,23 +104,22 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
         }
     }
 
-    private async Task<bool> TryClaimAsync(string source, RunResolver resolver)
+    private async Task<bool> TryTakeOverAsync(string source, RunResolver resolver)
     {
-        Claim? held = null;
-        while (!_hasLostSource)
+        while (true)
         {
-            if (await state.TryClaimAsync(job, source, Run, held))
-                return true;
-            held = await state.ReadClaimAsync(job, source);
+            // The claim may be this run's own, by a write whose reply was lost.
+            Claim? held = await state.ReadClaimAsync(job, source);
             if (held?.Run == Run)
                 return true;
-
             // A run waits only for older ones, and aborts younger ones at once, so no two wait for each other.
-            if (held is not null && await resolver.ResolveAsync(held.Run, waits: RunId.IsOlder(held.Run, Run)))
+            if (!_hasLostSource && held is not null && await resolver.ResolveAsync(held.Run, waits: RunId.IsOlder(held.Run, Run)))
                 _hasLostSource = true;
+            if (_hasLostSource)
+                return false;
+            if (await state.TryClaimAsync(job, source, Run, held))
+                return true;
         }
-
-        return false;
     }
 
     private async Task AbandonAsync(TableState steady)

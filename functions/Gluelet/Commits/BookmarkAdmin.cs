@@ -8,7 +8,7 @@ namespace Gluelet.Commits;
 internal sealed class BookmarkAdmin(TableState state, string job)
 {
     /// <summary>Changes nothing.</summary>
-    public async Task<BookmarkSummary> ShowAsync()
+    public async Task<BookmarkStatus> ShowAsync()
     {
         List<StoredObject> claims = await state.List(state.ClaimFolder(job)).ToListAsync(state.Cancel);
         Marker[] markers =
@@ -43,12 +43,18 @@ internal sealed class BookmarkAdmin(TableState state, string job)
     public async Task<int> ResetAsync()
     {
         await new Recovery(state).ResolveAllAsync(marker => marker.Job == job);
+        // The first renewal voids the summary if this is cut short, and the second one that a run has made meanwhile.
+        SealFile seal = new(state, job);
+        await seal.RenewAsync();
         List<string> claims = await state.ListPathsAsync(state.ClaimFolder(job));
         await state.DeleteAsync([
             .. claims,
             state.CursorPath(job),
+            state.BacklogPath(job),
             .. await state.ListPathsAsync(state.FailureFolder(job)),
+            .. await state.ListPathsAsync(state.SummaryFolder(job)),
         ]);
+        await seal.RenewAsync();
         return claims.Count;
     }
 
@@ -91,7 +97,7 @@ internal sealed class BookmarkAdmin(TableState state, string job)
 }
 
 /// <param name="LastCommit">The commit that bookmarked the newest object.</param>
-internal sealed record BookmarkSummary(
+internal sealed record BookmarkStatus(
     long Objects,
     CommitRecord? LastCommit,
     IReadOnlyList<HalfDoneRun> HalfDoneRuns,

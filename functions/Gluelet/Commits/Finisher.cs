@@ -21,6 +21,7 @@ internal sealed class Finisher(TableState state, CommitRecord record)
     public async Task FinishAsync()
     {
         await Concurrently.ForEachAsync(record.Change.Added, PublishAsync);
+        await state.Store.FlushAsync([.. record.Change.Added.Select(file => state.Folder + file.Path)]);
         if (await record.Change.ApplyAsync(state, record) is ApplyResult.Impossible impossible)
             throw await CallOffAsync(impossible.Reason);
 
@@ -34,11 +35,7 @@ internal sealed class Finisher(TableState state, CommitRecord record)
         await state.DeleteAsync([.. record.Change.Added.Select(StagedPath), MarkerPath]);
     }
 
-    private string StagedPath(AddedFile file)
-    {
-        bool isWidened = file.Staged.StartsWith(TableState.WideningPrefix, StringComparison.Ordinal);
-        return (isWidened ? state.Folder : state.StagingFolder(record.Run)) + file.Staged;
-    }
+    private string StagedPath(AddedFile file) => state.StagedPath(record.Run, file);
 
     private async Task PublishAsync(AddedFile file)
     {
@@ -82,7 +79,9 @@ internal sealed class Finisher(TableState state, CommitRecord record)
         if (!await state.HoldsLockAsync(record.Run))
             return;
         await record.Change.ApplyUnderLockAsync(state, record);
-        await Concurrently.ForEachAsync(record.Progress.Sources, source => ClaimAsync(source.Id));
+        string[] sources = [.. record.Progress.Sources.Select(source => source.Id)];
+        bool[] wereFree = await state.TryClaimAllAsync(record.Job, sources, record.Run);
+        await Concurrently.ForEachAsync([.. sources.Where((_, i) => !wereFree[i])], TakeOverAsync);
         if (record.Progress.Cursor is Cursor cursor)
             await new CursorFile(state, record.Job).ReplaceAsync(record.Run, cursor);
         await state.ReleaseLockAsync(record.Run);
@@ -91,14 +90,14 @@ internal sealed class Finisher(TableState state, CommitRecord record)
     /// <summary>
     /// Every other run was decided before the rewrite committed, so only an aborted one's claim gives way.
     /// </summary>
-    private async Task ClaimAsync(string source)
+    private async Task TakeOverAsync(string source)
     {
-        Claim? held = null;
-        while (!await state.TryClaimAsync(record.Job, source, record.Run, held))
+        Claim? held;
+        do
         {
             held = await state.ReadClaimAsync(record.Job, source);
             if (held is not null && await state.ReadRecordAsync(held.Run) is not AbortRecord)
                 return;
-        }
+        } while (!await state.TryClaimAsync(record.Job, source, record.Run, held));
     }
 }

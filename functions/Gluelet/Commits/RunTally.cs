@@ -18,18 +18,35 @@ internal sealed class RunTally(string job, bool ignoresCorruptFiles)
 
     public IReadOnlyList<SourceFailure> Failures => _failures;
 
+    public bool HasCommitted { get; private set; }
+
+    public Split? FirstOutOfTime { get; private set; }
+
     /// <summary>The objects whose content is at fault, whether or not the job ignores them.</summary>
     public IReadOnlyList<SourceFailure> BadObjects => _badObjects;
 
     public void Skip(int objects) => _counts = _counts with { ObjectsSkipped = _counts.ObjectsSkipped + objects };
 
-    public void Defer(IEnumerable<Split> sources) => _deferred.AddRange(sources);
+    /// <summary>Leaves splits for a later run, because a bound says so.</summary>
+    public void HoldBack(IEnumerable<Split> sources) => _deferred.AddRange(sources);
+
+    /// <summary>Leaves splits for a later run, because time has run out.</summary>
+    public void Defer(IReadOnlyList<Split> sources)
+    {
+        FirstOutOfTime ??= sources.Count > 0 ? sources[0] : null;
+        _deferred.AddRange(sources);
+    }
+
+    public void CutShort() => _counts = _counts with { IsCutShort = true };
+
+    public void RingAlarm(string? reason) => _counts = _counts with { Alarm = reason };
 
     /// <summary>Forgets what a plan passed over, because the next one counts it again.</summary>
     public void ForgetPlan()
     {
         _counts = _counts with { ObjectsSkipped = 0 };
         _deferred.Clear();
+        FirstOutOfTime = null;
     }
 
     public void Warn(string warning) => _warnings.Add(warning);
@@ -38,7 +55,7 @@ internal sealed class RunTally(string job, bool ignoresCorruptFiles)
     {
         if (!_ended.Add(failure.Source.Id))
             return;
-        bool isBad = failure.Cause is not ObjectChangedException;
+        bool isBad = failure.Cause is not (ObjectChangedException or UnavailableException);
         if (isBad)
             _badObjects.Add(failure);
         if (isBad && ignoresCorruptFiles)
@@ -49,6 +66,7 @@ internal sealed class RunTally(string job, bool ignoresCorruptFiles)
 
     public void Commit(int objects, long bytes, ReadResult read, IReadOnlyList<StagedFile> files, StructType? schema)
     {
+        HasCommitted = true;
         _partitions.UnionWith(files.Select(file => file.Folder).Where(folder => folder.Length > 0));
         _warnings.AddRange(read.Warnings.Except(read.Unmatched));
         if (read.Counts.Rows + read.Unmatched.Count > 0)

@@ -1,11 +1,12 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Execution;
+using Gluelet.Formats.Json.Framing;
 using Gluelet.Storage;
 
 namespace Gluelet.Commits;
 
-/// <summary>The documents under a table's <c>_gluelet/</c> folder. docs/guarantees.md describes them.</summary>
+/// <summary>The documents that Gluelet keeps for a table. docs/guarantees.md describes them.</summary>
 /// <param name="Catalog">Called only when a catalog is needed.</param>
 internal sealed record TableState(
     string Folder,
@@ -38,7 +39,8 @@ internal sealed record TableState(
 
     public string RecordFolder => $"{Root}runs/";
 
-    public string StagingRoot => $"{Root}staging/";
+    /// <summary>Always below the table, since only there is a file sure to be moved into it at once.</summary>
+    public string StagingRoot => $"{InnerRoot}staging/";
 
     public string SchemaPath => $"{Root}schema.json";
 
@@ -46,7 +48,30 @@ internal sealed record TableState(
 
     private string LockPath => $"{Root}rewrite.json";
 
-    public string Root => $"{Folder}_gluelet/";
+    public string InnerRoot => $"{Folder}_gluelet/";
+
+    /// <summary>A folder beside the table, where other engines' clean-ups do not reach. Null if it has none.</summary>
+    public string? OuterRoot { get; init; }
+
+    /// <summary>Whether all the documents are in <see cref="OuterRoot"/>. Otherwise only the seals are.</summary>
+    public bool IsOutside { get; init; }
+
+    public string Root => IsOutside ? OuterRoot! : InnerRoot;
+
+    /// <summary>How many objects make one range of a <see cref="ClaimSummary"/>.</summary>
+    public required int SummaryRangeSize { get; init; }
+
+    public string SealPath(string job) => $"{OuterRoot ?? InnerRoot}claims/{StateFile.EscapeName(job)}.seal";
+
+    public string SummaryFolder(string job) => $"{Root}summary/{StateFile.EscapeName(job)}/";
+
+    public string BacklogPath(string job) => $"{Root}backlog/{StateFile.EscapeName(job)}";
+
+    public string StagedPath(string run, AddedFile file) =>
+        (file.Staged.StartsWith(WideningPrefix, StringComparison.Ordinal) ? Folder : StagingFolder(run)) + file.Staged;
+
+    /// <summary>The state below another table.</summary>
+    public TableState At(string folder) => this with { Folder = folder, OuterRoot = null, IsOutside = false };
 
     public string ClaimFolder(string job) => $"{Root}claims/{StateFile.EscapeName(job)}/";
 
@@ -66,15 +91,34 @@ internal sealed record TableState(
     public Task DeleteAsync(IReadOnlyList<string> paths) =>
         paths.Count == 0 ? Task.CompletedTask : Store.DeleteAsync(paths, Cancel);
 
-    public IAsyncEnumerable<StoredObject> List(string folder, bool recurse = false) =>
-        Store.ListAsync(folder, recurse, Cancel).Where(found => !found.Path.EndsWith('/'));
+    public IAsyncEnumerable<StoredObject> List(string folder, bool recurse = false, string? after = null) =>
+        Store.ListAsync(folder, recurse, after, Cancel).Where(found => !found.Path.EndsWith('/'));
 
     public ValueTask<List<string>> ListPathsAsync(string folder) =>
         List(folder).Select(found => found.Path).ToListAsync(Cancel);
 
-    /// <summary>The files under a folder that a query would read.</summary>
-    public IAsyncEnumerable<StoredObject> ListData(string folder) =>
-        List(folder, recurse: true).Where(found => !StorePath.IsHidden(found.Path[folder.Length..]));
+    /// <summary>The files under a folder that a query would read. It jumps over hidden folders, such as the state.</summary>
+    public async IAsyncEnumerable<StoredObject> ListData(string folder, string? after = null)
+    {
+        string? jump = null;
+        await foreach (StoredObject found in List(folder, recurse: true, after))
+        {
+            string below = found.Path[folder.Length..];
+            string top = below[..(below.IndexOf('/') + 1)];
+            if (!StorePath.IsHidden(below))
+            {
+                yield return found;
+            }
+            else if (StorePath.IsHidden(top) && PathOrder.IsAfter(PathOrder.EndOf(folder + top), found.Path))
+            {
+                jump = PathOrder.EndOf(folder + top);
+                break;
+            }
+        }
+
+        await foreach (StoredObject found in jump is null ? AsyncEnumerable.Empty<StoredObject>() : ListData(folder, jump))
+            yield return found;
+    }
 
     public async Task<Marker?> ReadMarkerAsync(string run) =>
         (await ReadAsync(MarkerFolder + run))?.As(json => Marker.Read(run, json));
@@ -87,6 +131,14 @@ internal sealed record TableState(
 
     public Task<bool> TryClaimAsync(string job, string source, string run, Claim? replaced) =>
         TryWriteAsync(ClaimFolder(job) + source, new() { ["run"] = run }, replaced?.Version);
+
+    /// <summary>Says which of the sources were free.</summary>
+    public Task<bool[]> TryClaimAllAsync(string job, IReadOnlyList<string> sources, string run)
+    {
+        string folder = ClaimFolder(job);
+        byte[] claim = StateFile.BytesOf(new() { ["run"] = run });
+        return Store.TryCreateAllAsync([.. sources.Select(source => new NewDocument(folder + source, claim))], Cancel);
+    }
 
     public async Task<RunRecord?> ReadRecordAsync(string run) =>
         (await ReadAsync(RecordPath(run)))?.As(json => RunRecord.Read(run, json, record => ReadChange(record, Folder)));
@@ -137,7 +189,7 @@ internal sealed record TableState(
         }
     }
 
-    private string RecordPath(string run) => RecordFolder + run;
+    public string RecordPath(string run) => RecordFolder + run;
 }
 
 /// <summary>Says which run has a source object. The object is in the table if that run committed.</summary>

@@ -1,12 +1,12 @@
 using System.IO.Compression;
+using Gluelet.Compression.Bzip2;
 using Gluelet.Options;
 using ICSharpCode.SharpZipLib.BZip2;
 
 namespace Gluelet.Compression;
 
 /// <summary>
-/// A way to compress whole files. In each, archives that follow one another read as one, so pieces can be compressed
-/// side by side.
+/// A way to compress whole files, in pieces that can be compressed side by side.
 /// </summary>
 /// <param name="Open">Starts an archive. Disposing the result ends it, and leaves the output open.</param>
 internal sealed record OutputCodec(string Name, string Suffix, Func<Stream, Stream>? Open)
@@ -25,7 +25,11 @@ internal sealed record OutputCodec(string Name, string Suffix, Func<Stream, Stre
     private static readonly OutputCodec s_bzip2 = new("bzip2", ".bz2", output => new BZip2OutputStream(output)
     {
         IsStreamOwner = false,
-    });
+    })
+    {
+        PieceBytes = Bzip2Joiner.MaxTextBytes,
+        CreateJoiner = () => new Bzip2Joiner(),
+    };
 
     public static OptionGroup Declared { get; } = new();
 
@@ -41,6 +45,12 @@ internal sealed record OutputCodec(string Name, string Suffix, Func<Stream, Stre
             ("bzip", s_bzip2)
         )
         .Or("codec");
+
+    /// <summary>The text of one archive. By default, enough that it loses next to nothing by starting afresh.</summary>
+    public int PieceBytes { get; private init; } = 1_700_000;
+
+    /// <summary>Null where archives that follow one another read as one.</summary>
+    public Func<IArchiveJoiner>? CreateJoiner { get; private init; }
 
     public static OutputCodec From(OptionSet options) => options.Get(s_codec);
 }

@@ -1,3 +1,5 @@
+using Gluelet.Catalogs;
+using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Storage;
@@ -48,6 +50,10 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
         );
         TransformChain chain = new(Format ?? job.Source.Input.Format, job.Transforms);
         ReadResult read = await Concurrently.OnOwnThreadAsync(() => chain.Read(request, writer), cancel);
-        return new(read, read.Failures.Count > 0 ? [] : await writer.CompleteAsync());
+        IReadOnlyList<StagedFile> files = read.Failures.Count > 0 ? [] : await writer.CompleteAsync();
+        TableLayout layout = target.Layout;
+        foreach (StagedFile file in files)
+            target.TableFormat.RequirePublishable(file, layout);
+        return new(read, files);
     }
 }

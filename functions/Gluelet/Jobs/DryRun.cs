@@ -23,7 +23,7 @@ internal static class DryRun
     {
         using SandboxStore store = new(environment.Store);
         environment = environment with { Store = store };
-        ITable table = environment.Open(job.Target, cancel);
+        ITable table = await environment.OpenAsync(job.Target, cancel, StateAccess.Read);
         DiscardingSink sink = new(job, table, store.Folder);
         RunTally tally = job.StartTally();
         await new JobRunner(job, environment, new Converter(job, environment)).RunAsync(

@@ -21,7 +21,7 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
     public async Task<RunResult> RunAsync(DateTimeOffset? deadline, CancellationToken cancel)
     {
         RunTally tally = job.StartTally();
-        TableSink sink = TableSink.For(job, environment.Open(job.Target, cancel), tally);
+        TableSink sink = TableSink.For(job, await environment.OpenAsync(job.Target, cancel), tally);
         await RunAsync(sink, tally, new(environment.Clock, deadline));
         _rememberedSchema = sink.RememberedSchema ?? _rememberedSchema;
         return tally.ToResult();
@@ -35,12 +35,12 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
         if (!sink.Appends && job.Source.IsBounded)
             tally.Warn("boundedFiles and boundedSize have no effect unless the mode is append.");
 
-        PlanContext run = new(job.Source, sink.Bookmark, tally, sink.Appends) { RetriesFailures = !deadline.IsSet };
+        PlanContext run = new(job.Source, sink.Bookmark, tally, sink.Appends) { Deadline = deadline };
         await LoopFor(sink, tally, deadline).RunAsync(() => PlanAsync(run));
         await sink.CloseAsync(deadline);
 
         // A wrong path or a late feed must not empty a table.
-        if (job.Target.Mode == SaveMode.Overwrite && tally.ToResult() is { ObjectsRead: 0, Failures: [] })
+        if (job.Target.Mode == SaveMode.Overwrite && tally is { HasCommitted: false, Failures: [] })
             tally.Warn($"There is no object to read, so {Printable.Escape(job.Target.Folder)} stays as it is.");
     }
 
@@ -59,7 +59,7 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
             return await RunAsync(deadline, cancel);
 
         RunTally tally = job.StartTally();
-        TableSink sink = TableSink.For(job, environment.Open(job.Target, cancel), tally);
+        TableSink sink = TableSink.For(job, await environment.OpenAsync(job.Target, cancel), tally);
         SourcePlan plan = new SplitPlan(new(job.Source, sink.Bookmark, tally, sink.Appends)).WithEvents(objects);
         if (!sink.Appends)
         {

@@ -50,7 +50,7 @@ internal sealed class StreamRunner(Job job, JobEnvironment environment, RecordRe
     public async Task<StreamResult> IngestAsync(ShardBatch batch, DateTimeOffset? deadline, CancellationToken cancel)
     {
         RunTally tally = job.StartTally();
-        AppendSink sink = new(job, environment.Open(job.Target, cancel), tally);
+        AppendSink sink = new(job, await environment.OpenAsync(job.Target, cancel), tally);
         ShardPlan plan = new(
             new(job.Source, sink.Bookmark, tally, Appends: true),
             batch,

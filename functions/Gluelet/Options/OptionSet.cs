@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Gluelet.Transforms;
 
 namespace Gluelet.Options;
 
@@ -101,6 +102,8 @@ internal sealed class OptionSet
         if (Find(option) is Given given)
             WarnOfNoEffect(given);
     }
+
+    public void Warn(Option option, string remark) => _warnings.Add($"{PathOf(option)}: {remark}");
 
     public InvalidJobException Wrong(Option option, string problem) => new($"{PathOf(option)}: {problem}");
 

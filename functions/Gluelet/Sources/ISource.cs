@@ -1,4 +1,5 @@
 using Gluelet.Commits;
+using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Sources.Files;
 using Gluelet.Storage;
@@ -34,10 +35,8 @@ internal interface ISource
 /// <param name="Appends">False if the run replaces rows, and so reads everything whatever the bookmark holds.</param>
 internal sealed record PlanContext(Source Source, Bookmark Bookmark, RunTally Tally, bool Appends)
 {
-    /// <summary>
-    /// False for a run with a deadline, which would spend its time on the same bad objects again and again.
-    /// </summary>
-    public bool RetriesFailures { get; init; } = true;
+    /// <summary>A run that has one does not read bad objects again: it would spend its time on them for ever.</summary>
+    public Deadline Deadline { get; init; } = new(TimeProvider.System, end: null);
 
     public IObjectStore Store => Bookmark.State.Store;
 

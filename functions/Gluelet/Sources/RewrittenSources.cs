@@ -2,6 +2,7 @@ using System.Text.RegularExpressions;
 using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
+using Gluelet.Jobs;
 using Gluelet.Storage;
 using Gluelet.Tables.Maintenance;
 using Gluelet.Tables.Maintenance.Widening;
@@ -25,7 +26,7 @@ internal static partial class RewrittenSources
                 .GroupBy(file => (file.Name.Groups["table"].Value, file.Name.Groups["run"].Value), file => file.Source),
         ];
         DateTimeOffset?[] rewritten = await Concurrently.MapAsync(runs, async run =>
-            await (target with { Folder = run.Key.Table }).ReadRecordAsync(run.Key.Run)
+            await target.At(run.Key.Table).ReadRecordAsync(run.Key.Run)
                 is CommitRecord { Job: Compaction.JobName or WideningRun.JobName } record
                 ? record.Time
                 : (DateTimeOffset?)null

@@ -21,15 +21,5 @@ internal sealed record Source(ISource Input)
 
     public bool IsBounded => BoundedFiles is not null || BoundedBytes is not null;
 
-    /// <summary>
-    /// How many of the first splits <c>boundedFiles</c> and <c>boundedSize</c> allow. One larger than the bound goes
-    /// alone.
-    /// </summary>
-    public int CountWithinBounds(IReadOnlyList<Split> splits)
-    {
-        long bytes = 0;
-        return splits
-            .TakeWhile((split, index) => !((bytes += split.Size) > BoundedBytes || index >= BoundedFiles) || index == 0)
-            .Count();
-    }
+    
 }

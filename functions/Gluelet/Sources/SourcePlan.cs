@@ -9,6 +9,7 @@ namespace Gluelet.Sources;
 /// </summary>
 internal abstract class SourcePlan
 {
+    /// <summary>Those to read now. A long source gives them a window at a time.</summary>
     public abstract IReadOnlyList<Split> Splits { get; }
 
     /// <summary>
@@ -16,6 +17,9 @@ internal abstract class SourcePlan
     /// that fails.
     /// </summary>
     public virtual bool IsGuess => false;
+
+    /// <summary>Whether having no split is itself something to commit.</summary>
+    public virtual bool CommitsWhenEmpty => false;
 
     /// <summary>Whether splits that the table refuses together may be committed apart.</summary>
     public virtual bool MayDivide => true;
@@ -34,6 +38,9 @@ internal abstract class SourcePlan
 
     /// <summary>Deals with splits that could not be read, and returns what is left to do of their group.</summary>
     public abstract Task<List<Split>> WithoutAsync(List<Split> group, IReadOnlyList<SourceFailure> failures);
+
+    /// <summary>Moves on to the next window, once the run is done with this one. False if there is none for this run.</summary>
+    public virtual Task<bool> TryAdvanceAsync() => Task.FromResult(false);
 
     /// <summary>Saves what the run has learnt beyond its commits.</summary>
     public virtual Task EndAsync() => Task.CompletedTask;

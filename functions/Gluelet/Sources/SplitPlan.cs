@@ -18,6 +18,12 @@ internal class SplitPlan(PlanContext run) : SourcePlan
     private const int MaxReplacements = 3;
     private const int NamedObjects = 5;
 
+    /// <summary>A page of a thousand claims costs about as much as asking for this share of them.</summary>
+    private const int ClaimsPerSplit = 100;
+
+    /// <summary>One short of a page, so that no second is asked for.</summary>
+    private const int ClaimsOfOnePage = 999;
+
     private readonly HashSet<string> _admitted = [];
     private readonly Dictionary<string, int> _replacements = [];
 
@@ -26,9 +32,17 @@ internal class SplitPlan(PlanContext run) : SourcePlan
     /// </summary>
     private readonly HashSet<Split> _believedNew = new(ReferenceEqualityComparer.Instance);
 
-    /// <summary>The failures of earlier runs that this run tries again, or that no longer have a split.</summary>
-    private HashSet<string>? _outdatedFailures;
+    private readonly Allowance _allowance = new(run.Source);
 
+    /// <summary>The failures of earlier runs that this run met, and whether it tries each again.</summary>
+    private readonly Dictionary<string, bool> _metFailures = [];
+
+    private readonly List<Split> _notRetried = [];
+
+    /// <summary>Null unless the source was listed for an append.</summary>
+    private BookmarkListing? _listing;
+
+    private BacklogFile? _backlog;
     private List<Split> _splits = [];
     private bool _isGuess;
 
@@ -39,6 +53,14 @@ internal class SplitPlan(PlanContext run) : SourcePlan
     public override bool StopsAtFailure => !run.Appends && !run.Source.IgnoresCorruptFiles;
 
     protected PlanContext Run => run;
+
+    protected bool IsAllowanceUsedUp => _allowance.IsUsedUp;
+
+    /// <summary>What the last run left. A run that has all the time it needs goes by none.</summary>
+    protected Backlog Backlog => run.Deadline.IsSet ? _backlog!.Content : Backlog.None;
+
+    /// <summary>The last path that this run has listed, or null if it has seen the whole source.</summary>
+    protected virtual string? ListedUpTo => null;
 
     /// <summary>Plans for objects that an event announced.</summary>
     public SplitPlan WithEvents(IEnumerable<Split> announced)
@@ -57,30 +79,10 @@ internal class SplitPlan(PlanContext run) : SourcePlan
         if (!run.Appends)
             return this;
 
-        BookmarkListing bookmark = await run.Bookmark.ListAsync(needsClaims: _splits.Count > 0);
-        ILookup<bool, Split> isHeld = _splits.ToLookup(split => bookmark.Held.Contains(split.Id));
-        Skip([.. isHeld[true]]);
-
-        // Objects that failed before come last, so that they use up no bound.
-        ILookup<bool, Split> hasFailed = isHeld[false]
-            .ToLookup(split =>
-                bookmark.Failures.Count > 0 && bookmark.Failures.Contains(run.Bookmark.FailureName(split))
-            );
-        List<Split> notRetried = run.RetriesFailures ? [] : [.. hasFailed[true]];
-        if (notRetried.Count > 0)
-            run.Tally.Warn(NotReadAgain(notRetried));
-        List<Split> wanted = run.RetriesFailures ? [.. hasFailed[false], .. hasFailed[true]] : [.. hasFailed[false]];
-
-        int bounded = run.Source.CountWithinBounds(wanted);
-        _splits = wanted[..bounded];
-        run.Tally.Defer(wanted[bounded..]);
-        _believedNew.UnionWith(
-            _splits.Where(split => bookmark.Doubtful.Count == 0 || !bookmark.Doubtful.Contains(split.Id))
-        );
-        _outdatedFailures =
-        [
-            .. bookmark.Failures.Except(notRetried.Concat(wanted[bounded..]).Select(run.Bookmark.FailureName)),
-        ];
+        List<Split> all = _splits;
+        long worthListing = all.Count == 0 ? 0 : Math.Max(ClaimsOfOnePage, (long)ClaimsPerSplit * all.Count);
+        await ListBookmarkAsync(wantsMoreClaims: listed => listed < worthListing);
+        Choose(await LackingAsync(all));
         return this;
     }
 
@@ -135,13 +137,64 @@ internal class SplitPlan(PlanContext run) : SourcePlan
     public override async Task EndAsync()
     {
         // Only a run that listed the source knows which failures no longer matter.
-        if (_outdatedFailures is null || !run.Bookmark.IsSaved)
+        if (_listing is null)
             return;
+        if (_notRetried.Count > 0)
+            run.Tally.Warn(NotReadAgain(_notRetried));
+        if (!run.Bookmark.IsSaved)
+            return;
+
         await Concurrently.ForEachAsync(run.Tally.BadObjects, run.Bookmark.RememberAsync);
-        await run.Bookmark.ForgetFailuresAsync(
-            _outdatedFailures.Except(run.Tally.BadObjects.Select(failure => run.Bookmark.FailureName(failure.Source)))
-        );
+        bool hasSeenAll = ListedUpTo is null;
+        IEnumerable<string> outdated = _listing.Failures.Where(name => _metFailures.GetValueOrDefault(name, hasSeenAll));
+        IEnumerable<string> renewed = run.Tally.BadObjects.Select(failure => run.Bookmark.FailureName(failure.Source));
+        await run.Bookmark.ForgetFailuresAsync(outdated.Except(renewed));
+        await SaveBacklogAsync();
     }
+
+    /// <inheritdoc cref="Bookmark.ListAsync"/>
+    protected async Task ListBookmarkAsync(Func<int, bool> wantsMoreClaims)
+    {
+        _listing = await run.Bookmark.ListAsync(wantsMoreClaims);
+        _backlog = await BacklogFile.ReadAsync(run.Bookmark.State, run.Bookmark.Job);
+    }
+
+    /// <summary>Counts the listed splits that the table holds as done, and returns the others.</summary>
+    protected async Task<List<Split>> LackingAsync(List<Split> listed)
+    {
+        Standing[] standings = [.. listed.Select(split => _listing!.StandingOf(split.Id))];
+        int[] unknown = [.. Enumerable.Range(0, listed.Count).Where(at => standings[at] == Standing.Unknown)];
+        bool[] areHeld = await run.Bookmark.HoldsAsync([.. unknown.Select(at => listed[at])], run.Cancel);
+        foreach ((int at, bool isHeld) in unknown.Zip(areHeld))
+            standings[at] = isHeld ? Standing.Held : Standing.New;
+
+        Skip([.. listed.Where((_, at) => standings[at] == Standing.Held)]);
+        return [.. listed.Where((_, at) => standings[at] != Standing.Held)];
+    }
+
+    /// <summary>Makes <see cref="Splits"/> of those that the table lacks, as far as failures and bounds allow.</summary>
+    protected void Choose(List<Split> lacking)
+    {
+        ILookup<bool, Split> hasFailed = lacking.ToLookup(split => _listing!.Failures.Count > 0 && _listing.Failures.Contains(run.Bookmark.FailureName(split)));
+        if (run.Deadline.IsSet)
+            _notRetried.AddRange(hasFailed[true]);
+
+        // Objects that failed before come last, so that they use up no bound.
+        List<Split> wanted = run.Deadline.IsSet ? [.. hasFailed[false]] : [.. hasFailed[false], .. hasFailed[true]];
+        _splits = [.. wanted.TakeWhile(_allowance.TryTake)];
+        run.Tally.HoldBack(wanted[_splits.Count..]);
+
+        HashSet<Split> chosen = new(_splits, ReferenceEqualityComparer.Instance);
+        foreach (Split failed in hasFailed[true])
+            _metFailures[run.Bookmark.FailureName(failed)] = chosen.Contains(failed);
+        _admitted.Clear();
+        _admitted.UnionWith(lacking.Select(split => split.Id));
+        _believedNew.Clear();
+        _believedNew.UnionWith(_splits.Where(split => !_listing!.Doubtful.Contains(split.Id)));
+    }
+
+    /// <summary>Whether this run's listing has been where such a path would be.</summary>
+    protected virtual bool HasListed(string path) => true;
 
     /// <summary>Where the source goes on once a group is committed. Null for a source that keeps no place.</summary>
     protected virtual Cursor? CursorAfter(IReadOnlyList<Split> group) => null;
@@ -158,6 +211,19 @@ internal class SplitPlan(PlanContext run) : SourcePlan
     /// <summary>Leaves out empty objects, and those that the plan has met already.</summary>
     private List<Split> Admit(IEnumerable<Split> splits) =>
         [.. splits.Where(split => split.Size > 0 && _admitted.Add(split.Id))];
+
+    private async Task SaveBacklogAsync()
+    {
+        Backlog next = Backlog;
+        DateTimeOffset now = run.Bookmark.State.Now;
+        if (run.Tally.FirstOutOfTime is Split waiting)
+            run.Tally.RingAlarm((next = next.Leaving(waiting.Path, now)).Alarm(now));
+        else if (next.Waiting is null || HasListed(next.Waiting))
+            next = Backlog.None;
+
+        // A bound means to take the objects in their order, so the next run starts at the first again.
+        await _backlog!.SaveAsync(next with { ListedUpTo = _allowance.IsUsedUp ? null : ListedUpTo });
+    }
 
     private void Skip(List<Split> held)
     {

@@ -1,3 +1,5 @@
+using Gluelet.Execution;
+
 namespace Gluelet.Storage;
 
 /// <summary>
@@ -6,8 +8,9 @@ namespace Gluelet.Storage;
 /// </summary>
 internal interface IObjectStore
 {
-    /// <summary>The objects under a folder, in no promised order. A folder that does not exist is empty.</summary>
-    IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, CancellationToken cancel);
+    /// <summary>The objects under a folder, in <see cref="PathOrder"/>. A folder that does not exist is empty.</summary>
+    /// <param name="after">Only the paths that come after this one. Null for all.</param>
+    IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, string? after, CancellationToken cancel);
 
     Task<StoredObject?> StatAsync(string path, CancellationToken cancel);
 
@@ -37,11 +40,24 @@ internal interface IObjectStore
     /// </summary>
     Task<string?> TryWriteAsync(string path, byte[] content, string? expectedVersion, CancellationToken cancel);
 
+    /// <summary>Creates small objects in one folder, each on its own and only if it is absent. Says which it created.</summary>
+    Task<bool[]> TryCreateAllAsync(IReadOnlyList<NewDocument> documents, CancellationToken cancel) =>
+        Concurrently.MapAsync(documents, async document => await TryWriteAsync(document.Path, document.Content, expectedVersion: null, cancel) is not null);
+
+    /// <summary>Makes uploaded and published objects survive a power cut. Every other change does once it has returned.</summary>
+    Task FlushAsync(IReadOnlyList<string> paths) => Task.CompletedTask;
+
     /// <summary>Deletes a small object if it still has this version.</summary>
     Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel);
 
     /// <summary>Deletes objects in no promised order. One that is missing counts as deleted.</summary>
     Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel);
+}
+
+internal static class ObjectStores
+{
+    public static IAsyncEnumerable<StoredObject> ListAsync(this IObjectStore store, string folder, bool recurse, CancellationToken cancel) =>
+        store.ListAsync(folder, recurse, after: null, cancel);
 }
 
 /// <summary>An object being written. Disposing it before it is complete abandons it.</summary>
@@ -53,6 +69,10 @@ internal interface IUpload : IAsyncDisposable
 }
 
 internal sealed record Document(byte[] Content, string Version);
+
+internal sealed record NewDocument(string Path, byte[] Content);
+
+internal sealed class AccessDeniedException(string message, Exception cause) : GlueletException(message, cause);
 
 /// <summary>The object was replaced or deleted since it was listed or announced.</summary>
 internal sealed class ObjectChangedException(string path)

@@ -3,16 +3,16 @@ using System.Security.Cryptography;
 
 namespace Gluelet.Storage;
 
-/// <summary>
-/// The local disk. Its writes survive the death of the process; they are not flushed against a power cut.
-/// </summary>
+/// <summary>The local disk. Its writes survive the death of the process, and a power cut.</summary>
 internal sealed class LocalStore : IObjectStore
 {
     /// <summary>Marks the store's own lock and half-written files, which listings leave out.</summary>
     private const string OwnFilePrefix = ".gluelet-";
 
-    public IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, CancellationToken cancel) =>
-        List(folder, recurse).ToAsyncEnumerable();
+    private static readonly LocalListing s_listing = new(OwnFilePrefix);
+
+    public IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, string? after, CancellationToken cancel) =>
+        s_listing.PathsIn(folder, recurse, after).Select(Stat).OfType<StoredObject>().ToAsyncEnumerable();
 
     public Task<StoredObject?> StatAsync(string path, CancellationToken cancel) => Task.FromResult(Stat(path));
 
@@ -53,10 +53,26 @@ internal sealed class LocalStore : IObjectStore
         using FileStream held = await LockFolderOfAsync(path, cancel);
         if (Read(path)?.Version != expectedVersion)
             return null;
-        string draft = $"{StorePath.FolderOf(path)}{OwnFilePrefix}draft";
-        File.WriteAllBytes(draft, content);
-        File.Move(draft, path, overwrite: true);
+        Write([new(path, content)]);
         return VersionOf(content);
+    }
+
+    public async Task<bool[]> TryCreateAllAsync(IReadOnlyList<NewDocument> documents, CancellationToken cancel)
+    {
+        if (documents.Count == 0)
+            return [];
+        using FileStream held = await LockFolderOfAsync(documents[0].Path, cancel);
+        HashSet<string> seen = [];
+        bool[] areNew = [.. documents.Select(document => seen.Add(document.Path) && !File.Exists(document.Path))];
+        Write([.. documents.Where((_, i) => areNew[i])]);
+        return areNew;
+    }
+
+    public Task FlushAsync(IReadOnlyList<string> paths)
+    {
+        DiskFlush.Files(paths);
+        DiskFlush.Folders(DiskFlush.FoldersAbove(paths));
+        return Task.CompletedTask;
     }
 
     public async Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel)
@@ -64,15 +80,30 @@ internal sealed class LocalStore : IObjectStore
         using FileStream held = await LockFolderOfAsync(path, cancel);
         if (Read(path)?.Version == version)
             File.Delete(path);
+        DiskFlush.Folders([StorePath.FolderOf(path)]);
     }
 
     public Task DeleteAsync(IReadOnlyList<string> paths, CancellationToken cancel)
     {
         foreach (string path in paths.Where(File.Exists))
             DeleteFile(path);
-        foreach (string folder in paths.Select(StorePath.FolderOf).Distinct())
+        string[] folders = [.. paths.Select(StorePath.FolderOf).Distinct()];
+        DiskFlush.Folders(folders);
+        foreach (string folder in folders)
             Prune(folder);
         return Task.CompletedTask;
+    }
+
+    /// <summary>A name appears only once its content is on the disk. The caller holds the lock of their folder.</summary>
+    private static void Write(NewDocument[] documents)
+    {
+        string[] drafts = [.. documents.Select((document, i) => $"{StorePath.FolderOf(document.Path)}{OwnFilePrefix}draft{i}")];
+        foreach ((string draft, NewDocument document) in drafts.Zip(documents))
+            File.WriteAllBytes(draft, document.Content);
+        DiskFlush.Files(drafts);
+        foreach ((string draft, NewDocument document) in drafts.Zip(documents))
+            File.Move(draft, document.Path, overwrite: true);
+        DiskFlush.Folders([.. drafts.Take(1).Select(StorePath.FolderOf)]);
     }
 
     /// <summary>Removes a folder if it is empty, and then the partition folders above it.</summary>
@@ -124,37 +155,6 @@ internal sealed class LocalStore : IObjectStore
 
     private static string VersionOf(byte[] content) => Convert.ToHexStringLower(SHA256.HashData(content));
 
-    private static IEnumerable<StoredObject> List(string folder, bool recurse)
-    {
-        if (!Directory.Exists(folder))
-            return [];
-        EnumerationOptions options = new()
-        {
-            RecurseSubdirectories = recurse,
-            AttributesToSkip = 0,
-            IgnoreInaccessible = false,
-        };
-        try
-        {
-            return Files(folder, options);
-        }
-        catch (DirectoryNotFoundException)
-        {
-            return [];
-        }
-    }
-
-    private static IEnumerable<StoredObject> Files(string folder, EnumerationOptions options)
-    {
-        FileSystemEnumerable<string> files = new(folder, (ref entry) => entry.ToFullPath(), options)
-        {
-            ShouldIncludePredicate = (ref entry) => !entry.IsDirectory && !entry.FileName.StartsWith(OwnFilePrefix),
-            // A link to a folder may lead in a circle, and would give its files a second identity.
-            ShouldRecursePredicate = (ref entry) => !entry.Attributes.HasFlag(FileAttributes.ReparsePoint),
-        };
-        return files.Select(path => Stat(path.Replace(Path.DirectorySeparatorChar, '/'))).OfType<StoredObject>();
-    }
-
     private static StoredObject? Stat(string path)
     {
         FileInfo file = new(path);
@@ -186,6 +186,12 @@ internal sealed class LocalStore : IObjectStore
     {
         string folder = StorePath.FolderOf(path),
             lockFile = $"{folder}{OwnFilePrefix}lock";
+        if (!Directory.Exists(folder))
+        {
+            string[] above = DiskFlush.FoldersAbove([lockFile]);
+            int missing = above.Count(each => !Directory.Exists(each));
+            InFolderOf(path, () => DiskFlush.Folders([.. above.Skip(1).Take(missing)]));
+        }
         for (int attempt = 0; ; attempt++)
         {
             try

@@ -37,7 +37,7 @@ internal sealed class PinnedFileStream : ReadOnlyStream
         }
         catch (UnauthorizedAccessException denied)
         {
-            throw new BadDataException("permission to read it is denied", denied);
+            throw new UnavailableException("permission to read it is denied", denied);
         }
         catch (NotSupportedException pipe)
         {

@@ -26,6 +26,10 @@ internal sealed class SandboxStore(IObjectStore inner) : StoreDecorator(inner), 
         CancellationToken cancel
     ) => throw new NotSupportedException();
 
+    public override Task<bool[]> TryCreateAllAsync(IReadOnlyList<NewDocument> documents, CancellationToken cancel) => throw new NotSupportedException();
+
+    public override Task FlushAsync(IReadOnlyList<string> paths) => Task.CompletedTask;
+
     public override Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel) =>
         throw new NotSupportedException();
 

@@ -43,11 +43,14 @@ internal sealed record StateFile(string Path, JsonObject Content, string Version
         JsonObject content,
         string? expectedVersion,
         CancellationToken cancel
-    )
+    ) => store.TryWriteAsync(path, BytesOf(content), expectedVersion, cancel);
+
+    /// <summary>Gives the content its format version, unless it has one.</summary>
+    public static byte[] BytesOf(JsonObject content)
     {
         if (!content.ContainsKey("formatVersion"))
             content.Insert(0, "formatVersion", FormatVersion);
-        return store.TryWriteAsync(path, content.ToBytes(), expectedVersion, cancel);
+        return content.ToBytes();
     }
 
     public static void RequireKnownFormat(long format, string what)

@@ -19,11 +19,19 @@ internal interface ITable
     /// <summary>The schema that <see cref="RestoreAsync"/> would bring back, or null if it would do nothing.</summary>
     Task<StructType?> FindDroppedSchemaAsync();
 
+    /// <exception cref="InvalidJobException">The folder holds a table of another format.</exception>
+    Task RequireOwnFormatAsync() => ReadAsync(toReplace: true);
+
     /// <summary>What the modes errorifexists and ignore go by.</summary>
     Task<bool> HoldsDataAsync();
 
-    /// <summary>The files that a query would read.</summary>
-    Task<LiveFiles> ListFilesAsync();
+    /// <summary>The files that a query would read. A format that holds their list anyway may give all at once.</summary>
+    /// <param name="after">The <see cref="LiveFiles.Rest"/> of an earlier call, or null for the first files.</param>
+    /// <param name="limit">About how many to give.</param>
+    Task<LiveFiles> ListFilesAsync(string? after = null, int limit = int.MaxValue);
+
+    /// <summary>Looks for what the catalog's unconditional writes have left wrong, and mends it.</summary>
+    Task AuditCatalogAsync() => Task.CompletedTask;
 
     /// <summary>Mends what a run that died before its commit may have left in the catalog.</summary>
     Task RepairCatalogAsync() => Task.CompletedTask;
@@ -43,6 +51,9 @@ internal sealed record LiveFiles(StructType? Schema, IReadOnlyList<string> Parti
 {
     /// <summary>Of a table that has a log.</summary>
     public long Version { get; init; }
+
+    /// <summary>The path after which more files follow. Null if none do.</summary>
+    public string? Rest { get; init; }
 }
 
 /// <param name="Folder">Below the table, as in <see cref="StagedFile"/>. Only files of one folder are merged.</param>

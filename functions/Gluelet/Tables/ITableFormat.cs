@@ -27,7 +27,15 @@ internal interface ITableFormat
     /// <summary>Null if the table lies nowhere that Gluelet can reach.</summary>
     string? FolderOf(CatalogTable entry) => CatalogTable.FolderOf(entry.Json);
 
+    /// <exception cref="BadDataException">A commit of this file could not be finished, or the table then not read.</exception>
+    void RequirePublishable(StagedFile file, TableLayout layout) { }
+
+    /// <summary>Finds where the table's state lies.</summary>
+    /// <param name="state">As it would be below the table.</param>
+    Task<TableState> LocateAsync(TableState state, StateAccess access) => Task.FromResult(state);
+
     /// <summary>Makes no request.</summary>
+    /// <param name="state">What <see cref="LocateAsync"/> gave.</param>
     ITable Open(TableState state, TableLayout layout);
 
     /// <summary>Reads what <see cref="IRecordedChange.WriteTo"/> wrote.</summary>

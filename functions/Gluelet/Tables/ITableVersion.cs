@@ -25,7 +25,11 @@ internal interface ITableVersion
 
 /// <param name="Added">The files with new rows. Merged files are not among them.</param>
 /// <param name="RemovesRows">Whether rows were replaced or deleted.</param>
-internal sealed record VersionChange(long Version, IReadOnlyList<TableFile> Added, bool RemovesRows);
+internal sealed record VersionChange(long Version, IReadOnlyList<TableFile> Added, bool RemovesRows)
+{
+    /// <summary>The files to which it only moved rows.</summary>
+    public IReadOnlyList<TableFile> Merged { get; init; } = [];
+}
 
 /// <summary>
 /// A data file that a log names. It never changes, so its path alone names it in a bookmark, even in a restored copy.

@@ -19,13 +19,22 @@ internal sealed record JobEnvironment(IObjectStore Store, Func<CatalogKind, ICat
 
     public ISqlEngine? Sql { get; init; }
 
-    public ITable Open(Target target, CancellationToken cancel) =>
-        target.TableFormat.Open(StateOf(target.Folder, cancel), target.Layout);
+    /// <inheritdoc cref="TableState.SummaryRangeSize"/>
+    public int SummaryRangeSize { get; init; } = 1000;
+
+    public async Task<ITable> OpenAsync(Target target, CancellationToken cancel, StateAccess access = StateAccess.Write)
+    {
+        TableState state = await target.TableFormat.LocateAsync(StateOf(target.Folder, cancel), access);
+        return target.TableFormat.Open(state, target.Layout);
+    }
+
+    /// <summary>The state below a table, which is where a Hive table keeps it.</summary>
 
     public TableState StateOf(string folder, CancellationToken cancel) =>
         new(folder, Store, () => Catalogs(CatalogKinds.For(folder)), Clock, cancel)
         {
             ReadChange = TableFormats.ReadChange,
+            SummaryRangeSize = SummaryRangeSize,
             Sql = Sql,
             Budget = Budget,
         };

@@ -53,7 +53,7 @@ internal sealed record DateTimeFormats
             && PatternReader.TryRead(pattern, text, out DateTimeFields fields)
             && fields.TryWallClock(out long micros)
         )
-            return new(micros, fields.Zone, IsInexact: false);
+            return new(micros, fields.Zone, fields.HasNanoseconds);
         if (pattern is not null && !FallsBack)
             return null;
         return LooseDateTime.TryParseTimestamp(text, out fields) && fields.TryWallClock(out micros)

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Time;
+using Gluelet.Transforms.Fitting;
 using Gluelet.Types;
 
 namespace Gluelet.Transforms;
@@ -40,6 +41,8 @@ internal interface IStep : IRowSink, IDisposable
 internal sealed record TransformContext(ReadRequest Request, RecordOptions Records)
 {
     private readonly ConcurrentDictionary<StructType, KeyOwners> _owners = new(ReferenceEqualityComparer.Instance);
+
+    public bool HasLengthLimits { get; } = LengthLimits.AreIn(Request.TableSchema);
 
     /// <summary>Add to it in <see cref="IStep.Complete"/>.</summary>
     public List<string> Warnings { get; } = [];

@@ -17,7 +17,7 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
     /// </summary>
     public ReadResult Read(ReadRequest request, IRowSink sink)
     {
-        if (format.FitsTable && transforms.Count == 0)
+        if (format.FitsTable && transforms.Count == 0 && !LengthLimits.AreIn(request.TableSchema))
             return format.Read(request, sink);
         try
         {

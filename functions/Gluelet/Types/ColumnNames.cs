@@ -10,8 +10,9 @@ internal sealed class ColumnNames
     /// <summary>Glue allows 255 bytes. The rest is room for a collision's suffix.</summary>
     private const int MaxCatalogBytes = 240;
 
-    private readonly bool _forCatalog;
+    private static readonly ColumnNames s_catalogFields = new(forCatalog: true) { IsInTypeText = true };
 
+    private readonly bool _forCatalog;
     private readonly string _forbidden;
 
     private ColumnNames(bool forCatalog, string forbidden = "") => (_forCatalog, _forbidden) = (forCatalog, forbidden);
@@ -21,6 +22,11 @@ internal sealed class ColumnNames
 
     /// <summary>Lower case, with punctuation turned to an underscore: all that Athena accepts.</summary>
     public static ColumnNames Catalog { get; } = new(forCatalog: true);
+
+    /// <summary>The names for the fields of structs, which a catalog spells inside their column's type.</summary>
+    public ColumnNames OfFields => _forCatalog ? s_catalogFields : this;
+
+    private bool IsInTypeText { get; init; }
 
     /// <summary>As the source spells them, with an underscore for each of these characters.</summary>
     public static ColumnNames Without(string forbidden) => new(forCatalog: false, forbidden);
@@ -48,11 +54,11 @@ internal sealed class ColumnNames
         return name;
     }
 
-    private static string Sanitise(string key)
+    private string Sanitise(string key)
     {
         StringBuilder clean = new(key.Length);
         foreach (Rune rune in key.EnumerateRunes())
-            clean.Append(IsWord(Rune.GetUnicodeCategory(rune)) ? Rune.ToLowerInvariant(rune).ToString() : "_");
+            clean.Append(IsAllowed(rune) ? ToLower(rune) : new Rune('_'));
         string name = clean.ToString();
         if (Encoding.UTF8.GetByteCount(name) <= MaxCatalogBytes)
             return name;
@@ -60,6 +66,12 @@ internal sealed class ColumnNames
         string digest = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(name)))[..8];
         return $"{string.Concat(name.EnumerateRunes().Take(55))}_{digest}";
     }
+
+    /// <summary>Trino reads a type 16 bits at a time, and ends a name at anything but a letter or a digit.</summary>
+    private bool IsAllowed(Rune rune) => IsInTypeText ? rune.IsBmp && Rune.IsLetterOrDigit(rune) : IsWord(Rune.GetUnicodeCategory(rune));
+
+    /// <summary>.NET leaves İ as it is. Java makes two characters of it, and then finds no such column.</summary>
+    private static Rune ToLower(Rune rune) => rune.Value == 'İ' ? new('i') : Rune.ToLowerInvariant(rune);
 
     private static bool IsWord(UnicodeCategory category) =>
         category

@@ -11,6 +11,9 @@ internal sealed class DdlParser
     private int _position;
     private int _depth;
 
+    /// <summary>The length of the last type read, if that was a varchar or a char, or a container of them.</summary>
+    private int? _length;
+
     private DdlParser(string text) => _text = text;
 
     /// <summary>Reads <c>a int, b string</c> or <c>struct&lt;a:int,b:string&gt;</c>.</summary>
@@ -23,10 +26,13 @@ internal sealed class DdlParser
         return parser.ToEnd(new StructType(parser.List(parser.NamedField)));
     }
 
-    public static DataType ParseType(string text)
+    public static DataType ParseType(string text) => ParseColumn("", text).Type;
+
+    /// <summary>A column of a catalog, where the name and the type are given apart.</summary>
+    public static Field ParseColumn(string name, string type)
     {
-        DdlParser parser = new(text);
-        return parser.ToEnd(parser.Type());
+        DdlParser parser = new(type);
+        return parser.ToEnd(parser.FieldNamed(name));
     }
 
     /// <summary>Reads <c>a.b int, c string</c>: types for fields at any depth.</summary>
@@ -69,7 +75,7 @@ internal sealed class DdlParser
     {
         string name = Name(stopAtDot: false);
         Take(':');
-        Field field = new(name, Type());
+        Field field = FieldNamed(name);
         if (TakeWord("not") && !TakeWord("null"))
             throw Expected("NULL");
         if (TakeWord("comment"))
@@ -77,8 +83,16 @@ internal sealed class DdlParser
         return field;
     }
 
+    private Field FieldNamed(string name)
+    {
+        Field field = new(name, Type()) { MaxLength = _length };
+        _length = null;
+        return field;
+    }
+
     private DataType Type()
     {
+        _length = null;
         if (++_depth > MaxDepth)
             throw Expected($"at most {MaxDepth} levels of nesting");
         SkipBlanks();
@@ -112,7 +126,7 @@ internal sealed class DdlParser
 
     private DataType LengthArgument()
     {
-        Number();
+        _length = Number();
         return DataType.String;
     }
 

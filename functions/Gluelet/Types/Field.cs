@@ -12,6 +12,12 @@ internal sealed record Field(string Name, DataType Type, string? Spelling = null
     /// </summary>
     public bool IsDeclared { get; init; }
 
+    /// <summary>
+    /// The length of a <c>varchar</c> or <c>char</c> that is the field, its elements or its map's values. It is not
+    /// stored, and plays no part in equality.
+    /// </summary>
+    public int? MaxLength { get; init; }
+
     public bool Equals(Field? other) =>
         other is not null && (Name, Type, Spelling) == (other.Name, other.Type, other.Spelling);
 

@@ -1,3 +1,6 @@
+using Gluelet.Sources;
+using Gluelet.Tables;
+
 namespace Gluelet.Tests.Delta;
 
 public class DeltaSourceTests : DeltaBench
@@ -160,6 +163,36 @@ public class DeltaSourceTests : DeltaBench
                     "'connection_options': {'path': 'out'}, 'mode': 'overwrite'"
                 )
             );
+    }
+
+    [Fact]
+    public async Task An_overwrite_that_finds_no_row_for_its_predicate_empties_the_copy_and_moves_the_cursor()
+    {
+        const string Source = "'connection_options': {'path': 't', 'push_down_predicate': 'day = `a`'}, 'format': 'delta'";
+        await AppendAsync(1, 1);
+        Succeeds(await RunAsync(Source));
+        Succeeds(await WriteAsync("{'id': 2, 'day': 'b'}", ", 'mode': 'overwrite'", Partitioned));
+
+        Succeeds(await RunAsync(Source, "'connection_options': {'path': 'out'}, 'mode': 'overwrite'"));
+        await AppendAsync(3, 1);
+        Succeeds(await RunAsync(Source));
+
+        Assert.Equal("3", Copied());
+    }
+
+    [Fact]
+    public async Task A_cursor_that_an_overwrite_of_format_version_1_left_behind_is_not_trusted()
+    {
+        string cursor = Folder.Path + "out/_gluelet/positions/job";
+        await AppendAsync(1, 1);
+        Succeeds(await ReadAsync("delta", path: "t"));
+        await AppendAsync(2, 1);
+        Succeeds(await CallAsync("compact", Table));
+        Succeeds(await RunAsync("'connection_options': {'path': 't'}, 'format': 'delta'", "'connection_options': {'path': 'out'}, 'mode': 'overwrite'"));
+        File.WriteAllText(cursor, $$"""{"formatVersion":1,"table":"{{Actions("metaData")[0]["id"]}}","version":0,"whole":false}""");
+
+        Fails(await ReadAsync("delta", path: "t"), 1, "Run the job once with the mode overwrite");
+        Assert.Equal("1 2", Copied());
     }
 
     [Fact]

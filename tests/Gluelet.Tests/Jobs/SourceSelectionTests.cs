@@ -43,7 +43,7 @@ public sealed class SourceSelectionTests : IDisposable
             _folder.Write("job[1]/in/" + name, "{}");
         File.SetLastWriteTimeUtc(Home + "in/a.json", new DateTime(2020, 1, 1, 12, 0, 0, DateTimeKind.Utc));
         ISourceSelection selection = Select(options);
-        IReadOnlyList<StoredObject> listed = await selection.ListAsync(new LocalStore(), default);
+        IReadOnlyList<StoredObject> listed = await selection.ListAsync(new LocalStore(), after: null, default).ToListAsync();
 
         Assert.Equal(expected, string.Join(' ', listed.Select(file => file.Path[(Home.Length + 3)..])));
         List<StoredObject> all = await new LocalStore().ListAsync(_folder.Path, recurse: true, default).ToListAsync();
@@ -110,6 +110,6 @@ public sealed class SourceSelectionTests : IDisposable
     private ISourceSelection Select(string options) =>
         JobFileTests.Parse("{'source': {'connection_options': {" + options + "}}}", Home).Source.Input.Objects;
 
-    private Task<IReadOnlyList<StoredObject>> ListAsync(string options) =>
-        Select(options).ListAsync(new LocalStore(), default);
+    private async Task<IReadOnlyList<StoredObject>> ListAsync(string options) =>
+        await Select(options).ListAsync(new LocalStore(), after: null, default).ToListAsync();
 }

@@ -24,6 +24,9 @@ internal sealed class DeltaReferee
 
     public JsonNode Metadata { get; private set; }
 
+    /// <summary>How many runs reached the log in another run's entry.</summary>
+    public int Guests { get; private set; }
+
     public Dictionary<string, int> Commits { get; } = [];
 
     public string Rows => string.Join(' ', _live.Values.SelectMany(rows => rows).Order(StringComparer.Ordinal));
@@ -42,7 +45,7 @@ internal sealed class DeltaReferee
         Expect(!andNoOthers || stored.Length == _live.Count, "left over: a replaced file");
         foreach (
             string run in _world
-                .Under(World.State + "runs/")
+                .StateIn("runs/")
                 .Where(path => JsonNode.Parse(_world.Text(path))["delta"] is not null)
         )
             Expect(_runs.Contains(Path.GetFileName(run)), "a commit never reached the log");
@@ -60,6 +63,8 @@ internal sealed class DeltaReferee
             : table == file;
 
     private static string PathOf(JsonNode action) => World.Lake + Uri.UnescapeDataString((string)action["path"]);
+
+    private string JobOf(string run) => (string)JsonNode.Parse(_world.Text(_world.StateIn($"runs/{run}").Single()))["job"] ?? "aborted";
 
     private void Watch(string path, byte[] content)
     {
@@ -86,9 +91,13 @@ internal sealed class DeltaReferee
         Metadata = All("metaData").SingleOrDefault() ?? Metadata;
         string run = (string)All("commitInfo").SingleOrDefault()?["glueletRun"];
         Expect(run is null || _runs.Add(run), "a run is in the log twice");
-        string job = run is null
-            ? "foreign"
-            : (string)JsonNode.Parse(_world.Text($"{World.State}runs/{run}"))["job"] ?? "aborted";
+        string job = run is null ? "foreign" : JobOf(run);
+        foreach (string guest in All("commitInfo").SingleOrDefault()?["glueletGuests"]?.AsArray().GetValues<string>() ?? [])
+        {
+            Expect(_runs.Add(guest), "a guest is in the log twice");
+            Expect(job == Referee.Appender && JobOf(guest) == job, "a guest or its host is no committed append");
+            Guests++;
+        }
         Commits[job] = Commits.GetValueOrDefault(job) + 1;
 
         string before = Rows;

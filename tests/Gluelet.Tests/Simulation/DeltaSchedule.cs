@@ -37,6 +37,7 @@ internal sealed class DeltaSchedule
     private readonly World _world;
     private readonly bool _hasCatalog;
     private readonly bool _hasOtherEngine;
+    private readonly bool _isReleased;
     private readonly double _faultRate;
     private readonly Dictionary<StoredObject, string[]> _events = [];
     private int _nextId;
@@ -46,6 +47,11 @@ internal sealed class DeltaSchedule
         _world = new(seed);
         (_world.MovesFiles, _hasCatalog, _hasOtherEngine) = (Dice.Next(4) == 0, Dice.Next(2) == 0, Dice.Next(3) == 0);
         _world.DeleteFailureRate = _faultRate = Pick([0, 0.01, 0.03, 0.06]);
+        _world.SummaryRangeSize = Pick([1, 1000]);
+        // A table of format version 1 has its state below it.
+        _isReleased = Dice.Next(4) == 0;
+        if (_isReleased)
+            _world.Put($"{World.State}runs/0", """{"formatVersion":1,"outcome":"aborted","time":"2026-01-01T00:00:00.000Z"}""");
         Referee = new(_world);
         sabotage?.Invoke(_world);
     }
@@ -114,7 +120,17 @@ internal sealed class DeltaSchedule
                 "the catalog's columns are not the log's"
             );
         Referee.Expect(_world.Partitions.Count == 0, "a partition was registered");
+        ExpectNoReloadAfterVacuum();
         Referee.ThrowIfBroken();
+    }
+
+    /// <summary>Another engine deletes every file below the table that the log does not name.</summary>
+    private void ExpectNoReloadAfterVacuum()
+    {
+        long versions = Referee.Next;
+        _world.DeleteAll(World.State);
+        bool isStopped = Record.Exception(() => _world.Run(Appender))?.Message.Contains("lost its bookmark") == true;
+        Referee.Expect(isStopped == _isReleased && Referee.Next == versions, "a vacuum had the wrong effect");
     }
 
     private IEnumerable<Task> Some(int least, int limit, Func<Task> start) =>

@@ -9,7 +9,7 @@ public class DeltaSimulationTests(ITestOutputHelper output)
     public void Every_version_of_a_Delta_table_holds_each_row_once_in_every_schedule()
     {
         int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") * 3 / 10,
-            calledOff = 0;
+            calledOff = 0, guests = 0;
         Dictionary<string, int> commits = [];
         for (int seed = 0; seed < count; seed++)
         {
@@ -17,6 +17,7 @@ public class DeltaSimulationTests(ITestOutputHelper output)
             if (Record.Exception(schedule.Play) is { } failure)
                 Assert.Fail($"seed {seed}: {failure}");
             calledOff += schedule.CalledOff;
+            guests += schedule.Referee.Guests;
             foreach (var (job, times) in schedule.Referee.Commits)
                 commits[job] = commits.GetValueOrDefault(job) + times;
         }
@@ -30,17 +31,18 @@ public class DeltaSimulationTests(ITestOutputHelper output)
             job => Assert.True(commits[job] > count / 50)
         );
         Assert.True(calledOff > 0);
+        Assert.True(guests > count / 100, $"only {guests} runs were added with another");
     }
 
     [Theory]
     [InlineData("_delta_log/")]
-    [InlineData("_gluelet/claims/")]
-    [InlineData("_gluelet/schema.json")]
+    [InlineData("claims/")]
+    [InlineData("schema.json")]
     public void The_simulation_notices_a_write_that_ignores_its_condition(string part) =>
         Assert.Contains(Enumerable.Range(0, 300), seed =>
             Record.Exception(
                 new DeltaSchedule(seed, world =>
-                    world.IgnoresCondition = (path, _) => path.StartsWith(World.Lake + part, StringComparison.Ordinal)
+                    world.IgnoresCondition = (path, _) => path.Contains($"/{part}")
                 ).Play
             ) is BrokenPromise
         );
@@ -61,9 +63,31 @@ public class DeltaSimulationTests(ITestOutputHelper output)
             costs.Add(sandbox.Requests.Count);
         }
 
-        Assert.Equal([15], costs.Skip(1).Distinct());
+        Assert.Equal([20], costs.Skip(2).Distinct());
         Assert.DoesNotContain(sandbox.Requests, request => request.StartsWith("LIST", StringComparison.Ordinal));
         Assert.Equal(200, world.Under(DeltaReferee.Log).Count());
+    }
+
+    [Theory]
+    [InlineData(8)]
+    [InlineData(24)]
+    [InlineData(96)]
+    public void A_burst_of_writers_needs_at_most_three_tries_for_each(int writers)
+    {
+        World world = new();
+        DeltaReferee referee = new(world);
+        var job = DeltaSchedule.JobOf(Referee.Appender, SaveMode.Append, hasCatalog: true);
+        world.Ingest(job, world.Drop("orders/first", "0,a"));
+        Sandbox[] sandboxes = [.. Enumerable.Range(0, writers).Select(_ => new Sandbox(world))];
+
+        world.Await(() =>
+            Task.WhenAll(sandboxes.Select((sandbox, i) => sandbox.RunnerOf(job).IngestAsync([world.Drop($"orders/{i}", $"{i + 1},a")], null, default)))
+        );
+
+        var requests = sandboxes.SelectMany(sandbox => sandbox.Requests);
+        Assert.InRange(requests.Count(request => request.StartsWith($"PUT {DeltaReferee.Log}", StringComparison.Ordinal)), writers / 2, 3 * writers);
+        Assert.Equal(writers + 1, referee.Rows.Split(' ').Distinct().Count());
+        referee.ThrowIfBroken();
     }
 
     [Fact]

@@ -11,10 +11,11 @@ internal sealed class MemoryStore(World world, Sandbox sandbox) : IObjectStore
     public async IAsyncEnumerable<StoredObject> ListAsync(
         string folder,
         bool recurse,
+        string after,
         [EnumeratorCancellation] CancellationToken cancel
     )
     {
-        for (string after = ""; ; )
+        for (after ??= ""; ; )
         {
             string from = after;
             var page = await sandbox.RequestAsync(

@@ -48,6 +48,7 @@ internal sealed class Sandbox
         Environment = new(new MemoryStore(world, this), _ => catalog, MemoryBudget.FromMegabytes(128))
         {
             Clock = world.Scheduler.ClockWith(skew),
+            SummaryRangeSize = world.SummaryRangeSize,
         };
     }
 

@@ -60,6 +60,7 @@ internal sealed partial class Schedule
         _longestPause = Pick([10, 10, 300, 1000, 5000]);
         _duplicateRate = Pick([0.1, 0.5, 1]);
         _world.DeleteFailureRate = _faultRate;
+        _world.SummaryRangeSize = Pick([1, 2, 1000]);
         _referee = new(_world, _hasCatalog);
         _job = JobOf(Referee.Appender, SaveMode.Append);
         sabotage?.Invoke(_world);
@@ -82,8 +83,7 @@ internal sealed partial class Schedule
         _world.Await(async () =>
         {
             await Task.WhenAll([
-                ChangeSourcesAsync(),
-                .. Enumerable.Range(0, Dice.Next(2, 5)).Select(_ => AppendAsync()),
+                ChangeSourcesAsync(), DamageSummaryAsync(), .. Enumerable.Range(0, Dice.Next(2, 5)).Select(_ => AppendAsync()),
                 .. Enumerable.Range(0, rewriters).Select(RewriteAsync),
                 .. StartUpkeep(),
             ]);
@@ -104,7 +104,32 @@ internal sealed partial class Schedule
         ExpectEveryRowOnce();
         _referee.Expect(_world.Leftovers().Length == 0, $"left over: {string.Join(' ', _world.Leftovers())}");
         ExpectUpkeepToEnd();
+        if (Dice.Next(4) == 0)
+            ExpectLostStateToStopTheJob();
         _referee.ThrowIfBroken();
+    }
+
+    private async Task DamageSummaryAsync()
+    {
+        await PauseAsync();
+        await PauseAsync();
+        if (_world.StateIn("summary/") is not [_, ..] documents)
+            return;
+        if (Dice.Next(2) == 0)
+            _world.Delete(Pick(documents));
+        else
+            _world.Put(Pick(documents), Pick(["", "{}", """{"formatVersion":1,"ids":"AAAA"}"""]));
+    }
+
+    private void ExpectLostStateToStopTheJob()
+    {
+        string[] files = [.. _world.DataFiles()];
+        if (files.Length == 0)
+            return;
+        _world.DeleteAll(World.State);
+        foreach (var run in new Action[] { () => _world.Run(_job), () => _world.Ingest(_job, Pick(_events)) })
+            _referee.Expect(Record.Exception(run)?.Message.Contains("lost its bookmark") == true, "a run went on without its state");
+        _referee.Expect(files.SequenceEqual(_world.DataFiles()), "a run without its state changed the table");
     }
 
     private void ExpectEveryRowOnce()

@@ -14,30 +14,23 @@ internal sealed class TextMerger(IObjectStore store) : IFileMerger, IRowSink
 {
     private StructType _edited;
 
-    public static Task<CompactionResult> CompactAsync(
-        JobEnvironment environment,
-        Target target,
-        long targetBytes = 1 << 20,
-        DateTimeOffset? deadline = null
-    ) =>
-        new Compaction(target, environment.Open(target, default), new TextMerger(environment.Store))
-        {
-            TargetBytes = targetBytes,
-        }.RunAsync(deadline);
+    public static async Task<CompactionResult> CompactAsync(JobEnvironment environment, Target target, long targetBytes = 1 << 20, DateTimeOffset? deadline = null, int windowFiles = 1000)
+    {
+        var table = await environment.OpenAsync(target, default);
+        Compaction compaction = new(target, table, new TextMerger(environment.Store)) { TargetBytes = targetBytes, WindowFiles = windowFiles, };
+        return await compaction.RunAsync(deadline);
+    }
 
-    public static Task<WideningResult> WidenAsync(
+    public static async Task<WideningResult> WidenAsync(
         JobEnvironment environment,
         Target target,
         string path,
         string type,
         long targetBytes = 1 << 20
     ) =>
-        new WideningRun(
-            target,
-            environment.Open(target, default),
+        await new WideningRun(target, await environment.OpenAsync(target, default),
             new TextMerger(environment.Store),
-            FieldPath.Parse(path),
-            DdlParser.ParseType(type)
+            schema => TypeChange.Of(schema, FieldPath.Parse(path), DdlParser.ParseType(type))
         )
         {
             TargetBytes = targetBytes,

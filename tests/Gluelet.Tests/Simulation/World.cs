@@ -18,6 +18,9 @@ namespace Gluelet.Tests.Simulation;
 /// </summary>
 internal sealed class World(int seed = 0)
 {
+    /// <summary>Where a Delta table in the lake keeps its state.</summary>
+    public const string Beside = "s3://lake/_gluelet-state/orders/";
+
     public const string Lake = "s3://lake/orders/",
         State = Lake + "_gluelet/",
         LockPath = State + "rewrite.json";
@@ -36,6 +39,8 @@ internal sealed class World(int seed = 0)
     public SortedDictionary<string, JsonObject> Partitions { get; } = new(StringComparer.Ordinal);
 
     public int PageSize { get; set; } = 1000;
+
+    public int SummaryRangeSize { get; set; } = 1000;
 
     /// <summary>Whether publishing moves a file, as on disk, or copies it, as on S3.</summary>
     public bool MovesFiles { get; set; }
@@ -111,7 +116,12 @@ internal sealed class World(int seed = 0)
     public IEnumerable<string> DataFiles() =>
         Under(Lake).Where(path => !path.StartsWith(State, StringComparison.Ordinal));
 
-    public string[] Leftovers() => [.. Under(State + "pending/"), .. Under(State + "staging/")];
+    /// <summary>The documents in one folder of the state, wherever that lies.</summary>
+    public string[] StateIn(string folder) => [.. Under(State).Concat(Under(Beside)).Where(path => path.Contains($"/{folder}"))];
+
+    public string[] Leftovers() => [.. StateIn("pending/"), .. StateIn("staging/")];
+
+    public void DeleteAll(string folder) => Under(folder).ToList().ForEach(path => Delete(path));
 
     public IEnumerable<string> RowsOf(string file) => Text(file).Split('\n').Skip(1);
 
@@ -171,11 +181,7 @@ internal sealed class World(int seed = 0)
 
     internal sealed class FolderSelection(string folder) : ISourceSelection
     {
-        public async Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel) =>
-            await store
-                .ListAsync(folder, recurse: true, cancel)
-                .OrderBy(found => found.Path, StringComparer.Ordinal)
-                .ToListAsync(cancel);
+        public IAsyncEnumerable<StoredObject> ListAsync(IObjectStore store, string after, CancellationToken cancel) => store.ListAsync(folder, recurse: true, after, cancel);
 
         public bool Covers(StoredObject candidate) => candidate.Path.StartsWith(folder, StringComparison.Ordinal);
     }

@@ -132,6 +132,32 @@ public sealed class ValueRuleTests : IDisposable
         Assert.Equal("{'_rescued_data':'{'b':2}'}", _bench.Rows("_rescued_data")[1]);
     }
 
+    [Theory]
+    [InlineData("{'type': 'resolve_choice', 'choice': 'make_struct'}")]
+    [InlineData("{'type': 'partition_columns', 'path': 'v', 'unit': 'seconds'}")]
+    [InlineData("{'type': 'sql', 'query': 'SELECT * FROM input ORDER BY id'}")]
+    public async Task A_step_that_leaves_a_field_as_it_is_keeps_its_source_text(string transform)
+    {
+        await _bench.RunAsync("{'id':1,'v':'text'}");
+        _bench.Transforms = $"[{transform}]";
+
+        await _bench.RunAsync("{'id':2,'v':1700000000.10}");
+
+        Assert.Equal("{'v':'1700000000.10'}", _bench.Rows("v")[1]);
+    }
+
+    [Theory]
+    [InlineData("timestampFormat", "yyyy-MM-dd HH:mm:ss.SSSSSSSSS", "2026-03-15 10:30:00.123456789")]
+    [InlineData("dateFormat", "dd/MM/yyyy HH:mm", "15/03/2026 10:30")]
+    public async Task A_pattern_gives_inference_no_right_to_cut_a_time(string option, string pattern, string text)
+    {
+        (_bench.Format, _bench.Options) = ("csv", $"{{'header': true, 'inferSchema': true, '{option}': '{pattern}'}}");
+
+        await _bench.RunAsync($"id,v\n1,{text}");
+
+        Assert.Equal([$"{{'v':'{text}'}}"], _bench.Rows("v"));
+    }
+
     [Fact]
     public async Task A_name_that_the_job_gives_means_the_column_of_that_name()
     {

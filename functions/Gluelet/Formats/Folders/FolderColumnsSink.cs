@@ -1,6 +1,7 @@
 using System.Text;
 using Apache.Arrow;
 using Gluelet.Columns;
+using Gluelet.Formats.Json.Decoding;
 using Gluelet.Types;
 using Field = Gluelet.Types.Field;
 
@@ -155,8 +156,7 @@ internal sealed class FolderColumnsSink(
             if (!fits && texts is [.., not null])
             {
                 _remark =
-                    own is not null && own.NullCount < length
-                        ? _remark ?? Differs()
+                    own is { NullCount: 0 } ? _remark ?? Differs()
                         : new(
                             $"its folder gives the column {name} the value '{shown}', "
                                 + $"which is no {Printable.Excerpt($"{field.Type}")}. Rename the folder, exclude it, "

@@ -19,8 +19,14 @@ internal sealed class ParquetFiles : IFileFormat
 
     public ISourceFormat CreateSource(OptionSet options, string baseFolder) => ParquetSource.From(options);
 
-    public ITargetFormat CreateTarget(OptionSet options, bool forTable) =>
-        new ParquetFormat(ParquetOptions.From(options));
+    public ITargetFormat CreateTarget(OptionSet options, bool forTable)
+    {
+        ParquetOptions chosen = ParquetOptions.From(options);
+        if (!forTable || chosen.Codec != global::Parquet.Meta.CompressionCodec.LZ4_RAW)
+            return new ParquetFormat(chosen);
+        options.Warn(ParquetOptions.CodecOption, "Athena cannot read this LZ4, so the table's files get snappy");
+        return new ParquetFormat(chosen with { Codec = ParquetOptions.CodecOption.Default });
+    }
 
     public bool IsReadBy(SerDeProperties table) => table.SerDe is "parquethiveserde";
 }

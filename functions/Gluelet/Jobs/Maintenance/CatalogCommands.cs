@@ -69,9 +69,16 @@ internal sealed class CatalogCommands(JobEnvironment environment, CatalogKind ki
         string? keptBecause = await FindReasonToKeepAsync(table, folder);
         int deleted = 0;
         if (keptBecause is null)
+            {
             deleted = await DeleteFolderAsync(folder!);
+            // Once the table is gone, no run goes by this state again.
+            if (new StateLocator(StateOf(folder!)).Home is string beside)
+                await DeleteFolderAsync(beside);
+        }
         else if (folder is not null && table.Parameter(CatalogTable.FormatParameter) is not null)
+        {
             await TableFormats.Of(table).BeforeDropAsync(StateOf(folder), table);
+        }
         await _catalog.DeleteTableAsync(table.Name, cancel);
         return new(deleted, keptBecause);
     }

@@ -82,8 +82,8 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
         // A file's name leads to its commit, which knows the table.
         StoredObject? sample = await state
             .ListData(folder)
-            .FirstOrDefaultAsync(file => DataFileName.RunOf(file.Path) is not null, cancel);
-        RunRecord? record = sample is null ? null : await state.ReadRecordAsync(DataFileName.RunOf(sample.Path)!);
+            .FirstOrDefaultAsync(file => RunId.OfFile(file.Path) is not null, cancel);
+        RunRecord? record = sample is null ? null : await state.ReadRecordAsync(RunId.OfFile(sample.Path)!);
         RecordedChange? change = (record as CommitRecord)?.Change as RecordedChange;
         if (
             (change?.Table ?? change?.Rewrite?.Layout.Name) is TableName name
@@ -136,7 +136,7 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
             }
         }
 
-        return new(target, environment.Open(target, cancel), new ParquetMerger(target, environment))
+        return new(target, await environment.OpenAsync(target, cancel), new ParquetMerger(target, environment))
         {
             Readers = readers,
         };

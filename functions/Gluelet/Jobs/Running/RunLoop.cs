@@ -31,7 +31,10 @@ internal sealed class RunLoop(ISink sink, IConverter converter, RunTally tally, 
         while (await sink.OpenAsync())
         {
             SourcePlan plan = await makePlan();
-            await RunAsync(new LoadConverter(plan, sink, converter, reading.Token));
+            do
+            {
+                await RunAsync(new LoadConverter(plan, sink, converter, reading.Token));
+            } while (!MustStop && await plan.TryAdvanceAsync());
             if (!_isOutdated)
             {
                 await plan.EndAsync();
@@ -45,6 +48,8 @@ internal sealed class RunLoop(ISink sink, IConverter converter, RunTally tally, 
 
     private async Task RunAsync(LoadConverter work)
     {
+        if (work.Plan is { Splits: [], CommitsWhenEmpty: true })
+            await AttemptAsync(work, group: []);
         List<Split> splits = groups.Order(work.Plan.Splits);
         int next = 0;
         while (next < splits.Count && groups.Deadline.HasTime && !MustStop)

@@ -9,10 +9,23 @@ namespace Gluelet.Jobs.Sinks;
 internal sealed class AppendSink(Job job, ITable table, RunTally tally) : TableSink(job, table, tally)
 {
     private bool _hasLeftMarkers;
+    private bool _readsWholeSource;
 
     public override bool Appends => true;
 
-    public override Task<bool> OpenAsync() => Task.FromResult(true);
+    public override async Task RecoverAsync()
+    {
+        await base.RecoverAsync();
+        _readsWholeSource = true;
+    }
+
+    public override async Task<bool> OpenAsync()
+    {
+        if (await Bookmark.FindLossAsync(isThorough: _readsWholeSource) is not GlueletException lost)
+            return true;
+        await Table.RequireOwnFormatAsync();
+        throw lost;
+    }
 
     public override async Task<StructType?> ReadSchemaAsync() =>
         RememberedSchema = (await Table.RestoreAsync(Job.Name, Tally.Warn)).Schema;
@@ -26,6 +39,8 @@ internal sealed class AppendSink(Job job, ITable table, RunTally tally) : TableS
             await Table.RepairCatalogAsync();
         }
 
+        if (_readsWholeSource && deadline.HasTime)
+            await Table.AuditCatalogAsync();
         await base.CloseAsync(deadline);
     }
 

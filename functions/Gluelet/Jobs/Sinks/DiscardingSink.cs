@@ -41,6 +41,11 @@ internal sealed class DiscardingSink(Job job, ITable table, string scratch) : IS
 
     public async Task<bool> OpenAsync()
     {
+        if (Appends && await Bookmark.FindLossAsync(isThorough: true) is GlueletException lost)
+        {
+            await table.RequireOwnFormatAsync();
+            throw lost;
+        }
         IsRefused = _target.MayOnlyCreate && await table.HoldsDataAsync();
         return !IsRefused;
     }

@@ -73,6 +73,11 @@ internal sealed class RewriteSink(Job job, ITable table, RunTally tally) : Table
             basis,
             conversion
         );
+        // No row is left that a lost bookmark could double.
+        SealFile seal = new(Table.State, Job.Name);
+        bool isFreshStart = result is CommitResult.Committed && Job.Target.ReplacedRows == ReplacedRows.All;
+        if (isFreshStart && Bookmark.IsSaved && (await seal.CheckAsync()).Loss is not null)
+            await seal.RenewAsync();
         return result is CommitResult.Conflicted ? new CommitResult.Conflicted(Conflict.PlanOutdated) : result;
     }
 }

@@ -98,7 +98,7 @@ internal sealed class Watcher
         CancellationToken cancel
     )
     {
-        TableState state = _environment.StateOf(_job.Target.Folder, cancel);
+        TableState state = (await _environment.OpenAsync(_job.Target, cancel, StateAccess.Read)).State;
         _readBeforeStart ??= await FindEarlierVersionsAsync(state, listed);
         foreach (Split source in ready)
         {

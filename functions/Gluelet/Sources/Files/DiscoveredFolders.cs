@@ -1,3 +1,4 @@
+using Gluelet.Storage;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Types;

@@ -5,8 +5,8 @@ namespace Gluelet.Sources.Files;
 /// <summary>Objects that have been listed already.</summary>
 internal sealed class GivenObjects(IReadOnlyList<StoredObject> objects) : ISourceSelection
 {
-    public Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel) =>
-        Task.FromResult(objects);
+    public IAsyncEnumerable<StoredObject> ListAsync(IObjectStore store, string? after, CancellationToken cancel) =>
+        objects.Where(found => after is null || PathOrder.IsAfter(found.Path, after)).ToAsyncEnumerable();
 
     public bool Covers(StoredObject candidate) => objects.Contains(candidate);
 }

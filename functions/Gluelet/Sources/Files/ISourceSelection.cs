@@ -5,8 +5,9 @@ namespace Gluelet.Sources.Files;
 /// <summary>Which objects belong to a source.</summary>
 internal interface ISourceSelection
 {
-    /// <summary>Each object once, sorted by path. A local path that does not exist is an error.</summary>
-    Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel);
+    /// <summary>Each object once, in <see cref="PathOrder"/>. A local path that does not exist is an error.</summary>
+    /// <param name="after">Only the paths that come after this one. Null for all.</param>
+    IAsyncEnumerable<StoredObject> ListAsync(IObjectStore store, string? after, CancellationToken cancel);
 
     /// <summary>Whether a listing would give this object.</summary>
     bool Covers(StoredObject candidate);

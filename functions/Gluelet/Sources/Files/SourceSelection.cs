@@ -24,19 +24,13 @@ internal sealed record SourceSelection(IReadOnlyList<SourceSelectionPath> Paths)
     public bool UsesMoreThanPath =>
         ModifiedAfterMicros is not null || ModifiedBeforeMicros is not null || ExcludedStorageClasses.Count > 0;
 
-    public async Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel)
+    public IAsyncEnumerable<StoredObject> ListAsync(IObjectStore store, string? after, CancellationToken cancel)
     {
-        IEnumerable<StoredObject>[] found = await Concurrently.MapAsync(Paths, async path => !path.IsMissing
-                ? (await path.ListAsync(store, cancel)).Where(candidate => Takes(path, candidate))
-            : IgnoresMissingPaths ? []
-            : throw new InvalidJobException($"the source {Printable.Escape(path.ToString())} does not exist"));
-        return
-        [
-            .. found
-                .SelectMany(objects => objects)
-                .DistinctBy(source => source.Path)
-                .OrderBy(source => source.Path, StringComparer.Ordinal),
-        ];
+        if (!IgnoresMissingPaths && Paths.FirstOrDefault(path => path.IsMissing) is SourceSelectionPath missing)
+            throw new InvalidJobException($"the source {Printable.Escape(missing.ToString())} does not exist");
+        return Listings.MergeAsync(
+            Paths.Where(path => !path.IsMissing).Select(path => (path.Root[..^1], path.ListAsync(store, after, cancel).Where(found => Takes(path, found))))
+        );
     }
 
     public bool Covers(StoredObject candidate) => Paths.Any(path => Takes(path, candidate));

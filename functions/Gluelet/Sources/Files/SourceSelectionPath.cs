@@ -54,29 +54,31 @@ internal sealed class SourceSelectionPath
         return (_recurse == true || !relative.Contains('/')) && !StorePath.IsHidden(relative) ? relative : null;
     }
 
-    /// <summary>At least every object that this entry takes.</summary>
-    public async Task<List<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel)
+    /// <summary>At least every object that this entry takes, in order.</summary>
+    public async IAsyncEnumerable<StoredObject> ListAsync(IObjectStore store, string? after, [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken cancel)
     {
-        List<StoredObject> found = await store.ListAsync(_folder, _recurse ?? false, cancel).ToListAsync(cancel);
-        if (_path != _folder && await store.StatAsync(_path, cancel) is StoredObject named)
-            found.Add(named);
-        else if (!StorePath.IsS3(_path) && File.Exists(_path))
-            throw new InvalidJobException(
-                $"the source {Printable.Escape(_path)} is a pipe or a broken link. Save the data to a file first"
-            );
+        List<(string, IAsyncEnumerable<StoredObject>)> listings = [(_folder, store.ListAsync(_folder, _recurse ?? false, after, cancel))];
+        if (await FindNamedAsync(store, cancel) is StoredObject named && (after is null || PathOrder.IsAfter(_path, after)))
+            listings.Add((_path, new[] { named }.ToAsyncEnumerable()));
         if (_glob is not null)
-            found.AddRange(await store.ListAsync(_glob.Root, _glob.IsDeep, cancel).ToListAsync(cancel));
-        else if (!found.Any(candidate => RelativePathOf(candidate.Path) is not null))
+            listings.Add((_glob.Root, store.ListAsync(_glob.Root, _glob.IsDeep, after, cancel)));
+
+        bool takesAny = false;
+        bool hasParquet = false;
+        await foreach (StoredObject found in Listings.MergeAsync(listings).WithCancellation(cancel))
+        {
+            takesAny = takesAny || RelativePathOf(found.Path) is not null;
+            if (!hasParquet && found.Path != _path && found.Path.EndsWith(".parquet", StringComparison.Ordinal))
+            {
+                await RefuseLoggedTableAsync(store, cancel);
+                hasParquet = true;
+            }
+
+            yield return found;
+        }
+
+        if (!takesAny && _glob is null && after is null)
             await RefuseNearMissAsync(store, cancel);
-        if (
-            found.Exists(file => file.Path != _path && file.Path.EndsWith(".parquet", StringComparison.Ordinal))
-            && await TableFormats.FindAtAsync(store, Root, cancel) is ILoggedTableFormat format
-        )
-            throw new InvalidJobException(
-                $"the source {Printable.Escape(Root)} is a {format.Title} table, "
-                    + $"whose folder also holds replaced files. Use the format {format.Name}"
-            );
-        return found;
     }
 
     /// <summary>Whether this entry and a folder lie one inside the other, also by way of symbolic links.</summary>
@@ -91,6 +93,22 @@ internal sealed class SourceSelectionPath
 
         bool Reaches(string outer, string inner) =>
             inner.StartsWith(outer, StringComparison.Ordinal) && _glob?.MayEnter(inner[outer.Length..]) != false;
+    }
+
+    private async Task<StoredObject?> FindNamedAsync(IObjectStore store, CancellationToken cancel)
+    {
+        StoredObject? named = _path == _folder ? null : await store.StatAsync(_path, cancel);
+        if (named is null && !StorePath.IsS3(_path) && File.Exists(_path))
+            throw new InvalidJobException($"the source {Printable.Escape(_path)} is a pipe or a broken link. Save the data to a file first");
+        return named;
+    }
+
+    private async Task RefuseLoggedTableAsync(IObjectStore store, CancellationToken cancel)
+    {
+        if (await TableFormats.FindAtAsync(store, Root, cancel) is ILoggedTableFormat format)
+            throw new InvalidJobException(
+                $"the source {Printable.Escape(Root)} is a {format.Title} table, " + $"whose folder also holds replaced files. Use the format {format.Name}"
+            );
     }
 
     /// <summary>Two mistakes would otherwise look like an empty source for ever.</summary>

@@ -62,28 +62,20 @@ internal sealed class TableObjects : ISourceSelection, IFolderValues
     private IEnumerable<string> WantedFolders =>
         _valuesOfFolder.Where(partition => _isWanted(partition.Value)).Select(partition => partition.Key);
 
-    public async Task<IReadOnlyList<StoredObject>> ListAsync(IObjectStore store, CancellationToken cancel)
+    public async IAsyncEnumerable<StoredObject> ListAsync(IObjectStore store, string? after, [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken cancel)
     {
-        List<StoredObject>[] found = await Concurrently.MapAsync([.. WantedFolders], folder =>
-            store.ListAsync(folder, _recurses, cancel).Where(Covers).ToListAsync(cancel).AsTask()
-        );
+        IEnumerable<(string, IAsyncEnumerable<StoredObject>)> listings = WantedFolders.Select(folder => (folder, store.ListAsync(folder, _recurses, after, cancel).Where(Covers)));
+        bool isEmpty = true;
+        await foreach (StoredObject found in Listings.MergeAsync(listings).WithCancellation(cancel))
+        {
+            isEmpty = false;
+            yield return found;
+        }
 
         // A crawler makes a table of a single file, too.
-        if (
-            found is [[]]
-            && _keys.Fields.Count == 0
-            && _folder.Count('/') > (StorePath.IsS3(_folder) ? 3 : 1)
-            && await store.StatAsync(_folder[..^1], cancel) is StoredObject only
-            && Covers(only)
-        )
-            return [only];
-        return
-        [
-            .. found
-                .SelectMany(objects => objects)
-                .DistinctBy(source => source.Path)
-                .OrderBy(source => source.Path, StringComparer.Ordinal),
-        ];
+        bool mayBeFile = _keys.Fields.Count == 0 && _folder.Count('/') > (StorePath.IsS3(_folder) ? 3 : 1);
+        if (isEmpty && after is null && mayBeFile && await store.StatAsync(_folder[..^1], cancel) is StoredObject only && Covers(only))
+            yield return only;
     }
 
     public bool Covers(StoredObject candidate) =>

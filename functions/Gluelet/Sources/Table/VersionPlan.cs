@@ -17,8 +17,11 @@ internal sealed class VersionPlan : SplitPlan
     /// <summary>Each version after the cursor, with the paths of its files that are not yet in the target.</summary>
     private readonly List<(long Version, HashSet<string> Unread)> _versions = [];
 
-    private VersionPlan(SnapshotSource source, PlanContext run, VersionCursor start)
-        : base(run) => (_source, _start) = (source, start);
+    private VersionPlan(SnapshotSource source, PlanContext run, VersionCursor start, bool replacesCursor)
+        : base(run) => (_source, _start, CommitsWhenEmpty) = (source, start, replacesCursor);
+
+    /// <summary>A job that has followed the table can go on only from a new cursor, even if no row is left for it.</summary>
+    public override bool CommitsWhenEmpty { get; }
 
     public static async Task<SourcePlan> CreateAsync(SnapshotSource source, PlanContext run)
     {
@@ -31,7 +34,10 @@ internal sealed class VersionPlan : SplitPlan
             VersionCursor? known = stored is null ? null : VersionCursor.Of(stored);
             VersionCursor? restart = RestartOf(source, known, table);
             if (restart is null || !follows || !run.Bookmark.IsSaved)
-                return await new VersionPlan(source, run, restart ?? known!).ListAsync(table);
+                {
+                bool replacesCursor = !run.Appends && run.Bookmark.IsSaved && await run.Bookmark.CursorFile.ReadAsync() is not null;
+                return await new VersionPlan(source, run, restart ?? known!, replacesCursor).ListAsync(table);
+            }
 
             // Racing runs must start from one version, or one would read the small files and the other the merged ones.
             await run.Bookmark.CursorFile.TryRestartAsync(stored, restart.ToCursor());
@@ -107,6 +113,9 @@ internal sealed class VersionPlan : SplitPlan
                     $"had rows replaced or deleted in version {change.Version}, which an append cannot follow",
                     ". With skipChangeCommits, such versions are passed over"
                 );
+            // Only an overwrite reads merged files after its cursor, and in format version 1 it left the cursor behind.
+            if (_start.Since is null && (await Run.Bookmark.HoldsAsync(change.Merged, Run.Cancel)).Contains(true))
+                throw Stop(_source, "was read whole by an overwrite, which did not note its version");
             Add(change.Version, change.Added);
         }
 

@@ -13,20 +13,27 @@ internal sealed class DeltaActions(CommitRecord record, DeltaChange change, Delt
 
     private bool ReplacesSchema => change.Rewrite is { ReplacesSchema: true } && change.Schema is not null;
 
+    /// <summary>Other appends that go in the same entry.</summary>
+    public IReadOnlyList<DeltaCommit> Guests { get; init; } = [];
+
     public List<JsonObject> ToList()
     {
         StructType? before = head.Schema;
         StructType schema = (
             ReplacesSchema || before is null ? change.Schema : SchemaGrowth.Append(before, change.Schema ?? before)
         ) ?? throw new InvalidOperationException("A commit that does not fit the log must be called off.");
-        Field[] keys =
-        [
+        foreach (DeltaCommit guest in Guests)
+            schema = SchemaGrowth.Append(schema, guest.Change.Schema ?? schema)!;
+        Field[] keys = [
             .. PartitionValues
                 .KeysOf(schema, ReplacesSchema || before is null ? change.PartitionKeys : head.PartitionKeys)
                 .Fields,
         ];
 
-        List<JsonObject> actions = [new() { ["commitInfo"] = CommitInfo(keys) }];
+        JsonObject info = CommitInfo(keys);
+        if (Guests.Count > 0)
+            info[DeltaEntry.GuestsMember] = Guests.Select(guest => guest.Run).ToJsonArray();
+        List<JsonObject> actions = [new() { ["commitInfo"] = info }];
         if (DeltaProtocol.Raise(head.Protocol, schema) is JsonObject protocol)
             actions.Add(new() { ["protocol"] = protocol });
         if (
@@ -45,11 +52,8 @@ internal sealed class DeltaActions(CommitRecord record, DeltaChange change, Delt
                 },
             })
         );
-        actions.AddRange(
-            change.Added.Zip(change.Statistics, (file, statistics) =>
-                new JsonObject { ["add"] = Add(file, statistics, keys) }
-            )
-        );
+        foreach (DeltaChange each in Guests.Select(guest => guest.Change).Prepend(change))
+            actions.AddRange(each.Added.Zip(each.Statistics, (file, statistics) => new JsonObject { ["add"] = Add(file, statistics, keys) }));
         return actions;
     }
 
@@ -127,8 +131,8 @@ internal sealed class DeltaActions(CommitRecord record, DeltaChange change, Delt
     }
 
     /// <summary>
-    /// Without its zone, an instant would be read in the reader's own. Merged files keep the spelling of those they
-    /// replace.
+    /// An instant is in UTC, with six decimals and no zone: Trino reads no other form. Merged files keep the spelling of
+    /// those they replace.
     /// </summary>
     private string? PartitionValue(DataType type, string value)
     {
@@ -137,6 +141,6 @@ internal sealed class DeltaActions(CommitRecord record, DeltaChange change, Delt
         if (type.Kind != TypeKind.Timestamp || !change.ChangesData)
             return value;
         string withPoint = value.Contains('.') ? value : value + ".";
-        return withPoint.Replace(' ', 'T').PadRight("yyyy-MM-ddTHH:mm:ss.ffffff".Length, '0') + "Z";
+        return withPoint.PadRight("yyyy-MM-dd HH:mm:ss.ffffff".Length, '0');
     }
 }

@@ -87,6 +87,9 @@ internal static class DeltaCatalog
             )
                 return false;
             JsonObject input = InputFor(table, name, state.Folder, schema, isManaged);
+            // Format version 1 would not find the state, and would load every object again.
+            if (state.IsOutside)
+                input["Parameters"]![CatalogTable.FormatParameter] = "2";
             if (
                 table is null
                     ? await state.Catalog().TryCreateTableAsync(name, input, state.Cancel)

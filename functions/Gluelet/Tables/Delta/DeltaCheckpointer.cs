@@ -59,7 +59,10 @@ internal sealed class DeltaCheckpointer(TableState state)
                     ? given
                     : Math.Max(UsualInterval, (last.NumberAt("size") ?? 0) / RowsPerCommit);
             if (head.Version - (last.NumberAt("version") ?? 0) >= interval && DeltaProtocol.LackingToWrite(head) is [])
+                {
                 await new DeltaCheckpointer(state).WriteAsync(head, pointer);
+                await DeltaLogCleaner.RunAsync(state, head);
+            }
             return null;
         }
         catch (Exception fault) when (fault is not OutOfMemoryException)
@@ -76,6 +79,7 @@ internal sealed class DeltaCheckpointer(TableState state)
         try
         {
             StagedFile file = await StageAsync(head, staging);
+            await state.Store.FlushAsync([file.Path]);
 
             // Replacing a racing run's checkpoint would fail whoever is reading it.
             if (
@@ -83,6 +87,7 @@ internal sealed class DeltaCheckpointer(TableState state)
                 && !await state.Store.TryPublishAsync(file.Path, path, state.Cancel)
             )
                 return;
+            await state.Store.FlushAsync([path]);
             byte[] content = new JsonObject { ["version"] = head.Version, ["size"] = file.Rows }.ToBytes();
             while (
                 !(DeltaCheckpoint.ParsePointer(pointer).NumberAt("version") >= head.Version)

@@ -6,104 +6,79 @@ using Gluelet.Types;
 namespace Gluelet.Tables.Delta;
 
 /// <summary>
-/// Adds a committed run's one entry to the log. Whoever does so reads every version after the run's base before trying
+/// Adds a committed run to the log, with others that wait. Whoever does so reads every version after the run's base before trying
 /// the next, so racing finishers add it once, and all reach the same verdict on what other writers did in between.
 /// </summary>
 internal sealed class DeltaLogWriter(TableState state, CommitRecord record, DeltaChange change)
 {
+    private const int FirstPauseMilliseconds = 200;
+    private const int LongestPauseMilliseconds = 2000;
+
     private readonly DeltaLog _log = new(state);
+    private readonly DeltaCommit _commit = new(record.Run, change);
 
     public async Task<ApplyResult> ApplyAsync()
     {
         DeltaHead head = change.BaseHead ?? await _log.ReadHeadAsync();
         if (head.Version < change.BaseVersion)
             throw Lost(change.BaseVersion);
-
-        await foreach (
-            DeltaEntry passed in _log.ReadAsync(
-                change.BaseVersion + 1,
-                head.Version - change.BaseVersion,
-                step: 1,
-                Lost
-            )
-        )
+        long since = change.BaseVersion;
+        await foreach (DeltaEntry passed in _log.ReadAsync(since + 1, head.Version - since, step: 1, Lost))
         {
-            if (passed.Run == record.Run)
-                return await RegisterAsync(head);
-            if (Judge(passed) is ApplyResult.Impossible conflict)
-                return conflict;
+            if (_commit.VerdictOf(passed, state.Folder) is ApplyResult verdict)
+                return await EndAsync(verdict, head);
         }
 
-        while (true)
+        for (int losses = 0; ; losses++)
         {
-            DeltaEntry entry = await AddOrReadNextAsync(head);
-            head = head.After(entry);
-            if (entry.Run == record.Run)
+            if (await TryAddAsync(head, takesGuests: losses > 0) is DeltaEntry added)
             {
-                await _log.LeaveHintAsync(head, entry);
-                return await RegisterAsync(head);
+                await _log.LeaveHintAsync(head.After(added), added);
+                return await EndAsync(ApplyResult.Done, head.After(added));
             }
 
-            if (Judge(entry) is ApplyResult.Impossible conflict)
-                return conflict;
+            // Meanwhile the winner may take this commit along.
+            await PauseAsync(losses);
+            long lost = head.Version + 1;
+            while (await _log.TryReadAsync(head.Version + 1) is DeltaEntry next)
+            {
+                head = head.After(next);
+                if (_commit.VerdictOf(next, state.Folder) is ApplyResult verdict)
+                    return await EndAsync(verdict, head);
+            }
+
+            if (head.Version < lost)
+                throw new GlueletException($"{Printable.Escape(_log.PathOf(lost))} could be neither created nor read. Run the job again.");
         }
     }
 
-    private async Task<DeltaEntry> AddOrReadNextAsync(DeltaHead head)
+    /// <summary>Null if the version after the head is taken.</summary>
+    private async Task<DeltaEntry?> TryAddAsync(DeltaHead head, bool takesGuests)
     {
-        long version = head.Version + 1;
-        return await _log.TryAddAsync(version, new DeltaActions(record, change, head, state.Now).ToList())
-            ?? await _log.TryReadAsync(version)
-            ?? throw new GlueletException(
-                $"{Printable.Escape(_log.PathOf(version))} could be neither created nor read. Run the job again."
-            );
-    }
-
-    private async Task<ApplyResult> RegisterAsync(DeltaHead head)
-    {
-        if (
-            change.Table is TableName name
-            && (change.SeenEntry is null || !DeltaCatalog.IsCurrent(change.SeenEntry, head))
-        )
-            await DeltaCatalog.RegisterAsync(state, name, change.IsManaged);
-        return ApplyResult.Done;
-    }
-
-    /// <summary>
-    /// Null if the commit may follow another writer's entry. Otherwise no finisher can pass that entry.
-    /// </summary>
-    private ApplyResult.Impossible? Judge(DeltaEntry entry) =>
-        ConflictWith(entry) is string conflict
-            ? new($"Another writer {conflict} in version {entry.Version} of {state.Folder}")
-            : null;
-
-    /// <summary>It depends on the entry and the record alone.</summary>
-    private string? ConflictWith(DeltaEntry entry)
-    {
-        DeltaHead set = DeltaHead.None.After(entry);
-        if (DeltaProtocol.LackingToWrite(set) is [string feature, ..])
-            return $"turned on {feature}";
-        if (set.Metadata is not null)
-        {
-            if (!set.PartitionKeys.SequenceEqual(change.PartitionKeys, StringComparer.OrdinalIgnoreCase))
-                return "changed the partition keys";
-            if (change.IsRewrite && change.ChangesData)
-                return "changed the table's definition";
-            if (SchemaGrowth.Append(set.Schema!, change.Schema ?? StructType.Empty) is null)
-                return "gave a column another type";
-        }
-
-        if (!change.IsRewrite)
+        List<DeltaCommit> guests = takesGuests ? await WaitingCommits.FindAsync(state, _commit, head) : [];
+        if (takesGuests && await state.Store.StatAsync(_log.PathOf(head.Version + 1), state.Cancel) is not null)
             return null;
-        if (change.ChangesData)
-            return entry.All("add").Concat(entry.All("remove")).Any() ? "changed the table's files" : null;
-        return entry
-            .All("remove")
-            .Select(remove => DeltaFile.PathOf(state.Folder, remove))
-            .Intersect(change.Removed.Select(path => DeltaFile.PathOf(state.Folder, path)))
-            .Any()
-            ? "removed the same files"
-            : null;
+        DeltaActions actions = new(record, change, head, state.Now) { Guests = guests };
+        return await _log.TryAddAsync(head.Version + 1, actions.ToList());
+    }
+
+    /// <summary>The clock seeds the jitter, so that a simulated schedule can be played again.</summary>
+    private Task PauseAsync(int losses)
+    {
+        int longest = Math.Min(FirstPauseMilliseconds << Math.Min(losses, 8), LongestPauseMilliseconds);
+        int pause = new Random(state.Now.UtcTicks.GetHashCode()).Next(longest);
+        return Task.Delay(TimeSpan.FromMilliseconds(1 + pause), state.Clock, state.Cancel);
+    }
+
+    private async Task<ApplyResult> EndAsync(ApplyResult verdict, DeltaHead head)
+    {
+        if (verdict is ApplyResult.Impossible)
+            return verdict;
+        if (change.BaseVersion < 0)
+            await new StateLocator(state).BindAsync(head.TableId!);
+        if (change.Table is TableName name && (change.SeenEntry is null || !DeltaCatalog.IsCurrent(change.SeenEntry, head)))
+            await DeltaCatalog.RegisterAsync(state, name, change.IsManaged);
+        return verdict;
     }
 
     private GlueletException Lost(long version) =>

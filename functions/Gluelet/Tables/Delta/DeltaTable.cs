@@ -34,7 +34,7 @@ internal sealed class DeltaTable(TableState state, TableLayout layout) : ITable
     public async Task<bool> HoldsDataAsync() =>
         (await _log.ReadHeadAsync()).Exists || await state.ListData(state.Folder).AnyAsync(state.Cancel);
 
-    public async Task<LiveFiles> ListFilesAsync()
+    public async Task<LiveFiles> ListFilesAsync(string? after = null, int limit = int.MaxValue)
     {
         DeltaHead head = await _log.ReadHeadAsync();
         DeltaProtocol.RequireWritable(state.Folder, head);
@@ -73,6 +73,7 @@ internal sealed class DeltaTable(TableState state, TableLayout layout) : ITable
     {
         int deleted = await DeltaVacuum.RunAsync(state, retention);
         await AfterWriteAsync(warn, state.Cancel);
+        await DeltaLogCleaner.RunAsync(state, await _log.ReadHeadAsync());
         return deleted;
     }
 

@@ -48,6 +48,9 @@ internal sealed class DeltaTableFormat : ILoggedTableFormat
     public bool Owns(JsonObject stateDocument) =>
         stateDocument[DeltaChange.Member] is not null || stateDocument.ContainsKey(DeltaSnapshot.VersionMember);
 
+    public Task<TableState> LocateAsync(TableState state, StateAccess access) =>
+        new StateLocator(state).LocateAsync(async located => (await new DeltaLog(located).ReadHeadAsync()).TableId, access);
+
     public ITable Open(TableState state, TableLayout layout) => new DeltaTable(state, layout);
 
     public IRecordedChange ReadChange(JsonObject record, string folder) => new DeltaChange(record, folder);

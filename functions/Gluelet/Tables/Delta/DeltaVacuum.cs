@@ -29,7 +29,7 @@ internal static class DeltaVacuum
         DeltaHead head = await new DeltaLog(state).ReadHeadAsync();
         DeltaProtocol.RequireWritable(state.Folder, head);
         long now = state.Now.ToUnixTimeMilliseconds(),
-            limit = now - (long)(retention ?? RetentionOf(state, head)).TotalMilliseconds;
+            limit = now - (long)(retention ?? RetentionOf(state, head, RetentionSetting) ?? s_usualRetention).TotalMilliseconds;
         HashSet<string> expired = [];
         await DeltaReplay.RunAsync(state, head.Version, (kind, action) =>
         {
@@ -64,16 +64,17 @@ internal static class DeltaVacuum
         return found.Count;
     }
 
-    private static TimeSpan RetentionOf(TableState state, DeltaHead head)
+    /// <summary>Null if the table does not have the setting.</summary>
+    public static TimeSpan? RetentionOf(TableState state, DeltaHead head, string setting)
     {
         try
         {
-            return head.Setting(RetentionSetting) is string text ? Retention.Parse(text) : s_usualRetention;
+            return head.Setting(setting) is string text ? Retention.Parse(text) : null;
         }
         catch (FormatException wrong)
         {
             throw new InvalidJobException(
-                $"{RetentionSetting} of {Printable.Escape(state.Folder)}: {wrong.Message}",
+                $"{setting} of {Printable.Escape(state.Folder)}: {wrong.Message}",
                 wrong
             );
         }

@@ -31,10 +31,7 @@ internal sealed class DeltaVersion(TableState state, DeltaHead head) : ITableVer
     {
         if (entry.All("remove").Any(ChangesData))
             return new(entry.Version, Added: [], RemovesRows: true);
-        IEnumerable<DeltaFile> added = entry
-            .All("add")
-            .Where(ChangesData)
-            .Select(add => DeltaFile.Of(state.Folder, add, PartitionKeys));
-        return new(entry.Version, [.. added.Select(FileOf)], RemovesRows: false);
+        ILookup<bool, TableFile> hasNewRows = entry.All("add").ToLookup(ChangesData, add => FileOf(DeltaFile.Of(state.Folder, add, PartitionKeys)));
+        return new(entry.Version, [.. hasNewRows[true]], RemovesRows: false) { Merged = [.. hasNewRows[false]] };
     }
 }

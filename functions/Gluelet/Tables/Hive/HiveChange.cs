@@ -11,16 +11,24 @@ namespace Gluelet.Tables.Hive;
 /// </summary>
 internal sealed record HiveChange : RecordedChange
 {
+    /// <summary>A run that began longer ago is not counted on to refresh the partitions.</summary>
+    private static readonly TimeSpan s_refreshTime = TimeSpan.FromMinutes(1);
+
     public HiveChange(IReadOnlyList<AddedFile> added)
         : base(added) { }
 
     public HiveChange(JsonObject record, string folder)
         : base(record, folder) { }
 
+    /// <summary>
+    /// True in the committing run itself, unless it is the one that made the partitions stale. It is not stored.
+    /// </summary>
+    public bool MayLeaveRefresh { get; init; }
+
     public override async Task<ApplyResult> ApplyAsync(TableState state, CommitRecord record)
     {
         if (!IsRewrite)
-            await RegisterAsync(state);
+            await RegisterAsync(state, record.Run);
         return ApplyResult.Done;
     }
 
@@ -39,7 +47,7 @@ internal sealed record HiveChange : RecordedChange
             && await GetEntryAsync(state) is CatalogTable entry
         )
             await DropOtherPartitionsAsync(state, record.Run, entry);
-        await RegisterAsync(state);
+        await RegisterAsync(state, record.Run);
         await state.DeleteAsync([.. rewrite.Removed.Select(path => state.Folder + path)]);
     }
 
@@ -58,7 +66,9 @@ internal sealed record HiveChange : RecordedChange
         Added
             .Where(file => file.Partition.Count > 0)
             .Select(file => new Partition(file.Partition, state.Folder + StorePath.FolderOf(file.Path)))
-            .DistinctBy(partition => partition.Folder);
+            .DistinctBy(partition => partition.Folder)
+            // Format version 1 could commit a partition that Glue refuses, which must not stop the table for ever.
+            .Where(partition => Readability.IsLocation(partition.Folder));
 
     /// <summary>Null if the table was dropped or pointed elsewhere, so that there is nothing to register.</summary>
     private async Task<CatalogTable?> GetEntryAsync(TableState state)
@@ -67,7 +77,7 @@ internal sealed record HiveChange : RecordedChange
         return entry is not null && CatalogTable.FolderOf(entry.Json) == state.Folder ? entry : null;
     }
 
-    private async Task RegisterAsync(TableState state)
+    private async Task RegisterAsync(TableState state, string run)
     {
         if (
             !PartitionsIn(state).Any()
@@ -80,8 +90,22 @@ internal sealed record HiveChange : RecordedChange
         PartitionRegistry registry = new(state.Catalog(), entry.Name, state.Cancel);
         if (await registry.CreateAsync(entry, PartitionsIn(state)) > 0 || SeenEntry is null)
             entry = await GetEntryAsync(state) ?? entry;
-        if (entry.HasStalePartitions || entry.ColumnsRevision != ColumnsRevision)
+        bool isNeeded = entry.HasStalePartitions && !(MayLeaveRefresh && await IsAnotherRunAtWorkAsync(state, run));
+        if (isNeeded || entry.ColumnsRevision != ColumnsRevision)
             await registry.RefreshAsync();
+    }
+
+    /// <summary>If so, the run that changed the columns is likely refreshing. If it dies, an audit does.</summary>
+    private static async Task<bool> IsAnotherRunAtWorkAsync(TableState state, string own)
+    {
+        string oldest = RunId.FirstAt(state.Now - s_refreshTime);
+        foreach (string run in (await state.ListMarkedRunsAsync()).Where(run => run != own && !RunId.IsOlder(run, oldest)))
+        {
+            if (await state.ReadRecordAsync(run) is not AbortRecord)
+                return true;
+        }
+
+        return false;
     }
 
     private async Task DropOtherPartitionsAsync(TableState state, string run, CatalogTable entry)

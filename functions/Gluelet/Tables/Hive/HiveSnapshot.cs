@@ -12,6 +12,9 @@ namespace Gluelet.Tables.Hive;
 internal sealed class HiveSnapshot(TableState state, TableLayout layout, CatalogTable? entry, SchemaFile? file)
     : TableSnapshot(entry?.Schema is { Fields.Count: > 0 } columns ? columns : file?.ReadSchema(), entry)
 {
+    /// <summary>Whether this run has just changed a column, and so must give the partitions the new ones.</summary>
+    private bool HasOutdatedPartitions { get; init; }
+
     public override string? ReplacedBy => Entry?.Parameter(CatalogTable.RewriteParameter) ?? file?.ReplacedBy;
 
     public override bool KeepsSchema => Entry is not null && (layout.KeepsColumns || !layout.UpdatesCatalog);
@@ -54,7 +57,8 @@ internal sealed class HiveSnapshot(TableState state, TableLayout layout, Catalog
         bool isSaved = Entry is null
             ? await state.Catalog().TryCreateTableAsync(name, input, state.Cancel)
             : await state.Catalog().TryUpdateTableAsync(name, input, Entry.VersionId, state.Cancel);
-        return isSaved ? new HiveSnapshot(state, layout, saved, file: null) : null;
+        bool outdates = saved.ColumnsRevision != (Entry?.ColumnsRevision ?? 0);
+        return isSaved ? new HiveSnapshot(state, layout, saved, file: null) { HasOutdatedPartitions = outdates } : null;
     }
 
     public override async Task<IRecordedChange?> TryPlanAsync(TableChange change)
@@ -66,7 +70,7 @@ internal sealed class HiveSnapshot(TableState state, TableLayout layout, Catalog
         };
         return change switch
         {
-            TableChange.Append => registered with { SeenEntry = Entry },
+            TableChange.Append => registered with { SeenEntry = Entry, MayLeaveRefresh = !HasOutdatedPartitions },
             TableChange.Replace replace => registered with { Rewrite = await PlanAsync(replace) },
             TableChange.Compact compact => await TryPlanAsync(compact),
             TableChange.Retype retype => await PlanAsync(retype, registered),
@@ -139,7 +143,7 @@ internal sealed class HiveSnapshot(TableState state, TableLayout layout, Catalog
     /// <summary>
     /// Files beside another format's metadata would never be read, and an overwrite would break its table.
     /// </summary>
-    private async Task RequireNoMetadataAsync()
+    public async Task RequireNoMetadataAsync()
     {
         if (await TableFormats.FindAtAsync(state.Store, state.Folder, state.Cancel) is ILoggedTableFormat logged)
             throw HasOtherFormat(layout, logged);

@@ -57,24 +57,35 @@ internal sealed class HiveTable(TableState state, TableLayout layout) : ITable
             : null;
     }
 
+    public Task RequireOwnFormatAsync() => new HiveSnapshot(state, layout, entry: null, file: null).RequireNoMetadataAsync();
+
     public async Task<bool> HoldsDataAsync() => await state.ListData(state.Folder).AnyAsync(state.Cancel);
 
-    public async Task<LiveFiles> ListFilesAsync()
+    public async Task<LiveFiles> ListFilesAsync(string? after = null, int limit = int.MaxValue)
     {
         StructType? schema = (await ReadAsync(toReplace: true)).Schema;
 
         // The files of a folder share its name and its values, of which there may be a million.
         Dictionary<string, LiveFile> firstOfFolder = [];
         List<LiveFile> files = [];
-        await foreach (StoredObject found in state.ListData(state.Folder).Where(found => found.Size > 0))
+        await foreach (StoredObject found in state.ListData(state.Folder, after).Where(found => found.Size > 0))
         {
+            // Only files of one folder are merged, so a folder is divided only if it is far too large.
             string folder = StorePath.FolderOf(found.Path[state.Folder.Length..]);
+            if (files.Count >= (firstOfFolder.ContainsKey(folder) ? 2L * limit : limit))
+                return new(schema, layout.PartitionKeys, files) { Rest = files[^1].Object.Path };
             if (!firstOfFolder.TryGetValue(folder, out LiveFile? first))
                 firstOfFolder[folder] = first = new(found, folder, PartitionFolder.ValuesOf(folder));
             files.Add(first with { Object = found });
         }
 
         return new(schema, layout.PartitionKeys, files);
+    }
+
+    public async Task AuditCatalogAsync()
+    {
+        if (layout.Registered is not null && layout.PartitionKeys.Count > 0 && (await ReadAsync()).Entry is CatalogTable entry)
+            await PartitionAudit.RunAsync(state, entry);
     }
 
     /// <summary>

@@ -12,6 +12,12 @@ internal sealed class HiveTableFormat : ITableFormat
 
     public bool TellsTimestampsApart(TableLayout layout) => layout.Name is null;
 
+    public void RequirePublishable(StagedFile file, TableLayout layout)
+    {
+        if (layout.Registered is not null)
+            Readability.RequireLocation(file.Folder);
+    }
+
     public ITable Open(TableState state, TableLayout layout) => new HiveTable(state, layout);
 
     public IRecordedChange ReadChange(JsonObject record, string folder) => new HiveChange(record, folder);

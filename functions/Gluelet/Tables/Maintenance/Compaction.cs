@@ -3,6 +3,7 @@ using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
+using Gluelet.Jobs;
 using Gluelet.Storage;
 using Gluelet.Types;
 
@@ -27,6 +28,12 @@ internal sealed class Compaction(Target target, ITable table, IFileMerger merger
     /// <summary>The groups that are worth another pass. Null before the first, which takes all.</summary>
     private HashSet<(string, string)>? _unfinished;
 
+    /// <summary>The path after which the files of the current window begin. Null in the first.</summary>
+    private string? _after;
+
+    /// <summary>About how many files it holds in memory at once.</summary>
+    public int WindowFiles { get; init; } = 20_000;
+
     public long TargetBytes { get; set; } = target.Files.TargetBytes ?? FileBins.DefaultTargetBytes;
 
     /// <summary>A condition on the partition keys.</summary>
@@ -44,26 +51,52 @@ internal sealed class Compaction(Target target, ITable table, IFileMerger merger
             _state.Cancel
         );
 
+        BacklogFile backlog = await BacklogFile.ReadAsync(_state, JobName);
+        string? start = _after = deadline is null ? null : backlog.Content.ListedUpTo;
+        bool hasMergedAll = true;
+        do
+        {
+            string? rest = await CompactWindowAsync(merging.Token);
+            hasMergedAll &= _unfinished is { Count: 0 };
+            if (!_result.IsComplete)
+                break;
+            _after = rest;
+        } while (_after is not null && !merging.IsCancellationRequested);
+
+        if (!_result.IsComplete && _result.FilesRemoved == 0 && _after == start)
+            _result.Failures.Add($"time ran out before any files of {_result.Table} were merged. Give the function more time or memory");
+        _result.IsComplete &= hasMergedAll && _after is null;
+        await backlog.SaveAsync(new() { ListedUpTo = deadline is null ? null : _after });
+        if (!merging.IsCancellationRequested)
+            _result.FilesExpired = await table.ExpireAsync(target.Retention, _result.Warnings.Add);
+        return _result;
+    }
+
+    /// <summary>Returns the path after which the next window begins, or null if this is the last.</summary>
+    private async Task<string?> CompactWindowAsync(CancellationToken merging)
+    {
+        _unfinished = null;
+        _passedOver.Clear();
+        string? rest = null;
+
         // Files shrink when they are merged, so what one pass writes may still be small.
         for (int pass = 0; pass < MaxPasses && _unfinished is not { Count: 0 } && _result.IsComplete; pass++)
         {
             LiveFiles seen = await ListAsync();
+            rest = pass == 0 ? seen.Rest : rest;
             Queue<List<LiveFile>> bins = Plan(seen);
             while (bins.Count > 0 && _result.IsComplete)
-                await RunBatchAsync(seen, bins, merging.Token);
+                await RunBatchAsync(seen, bins, merging);
         }
 
-        _result.IsComplete &= _unfinished is { Count: 0 };
-        if (!merging.IsCancellationRequested)
-            _result.FilesExpired = await table.ExpireAsync(target.Retention, _result.Warnings.Add);
-        return _result;
+        return rest;
     }
 
     private async Task<LiveFiles> ListAsync()
     {
         await new Recovery(_state).RunAsync();
         await new RunResolver(_state).AwaitRewriteAsync();
-        return await table.ListFilesAsync();
+        return await table.ListFilesAsync(_after, WindowFiles);
     }
 
     /// <summary>Any two small files fit one bin, so in the end a group has one at most.</summary>

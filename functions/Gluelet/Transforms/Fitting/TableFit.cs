@@ -10,9 +10,12 @@ internal sealed class TableFit() : ColumnTransform(label: "")
 {
     public override Column Apply(Column rows, BatchWork work)
     {
-        ReadRequest request = work.Context.Request;
+        TransformContext context = work.Context;
+        ReadRequest request = context.Request;
         string rescued = request.Names.NameFor(work.Context.Records.RescuedColumn);
         Column fitted = new Fitting(work, request).Struct(rows, request.TableSchema, Place.Root);
+        if (request.TableSchema is StructType table && context.HasLengthLimits)
+            fitted = LengthLimits.Enforce(fitted, table, work);
         fitted = work.WithRescued(WithRescuedPathsRenamed(fitted, (StructType)rows.Type, rescued), rescued);
 
         // A Parquet file needs a column, even for rows that have no values yet.
@@ -63,7 +66,7 @@ internal sealed class TableFit() : ColumnTransform(label: "")
                 fitted.Add(new(field.Name, values ?? Column.Nulls(field.Type, column.Length), field.Spelling));
             }
 
-            foreach ((NamedColumn source, string name) in sources.Zip(NamesFor(sources, table)))
+            foreach ((NamedColumn source, string name) in sources.Zip(NamesFor(sources, table, place)))
             {
                 if (!MayAdd(source.Key, table, place))
                     Refuse(source.Column, place.Field(column, source.Key));
@@ -106,8 +109,9 @@ internal sealed class TableFit() : ColumnTransform(label: "")
         /// The first key to want a name gets it, unless it gets no column. A spelling that the reader gave a suffix is
         /// the later one, and gets the suffix here too.
         /// </summary>
-        private string[] NamesFor(List<NamedColumn> sources, StructType? table)
+        private string[] NamesFor(List<NamedColumn> sources, StructType? table, Place place)
         {
+            ColumnNames naming = place == Place.Root ? request.Names : request.Names.OfFields;
             HashSet<string> taken = new(
                 table?.Fields.Select(field => field.Name) ?? [],
                 StringComparer.OrdinalIgnoreCase
@@ -118,7 +122,7 @@ internal sealed class TableFit() : ColumnTransform(label: "")
                 .OrderBy(entry => !GetsColumn(entry.Item.Column.Type))
                 .ThenBy(entry => entry.Item.Spelling is not null);
             foreach ((int index, NamedColumn source) in ranked)
-                names[index] = request.Names.UniqueNameFor(source.Key, taken);
+                names[index] = naming.UniqueNameFor(source.Key, taken);
             return names;
         }
 

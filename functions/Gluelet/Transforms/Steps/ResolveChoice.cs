@@ -1,5 +1,6 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
+using Gluelet.Formats.Json.Inference;
 using Gluelet.Options;
 using Gluelet.Time;
 using Gluelet.Transforms.Fitting;
@@ -52,7 +53,8 @@ internal sealed class ResolveChoice : ColumnTransform
         // make_cols adds columns such as price_long.
         bool MayMake(Spec spec) =>
             field.Steps.Any(name => name?.StartsWith($"{spec.Path.Last}_", StringComparison.OrdinalIgnoreCase) == true);
-        return _choice is not null || _specs.Any(spec => spec.Path.Touches(field) || MayMake(spec)) ? null : field;
+        bool mayHaveChoice = _choice is not null && !field.IsPlainScalar;
+        return mayHaveChoice || _specs.Any(spec => spec.Path.Touches(field) || MayMake(spec)) ? null : field;
     }
 
     public override Column Apply(Column rows, BatchWork work)

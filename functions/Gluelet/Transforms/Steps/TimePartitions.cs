@@ -60,7 +60,9 @@ internal sealed class TimePartitions : ColumnTransform
     public override FieldRoute? Follow(FieldRoute field, TransformContext context)
     {
         bool isAdded = _parts.Any(part => (_prefix + part).Equals(field.Steps[0], StringComparison.OrdinalIgnoreCase));
-        return isAdded || _path?.Touches(field) == true ? null : field;
+        // With a unit, the source text of a number reads just as the number would.
+        bool needsItsType = _path?.Touches(field) == true && !(field.IsPlainScalar && _microsPerUnit is not null);
+        return isAdded || needsItsType ? null : field;
     }
 
     public override Column Apply(Column rows, BatchWork work)
@@ -172,6 +174,7 @@ internal sealed class TimePartitions : ColumnTransform
                 (Int128)Math.Floor(values.Data.Values<double>()[index]),
                 double.IsFinite(values.Data.Values<double>()[index])
             ),
+            TypeKind.String when values.Type == DataType.UnparsedJson => OfText(values.Data.BytesAt(index).Trim((byte)'"')),
             TypeKind.String => OfText(values.Data.BytesAt(index)),
             _ => OfText(Encoding.UTF8.GetBytes(ScalarText.Of(values.Data, values.Type, index))),
         };

@@ -81,6 +81,7 @@ internal readonly struct TimeConversion(ConversionRule rule, DateTimeFormats tim
         times.Date is not null
         && PatternReader.TryRead(times.Date, text, out DateTimeFields fields)
         && fields.TryDays(out int days)
+        && (rule != ConversionRule.Exact || (fields.TryWallClock(out long clock) && clock % Epoch.MicrosPerDay == 0))
             ? days
             : null;
 

@@ -37,7 +37,7 @@ public class BadRecordTests
     [Fact]
     public void A_second_spelling_and_a_key_with_no_name_are_not_lost()
     {
-        Expect("{'schema':'e int','rescuedDataColumn':'rest'}", "{'E':1,'e':2}", "{'e':2,'rest':'{`e`:1}'}");
+        Expect("{'schema':'e int','rescuedDataColumn':'rest'}", "{'E':1,'e':2}", "{'e':2,'rest':'{`E`:1}'}");
         Expect("{}", "{'':1,'k':2}", "{'k':2,'_rescued_data':'{````:1}'}");
     }
 

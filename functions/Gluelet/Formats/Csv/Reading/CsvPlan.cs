@@ -132,7 +132,7 @@ internal sealed class CsvPlan
     {
         if (_table.Find(name)?.Column.Type is DataType type)
             return type.IsNested ? DataType.UnparsedCell : type;
-        return _request.LaterTypeOf(new(name)) is null ? null : DataType.UnparsedCell;
+        return _request.LaterTypeOf(new(name) { IsPlainScalar = true }) is null ? null : DataType.UnparsedCell;
     }
 
     private CsvPlan With(List<CsvColumn> changed)

@@ -1,3 +1,4 @@
+using Gluelet.Columns;
 using Gluelet.Types;
 using Gluelet.Types.Values;
 
@@ -114,7 +115,10 @@ internal sealed class DeclaredShapes(RecordOptions options, ReadRequest request)
         Members members = new(
             request,
             declared is null || (!mayGrow && Growth == UnknownKeys.Rescue) ? Growth : OutsideSchema
-        );
+        )
+        {
+            IsRoot = roles.Count > 0,
+        };
         foreach (string name in roles.Keys)
             members.Reserve(name);
 

@@ -1,3 +1,5 @@
+using Gluelet.Types;
+
 namespace Gluelet.Formats.Json.Inference;
 
 /// <param name="key">The source key that the field belongs to.</param>
@@ -34,6 +36,10 @@ internal sealed class Members(ReadRequest request, UnknownKeys unknown)
 
     public UnknownKeys Unknown => unknown;
 
+    public bool IsRoot { get; init; }
+
+    public ColumnNames Names => IsRoot ? request.Names : request.Names.OfFields;
+
     public List<Member> All { get; } = [];
 
     public Member? SpeltAs(string key) => _byKey.GetValueOrDefault(key);
@@ -50,7 +56,7 @@ internal sealed class Members(ReadRequest request, UnknownKeys unknown)
 
     public void Reserve(string name) => _taken.Add(name);
 
-    public string TakeNameFor(string key) => request.Names.UniqueNameFor(key, _taken);
+    public string TakeNameFor(string key) => Names.UniqueNameFor(key, _taken);
 
     public Member Add(Member member)
     {

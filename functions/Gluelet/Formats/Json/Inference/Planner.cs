@@ -1,4 +1,5 @@
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Inference;
 
@@ -49,7 +50,8 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
     {
         if (shape.IsFixed || shape.Kind == ShapeKind.Null)
             return null;
-        if (request.LaterTypeOf(route with { IsStruct = shape.Kind == ShapeKind.Struct }) is not DataType later)
+        route = route with { IsStruct = shape.Kind == ShapeKind.Struct, IsPlainScalar = shape.Kind == ShapeKind.Scalar && (shape.Kinds?.Count ?? 1) == 1, };
+        if (request.LaterTypeOf(route) is not DataType later)
             return null;
         bool isTheSame = shape.Kind switch
         {
@@ -128,9 +130,10 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
         );
         DropNeedlessSuffixes(members, plans);
 
+        ColumnNames finalNames = isRoot ? request.TargetNames : request.TargetNames.OfFields;
         IEnumerable<Member> sorted = present
             .Where(IsSorted)
-            .OrderBy(member => request.TargetNames.NameFor(plans[member].Name), StringComparer.Ordinal);
+            .OrderBy(member => finalNames.NameFor(plans[member].Name), StringComparer.Ordinal);
         IEnumerable<Member> added = present.Where(member => !member.KeepsItsPlace && !IsSorted(member));
         return
         [
@@ -145,16 +148,16 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
     /// <summary>
     /// A key that gets no column, such as one that holds only nulls, must not keep a name from a key that does.
     /// </summary>
-    private void DropNeedlessSuffixes(Members members, Dictionary<Member, FieldPlan> plans)
+    private static void DropNeedlessSuffixes(Members members, Dictionary<Member, FieldPlan> plans)
     {
         ILookup<bool, Member> isInferred = members.All.ToLookup(member =>
             !member.KeepsItsPlace && member.Role == ColumnRole.Data
         );
-        if (!isInferred[true].Any(member => request.Names.IsSuffixed(member.Name, member.Key)))
+        if (!isInferred[true].Any(member => members.Names.IsSuffixed(member.Name, member.Key)))
             return;
         HashSet<string> taken = new(isInferred[false].Select(member => member.Name), StringComparer.OrdinalIgnoreCase);
-        foreach (Member member in isInferred[true].OrderBy(member => plans[member].Value.Type is null))
-            plans[member] = plans[member] with { Name = request.Names.UniqueNameFor(member.Key, taken) };
+        foreach (Member member in isInferred[true].Where(plans.ContainsKey).OrderBy(member => plans[member].Value.Type is null))
+            plans[member] = plans[member] with { Name = members.Names.UniqueNameFor(member.Key, taken) };
     }
 
     private bool IsSorted(Member member) =>

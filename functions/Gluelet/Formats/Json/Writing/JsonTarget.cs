@@ -38,8 +38,9 @@ internal sealed class JsonTarget : LineFormat
             throw NotForTables(options, pattern, "dates and times in a pattern of your own");
     }
 
+    /// <summary>Unless it is told otherwise, the SerDe puts every key in lower case, also those of a map.</summary>
     public override StorageFormat Storage =>
-        StoredAs("json", "org.openx.data.jsonserde.JsonSerDe", new() { ["serialization.format"] = "1" });
+        StoredAs("json", "org.openx.data.jsonserde.JsonSerDe", new() { ["serialization.format"] = "1", ["case.insensitive"] = "false" });
 
     protected override string Extension => ".json";
 

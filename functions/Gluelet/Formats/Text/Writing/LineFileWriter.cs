@@ -7,8 +7,8 @@ namespace Gluelet.Formats.Text.Writing;
 internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskScheduler scheduler, IUpload upload)
     : IFileWriter
 {
-    /// <summary>Two blocks of bzip2, and enough that gzip and zstd lose next to nothing by starting afresh.</summary>
-    private const int BlockBytes = 1_700_000;
+    private readonly IArchiveJoiner? _joiner = codec.CreateJoiner?.Invoke();
+    private bool _hasHeader;
 
     public long Length { get; private set; }
 
@@ -17,7 +17,9 @@ internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskSched
     public async Task WriteGroupAsync(IReadOnlyList<Fragment> fragments)
     {
         Queue<Task<PooledBytes>> ahead = [];
-        foreach (List<ReadOnlyMemory<byte>> block in Blocks(fragments, Length == 0 ? header : []))
+        IEnumerable<ReadOnlyMemory<byte>> texts = fragments.Select(fragment => fragment.Bytes).Prepend(_hasHeader ? [] : header);
+        _hasHeader = true;
+        foreach (List<ReadOnlyMemory<byte>> block in Blocks(texts))
         {
             ahead.Enqueue(
                 Task.Factory.StartNew(
@@ -35,25 +37,33 @@ internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskSched
             await WriteAsync(await ahead.Dequeue());
     }
 
-    public Task EndAsync() => Task.CompletedTask;
-
-    private static IEnumerable<List<ReadOnlyMemory<byte>>> Blocks(IReadOnlyList<Fragment> fragments, byte[] start)
+    public async Task EndAsync()
     {
-        List<ReadOnlyMemory<byte>> block = [start];
-        long bytes = 0;
-        foreach (Fragment fragment in fragments)
-        {
-            if (bytes > 0 && bytes + fragment.Bytes.Length > BlockBytes)
-            {
-                yield return block;
-                (block, bytes) = ([], 0);
-            }
+        if (_joiner is not null)
+            await WriteAsync(_joiner.End());
+    }
 
-            block.Add(fragment.Bytes);
-            bytes += fragment.Bytes.Length;
+    private IEnumerable<List<ReadOnlyMemory<byte>>> Blocks(IEnumerable<ReadOnlyMemory<byte>> texts)
+    {
+        List<ReadOnlyMemory<byte>> block = [];
+        int room = codec.PieceBytes;
+        foreach (ReadOnlyMemory<byte> text in texts)
+        {
+            for (ReadOnlyMemory<byte> rest = text; !rest.IsEmpty; rest = rest[block[^1].Length..])
+            {
+                if (room == 0)
+                {
+                    yield return block;
+                    (block, room) = ([], codec.PieceBytes);
+                }
+
+                block.Add(rest[..Math.Min(room, rest.Length)]);
+                room -= block[^1].Length;
+            }
         }
 
-        yield return block;
+        if (block.Count > 0)
+            yield return block;
     }
 
     private PooledBytes Compress(List<ReadOnlyMemory<byte>> block)
@@ -69,9 +79,15 @@ internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskSched
     {
         using (bytes)
         {
-            foreach (ReadOnlyMemory<byte> block in bytes.Blocks)
-                await upload.WriteAsync(block);
-            Length += bytes.Length;
+            IEnumerable<ReadOnlyMemory<byte>> parts = _joiner is null ? bytes.Blocks : [_joiner.Add([.. bytes.Blocks.SelectMany(block => block.ToArray())])];
+            foreach (ReadOnlyMemory<byte> part in parts)
+                await WriteAsync(part);
         }
+    }
+
+    private ValueTask WriteAsync(ReadOnlyMemory<byte> bytes)
+    {
+        Length += bytes.Length;
+        return upload.WriteAsync(bytes);
     }
 }

@@ -10,8 +10,12 @@ internal sealed record DeltaEntry(long Version, string Digest, IReadOnlyList<Jso
 {
     public const string RunMember = "glueletRun";
 
-    /// <summary>Null for another writer's entry.</summary>
-    public string? Run => All("commitInfo").FirstOrDefault().TextAt(RunMember);
+    /// <summary>Lists the runs whose files the entry adds beside those of its own run.</summary>
+    public const string GuestsMember = "glueletGuests";
+
+    /// <summary>Whether a run's commit is in this entry.</summary>
+    public bool Holds(string run) =>
+        All("commitInfo").FirstOrDefault() is JsonObject info && (info.TextAt(RunMember) == run || info.TextsAt(GuestsMember).Contains(run));
 
     public static DeltaEntry Parse(long version, Storage.Document document, string path)
     {

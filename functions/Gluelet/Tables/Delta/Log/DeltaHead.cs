@@ -18,6 +18,9 @@ internal sealed record DeltaHead(long Version, JsonObject? Protocol, JsonObject?
     /// <summary>The store's version of the hint that this was read with.</summary>
     public string? HintVersion { get; init; }
 
+    /// <summary>Null while there is no log.</summary>
+    public string? TableId => Exists ? Metadata.TextAt("id") ?? "" : null;
+
     public string[] PartitionKeys => Metadata.TextsAt("partitionColumns");
 
     /// <summary>Null while there is no table, and for a type that Gluelet does not know.</summary>

@@ -8,7 +8,7 @@ namespace Gluelet.Tables.Delta.Log;
 
 /// <summary>
 /// A table's <c>_delta_log/</c>. No .NET library reads or writes one without a native runtime and storage clients of
-/// its own. A hint under <c>_gluelet/</c> holds a recent head, so that an append needs no listing and no checkpoint.
+/// its own. A hint in the table's state holds a recent head, so that an append needs no listing and no checkpoint.
 /// </summary>
 internal sealed class DeltaLog(TableState state)
 {
@@ -133,6 +133,12 @@ internal sealed class DeltaLog(TableState state)
                 $"Version {version} of {Printable.Escape(state.Folder)} can no longer be read: "
                     + $"the log has lost version {gone}."
             );
+    }
+
+    public async Task ForgetHintBeforeAsync(long version)
+    {
+        if (await state.ReadAsync(HintPath) is StateFile hint && hint.Content.NumberAt("version") < version)
+            await state.DeleteAsync([HintPath]);
     }
 
     /// <summary>A hint that stays behind only costs the next reader a request for each later entry.</summary>

@@ -1,6 +1,7 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Formats.Json;
+using Gluelet.Formats.Json.Framing;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Time;
 using Gluelet.Transforms;
@@ -17,7 +18,7 @@ namespace Gluelet.Tables.Maintenance.Widening;
 /// <param name="addsRescueColumn">Whether rows that lack the column get it.</param>
 internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool addsRescueColumn)
 {
-    private readonly ScalarCast _cast = new(change.To, DateTimeFormats.Default, ConversionRule.Exact);
+    
 
     /// <summary>Format version 1 has rescued values under their source keys too.</summary>
     private readonly RescuedPaths _paths = new(change.Table);
@@ -33,8 +34,27 @@ internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool
 
     public IRowSink Before(IRowSink writer) => new Sink(this, writer);
 
+    /// <summary>A file may lack some of the table's fields, or have others.</summary>
+    private static Column Rename(Column column, DataType from, DataType to)
+    {
+        if (from.ElementType is DataType element && column.Type.ElementType is not null)
+            return column.WithElements(Rename(column.Elements, element, to.ElementType!));
+        if (from is not StructType before || column.Type is not StructType)
+            return column;
+        NamedColumn Renamed(NamedColumn member)
+        {
+            int at = before.IndexOf(member.Name);
+            Field? after = at < 0 ? null : ((StructType)to).Fields[at];
+            return after is null ? member : new(after.Name, Rename(member.Column, before.Fields[at].Type, after.Type));
+        }
+
+        return column.WithMembers([.. column.Members().Select(Renamed)]);
+    }
+
     private Column Retype(Column rows)
     {
+        if (change.IsRespelling)
+            return Rename(rows, change.From, change.To);
         Field? field = ((StructType)rows.Type).Find(rescueColumn);
         if (field is null && addsRescueColumn)
             return Retype(
@@ -68,7 +88,7 @@ internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool
     private Column Cast(Column values, Place place, RescuedValues rescued)
     {
         List<int> refused = [];
-        Column cast = values.Type == change.To ? values : _cast.Apply(values, refused);
+        Column cast = values.Type == change.To ? values : new ScalarCast(change.To, DateTimeFormats.Default, ConversionRule.Exact).Apply(values, refused);
         ColumnJson writer = new();
         ByteBuffer json = new();
         foreach (int index in refused)

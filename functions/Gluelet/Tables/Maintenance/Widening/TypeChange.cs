@@ -11,6 +11,9 @@ namespace Gluelet.Tables.Maintenance.Widening;
 /// </param>
 internal sealed record TypeChange(StructType Table, IReadOnlyList<string?> Steps, DataType From, DataType To)
 {
+    /// <summary>Whether it changes the names of the row's fields, and no type.</summary>
+    public bool IsRespelling => Steps.Count == 0;
+
     public string Path =>
         string.Concat(
             Steps.Select((name, i) => name is null ? "[]" : $"{(i == 0 ? "" : ".")}{TypeSpelling.Quote(name)}")
@@ -70,6 +73,32 @@ internal sealed record TypeChange(StructType Table, IReadOnlyList<string?> Steps
                         + $"found {Printable.Excerpt($"{from}")}"
                 );
             steps.Add(null);
+        }
+    }
+
+    /// <summary>Gives every field a name that Athena can read. Each keeps its source key, and so its values.</summary>
+    public static TypeChange Respelling(StructType schema, IReadOnlyList<string> partitionKeys)
+    {
+        return new(schema, Steps: [], schema, Respell(schema, ColumnNames.Catalog, kept: partitionKeys));
+
+        static DataType Respell(DataType type, ColumnNames names, IReadOnlyList<string> kept)
+        {
+            if (type is ArrayType array)
+                return new ArrayType(Respell(array.Element, names, kept: []));
+            if (type is MapType map)
+                return map with { Value = Respell(map.Value, names, kept: []) };
+            if (type is not StructType row)
+                return type;
+
+            HashSet<string> taken = new(row.Fields.Select(field => field.Name), StringComparer.OrdinalIgnoreCase);
+            Field Respelt(Field field)
+            {
+                field = field with { Type = Respell(field.Type, names.OfFields, kept: []) };
+                bool isReadable = kept.Contains(field.Name) || names.NameFor(field.Name).Equals(field.Name, StringComparison.OrdinalIgnoreCase);
+                return isReadable ? field : field with { Name = names.UniqueNameFor(field.Name, taken), Spelling = field.Key };
+            }
+
+            return new StructType([.. row.Fields.Select(Respelt)]);
         }
     }
 

@@ -8,10 +8,10 @@ using Gluelet.Types;
 namespace Gluelet.Tables.Maintenance.Widening;
 
 /// <summary>
-/// Gives a field a wider type. The table is rewritten out of sight while others write, and one commit then swaps all
+/// Gives a field a wider type, or fields new names. The table is rewritten out of sight while others write, and one commit then swaps all
 /// its files and its schema.
 /// </summary>
-internal sealed class WideningRun(Target target, ITable table, IFileMerger merger, FieldPath path, DataType type)
+internal sealed class WideningRun(Target target, ITable table, IFileMerger merger, Func<StructType, TypeChange> changeOf)
 {
     /// <inheritdoc cref="Compaction.JobName"/>
     public const string JobName = "gluelet/widen";
@@ -94,7 +94,9 @@ internal sealed class WideningRun(Target target, ITable table, IFileMerger merge
                     + "know, so the table cannot be rewritten"
             );
 
-        TypeChange change = TypeChange.Of(current.Schema ?? StructType.Empty, path, type);
+        TypeChange change = changeOf(current.Schema ?? StructType.Empty);
+        if (change.IsRespelling)
+            return change;
         string column = change.Steps[0]!;
         if (target.PartitionKeys.Contains(column, StringComparer.OrdinalIgnoreCase))
             throw Refusal("a partition key: its values name the folders");
