@@ -14,12 +14,26 @@ internal static class FooterStatistics
         (a, b) => a.AsSpan().SequenceCompareTo(b)
     );
 
-    public static FileStatistics Of(IReadOnlyList<RowGroup> groups, StructType columns, int maxColumns) =>
+    public static FileStatistics Of(
+        IReadOnlyList<RowGroup> groups,
+        StructType columns,
+        TimestampUnit unit,
+        int maxColumns
+    ) =>
         new([
             .. Scalars(columns, [], firstLeaf: 0)
                 .Take(maxColumns)
-                .Select(scalar => Of(groups, scalar.Path, scalar.Type, scalar.Leaf)),
+                .Select(scalar => Of(groups, scalar.Path, scalar.Type, scalar.Leaf))
+                .Select(column => InMicroseconds(column, unit)),
         ]);
+
+    private static ColumnStatistics InMicroseconds(ColumnStatistics column, TimestampUnit unit) =>
+        unit == TimestampUnit.Milliseconds && column is { Type.Kind: TypeKind.Timestamp, Bounds: Bounds.Whole stored }
+            ? column with
+            {
+                Bounds = new Bounds.Whole(stored.Min * 1000, stored.Max * 1000),
+            }
+            : column;
 
     private static IEnumerable<(string[] Path, DataType Type, int Leaf)> Scalars(
         StructType row,

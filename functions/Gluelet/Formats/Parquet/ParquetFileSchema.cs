@@ -14,16 +14,19 @@ internal sealed class ParquetFileSchema(
     StructType columns,
     ColumnTree tree,
     LeafSource[][] steps,
-    ChunkEncoderPool encoders
+    ChunkEncoderPool encoders,
+    TimestampUnit timestampUnit
 ) : IFileSchema
 {
-    /// <summary>What the metadata of one column chunk takes on the heap, apart from its bounds.</summary>
-    public const int ChunkMetadataBytes = 600;
+    /// <summary>What the metadata of one column chunk takes on the heap, apart from its bounds and indexes.</summary>
+    public const int ChunkMetadataBytes = 850;
 
     private readonly Lazy<LeafSource[][]> _sources = new(() => Compose(steps));
-    private readonly Lazy<List<SchemaElement>> _elements = new(() => SchemaElements.Of(tree));
+    private readonly Lazy<List<SchemaElement>> _elements = new(() => SchemaElements.Of(tree, timestampUnit));
 
     public StructType Columns => columns;
+
+    public TimestampUnit TimestampUnit => timestampUnit;
 
     public int Version => steps.Length;
 
@@ -46,7 +49,7 @@ internal sealed class ParquetFileSchema(
     {
         ColumnTree wider = new(grown);
         return LeafSource.Match(tree, wider) is LeafSource[] step
-            ? new ParquetFileSchema(grown, wider, [.. steps, step], encoders)
+            ? new ParquetFileSchema(grown, wider, [.. steps, step], encoders, timestampUnit)
             : null;
     }
 

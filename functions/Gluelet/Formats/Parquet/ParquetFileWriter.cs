@@ -18,12 +18,15 @@ internal sealed class ParquetFileWriter(ParquetFileSchema schema, ChunkEncoderPo
     private static readonly ColumnOrder s_orderOfType = new() { TYPEORDER = new() };
 
     private readonly List<RowGroup> _groups = [];
+    private readonly PageIndexes _indexes = new();
+    private long _metadataBytes;
 
     public long Length { get; private set; }
 
-    public long HeldBytes { get; private set; }
+    public long HeldBytes => _metadataBytes + _indexes.Bytes;
 
-    public FileStatistics StatisticsOf(int maxColumns) => FooterStatistics.Of(_groups, schema.Columns, maxColumns);
+    public FileStatistics StatisticsOf(int maxColumns) =>
+        FooterStatistics.Of(_groups, schema.Columns, schema.TimestampUnit, maxColumns);
 
     public async Task WriteGroupAsync(IReadOnlyList<Fragment> fragments)
     {
@@ -61,13 +64,17 @@ internal sealed class ParquetFileWriter(ParquetFileSchema schema, ChunkEncoderPo
             Schema = schema.Elements,
             NumRows = _groups.Sum(group => group.NumRows),
             RowGroups = _groups,
+            KeyValueMetadata = [new() { Key = SparkMarkers.Version, Value = SparkMarkers.GregorianVersion }],
             CreatedBy = s_createdBy,
             ColumnOrders = [.. Enumerable.Repeat(s_orderOfType, schema.LeafCount)],
         };
-        using PooledBytes footer = new();
-        Thrift.Write(metadata, footer);
-        footer.Write([.. BitConverter.GetBytes(checked((int)footer.Length)), .. s_magic]);
-        await WriteAsync(footer);
+        using PooledBytes end = new();
+        _indexes.WriteTo(end, start: Length);
+        long footerStart = end.Length;
+        Thrift.Write(metadata, end);
+        int footerBytes = checked((int)(end.Length - footerStart));
+        end.Write([.. BitConverter.GetBytes(footerBytes), .. s_magic]);
+        await WriteAsync(end);
     }
 
     private EncodedColumns Encode(ChunkEncoder encoder, int[] leaves, Fragment[] fragments)
@@ -78,13 +85,16 @@ internal sealed class ParquetFileWriter(ParquetFileSchema schema, ChunkEncoderPo
 
     private async Task WriteAsync(EncodedColumns columns, RowGroup group)
     {
-        foreach (ColumnMetaData chunk in columns.Chunks)
+        foreach (EncodedChunk encoded in columns.Chunks)
         {
+            ColumnMetaData chunk = encoded.Metadata;
             chunk.DataPageOffset += Length;
             chunk.DictionaryPageOffset += Length;
-            group.Columns.Add(new() { MetaData = chunk });
+            ColumnChunk column = new() { MetaData = chunk };
+            group.Columns.Add(column);
+            _indexes.Add(column, encoded);
             group.TotalByteSize += chunk.TotalUncompressedSize;
-            HeldBytes +=
+            _metadataBytes +=
                 ParquetFileSchema.ChunkMetadataBytes
                 + (chunk.Statistics?.MinValue?.Length + chunk.Statistics?.MaxValue?.Length ?? 0);
         }
@@ -105,5 +115,5 @@ internal sealed class ParquetFileWriter(ParquetFileSchema schema, ChunkEncoderPo
         return upload.WriteAsync(bytes);
     }
 
-    private sealed record EncodedColumns(ColumnMetaData[] Chunks, PooledBytes Bytes);
+    private sealed record EncodedColumns(EncodedChunk[] Chunks, PooledBytes Bytes);
 }

@@ -35,6 +35,8 @@ internal sealed class ParquetFormat(ParquetOptions options) : ITargetFormat
 
     public string Suffix => CodecNames.Suffix;
 
+    public ParquetOptions Options => options;
+
     public long GroupBytes => options.RowGroupBytes;
 
     private (string InCatalog, string Suffix) CodecNames =>
@@ -47,8 +49,8 @@ internal sealed class ParquetFormat(ParquetOptions options) : ITargetFormat
             _ => ("none", ".parquet"),
         };
 
-    public IFragmentEncoder CreateEncoder() => new Shredder();
+    public IFragmentEncoder CreateEncoder() => new Shredder(options.TimestampUnit);
 
     public IFileSchema CreateSchema(StructType columns, int threads) =>
-        new ParquetFileSchema(columns, new(columns), [], new ChunkEncoderPool(options, threads));
+        new ParquetFileSchema(columns, new(columns), [], new ChunkEncoderPool(options, threads), options.TimestampUnit);
 }

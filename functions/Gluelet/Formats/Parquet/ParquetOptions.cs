@@ -41,11 +41,25 @@ internal sealed record ParquetOptions(CompressionCodec Codec, bool UsesDictionar
         .Count("pageSize", 1 << 20, max: 16 << 20)
         .Or("parquet.page.size");
 
+    private static readonly Option<TimestampUnit> s_timestampUnit = Declared
+        .Choice(
+            "outputTimestampType",
+            TimestampUnit.Microseconds,
+            ("TIMESTAMP_MICROS", TimestampUnit.Microseconds),
+            ("TIMESTAMP_MILLIS", TimestampUnit.Milliseconds)
+        )
+        .Or("spark.sql.parquet.outputTimestampType");
+
+    public TimestampUnit TimestampUnit { get; init; }
+
     public static ParquetOptions From(OptionSet options) =>
         new(
             options.Get(CodecOption),
             options.Get(s_usesDictionaries),
             options.Get(s_rowGroupBytes),
             options.Get(s_pageBytes)
-        );
+        )
+        {
+            TimestampUnit = options.Get(s_timestampUnit),
+        };
 }

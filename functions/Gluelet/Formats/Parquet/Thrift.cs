@@ -14,6 +14,20 @@ internal static class Thrift
 
     public static void Write(FileMetaData footer, Stream output) => WriteFooter(footer, CreateWriter(output));
 
+    public static byte[] ToBytes(ColumnIndex index)
+    {
+        using MemoryStream output = new();
+        WriteColumnIndex(index, CreateWriter(output));
+        return output.ToArray();
+    }
+
+    public static byte[] ToBytes(OffsetIndex index)
+    {
+        using MemoryStream output = new();
+        WriteOffsetIndex(index, CreateWriter(output));
+        return output.ToArray();
+    }
+
     [UnsafeAccessor(UnsafeAccessorKind.Constructor)]
     [return: UnsafeAccessorType(Writer)]
     private static extern object CreateWriter(Stream output);
@@ -23,4 +37,10 @@ internal static class Thrift
 
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "Write")]
     private static extern void WriteFooter(FileMetaData footer, [UnsafeAccessorType(Writer)] object writer);
+
+    [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "Write")]
+    private static extern void WriteColumnIndex(ColumnIndex index, [UnsafeAccessorType(Writer)] object writer);
+
+    [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "Write")]
+    private static extern void WriteOffsetIndex(OffsetIndex index, [UnsafeAccessorType(Writer)] object writer);
 }

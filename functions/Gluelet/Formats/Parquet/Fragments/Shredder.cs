@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats.Parquet.Layout;
+using Gluelet.Time;
 using Gluelet.Types;
 
 namespace Gluelet.Formats.Parquet.Fragments;
@@ -9,7 +10,7 @@ namespace Gluelet.Formats.Parquet.Fragments;
 /// <summary>
 /// Turns rows into Dremel levels and values, a column at a time, as a <see cref="LeafSection"/> for each leaf.
 /// </summary>
-internal sealed class Shredder : IFragmentEncoder
+internal sealed class Shredder(TimestampUnit timestampUnit) : IFragmentEncoder
 {
     private readonly ByteBuffer _levels = new();
     private readonly ByteBuffer _definitions = new();
@@ -133,8 +134,18 @@ internal sealed class Shredder : IFragmentEncoder
             _definitions.Written,
             _fragment
         );
-        if (!valueSlots.IsEmpty)
-            PlainValues.Write(leaf, array, valueSlots, _fragment);
+        if (valueSlots.IsEmpty)
+            return;
+        int valuesStart = _fragment.Length;
+        PlainValues.Write(leaf, array, valueSlots, _fragment);
+        if (leaf.Type.Kind == TypeKind.Timestamp && timestampUnit == TimestampUnit.Milliseconds)
+            CutToMilliseconds(_fragment.Written[valuesStart..]);
+    }
+
+    private static void CutToMilliseconds(Span<byte> microseconds)
+    {
+        foreach (ref long time in MemoryMarshal.Cast<byte, long>(microseconds))
+            time = Epoch.FloorDivide(time, 1000);
     }
 
     private static int FindValues(

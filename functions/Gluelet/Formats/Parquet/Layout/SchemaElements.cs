@@ -10,19 +10,19 @@ namespace Gluelet.Formats.Parquet.Layout;
 /// </summary>
 internal static class SchemaElements
 {
-    public static List<SchemaElement> Of(ColumnTree tree)
+    public static List<SchemaElement> Of(ColumnTree tree, TimestampUnit unit)
     {
         List<SchemaElement> elements = [];
-        Add(tree.Root, elements);
+        Add(tree.Root, unit, elements);
         return elements;
     }
 
-    private static void Add(ColumnNode node, List<SchemaElement> elements)
+    private static void Add(ColumnNode node, TimestampUnit unit, List<SchemaElement> elements)
     {
         SchemaElement element = new() { Name = node.Name };
         if (node.Parent is not null)
             element.RepetitionType = node.IsOptional ? FieldRepetitionType.OPTIONAL : FieldRepetitionType.REQUIRED;
-        (element.ConvertedType, element.LogicalType) = Annotations(node);
+        (element.ConvertedType, element.LogicalType) = Annotations(node, unit);
         if (node.Type is DecimalType number)
             (element.Precision, element.Scale) = (number.Precision, number.Scale);
         if (node.Type.IsNested)
@@ -44,10 +44,10 @@ internal static class SchemaElements
                 }
             );
         foreach (ColumnNode child in node.Children)
-            Add(child, elements);
+            Add(child, unit, elements);
     }
 
-    private static (ConvertedType?, LogicalType?) Annotations(ColumnNode node) =>
+    private static (ConvertedType?, LogicalType?) Annotations(ColumnNode node, TimestampUnit unit) =>
         node.Type switch
         {
             { Kind: TypeKind.Byte } => (
@@ -73,6 +73,17 @@ internal static class SchemaElements
             ),
             { Kind: TypeKind.String } => (ConvertedType.UTF8, new() { STRING = new() }),
             { Kind: TypeKind.Date } => (ConvertedType.DATE, new() { DATE = new() }),
+            { Kind: TypeKind.Timestamp } when unit == TimestampUnit.Milliseconds => (
+                ConvertedType.TIMESTAMP_MILLIS,
+                new()
+                {
+                    TIMESTAMP = new()
+                    {
+                        IsAdjustedToUTC = true,
+                        Unit = new() { MILLIS = new() },
+                    },
+                }
+            ),
             { Kind: TypeKind.Timestamp or TypeKind.TimestampNtz } => (
                 ConvertedType.TIMESTAMP_MICROS,
                 new()

@@ -17,17 +17,19 @@ internal sealed class ChunkEncoder(ParquetOptions options)
 
     private readonly PageLevels _levels = new();
     private readonly ValueDictionary _dictionary = new();
-    private readonly ValueRange _range = new();
+    private readonly ValueRange _chunkRange = new();
+    private readonly ValueRange _pageRange = new();
     private readonly PageCompressor _compressor = new(options.Codec);
     private readonly ByteBuffer _page = new();
     private readonly ByteBuffer _indexes = new();
     private readonly List<PageExtent> _extents = [];
+    private readonly List<DataPage> _written = [];
 
     /// <summary>Whether a huge value has left it too large to keep.</summary>
     public bool IsStretched => _page.IsLarge;
 
     /// <returns>Its offsets count from the start of <paramref name="output"/>.</returns>
-    public ColumnMetaData Encode(LeafReader column, PooledBytes output)
+    public EncodedChunk Encode(LeafReader column, PooledBytes output)
     {
         PhysicalType type = column.Leaf.Physical;
         long start = output.Length,
@@ -40,18 +42,40 @@ internal sealed class ChunkEncoder(ParquetOptions options)
             Encodings = [Encoding.PLAIN, Encoding.RLE],
             DataPageOffset = start,
         };
-        _range.Start(type);
+        _chunkRange.Start(type);
+        _written.Clear();
 
         bool triesDictionary = options.UsesDictionaries && valueCount > 1 && type.Kind != Type.BOOLEAN;
-        for (
-            int page = triesDictionary ? WriteDictionaryPages(column, valueCount, chunk, output) : 0;
-            page < _extents.Count;
-            page++
-        )
+        int indexedPages = triesDictionary ? WriteDictionaryPages(column, valueCount, chunk, output) : 0;
+        for (int page = indexedPages; page < _extents.Count; page++)
             WritePlainPage(column, _extents[page], chunk, output);
         chunk.TotalCompressedSize = output.Length - start;
-        chunk.Statistics = _range.ToStatistics(chunk.NumValues - valueCount);
-        return chunk;
+        chunk.Statistics = _chunkRange.ToStatistics(chunk.NumValues - valueCount);
+        chunk.EncodingStats = CountEncodings(indexedPages, plainPages: _extents.Count - indexedPages);
+        return new(chunk, [.. _written]);
+    }
+
+    /// <summary>These tell an engine whether the dictionary holds every value, so that it can filter by it.</summary>
+    private static List<PageEncodingStats> CountEncodings(int indexedPages, int plainPages)
+    {
+        List<PageEncodingStats> counts = [];
+        Add(PageType.DICTIONARY_PAGE, Encoding.PLAIN, indexedPages > 0 ? 1 : 0);
+        Add(PageType.DATA_PAGE, Encoding.RLE_DICTIONARY, indexedPages);
+        Add(PageType.DATA_PAGE, Encoding.PLAIN, plainPages);
+        return counts;
+
+        void Add(PageType type, Encoding encoding, int pages)
+        {
+            if (pages > 0)
+                counts.Add(
+                    new()
+                    {
+                        PageType = type,
+                        Encoding = encoding,
+                        Count = pages,
+                    }
+                );
+        }
     }
 
     /// <returns>The number of values.</returns>
@@ -65,8 +89,10 @@ internal sealed class ChunkEncoder(ParquetOptions options)
                 values = 0,
                 bytes = 0,
                 entries = 0;
+            long rows = 0;
             while (end < column.Fragments.Length && bytes < options.PageBytes && entries < FullPageEntries)
             {
+                rows += column.Fragments[end].Rows;
                 LeafSection section = column.SectionIn(end++);
                 (values, bytes, entries) = (
                     values + section.ValueCount,
@@ -75,7 +101,7 @@ internal sealed class ChunkEncoder(ParquetOptions options)
                 );
             }
 
-            _extents.Add(new(first, end, values, bytes));
+            _extents.Add(new(first, end, rows, values, bytes));
             total += values;
         }
 
@@ -104,12 +130,12 @@ internal sealed class ChunkEncoder(ParquetOptions options)
                 bits = IndexBits;
             _page.Append((byte)bits);
             RunEncoding.Write(indexes, bits, _page);
-            EndPage(entries, Encoding.RLE_DICTIONARY, chunk, dataPages);
+            _pageRange.Add(_dictionary.EntriesUsedBy(indexes));
+            EndPage(extent, entries, Encoding.RLE_DICTIONARY, chunk, dataPages);
         }
 
         if (pages == 0)
             return 0;
-        _range.Add(_dictionary.Page);
         chunk.Encodings.Add(Encoding.RLE_DICTIONARY);
         chunk.DictionaryPageOffset = output.Length;
         PageHeader header = new()
@@ -151,10 +177,10 @@ internal sealed class ChunkEncoder(ParquetOptions options)
         _page.Reserve(extent.Bytes);
         for (int i = extent.First; i < extent.End; i++)
             _page.Append(column.SectionIn(i).Values);
-        _range.Add(_page.Written[start..]);
+        _pageRange.Add(_page.Written[start..]);
         if (chunk.Type == Type.BOOLEAN)
             PackBooleans(start);
-        EndPage(entries, Encoding.PLAIN, chunk, output);
+        EndPage(extent, entries, Encoding.PLAIN, chunk, output);
     }
 
     private void PackBooleans(int start)
@@ -172,10 +198,11 @@ internal sealed class ChunkEncoder(ParquetOptions options)
     private int StartPage(LeafReader column, PageExtent extent)
     {
         _page.Clear();
+        _pageRange.Start(column.Leaf.Physical);
         return _levels.Write(column, extent.First, extent.End, _page);
     }
 
-    private void EndPage(int entries, Encoding encoding, ColumnMetaData chunk, PooledBytes output)
+    private void EndPage(PageExtent extent, int entries, Encoding encoding, ColumnMetaData chunk, PooledBytes output)
     {
         DataPageHeader data = new()
         {
@@ -184,14 +211,20 @@ internal sealed class ChunkEncoder(ParquetOptions options)
             DefinitionLevelEncoding = Encoding.RLE,
             RepetitionLevelEncoding = Encoding.RLE,
         };
+        long start = output.Length;
         chunk.TotalUncompressedSize += _compressor.Write(
             new() { Type = PageType.DATA_PAGE, DataPageHeader = data },
             _page.Written,
             output
         );
         chunk.NumValues += entries;
+        _chunkRange.Add(_pageRange);
+
+        int storedBytes = (int)(output.Length - start);
+        Statistics statistics = _pageRange.ToStatistics(nulls: entries - extent.Values);
+        _written.Add(new(storedBytes, extent.Rows, HasValues: extent.Values > 0, statistics));
     }
 
     /// <summary>A page is made of whole fragments, so it starts with a row.</summary>
-    private readonly record struct PageExtent(int First, int End, int Values, int Bytes);
+    private readonly record struct PageExtent(int First, int End, long Rows, int Values, int Bytes);
 }

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.IO.Hashing;
 using Gluelet.Columns;
 using K4os.Compression.LZ4;
 using Parquet.Meta;
@@ -6,7 +7,7 @@ using Snappier;
 
 namespace Gluelet.Formats.Parquet.Pages;
 
-/// <summary>Compresses pages and puts their headers before them.</summary>
+/// <summary>Compresses pages and puts their headers, with a checksum, before them.</summary>
 internal sealed class PageCompressor(CompressionCodec codec)
 {
     private const int ZstdLevel = 3;
@@ -18,6 +19,7 @@ internal sealed class PageCompressor(CompressionCodec codec)
     {
         ReadOnlySpan<byte> body = Compress(page);
         (header.UncompressedPageSize, header.CompressedPageSize) = (page.Length, body.Length);
+        header.Crc = (int)Crc32.HashToUInt32(body);
         long start = output.Length;
         Thrift.Write(header, output);
         int headerBytes = (int)(output.Length - start);

@@ -23,6 +23,8 @@ internal sealed class ValueDictionary
     private static readonly ulong s_seed = (ulong)Random.Shared.NextInt64();
 
     private readonly ByteBuffer _page = new();
+    private readonly ByteBuffer _isUsed = new();
+    private readonly ByteBuffer _usedEntries = new();
 
     /// <summary>Each slot holds an entry's index plus one.</summary>
     private ushort[] _slots = [];
@@ -83,6 +85,28 @@ internal sealed class ValueDictionary
 
         _seen += indexes.Length;
         return true;
+    }
+
+    /// <summary>The entries that these indexes name, each once, PLAIN. Valid until the next call.</summary>
+    public ReadOnlySpan<byte> EntriesUsedBy(ReadOnlySpan<ushort> indexes)
+    {
+        bool areAllSoFar = indexes.Length == _seen;
+        if (areAllSoFar)
+            return Page;
+
+        Span<bool> isUsed = _isUsed.Reset<bool>(Count);
+        isUsed.Clear();
+        foreach (ushort index in indexes)
+            isUsed[index] = true;
+
+        _usedEntries.Clear();
+        for (int entry = 0; entry < isUsed.Length; entry++)
+        {
+            if (isUsed[entry])
+                _usedEntries.Append(Page[_starts[entry].._starts[entry + 1]]);
+        }
+
+        return _usedEntries.Written;
     }
 
     private bool TryAdd(ReadOnlySpan<byte> plain, long seen)

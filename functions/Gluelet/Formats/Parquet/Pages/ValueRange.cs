@@ -9,7 +9,7 @@ using Type = Parquet.Meta.Type;
 namespace Gluelet.Formats.Parquet.Pages;
 
 /// <summary>
-/// The least and greatest value of a column chunk. Engines skip rows by them, so where in doubt they are left out.
+/// The least and greatest value of a page or a chunk. Engines skip rows by them, so where in doubt they are left out.
 /// </summary>
 internal sealed class ValueRange
 {
@@ -18,6 +18,7 @@ internal sealed class ValueRange
 
     private readonly ByteBuffer _min = new();
     private readonly ByteBuffer _max = new();
+    private readonly ByteBuffer _plainBounds = new();
     private PhysicalType _type;
     private bool _hasValues;
 
@@ -55,6 +56,18 @@ internal sealed class ValueRange
         _hasValues = true;
     }
 
+    /// <summary>Grows to hold another range of the same type.</summary>
+    public void Add(ValueRange other)
+    {
+        if (!other._hasValues)
+            return;
+        _plainBounds.Clear();
+        AppendPlain(other._min.Written);
+        AppendPlain(other._max.Written);
+        Add(_plainBounds.Written);
+        _hasNaN |= other._hasNaN;
+    }
+
     public Statistics ToStatistics(long nulls) =>
         _hasValues && !_hasNaN && Math.Max(_min.Length, _max.Length) <= MaxBoundBytes
             ? new()
@@ -64,6 +77,13 @@ internal sealed class ValueRange
                 MaxValue = _max.Written.ToArray(),
             }
             : new() { NullCount = nulls };
+
+    private void AppendPlain(ReadOnlySpan<byte> bound)
+    {
+        if (_type.Width == 0)
+            _plainBounds.AppendValue(bound.Length);
+        _plainBounds.Append(bound);
+    }
 
     private void AddNumbers<T>(ReadOnlySpan<byte> plain)
         where T : unmanaged, INumber<T>
