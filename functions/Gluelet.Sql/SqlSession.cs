@@ -51,6 +51,17 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
         Scratch.Dispose();
     }
 
+    /// <summary>Reads one object into Parquet files in the scratch folder, and gives their paths in order.</summary>
+    public IReadOnlyList<string> Convert(ISourceFormat format, Split source)
+    {
+        using StagedRows rows = new(Scratch, environment.Budget, cancel);
+        ReadRequest request = new(environment.Store, [source], environment.Budget, cancel) { Sql = environment.Sql };
+        if (format.Read(request, rows).Failures is [SourceFailure failure, ..])
+            throw new GlueletException(failure.Message);
+        rows.Complete();
+        return rows.Files;
+    }
+
     private (ReadResult Read, string? Query) Stage(ISourceFormat format, ReadRequest request)
     {
         using StagedRows rows = new(Scratch, request.Budget, request.Cancel);

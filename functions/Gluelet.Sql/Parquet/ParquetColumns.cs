@@ -1,5 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Gluelet.Formats.Parquet;
+using Gluelet.Formats.Parquet.Reading;
 using Gluelet.Sql.Native;
 using Gluelet.Sql.Vectors;
 
@@ -21,7 +23,7 @@ internal sealed class ParquetColumns(Database database, string file)
         """
     );
 
-    public VectorType Refine(VectorType read, bool dropsNanoseconds)
+    public VectorType Refine(VectorType read, ParquetSource options, LegacyTimes? legacy)
     {
         Queue<string?[]> leaves = new(_rows.Where(row => row[1] is not null));
         Queue<string> sparkTypes = new(SparkLeaves(_rows.Find(row => row[1] is null)?[0]));
@@ -34,9 +36,29 @@ internal sealed class ParquetColumns(Database database, string file)
                 && sparkType?.StartsWith("interval ", StringComparison.Ordinal) == true
             )
                 return leaf with { Id = TypeId.Interval };
-            return types is null ? leaf : Refine(leaf, types[0], types[1]!, dropsNanoseconds);
+            if (types is null)
+                return leaf;
+            string? physical = types[0];
+            string logical = types[1]!;
+
+            VectorType refined = Refine(leaf, physical, logical, options.TruncatesNanoseconds);
+            if (options.RequiresMilliseconds && refined.Id == TypeId.TimestampTz && !logical.Contains("MilliSeconds"))
+                throw leaf.Refusal("counts a finer unit than milliseconds");
+            return refined with { Calendar = CalendarOf(leaf, physical, logical, legacy) };
         });
     }
+
+    /// <summary>Spark never wrote a time without a zone in the legacy calendar.</summary>
+    private static JulianCalendar? CalendarOf(VectorType leaf, string? physical, string logical, LegacyTimes? legacy) =>
+        leaf.Id switch
+        {
+            _ when physical == "INT96" => legacy?.Int96,
+            TypeId.Date or TypeId.TimestampTz => legacy?.DateTimes,
+
+            // Before logical types, a timestamp was always an instant.
+            TypeId.Timestamp or TypeId.TimestampMs when logical.Length == 0 => legacy?.DateTimes,
+            _ => null,
+        };
 
     private static VectorType Refine(VectorType leaf, string? physical, string logical, bool dropsNanoseconds) =>
         leaf.Id switch

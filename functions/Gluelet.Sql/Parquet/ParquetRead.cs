@@ -1,6 +1,7 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Formats.Parquet;
+using Gluelet.Formats.Parquet.Reading;
 using Gluelet.Sql.Native;
 using Gluelet.Sql.Vectors;
 using Gluelet.Storage;
@@ -104,15 +105,31 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
         }
     }
 
+    private LegacyTimes? Prepare(Split source, string file)
+    {
+        try
+        {
+            return ScratchParquet.Prepare(file, request.Cancel);
+        }
+        catch (BadDataException)
+        {
+            RequireUnchanged(source);
+            throw;
+        }
+    }
+
     private void Read(Split source, string file, IRowEncoder encoder)
     {
+        LegacyTimes? legacy = Prepare(source, file);
         _database ??= new(_scratch, request.Budget.Bytes / 3, request.Cancel, maxThreads: 1);
         ParquetColumns columns = new(_database, file);
         using QueryRows rows = _database.Query(
             $"FROM read_parquet({SqlText.Literal(file)}, hive_partitioning = false, "
                 + $"binary_as_string = {options.BinaryAsString})"
         );
-        VectorType type = columns.Refine(rows.Type, options.TruncatesNanoseconds);
+        VectorType type = columns.Refine(rows.Type, options, legacy);
+        if (options.RequiresSameTypes)
+            type = SmallIntegers.Narrow(type, request.TableSchema);
         StructType own = (StructType)type.ToDataType();
         RequireDistinctNames(own, "");
         Grow(own);

@@ -2,6 +2,8 @@ using System.Text.RegularExpressions;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
+using Gluelet.Formats.Parquet;
+using Gluelet.Formats.Parquet.Reading;
 using Gluelet.Sql.Native;
 using Gluelet.Storage;
 using Gluelet.Types;
@@ -35,8 +37,9 @@ internal sealed class ParquetScans(SqlSession session)
                 .DistinctBy(source => StorePath.FolderOf(source.Path))
                 .Select(source => folders?.Of(source.Path) ?? []),
         ];
+        List<string> files = [.. Fetch(objects, parents).SelectMany(file => InGregorian(file, binaryAsString))];
         string scan =
-            $"read_parquet({SqlText.List(Fetch(objects, parents))}, union_by_name = true, "
+            $"read_parquet({SqlText.List(files)}, union_by_name = true, "
             + $"binary_as_string = {binaryAsString}, "
             + $"hive_partitioning = true, hive_types = {{'{PartitionNumber}': BIGINT}})";
 
@@ -85,41 +88,74 @@ internal sealed class ParquetScans(SqlSession session)
             Printable.Escape(_realPaths.GetValueOrDefault(found.Value, found.Value))
         );
 
-    private string[] Fetch(IReadOnlyList<Split> objects, string[] parents)
+    /// <summary>DuckDB knows one calendar, so a file in Spark's legacy one goes through a job's reader first.</summary>
+    private List<string> InGregorian(FetchedFile file, bool binaryAsString)
+    {
+        if (!file.HasLegacyTimes)
+            return [file.Path];
+        ParquetSource reader = new() { BinaryAsString = binaryAsString, MaxLeafColumns = int.MaxValue };
+        string folder = StorePath.FolderOf(file.Path)[session.Scratch.Path.Length..];
+        List<string> parts = [];
+        foreach (string converted in session.Convert(reader, file.Source))
+        {
+            string part = session.Scratch.NewPath(folder);
+            File.Move(converted, part);
+            _realPaths[part] = file.Source.Path;
+            parts.Add(part);
+        }
+
+        // A file with no rows converts to nothing, but still gives its columns.
+        if (parts.Count == 0)
+            return [file.Path];
+        File.Delete(file.Path);
+        return parts;
+    }
+
+    private FetchedFile[] Fetch(IReadOnlyList<Split> objects, string[] parents)
     {
         Dictionary<string, string> folderOf = parents
             .Index()
             .ToDictionary(parent => parent.Item, parent => $"{PartitionNumber}={parent.Index + 1}/");
         foreach (string folder in folderOf.Values)
             Directory.CreateDirectory(session.Scratch.Path + folder);
-        string[] files =
+        FetchedFile[] files =
         [
-            .. objects.Select(source => session.Scratch.NewPath(folderOf[StorePath.FolderOf(source.Path)])),
+            .. objects.Select(source => new FetchedFile(
+                source,
+                session.Scratch.NewPath(folderOf[StorePath.FolderOf(source.Path)])
+            )),
         ];
-        foreach ((string file, Split source) in files.Zip(objects))
-            _realPaths[file] = source.Path;
+        foreach (FetchedFile file in files)
+            _realPaths[file.Path] = file.Source.Path;
 
         MemoryBudget budget = session.Environment.Budget;
         ParallelOptions limits = new() { MaxDegreeOfParallelism = Downloads, CancellationToken = session.Cancel };
         Parallel
-            .ForEachAsync(files.Zip(objects), limits, async (each, cancel) =>
+            .ForEachAsync(files, limits, async (file, cancel) =>
             {
                 try
                 {
-                    await using Stream content = await each.Second.OpenAsync(
+                    await using Stream content = await file.Source.OpenAsync(
                         session.Environment.Store,
                         budget.ReadAheadBytes / Downloads,
                         cancel
                     );
-                    ScratchFolder.Place(each.Second, content, each.First);
+                    ScratchFolder.Place(file.Source, content, file.Path);
+                    file.HasLegacyTimes = ScratchParquet.Prepare(file.Path, cancel) is not null;
                 }
                 catch (BadDataException bad)
                 {
-                    throw new GlueletException(new SourceFailure(each.Second, bad).Message, bad);
+                    throw new GlueletException(new SourceFailure(file.Source, bad).Message, bad);
                 }
             })
             .GetAwaiter()
             .GetResult();
         return files;
+    }
+
+    /// <summary>An object, and where it lies in the scratch folder.</summary>
+    private sealed record FetchedFile(Split Source, string Path)
+    {
+        public bool HasLegacyTimes { get; set; }
     }
 }

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Apache.Arrow;
 using Gluelet.Columns;
+using Gluelet.Formats.Parquet.Reading;
 using Gluelet.Sql.Native;
 using Gluelet.Types;
 using static Gluelet.Sql.Native.Api;
@@ -32,6 +33,8 @@ internal sealed unsafe class NumberCopier(VectorType? source, DataType type) : V
     {
         void* data = duckdb_vector_get_data(vector);
         Span<byte> target = Take(_values, count * _width);
+        if (source is { Storage: TypeId.Integer, Id: TypeId.TinyInt or TypeId.SmallInt })
+            RequireFit(new((int*)data + start, count), validity, start);
         switch (source!.Storage)
         {
             case TypeId.TinyInt:
@@ -75,6 +78,8 @@ internal sealed unsafe class NumberCopier(VectorType? source, DataType type) : V
             ToMicroseconds(MemoryMarshal.Cast<byte, long>(target), validity, start);
         else if (_type.Kind is TypeKind.Date)
             RefuseInfinity(MemoryMarshal.Cast<byte, int>(target), validity, start);
+        if (source.Calendar is JulianCalendar calendar)
+            Rebase(target, calendar, validity, start);
     }
 
     protected override void SkipValues(int count) => Take(_values, count * _width).Clear();
@@ -98,6 +103,8 @@ internal sealed unsafe class NumberCopier(VectorType? source, DataType type) : V
         T* values = (T*)data + start;
         if (sizeof(T) == _width)
             new ReadOnlySpan<byte>(values, target.Length).CopyTo(target);
+        else if (_width == sizeof(sbyte))
+            Convert<T, sbyte>(values, target);
         else if (_width == sizeof(short))
             Convert<T, short>(values, target);
         else if (_width == sizeof(int))
@@ -106,6 +113,31 @@ internal sealed unsafe class NumberCopier(VectorType? source, DataType type) : V
             Convert<T, long>(values, target);
         else
             Convert<T, Int128>(values, target);
+    }
+
+    private void RequireFit(ReadOnlySpan<int> values, byte* validity, int start)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            int narrowed = source!.Id == TypeId.TinyInt ? (sbyte)values[i] : (short)values[i];
+            if (narrowed != values[i] && IsValid(validity, start + i))
+                throw source.Refusal($"holds {values[i]}, which the table's {TypeSpelling.Ddl(_type)} cannot hold");
+        }
+    }
+
+    private void Rebase(Span<byte> values, JulianCalendar calendar, byte* validity, int start)
+    {
+        Span<int> days = MemoryMarshal.Cast<byte, int>(values);
+        Span<long> times = MemoryMarshal.Cast<byte, long>(values);
+        for (int i = 0; i < values.Length / _width; i++)
+        {
+            if (!IsValid(validity, start + i))
+                continue;
+            if (_type.Kind == TypeKind.Date)
+                days[i] = (int)JulianCalendar.RebaseDays(days[i]);
+            else
+                times[i] = calendar.RebaseMicroseconds(times[i]);
+        }
     }
 
     private void Rescale(Span<Int128> values, DecimalType digits, byte* validity, int start)

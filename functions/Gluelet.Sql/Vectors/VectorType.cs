@@ -1,3 +1,4 @@
+using Gluelet.Formats.Parquet.Reading;
 using Gluelet.Sql.Native;
 using Gluelet.Types;
 using static Gluelet.Sql.Native.Api;
@@ -13,7 +14,7 @@ internal sealed record VectorType(TypeId Id, string Name, string Path)
     /// </summary>
     public IReadOnlyList<VectorType> Children { get; init; } = [];
 
-    /// <summary>The integer that a decimal or an enum is stored as.</summary>
+    /// <summary>The integer that a decimal, an enum or a narrowed integer is stored as.</summary>
     public TypeId Storage { get; init; } = Id;
 
     public DecimalType? Digits { get; init; }
@@ -23,6 +24,9 @@ internal sealed record VectorType(TypeId Id, string Name, string Path)
     public int ArrayLength { get; init; }
 
     public bool DropsNanoseconds { get; init; }
+
+    /// <summary>The calendar of a date or a time that is not in the proleptic Gregorian.</summary>
+    public JulianCalendar? Calendar { get; init; }
 
     public static VectorType Row(IEnumerable<VectorType> columns) =>
         new(TypeId.Struct, "", "") { Children = [.. columns] };

@@ -20,9 +20,13 @@ internal sealed record ParquetSource : ISourceFormat
     public bool TruncatesNanoseconds { get; init; }
 
     /// <summary>
-    /// For the files of one table, whose values must come out as they are. Integers and decimals may still widen.
+    /// For the files of one table, whose values must come out as they are. Integers and decimals may still widen,
+    /// and a 32-bit integer takes the narrower type that the request's table has for it.
     /// </summary>
     public bool RequiresSameTypes { get; init; }
+
+    /// <summary>Fails a file that stores a <c>timestamp</c> in a finer unit.</summary>
+    public bool RequiresMilliseconds { get; init; }
 
     public int MaxLeafColumns { get; init; } = ReadLimits.LeafColumnsOption.Default;
 
