@@ -38,6 +38,7 @@ internal sealed class TextMerger(IObjectStore store) : IFileMerger, IRowSink
 
     public async Task<Conversion> MergeAsync(
         IReadOnlyList<LiveFile> files,
+        StructType tableSchema,
         string stagingPrefix,
         Func<IRowSink, IRowSink> edit,
         CancellationToken cancel

@@ -215,7 +215,7 @@ internal sealed class Compaction(Target target, ITable table, IFileMerger merger
         try
         {
             merging.ThrowIfCancellationRequested();
-            merged = await merger.MergeAsync(bin, prefix, edit: null, merging);
+            merged = await merger.MergeAsync(bin, seen.Schema, prefix, edit: null, merging);
         }
         catch (Exception) when (merging.IsCancellationRequested && !_state.Cancel.IsCancellationRequested)
         {

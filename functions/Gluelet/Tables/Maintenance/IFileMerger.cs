@@ -1,4 +1,5 @@
 using Gluelet.Columns;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Maintenance;
 
@@ -6,6 +7,7 @@ namespace Gluelet.Tables.Maintenance;
 internal interface IFileMerger
 {
     /// <param name="files">Of one folder and one bucket.</param>
+    /// <param name="tableSchema">Gives the types of small integers that another engine stored wider.</param>
     /// <param name="stagingPrefix">
     /// The start of the staged files' paths. After a failure the caller clears them.
     /// </param>
@@ -13,6 +15,7 @@ internal interface IFileMerger
     /// <returns>No files, if any failed.</returns>
     Task<Conversion> MergeAsync(
         IReadOnlyList<LiveFile> files,
+        StructType? tableSchema,
         string stagingPrefix,
         Func<IRowSink, IRowSink>? edit,
         CancellationToken cancel

@@ -4,6 +4,8 @@ using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Parquet;
 using Gluelet.Tables.Writing;
+using Gluelet.Transforms;
+using Gluelet.Types;
 
 namespace Gluelet.Tables.Maintenance;
 
@@ -21,14 +23,29 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
 
     public async Task<Conversion> MergeAsync(
         IReadOnlyList<LiveFile> files,
+        StructType? tableSchema,
         string stagingPrefix,
         Func<IRowSink, IRowSink>? edit,
         CancellationToken cancel
     )
     {
+        ReadRequest request = new(environment.Store, [.. files.Select(file => file.Object)], environment.Budget, cancel)
+        {
+            Sql = environment.Sql,
+            TableSchema = tableSchema,
+        };
+        ITargetFormat format = FormatOf(files);
+        if (target.Format is ParquetFormat { Options.TimestampUnit: TimestampUnit.Milliseconds })
+        {
+            // Files from before the job chose milliseconds keep their digits.
+            bool losesNothing = await Concurrently.OnOwnThreadAsync(() => CountMilliseconds(request), cancel);
+            TimestampUnit unit = losesNothing ? TimestampUnit.Milliseconds : TimestampUnit.Microseconds;
+            format = new ParquetFormat(((ParquetFormat)format).Options with { TimestampUnit = unit });
+        }
+
         // The files lack the partition keys, so their folder is written as a table that has none.
         LiveFile first = files[0];
-        Target folder = new(target.Folder + first.Folder, [], FormatOf(files))
+        Target folder = new(target.Folder + first.Folder, [], format)
         {
             TableFormat = target.TableFormat,
             Files = new()
@@ -49,10 +66,6 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
             ours,
             cancel
         );
-        ReadRequest request = new(environment.Store, [.. files.Select(file => file.Object)], environment.Budget, cancel)
-        {
-            Sql = environment.Sql,
-        };
         ReadResult read = await Concurrently.OnOwnThreadAsync(
             () => s_source.Read(request, edit?.Invoke(writer) ?? writer),
             cancel
@@ -79,6 +92,13 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
                 $"{read.Counts.Rows} rows were read from {Printable.Escape(folder.Folder)}, "
                     + $"but {rows} were written. The files stay as they are."
             );
+    }
+
+    private static bool CountMilliseconds(ReadRequest request)
+    {
+        ParquetSource probe = s_source with { RequiresMilliseconds = true };
+        RowTally discarded = new(next: null, new RecordOptions().RescuedColumn);
+        return probe.Read(request, discarded).Failures.Count == 0;
     }
 
     /// <summary>The newest file decides, where the codec has changed over time.</summary>

@@ -81,7 +81,7 @@ internal sealed class WidenedBins(TableState state, ITable table, IFileMerger me
     {
         string name = Folder + RunId.New(state.Now);
         ColumnRetyper retyper = new(change, rescueColumn, addsRescueColumn);
-        Conversion merged = await merger.MergeAsync(bin, $"{name}-", retyper.Before, state.Cancel);
+        Conversion merged = await merger.MergeAsync(bin, tableSchema: null, $"{name}-", retyper.Before, state.Cancel);
         if (merged.Read.Failures.Count == 0 && !retyper.LacksRescueColumn)
         {
             WidenedBin widened = new(
