@@ -10,7 +10,12 @@ internal sealed class FolderBuckets(IReadOnlyDictionary<string, string> folders)
 {
     private readonly LocalStore _disk = new();
 
-    public IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, string? after, CancellationToken cancel)
+    public IAsyncEnumerable<StoredObject> ListAsync(
+        string folder,
+        bool recurse,
+        string? after,
+        CancellationToken cancel
+    )
     {
         string onDisk = OnDisk(folder);
         if (after is not null && !after.StartsWith(folder, StringComparison.Ordinal))
@@ -41,7 +46,10 @@ internal sealed class FolderBuckets(IReadOnlyDictionary<string, string> folders)
     ) => _disk.TryWriteAsync(OnDisk(path), content, expectedVersion, cancel);
 
     public Task<bool[]> TryCreateAllAsync(IReadOnlyList<NewDocument> documents, CancellationToken cancel) =>
-        _disk.TryCreateAllAsync([.. documents.Select(document => document with { Path = OnDisk(document.Path) })], cancel);
+        _disk.TryCreateAllAsync(
+            [.. documents.Select(document => document with { Path = OnDisk(document.Path) })],
+            cancel
+        );
 
     public Task FlushAsync(IReadOnlyList<string> paths) => _disk.FlushAsync([.. paths.Select(OnDisk)]);
 

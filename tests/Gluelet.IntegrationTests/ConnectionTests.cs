@@ -5,7 +5,6 @@ using Amazon;
 using Gluelet.Aws.Glue;
 using Gluelet.Aws.S3;
 using Gluelet.Catalogs;
-using Gluelet.Jobs;
 using Gluelet.Storage;
 
 namespace Gluelet.IntegrationTests;

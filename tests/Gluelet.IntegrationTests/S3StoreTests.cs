@@ -1,7 +1,7 @@
-using Gluelet.Storage;
 using System.Net;
 using System.Net.Sockets;
 using Gluelet.Aws.S3;
+using Gluelet.Storage;
 
 namespace Gluelet.IntegrationTests;
 

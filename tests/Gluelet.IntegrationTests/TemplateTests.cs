@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using static Gluelet.IntegrationTests.Support.Template;
 
@@ -21,7 +20,8 @@ public sealed class TemplateTests
     public async Task A_new_bucket_notifies_the_function_itself()
     {
         var resources = await ExpandAsync();
-        var notifications = resources["RawBucket"].ItemsAt("Properties", "NotificationConfiguration", "LambdaConfigurations");
+        var notifications = resources["RawBucket"]
+            .ItemsAt("Properties", "NotificationConfiguration", "LambdaConfigurations");
         Assert.Equal(
             [("s3:ObjectCreated:*", "IngestFunction"), ("s3:ObjectRestore:Completed", "IngestFunction")],
             notifications.Select(each => (each.TextAt("Event"), each.TextsAt("Function", "Fn::GetAtt")[0]))

@@ -60,7 +60,9 @@ internal sealed class S3Client(AwsAccount? given = null)
             )
         {
             string message = Printable.Escape($"{path}: {Describe(fault, action, bucket)}");
-            throw fault is AmazonServiceException error && IsDenied(error) ? new AccessDeniedException(message, fault) : new GlueletException(message, fault);
+            throw fault is AmazonServiceException error && IsDenied(error)
+                ? new AccessDeniedException(message, fault)
+                : new GlueletException(message, fault);
         }
     }
 
@@ -69,10 +71,15 @@ internal sealed class S3Client(AwsAccount? given = null)
 
     /// <summary>The credentials are good, and do not reach this object or its key.</summary>
     public static bool IsDenied(AmazonServiceException error) =>
-        error.ErrorCode is "AccessDenied" or "KMS.DisabledException" or "KMS.NotFoundException" or "KMS.KMSInvalidStateException";
+        error.ErrorCode
+            is "AccessDenied"
+                or "KMS.DisabledException"
+                or "KMS.NotFoundException"
+                or "KMS.KMSInvalidStateException";
 
     public static string DescribeDenial(Exception fault, string action) =>
-        $"access is denied. Allow s3:{action} on it, s3:ListBucket on its bucket, " + $"and the use of its KMS key if it has one. S3 said: {fault.Message}";
+        $"access is denied. Allow s3:{action} on it, s3:ListBucket on its bucket, "
+        + $"and the use of its KMS key if it has one. S3 said: {fault.Message}";
 
     public static bool IsMissingOrChanged(AmazonS3Exception error) =>
         IsMissing(error) || error.StatusCode == HttpStatusCode.PreconditionFailed;

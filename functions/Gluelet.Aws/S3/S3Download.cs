@@ -130,7 +130,10 @@ internal sealed class S3Download : ReadOnlyStream
         }
         catch (AmazonS3Exception error) when (error.ErrorCode == "InvalidObjectState")
         {
-            throw new UnavailableException("it is archived. Restore it, or leave its class out with excludeStorageClasses", error);
+            throw new UnavailableException(
+                "it is archived. Restore it, or leave its class out with excludeStorageClasses",
+                error
+            );
         }
         catch (AmazonS3Exception error) when (S3Client.IsDenied(error))
         {

@@ -1,6 +1,5 @@
 using System.Net;
 using System.Runtime.CompilerServices;
-using System.Text;
 using Amazon.S3;
 using Amazon.S3.Model;
 using Gluelet.Storage;

@@ -37,7 +37,9 @@ internal sealed class BookmarkCommand : CommandWithExamples
         show.SetAction(
             (call, cancel) =>
                 ForEachJobAsync(
-                    call, StateAccess.Read, async (job, bookmark) => Describe(job, await bookmark.ShowAsync(), call.GetValue(_json)),
+                    call,
+                    StateAccess.Read,
+                    async (job, bookmark) => Describe(job, await bookmark.ShowAsync(), call.GetValue(_json)),
                     cancel
                 )
         );
@@ -93,13 +95,15 @@ internal sealed class BookmarkCommand : CommandWithExamples
         };
 
     private async Task<int> ForEachJobAsync(
-        ParseResult call, StateAccess access, Func<Job, BookmarkAdmin, Task<IEnumerable<string>>> act,
+        ParseResult call,
+        StateAccess access,
+        Func<Job, BookmarkAdmin, Task<IEnumerable<string>>> act,
         CancellationToken cancel
     )
     {
         JobEnvironment environment = _shell.CreateEnvironment(null);
         foreach (Job job in await JobFile.LoadAsync(environment, call.GetRequiredValue(_job), cancel))
-            {
+        {
             ITable table = await environment.OpenAsync(job.Target, cancel, access);
             _shell.Print(await act(job, new(table.State, job.Name)));
         }

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Gluelet.Storage;
 
 namespace Gluelet.Cli.Commands;
 
@@ -9,7 +8,8 @@ internal static class Flags
     public static Option<string> Text(string name, string placeholder, string description) =>
         new(name) { HelpName = placeholder, Description = description };
 
-    public static Option<string> Catalog() => Text("--catalog", "CATALOG", "local (the default), which is .gluelet/ in the working folder, or glue");
+    public static Option<string> Catalog() =>
+        Text("--catalog", "CATALOG", "local (the default), which is .gluelet/ in the working folder, or glue");
 
     /// <summary>A repeated <c>NAME=VALUE</c> flag and some others, as the options of a job file.</summary>
     public static JsonObject OptionsOf(

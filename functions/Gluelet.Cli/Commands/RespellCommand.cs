@@ -15,7 +15,11 @@ internal sealed class RespellCommand : CommandWithExamples
     private readonly MemoryOption _memory = new();
 
     public RespellCommand(Shell shell)
-        : base("respell", "Rename the fields whose names Athena cannot read", "gluelet table respell shop.orders --catalog glue")
+        : base(
+            "respell",
+            "Rename the fields whose names Athena cannot read",
+            "gluelet table respell shop.orders --catalog glue"
+        )
     {
         _shell = shell;
         Add(_table);
@@ -32,7 +36,9 @@ internal sealed class RespellCommand : CommandWithExamples
         CatalogTable entry = await new CatalogCommands(environment, kind, cancel).GetAsync(name);
         Target target = MaintenanceTargets.Of(entry, kind);
         ITable table = await environment.OpenAsync(target, cancel);
-        WideningRun run = new(target, table, new ParquetMerger(target, environment), schema => TypeChange.Respelling(schema, target.PartitionKeys));
+        WideningRun run = new(target, table, new ParquetMerger(target, environment), schema =>
+            TypeChange.Respelling(schema, target.PartitionKeys)
+        );
 
         WideningResult result = await run.RunAsync();
         _shell.Print(

@@ -82,7 +82,8 @@ internal sealed class WidenCommand : CommandWithExamples
             target,
             await environment.OpenAsync(target, cancel),
             new ParquetMerger(target, environment),
-            schema => TypeChange.Of(schema, path, type))
+            schema => TypeChange.Of(schema, path, type)
+        )
         {
             RescueColumn = rescued,
         }.RunAsync();

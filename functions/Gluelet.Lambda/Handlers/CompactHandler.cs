@@ -47,7 +47,9 @@ internal sealed class CompactHandler(IReadOnlyList<HostedJob> jobs, JobEnvironme
         }
         catch (OperationCanceledException) when (context.Cancel.IsCancellationRequested)
         {
-            context.Report.AddError($"job {job}: time ran out. What was merged is kept. If it happens again, raise the timeout");
+            context.Report.AddError(
+                $"job {job}: time ran out. What was merged is kept. If it happens again, raise the timeout"
+            );
         }
         catch (Exception fault)
         {

@@ -4,7 +4,8 @@ using Gluelet.Sql.Scripts;
 namespace Gluelet.Sql.Steps;
 
 /// <summary>
-/// A query of the form <c>SELECT list FROM input WHERE condition ORDER BY names</c>, in which a column's use shows in its tokens.
+/// A query of the form <c>SELECT list FROM input WHERE condition ORDER BY names</c>, in which a column's use shows in
+/// its tokens.
 /// </summary>
 internal sealed class PlainSelect(List<SqlToken> tokens, int from)
 {
@@ -62,7 +63,9 @@ internal sealed class PlainSelect(List<SqlToken> tokens, int from)
         if (tokens.ElementAtOrDefault(from + 2)?.Is("WHERE", "ORDER", "LIMIT") == false)
             return null;
         // A number there stands for a column by its place.
-        IEnumerable<SqlToken> order = tokens.SkipWhile(token => !token.Is("ORDER")).TakeWhile(token => !token.Is("LIMIT"));
+        IEnumerable<SqlToken> order = tokens
+            .SkipWhile(token => !token.Is("ORDER"))
+            .TakeWhile(token => !token.Is("LIMIT"));
         if (order.Any(token => token.Value is [>= '0' and <= '9', ..]))
             return null;
         IEnumerable<SqlToken> others = tokens[1..from].Concat(tokens.Skip(from + 2).Where(token => !token.Is("LIKE")));

@@ -137,7 +137,9 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
     private StructType ReadSchema()
     {
         IEnumerable<JsonNode> known = Columns.Concat(PartitionKeys).Where(column => TypeOf(column) is not null);
-        StructType named = new([.. known.Select(column => DdlParser.ParseColumn(NameOf(column), column.TextAt("Type")!))]);
+        StructType named = new([
+            .. known.Select(column => DdlParser.ParseColumn(NameOf(column), column.TextAt("Type")!)),
+        ]);
         StructType schema = Spellings.Apply(named, Parameter(SpellingsParameter));
         return IsCreatedByGluelet ? schema : schema.AsDeclared();
     }
@@ -156,7 +158,9 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
             return $"has the format {format}, but the job writes {layout.Storage.Classification}";
         if (json.At("StorageDescriptor", "SchemaReference") is not null)
             return "takes its columns from a schema registry (SchemaReference), which Gluelet does not read";
-        return OtherDialectThan(layout.Storage) ?? Readability.ProblemWith(json) ?? Bucketing.Difference(json, layout.Bucketing);
+        return OtherDialectThan(layout.Storage)
+            ?? Readability.ProblemWith(json)
+            ?? Bucketing.Difference(json, layout.Bucketing);
     }
 
     /// <summary>Hive lets the table's parameters and the SerDe's stand for each other.</summary>

@@ -1,8 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
-using Gluelet.Formats.Json.Inference;
 using Gluelet.Storage;
-using Gluelet.Tables.Writing;
 
 namespace Gluelet.Catalogs;
 
@@ -118,7 +116,10 @@ internal sealed class LocalCatalog(string folder) : ICatalog
                 $"Table {Printable.Escape(name.ToString())} is not in the catalog at {Printable.Escape(_folder)}."
             );
         NewDocument DocumentOf(JsonObject input) =>
-            new(PartitionPath(name, input.TextsAt("Values")), StateFile.BytesOf(new() { ["Partition"] = AsPartition(name, input, Now) }));
+            new(
+                PartitionPath(name, input.TextsAt("Values")),
+                StateFile.BytesOf(new() { ["Partition"] = AsPartition(name, input, Now) })
+            );
         return (await _store.TryCreateAllAsync([.. inputs.Select(DocumentOf)], cancel)).Count(isCreated => isCreated);
     }
 

@@ -50,7 +50,11 @@ internal static class Spellings
                 .. row.Fields.Select(field =>
                 {
                     string path = prefix + TypeSpelling.Quote(field.Name);
-                    return field with { Type = Respell(field.Type, path + ".", spelling), Spelling = spelling(path, field) };
+                    return field with
+                    {
+                        Type = Respell(field.Type, path + ".", spelling),
+                        Spelling = spelling(path, field),
+                    };
                 }),
             ]),
             _ => type,

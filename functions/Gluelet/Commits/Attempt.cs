@@ -113,7 +113,11 @@ internal sealed class Attempt(TableState state, string job) : IAsyncDisposable
             if (held?.Run == Run)
                 return true;
             // A run waits only for older ones, and aborts younger ones at once, so no two wait for each other.
-            if (!_hasLostSource && held is not null && await resolver.ResolveAsync(held.Run, waits: RunId.IsOlder(held.Run, Run)))
+            if (
+                !_hasLostSource
+                && held is not null
+                && await resolver.ResolveAsync(held.Run, waits: RunId.IsOlder(held.Run, Run))
+            )
                 _hasLostSource = true;
             if (_hasLostSource)
                 return false;

@@ -42,7 +42,13 @@ internal sealed record Backlog
         };
 
     /// <summary>After a run that left this object first.</summary>
-    public Backlog Leaving(string path, DateTimeOffset now) => this with { Waiting = path, Runs = path == Waiting ? Runs + 1 : 1, Since = Since ?? now };
+    public Backlog Leaving(string path, DateTimeOffset now) =>
+        this with
+        {
+            Waiting = path,
+            Runs = path == Waiting ? Runs + 1 : 1,
+            Since = Since ?? now,
+        };
 
     /// <summary>Why the work will not get done by itself, or null.</summary>
     public string? Alarm(DateTimeOffset now)
@@ -50,6 +56,8 @@ internal sealed record Backlog
         const string Advice = "Give the function more time or memory, or run the job with gluelet run.";
         if (Runs >= MaxRuns)
             return $"Time ran out before {Printable.Escape(Waiting ?? "")} was read, in {Runs} runs in a row. {Advice}";
-        return now - Since > s_maxAge ? $"Every run since {Since:u} has run out of time with objects left. {Advice}" : null;
+        return now - Since > s_maxAge
+            ? $"Every run since {Since:u} has run out of time with objects left. {Advice}"
+            : null;
     }
 }

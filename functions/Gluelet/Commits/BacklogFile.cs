@@ -2,7 +2,9 @@ using Gluelet.Storage;
 
 namespace Gluelet.Commits;
 
-/// <summary>Keeps the <see cref="Backlog"/> of a job, or of a compaction. No promise rests on it, so a lost race is no matter.</summary>
+/// <summary>
+/// Keeps the <see cref="Backlog"/> of a job, or of a compaction. No promise rests on it, so a lost race is no matter.
+/// </summary>
 internal sealed class BacklogFile(TableState state, string path, StateFile? stored)
 {
     public Backlog Content { get; } = stored?.As(Backlog.Read) ?? Backlog.None;
@@ -14,6 +16,8 @@ internal sealed class BacklogFile(TableState state, string path, StateFile? stor
     {
         if (next == Content)
             return Task.CompletedTask;
-        return next == Backlog.None ? state.DeleteAsync([path]) : state.TryWriteAsync(path, next.ToJson(), stored?.Version);
+        return next == Backlog.None
+            ? state.DeleteAsync([path])
+            : state.TryWriteAsync(path, next.ToJson(), stored?.Version);
     }
 }

@@ -1,8 +1,6 @@
 using Gluelet.Execution;
 using Gluelet.Formats;
-using Gluelet.Jobs;
 using Gluelet.Storage;
-using Gluelet.Time;
 
 namespace Gluelet.Commits;
 
@@ -18,7 +16,12 @@ internal enum BookmarkMode
 /// <param name="HasAllClaims">False if the listing of the claims was left out or cut short.</param>
 /// <param name="Doubtful">The splits that an unfinished run may have.</param>
 /// <param name="Failures">See <see cref="Bookmark.FailureName"/>.</param>
-internal sealed record BookmarkListing(List<UInt128> Claimed, bool HasAllClaims, HashSet<string> Doubtful, HashSet<string> Failures)
+internal sealed record BookmarkListing(
+    List<UInt128> Claimed,
+    bool HasAllClaims,
+    HashSet<string> Doubtful,
+    HashSet<string> Failures
+)
 {
     public Standing StandingOf(string id)
     {
@@ -66,21 +69,30 @@ internal class Bookmark(TableState state, string job, BookmarkMode mode, string 
     /// <seealso cref="Seal.Epoch"/>
     public string? Epoch { get; private set; }
 
-    /// <summary>The error for a job whose bookmark has been deleted, and which would add every row again. Otherwise null.</summary>
+    /// <summary>
+    /// The error for a job whose bookmark has been deleted, and which would add every row again. Otherwise null.
+    /// </summary>
     /// <param name="isThorough">Whether to spend a request on finding a loss in part.</param>
     public async Task<GlueletException?> FindLossAsync(bool isThorough)
     {
         if (!IsRead)
             return null;
-        SealVerdict verdict = await new SealFile(state, job) { MaySeal = IsSaved, ChecksWitness = isThorough }.CheckAsync();
+        SealVerdict verdict = await new SealFile(state, job)
+        {
+            MaySeal = IsSaved,
+            ChecksWitness = isThorough,
+        }.CheckAsync();
         Epoch = verdict.Epoch;
         if (verdict.Loss is null)
             return null;
         return new(
-                Printable.Escape(
-                    $"The job {job} has lost its bookmark for {state.Folder}: {verdict.Loss}. Nothing was read, since rows would land twice. Restore the state; or run the job once with the mode overwrite; or leave out the objects that the table holds, as with modifiedAfter, and run 'gluelet bookmark reset'."
-                )
-            );
+            Printable.Escape(
+                $"The job {job} has lost its bookmark for {state.Folder}: {verdict.Loss}. "
+                    + "Nothing was read, since rows would land twice. Restore the state; "
+                    + "or run the job once with the mode overwrite; or leave out the objects that the table holds, "
+                    + "as with modifiedAfter, and run 'gluelet bookmark reset'."
+            )
+        );
     }
 
     /// <summary>Also finishes or clears what other runs left half done.</summary>

@@ -13,9 +13,9 @@ namespace Gluelet.Commits;
 internal sealed record SummaryRange(string? Last, string Digest);
 
 /// <summary>
-/// Says which objects of a source the table holds, range by range, so that a run need not list a claim for each. A range
-/// that a listing finds unchanged costs no request. It only repeats what claims say, so one that is missing, stale or
-/// damaged costs only time.
+/// Says which objects of a source the table holds, range by range, so that a run need not list a claim for each. A
+/// range that a listing finds unchanged costs no request. It only repeats what claims say, so one that is missing,
+/// stale or damaged costs only time.
 /// </summary>
 internal sealed class ClaimSummary
 {
@@ -33,7 +33,8 @@ internal sealed class ClaimSummary
     private string? _version;
     private bool _hasChanged;
 
-    private ClaimSummary(Bookmark bookmark) => (_state, _folder, _epoch) = (bookmark.State, bookmark.State.SummaryFolder(bookmark.Job), bookmark.Epoch);
+    private ClaimSummary(Bookmark bookmark) =>
+        (_state, _folder, _epoch) = (bookmark.State, bookmark.State.SummaryFolder(bookmark.Job), bookmark.Epoch);
 
     /// <summary>Whether it has been through the whole source once.</summary>
     public bool IsComplete { get; private set; }
@@ -43,7 +44,10 @@ internal sealed class ClaimSummary
     /// <summary>In order. The last has no end.</summary>
     public SummaryRange[] Ranges =>
         [
-            .. _digests.Keys.Where(last => last != OpenEnd).Order(PathOrder.Comparer).Select(last => new SummaryRange(last, _digests[last])),
+            .. _digests
+                .Keys.Where(last => last != OpenEnd)
+                .Order(PathOrder.Comparer)
+                .Select(last => new SummaryRange(last, _digests[last])),
             new(Last: null, _digests[OpenEnd]),
         ];
 
@@ -66,9 +70,13 @@ internal sealed class ClaimSummary
     /// <summary>The ids that the table held in this range. None if its segment is gone.</summary>
     public async Task<HashSet<UInt128>> ReadIdsAsync(SummaryRange range)
     {
-        string text = RunId.IsValid(range.Digest) ? Parse(await ReadDocumentAsync(range.Digest)).TextAt("ids") ?? "" : "";
+        string text = RunId.IsValid(range.Digest)
+            ? Parse(await ReadDocumentAsync(range.Digest)).TextAt("ids") ?? ""
+            : "";
         byte[] bytes = System.Buffers.Text.Base64.IsValid(text) ? Convert.FromBase64String(text) : [];
-        return DigestOf(bytes) == range.Digest ? [.. bytes.Chunk(IdBytes).Select(id => BinaryPrimitives.ReadUInt128BigEndian(id))] : [];
+        return DigestOf(bytes) == range.Digest
+            ? [.. bytes.Chunk(IdBytes).Select(id => BinaryPrimitives.ReadUInt128BigEndian(id))]
+            : [];
     }
 
     /// <summary>Sets the ids of some ranges. Others see that once <see cref="SaveAsync"/> has run.</summary>
@@ -86,7 +94,9 @@ internal sealed class ClaimSummary
                 segments.Add(ids);
         }
 
-        await Concurrently.ForEachAsync(segments, ids => _state.TryWriteAsync(_folder + DigestOf(ids), new() { ["ids"] = Convert.ToBase64String(BytesOf(ids)) }));
+        await Concurrently.ForEachAsync(segments, ids =>
+            _state.TryWriteAsync(_folder + DigestOf(ids), new() { ["ids"] = Convert.ToBase64String(BytesOf(ids)) })
+        );
     }
 
     /// <summary>Lets the next range take in the paths of one whose objects are all gone.</summary>
@@ -102,7 +112,9 @@ internal sealed class ClaimSummary
         {
             ["epoch"] = _epoch,
             ["complete"] = IsComplete || isComplete,
-            ["ranges"] = Ranges.Select(range => new JsonObject { ["last"] = range.Last, ["digest"] = range.Digest }).ToJsonArray(),
+            ["ranges"] = Ranges
+                .Select(range => new JsonObject { ["last"] = range.Last, ["digest"] = range.Digest })
+                .ToJsonArray(),
         };
         if (!await _state.TryWriteAsync(_folder + IndexName, index, _version))
             return;

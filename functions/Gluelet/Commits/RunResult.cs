@@ -1,5 +1,4 @@
 using Gluelet.Formats;
-using Gluelet.Jobs;
 using Gluelet.Storage;
 using Gluelet.Types;
 
@@ -32,7 +31,9 @@ internal sealed record RunResult(string Job)
     /// <summary>Objects left for a later run, by a deadline or a bound.</summary>
     public IReadOnlyList<Split> Deferred { get; init; } = [];
 
-    /// <summary>Whether the run stopped before the end of its listing, so that more may be left than is deferred.</summary>
+    /// <summary>
+    /// Whether the run stopped before the end of its listing, so that more may be left than is deferred.
+    /// </summary>
     public bool IsCutShort { get; init; }
 
     /// <summary>Says that work is left run after run. Whoever hosts the job must make a person see it.</summary>

@@ -1,18 +1,18 @@
 using System.Text.Json.Nodes;
 using Gluelet.Storage;
-using Gluelet.Time;
 
 namespace Gluelet.Commits;
 
 /// <summary>
-/// Tells a bookmark that is empty from one that is lost. A job's seal says that the state was whole when the job met it.
-/// It names the oldest record of that time, because clean-ups that go by age take that one first.
+/// Tells a bookmark that is empty from one that is lost. A job's seal says that the state was whole when the job met
+/// it. It names the oldest record of that time, because clean-ups that go by age take that one first.
 /// </summary>
 /// <param name="Witness">The run of that record. Null if there was none.</param>
 /// <param name="Epoch">Changes when the bookmark is reset, which makes void all that was derived from it.</param>
 internal sealed record Seal(string? Witness, string? Epoch)
 {
-    public static Seal Read(JsonObject json) => new(json.TextAt("witness") is string run && RunId.IsValid(run) ? run : null, json.TextAt("epoch"));
+    public static Seal Read(JsonObject json) =>
+        new(json.TextAt("witness") is string run && RunId.IsValid(run) ? run : null, json.TextAt("epoch"));
 
     public JsonObject ToJson() => new() { ["witness"] = Witness, ["epoch"] = Epoch };
 }
@@ -38,8 +38,10 @@ internal sealed class SealFile(TableState state, string job)
         if ((await state.ReadAsync(Path))?.As(Seal.Read) is Seal seal)
         {
             // A seal that lies apart from the state says nothing by being there.
-            bool isEnough = seal.Witness is null || (!ChecksWitness && Path.StartsWith(state.Root, StringComparison.Ordinal));
-            bool isWhole = isEnough || await state.Store.StatAsync(state.RecordPath(seal.Witness!), state.Cancel) is not null;
+            bool isEnough =
+                seal.Witness is null || (!ChecksWitness && Path.StartsWith(state.Root, StringComparison.Ordinal));
+            bool isWhole =
+                isEnough || await state.Store.StatAsync(state.RecordPath(seal.Witness!), state.Cancel) is not null;
             return new(seal.Epoch, isWhole ? null : $"{state.RecordPath(seal.Witness!)} has been deleted");
         }
 
@@ -61,7 +63,10 @@ internal sealed class SealFile(TableState state, string job)
     }
 
     private async Task<string?> FindOldestRunAsync() =>
-        await state.List(state.RecordFolder).Select(record => StorePath.NameOf(record.Path)).FirstOrDefaultAsync(RunId.IsValid, state.Cancel);
+        await state
+            .List(state.RecordFolder)
+            .Select(record => StorePath.NameOf(record.Path))
+            .FirstOrDefaultAsync(RunId.IsValid, state.Cancel);
 
     /// <summary>A data file is published after its run's record, and an append's record after its claims.</summary>
     private async Task<string?> SearchForLossAsync()
@@ -72,8 +77,13 @@ internal sealed class SealFile(TableState state, string job)
         RunRecord? record = await state.ReadRecordAsync(run);
         if (record is null)
             return $"the table has files of the commit {run}, which {state.Root} knows nothing of";
-        if (record is not CommitRecord { Change.IsRewrite: false, Progress.Sources: [RecordedSource source, ..] } commit || commit.Job != job)
+        if (
+            record is not CommitRecord { Change.IsRewrite: false, Progress.Sources: [RecordedSource source, ..] } commit
+            || commit.Job != job
+        )
             return null;
-        return await state.ReadClaimAsync(job, source.Id) is null ? $"{state.ClaimFolder(job)} lacks {source.Path}, which the table holds" : null;
+        return await state.ReadClaimAsync(job, source.Id) is null
+            ? $"{state.ClaimFolder(job)} lacks {source.Path}, which the table holds"
+            : null;
     }
 }

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Execution;
-using Gluelet.Formats.Json.Framing;
 using Gluelet.Storage;
 
 namespace Gluelet.Commits;
@@ -97,7 +96,9 @@ internal sealed record TableState(
     public ValueTask<List<string>> ListPathsAsync(string folder) =>
         List(folder).Select(found => found.Path).ToListAsync(Cancel);
 
-    /// <summary>The files under a folder that a query would read. It jumps over hidden folders, such as the state.</summary>
+    /// <summary>
+    /// The files under a folder that a query would read. It jumps over hidden folders, such as the state.
+    /// </summary>
     public async IAsyncEnumerable<StoredObject> ListData(string folder, string? after = null)
     {
         string? jump = null;
@@ -116,7 +117,9 @@ internal sealed record TableState(
             }
         }
 
-        await foreach (StoredObject found in jump is null ? AsyncEnumerable.Empty<StoredObject>() : ListData(folder, jump))
+        await foreach (
+            StoredObject found in jump is null ? AsyncEnumerable.Empty<StoredObject>() : ListData(folder, jump)
+        )
             yield return found;
     }
 

@@ -2,7 +2,6 @@ using System.Text.RegularExpressions;
 using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
-using Gluelet.Jobs;
 using Gluelet.Storage;
 using Gluelet.Tables.Maintenance;
 using Gluelet.Tables.Maintenance.Widening;

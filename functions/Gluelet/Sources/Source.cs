@@ -1,5 +1,3 @@
-using Gluelet.Storage;
-
 namespace Gluelet.Sources;
 
 /// <summary>A job's source, with the options that hold for every kind.</summary>
@@ -20,6 +18,4 @@ internal sealed record Source(ISource Input)
     public bool FailsFast { get; init; }
 
     public bool IsBounded => BoundedFiles is not null || BoundedBytes is not null;
-
-    
 }

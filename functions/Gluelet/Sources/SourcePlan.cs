@@ -39,7 +39,9 @@ internal abstract class SourcePlan
     /// <summary>Deals with splits that could not be read, and returns what is left to do of their group.</summary>
     public abstract Task<List<Split>> WithoutAsync(List<Split> group, IReadOnlyList<SourceFailure> failures);
 
-    /// <summary>Moves on to the next window, once the run is done with this one. False if there is none for this run.</summary>
+    /// <summary>
+    /// Moves on to the next window, once the run is done with this one. False if there is none for this run.
+    /// </summary>
     public virtual Task<bool> TryAdvanceAsync() => Task.FromResult(false);
 
     /// <summary>Saves what the run has learnt beyond its commits.</summary>

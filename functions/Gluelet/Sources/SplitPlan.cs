@@ -146,7 +146,9 @@ internal class SplitPlan(PlanContext run) : SourcePlan
 
         await Concurrently.ForEachAsync(run.Tally.BadObjects, run.Bookmark.RememberAsync);
         bool hasSeenAll = ListedUpTo is null;
-        IEnumerable<string> outdated = _listing.Failures.Where(name => _metFailures.GetValueOrDefault(name, hasSeenAll));
+        IEnumerable<string> outdated = _listing.Failures.Where(name =>
+            _metFailures.GetValueOrDefault(name, hasSeenAll)
+        );
         IEnumerable<string> renewed = run.Tally.BadObjects.Select(failure => run.Bookmark.FailureName(failure.Source));
         await run.Bookmark.ForgetFailuresAsync(outdated.Except(renewed));
         await SaveBacklogAsync();
@@ -172,10 +174,14 @@ internal class SplitPlan(PlanContext run) : SourcePlan
         return [.. listed.Where((_, at) => standings[at] != Standing.Held)];
     }
 
-    /// <summary>Makes <see cref="Splits"/> of those that the table lacks, as far as failures and bounds allow.</summary>
+    /// <summary>
+    /// Makes <see cref="Splits"/> of those that the table lacks, as far as failures and bounds allow.
+    /// </summary>
     protected void Choose(List<Split> lacking)
     {
-        ILookup<bool, Split> hasFailed = lacking.ToLookup(split => _listing!.Failures.Count > 0 && _listing.Failures.Contains(run.Bookmark.FailureName(split)));
+        ILookup<bool, Split> hasFailed = lacking.ToLookup(split =>
+            _listing!.Failures.Count > 0 && _listing.Failures.Contains(run.Bookmark.FailureName(split))
+        );
         if (run.Deadline.IsSet)
             _notRetried.AddRange(hasFailed[true]);
 

@@ -51,7 +51,12 @@ internal static partial class DiskFlush
     {
         try
         {
-            using SafeFileHandle file = File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
+            using SafeFileHandle file = File.OpenHandle(
+                path,
+                FileMode.Open,
+                FileAccess.Write,
+                FileShare.ReadWrite | FileShare.Delete
+            );
             RandomAccess.FlushToDisk(file);
         }
         catch (IOException gone) when (gone is FileNotFoundException or DirectoryNotFoundException)
@@ -69,7 +74,9 @@ internal static partial class DiskFlush
         int error = flush(descriptor) == 0 ? 0 : Marshal.GetLastPInvokeError();
         _ = Close(descriptor);
         if (error is not (0 or InvalidArgument))
-            throw new IOException($"{Printable.Escape(path)} could not be flushed: {Marshal.GetPInvokeErrorMessage(error)}");
+            throw new IOException(
+                $"{Printable.Escape(path)} could not be flushed: {Marshal.GetPInvokeErrorMessage(error)}"
+            );
         return error == 0;
     }
 

@@ -8,7 +8,9 @@ namespace Gluelet.Storage;
 /// </summary>
 internal interface IObjectStore
 {
-    /// <summary>The objects under a folder, in <see cref="PathOrder"/>. A folder that does not exist is empty.</summary>
+    /// <summary>
+    /// The objects under a folder, in <see cref="PathOrder"/>. A folder that does not exist is empty.
+    /// </summary>
     /// <param name="after">Only the paths that come after this one. Null for all.</param>
     IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, string? after, CancellationToken cancel);
 
@@ -40,11 +42,17 @@ internal interface IObjectStore
     /// </summary>
     Task<string?> TryWriteAsync(string path, byte[] content, string? expectedVersion, CancellationToken cancel);
 
-    /// <summary>Creates small objects in one folder, each on its own and only if it is absent. Says which it created.</summary>
+    /// <summary>
+    /// Creates small objects in one folder, each on its own and only if it is absent. Says which it created.
+    /// </summary>
     Task<bool[]> TryCreateAllAsync(IReadOnlyList<NewDocument> documents, CancellationToken cancel) =>
-        Concurrently.MapAsync(documents, async document => await TryWriteAsync(document.Path, document.Content, expectedVersion: null, cancel) is not null);
+        Concurrently.MapAsync(documents, async document =>
+            await TryWriteAsync(document.Path, document.Content, expectedVersion: null, cancel) is not null
+        );
 
-    /// <summary>Makes uploaded and published objects survive a power cut. Every other change does once it has returned.</summary>
+    /// <summary>
+    /// Makes uploaded and published objects survive a power cut. Every other change does once it has returned.
+    /// </summary>
     Task FlushAsync(IReadOnlyList<string> paths) => Task.CompletedTask;
 
     /// <summary>Deletes a small object if it still has this version.</summary>
@@ -56,8 +64,12 @@ internal interface IObjectStore
 
 internal static class ObjectStores
 {
-    public static IAsyncEnumerable<StoredObject> ListAsync(this IObjectStore store, string folder, bool recurse, CancellationToken cancel) =>
-        store.ListAsync(folder, recurse, after: null, cancel);
+    public static IAsyncEnumerable<StoredObject> ListAsync(
+        this IObjectStore store,
+        string folder,
+        bool recurse,
+        CancellationToken cancel
+    ) => store.ListAsync(folder, recurse, after: null, cancel);
 }
 
 /// <summary>An object being written. Disposing it before it is complete abandons it.</summary>

@@ -4,13 +4,22 @@ namespace Gluelet.Storage;
 
 internal static class Listings
 {
-    /// <summary>Merges sorted listings, and gives each path once. A listing is begun only when the merge nears it.</summary>
+    /// <summary>
+    /// Merges sorted listings, and gives each path once. A listing is begun only when the merge nears it.
+    /// </summary>
     /// <param name="listings">Each with a path that none of its objects comes before, such as its folder.</param>
-    public static async IAsyncEnumerable<StoredObject> MergeAsync(IEnumerable<(string Start, IAsyncEnumerable<StoredObject> Objects)> listings)
+    public static async IAsyncEnumerable<StoredObject> MergeAsync(
+        IEnumerable<(string Start, IAsyncEnumerable<StoredObject> Objects)> listings
+    )
     {
         Queue<IAsyncEnumerable<StoredObject>> waiting = [];
         Queue<string> starts = [];
-        foreach ((string start, IAsyncEnumerable<StoredObject> objects) in listings.OrderBy(each => each.Start, PathOrder.Comparer))
+        foreach (
+            (string start, IAsyncEnumerable<StoredObject> objects) in listings.OrderBy(
+                each => each.Start,
+                PathOrder.Comparer
+            )
+        )
         {
             starts.Enqueue(start);
             waiting.Enqueue(objects);
@@ -22,7 +31,10 @@ internal static class Listings
         {
             while (open.Count + waiting.Count > 0)
             {
-                if (starts.TryPeek(out string? next) && !(open.TryPeek(out _, out string? first) && PathOrder.IsAfter(next, first)))
+                if (
+                    starts.TryPeek(out string? next)
+                    && !(open.TryPeek(out _, out string? first) && PathOrder.IsAfter(next, first))
+                )
                 {
                     await BeginSomeAsync();
                     continue;

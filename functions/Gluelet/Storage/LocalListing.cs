@@ -64,11 +64,17 @@ internal sealed class LocalListing(string ownPrefix, int namesPerPass = 100_000)
         {
             return !Directory.Exists(folder)
                 ? []
-                : new FileSystemEnumerable<string>(folder, (ref entry) => $"{entry.FileName}{(entry.IsDirectory ? "/" : "")}", s_all)
+                : new FileSystemEnumerable<string>(
+                    folder,
+                    (ref entry) => $"{entry.FileName}{(entry.IsDirectory ? "/" : "")}",
+                    s_all
+                )
                 {
                     // A link to a folder may lead in a circle, and would give its files a second identity.
                     ShouldIncludePredicate = (ref entry) =>
-                        entry.IsDirectory ? !entry.Attributes.HasFlag(FileAttributes.ReparsePoint) : !entry.FileName.StartsWith(ownPrefix),
+                        entry.IsDirectory
+                            ? !entry.Attributes.HasFlag(FileAttributes.ReparsePoint)
+                            : !entry.FileName.StartsWith(ownPrefix),
                 };
         }
         catch (DirectoryNotFoundException)

@@ -1,4 +1,3 @@
-using System.IO.Enumeration;
 using System.Security.Cryptography;
 
 namespace Gluelet.Storage;
@@ -11,8 +10,12 @@ internal sealed class LocalStore : IObjectStore
 
     private static readonly LocalListing s_listing = new(OwnFilePrefix);
 
-    public IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, string? after, CancellationToken cancel) =>
-        s_listing.PathsIn(folder, recurse, after).Select(Stat).OfType<StoredObject>().ToAsyncEnumerable();
+    public IAsyncEnumerable<StoredObject> ListAsync(
+        string folder,
+        bool recurse,
+        string? after,
+        CancellationToken cancel
+    ) => s_listing.PathsIn(folder, recurse, after).Select(Stat).OfType<StoredObject>().ToAsyncEnumerable();
 
     public Task<StoredObject?> StatAsync(string path, CancellationToken cancel) => Task.FromResult(Stat(path));
 
@@ -94,10 +97,15 @@ internal sealed class LocalStore : IObjectStore
         return Task.CompletedTask;
     }
 
-    /// <summary>A name appears only once its content is on the disk. The caller holds the lock of their folder.</summary>
+    /// <summary>
+    /// A name appears only once its content is on the disk. The caller holds the lock of their folder.
+    /// </summary>
     private static void Write(NewDocument[] documents)
     {
-        string[] drafts = [.. documents.Select((document, i) => $"{StorePath.FolderOf(document.Path)}{OwnFilePrefix}draft{i}")];
+        string[] drafts =
+        [
+            .. documents.Select((document, i) => $"{StorePath.FolderOf(document.Path)}{OwnFilePrefix}draft{i}"),
+        ];
         foreach ((string draft, NewDocument document) in drafts.Zip(documents))
             File.WriteAllBytes(draft, document.Content);
         DiskFlush.Files(drafts);

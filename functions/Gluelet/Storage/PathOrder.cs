@@ -1,6 +1,8 @@
 namespace Gluelet.Storage;
 
-/// <summary>The order of S3's listings: by code points. .NET's ordinal order puts those past U+FFFF before U+E000.</summary>
+/// <summary>
+/// The order of S3's listings: by code points. .NET's ordinal order puts those past U+FFFF before U+E000.
+/// </summary>
 internal sealed class PathOrder : IComparer<string>
 {
     public static PathOrder Comparer { get; } = new();
@@ -15,7 +17,9 @@ internal sealed class PathOrder : IComparer<string>
         ReadOnlySpan<char> first = x;
         ReadOnlySpan<char> second = y;
         int same = first.CommonPrefixLength(second);
-        return same < first.Length && same < second.Length ? Rank(first[same]) - Rank(second[same]) : first.Length - second.Length;
+        return same < first.Length && same < second.Length
+            ? Rank(first[same]) - Rank(second[same])
+            : first.Length - second.Length;
     }
 
     private static int Rank(char unit) => char.IsSurrogate(unit) ? unit + char.MaxValue : unit;

@@ -3,8 +3,12 @@ namespace Gluelet.Storage;
 /// <summary>Sends each path to the store that serves it.</summary>
 internal sealed class RoutingStore(IObjectStore local, IObjectStore? s3) : IObjectStore
 {
-    public IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, string? after, CancellationToken cancel) =>
-        For(folder).ListAsync(folder, recurse, after, cancel);
+    public IAsyncEnumerable<StoredObject> ListAsync(
+        string folder,
+        bool recurse,
+        string? after,
+        CancellationToken cancel
+    ) => For(folder).ListAsync(folder, recurse, after, cancel);
 
     public Task<StoredObject?> StatAsync(string path, CancellationToken cancel) => For(path).StatAsync(path, cancel);
 
@@ -26,9 +30,12 @@ internal sealed class RoutingStore(IObjectStore local, IObjectStore? s3) : IObje
     ) => For(path).TryWriteAsync(path, content, expectedVersion, cancel);
 
     public Task<bool[]> TryCreateAllAsync(IReadOnlyList<NewDocument> documents, CancellationToken cancel) =>
-        documents is [NewDocument first, ..] ? For(first.Path).TryCreateAllAsync(documents, cancel) : Task.FromResult<bool[]>([]);
+        documents is [NewDocument first, ..]
+            ? For(first.Path).TryCreateAllAsync(documents, cancel)
+            : Task.FromResult<bool[]>([]);
 
-    public Task FlushAsync(IReadOnlyList<string> paths) => Task.WhenAll(paths.GroupBy(For).Select(group => group.Key.FlushAsync([.. group])));
+    public Task FlushAsync(IReadOnlyList<string> paths) =>
+        Task.WhenAll(paths.GroupBy(For).Select(group => group.Key.FlushAsync([.. group])));
 
     public Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel) =>
         For(path).DeleteIfUnchangedAsync(path, version, cancel);

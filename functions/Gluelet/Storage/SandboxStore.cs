@@ -26,7 +26,8 @@ internal sealed class SandboxStore(IObjectStore inner) : StoreDecorator(inner), 
         CancellationToken cancel
     ) => throw new NotSupportedException();
 
-    public override Task<bool[]> TryCreateAllAsync(IReadOnlyList<NewDocument> documents, CancellationToken cancel) => throw new NotSupportedException();
+    public override Task<bool[]> TryCreateAllAsync(IReadOnlyList<NewDocument> documents, CancellationToken cancel) =>
+        throw new NotSupportedException();
 
     public override Task FlushAsync(IReadOnlyList<string> paths) => Task.CompletedTask;
 

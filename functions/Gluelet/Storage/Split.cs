@@ -13,7 +13,10 @@ internal abstract record Split(string Path, string Version, long Size, DateTimeO
     public static string IdOf(string path, string version) => StateFile.Digest($"{path}\n{version}");
 
     /// <summary>An id in a fifth of the memory. Zero for a text that is none.</summary>
-    public static UInt128 NumberOf(string id) => UInt128.TryParse(id, System.Globalization.NumberStyles.AllowHexSpecifier, null, out UInt128 number) ? number : 0;
+    public static UInt128 NumberOf(string id) =>
+        UInt128.TryParse(id, System.Globalization.NumberStyles.AllowHexSpecifier, null, out UInt128 number)
+            ? number
+            : 0;
 
     /// <inheritdoc cref="IObjectStore.OpenAsync"/>
     public abstract Task<Stream> OpenAsync(IObjectStore store, long readAheadBytes, CancellationToken cancel);

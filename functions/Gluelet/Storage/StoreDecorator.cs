@@ -3,8 +3,12 @@ namespace Gluelet.Storage;
 /// <summary>Passes every call on, for stores that change only a few.</summary>
 internal abstract class StoreDecorator(IObjectStore inner) : IObjectStore
 {
-    public virtual IAsyncEnumerable<StoredObject> ListAsync(string folder, bool recurse, string? after, CancellationToken cancel) =>
-        inner.ListAsync(folder, recurse, after, cancel);
+    public virtual IAsyncEnumerable<StoredObject> ListAsync(
+        string folder,
+        bool recurse,
+        string? after,
+        CancellationToken cancel
+    ) => inner.ListAsync(folder, recurse, after, cancel);
 
     public virtual Task<StoredObject?> StatAsync(string path, CancellationToken cancel) =>
         inner.StatAsync(path, cancel);
@@ -26,7 +30,8 @@ internal abstract class StoreDecorator(IObjectStore inner) : IObjectStore
         CancellationToken cancel
     ) => inner.TryWriteAsync(path, content, expectedVersion, cancel);
 
-    public virtual Task<bool[]> TryCreateAllAsync(IReadOnlyList<NewDocument> documents, CancellationToken cancel) => inner.TryCreateAllAsync(documents, cancel);
+    public virtual Task<bool[]> TryCreateAllAsync(IReadOnlyList<NewDocument> documents, CancellationToken cancel) =>
+        inner.TryCreateAllAsync(documents, cancel);
 
     public virtual Task FlushAsync(IReadOnlyList<string> paths) => inner.FlushAsync(paths);
 

@@ -25,7 +25,9 @@ internal interface ITable
     /// <summary>What the modes errorifexists and ignore go by.</summary>
     Task<bool> HoldsDataAsync();
 
-    /// <summary>The files that a query would read. A format that holds their list anyway may give all at once.</summary>
+    /// <summary>
+    /// The files that a query would read. A format that holds their list anyway may give all at once.
+    /// </summary>
     /// <param name="after">The <see cref="LiveFiles.Rest"/> of an earlier call, or null for the first files.</param>
     /// <param name="limit">About how many to give.</param>
     Task<LiveFiles> ListFilesAsync(string? after = null, int limit = int.MaxValue);

@@ -27,7 +27,9 @@ internal interface ITableFormat
     /// <summary>Null if the table lies nowhere that Gluelet can reach.</summary>
     string? FolderOf(CatalogTable entry) => CatalogTable.FolderOf(entry.Json);
 
-    /// <exception cref="BadDataException">A commit of this file could not be finished, or the table then not read.</exception>
+    /// <exception cref="BadDataException">
+    /// A commit of this file could not be finished, or the table then not read.
+    /// </exception>
     void RequirePublishable(StagedFile file, TableLayout layout) { }
 
     /// <summary>Finds where the table's state lies.</summary>

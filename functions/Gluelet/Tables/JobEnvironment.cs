@@ -29,7 +29,6 @@ internal sealed record JobEnvironment(IObjectStore Store, Func<CatalogKind, ICat
     }
 
     /// <summary>The state below a table, which is where a Hive table keeps it.</summary>
-
     public TableState StateOf(string folder, CancellationToken cancel) =>
         new(folder, Store, () => Catalogs(CatalogKinds.For(folder)), Clock, cancel)
         {

@@ -67,18 +67,31 @@ internal sealed class StateLocator(TableState inner)
             string? tableId = await readTableId(stored is null ? inner : StateOf(stored));
             Pointer wanted =
                 stored is not null && (stored.TableId ?? tableId) == tableId
-                    ? stored with { TableId = tableId }
+                    ? stored with
+                    {
+                        TableId = tableId,
+                    }
                     : new(RunId.New(inner.Now), tableId, IsOutside: !await HasInnerStateAsync());
-            if (wanted == stored || access == StateAccess.Read || await inner.TryWriteAsync(PointerPath, wanted.ToJson(), file?.Version))
+            if (
+                wanted == stored
+                || access == StateAccess.Read
+                || await inner.TryWriteAsync(PointerPath, wanted.ToJson(), file?.Version)
+            )
                 return StateOf(wanted);
         }
     }
 
     /// <summary>A table of format version 1 keeps its state where it is.</summary>
     private async Task<bool> HasInnerStateAsync() =>
-        await inner.List(inner.MarkerFolder).AnyAsync(inner.Cancel) || await inner.List(inner.RecordFolder).AnyAsync(inner.Cancel);
+        await inner.List(inner.MarkerFolder).AnyAsync(inner.Cancel)
+        || await inner.List(inner.RecordFolder).AnyAsync(inner.Cancel);
 
-    private TableState StateOf(Pointer pointer) => inner with { OuterRoot = $"{Home}{pointer.Generation}/", IsOutside = pointer.IsOutside };
+    private TableState StateOf(Pointer pointer) =>
+        inner with
+        {
+            OuterRoot = $"{Home}{pointer.Generation}/",
+            IsOutside = pointer.IsOutside,
+        };
 
     /// <param name="TableId">Null until the table exists.</param>
     private sealed record Pointer(string Generation, string? TableId, bool IsOutside)
@@ -88,6 +101,12 @@ internal sealed class StateLocator(TableState inner)
                 ? new(generation, json.TextAt("table"), json.TextAt("state") != "inside")
                 : throw new FormatException("expected an id in \"generation\"");
 
-        public JsonObject ToJson() => new() { ["generation"] = Generation, ["table"] = TableId, ["state"] = IsOutside ? "beside" : "inside", };
+        public JsonObject ToJson() =>
+            new()
+            {
+                ["generation"] = Generation,
+                ["table"] = TableId,
+                ["state"] = IsOutside ? "beside" : "inside",
+            };
     }
 }

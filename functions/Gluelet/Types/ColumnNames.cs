@@ -68,7 +68,8 @@ internal sealed class ColumnNames
     }
 
     /// <summary>Trino reads a type 16 bits at a time, and ends a name at anything but a letter or a digit.</summary>
-    private bool IsAllowed(Rune rune) => IsInTypeText ? rune.IsBmp && Rune.IsLetterOrDigit(rune) : IsWord(Rune.GetUnicodeCategory(rune));
+    private bool IsAllowed(Rune rune) =>
+        IsInTypeText ? rune.IsBmp && Rune.IsLetterOrDigit(rune) : IsWord(Rune.GetUnicodeCategory(rune));
 
     /// <summary>.NET leaves İ as it is. Java makes two characters of it, and then finds no such column.</summary>
     private static Rune ToLower(Rune rune) => rune.Value == 'İ' ? new('i') : Rune.ToLowerInvariant(rune);

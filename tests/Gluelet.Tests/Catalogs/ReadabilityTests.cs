@@ -20,7 +20,10 @@ public class ReadabilityTests : SourceBench
         const string Fields = "'नाम': 1, '𠮷田': 2, 'İl': 3";
         Succeeds(await DropAsync($"{{{Fields}, 's': {{{Fields}}}}}", transforms: transforms));
 
-        Assert.Equal("struct<il:bigint,s:struct<_田:bigint,il:bigint,न_म:bigint>,नाम:bigint,𠮷田:bigint>", $"{(await EntryAsync()).Schema}");
+        Assert.Equal(
+            "struct<il:bigint,s:struct<_田:bigint,il:bigint,न_म:bigint>,नाम:bigint,𠮷田:bigint>",
+            $"{(await EntryAsync()).Schema}"
+        );
     }
 
     [Fact]
@@ -41,7 +44,12 @@ public class ReadabilityTests : SourceBench
     [InlineData("char(3)", "'abcd'", "null", "{'v':'abcd'}")]
     [InlineData("array<varchar(1)>", "['a', 'bc']", "['a',null]", "{'v[1]':'bc'}")]
     [InlineData("struct<a:varchar(1),b:string>", "{'a': 12, 'b': 'long'}", "{'a':null,'b':'long'}", "{'v.a':'12'}")]
-    public async Task Text_that_is_too_long_for_its_column_is_rescued(string type, string value, string stored, string rescued)
+    public async Task Text_that_is_too_long_for_its_column_is_rescued(
+        string type,
+        string value,
+        string stored,
+        string rescued
+    )
     {
         await DeclareAsync(type);
 
@@ -54,7 +62,11 @@ public class ReadabilityTests : SourceBench
     [Theory]
     [InlineData("", "'x\\uffff'", "which Glue refuses")]
     [InlineData("'schemaHints': 'p binary'", "'YQ=='", "is binary")]
-    public async Task A_partition_that_cannot_be_registered_or_read_fails_its_object(string options, string value, string message)
+    public async Task A_partition_that_cannot_be_registered_or_read_fails_its_object(
+        string options,
+        string value,
+        string message
+    )
     {
         Fails(await DropAsync($"{{'id': 1, 'p': {value}}}", ", 'partitionKeys': ['p']", options), 1, message);
 
@@ -65,7 +77,10 @@ public class ReadabilityTests : SourceBench
     [Fact]
     public async Task A_table_gets_snappy_in_place_of_LZ4()
     {
-        Assert.Contains("get snappy", Succeeds(await DropAsync("{'id': 1}", ", 'format_options': {'compression': 'lz4'}")).Error);
+        Assert.Contains(
+            "get snappy",
+            Succeeds(await DropAsync("{'id': 1}", ", 'format_options': {'compression': 'lz4'}")).Error
+        );
 
         Assert.EndsWith(".snappy.parquet", Assert.Single(DuckDb.DataFiles(Folder.Path + "out")));
     }
@@ -74,10 +89,16 @@ public class ReadabilityTests : SourceBench
     public async Task A_table_with_Hives_JSON_SerDe_takes_no_timestamps()
     {
         Succeeds(await DropAsync("{'id': 1}", ", 'format': 'json'"));
-        await EditAsync(table => table["StorageDescriptor"]["SerdeInfo"]["SerializationLibrary"] = "org.apache.hive.hcatalog.data.JsonSerDe");
+        await EditAsync(table =>
+            table["StorageDescriptor"]["SerdeInfo"]["SerializationLibrary"] = "org.apache.hive.hcatalog.data.JsonSerDe"
+        );
 
         Succeeds(await DropAsync("{'id': 2}", ", 'format': 'json'"));
-        Fails(await DropAsync("{'t': '2026-03-01T10:00:00Z'}", ", 'format': 'json'", "'inferTimestamp': true"), 1, "Hive's JSON SerDe");
+        Fails(
+            await DropAsync("{'t': '2026-03-01T10:00:00Z'}", ", 'format': 'json'", "'inferTimestamp': true"),
+            1,
+            "Hive's JSON SerDe"
+        );
     }
 
     /// <summary>Like Trino, this library stops at the end of the first stream.</summary>
@@ -85,10 +106,21 @@ public class ReadabilityTests : SourceBench
     public async Task A_large_bzip2_file_is_one_stream()
     {
         Random random = new(1);
-        string[] lines = [.. Enumerable.Range(0, 30_000).Select(id => $"{{\"id\":{id},\"text\":\"{random.GetHexString(16)}{new string('a', 4)}{new string('b', id % 90)}\"}}")];
-        Succeeds(await DropAsync(string.Join('\n', lines), ", 'format': 'json', 'format_options': {'compression': 'bzip2'}"));
+        string[] lines =
+        [
+            .. Enumerable
+                .Range(0, 30_000)
+                .Select(id =>
+                    $"{{\"id\":{id},\"text\":\"{random.GetHexString(16)}{new string('a', 4)}{new string('b', id % 90)}\"}}"
+                ),
+        ];
+        Succeeds(
+            await DropAsync(string.Join('\n', lines), ", 'format': 'json', 'format_options': {'compression': 'bzip2'}")
+        );
 
-        using StreamReader text = new(new BZip2InputStream(File.OpenRead(Directory.GetFiles(Folder.Path + "out", "*.bz2").Single())));
+        using StreamReader text = new(
+            new BZip2InputStream(File.OpenRead(Directory.GetFiles(Folder.Path + "out", "*.bz2").Single()))
+        );
 
         Assert.Equal(lines, text.ReadToEnd().TrimEnd().Split('\n'));
     }

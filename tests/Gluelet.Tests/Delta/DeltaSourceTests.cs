@@ -1,6 +1,3 @@
-using Gluelet.Sources;
-using Gluelet.Tables;
-
 namespace Gluelet.Tests.Delta;
 
 public class DeltaSourceTests : DeltaBench
@@ -168,7 +165,8 @@ public class DeltaSourceTests : DeltaBench
     [Fact]
     public async Task An_overwrite_that_finds_no_row_for_its_predicate_empties_the_copy_and_moves_the_cursor()
     {
-        const string Source = "'connection_options': {'path': 't', 'push_down_predicate': 'day = `a`'}, 'format': 'delta'";
+        const string Source =
+            "'connection_options': {'path': 't', 'push_down_predicate': 'day = `a`'}, 'format': 'delta'";
         await AppendAsync(1, 1);
         Succeeds(await RunAsync(Source));
         Succeeds(await WriteAsync("{'id': 2, 'day': 'b'}", ", 'mode': 'overwrite'", Partitioned));
@@ -188,8 +186,16 @@ public class DeltaSourceTests : DeltaBench
         Succeeds(await ReadAsync("delta", path: "t"));
         await AppendAsync(2, 1);
         Succeeds(await CallAsync("compact", Table));
-        Succeeds(await RunAsync("'connection_options': {'path': 't'}, 'format': 'delta'", "'connection_options': {'path': 'out'}, 'mode': 'overwrite'"));
-        File.WriteAllText(cursor, $$"""{"formatVersion":1,"table":"{{Actions("metaData")[0]["id"]}}","version":0,"whole":false}""");
+        Succeeds(
+            await RunAsync(
+                "'connection_options': {'path': 't'}, 'format': 'delta'",
+                "'connection_options': {'path': 'out'}, 'mode': 'overwrite'"
+            )
+        );
+        File.WriteAllText(
+            cursor,
+            $$"""{"formatVersion":1,"table":"{{Actions("metaData")[0]["id"]}}","version":0,"whole":false}"""
+        );
 
         Fails(await ReadAsync("delta", path: "t"), 1, "Run the job once with the mode overwrite");
         Assert.Equal("1 2", Copied());

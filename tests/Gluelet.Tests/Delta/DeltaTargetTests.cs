@@ -50,7 +50,7 @@ public class DeltaTargetTests : DeltaBench
         Assert.StartsWith("day=a%253Ab%20c%2B%2525/at=2026-03-01%2010%253A00%253A00.5/part-", (string)adds[1]["path"]);
         Assert.True(
             JsonNode.DeepEquals(
-                Json("{'day': 'a:b c+%', 'at': '2026-03-01T10:00:00.500000Z'}"),
+                Json("{'day': 'a:b c+%', 'at': '2026-03-01 10:00:00.500000'}"),
                 adds[1]["partitionValues"]
             )
         );

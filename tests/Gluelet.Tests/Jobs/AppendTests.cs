@@ -46,17 +46,20 @@ public class AppendTests
     }
 
     [Fact]
-    public void A_warm_drop_into_an_existing_partition_makes_ten_requests()
+    public void A_warm_drop_into_an_existing_partition_makes_eleven_requests()
     {
         Sandbox sandbox = new(_world);
         var runner = sandbox.RunnerOf(_job);
-        _world.Await(() => runner.IngestAsync([_world.Drop("orders/1", "1,a", "s struct<a:int>")], null, default));
+        foreach (int id in new[] { 0, 1 })
+            _world.Await(() =>
+                runner.IngestAsync([_world.Drop($"orders/{id}", $"{id},a", "s struct<a:int>")], null, default)
+            );
         sandbox.Requests.Clear();
 
         _world.Await(() => runner.IngestAsync([_world.Drop("orders/2", "2,a", "s struct<a:int>")], null, default));
 
         Assert.Equal(
-            "GET PUT PUT GET PUT GetTable PUT COPY CreatePartitions DELETE",
+            "GET GET PUT PUT GET PUT GetTable PUT COPY CreatePartitions DELETE",
             string.Join(' ', sandbox.Requests.Select(request => request.Split(' ')[0]))
         );
     }
@@ -77,18 +80,19 @@ public class AppendTests
     }
 
     [Fact]
-    public void A_run_with_nothing_new_only_looks_for_its_table_and_lists()
+    public void A_run_with_nothing_new_lists_no_claims_and_writes_nothing()
     {
         for (int i = 0; i < 2500; i++)
             _world.Drop($"orders/{i}", $"{i},a");
         Assert.Equal(3, _world.Run(_job, TimeSpan.FromMinutes(15)).FilesWritten);
+        _world.Run(_job);
         Sandbox sandbox = new(_world);
 
         Assert.Equal(2500, _world.Run(_job, TimeSpan.FromMinutes(15), sandbox).ObjectsSkipped);
 
         Assert.Equal(
-            Enumerable.Repeat("LIST", 3 + 3 + 3).Prepend("GetTable"),
-            sandbox.Requests.Select(request => request.Split(' ')[0])
+            "GetTable GET HEAD GET LIST LIST LIST GET LIST LIST LIST GetTable",
+            string.Join(' ', sandbox.Requests.Select(request => request.Split(' ')[0]))
         );
     }
 

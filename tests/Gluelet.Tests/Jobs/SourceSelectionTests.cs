@@ -43,7 +43,9 @@ public sealed class SourceSelectionTests : IDisposable
             _folder.Write("job[1]/in/" + name, "{}");
         File.SetLastWriteTimeUtc(Home + "in/a.json", new DateTime(2020, 1, 1, 12, 0, 0, DateTimeKind.Utc));
         ISourceSelection selection = Select(options);
-        IReadOnlyList<StoredObject> listed = await selection.ListAsync(new LocalStore(), after: null, default).ToListAsync();
+        IReadOnlyList<StoredObject> listed = await selection
+            .ListAsync(new LocalStore(), after: null, default)
+            .ToListAsync();
 
         Assert.Equal(expected, string.Join(' ', listed.Select(file => file.Path[(Home.Length + 3)..])));
         List<StoredObject> all = await new LocalStore().ListAsync(_folder.Path, recurse: true, default).ToListAsync();

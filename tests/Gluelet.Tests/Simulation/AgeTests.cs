@@ -1,6 +1,5 @@
 using Gluelet.Commits;
 using Gluelet.Jobs;
-using Gluelet.Sources;
 using Gluelet.Tables.Maintenance;
 
 namespace Gluelet.Tests.Simulation;
@@ -46,7 +45,8 @@ public class AgeTests
         Assert.InRange(RunsUntilRowsCome(), 1, 10);
         Assert.Equal(2002, _world.Rows().Length);
 
-        int RunsUntilRowsCome() => Enumerable.Range(1, 20).First(_ => _world.Run(_job, TimeSpan.FromSeconds(2)).Records.Rows > 0);
+        int RunsUntilRowsCome() =>
+            Enumerable.Range(1, 20).First(_ => _world.Run(_job, TimeSpan.FromSeconds(2)).Records.Rows > 0);
     }
 
     [Fact]
@@ -73,7 +73,9 @@ public class AgeTests
         var summary = _world.StateIn("summary/").ToDictionary(path => path, _world.Text);
         Assert.NotEmpty(summary);
 
-        _world.Await(() => new BookmarkAdmin(new Sandbox(_world).Environment.StateOf(World.Lake, default), _job.Name).ResetAsync());
+        _world.Await(() =>
+            new BookmarkAdmin(new Sandbox(_world).Environment.StateOf(World.Lake, default), _job.Name).ResetAsync()
+        );
         foreach (var (path, text) in summary)
             _world.Put(path, text);
 
@@ -99,7 +101,14 @@ public class AgeTests
         foreach (string id in new[] { "1", "2" })
             _world.Ingest(_job, _world.Drop($"orders/{id}", rows.Replace("ID", id)));
         CompactionResult Compact() =>
-            _world.Await(() => TextMerger.CompactAsync(new Sandbox(_world).Environment, _job.Target, deadline: _world.Scheduler.Now.AddSeconds(4), windowFiles: 4));
+            _world.Await(() =>
+                TextMerger.CompactAsync(
+                    new Sandbox(_world).Environment,
+                    _job.Target,
+                    deadline: _world.Scheduler.Now.AddSeconds(4),
+                    windowFiles: 4
+                )
+            );
 
         Assert.False(Compact().IsComplete);
         Assert.Single(_world.StateIn("backlog/"));
@@ -128,10 +137,21 @@ public class AgeTests
         Sandbox[] sandboxes = [.. Enumerable.Range(0, 24).Select(_ => new Sandbox(_world))];
 
         _world.Await(() =>
-            Task.WhenAll(sandboxes.Select((sandbox, i) => sandbox.RunnerOf(_job).IngestAsync([_world.Drop($"orders/{i}", $"{i + 1},a", "s struct<b:int>")], null, default)))
+            Task.WhenAll(
+                sandboxes.Select(
+                    (sandbox, i) =>
+                        sandbox
+                            .RunnerOf(_job)
+                            .IngestAsync([_world.Drop($"orders/{i}", $"{i + 1},a", "s struct<b:int>")], null, default)
+                )
+            )
         );
 
-        Assert.InRange(sandboxes.Count(sandbox => sandbox.Requests.Exists(request => request.Contains("GetPartitions"))), 1, 2);
+        Assert.InRange(
+            sandboxes.Count(sandbox => sandbox.Requests.Exists(request => request.Contains("GetPartitions"))),
+            1,
+            2
+        );
         Assert.DoesNotContain(_world.Partitions.Values, _world.IsStale);
     }
 

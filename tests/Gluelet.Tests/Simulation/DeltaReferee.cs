@@ -44,9 +44,7 @@ internal sealed class DeltaReferee
         Expect(!_live.Keys.Except(stored).Any(), "a live file was deleted");
         Expect(!andNoOthers || stored.Length == _live.Count, "left over: a replaced file");
         foreach (
-            string run in _world
-                .StateIn("runs/")
-                .Where(path => JsonNode.Parse(_world.Text(path))["delta"] is not null)
+            string run in _world.StateIn("runs/").Where(path => JsonNode.Parse(_world.Text(path))["delta"] is not null)
         )
             Expect(_runs.Contains(Path.GetFileName(run)), "a commit never reached the log");
     }
@@ -64,7 +62,8 @@ internal sealed class DeltaReferee
 
     private static string PathOf(JsonNode action) => World.Lake + Uri.UnescapeDataString((string)action["path"]);
 
-    private string JobOf(string run) => (string)JsonNode.Parse(_world.Text(_world.StateIn($"runs/{run}").Single()))["job"] ?? "aborted";
+    private string JobOf(string run) =>
+        (string)JsonNode.Parse(_world.Text(_world.StateIn($"runs/{run}").Single()))["job"] ?? "aborted";
 
     private void Watch(string path, byte[] content)
     {
@@ -92,7 +91,9 @@ internal sealed class DeltaReferee
         string run = (string)All("commitInfo").SingleOrDefault()?["glueletRun"];
         Expect(run is null || _runs.Add(run), "a run is in the log twice");
         string job = run is null ? "foreign" : JobOf(run);
-        foreach (string guest in All("commitInfo").SingleOrDefault()?["glueletGuests"]?.AsArray().GetValues<string>() ?? [])
+        foreach (
+            string guest in All("commitInfo").SingleOrDefault()?["glueletGuests"]?.AsArray().GetValues<string>() ?? []
+        )
         {
             Expect(_runs.Add(guest), "a guest is in the log twice");
             Expect(job == Referee.Appender && JobOf(guest) == job, "a guest or its host is no committed append");

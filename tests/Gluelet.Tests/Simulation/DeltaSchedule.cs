@@ -51,7 +51,10 @@ internal sealed class DeltaSchedule
         // A table of format version 1 has its state below it.
         _isReleased = Dice.Next(4) == 0;
         if (_isReleased)
-            _world.Put($"{World.State}runs/0", """{"formatVersion":1,"outcome":"aborted","time":"2026-01-01T00:00:00.000Z"}""");
+            _world.Put(
+                $"{World.State}runs/0",
+                """{"formatVersion":1,"outcome":"aborted","time":"2026-01-01T00:00:00.000Z"}"""
+            );
         Referee = new(_world);
         sabotage?.Invoke(_world);
     }

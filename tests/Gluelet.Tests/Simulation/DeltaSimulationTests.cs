@@ -9,7 +9,8 @@ public class DeltaSimulationTests(ITestOutputHelper output)
     public void Every_version_of_a_Delta_table_holds_each_row_once_in_every_schedule()
     {
         int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") * 3 / 10,
-            calledOff = 0, guests = 0;
+            calledOff = 0,
+            guests = 0;
         Dictionary<string, int> commits = [];
         for (int seed = 0; seed < count; seed++)
         {
@@ -41,9 +42,7 @@ public class DeltaSimulationTests(ITestOutputHelper output)
     public void The_simulation_notices_a_write_that_ignores_its_condition(string part) =>
         Assert.Contains(Enumerable.Range(0, 300), seed =>
             Record.Exception(
-                new DeltaSchedule(seed, world =>
-                    world.IgnoresCondition = (path, _) => path.Contains($"/{part}")
-                ).Play
+                new DeltaSchedule(seed, world => world.IgnoresCondition = (path, _) => path.Contains($"/{part}")).Play
             ) is BrokenPromise
         );
 
@@ -81,11 +80,20 @@ public class DeltaSimulationTests(ITestOutputHelper output)
         Sandbox[] sandboxes = [.. Enumerable.Range(0, writers).Select(_ => new Sandbox(world))];
 
         world.Await(() =>
-            Task.WhenAll(sandboxes.Select((sandbox, i) => sandbox.RunnerOf(job).IngestAsync([world.Drop($"orders/{i}", $"{i + 1},a")], null, default)))
+            Task.WhenAll(
+                sandboxes.Select(
+                    (sandbox, i) =>
+                        sandbox.RunnerOf(job).IngestAsync([world.Drop($"orders/{i}", $"{i + 1},a")], null, default)
+                )
+            )
         );
 
         var requests = sandboxes.SelectMany(sandbox => sandbox.Requests);
-        Assert.InRange(requests.Count(request => request.StartsWith($"PUT {DeltaReferee.Log}", StringComparison.Ordinal)), writers / 2, 3 * writers);
+        Assert.InRange(
+            requests.Count(request => request.StartsWith($"PUT {DeltaReferee.Log}", StringComparison.Ordinal)),
+            writers / 2,
+            3 * writers
+        );
         Assert.Equal(writers + 1, referee.Rows.Split(' ').Distinct().Count());
         referee.ThrowIfBroken();
     }

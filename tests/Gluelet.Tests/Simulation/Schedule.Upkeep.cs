@@ -52,8 +52,13 @@ internal sealed partial class Schedule
             sandbox.Environment,
             _job.Target,
             size,
-            _world.Scheduler.Now.AddSeconds(Pick([0.5, 900, 900])), windowFiles: Pick([2, 1000]));
-        _referee.Expect(result.Failures.All(failure => failure.StartsWith("time ran out", StringComparison.Ordinal)), $"compaction failed: {string.Join(' ', result.Failures)}");
+            _world.Scheduler.Now.AddSeconds(Pick([0.5, 900, 900])),
+            windowFiles: Pick([2, 1000])
+        );
+        _referee.Expect(
+            result.Failures.All(failure => failure.StartsWith("time ran out", StringComparison.Ordinal)),
+            $"compaction failed: {string.Join(' ', result.Failures)}"
+        );
     }
 
     /// <summary>With no faults and no rivals, each finishes its work and leaves nothing behind.</summary>

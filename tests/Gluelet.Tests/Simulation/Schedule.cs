@@ -83,7 +83,9 @@ internal sealed partial class Schedule
         _world.Await(async () =>
         {
             await Task.WhenAll([
-                ChangeSourcesAsync(), DamageSummaryAsync(), .. Enumerable.Range(0, Dice.Next(2, 5)).Select(_ => AppendAsync()),
+                ChangeSourcesAsync(),
+                DamageSummaryAsync(),
+                .. Enumerable.Range(0, Dice.Next(2, 5)).Select(_ => AppendAsync()),
                 .. Enumerable.Range(0, rewriters).Select(RewriteAsync),
                 .. StartUpkeep(),
             ]);
@@ -128,7 +130,10 @@ internal sealed partial class Schedule
             return;
         _world.DeleteAll(World.State);
         foreach (var run in new Action[] { () => _world.Run(_job), () => _world.Ingest(_job, Pick(_events)) })
-            _referee.Expect(Record.Exception(run)?.Message.Contains("lost its bookmark") == true, "a run went on without its state");
+            _referee.Expect(
+                Record.Exception(run)?.Message.Contains("lost its bookmark") == true,
+                "a run went on without its state"
+            );
         _referee.Expect(files.SequenceEqual(_world.DataFiles()), "a run without its state changed the table");
     }
 

@@ -14,10 +14,20 @@ internal sealed class TextMerger(IObjectStore store) : IFileMerger, IRowSink
 {
     private StructType _edited;
 
-    public static async Task<CompactionResult> CompactAsync(JobEnvironment environment, Target target, long targetBytes = 1 << 20, DateTimeOffset? deadline = null, int windowFiles = 1000)
+    public static async Task<CompactionResult> CompactAsync(
+        JobEnvironment environment,
+        Target target,
+        long targetBytes = 1 << 20,
+        DateTimeOffset? deadline = null,
+        int windowFiles = 1000
+    )
     {
         var table = await environment.OpenAsync(target, default);
-        Compaction compaction = new(target, table, new TextMerger(environment.Store)) { TargetBytes = targetBytes, WindowFiles = windowFiles, };
+        Compaction compaction = new(target, table, new TextMerger(environment.Store))
+        {
+            TargetBytes = targetBytes,
+            WindowFiles = windowFiles,
+        };
         return await compaction.RunAsync(deadline);
     }
 
@@ -28,7 +38,9 @@ internal sealed class TextMerger(IObjectStore store) : IFileMerger, IRowSink
         string type,
         long targetBytes = 1 << 20
     ) =>
-        await new WideningRun(target, await environment.OpenAsync(target, default),
+        await new WideningRun(
+            target,
+            await environment.OpenAsync(target, default),
             new TextMerger(environment.Store),
             schema => TypeChange.Of(schema, FieldPath.Parse(path), DdlParser.ParseType(type))
         )

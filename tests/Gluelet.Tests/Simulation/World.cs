@@ -117,7 +117,8 @@ internal sealed class World(int seed = 0)
         Under(Lake).Where(path => !path.StartsWith(State, StringComparison.Ordinal));
 
     /// <summary>The documents in one folder of the state, wherever that lies.</summary>
-    public string[] StateIn(string folder) => [.. Under(State).Concat(Under(Beside)).Where(path => path.Contains($"/{folder}"))];
+    public string[] StateIn(string folder) =>
+        [.. Under(State).Concat(Under(Beside)).Where(path => path.Contains($"/{folder}"))];
 
     public string[] Leftovers() => [.. StateIn("pending/"), .. StateIn("staging/")];
 
@@ -181,7 +182,8 @@ internal sealed class World(int seed = 0)
 
     internal sealed class FolderSelection(string folder) : ISourceSelection
     {
-        public IAsyncEnumerable<StoredObject> ListAsync(IObjectStore store, string after, CancellationToken cancel) => store.ListAsync(folder, recurse: true, after, cancel);
+        public IAsyncEnumerable<StoredObject> ListAsync(IObjectStore store, string after, CancellationToken cancel) =>
+            store.ListAsync(folder, recurse: true, after, cancel);
 
         public bool Covers(StoredObject candidate) => candidate.Path.StartsWith(folder, StringComparison.Ordinal);
     }

@@ -21,9 +21,16 @@ public class LocalStoreTests : SourceBench
                     using TempFolder folder = new();
                     Array.ForEach(paths, each => folder.Write(each, ""));
                     static string Key(string text) => Convert.ToHexString(Encoding.UTF8.GetBytes(text));
-                    var expected = paths.Distinct().Where(each => string.CompareOrdinal(Key(each), Key(after)) > 0).OrderBy(Key, StringComparer.Ordinal);
+                    var expected = paths
+                        .Distinct()
+                        .Where(each => string.CompareOrdinal(Key(each), Key(after)) > 0)
+                        .OrderBy(Key, StringComparer.Ordinal);
 
-                    var listed = new LocalListing(".own", namesPerPass: 3).PathsIn(folder.Path, recurse: true, folder.Path + after);
+                    var listed = new LocalListing(".own", namesPerPass: 3).PathsIn(
+                        folder.Path,
+                        recurse: true,
+                        folder.Path + after
+                    );
 
                     Assert.Equal(expected, listed.Select(each => each[folder.Path.Length..]));
                 },
@@ -36,7 +43,9 @@ public class LocalStoreTests : SourceBench
     public async Task Files_are_flushed_before_their_record_and_their_new_names_before_the_marker_goes()
     {
         Folder.Write("in/a.json", """{"id": 1}""");
-        var job = (await JobFile.LoadAsync(Environment, JobFileOf("'connection_options': {'path': 'in'}"), default)).Single();
+        var job = (
+            await JobFile.LoadAsync(Environment, JobFileOf("'connection_options': {'path': 'in'}"), default)
+        ).Single();
         Recorder store = new();
         var environment = Environment with { Store = store };
 
@@ -70,7 +79,9 @@ public class LocalStoreTests : SourceBench
         public string Denied { get; set; }
 
         public override Task<Stream> OpenAsync(StoredObject source, long readAheadBytes, CancellationToken cancel) =>
-            source.Path == Denied ? throw new UnavailableException("it is denied", null) : base.OpenAsync(source, readAheadBytes, cancel);
+            source.Path == Denied
+                ? throw new UnavailableException("it is denied", null)
+                : base.OpenAsync(source, readAheadBytes, cancel);
 
         public override Task FlushAsync(IReadOnlyList<string> paths)
         {
@@ -79,7 +90,12 @@ public class LocalStoreTests : SourceBench
             return base.FlushAsync(paths);
         }
 
-        public override Task<string> TryWriteAsync(string path, byte[] content, string expectedVersion, CancellationToken cancel)
+        public override Task<string> TryWriteAsync(
+            string path,
+            byte[] content,
+            string expectedVersion,
+            CancellationToken cancel
+        )
         {
             Steps.AddRange(path.Contains("/runs/") ? ["record"] : []);
             return base.TryWriteAsync(path, content, expectedVersion, cancel);

@@ -1,4 +1,3 @@
-using Gluelet.Tables;
 using Gluelet.Tests.Delta;
 
 namespace Gluelet.Tests.Tables;
@@ -45,7 +44,9 @@ public class LostStateTests : DeltaBench
     public async Task A_new_Delta_table_has_no_state_below_it_and_starts_afresh_once_it_is_deleted()
     {
         Succeeds(await RunAsync(Files, Target("delta")));
-        Assert.DoesNotContain(Directory.GetFiles(Table, "*", SearchOption.AllDirectories), file => file.Contains("/_gluelet/"));
+        Assert.DoesNotContain(Directory.GetFiles(Table, "*", SearchOption.AllDirectories), file =>
+            file.Contains("/_gluelet/")
+        );
         Directory.Delete(Table, recursive: true);
 
         Succeeds(await RunAsync(Files, Target("delta")));

@@ -123,6 +123,7 @@ public class RepairTests
     {
         var source = _world.Drop("orders/1", "1,a");
         _world.Run(_job);
+        _world.Ingest(_job, source);
         _world.Delete(_world.Under(World.State + "runs/").Single());
 
         _world.Ingest(_job, source);

@@ -29,7 +29,9 @@ internal sealed class Bzip2Joiner : IArchiveJoiner
     public ReadOnlyMemory<byte> Add(ReadOnlySpan<byte> archive)
     {
         UInt128 tail = BinaryPrimitives.ReadUInt128BigEndian(archive[^16..]);
-        int padding = Enumerable.Range(0, 8).First(bits => ((tail >> (bits + CrcBits)) & ((1UL << MagicBits) - 1)) == EndMagic);
+        int padding = Enumerable
+            .Range(0, 8)
+            .First(bits => ((tail >> (bits + CrcBits)) & ((1UL << MagicBits) - 1)) == EndMagic);
         _crc = BitOperations.RotateLeft(_crc, 1) ^ (uint)(tail >> padding);
 
         ReadOnlySpan<byte> block = archive[HeaderBytes..^((MagicBits + CrcBits) / 8)];

@@ -1,7 +1,6 @@
 using System.Text;
 using Apache.Arrow;
 using Gluelet.Columns;
-using Gluelet.Formats.Json.Decoding;
 using Gluelet.Types;
 using Field = Gluelet.Types.Field;
 
@@ -155,14 +154,14 @@ internal sealed class FolderColumnsSink(
             bool fits = texts is [.., string text] && TextValues.Default.TryAppend(Encoding.UTF8.GetBytes(text), one);
             if (!fits && texts is [.., not null])
             {
-                _remark =
-                    own is { NullCount: 0 } ? _remark ?? Differs()
-                        : new(
-                            $"its folder gives the column {name} the value '{shown}', "
-                                + $"which is no {Printable.Excerpt($"{field.Type}")}. Rename the folder, exclude it, "
-                                + "or make the column a string with schemaHints and overwrite the table",
-                            Fails: true
-                        );
+                _remark = own is { NullCount: 0 }
+                    ? _remark ?? Differs()
+                    : new(
+                        $"its folder gives the column {name} the value '{shown}', "
+                            + $"which is no {Printable.Excerpt($"{field.Type}")}. Rename the folder, exclude it, "
+                            + "or make the column a string with schemaHints and overwrite the table",
+                        Fails: true
+                    );
             }
             if (own is not null && (!fits || (own.NullCount == 0 && _remark is not null)))
                 return own;

@@ -69,7 +69,7 @@ internal sealed class CatalogCommands(JobEnvironment environment, CatalogKind ki
         string? keptBecause = await FindReasonToKeepAsync(table, folder);
         int deleted = 0;
         if (keptBecause is null)
-            {
+        {
             deleted = await DeleteFolderAsync(folder!);
             // Once the table is gone, no run goes by this state again.
             if (new StateLocator(StateOf(folder!)).Home is string beside)

@@ -1,6 +1,6 @@
-using Gluelet.Storage;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
+using Gluelet.Storage;
 using Gluelet.Types;
 
 namespace Gluelet.Sources.Files;

@@ -9,7 +9,9 @@ internal sealed record FileSource(ISourceSelection Objects, ISourceFormat Format
     public async Task<IReadOnlyList<Split>> ListAsync(IObjectStore store, CancellationToken cancel) =>
         await Objects.ListAsync(store, after: null, cancel).ToListAsync(cancel);
 
-    /// <summary>Given objects are only a part of the source, so they must not be taken for all of it in a summary.</summary>
+    /// <summary>
+    /// Given objects are only a part of the source, so they must not be taken for all of it in a summary.
+    /// </summary>
     public async Task<SourcePlan> PlanAsync(PlanContext run) =>
         run.Appends && Objects is not GivenObjects
             ? await ListingPlan.CreateAsync(run, Objects)

@@ -10,9 +10,15 @@ internal sealed record ListedRange(string? Last, SummaryRange Known, List<Stored
 
 internal static class ListedRanges
 {
-    /// <summary>Cuts a sorted listing where the summary's ranges end, and divides a range that has grown to twice its size.</summary>
+    /// <summary>
+    /// Cuts a sorted listing where the summary's ranges end, and divides a range that has grown to twice its size.
+    /// </summary>
     /// <param name="ranges">From the one in which the listing starts.</param>
-    public static async IAsyncEnumerable<ListedRange> CutAsync(IAsyncEnumerable<StoredObject> listing, IEnumerable<SummaryRange> ranges, int size)
+    public static async IAsyncEnumerable<ListedRange> CutAsync(
+        IAsyncEnumerable<StoredObject> listing,
+        IEnumerable<SummaryRange> ranges,
+        int size
+    )
     {
         Queue<SummaryRange> ahead = new(ranges);
         List<StoredObject> objects = [];

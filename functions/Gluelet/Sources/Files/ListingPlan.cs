@@ -4,8 +4,8 @@ using Gluelet.Storage;
 namespace Gluelet.Sources.Files;
 
 /// <summary>
-/// An append's plan for stored objects. It compares their listing with the <see cref="ClaimSummary"/> as it streams, and
-/// hands on what is new a window at a time, so that neither its memory nor its requests for state grow with the old
+/// An append's plan for stored objects. It compares their listing with the <see cref="ClaimSummary"/> as it streams,
+/// and hands on what is new a window at a time, so that neither its memory nor its requests for state grow with the old
 /// objects. A run that ran out of time is followed by one that starts where it stopped, and then goes round.
 /// </summary>
 internal sealed class ListingPlan : SplitPlan
@@ -40,7 +40,8 @@ internal sealed class ListingPlan : SplitPlan
     protected override string? ListedUpTo => _isWhole ? null : _listedUpTo ?? "";
 
     /// <summary>A small source needs no summary: one request lists all its claims.</summary>
-    private bool KeepsSummary => Run.Bookmark.IsSaved && (_summary.IsStored || _objects >= Run.Bookmark.State.SummaryRangeSize);
+    private bool KeepsSummary =>
+        Run.Bookmark.IsSaved && (_summary.IsStored || _objects >= Run.Bookmark.State.SummaryRangeSize);
 
     public static async Task<SourcePlan> CreateAsync(PlanContext run, ISourceSelection selection)
     {
@@ -89,7 +90,9 @@ internal sealed class ListingPlan : SplitPlan
         // Until the summary covers the source, a listing of the claims spares a request for each old object.
         long maxClaims = _summary.IsComplete ? 0 : Run.Bookmark.State.Budget.Bytes / BudgetBytesPerClaim;
         double secondsKept = Run.Deadline.IsSet ? Run.Deadline.SecondsLeft * 2 / 3 : 0;
-        await ListBookmarkAsync(wantsMoreClaims: listed => listed < maxClaims && Run.Deadline.SecondsLeft > secondsKept);
+        await ListBookmarkAsync(wantsMoreClaims: listed =>
+            listed < maxClaims && Run.Deadline.SecondsLeft > secondsKept
+        );
 
         _listedUpTo = _start = Backlog.ListedUpTo is [_, ..] path ? path : null;
         _ranges = ListRanges(after: _start);
@@ -98,12 +101,20 @@ internal sealed class ListingPlan : SplitPlan
 
     private IAsyncEnumerator<ListedRange> ListRanges(string? after)
     {
-        IAsyncEnumerable<StoredObject> listing = _selection.ListAsync(Run.Store, after, Run.Cancel).Where(found => found.Size > 0);
-        IEnumerable<SummaryRange> ranges = _summary.Ranges.Where(range => after is null || range.Last is null || PathOrder.IsAfter(range.Last, after));
-        return ListedRanges.CutAsync(listing, ranges, Run.Bookmark.State.SummaryRangeSize).GetAsyncEnumerator(Run.Cancel);
+        IAsyncEnumerable<StoredObject> listing = _selection
+            .ListAsync(Run.Store, after, Run.Cancel)
+            .Where(found => found.Size > 0);
+        IEnumerable<SummaryRange> ranges = _summary.Ranges.Where(range =>
+            after is null || range.Last is null || PathOrder.IsAfter(range.Last, after)
+        );
+        return ListedRanges
+            .CutAsync(listing, ranges, Run.Bookmark.State.SummaryRangeSize)
+            .GetAsyncEnumerator(Run.Cancel);
     }
 
-    /// <summary>Lists on until there is enough to do. What it has found must get half of the time that is left.</summary>
+    /// <summary>
+    /// Lists on until there is enough to do. What it has found must get half of the time that is left.
+    /// </summary>
     private async Task FillWindowAsync()
     {
         List<Split> lacking = [];

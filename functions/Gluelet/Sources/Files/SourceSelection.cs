@@ -1,4 +1,3 @@
-using Gluelet.Execution;
 using Gluelet.Storage;
 using Gluelet.Time;
 
@@ -29,7 +28,11 @@ internal sealed record SourceSelection(IReadOnlyList<SourceSelectionPath> Paths)
         if (!IgnoresMissingPaths && Paths.FirstOrDefault(path => path.IsMissing) is SourceSelectionPath missing)
             throw new InvalidJobException($"the source {Printable.Escape(missing.ToString())} does not exist");
         return Listings.MergeAsync(
-            Paths.Where(path => !path.IsMissing).Select(path => (path.Root[..^1], path.ListAsync(store, after, cancel).Where(found => Takes(path, found))))
+            Paths
+                .Where(path => !path.IsMissing)
+                .Select(path =>
+                    (path.Root[..^1], path.ListAsync(store, after, cancel).Where(found => Takes(path, found)))
+                )
         );
     }
 

@@ -55,10 +55,20 @@ internal sealed class SourceSelectionPath
     }
 
     /// <summary>At least every object that this entry takes, in order.</summary>
-    public async IAsyncEnumerable<StoredObject> ListAsync(IObjectStore store, string? after, [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken cancel)
+    public async IAsyncEnumerable<StoredObject> ListAsync(
+        IObjectStore store,
+        string? after,
+        [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken cancel
+    )
     {
-        List<(string, IAsyncEnumerable<StoredObject>)> listings = [(_folder, store.ListAsync(_folder, _recurse ?? false, after, cancel))];
-        if (await FindNamedAsync(store, cancel) is StoredObject named && (after is null || PathOrder.IsAfter(_path, after)))
+        List<(string, IAsyncEnumerable<StoredObject>)> listings =
+        [
+            (_folder, store.ListAsync(_folder, _recurse ?? false, after, cancel)),
+        ];
+        if (
+            await FindNamedAsync(store, cancel) is StoredObject named
+            && (after is null || PathOrder.IsAfter(_path, after))
+        )
             listings.Add((_path, new[] { named }.ToAsyncEnumerable()));
         if (_glob is not null)
             listings.Add((_glob.Root, store.ListAsync(_glob.Root, _glob.IsDeep, after, cancel)));
@@ -99,7 +109,9 @@ internal sealed class SourceSelectionPath
     {
         StoredObject? named = _path == _folder ? null : await store.StatAsync(_path, cancel);
         if (named is null && !StorePath.IsS3(_path) && File.Exists(_path))
-            throw new InvalidJobException($"the source {Printable.Escape(_path)} is a pipe or a broken link. Save the data to a file first");
+            throw new InvalidJobException(
+                $"the source {Printable.Escape(_path)} is a pipe or a broken link. Save the data to a file first"
+            );
         return named;
     }
 
@@ -107,7 +119,8 @@ internal sealed class SourceSelectionPath
     {
         if (await TableFormats.FindAtAsync(store, Root, cancel) is ILoggedTableFormat format)
             throw new InvalidJobException(
-                $"the source {Printable.Escape(Root)} is a {format.Title} table, " + $"whose folder also holds replaced files. Use the format {format.Name}"
+                $"the source {Printable.Escape(Root)} is a {format.Title} table, "
+                    + $"whose folder also holds replaced files. Use the format {format.Name}"
             );
     }
 

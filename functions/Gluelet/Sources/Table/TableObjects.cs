@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
-using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Sources.Files;
@@ -62,9 +61,15 @@ internal sealed class TableObjects : ISourceSelection, IFolderValues
     private IEnumerable<string> WantedFolders =>
         _valuesOfFolder.Where(partition => _isWanted(partition.Value)).Select(partition => partition.Key);
 
-    public async IAsyncEnumerable<StoredObject> ListAsync(IObjectStore store, string? after, [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken cancel)
+    public async IAsyncEnumerable<StoredObject> ListAsync(
+        IObjectStore store,
+        string? after,
+        [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken cancel
+    )
     {
-        IEnumerable<(string, IAsyncEnumerable<StoredObject>)> listings = WantedFolders.Select(folder => (folder, store.ListAsync(folder, _recurses, after, cancel).Where(Covers)));
+        IEnumerable<(string, IAsyncEnumerable<StoredObject>)> listings = WantedFolders.Select(folder =>
+            (folder, store.ListAsync(folder, _recurses, after, cancel).Where(Covers))
+        );
         bool isEmpty = true;
         await foreach (StoredObject found in Listings.MergeAsync(listings).WithCancellation(cancel))
         {
@@ -74,7 +79,13 @@ internal sealed class TableObjects : ISourceSelection, IFolderValues
 
         // A crawler makes a table of a single file, too.
         bool mayBeFile = _keys.Fields.Count == 0 && _folder.Count('/') > (StorePath.IsS3(_folder) ? 3 : 1);
-        if (isEmpty && after is null && mayBeFile && await store.StatAsync(_folder[..^1], cancel) is StoredObject only && Covers(only))
+        if (
+            isEmpty
+            && after is null
+            && mayBeFile
+            && await store.StatAsync(_folder[..^1], cancel) is StoredObject only
+            && Covers(only)
+        )
             yield return only;
     }
 

@@ -20,7 +20,9 @@ internal sealed class VersionPlan : SplitPlan
     private VersionPlan(SnapshotSource source, PlanContext run, VersionCursor start, bool replacesCursor)
         : base(run) => (_source, _start, CommitsWhenEmpty) = (source, start, replacesCursor);
 
-    /// <summary>A job that has followed the table can go on only from a new cursor, even if no row is left for it.</summary>
+    /// <summary>
+    /// A job that has followed the table can go on only from a new cursor, even if no row is left for it.
+    /// </summary>
     public override bool CommitsWhenEmpty { get; }
 
     public static async Task<SourcePlan> CreateAsync(SnapshotSource source, PlanContext run)
@@ -34,8 +36,9 @@ internal sealed class VersionPlan : SplitPlan
             VersionCursor? known = stored is null ? null : VersionCursor.Of(stored);
             VersionCursor? restart = RestartOf(source, known, table);
             if (restart is null || !follows || !run.Bookmark.IsSaved)
-                {
-                bool replacesCursor = !run.Appends && run.Bookmark.IsSaved && await run.Bookmark.CursorFile.ReadAsync() is not null;
+            {
+                bool replacesCursor =
+                    !run.Appends && run.Bookmark.IsSaved && await run.Bookmark.CursorFile.ReadAsync() is not null;
                 return await new VersionPlan(source, run, restart ?? known!, replacesCursor).ListAsync(table);
             }
 

@@ -24,7 +24,8 @@ internal sealed class DeltaActions(CommitRecord record, DeltaChange change, Delt
         ) ?? throw new InvalidOperationException("A commit that does not fit the log must be called off.");
         foreach (DeltaCommit guest in Guests)
             schema = SchemaGrowth.Append(schema, guest.Change.Schema ?? schema)!;
-        Field[] keys = [
+        Field[] keys =
+        [
             .. PartitionValues
                 .KeysOf(schema, ReplacesSchema || before is null ? change.PartitionKeys : head.PartitionKeys)
                 .Fields,
@@ -53,7 +54,11 @@ internal sealed class DeltaActions(CommitRecord record, DeltaChange change, Delt
             })
         );
         foreach (DeltaChange each in Guests.Select(guest => guest.Change).Prepend(change))
-            actions.AddRange(each.Added.Zip(each.Statistics, (file, statistics) => new JsonObject { ["add"] = Add(file, statistics, keys) }));
+            actions.AddRange(
+                each.Added.Zip(each.Statistics, (file, statistics) =>
+                    new JsonObject { ["add"] = Add(file, statistics, keys) }
+                )
+            );
         return actions;
     }
 
@@ -131,8 +136,8 @@ internal sealed class DeltaActions(CommitRecord record, DeltaChange change, Delt
     }
 
     /// <summary>
-    /// An instant is in UTC, with six decimals and no zone: Trino reads no other form. Merged files keep the spelling of
-    /// those they replace.
+    /// An instant is in UTC, with six decimals and no zone: Trino reads no other form. Merged files keep the spelling
+    /// of those they replace.
     /// </summary>
     private string? PartitionValue(DataType type, string value)
     {

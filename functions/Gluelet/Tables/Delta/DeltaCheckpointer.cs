@@ -59,7 +59,7 @@ internal sealed class DeltaCheckpointer(TableState state)
                     ? given
                     : Math.Max(UsualInterval, (last.NumberAt("size") ?? 0) / RowsPerCommit);
             if (head.Version - (last.NumberAt("version") ?? 0) >= interval && DeltaProtocol.LackingToWrite(head) is [])
-                {
+            {
                 await new DeltaCheckpointer(state).WriteAsync(head, pointer);
                 await DeltaLogCleaner.RunAsync(state, head);
             }

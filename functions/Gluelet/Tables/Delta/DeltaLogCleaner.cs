@@ -5,7 +5,9 @@ using Gluelet.Tables.Delta.Log;
 
 namespace Gluelet.Tables.Delta;
 
-/// <summary>Deletes the entries and checkpoints that are past the log's retention, and that a later checkpoint stands in for.</summary>
+/// <summary>
+/// Deletes the entries and checkpoints that are past the log's retention, and that a later checkpoint stands in for.
+/// </summary>
 internal static class DeltaLogCleaner
 {
     private const string RetentionSetting = "delta.logRetentionDuration";
@@ -19,7 +21,10 @@ internal static class DeltaLogCleaner
     public static async Task RunAsync(TableState state, DeltaHead head)
     {
         // Without SQL no checkpoint can be read.
-        if (state.Sql is null || "false".Equals(head.Setting("delta.enableExpiredLogCleanup"), StringComparison.OrdinalIgnoreCase))
+        if (
+            state.Sql is null
+            || "false".Equals(head.Setting("delta.enableExpiredLogCleanup"), StringComparison.OrdinalIgnoreCase)
+        )
             return;
         DateTimeOffset limit = state.Now - (DeltaVacuum.RetentionOf(state, head, RetentionSetting) ?? s_usualRetention);
         List<StoredObject> expired = await state
@@ -44,10 +49,16 @@ internal static class DeltaLogCleaner
     private static async Task<long> OldestBaseAsync(TableState state)
     {
         RunRecord?[] records = await Concurrently.MapAsync(await state.ListMarkedRunsAsync(), state.ReadRecordAsync);
-        IEnumerable<DeltaChange> unfinished = records.OfType<CommitRecord>().Select(record => record.Change).OfType<DeltaChange>();
+        IEnumerable<DeltaChange> unfinished = records
+            .OfType<CommitRecord>()
+            .Select(record => record.Change)
+            .OfType<DeltaChange>();
         return unfinished.Select(change => change.BaseVersion).DefaultIfEmpty(long.MaxValue).Min();
     }
 
     private static long? VersionOf(StoredObject file) =>
-        StorePath.NameOf(file.Path).Split('.')[0] is { Length: VersionDigits } digits && long.TryParse(digits, out long version) ? version : null;
+        StorePath.NameOf(file.Path).Split('.')[0] is { Length: VersionDigits } digits
+        && long.TryParse(digits, out long version)
+            ? version
+            : null;
 }

@@ -1,13 +1,13 @@
 using Gluelet.Catalogs;
 using Gluelet.Commits;
 using Gluelet.Tables.Delta.Log;
-using Gluelet.Types;
 
 namespace Gluelet.Tables.Delta;
 
 /// <summary>
-/// Adds a committed run to the log, with others that wait. Whoever does so reads every version after the run's base before trying
-/// the next, so racing finishers add it once, and all reach the same verdict on what other writers did in between.
+/// Adds a committed run to the log, with others that wait. Whoever does so reads every version after the run's base
+/// before trying the next, so racing finishers add it once, and all reach the same verdict on what other writers did in
+/// between.
 /// </summary>
 internal sealed class DeltaLogWriter(TableState state, CommitRecord record, DeltaChange change)
 {
@@ -48,7 +48,9 @@ internal sealed class DeltaLogWriter(TableState state, CommitRecord record, Delt
             }
 
             if (head.Version < lost)
-                throw new GlueletException($"{Printable.Escape(_log.PathOf(lost))} could be neither created nor read. Run the job again.");
+                throw new GlueletException(
+                    $"{Printable.Escape(_log.PathOf(lost))} could be neither created nor read. Run the job again."
+                );
         }
     }
 
@@ -76,7 +78,10 @@ internal sealed class DeltaLogWriter(TableState state, CommitRecord record, Delt
             return verdict;
         if (change.BaseVersion < 0)
             await new StateLocator(state).BindAsync(head.TableId!);
-        if (change.Table is TableName name && (change.SeenEntry is null || !DeltaCatalog.IsCurrent(change.SeenEntry, head)))
+        if (
+            change.Table is TableName name
+            && (change.SeenEntry is null || !DeltaCatalog.IsCurrent(change.SeenEntry, head))
+        )
             await DeltaCatalog.RegisterAsync(state, name, change.IsManaged);
         return verdict;
     }

@@ -49,7 +49,10 @@ internal sealed class DeltaTableFormat : ILoggedTableFormat
         stateDocument[DeltaChange.Member] is not null || stateDocument.ContainsKey(DeltaSnapshot.VersionMember);
 
     public Task<TableState> LocateAsync(TableState state, StateAccess access) =>
-        new StateLocator(state).LocateAsync(async located => (await new DeltaLog(located).ReadHeadAsync()).TableId, access);
+        new StateLocator(state).LocateAsync(
+            async located => (await new DeltaLog(located).ReadHeadAsync()).TableId,
+            access
+        );
 
     public ITable Open(TableState state, TableLayout layout) => new DeltaTable(state, layout);
 

@@ -29,7 +29,9 @@ internal static class DeltaVacuum
         DeltaHead head = await new DeltaLog(state).ReadHeadAsync();
         DeltaProtocol.RequireWritable(state.Folder, head);
         long now = state.Now.ToUnixTimeMilliseconds(),
-            limit = now - (long)(retention ?? RetentionOf(state, head, RetentionSetting) ?? s_usualRetention).TotalMilliseconds;
+            limit =
+                now
+                - (long)(retention ?? RetentionOf(state, head, RetentionSetting) ?? s_usualRetention).TotalMilliseconds;
         HashSet<string> expired = [];
         await DeltaReplay.RunAsync(state, head.Version, (kind, action) =>
         {
@@ -73,10 +75,7 @@ internal static class DeltaVacuum
         }
         catch (FormatException wrong)
         {
-            throw new InvalidJobException(
-                $"{setting} of {Printable.Escape(state.Folder)}: {wrong.Message}",
-                wrong
-            );
+            throw new InvalidJobException($"{setting} of {Printable.Escape(state.Folder)}: {wrong.Message}", wrong);
         }
     }
 

@@ -31,7 +31,9 @@ internal sealed class DeltaVersion(TableState state, DeltaHead head) : ITableVer
     {
         if (entry.All("remove").Any(ChangesData))
             return new(entry.Version, Added: [], RemovesRows: true);
-        ILookup<bool, TableFile> hasNewRows = entry.All("add").ToLookup(ChangesData, add => FileOf(DeltaFile.Of(state.Folder, add, PartitionKeys)));
+        ILookup<bool, TableFile> hasNewRows = entry
+            .All("add")
+            .ToLookup(ChangesData, add => FileOf(DeltaFile.Of(state.Folder, add, PartitionKeys)));
         return new(entry.Version, [.. hasNewRows[true]], RemovesRows: false) { Merged = [.. hasNewRows[false]] };
     }
 }

@@ -16,7 +16,9 @@ internal static class WaitingCommits
     private const int MaxFiles = 2000;
     private const int MaxVersionsBehind = 100;
 
-    /// <summary>Those that are committed, have all their files in place, are not in the log up to this head, and may follow it.</summary>
+    /// <summary>
+    /// Those that are committed, have all their files in place, are not in the log up to this head, and may follow it.
+    /// </summary>
     public static async Task<List<DeltaCommit>> FindAsync(TableState state, DeltaCommit own, DeltaHead head)
     {
         // Format version 1 may still finish runs in a state below the table, and would not see a guest in the log.
@@ -24,15 +26,23 @@ internal static class WaitingCommits
             return [];
         List<DeltaCommit> recorded = await ReadAppendsAsync(state, own.Run, head.Version);
         long since = recorded.Select(commit => commit.Change.BaseVersion).DefaultIfEmpty(head.Version).Min();
-        List<DeltaEntry> entries = await new DeltaLog(state).ReadAsync(since + 1, head.Version - since, step: 1).ToListAsync(state.Cancel);
+        List<DeltaEntry> entries = await new DeltaLog(state)
+            .ReadAsync(since + 1, head.Version - since, step: 1)
+            .ToListAsync(state.Cancel);
 
         List<DeltaCommit> waiting = [];
         StructType schema = SchemaGrowth.Append(logged, own.Change.Schema ?? logged)!;
         int files = 0;
         foreach (DeltaCommit commit in recorded)
         {
-            bool isOver = entries.Exists(entry => entry.Version > commit.Change.BaseVersion && commit.VerdictOf(entry, state.Folder) is not null);
-            if (isOver || files + commit.Change.Added.Count > MaxFiles || SchemaGrowth.Append(schema, commit.Change.Schema ?? schema) is not StructType grown)
+            bool isOver = entries.Exists(entry =>
+                entry.Version > commit.Change.BaseVersion && commit.VerdictOf(entry, state.Folder) is not null
+            );
+            if (
+                isOver
+                || files + commit.Change.Added.Count > MaxFiles
+                || SchemaGrowth.Append(schema, commit.Change.Schema ?? schema) is not StructType grown
+            )
                 continue;
             waiting.Add(commit);
             files += commit.Change.Added.Count;
@@ -49,7 +59,10 @@ internal static class WaitingCommits
         List<DeltaCommit> appends = [];
         foreach (RunRecord? record in await Concurrently.MapAsync(runs, state.ReadRecordAsync))
         {
-            if (record is CommitRecord { Change: DeltaChange { IsRewrite: false } change } && version - change.BaseVersion is >= 0 and <= MaxVersionsBehind)
+            if (
+                record is CommitRecord { Change: DeltaChange { IsRewrite: false } change }
+                && version - change.BaseVersion is >= 0 and <= MaxVersionsBehind
+            )
                 appends.Add(new(record.Run, change));
         }
 

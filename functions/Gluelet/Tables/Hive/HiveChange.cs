@@ -99,7 +99,9 @@ internal sealed record HiveChange : RecordedChange
     private static async Task<bool> IsAnotherRunAtWorkAsync(TableState state, string own)
     {
         string oldest = RunId.FirstAt(state.Now - s_refreshTime);
-        foreach (string run in (await state.ListMarkedRunsAsync()).Where(run => run != own && !RunId.IsOlder(run, oldest)))
+        foreach (
+            string run in (await state.ListMarkedRunsAsync()).Where(run => run != own && !RunId.IsOlder(run, oldest))
+        )
         {
             if (await state.ReadRecordAsync(run) is not AbortRecord)
                 return true;

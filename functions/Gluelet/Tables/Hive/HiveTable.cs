@@ -57,7 +57,8 @@ internal sealed class HiveTable(TableState state, TableLayout layout) : ITable
             : null;
     }
 
-    public Task RequireOwnFormatAsync() => new HiveSnapshot(state, layout, entry: null, file: null).RequireNoMetadataAsync();
+    public Task RequireOwnFormatAsync() =>
+        new HiveSnapshot(state, layout, entry: null, file: null).RequireNoMetadataAsync();
 
     public async Task<bool> HoldsDataAsync() => await state.ListData(state.Folder).AnyAsync(state.Cancel);
 
@@ -84,7 +85,11 @@ internal sealed class HiveTable(TableState state, TableLayout layout) : ITable
 
     public async Task AuditCatalogAsync()
     {
-        if (layout.Registered is not null && layout.PartitionKeys.Count > 0 && (await ReadAsync()).Entry is CatalogTable entry)
+        if (
+            layout.Registered is not null
+            && layout.PartitionKeys.Count > 0
+            && (await ReadAsync()).Entry is CatalogTable entry
+        )
             await PartitionAudit.RunAsync(state, entry);
     }
 

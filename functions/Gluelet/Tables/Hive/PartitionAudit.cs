@@ -22,7 +22,11 @@ internal static class PartitionAudit
         if (entry.ColumnsRevision == 0)
             return;
         PartitionRegistry registry = new(state.Catalog(), entry.Name, state.Cancel);
-        List<JsonObject> first = await state.Catalog().ListPartitionsAsync(entry.Name, state.Cancel).Take(PartitionsPerRun).ToListAsync(state.Cancel);
+        List<JsonObject> first = await state
+            .Catalog()
+            .ListPartitionsAsync(entry.Name, state.Cancel)
+            .Take(PartitionsPerRun)
+            .ToListAsync(state.Cancel);
         if (entry.HasStalePartitions || first.Exists(partition => PartitionRegistry.IsStale(partition, entry)))
             await registry.RefreshAsync();
         else if (first.Count == PartitionsPerRun)

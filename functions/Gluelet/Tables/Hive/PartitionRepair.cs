@@ -41,7 +41,8 @@ internal static class PartitionRepair
             FolderValue[] named = FolderNames.Parse(folder[state.Folder.Length..]);
             string[] values = [.. named.Select(value => value.Text ?? FolderValue.Null)];
             if (
-                named.Length == keys.Length && Readability.IsLocation(folder)
+                named.Length == keys.Length
+                && Readability.IsLocation(folder)
                 && keys.Zip(named, Fits).All(fits => fits)
                 && taken.Add(values.ToJsonArray().ToText())
             )

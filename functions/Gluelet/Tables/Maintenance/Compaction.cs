@@ -3,7 +3,6 @@ using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
-using Gluelet.Jobs;
 using Gluelet.Storage;
 using Gluelet.Types;
 
@@ -64,7 +63,9 @@ internal sealed class Compaction(Target target, ITable table, IFileMerger merger
         } while (_after is not null && !merging.IsCancellationRequested);
 
         if (!_result.IsComplete && _result.FilesRemoved == 0 && _after == start)
-            _result.Failures.Add($"time ran out before any files of {_result.Table} were merged. Give the function more time or memory");
+            _result.Failures.Add(
+                $"time ran out before any files of {_result.Table} were merged. Give the function more time or memory"
+            );
         _result.IsComplete &= hasMergedAll && _after is null;
         await backlog.SaveAsync(new() { ListedUpTo = deadline is null ? null : _after });
         if (!merging.IsCancellationRequested)

@@ -7,8 +7,6 @@ namespace Gluelet.Tables.Maintenance;
 /// <summary>What the name of a data file tells.</summary>
 internal static partial class DataFileName
 {
-    
-
     /// <summary>As Spark reads it. Empty for a file that is in no bucket.</summary>
     public static string BucketOf(string path) => Bucket().Match(StorePath.NameOf(path)).Groups[1].Value;
 
@@ -22,8 +20,6 @@ internal static partial class DataFileName
             [.., "parquet"] when RunId.OfFile(path) is not null => "none",
             _ => null,
         };
-
-    
 
     [GeneratedRegex(@"_([0-9]{5})\.")]
     private static partial Regex Bucket();

@@ -3,14 +3,19 @@ using Gluelet.Types;
 
 namespace Gluelet.Transforms.Fitting;
 
-/// <summary>Rescues text that is too long for its <c>varchar</c> or <c>char</c>, which Athena would cut in silence.</summary>
+/// <summary>
+/// Rescues text that is too long for its <c>varchar</c> or <c>char</c>, which Athena would cut in silence.
+/// </summary>
 internal static class LengthLimits
 {
     public static bool AreIn(DataType? type) =>
-        type is StructType row ? row.Fields.Any(field => field.MaxLength is not null || AreIn(field.Type)) : type is not null && AreIn(type.ElementType);
+        type is StructType row
+            ? row.Fields.Any(field => field.MaxLength is not null || AreIn(field.Type))
+            : type is not null && AreIn(type.ElementType);
 
     /// <param name="rows">They have the table's fields first, in the table's order.</param>
-    public static Column Enforce(Column rows, StructType table, BatchWork work) => Within(rows, table, maxLength: null, Place.Root, work);
+    public static Column Enforce(Column rows, StructType table, BatchWork work) =>
+        Within(rows, table, maxLength: null, Place.Root, work);
 
     private static Column Within(Column column, DataType type, int? maxLength, Place place, BatchWork work)
     {
@@ -24,7 +29,13 @@ internal static class LengthLimits
         List<NamedColumn> members = column.Members();
         foreach ((int at, Field field) in row.Fields.Index())
         {
-            Column values = Within(members[at].Column, field.Type, field.MaxLength, place.Field(column, field.Name), work);
+            Column values = Within(
+                members[at].Column,
+                field.Type,
+                field.MaxLength,
+                place.Field(column, field.Name),
+                work
+            );
             members[at] = members[at] with { Column = values };
         }
 

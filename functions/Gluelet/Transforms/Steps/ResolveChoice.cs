@@ -1,6 +1,5 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
-using Gluelet.Formats.Json.Inference;
 using Gluelet.Options;
 using Gluelet.Time;
 using Gluelet.Transforms.Fitting;

@@ -174,7 +174,9 @@ internal sealed class TimePartitions : ColumnTransform
                 (Int128)Math.Floor(values.Data.Values<double>()[index]),
                 double.IsFinite(values.Data.Values<double>()[index])
             ),
-            TypeKind.String when values.Type == DataType.UnparsedJson => OfText(values.Data.BytesAt(index).Trim((byte)'"')),
+            TypeKind.String when values.Type == DataType.UnparsedJson => OfText(
+                values.Data.BytesAt(index).Trim((byte)'"')
+            ),
             TypeKind.String => OfText(values.Data.BytesAt(index)),
             _ => OfText(Encoding.UTF8.GetBytes(ScalarText.Of(values.Data, values.Type, index))),
         };

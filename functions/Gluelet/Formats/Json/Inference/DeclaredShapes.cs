@@ -1,4 +1,3 @@
-using Gluelet.Columns;
 using Gluelet.Types;
 using Gluelet.Types.Values;
 

@@ -1,5 +1,4 @@
 using Gluelet.Types;
-using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Json.Inference;
 
@@ -50,7 +49,11 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
     {
         if (shape.IsFixed || shape.Kind == ShapeKind.Null)
             return null;
-        route = route with { IsStruct = shape.Kind == ShapeKind.Struct, IsPlainScalar = shape.Kind == ShapeKind.Scalar && (shape.Kinds?.Count ?? 1) == 1, };
+        route = route with
+        {
+            IsStruct = shape.Kind == ShapeKind.Struct,
+            IsPlainScalar = shape.Kind == ShapeKind.Scalar && (shape.Kinds?.Count ?? 1) == 1,
+        };
         if (request.LaterTypeOf(route) is not DataType later)
             return null;
         bool isTheSame = shape.Kind switch
@@ -156,7 +159,11 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
         if (!isInferred[true].Any(member => members.Names.IsSuffixed(member.Name, member.Key)))
             return;
         HashSet<string> taken = new(isInferred[false].Select(member => member.Name), StringComparer.OrdinalIgnoreCase);
-        foreach (Member member in isInferred[true].Where(plans.ContainsKey).OrderBy(member => plans[member].Value.Type is null))
+        foreach (
+            Member member in isInferred[true]
+                .Where(plans.ContainsKey)
+                .OrderBy(member => plans[member].Value.Type is null)
+        )
             plans[member] = plans[member] with { Name = members.Names.UniqueNameFor(member.Key, taken) };
     }
 

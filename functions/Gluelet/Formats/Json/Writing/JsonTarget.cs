@@ -40,7 +40,11 @@ internal sealed class JsonTarget : LineFormat
 
     /// <summary>Unless it is told otherwise, the SerDe puts every key in lower case, also those of a map.</summary>
     public override StorageFormat Storage =>
-        StoredAs("json", "org.openx.data.jsonserde.JsonSerDe", new() { ["serialization.format"] = "1", ["case.insensitive"] = "false" });
+        StoredAs(
+            "json",
+            "org.openx.data.jsonserde.JsonSerDe",
+            new() { ["serialization.format"] = "1", ["case.insensitive"] = "false" }
+        );
 
     protected override string Extension => ".json";
 

@@ -17,7 +17,9 @@ internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskSched
     public async Task WriteGroupAsync(IReadOnlyList<Fragment> fragments)
     {
         Queue<Task<PooledBytes>> ahead = [];
-        IEnumerable<ReadOnlyMemory<byte>> texts = fragments.Select(fragment => fragment.Bytes).Prepend(_hasHeader ? [] : header);
+        IEnumerable<ReadOnlyMemory<byte>> texts = fragments
+            .Select(fragment => fragment.Bytes)
+            .Prepend(_hasHeader ? [] : header);
         _hasHeader = true;
         foreach (List<ReadOnlyMemory<byte>> block in Blocks(texts))
         {
@@ -79,7 +81,9 @@ internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskSched
     {
         using (bytes)
         {
-            IEnumerable<ReadOnlyMemory<byte>> parts = _joiner is null ? bytes.Blocks : [_joiner.Add([.. bytes.Blocks.SelectMany(block => block.ToArray())])];
+            IEnumerable<ReadOnlyMemory<byte>> parts = _joiner is null
+                ? bytes.Blocks
+                : [_joiner.Add([.. bytes.Blocks.SelectMany(block => block.ToArray())])];
             foreach (ReadOnlyMemory<byte> part in parts)
                 await WriteAsync(part);
         }

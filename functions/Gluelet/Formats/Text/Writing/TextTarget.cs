@@ -13,7 +13,12 @@ internal sealed class TextTarget(OptionSet options, bool forTable) : LineFormat(
             "text",
             "org.apache.hadoop.hive.serde2.lazy.LazySimpleSerDe",
             // No line holds a line feed, so none is taken for null or cut at a delimiter.
-            new() { ["serialization.last.column.takes.rest"] = "true", ["serialization.null.format"] = "\n", ["field.delim"] = "\n", }
+            new()
+            {
+                ["serialization.last.column.takes.rest"] = "true",
+                ["serialization.null.format"] = "\n",
+                ["field.delim"] = "\n",
+            }
         );
 
     protected override string Extension => ".txt";

@@ -15,7 +15,8 @@ internal sealed record DeltaEntry(long Version, string Digest, IReadOnlyList<Jso
 
     /// <summary>Whether a run's commit is in this entry.</summary>
     public bool Holds(string run) =>
-        All("commitInfo").FirstOrDefault() is JsonObject info && (info.TextAt(RunMember) == run || info.TextsAt(GuestsMember).Contains(run));
+        All("commitInfo").FirstOrDefault() is JsonObject info
+        && (info.TextAt(RunMember) == run || info.TextsAt(GuestsMember).Contains(run));
 
     public static DeltaEntry Parse(long version, Storage.Document document, string path)
     {

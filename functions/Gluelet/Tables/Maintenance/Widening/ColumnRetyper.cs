@@ -1,7 +1,6 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Formats.Json;
-using Gluelet.Formats.Json.Framing;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Time;
 using Gluelet.Transforms;
@@ -18,8 +17,6 @@ namespace Gluelet.Tables.Maintenance.Widening;
 /// <param name="addsRescueColumn">Whether rows that lack the column get it.</param>
 internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool addsRescueColumn)
 {
-    
-
     /// <summary>Format version 1 has rescued values under their source keys too.</summary>
     private readonly RescuedPaths _paths = new(change.Table);
 
@@ -88,7 +85,10 @@ internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool
     private Column Cast(Column values, Place place, RescuedValues rescued)
     {
         List<int> refused = [];
-        Column cast = values.Type == change.To ? values : new ScalarCast(change.To, DateTimeFormats.Default, ConversionRule.Exact).Apply(values, refused);
+        Column cast =
+            values.Type == change.To
+                ? values
+                : new ScalarCast(change.To, DateTimeFormats.Default, ConversionRule.Exact).Apply(values, refused);
         ColumnJson writer = new();
         ByteBuffer json = new();
         foreach (int index in refused)

@@ -94,8 +94,16 @@ internal sealed record TypeChange(StructType Table, IReadOnlyList<string?> Steps
             Field Respelt(Field field)
             {
                 field = field with { Type = Respell(field.Type, names.OfFields, kept: []) };
-                bool isReadable = kept.Contains(field.Name) || names.NameFor(field.Name).Equals(field.Name, StringComparison.OrdinalIgnoreCase);
-                return isReadable ? field : field with { Name = names.UniqueNameFor(field.Name, taken), Spelling = field.Key };
+                bool isReadable =
+                    kept.Contains(field.Name)
+                    || names.NameFor(field.Name).Equals(field.Name, StringComparison.OrdinalIgnoreCase);
+                return isReadable
+                    ? field
+                    : field with
+                    {
+                        Name = names.UniqueNameFor(field.Name, taken),
+                        Spelling = field.Key,
+                    };
             }
 
             return new StructType([.. row.Fields.Select(Respelt)]);

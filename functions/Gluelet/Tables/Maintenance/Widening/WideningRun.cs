@@ -2,16 +2,20 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Commits;
 using Gluelet.Formats;
-using Gluelet.Transforms;
 using Gluelet.Types;
 
 namespace Gluelet.Tables.Maintenance.Widening;
 
 /// <summary>
-/// Gives a field a wider type, or fields new names. The table is rewritten out of sight while others write, and one commit then swaps all
-/// its files and its schema.
+/// Gives a field a wider type, or fields new names. The table is rewritten out of sight while others write, and one
+/// commit then swaps all its files and its schema.
 /// </summary>
-internal sealed class WideningRun(Target target, ITable table, IFileMerger merger, Func<StructType, TypeChange> changeOf)
+internal sealed class WideningRun(
+    Target target,
+    ITable table,
+    IFileMerger merger,
+    Func<StructType, TypeChange> changeOf
+)
 {
     /// <inheritdoc cref="Compaction.JobName"/>
     public const string JobName = "gluelet/widen";
