@@ -44,8 +44,24 @@ internal sealed class BookmarkCommand : CommandWithExamples
                 )
         );
         reset.SetAction((call, cancel) => ForEachJobAsync(call, StateAccess.Write, ResetAsync, cancel));
+        CommandWithExamples trust = new(
+            "trust",
+            "Go on with a bookmark that was reported lost. Objects that it lacks are read",
+            "gluelet bookmark trust jobs/orders.json"
+        )
+        {
+            _job,
+        };
+        trust.SetAction((call, cancel) => ForEachJobAsync(call, StateAccess.Write, TrustAsync, cancel));
         Add(show);
         Add(reset);
+        Add(trust);
+    }
+
+    private static async Task<IEnumerable<string>> TrustAsync(Job job, BookmarkAdmin bookmark)
+    {
+        await bookmark.TrustAsync();
+        return [$"Job {job.Name} goes on with its bookmark as it is. A dry run shows what it will read."];
     }
 
     private static async Task<IEnumerable<string>> ResetAsync(Job job, BookmarkAdmin bookmark) =>

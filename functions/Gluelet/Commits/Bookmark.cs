@@ -1,6 +1,8 @@
 using Gluelet.Execution;
 using Gluelet.Formats;
+using Gluelet.Jobs;
 using Gluelet.Storage;
+using Gluelet.Time;
 
 namespace Gluelet.Commits;
 
@@ -90,7 +92,7 @@ internal class Bookmark(TableState state, string job, BookmarkMode mode, string 
                 $"The job {job} has lost its bookmark for {state.Folder}: {verdict.Loss}. "
                     + "Nothing was read, since rows would land twice. Restore the state; "
                     + "or run the job once with the mode overwrite; or leave out the objects that the table holds, "
-                    + "as with modifiedAfter, and run 'gluelet bookmark reset'."
+                    + "as with modifiedAfter, and run 'gluelet bookmark trust'."
             )
         );
     }

@@ -58,6 +58,9 @@ internal sealed class BookmarkAdmin(TableState state, string job)
         return claims.Count;
     }
 
+    /// <summary>Takes the bookmark for whole as it is, whatever says that a part is lost.</summary>
+    public Task TrustAsync() => new SealFile(state, job).RenewAsync();
+
     private static RunStage StageOf(RunRecord? record) =>
         record switch
         {

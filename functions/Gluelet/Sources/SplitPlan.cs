@@ -179,9 +179,12 @@ internal class SplitPlan(PlanContext run) : SourcePlan
     /// </summary>
     protected void Choose(List<Split> lacking)
     {
-        ILookup<bool, Split> hasFailed = lacking.ToLookup(split =>
-            _listing!.Failures.Count > 0 && _listing.Failures.Contains(run.Bookmark.FailureName(split))
-        );
+        // A listing that goes round may meet a split twice, and one commit would then take it twice.
+        _admitted.Clear();
+        ILookup<bool, Split> hasFailed = Admit(lacking)
+            .ToLookup(split =>
+                _listing!.Failures.Count > 0 && _listing.Failures.Contains(run.Bookmark.FailureName(split))
+            );
         if (run.Deadline.IsSet)
             _notRetried.AddRange(hasFailed[true]);
 
@@ -193,8 +196,7 @@ internal class SplitPlan(PlanContext run) : SourcePlan
         HashSet<Split> chosen = new(_splits, ReferenceEqualityComparer.Instance);
         foreach (Split failed in hasFailed[true])
             _metFailures[run.Bookmark.FailureName(failed)] = chosen.Contains(failed);
-        _admitted.Clear();
-        _admitted.UnionWith(lacking.Select(split => split.Id));
+
         _believedNew.Clear();
         _believedNew.UnionWith(_splits.Where(split => !_listing!.Doubtful.Contains(split.Id)));
     }

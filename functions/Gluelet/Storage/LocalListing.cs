@@ -39,7 +39,9 @@ internal sealed class LocalListing(string ownPrefix, int namesPerPass = 100_000)
     private List<string> FirstNamesAfter(string last, string folder)
     {
         List<string> names = [];
-        foreach (string name in NamesIn(folder).Where(name => PathOrder.IsAfter(name, last)))
+        foreach (
+            string name in (TryOpen(folder) ?? Enumerable.Empty<string>()).Where(name => PathOrder.IsAfter(name, last))
+        )
         {
             names.Add(name);
             if (names.Count == 2 * namesPerPass)
@@ -57,29 +59,24 @@ internal sealed class LocalListing(string ownPrefix, int namesPerPass = 100_000)
         }
     }
 
-    /// <summary>A folder's name ends in a slash.</summary>
-    private IEnumerable<string> NamesIn(string folder)
+    /// <summary>The names in a folder, those of subfolders with a slash at their end. Null if it is missing.</summary>
+    private FileSystemEnumerable<string>? TryOpen(string folder)
     {
+        static string NameOf(ref FileSystemEntry entry) => $"{entry.FileName}{(entry.IsDirectory ? "/" : "")}";
+
+        // A link to a folder may lead in a circle, and would give its files a second identity.
+        bool IsListed(ref FileSystemEntry entry) =>
+            entry.IsDirectory
+                ? !entry.Attributes.HasFlag(FileAttributes.ReparsePoint)
+                : !entry.FileName.StartsWith(ownPrefix);
+
         try
         {
-            return !Directory.Exists(folder)
-                ? []
-                : new FileSystemEnumerable<string>(
-                    folder,
-                    (ref entry) => $"{entry.FileName}{(entry.IsDirectory ? "/" : "")}",
-                    s_all
-                )
-                {
-                    // A link to a folder may lead in a circle, and would give its files a second identity.
-                    ShouldIncludePredicate = (ref entry) =>
-                        entry.IsDirectory
-                            ? !entry.Attributes.HasFlag(FileAttributes.ReparsePoint)
-                            : !entry.FileName.StartsWith(ownPrefix),
-                };
+            return Directory.Exists(folder) ? new(folder, NameOf, s_all) { ShouldIncludePredicate = IsListed } : null;
         }
         catch (DirectoryNotFoundException)
         {
-            return [];
+            return null;
         }
     }
 }

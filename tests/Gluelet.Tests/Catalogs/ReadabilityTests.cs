@@ -40,7 +40,7 @@ public class ReadabilityTests : SourceBench
     }
 
     [Theory]
-    [InlineData("varchar(3)", "'é😀c'", "'é😀c'", null)]
+    [InlineData("varchar(3)", "'é😀c'", "'é😀c'", "")]
     [InlineData("char(3)", "'abcd'", "null", "{'v':'abcd'}")]
     [InlineData("array<varchar(1)>", "['a', 'bc']", "['a',null]", "{'v[1]':'bc'}")]
     [InlineData("struct<a:varchar(1),b:string>", "{'a': 12, 'b': 'long'}", "{'a':null,'b':'long'}", "{'v.a':'12'}")]
@@ -55,7 +55,7 @@ public class ReadabilityTests : SourceBench
 
         Succeeds(await DropAsync($"{{'id': 1, 'v': {value}}}"));
 
-        string more = rescued is null ? "" : $",'_rescued_data':'{rescued.Replace("'", "\\'")}'";
+        string more = rescued == "" ? "" : $",'_rescued_data':'{rescued.Replace("'", "\\'")}'";
         Assert.Equal($"{{'id':1,'v':{stored}{more}}}", Rows());
     }
 

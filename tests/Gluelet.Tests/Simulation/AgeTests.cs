@@ -1,5 +1,6 @@
 using Gluelet.Commits;
 using Gluelet.Jobs;
+using Gluelet.Sources;
 using Gluelet.Tables.Maintenance;
 
 namespace Gluelet.Tests.Simulation;
@@ -47,6 +48,17 @@ public class AgeTests
 
         int RunsUntilRowsCome() =>
             Enumerable.Range(1, 20).First(_ => _world.Run(_job, TimeSpan.FromSeconds(2)).Records.Rows > 0);
+    }
+
+    [Fact]
+    public void A_listing_that_starts_inside_a_range_and_goes_round_reads_each_object_once()
+    {
+        Drop(0, count: 8);
+        _world.Put($"{World.State}backlog/orders", """{"formatVersion":1,"listedUpTo":"s3://raw/orders/00003"}""");
+
+        _world.Run(_job, TimeSpan.FromMinutes(15));
+
+        Assert.Equal("0,a 1,a 2,a 3,a 4,a 5,a 6,a 7,a", _world.Shown());
     }
 
     [Fact]

@@ -38,6 +38,7 @@ internal sealed class DeltaSchedule
     private readonly bool _hasCatalog;
     private readonly bool _hasOtherEngine;
     private readonly bool _isReleased;
+    private readonly bool _isBurst;
     private readonly double _faultRate;
     private readonly Dictionary<StoredObject, string[]> _events = [];
     private int _nextId;
@@ -48,6 +49,7 @@ internal sealed class DeltaSchedule
         (_world.MovesFiles, _hasCatalog, _hasOtherEngine) = (Dice.Next(4) == 0, Dice.Next(2) == 0, Dice.Next(3) == 0);
         _world.DeleteFailureRate = _faultRate = Pick([0, 0.01, 0.03, 0.06]);
         _world.SummaryRangeSize = Pick([1, 1000]);
+        _isBurst = Dice.Next(4) == 0;
         // A table of format version 1 has its state below it.
         _isReleased = Dice.Next(4) == 0;
         if (_isReleased)
@@ -83,7 +85,7 @@ internal sealed class DeltaSchedule
         _world.Await(async () =>
         {
             await Task.WhenAll([
-                .. Some(2, 4, AppendAsync),
+                .. Some(2, _isBurst ? 9 : 4, AppendAsync),
                 .. Some(0, 3, RewriteAsync),
                 .. Some(0, 3, () => CompactUnderFaultsAsync()),
                 .. Some(0, _hasOtherEngine ? 9 : 1, WriteAsAnotherEngineAsync),
@@ -141,7 +143,8 @@ internal sealed class DeltaSchedule
 
     private T Pick<T>(IReadOnlyList<T> choices) => choices[Dice.Next(choices.Count)];
 
-    private Task PauseAsync() => _world.Scheduler.Delay(TimeSpan.FromMilliseconds(Dice.Next(Pick([10, 500, 2500]))));
+    private Task PauseAsync() =>
+        _world.Scheduler.Delay(TimeSpan.FromMilliseconds(Dice.Next(_isBurst ? 10 : Pick([10, 500, 2500]))));
 
     private string NewRows() =>
         string.Join(' ', Enumerable.Range(0, Dice.Next(1, 4)).Select(_ => $"{_nextId++},{Pick(["a", "b"])}"));
@@ -166,7 +169,7 @@ internal sealed class DeltaSchedule
             StoredObject[] batch =
             [
                 _events.Keys.Last(),
-                .. Enumerable.Range(0, Dice.Next(2)).Select(_ => Pick([.. _events.Keys])),
+                .. Enumerable.Range(0, _isBurst ? 0 : Dice.Next(2)).Select(_ => Pick([.. _events.Keys])),
             ];
             var sandbox = NewSandbox();
             if (await SucceedsAsync(sandbox, sandbox.RunnerOf(Appender).IngestAsync(batch, null, default)))

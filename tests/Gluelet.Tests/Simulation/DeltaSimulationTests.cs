@@ -94,6 +94,7 @@ public class DeltaSimulationTests(ITestOutputHelper output)
             writers / 2,
             3 * writers
         );
+        Assert.True(referee.Guests > 0);
         Assert.Equal(writers + 1, referee.Rows.Split(' ').Distinct().Count());
         referee.ThrowIfBroken();
     }

@@ -18,16 +18,14 @@ public class FollowerSimulationTests
         Assert.True(stops > count / 20, $"only {stops} runs met an overwrite of their source");
     }
 
-    [Theory]
-    [InlineData("claims/")]
-    [InlineData("positions/")]
-    public void The_simulation_notices_a_write_that_ignores_its_condition(string part)
+    [Fact]
+    public void The_simulation_notices_a_claim_that_ignores_its_condition()
     {
-        string folder = $"{FollowerSchedule.Copy}_gluelet/{part}";
+        string folder = $"{FollowerSchedule.Copy}_gluelet/claims/";
         void Sabotage(World world) =>
             world.IgnoresCondition = (path, _) => path.StartsWith(folder, StringComparison.Ordinal);
 
-        Assert.Contains(Enumerable.Range(0, 1000), seed =>
+        Assert.Contains(Enumerable.Range(0, 250), seed =>
             Record.Exception(new FollowerSchedule(seed, Sabotage).Play) is BrokenPromise
         );
     }

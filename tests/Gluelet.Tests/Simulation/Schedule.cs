@@ -279,6 +279,8 @@ internal sealed partial class Schedule
 
     private void Acknowledge(IEnumerable<StoredObject> delivered, RunResult result)
     {
+        if (result.IsCutShort)
+            return;
         string[] unfinished =
         [
             .. result.Deferred.Concat(result.Failures.Select(failure => failure.Source)).Select(source => source.Path),

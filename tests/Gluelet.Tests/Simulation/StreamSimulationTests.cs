@@ -7,6 +7,23 @@ namespace Gluelet.Tests.Simulation;
 public class StreamSimulationTests(ITestOutputHelper output)
 {
     [Fact]
+    public void Finding_refused_records_costs_few_writes()
+    {
+        World world = new();
+        Sandbox sandbox = new(world);
+        var shard = StreamSchedule.ShardOf(0, 100, id => $"{id},{(id % 10 == 5 ? TextConverter.Unwritable : "a")}");
+
+        world.Await(() => StreamSchedule.RunnerOf(World.JobOf(), sandbox, () => "").IngestAsync(shard, null, default));
+
+        Assert.Equal(90, world.Rows().Length);
+        Assert.InRange(
+            sandbox.Requests.Count(request => request.StartsWith("PUT s3://", StringComparison.Ordinal)),
+            1,
+            10
+        );
+    }
+
+    [Fact]
     public void Every_record_lands_exactly_once_in_every_schedule()
     {
         int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") / 4;
@@ -72,8 +89,8 @@ public class StreamSimulationTests(ITestOutputHelper output)
         for (int i = 0; i < 200; i++)
             Deliver(warmRunner, warm, i, 1);
 
-        Assert.Equal((1000, 12), Deliver(warmRunner, warm, 200, 1000));
-        Assert.Equal((0, 4), Deliver(warmRunner, warm, 700, 500));
+        Assert.Equal((1000, 13), Deliver(warmRunner, warm, 200, 1000));
+        Assert.Equal((0, 5), Deliver(warmRunner, warm, 700, 500));
         Assert.True(Deliver(coldRunner, cold, 1200, 1000) is (1000, <= 30));
         Assert.True(Deliver(coldRunner, cold, 17, 1) is (0, <= 32));
     }

@@ -1,3 +1,4 @@
+using Gluelet.Tables;
 using Gluelet.Tests.Delta;
 
 namespace Gluelet.Tests.Tables;
@@ -27,14 +28,14 @@ public class LostStateTests : DeltaBench
     }
 
     [Fact]
-    public async Task A_reset_lets_the_job_go_on_with_the_objects_that_it_is_told_to_read()
+    public async Task A_job_that_is_trusted_goes_on_with_the_objects_that_it_is_told_to_read()
     {
         Succeeds(await RunAsync(Files, Target("parquet")));
         Directory.Delete(Table + "_gluelet", recursive: true);
         Folder.Write("in/b.json", """{"id": 2}""");
         string job = JobFileOf("'connection_options': {'path': 'in', 'exclusions': ['a.json']}", Target("parquet"));
 
-        Succeeds(await CallAsync("bookmark", "reset", job));
+        Succeeds(await CallAsync("bookmark", "trust", job));
         Succeeds(await CallAsync("run", job));
 
         Assert.Equal("{'id':1} {'id':2}", Rows(folder: "t"));

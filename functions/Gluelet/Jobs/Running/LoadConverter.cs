@@ -44,7 +44,7 @@ internal sealed class LoadConverter(SourcePlan plan, ISink sink, IConverter conv
     {
         if (suspects is [Split lone])
             return [new(lone, refusal)];
-        await using IStaging trial = sink.Stage();
+        await using IStaging trial = sink.StageTrial(suspects.Sum(split => split.Size));
         List<SourceFailure> culprits = [];
         await SearchAsync(suspects);
         return culprits;

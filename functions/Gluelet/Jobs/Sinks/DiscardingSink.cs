@@ -57,7 +57,7 @@ internal sealed class DiscardingSink(Job job, ITable table, string scratch) : IS
         return _target.ReplacesSchema ? null : SchemaAfter;
     }
 
-    public IStaging Stage() => new Staging(this, table.State, $"{scratch}staging/");
+    public IStaging Stage() => new Staging(this, table.State, scratch);
 
     public Task CloseAsync(Deadline deadline) => Task.CompletedTask;
 
@@ -72,24 +72,12 @@ internal sealed class DiscardingSink(Job job, ITable table, string scratch) : IS
         return new(schema);
     }
 
-    private sealed class Staging(DiscardingSink sink, TableState state, string folder) : IStaging
+    private sealed class Staging(DiscardingSink sink, TableState state, string folder) : ScratchStaging(state, folder)
     {
-        /// <summary>It only names files, and never writes.</summary>
-        private readonly Attempt _attempt = new(state, job: "");
-
-        public string Run => _attempt.Run;
-
-        public string Folder => folder;
-
-        public void Check(IReadOnlyList<StagedFile> files) =>
-            _attempt.Name([.. files.Select(file => file with { Path = _attempt.StagingFolder })]);
-
-        public Task<CommitResult> CommitAsync(JobProgress progress, StructType? basis, Conversion conversion)
+        public override Task<CommitResult> CommitAsync(JobProgress progress, StructType? basis, Conversion conversion)
         {
             Check(conversion.Files);
             return Task.FromResult<CommitResult>(sink.Discard(basis, conversion));
         }
-
-        public ValueTask DisposeAsync() => default;
     }
 }

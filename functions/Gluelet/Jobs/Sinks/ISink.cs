@@ -29,6 +29,10 @@ internal interface ISink
 
     IStaging Stage();
 
+    /// <summary>For files that are made only to see whether they can be.</summary>
+    /// <param name="sourceBytes">The size of what will be converted.</param>
+    IStaging StageTrial(long sourceBytes) => Stage();
+
     /// <summary>Ends a run that threw no exception.</summary>
     Task CloseAsync(Deadline deadline);
 }

@@ -8,6 +8,8 @@ namespace Gluelet.Jobs.Sinks;
 /// <summary>What appends and rewrites of a table share.</summary>
 internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
 {
+    private const long MaxLocalTrialBytes = 8 << 20;
+
     public Bookmark Bookmark { get; } = new(table.State, job.Name, job.Bookmark, job.Fingerprint);
 
     public abstract bool Appends { get; }
@@ -38,6 +40,10 @@ internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
     public abstract Task<StructType?> ReadSchemaAsync();
 
     public IStaging Stage() => new Staging(this, new(table.State, job.Name));
+
+    /// <summary>A search for bad splits converts many times, so small trials spare the store their writes.</summary>
+    public IStaging StageTrial(long sourceBytes) =>
+        sourceBytes <= MaxLocalTrialBytes ? new ScratchStaging(table.State) : Stage();
 
     public virtual async Task CloseAsync(Deadline deadline)
     {
