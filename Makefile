@@ -11,7 +11,7 @@ NEWEST_GLIBC = 34
 DUCKDB = libduckdb.$(if $(filter osx-%,$(RUNTIME)),dylib,so)
 STRIP ?= $(if $(filter osx-%,$(RUNTIME)),true,strip --strip-unneeded)
 
-.PHONY: dist cli lambda on-linux test bench lint format clean
+.PHONY: dist cli lambda on-linux test interop bench lint format clean
 # Both programs build the same engine in the same folder.
 .NOTPARALLEL:
 
@@ -56,6 +56,12 @@ on-linux:
 # The integration tests drive the native programs.
 test: dist
 	dotnet test Serverless.sln --configuration Release --nologo --maxcpucount:1 $(TEST_FLAGS)
+
+# Trino, Spark and delta-rs against the native command line: see docs/compatibility.md. TESTS chooses among the tests.
+interop: cli
+	infra/engines-python --version
+	infra/delta-python --version
+	infra/python tests/interop/run.py $(TESTS)
 
 # PARTS chooses among convert, reader, memory and drops. It needs gzip, lbzip2 and 8 GB of disk.
 # .NET's precompiled code is for old processors, and would slow the standard reader.
