@@ -11,12 +11,22 @@ internal static partial class DiskFlush
 
     private const int ReadOnly = 0;
     private const int InvalidArgument = 22;
+    private const uint StartWriting = 2;
 
     /// <summary>For the unit tests, which would spend most of their time waiting for the disk.</summary>
     private static readonly bool s_isOff = AppContext.TryGetSwitch("Gluelet.SkipsDiskFlush", out bool skips) && skips;
 
     /// <summary>The content of files, and not yet their names. One that is missing is passed over.</summary>
     public static void Files(IReadOnlyList<string> paths) => Flush(paths, FlushFile);
+
+    /// <summary>
+    /// Has Linux start on what a file holds so far, while we make the rest. It is only a hint, which shortens the flush.
+    /// </summary>
+    public static void Begin(SafeFileHandle file)
+    {
+        if (!s_isOff && OperatingSystem.IsLinux())
+            _ = SyncFileRange((int)file.DangerousGetHandle(), offset: 0, count: 0, StartWriting);
+    }
 
     /// <summary>The names in folders. Windows cannot flush them, and its file system logs them in order.</summary>
     public static void Folders(IReadOnlyList<string> folders)
@@ -88,6 +98,9 @@ internal static partial class DiskFlush
 
     [LibraryImport("libc", EntryPoint = "syncfs", SetLastError = true)]
     private static partial int Syncfs(int descriptor);
+
+    [LibraryImport("libc", EntryPoint = "sync_file_range")]
+    private static partial int SyncFileRange(int descriptor, long offset, long count, uint flags);
 
     [LibraryImport("libc", EntryPoint = "close")]
     private static partial int Close(int descriptor);

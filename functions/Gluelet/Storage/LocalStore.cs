@@ -219,11 +219,21 @@ internal sealed class LocalStore : IObjectStore
 
     private sealed class FileUpload(FileStream file) : IUpload
     {
+        private const int BytesPerEarlyFlush = 1 << 20;
+
+        private long _unflushedBytes;
         private bool _isComplete;
 
         public ValueTask WriteAsync(ReadOnlyMemory<byte> bytes)
         {
             file.Write(bytes.Span);
+            _unflushedBytes += bytes.Length;
+            if (_unflushedBytes >= BytesPerEarlyFlush)
+            {
+                DiskFlush.Begin(file.SafeFileHandle);
+                _unflushedBytes = 0;
+            }
+
             return default;
         }
 
