@@ -1,8 +1,6 @@
 using Gluelet.Execution;
 using Gluelet.Formats;
-using Gluelet.Jobs;
 using Gluelet.Storage;
-using Gluelet.Time;
 
 namespace Gluelet.Commits;
 

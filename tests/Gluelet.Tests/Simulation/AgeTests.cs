@@ -1,6 +1,5 @@
 using Gluelet.Commits;
 using Gluelet.Jobs;
-using Gluelet.Sources;
 using Gluelet.Tables.Maintenance;
 
 namespace Gluelet.Tests.Simulation;

@@ -1,4 +1,3 @@
-using Gluelet.Tables;
 using Gluelet.Tests.Delta;
 
 namespace Gluelet.Tests.Tables;
