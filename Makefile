@@ -1,7 +1,10 @@
 # The native programs are built for this machine. Set RUNTIME=linux-arm64 to cross-compile, given a toolchain for it.
-# `sam build`, which sets ARTIFACTS_DIR, builds for the template's default Architecture instead.
+# `sam build`, which sets ARTIFACTS_DIR, builds for the stack's Architecture instead, by way of infra/ARCHITECTURE/Makefile.
 ifdef ARTIFACTS_DIR
-RUNTIME ?= linux-x64
+RUNTIME ?= $(or $(STACK_RUNTIME),linux-x64)
+ifneq ($(RUNTIME),$(or $(STACK_RUNTIME),$(RUNTIME)))
+$(error RUNTIME is $(RUNTIME), but the stack's Architecture needs $(STACK_RUNTIME). Give sam build and sam deploy the same Architecture: see docs/deploy.md)
+endif
 endif
 RUNTIME ?= $(if $(filter Darwin,$(shell uname -s)),osx,linux)-$(if $(filter arm64 aarch64,$(shell uname -m)),arm64,x64)
 PUBLISH = dotnet publish --configuration Release --runtime $(RUNTIME) --verbosity quiet --nologo
@@ -11,7 +14,7 @@ NEWEST_GLIBC = 34
 DUCKDB = libduckdb.$(if $(filter osx-%,$(RUNTIME)),dylib,so)
 STRIP ?= $(if $(filter osx-%,$(RUNTIME)),true,strip --strip-unneeded)
 
-.PHONY: dist cli lambda on-linux test interop bench lint format clean
+.PHONY: dist cli lambda checked-jobs on-linux test interop bench lint format clean
 # Both programs build the same engine in the same folder.
 .NOTPARALLEL:
 
@@ -32,7 +35,10 @@ $(LAMBDA_BUILT): $(shell find functions) $(wildcard Directory.*.props) global.js
 	$(PUBLISH) functions/Gluelet.Lambda --output $(@D)
 	touch $@
 
-lambda: $(LAMBDA_BUILT)
+checked-jobs:
+	infra/package-jobs artifacts/jobs
+
+lambda: checked-jobs $(LAMBDA_BUILT)
 	rm -rf dist/lambda
 ifneq ($(filter linux-%,$(RUNTIME)),)
 	@needed=$$(objdump -p artifacts/native/lambda/bootstrap artifacts/native/lambda/$(DUCKDB) | sed -n 's/.*GLIBC_2\.\([0-9]*\).*/\1/p' | sort -n | tail -1); \
@@ -44,7 +50,7 @@ endif
 	install artifacts/native/lambda/bootstrap dist/lambda/bootstrap
 	install artifacts/native/lambda/$(DUCKDB) dist/lambda/
 	$(STRIP) dist/lambda/$(DUCKDB)
-	cp -R infra/jobs dist/lambda/jobs
+	cp -R artifacts/jobs dist/lambda/jobs
 
 # `sam build` asks for build-<Function>. Every function gets the same package.
 build-%: on-linux lambda
@@ -57,7 +63,7 @@ on-linux:
 test: dist
 	dotnet test Serverless.sln --configuration Release --nologo --maxcpucount:1 $(TEST_FLAGS)
 
-# Trino, Spark and delta-rs against the native command line: see docs/compatibility.md. TESTS chooses among the tests.
+# Trino, Spark, delta-rs and SeaweedFS against the native command line: see docs/compatibility.md. TESTS chooses among the tests.
 interop: cli
 	infra/engines-python --version
 	infra/delta-python --version

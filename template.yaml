@@ -3,21 +3,41 @@ Transform: AWS::Serverless-2016-10-31
 Description: Gluelet. JSON dropped in S3 becomes partitioned Parquet tables in the Glue Data Catalog.
 
 Parameters:
+  JobsLocation:
+    Type: String
+    Default: ""
+    AllowedPattern: ^(s3://[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]/[^*?$]*)?$
+    Description: An S3 folder of job files, such as s3://my-bucket/jobs/. Leave it empty for the jobs in the package.
   ExistingRawBucket:
     Type: String
     Default: ""
     AllowedPattern: ^([a-z0-9][a-z0-9.-]{1,61}[a-z0-9])?$
     Description: A bucket of this region to read, with EventBridge notifications turned on. Leave it empty to create a bucket.
+  RawPrefixes:
+    Type: CommaDelimitedList
+    Default: ""
+    AllowedPattern: ^[A-Za-z0-9/_.-]*$
+    Description: Only objects whose keys start with one of these invoke a function. Leave it empty for all.
   RawBucketKeyArn:
     Type: String
     Default: ""
     AllowedPattern: ^(arn:[a-z-]+:kms:[a-z0-9-]+:[0-9]{12}:key/.+)?$
     Description: The customer managed KMS key of the existing bucket, if it has one.
+  ExistingLakeBucket:
+    Type: String
+    Default: ""
+    AllowedPattern: ^([a-z0-9][a-z0-9.-]{1,61}[a-z0-9])?$
+    Description: A bucket for the tables' files. Leave it empty to create one.
   LakeBucketKeyArn:
     Type: String
     Default: ""
     AllowedPattern: ^(arn:[a-z-]+:kms:[a-z0-9-]+:[0-9]{12}:key/.+)?$
     Description: A customer managed KMS key of this region for the tables' files. Leave it empty for S3's own keys.
+  SendEncryptionHeader:
+    Type: String
+    Default: "false"
+    AllowedValues: ["true", "false"]
+    Description: Whether each write names its encryption, as some bucket policies demand.
   StreamArn:
     Type: String
     Default: ""
@@ -32,7 +52,22 @@ Parameters:
     Type: String
     Default: gluelet
     AllowedPattern: ^[a-z0-9_]{1,255}$
-    Description: The Glue database to create. Jobs see it as GLUE_DATABASE.
+    Description: The Glue database of the tables. Jobs see it as GLUE_DATABASE.
+  CreateDatabase:
+    Type: String
+    Default: "true"
+    AllowedValues: ["true", "false"]
+    Description: False if that database exists already.
+  CatalogKeyArn:
+    Type: String
+    Default: ""
+    AllowedPattern: ^(arn:[a-z-]+:kms:[a-z0-9-]+:[0-9]{12}:key/.+)?$
+    Description: The KMS key of the Glue catalog, if its metadata is encrypted.
+  LakeFormationGrants:
+    Type: String
+    Default: none
+    AllowedValues: [none, database, database-and-bucket]
+    Description: What Lake Formation should grant the functions. The bucket counts only if it is registered there.
   ScheduleExpression:
     Type: String
     Default: rate(1 hour)
@@ -40,7 +75,12 @@ Parameters:
   CompactionSchedule:
     Type: String
     Default: rate(1 day)
-    Description: How often the small files of every job's table are merged. Leave it empty to merge only on request.
+    Description: How often the small files of every job's table are merged. With off, or empty, they are merged only on request.
+  MaxConcurrency:
+    Type: String
+    Default: ""
+    AllowedPattern: ^([2-9]|[1-9][0-9]{1,2}|1000)?$
+    Description: The most functions that convert new objects at once, from 2 to 1000. Leave it empty for no limit.
   MemorySize:
     Type: Number
     Default: 2048
@@ -57,7 +97,27 @@ Parameters:
     Type: String
     Default: x86_64
     AllowedValues: [x86_64, arm64]
-    Description: The functions' processor. For arm64, build with RUNTIME=linux-arm64.
+    Description: The functions' processor. Give sam build the same value.
+  SubnetIds:
+    Type: CommaDelimitedList
+    Default: ""
+    AllowedPattern: ^(subnet-[0-9a-f]+)?$
+    Description: Subnets for the functions, from which they can reach S3 and Glue. Leave it empty for no VPC.
+  SecurityGroupIds:
+    Type: CommaDelimitedList
+    Default: ""
+    AllowedPattern: ^(sg-[0-9a-f]+)?$
+    Description: The functions' security groups in those subnets.
+  PermissionsBoundary:
+    Type: String
+    Default: ""
+    AllowedPattern: ^(arn:[a-z-]+:iam::([0-9]{12}|aws):policy/.+)?$
+    Description: The ARN of a policy that bounds every role of the stack.
+  ExtraPolicyArns:
+    Type: CommaDelimitedList
+    Default: ""
+    AllowedPattern: ^(arn:[a-z-]+:iam::([0-9]{12}|aws):policy/.+)?$
+    Description: Managed policies for the functions' role, such as one for a further bucket.
   LogRetentionDays:
     Type: Number
     Default: 30
@@ -66,14 +126,28 @@ Parameters:
   AlarmEmail:
     Type: String
     Default: ""
-    Description: Who is told when an event reaches the failure queue.
+    Description: Who is told when an alarm rings.
 
 Conditions:
   CreatesRawBucket: !Equals [!Ref ExistingRawBucket, ""]
-  UsesExistingBucket: !Not [!Condition CreatesRawBucket]
+  HasRawPrefixes: !Not [!Equals [!Join ["", !Ref RawPrefixes], ""]]
+  NotifiesFunction: !And [!Condition CreatesRawBucket, !Not [!Condition HasRawPrefixes]]
+  QueuesDrops: !Not [!Condition NotifiesFunction]
+  HasMaxConcurrency: !Not [!Equals [!Ref MaxConcurrency, ""]]
+  ReservesConcurrency: !And [!Condition HasMaxConcurrency, !Condition NotifiesFunction]
+  HasJobsLocation: !Not [!Equals [!Ref JobsLocation, ""]]
+  CreatesLakeBucket: !Equals [!Ref ExistingLakeBucket, ""]
+  SendsEncryptionHeader: !Equals [!Ref SendEncryptionHeader, "true"]
+  CreatesDatabase: !Equals [!Ref CreateDatabase, "true"]
+  HasCatalogKey: !Not [!Equals [!Ref CatalogKeyArn, ""]]
+  GrantsDatabase: !Not [!Equals [!Ref LakeFormationGrants, none]]
+  GrantsBucket: !Equals [!Ref LakeFormationGrants, database-and-bucket]
+  RunsInVpc: !Not [!Equals [!Join ["", !Ref SubnetIds], ""]]
+  HasBoundary: !Not [!Equals [!Ref PermissionsBoundary, ""]]
+  HasExtraPolicies: !Not [!Equals [!Join ["", !Ref ExtraPolicyArns], ""]]
   HasRawBucketKey: !Not [!Equals [!Ref RawBucketKeyArn, ""]]
   HasLakeBucketKey: !Not [!Equals [!Ref LakeBucketKeyArn, ""]]
-  CompactsOnSchedule: !Not [!Equals [!Ref CompactionSchedule, ""]]
+  CompactsOnSchedule: !Not [!Or [!Equals [!Ref CompactionSchedule, ""], !Equals [!Ref CompactionSchedule, "off"]]]
   ReadsStream: !Not [!Equals [!Ref StreamArn, ""]]
   HasStreamKey: !Not [!Equals [!Ref StreamKeyArn, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
@@ -84,18 +158,20 @@ Globals:
   Function:
     Runtime: provided.al2023
     Architectures: [!Ref Architecture]
-    # `sam build` runs make in each function's ProjectRootDirectory. A deploy with no build can upload only this folder.
+    # `sam build` runs each function's ContextPath/Makefile in its ProjectRootDirectory. A deploy with no build can upload only this folder.
     CodeUri: dist/lambda/
     MemorySize: !Ref MemorySize
     EphemeralStorage:
       Size: !Ref TemporaryStorage
     Timeout: 900
+    VpcConfig: !If [RunsInVpc, {SubnetIds: !Ref SubnetIds, SecurityGroupIds: !Ref SecurityGroupIds}, !Ref AWS::NoValue]
     Environment:
       Variables:
-        GLUELET_JOBS: jobs
+        GLUELET_JOBS: !If [HasJobsLocation, !Ref JobsLocation, jobs]
+        GLUELET_S3_ENCRYPTION: !If [SendsEncryptionHeader, !If [HasLakeBucketKey, !Ref LakeBucketKeyArn, AES256], ""]
         RAW_BUCKET: !If [CreatesRawBucket, !Join ["-", [gluelet-raw, !Select [2, !Split ["/", !Ref AWS::StackId]]]], !Ref ExistingRawBucket]
-        LAKE_BUCKET: !Ref LakeBucket
-        GLUE_DATABASE: !Ref Database
+        LAKE_BUCKET: !If [CreatesLakeBucket, !Ref LakeBucket, !Ref ExistingLakeBucket]
+        GLUE_DATABASE: !If [CreatesDatabase, !Ref Database, !Ref DatabaseName]
         STREAM_ARN: !Ref StreamArn
         # Empty means AWS itself. `sam local invoke` overrides only the variables that are declared.
         AWS_ENDPOINT_URL: ""
@@ -106,9 +182,12 @@ Resources:
     Metadata:
       BuildMethod: makefile
       ProjectRootDirectory: ./
+      ContextPath: !Sub infra/${Architecture}
     Properties:
       Description: Converts each new object.
       Handler: ingest
+      # Behind a queue, the mapping keeps the limit. Throttling would use up the messages' tries.
+      ReservedConcurrentExecutions: !If [ReservesConcurrency, !Ref MaxConcurrency, !Ref AWS::NoValue]
       Role: !GetAtt FunctionRole.Arn
       LoggingConfig:
         LogGroup: !Ref FunctionLogs
@@ -118,18 +197,22 @@ Resources:
           OnFailure:
             Type: SQS
             Destination: !GetAtt FailureQueue.Arn
-      Events:
-        ObjectDrop:
-          Type: S3
-          Properties:
-            Bucket: !Ref RawBucket
-            Events: ["s3:ObjectCreated:*", "s3:ObjectRestore:Completed"]
+
+  IngestFunctionObjectDropPermission:
+    Type: AWS::Lambda::Permission
+    Condition: NotifiesFunction
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref IngestFunction
+      Principal: s3.amazonaws.com
+      SourceAccount: !Ref AWS::AccountId
 
   ScheduleFunction:
     Type: AWS::Serverless::Function
     Metadata:
       BuildMethod: makefile
       ProjectRootDirectory: ./
+      ContextPath: !Sub infra/${Architecture}
     Properties:
       Description: Converts what events missed, and finishes commits that were cut short.
       Handler: schedule
@@ -154,6 +237,7 @@ Resources:
     Metadata:
       BuildMethod: makefile
       ProjectRootDirectory: ./
+      ContextPath: !Sub infra/${Architecture}
     Properties:
       Description: Merges the small files of every job's table.
       Handler: compact
@@ -178,6 +262,7 @@ Resources:
     Metadata:
       BuildMethod: makefile
       ProjectRootDirectory: ./
+      ContextPath: !Sub infra/${Architecture}
     Properties:
       Description: Converts one batch of a backfill.
       Handler: backfill
@@ -189,6 +274,7 @@ Resources:
     Type: AWS::Serverless::StateMachine
     Properties:
       DefinitionUri: infra/backfill.asl.json
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundary, !Ref AWS::NoValue]
       DefinitionSubstitutions:
         Partition: !Ref AWS::Partition
         RawBucket: !If [CreatesRawBucket, !Ref RawBucket, !Ref ExistingRawBucket]
@@ -241,6 +327,8 @@ Resources:
             Principal:
               Service: lambda.amazonaws.com
             Action: sts:AssumeRole
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundary, !Ref AWS::NoValue]
+      ManagedPolicyArns: !If [HasExtraPolicies, !Ref ExtraPolicyArns, !Ref AWS::NoValue]
       Policies:
         - PolicyName: gluelet
           PolicyDocument:
@@ -261,8 +349,8 @@ Resources:
                 Effect: Allow
                 Action: [s3:ListBucket, s3:GetObject, s3:PutObject, s3:DeleteObject, s3:AbortMultipartUpload]
                 Resource:
-                  - !GetAtt LakeBucket.Arn
-                  - !Sub ${LakeBucket.Arn}/*
+                  - !If [CreatesLakeBucket, !GetAtt LakeBucket.Arn, !Sub "arn:${AWS::Partition}:s3:::${ExistingLakeBucket}"]
+                  - !If [CreatesLakeBucket, !Sub "${LakeBucket.Arn}/*", !Sub "arn:${AWS::Partition}:s3:::${ExistingLakeBucket}/*"]
               - Sid: KeepCatalog
                 Effect: Allow
                 Action:
@@ -280,8 +368,8 @@ Resources:
                   - glue:DeletePartition
                 Resource:
                   - !Sub arn:${AWS::Partition}:glue:${AWS::Region}:${AWS::AccountId}:catalog
-                  - !Sub arn:${AWS::Partition}:glue:${AWS::Region}:${AWS::AccountId}:database/${Database}
-                  - !Sub arn:${AWS::Partition}:glue:${AWS::Region}:${AWS::AccountId}:table/${Database}/*
+                  - !Sub arn:${AWS::Partition}:glue:${AWS::Region}:${AWS::AccountId}:database/${DatabaseName}
+                  - !Sub arn:${AWS::Partition}:glue:${AWS::Region}:${AWS::AccountId}:table/${DatabaseName}/*
               - Sid: WriteLogs
                 Effect: Allow
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
@@ -291,7 +379,37 @@ Resources:
                 Action: sqs:SendMessage
                 Resource: !GetAtt FailureQueue.Arn
               - !If
-                - UsesExistingBucket
+                - HasJobsLocation
+                - Sid: ReadJobs
+                  Effect: Allow
+                  Action: [s3:ListBucket, s3:GetObject]
+                  Resource:
+                    - !Sub ["arn:${AWS::Partition}:s3:::${Bucket}", {Bucket: !Select [2, !Split ["/", !Sub "${JobsLocation}//"]]}]
+                    - !Sub ["arn:${AWS::Partition}:s3:::${Folder}*", {Folder: !Join ["", !Split ["s3://", !Ref JobsLocation]]}]
+                - !Ref AWS::NoValue
+              - !If
+                - HasCatalogKey
+                - Sid: EncryptCatalog
+                  Effect: Allow
+                  Action: [kms:Decrypt, kms:Encrypt, kms:GenerateDataKey]
+                  Resource: !Ref CatalogKeyArn
+                - !Ref AWS::NoValue
+              - !If
+                - RunsInVpc
+                # Lambda makes these calls with the function's role, and names no resource in them.
+                - Sid: JoinVpc
+                  Effect: Allow
+                  Action:
+                    - ec2:CreateNetworkInterface
+                    - ec2:DescribeNetworkInterfaces
+                    - ec2:DescribeSubnets
+                    - ec2:DeleteNetworkInterface
+                    - ec2:AssignPrivateIpAddresses
+                    - ec2:UnassignPrivateIpAddresses
+                  Resource: "*"
+                - !Ref AWS::NoValue
+              - !If
+                - QueuesDrops
                 - Sid: ReadDrops
                   Effect: Allow
                   Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:GetQueueAttributes]
@@ -319,6 +437,13 @@ Resources:
                   Resource: !Ref StreamArn
                 - !Ref AWS::NoValue
               - !If
+                - ReadsStream
+                - Sid: KeepFailedBatches
+                  Effect: Allow
+                  Action: [s3:ListBucket, s3:PutObject]
+                  Resource: [!GetAtt FailedBatches.Arn, !Sub "${FailedBatches.Arn}/*"]
+                - !Ref AWS::NoValue
+              - !If
                 - HasStreamKey
                 - Sid: DecryptStream
                   Effect: Allow
@@ -338,6 +463,14 @@ Resources:
         ServerSideEncryptionConfiguration:
           - ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}
       PublicAccessBlockConfiguration: {BlockPublicAcls: true, BlockPublicPolicy: true, IgnorePublicAcls: true, RestrictPublicBuckets: true}
+      NotificationConfiguration: !If
+        - NotifiesFunction
+        - LambdaConfigurations:
+            - {Event: "s3:ObjectCreated:*", Function: !GetAtt IngestFunction.Arn}
+            - {Event: "s3:ObjectRestore:Completed", Function: !GetAtt IngestFunction.Arn}
+        - EventBridgeConfiguration: {EventBridgeEnabled: true}
+      # S3 tries the permission as it takes the notification. DependsOn can have no condition, so a tag makes it wait.
+      Tags: !If [NotifiesFunction, [{Key: "gluelet:after", Value: !Ref IngestFunctionObjectDropPermission}], !Ref AWS::NoValue]
 
   RawBucketPolicy:
     Type: AWS::S3::BucketPolicy
@@ -357,6 +490,7 @@ Resources:
 
   LakeBucket:
     Type: AWS::S3::Bucket
+    Condition: CreatesLakeBucket
     DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     Properties:
@@ -378,6 +512,7 @@ Resources:
 
   LakeBucketPolicy:
     Type: AWS::S3::BucketPolicy
+    Condition: CreatesLakeBucket
     Properties:
       Bucket: !Ref LakeBucket
       PolicyDocument:
@@ -393,6 +528,7 @@ Resources:
 
   Database:
     Type: AWS::Glue::Database
+    Condition: CreatesDatabase
     DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     Properties:
@@ -400,24 +536,66 @@ Resources:
       DatabaseInput:
         Name: !Ref DatabaseName
 
-  # An existing bucket: EventBridge, then a queue, which lets one invocation convert many objects.
+  DatabaseGrant:
+    Type: AWS::LakeFormation::PrincipalPermissions
+    Condition: GrantsDatabase
+    Properties:
+      Principal: {DataLakePrincipalIdentifier: !GetAtt FunctionRole.Arn}
+      Resource:
+        Database: {CatalogId: !Ref AWS::AccountId, Name: !If [CreatesDatabase, !Ref Database, !Ref DatabaseName]}
+      Permissions: [CREATE_TABLE, DESCRIBE]
+      PermissionsWithGrantOption: []
+
+  TablesGrant:
+    Type: AWS::LakeFormation::PrincipalPermissions
+    Condition: GrantsDatabase
+    # Lake Formation refuses two changes to one database at a time.
+    DependsOn: DatabaseGrant
+    Properties:
+      Principal: {DataLakePrincipalIdentifier: !GetAtt FunctionRole.Arn}
+      Resource:
+        Table: {CatalogId: !Ref AWS::AccountId, DatabaseName: !Ref DatabaseName, TableWildcard: {}}
+      Permissions: [ALTER, DELETE, DESCRIBE, INSERT, SELECT]
+      PermissionsWithGrantOption: []
+
+  BucketGrant:
+    Type: AWS::LakeFormation::PrincipalPermissions
+    Condition: GrantsBucket
+    Properties:
+      Principal: {DataLakePrincipalIdentifier: !GetAtt FunctionRole.Arn}
+      Resource:
+        DataLocation:
+          CatalogId: !Ref AWS::AccountId
+          ResourceArn: !If [CreatesLakeBucket, !GetAtt LakeBucket.Arn, !Sub "arn:${AWS::Partition}:s3:::${ExistingLakeBucket}"]
+      Permissions: [DATA_LOCATION_ACCESS]
+      PermissionsWithGrantOption: []
+
+  # An existing bucket, or chosen prefixes: EventBridge, then a queue, which lets one invocation convert many objects.
   DropRule:
     Type: AWS::Events::Rule
-    Condition: UsesExistingBucket
+    Condition: QueuesDrops
     Properties:
-      EventPattern:
-        source: [aws.s3]
-        detail-type: [Object Created, Object Restore Completed]
-        detail:
-          bucket:
-            name: [!Ref ExistingRawBucket]
+      EventPattern: !If
+        - HasRawPrefixes
+        # CloudFormation cannot map a list to objects, so this pattern is put together as text.
+        - !Sub
+          - >-
+            {"source": ["aws.s3"], "detail-type": ["Object Created", "Object Restore Completed"],
+            "detail": {"bucket": {"name": ["${Raw}"]}, "object": {"key": [{"prefix": "${Prefixes}"}]}}}
+          - Raw: !If [CreatesRawBucket, !Ref RawBucket, !Ref ExistingRawBucket]
+            Prefixes: !Join ['"}, {"prefix": "', !Ref RawPrefixes]
+        - source: [aws.s3]
+          detail-type: [Object Created, Object Restore Completed]
+          detail:
+            bucket:
+              name: [!Ref ExistingRawBucket]
       Targets:
         - Id: Drops
           Arn: !GetAtt DropQueue.Arn
 
   DropQueue:
     Type: AWS::SQS::Queue
-    Condition: UsesExistingBucket
+    Condition: QueuesDrops
     Properties:
       SqsManagedSseEnabled: true
       # Six times the function's timeout plus the batching window, as Lambda advises.
@@ -428,7 +606,7 @@ Resources:
 
   DropQueuePolicy:
     Type: AWS::SQS::QueuePolicy
-    Condition: UsesExistingBucket
+    Condition: QueuesDrops
     Properties:
       Queues: [!Ref DropQueue]
       PolicyDocument:
@@ -444,12 +622,13 @@ Resources:
 
   DropBatches:
     Type: AWS::Lambda::EventSourceMapping
-    Condition: UsesExistingBucket
+    Condition: QueuesDrops
     Properties:
       FunctionName: !Ref IngestFunction
       EventSourceArn: !GetAtt DropQueue.Arn
       BatchSize: 100
       MaximumBatchingWindowInSeconds: 10
+      ScalingConfig: !If [HasMaxConcurrency, {MaximumConcurrency: !Ref MaxConcurrency}, !Ref AWS::NoValue]
       FunctionResponseTypes: [ReportBatchItemFailures]
 
   StreamFunction:
@@ -458,6 +637,7 @@ Resources:
     Metadata:
       BuildMethod: makefile
       ProjectRootDirectory: ./
+      ContextPath: !Sub infra/${Architecture}
     Properties:
       Description: Converts each batch of a Kinesis stream.
       Handler: stream
@@ -482,7 +662,89 @@ Resources:
       MaximumRetryAttempts: 100
       DestinationConfig:
         OnFailure:
-          Destination: !GetAtt FailureQueue.Arn
+          Destination: !GetAtt FailedBatches.Arn
+
+  # A queue would be told only which records were given up. A bucket gets the records, and tells the queue.
+  FailedBatches:
+    Type: AWS::S3::Bucket
+    Condition: ReadsStream
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      BucketEncryption:
+        ServerSideEncryptionConfiguration:
+          - !If
+            - HasLakeBucketKey
+            - ServerSideEncryptionByDefault: {SSEAlgorithm: "aws:kms", KMSMasterKeyID: !Ref LakeBucketKeyArn}
+            - ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}
+      PublicAccessBlockConfiguration: {BlockPublicAcls: true, BlockPublicPolicy: true, IgnorePublicAcls: true, RestrictPublicBuckets: true}
+      # A direct notification would start with a test event, and so ring the alarm.
+      NotificationConfiguration:
+        EventBridgeConfiguration: {EventBridgeEnabled: true}
+
+  FailedBatchesPolicy:
+    Type: AWS::S3::BucketPolicy
+    Condition: ReadsStream
+    Properties:
+      Bucket: !Ref FailedBatches
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Sid: RequireTls
+            Effect: Deny
+            Principal: "*"
+            Action: s3:*
+            Resource: [!GetAtt FailedBatches.Arn, !Sub "${FailedBatches.Arn}/*"]
+            Condition:
+              Bool: {"aws:SecureTransport": "false"}
+
+  FailedBatchesRule:
+    Type: AWS::Events::Rule
+    Condition: ReadsStream
+    Properties:
+      EventPattern:
+        source: [aws.s3]
+        detail-type: [Object Created]
+        detail:
+          bucket:
+            name: [!Ref FailedBatches]
+      Targets:
+        - Id: Failures
+          Arn: !GetAtt FailureQueue.Arn
+
+  FailureQueuePolicy:
+    Type: AWS::SQS::QueuePolicy
+    Condition: ReadsStream
+    Properties:
+      Queues: [!Ref FailureQueue]
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Principal:
+              Service: events.amazonaws.com
+            Action: sqs:SendMessage
+            Resource: !GetAtt FailureQueue.Arn
+            Condition:
+              ArnEquals: {"aws:SourceArn": !GetAtt FailedBatchesRule.Arn}
+
+  StreamLagAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Condition: ReadsStream
+    Properties:
+      AlarmDescription: The stream function is over an hour behind. Records that expire from the stream unread are lost.
+      Namespace: AWS/Lambda
+      MetricName: IteratorAge
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref StreamFunction
+      Statistic: Maximum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 3600000
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
 
   # Records that a job refuses do not fail their batch, and so never reach the failure queue.
   RefusedRecords:
@@ -503,6 +765,31 @@ Resources:
       AlarmDescription: !Sub A job set records of the stream aside. The log group ${FunctionLogs} names the file and the cause.
       Namespace: Gluelet
       MetricName: !Sub ${AWS::StackName}-refused
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 0
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  # Nor does a wrong job fail the events of the others.
+  WrongJobs:
+    Type: AWS::Logs::MetricFilter
+    Properties:
+      LogGroupName: !Ref FunctionLogs
+      FilterPattern: "{ $.wrongJobs > 0 }"
+      MetricTransformations:
+        - MetricNamespace: Gluelet
+          MetricName: !Sub ${AWS::StackName}-wrong-jobs
+          MetricValue: "1"
+
+  WrongJobsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: !Sub A job file is wrong, and its job does not run. The log group ${FunctionLogs} names the file and the cause.
+      Namespace: Gluelet
+      MetricName: !Sub ${AWS::StackName}-wrong-jobs
       Statistic: Sum
       Period: 300
       EvaluationPeriods: 1
@@ -588,10 +875,20 @@ Outputs:
     Value: !If [CreatesRawBucket, !Ref RawBucket, !Ref ExistingRawBucket]
   LakeBucketName:
     Description: The tables' files.
-    Value: !Ref LakeBucket
+    Value: !If [CreatesLakeBucket, !Ref LakeBucket, !Ref ExistingLakeBucket]
   DatabaseName:
     Description: The tables' database in Glue and Athena.
-    Value: !Ref Database
+    Value: !Ref DatabaseName
+  FunctionRoleArn:
+    Description: The functions' role, for key policies, bucket policies and Lake Formation.
+    Value: !GetAtt FunctionRole.Arn
+  ScheduleFunctionName:
+    Description: Invoke it with {} to run every job now.
+    Value: !Ref ScheduleFunction
+  FailedBatchesBucketName:
+    Condition: ReadsStream
+    Description: The batches of the stream that Lambda gave up, with their records.
+    Value: !Ref FailedBatches
   BackfillArn:
     Description: The state machine that converts a whole prefix.
     Value: !Ref Backfill

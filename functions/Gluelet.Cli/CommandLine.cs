@@ -18,6 +18,7 @@ internal static class CommandLine
         )
         {
             new InitCommand(shell),
+            new CheckCommand(shell),
             new RunCommand(shell),
             new ConvertCommand(shell),
             new SchemaCommand(shell),

@@ -29,6 +29,6 @@ internal static class Program
     private static JobEnvironment CreateEnvironment(MemoryBudget? limit)
     {
         limit?.LimitHeap();
-        return AwsEnvironment.Create(limit ?? MemoryBudget.Default);
+        return new Engine().WithSql().WithAws().Environment with { Budget = limit ?? MemoryBudget.Default };
     }
 }

@@ -26,7 +26,6 @@ internal sealed record Shell(TextWriter Output, TextWriter Error, Func<MemoryBud
 
     public void ShowError(string message) => Error.WriteLine($"error: {Printable.Escape(message)}");
 
-    /// <summary>Turns an exception into a message and an exit code. Only a fault of our own shows its stack.</summary>
     public async Task<int> GuardAsync(Func<Task<int>> action, CancellationToken cancel)
     {
         try
@@ -35,25 +34,27 @@ internal sealed record Shell(TextWriter Output, TextWriter Error, Func<MemoryBud
         }
         catch (Exception thrown)
         {
-            Exception failure = thrown is AggregateException or TypeInitializationException
-                ? thrown.GetBaseException()
-                : thrown;
-            string? explanation = failure switch
-            {
-                OperationCanceledException when cancel.IsCancellationRequested =>
-                    "interrupted. What was committed stays, and nothing else is visible in the table",
-                OutOfMemoryException =>
-                    "out of memory. Allow more with --memory MB, or give less than the machine has free",
-                GlueletException or IOException or UnauthorizedAccessException => failure.Message,
-                _ => null,
-            };
-            foreach (
-                string line in (
-                    explanation ?? $"a fault in Gluelet itself. Please report it with these lines:\n{thrown}"
-                ).Split([Environment.NewLine, "\n"], StringSplitOptions.None)
-            )
-                ShowError(line);
-            return failure is InvalidJobException ? ExitCode.WrongCall : ExitCode.Failed;
+            return Explain(thrown, cancel);
         }
+    }
+
+    /// <summary>Turns an exception into a message and an exit code. Only a fault of our own shows its stack.</summary>
+    public int Explain(Exception thrown, CancellationToken cancel)
+    {
+        Exception failure = thrown is AggregateException or TypeInitializationException
+            ? thrown.GetBaseException()
+            : thrown;
+        string explanation = failure switch
+        {
+            OperationCanceledException when cancel.IsCancellationRequested =>
+                "interrupted. What was committed stays, and nothing else is visible in the table",
+            OutOfMemoryException =>
+                "out of memory. Allow more with --memory MB, or give less than the machine has free",
+            GlueletException or IOException or UnauthorizedAccessException => failure.Message,
+            _ => $"a fault in Gluelet itself. Please report it with these lines:\n{thrown}",
+        };
+        foreach (string line in explanation.Split([Environment.NewLine, "\n"], StringSplitOptions.None))
+            ShowError(line);
+        return failure is InvalidJobException ? ExitCode.WrongCall : ExitCode.Failed;
     }
 }

@@ -1,8 +1,6 @@
-using Gluelet.Aws;
-using Gluelet.Execution;
+using Gluelet.Aws.Handlers;
 using Gluelet.Formats.Json.Tokens;
 using Gluelet.Lambda.Runtime;
-using Gluelet.Storage;
 
 namespace Gluelet.Lambda;
 
@@ -28,35 +26,50 @@ internal static class Program
         }
 
         using RuntimeLoop loop = new(address);
-        await loop.RunAsync(async () => (await StartAsync()).InvokeAsync);
+        await loop.RunAsync(StartAsync);
         return 1;
     }
 
-    private static Task<Function> StartAsync()
+    private static async Task<InvocationHandler> StartAsync()
     {
-        MemoryBudget budget = long.TryParse(Setting("AWS_LAMBDA_FUNCTION_MEMORY_SIZE"), out long megabytes)
-            ? MemoryBudget.FromMegabytes(megabytes)
-            : MemoryBudget.Default;
-        budget.LimitHeap();
-        TemporaryFolder.RemoveLeftovers();
-        string package = StorePath.AsFolder(Setting("LAMBDA_TASK_ROOT") ?? AppContext.BaseDirectory);
-        FunctionSettings settings = new(
-            Setting("_HANDLER") ?? "",
-            Setting(FunctionSettings.JobsVariable) ?? "jobs",
-            package
-        )
+        string handlerName = Setting("_HANDLER") ?? "";
+        string functionName = Setting("AWS_LAMBDA_FUNCTION_NAME") ?? handlerName;
+        try
         {
-            Name = Setting("AWS_LAMBDA_FUNCTION_NAME"),
-        };
-        return Function.StartAsync(
-            settings,
-            AwsEnvironment.Create(budget) with
+            HandlerKind handler = HandlerKinds.Parse(handlerName);
+            JobHost host = await CreateEngine().LoadJobsAsync(JobsPath());
+            return async invocation =>
             {
-                UsualCatalog = Catalogs.CatalogKind.Glue,
-            },
-            Console.Out,
-            CancellationToken.None
-        );
+                using MemoryStream received = new(invocation.Event);
+                InvocationResult result = await host.HandleAsync(handler, received, invocation.Deadline);
+                Console.WriteLine(result.ToLogLine(functionName, invocation.RequestId));
+                return result.ToReply();
+            };
+        }
+        catch (Exception fault)
+        {
+            InvocationReport report = new();
+            report.EndWith(fault);
+            Console.WriteLine(report.ToLogLine(functionName, requestId: "init"));
+            throw;
+        }
+    }
+
+    private static Engine CreateEngine()
+    {
+        int? megabytes = int.TryParse(Setting("AWS_LAMBDA_FUNCTION_MEMORY_SIZE"), out int size) ? size : null;
+        Engine engine = new Engine(new EngineOptions { MemoryMegabytes = megabytes }).WithSql().WithAws();
+        engine.Environment.Budget.LimitHeap();
+        TemporaryFolder.RemoveLeftovers();
+        return engine;
+    }
+
+    private static string JobsPath()
+    {
+        string path = Setting(JobHost.JobsVariable) ?? "jobs";
+        return path.Contains("://")
+            ? path
+            : Path.Combine(Setting("LAMBDA_TASK_ROOT") ?? AppContext.BaseDirectory, path);
     }
 
     private static string? Setting(string name) =>

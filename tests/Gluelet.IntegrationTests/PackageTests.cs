@@ -14,10 +14,7 @@ public sealed class PackageTests
         ZipFile.CreateFromDirectory(package, zipped);
         using ZipArchive archive = new(zipped);
 
-        Assert.Superset(
-            new HashSet<string> { "bootstrap", "jobs/orders.json" },
-            archive.Entries.Select(entry => entry.FullName).ToHashSet()
-        );
+        Assert.Contains(archive.Entries, entry => entry.FullName == "bootstrap");
         Assert.Contains(archive.Entries, entry => entry.Name.StartsWith("libduckdb.", StringComparison.Ordinal));
         Assert.InRange(zipped.Length, 1, 50_000_000);
         Assert.InRange(archive.Entries.Sum(entry => entry.Length), 1, 250_000_000);
@@ -43,6 +40,39 @@ public sealed class PackageTests
             Regex.Count(template, "BuildMethod: makefile"),
             Regex.Count(template, @"ProjectRootDirectory: \./\n")
         );
+    }
+
+    [Theory]
+    [InlineData("x86_64", null, "--runtime linux-x64")]
+    [InlineData("arm64", null, "--runtime linux-arm64")]
+    [InlineData("arm64", "linux-arm64", "--runtime linux-arm64")]
+    [InlineData("arm64", "linux-x64", "Architecture needs linux-arm64")]
+    [InlineData("x86_64", "linux-arm64", "Architecture needs linux-x64")]
+    public async Task Sam_build_compiles_for_the_stacks_architecture_or_fails(
+        string stack,
+        string? runtime,
+        string said
+    )
+    {
+        string template = File.ReadAllText(Programs.Root + "template.yaml");
+        Assert.Equal(
+            Regex.Count(template, "BuildMethod: makefile"),
+            Regex.Count(template, @"ContextPath: !Sub infra/\$\{Architecture}")
+        );
+
+        Outcome plan = await Programs.RunAsync(
+            "make",
+            ["--dry-run", "--always-make", "--makefile", $"infra/{stack}/Makefile", "build-IngestFunction"],
+            new Dictionary<string, string>
+            {
+                ["ARTIFACTS_DIR"] = "out",
+                ["RUNTIME"] = runtime,
+                ["MAKEFLAGS"] = null,
+            }
+        );
+
+        Assert.Contains(said, plan.ExitCode == 0 ? plan.Output : plan.Errors);
+        Assert.Equal(plan.ExitCode == 0, plan.Output.Contains("infra/package-jobs"));
     }
 
     /// <summary>Calls make as SAM's makefile builder does. Its dry run prints the commands.</summary>

@@ -4,12 +4,15 @@ namespace Gluelet.IntegrationTests;
 public sealed class PolicyTests(Emulators emulators) : CloudTest(emulators)
 {
     private const string OnePartition = "Glue may authorise a batch by the action on one partition";
+    private const string LambdaItself = "Lambda stores a batch that it gave up with the function's role";
 
     private static readonly Dictionary<string, string> s_reasonsForUnusedGrants = new()
     {
         ["KeepCatalog glue:CreatePartition"] = OnePartition,
         ["KeepCatalog glue:UpdatePartition"] = OnePartition,
         ["KeepCatalog glue:DeletePartition"] = OnePartition,
+        ["KeepFailedBatches s3:ListBucket"] = LambdaItself,
+        ["KeepFailedBatches s3:PutObject"] = LambdaItself,
     };
 
     [Fact]

@@ -15,6 +15,7 @@ public sealed class RuntimeTests(Emulators emulators) : CloudTest(emulators)
 
         Assert.Equal("/2018-06-01/runtime/init/error", answer.Post.Target);
         Assert.Contains(cause, answer.Error);
+        Assert.Equal("ERROR", (await sandbox.NextLogLineAsync()).TextAt("level"));
         Assert.Equal(1, await sandbox.ExitCodeAsync());
     }
 

@@ -136,7 +136,7 @@ public sealed class S3StoreTests(Emulators emulators) : CloudTest(emulators)
     public async Task A_lasting_refusal_names_the_path_and_the_remedy(int status, string code, string remedy)
     {
         Aws.Refuse(_ => true, Reply.S3Error(status, code));
-        var message = (await Assert.ThrowsAsync<GlueletException>(() => Store.ReadAsync(State, default))).Message;
+        var message = (await Assert.ThrowsAnyAsync<GlueletException>(() => Store.ReadAsync(State, default))).Message;
         Assert.StartsWith(State, message);
         Assert.Contains(remedy, message);
     }

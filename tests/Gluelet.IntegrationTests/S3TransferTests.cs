@@ -95,10 +95,13 @@ public sealed class S3TransferTests(Emulators emulators) : CloudTest(emulators)
     }
 
     [Fact]
-    public async Task An_archived_object_is_bad_data()
+    public async Task An_archived_object_is_unavailable()
     {
         var drop = await DropAsync("file", [1], S3StorageClass.Glacier);
-        Assert.Contains("Restore it", (await Assert.ThrowsAsync<BadDataException>(() => DownloadAsync(drop))).Message);
+        Assert.Contains(
+            "Restore it",
+            (await Assert.ThrowsAsync<UnavailableException>(() => DownloadAsync(drop))).Message
+        );
     }
 
     [Theory]

@@ -1,6 +1,6 @@
 namespace Gluelet.IntegrationTests;
 
-/// <summary>The packaged jobs, the sample events and the objects of <c>infra/local-aws</c> fit together.</summary>
+/// <summary>The example jobs, the sample events and the objects of <c>infra/local-aws</c> fit together.</summary>
 public sealed class SampleTests(Emulators emulators) : CloudTest(emulators)
 {
     /// <summary>No event names the recipes' samples, so a schedule finds them.</summary>
@@ -14,7 +14,10 @@ public sealed class SampleTests(Emulators emulators) : CloudTest(emulators)
         ("eventbridge", 5),
     ];
 
-    private readonly Dictionary<string, string> _samples = emulators.SampleSettings;
+    private readonly Dictionary<string, string> _samples = new(emulators.SampleSettings)
+    {
+        ["GLUELET_JOBS"] = Programs.Root + "infra/jobs",
+    };
 
     [Fact]
     public async Task Each_sample_event_runs_against_the_local_stack()

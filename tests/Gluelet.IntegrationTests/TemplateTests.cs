@@ -5,6 +5,14 @@ namespace Gluelet.IntegrationTests;
 
 public sealed class TemplateTests
 {
+    private const string KmsKey = "arn:aws:kms:us-east-1:123456789012:key/";
+    private const string Policy = "arn:aws:iam::123456789012:policy/company";
+    private const string Governed =
+        "ExistingRawBucket=my-raw ExistingLakeBucket=my-lake CreateDatabase=false JobsLocation=s3://my-jobs/live/ "
+        + "SubnetIds=subnet-1,subnet-2 SecurityGroupIds=sg-1 LakeFormationGrants=database-and-bucket "
+        + $"PermissionsBoundary={Policy} ExtraPolicyArns={Policy}1,{Policy}2 "
+        + $"SendEncryptionHeader=true LakeBucketKeyArn={KmsKey}lake CatalogKeyArn={KmsKey}catalog";
+
     [Fact]
     public async Task Cfn_lint_finds_nothing()
     {
@@ -14,6 +22,76 @@ public sealed class TemplateTests
             Settings
         );
         Assert.Equal((0, ""), (outcome.ExitCode, outcome.Output.Trim()));
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("RawPrefixes=a/,b/ MaxConcurrency=5 CompactionSchedule=off LakeFormationGrants=database-and-bucket")]
+    [InlineData("MaxConcurrency=5 StreamArn=" + StreamTests.Arn)]
+    [InlineData(Governed)]
+    public async Task Each_kind_of_account_gets_a_stack_that_lints(string parameters) =>
+        AssertSound(await ExpandAsync(["--lint", .. parameters.Split(' ')]), parameters.Contains("StreamArn"));
+
+    [Fact]
+    public async Task A_governed_account_gets_what_it_asked_for_and_no_new_bucket_or_database()
+    {
+        var resources = await ExpandAsync(["--deployed", .. Governed.Split(' ')]);
+        var grants = Grants(resources, "FunctionRole");
+
+        Assert.Empty(OfType(resources, "AWS::S3::Bucket").Concat(OfType(resources, "AWS::Glue::Database")));
+        Assert.All(OfType(resources, "AWS::IAM::Role"), role =>
+            Assert.Equal(Policy, role.TextAt("PermissionsBoundary"))
+        );
+        Assert.Equal(
+            [Policy + "1", Policy + "2"],
+            resources.TextsAt("FunctionRole", "Properties", "ManagedPolicyArns")
+        );
+        Assert.All(OfType(resources, "AWS::Lambda::Function"), function =>
+        {
+            Assert.Equal(["subnet-1", "subnet-2"], function.TextsAt("VpcConfig", "SubnetIds"));
+            Assert.Equal(KmsKey + "lake", function.TextAt("Environment", "Variables", "GLUELET_S3_ENCRYPTION"));
+        });
+        Assert.Equal(
+            ["arn:aws:s3:::my-jobs", "arn:aws:s3:::my-jobs/live/*"],
+            grants.First(grant => grant.Sid == "ReadJobs").Resources
+        );
+        Assert.Equal(3, grants.Count(grant => grant.Resources.Contains(KmsKey + "catalog")));
+        Assert.Equal(3, OfType(resources, "AWS::LakeFormation::PrincipalPermissions").Count());
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("my-bucket")]
+    public async Task Prefixes_and_a_limit_apply_at_the_queue(string existingBucket)
+    {
+        var resources = await ExpandAsync(
+            "--deployed",
+            $"ExistingRawBucket={existingBucket}",
+            "RawPrefixes=a/,b/c",
+            "MaxConcurrency=5"
+        );
+        var ingest = resources.At("IngestFunction", "Properties");
+        var pattern = JsonNode.Parse(resources.TextAt("DropRule", "Properties", "EventPattern"))["detail"];
+
+        Assert.Equal([ingest.TextAt("Environment", "Variables", "RAW_BUCKET")], pattern.TextsAt("bucket", "name"));
+        Assert.Equal(["a/", "b/c"], pattern.ItemsAt("object", "key").Select(key => key.TextAt("prefix")));
+        Assert.Null(resources.At("RawBucket", "Properties", "NotificationConfiguration", "LambdaConfigurations"));
+        Assert.Equal("5", resources.TextAt("DropBatches", "Properties", "ScalingConfig", "MaximumConcurrency"));
+        Assert.Null(ingest["ReservedConcurrentExecutions"]);
+    }
+
+    /// <summary>CloudFormation replaces a resource whose logical id or name changes. These are release 0.1.0's.</summary>
+    [Theory]
+    [InlineData("")]
+    [InlineData("RawPrefixes=a/")]
+    public async Task An_update_of_a_released_stack_replaces_no_bucket_or_database(string parameter)
+    {
+        const string StackId = "51af3dc0-da77-11e4-872e-1234567db123";
+        var resources = await ExpandAsync("--deployed", parameter);
+
+        Assert.Equal($"gluelet-raw-{StackId}", resources.TextAt("RawBucket", "Properties", "BucketName"));
+        Assert.Equal($"gluelet-lake-{StackId}", resources.TextAt("LakeBucket", "Properties", "BucketName"));
+        Assert.Equal("gluelet", resources.TextAt("Database", "Properties", "DatabaseInput", "Name"));
     }
 
     [Fact]
@@ -83,7 +161,7 @@ public sealed class TemplateTests
         );
         Assert.Equal(["ReportBatchItemFailures"], batches.TextsAt("FunctionResponseTypes"));
         Assert.Equal(
-            ["FailureQueue", "Arn"],
+            ["FailedBatches", "Arn"],
             batches.TextsAt("DestinationConfig", "OnFailure", "Destination", "Fn::GetAtt")
         );
         Assert.Equal(
@@ -93,6 +171,13 @@ public sealed class TemplateTests
         Assert.EndsWith(
             "key/2",
             statements.Single(statement => statement.TextAt("Action") == "kms:Decrypt").TextAt("Resource")
+        );
+        Assert.Equal(
+            ["FailureQueue", "Arn"],
+            resources.ItemsAt("FailedBatchesRule", "Properties", "Targets").Single().TextsAt("Arn", "Fn::GetAtt")
+        );
+        Assert.Contains(OfType(resources, "AWS::CloudWatch::Alarm"), alarm =>
+            alarm.TextAt("MetricName") == "IteratorAge"
         );
         AssertSound(resources, readsStream: true);
     }
@@ -228,7 +313,10 @@ public sealed class TemplateTests
             statement =>
             {
                 Assert.DoesNotContain("*", statement["Action"].ToJsonString());
-                Assert.DoesNotContain("\"*\"", statement["Resource"].ToJsonString());
+                Assert.Equal(
+                    statement.TextAt("Sid") == "JoinVpc",
+                    statement["Resource"].ToJsonString().Contains("\"*\"")
+                );
             }
         );
 
@@ -236,7 +324,7 @@ public sealed class TemplateTests
         // left over.
         var parameters = Regex.Matches(
             File.ReadAllText(Programs.Root + "template.yaml"),
-            @"^  (\w+):\n    Type: (?:String|Number)",
+            @"^  (\w+):\n    Type: (?:String|Number|CommaDelimitedList)",
             RegexOptions.Multiline
         );
         HashSet<string> existing = [.. parameters.Select(parameter => parameter.Groups[1].Value)];
@@ -253,6 +341,6 @@ public sealed class TemplateTests
         Regex
             .Matches(resource.ToJsonString(), """(?:"Ref":"|"Fn::GetAtt":\["|\$\{)(\w+)["}.]""")
             .Select(match => match.Groups[1].Value)
-            .Where(name => !resource.ToJsonString().Contains($"{{\"{name}\":"))
+            .Where(name => !Regex.IsMatch(resource.ToJsonString(), $"[{{,]\"{name}\":"))
             .Concat(resource.TextsAt("DependsOn"));
 }

@@ -1,6 +1,7 @@
 """Prints the resources that CloudFormation would create from template.yaml. Arguments are NAME=VALUE parameters.
 
 With --deployed, references become text too, as if each resource were named after its logical id.
+With --lint, what cfn-lint finds in these resources is an error.
 """
 import json
 import re
@@ -15,6 +16,9 @@ with open("template.yaml") as file:
     template = yaml_parse(file.read())
 parameters = {name: parameter["Default"] for name, parameter in template["Parameters"].items()}
 parameters.update(argument.split("=", 1) for argument in sys.argv[1:] if "=" in argument)
+for name, declared in template["Parameters"].items():
+    if declared["Type"] == "CommaDelimitedList":
+        parameters[name] = parameters[name].split(",")
 deployed = "--deployed" in sys.argv
 
 # `sam deploy` uploads the code and puts its address here.
@@ -35,7 +39,9 @@ def value_of(reference):
     resource = expanded["Resources"][name]
     assert "Condition" not in resource or holds(resource["Condition"]), f"{name} is not created"
     if resource["Type"] == "AWS::S3::Bucket":
-        return ("arn:aws:s3:::" if attribute == "Arn" else "") + resolve(resource["Properties"]["BucketName"])
+        return ("arn:aws:s3:::" if attribute == "Arn" else "") + resolve(resource["Properties"].get("BucketName", name))
+    if resource["Type"] == "AWS::Glue::Database":
+        return resolve(resource["Properties"]["DatabaseInput"]["Name"])
     return reference
 
 
@@ -53,6 +59,12 @@ def resolve(node):
             return resolve(left) == resolve(right)
         case {"Fn::Not": [inner]}:
             return not resolve(inner)
+        case {"Fn::And": parts}:
+            return all(resolve(parts))
+        case {"Fn::Or": parts}:
+            return any(resolve(parts))
+        case {"Fn::Join": [separator, {"Ref": name}]}:
+            return separator.join(parameters[name])
         case {"Fn::If": [name, then, otherwise]}:
             return resolve(then if holds(name) else otherwise)
         case {"Ref": name} if deployed and node != ABSENT:
@@ -76,5 +88,21 @@ def resolve(node):
     return node
 
 
-json.dump({name: resolve(resource) for name, resource in expanded["Resources"].items()
-           if "Condition" not in resource or holds(resource["Condition"])}, sys.stdout)
+def created(section):
+    return {name: resolve({key: value for key, value in item.items() if key != "Condition"})
+            for name, item in expanded[section].items() if "Condition" not in item or holds(item["Condition"])}
+
+
+def lint(resources):
+    """A parameter that stands in a Sub is still a parameter. The rest are values by now, which cfn-lint checks too."""
+    from cfnlint.api import ManualArgs, lint as find_faults
+
+    stack = {"Parameters": template["Parameters"], "Resources": resources, "Outputs": created("Outputs")}
+    faults = find_faults(json.dumps(stack), config=ManualArgs(regions=["us-east-1"], ignore_checks=["W"]))
+    if faults:
+        sys.exit("\n".join(f"{fault.rule.id} {fault.message}" for fault in faults))
+
+
+if "--lint" in sys.argv:
+    lint(created("Resources"))
+json.dump(created("Resources"), sys.stdout)

@@ -1,14 +1,13 @@
 """A Trino server of one node on loopback, which finds its tables in a lake's Glue."""
 import contextlib
 import json
-import socket
 import tempfile
 import time
 import urllib.request
 from pathlib import Path
 
 from lake import DATABASE
-from programs import ENGINES, PATIENCE_SECONDS, end_of, running
+from programs import ENGINES, PATIENCE_SECONDS, end_of, free_ports, running
 
 INSTALLATION = ENGINES / "opt" / "trino-server"
 
@@ -105,11 +104,6 @@ def configure(home, port, endpoint):
         (home / "plugin" / plugin).symlink_to(INSTALLATION / "plugin" / plugin)
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
-
-
 @contextlib.contextmanager
 def start_trino(lake):
     command = [
@@ -124,7 +118,7 @@ def start_trino(lake):
         "io.trino.server.TrinoServer",
     ]
     with tempfile.TemporaryDirectory(prefix="gluelet-trino-") as folder:
-        log, port = Path(folder) / "trino.log", free_port()
+        log, [port] = Path(folder) / "trino.log", free_ports(1)
         configure(Path(folder), port, lake.endpoint)
         with running(command, log) as process:
             deadline = time.monotonic() + PATIENCE_SECONDS

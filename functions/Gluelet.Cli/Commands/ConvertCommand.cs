@@ -94,11 +94,7 @@ internal sealed class ConvertCommand : JobCommand
             Add(option);
     }
 
-    protected override Task<IReadOnlyList<Job>> GetJobsAsync(
-        ParseResult call,
-        JobEnvironment environment,
-        CancellationToken cancel
-    )
+    protected override Task<JobSet> GetJobsAsync(ParseResult call, JobEnvironment environment, CancellationToken cancel)
     {
         if (call.GetValue(_paths) is not [.. { Length: > 0 } sources, string target])
             throw new InvalidJobException(
@@ -110,9 +106,8 @@ internal sealed class ConvertCommand : JobCommand
             ["source"] = SourceSection.Spell(sources, _source.FormatOf(call), _source.OptionsOf(call)),
             ["target"] = TargetOf(call, target),
         };
-        return Task.FromResult<IReadOnlyList<Job>>([
-            JobFile.Parse(JobFileVariables.Quote(definition).AsObject(), StorePath.WorkingFolder, DefaultJobName),
-        ]);
+        Job job = JobFile.Parse(JobFileVariables.Quote(definition).AsObject(), StorePath.WorkingFolder, DefaultJobName);
+        return Task.FromResult(JobSet.Of(job));
     }
 
     private JsonObject TargetOf(ParseResult call, string path)

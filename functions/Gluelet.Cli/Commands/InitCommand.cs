@@ -1,5 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Gluelet.Cli.Reports;
+using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Jobs.Drafting;
 using Gluelet.Storage;
@@ -18,12 +20,12 @@ internal sealed class InitCommand : CommandWithExamples
     private readonly Option<string> _output = Flags.Text(
         "--output",
         "FILE",
-        "The job file to write. The default is NAME.job.json, after the sample"
+        "The job file to write. The default is NAME.job.json, or jobs/NAME.json for the stack in this folder"
     );
     private readonly Option<string> _target = Flags.Text(
         "--target",
         "PATH",
-        "The table's folder. The default is out/NAME/ beside the job file"
+        "The table's folder. The default is out/NAME/ beside the job file, or for a sample on S3 the stack's lake"
     );
 
     public InitCommand(Shell shell)
@@ -31,7 +33,8 @@ internal sealed class InitCommand : CommandWithExamples
             "init",
             "Write a job file that suits a sample",
             "gluelet init trail.json.gz",
-            "gluelet init s3://raw/orders/ --target s3://lake/orders/ --output jobs/orders.json"
+            "gluelet init s3://my-bucket/orders/",
+            "gluelet init s3://raw/orders/ --target s3://lake/orders/ --output orders.json"
         )
     {
         _shell = shell;
@@ -44,6 +47,14 @@ internal sealed class InitCommand : CommandWithExamples
     private static string RelativeTo(string folder, string path) =>
         path.Contains("://") || Path.IsPathRooted(path) ? path : Path.GetRelativePath(folder, path).Replace('\\', '/');
 
+    private static string FolderOf(string file) => StorePath.FolderOf(StorePath.Resolve(file, StorePath.WorkingFolder));
+
+    private static string FreeFile(string file) =>
+        file.Length == 0 || file.Contains("://")
+            ? throw new InvalidJobException("--output: expected the path of a local file")
+        : Path.Exists(file) ? throw new InvalidJobException($"{file} exists already. Name another file with --output")
+        : file;
+
     /// <summary>
     /// A new job has an empty bookmark, so in a folder that <c>convert</c> filled from the same sample it would add
     /// each row again.
@@ -54,16 +65,59 @@ internal sealed class InitCommand : CommandWithExamples
             .Select(n => n == 1 ? name : $"{name}_{n}")
             .First(free => !Path.Exists($"{folder}out/{free}"));
 
+    private static NewJob WithGivenPaths(string sample, string? target, string? output)
+    {
+        string name = JobDraft.NameFor(sample);
+        string file = FreeFile(output ?? $"{name}.job.json");
+        string folder = FolderOf(file);
+        if (target is null)
+            name = FreeName(folder, name);
+        target = target is null ? $"out/{name}/" : RelativeTo(folder, target);
+        return new(file, ArgumentText.Parse(target, path => JobPlaces.Given(name, RelativeTo(folder, sample), path)));
+    }
+
+    private static async Task<NewJob> ForStackAsync(
+        string sample,
+        string? output,
+        IObjectStore store,
+        CancellationToken cancel
+    )
+    {
+        bool isObject = await store.StatAsync(sample, cancel) is not null;
+        JobPlaces places = JobPlaces.InStack(isObject ? JobPlaces.FeedOf(sample) : sample);
+        bool isInStackFolder = File.Exists("template.yaml") && Directory.Exists("jobs");
+        string file = output ?? (isInStackFolder ? $"jobs/{places.Name}.json" : $"{places.Name}.job.json");
+        return new(FreeFile(file), places)
+        {
+            RawBucket = StorePath.SplitS3(sample).Bucket,
+            IsPackaged = isInStackFolder && FolderOf(file) == $"{StorePath.WorkingFolder}jobs/",
+        };
+    }
+
+    private static async Task WriteAsync(NewJob planned, JsonObject definition, JobEnvironment environment)
+    {
+        string folder = FolderOf(planned.File);
+        JobEnvironment anyStack = environment with { Variables = StackVariables.WithStandIns(_ => null) };
+        Job job = JobFile.Parse(definition, folder, planned.Places.Name, anyStack);
+        if (job.Source.Input.Objects?.MayCover(folder + Path.GetFileName(planned.File)) == true)
+            throw new InvalidJobException(
+                $"{planned.File} would lie in the job's own source. Name a file elsewhere with --output"
+            );
+        Directory.CreateDirectory(folder);
+        await File.WriteAllTextAsync(planned.File, definition.ToText(indented: true) + "\n");
+    }
+
     private async Task<int> InitAsync(ParseResult call, CancellationToken cancel)
     {
-        string sample = call.GetRequiredValue(_sample),
-            name = JobDraft.NameFor(sample),
-            file = call.GetValue(_output) ?? $"{name}.job.json";
-        if (file.Length == 0 || file.Contains("://"))
-            throw new InvalidJobException("--output: expected the path of a local file");
-        if (Path.Exists(file))
-            throw new InvalidJobException($"{file} exists already. Name another file with --output");
+        string sample = call.GetRequiredValue(_sample);
+        string? target = call.GetValue(_target) is { Length: > 0 } given ? given : null;
+        string resolved = ArgumentText.Parse(sample, path => StorePath.Resolve(path, StorePath.WorkingFolder));
         JobEnvironment environment = _shell.CreateEnvironment(null);
+        NewJob planned =
+            StorePath.IsS3(resolved) && target is null
+                ? await ForStackAsync(resolved, call.GetValue(_output), environment.Store, cancel)
+                : WithGivenPaths(sample, target, call.GetValue(_output));
+
         JobDraft draft = await JobDraft.FromSampleAsync(
             sample,
             _source.FormatOf(call),
@@ -71,43 +125,11 @@ internal sealed class InitCommand : CommandWithExamples
             environment,
             cancel
         );
-
-        string folder = StorePath.FolderOf(StorePath.Resolve(file, StorePath.WorkingFolder));
-        string? target = call.GetValue(_target);
-        if (string.IsNullOrEmpty(target))
-            name = FreeName(folder, name);
-        JsonObject job = draft.ToJob(
-            name,
-            RelativeTo(folder, sample),
-            string.IsNullOrEmpty(target) ? $"out/{name}/" : RelativeTo(folder, target),
-            database: "default"
-        );
-        if (JobFile.Parse(job, folder, name).Source.Input.Objects?.MayCover(folder + Path.GetFileName(file)) == true)
-            throw new InvalidJobException(
-                $"{file} would lie in the job's own source. Name a file elsewhere with --output"
-            );
-        Directory.CreateDirectory(folder);
-        await File.WriteAllTextAsync(file, job.ToText(indented: true) + "\n", CancellationToken.None);
+        await WriteAsync(planned, draft.ToJob(planned.Places), environment);
 
         foreach (string warning in draft.Summary.Warnings)
             _shell.ShowWarning(warning);
-        string[] lines =
-        [
-            $"Wrote       {file}",
-            $"Sample      {Printable.Count(draft.Summary.Counts.Rows, "row")} of "
-                + $"{Printable.Count(draft.Summary.Schema.Fields.Count, "column")}"
-                + (
-                    draft.Options.TextAt("jsonPath") is string path
-                        ? $", under {path}. What stands outside that path is not read"
-                        : ""
-                ),
-            $"Table       default.{name} in {job.TextAt("target", "connection_options", "path")}",
-            draft.Partition is PartitionAdvice advice
-                ? $"Partitions  by {advice.Key}, as {advice.Reason}"
-                : "Partitions  none, as no column suggests itself",
-            $"Next        gluelet run {file} --dry-run",
-        ];
-        _shell.Print(lines);
+        _shell.Print(planned.Lines(draft));
         return ExitCode.Success;
     }
 }

@@ -1,7 +1,6 @@
 using System.CommandLine;
-using System.Text.Json.Nodes;
 using Gluelet.Aws;
-using Gluelet.Lambda;
+using Gluelet.Aws.Handlers;
 using Gluelet.Storage;
 using Gluelet.Tables;
 
@@ -15,7 +14,7 @@ internal sealed class InvokeCommand : CommandWithExamples
     private readonly Shell _shell;
     private readonly Argument<string> _handler = new("HANDLER")
     {
-        Description = string.Join(" or ", Function.HandlerNames),
+        Description = string.Join(" or ", HandlerKinds.Names),
     };
     private readonly Option<string> _event = new("--event")
     {
@@ -25,7 +24,7 @@ internal sealed class InvokeCommand : CommandWithExamples
     };
     private readonly Option<string?> _jobs = new("--jobs")
     {
-        Description = $"A job file or a folder of them. Defaults to {FunctionSettings.JobsVariable}",
+        Description = $"A job file or a folder of them. Defaults to {JobHost.JobsVariable}",
         HelpName = "PATH",
     };
     private readonly Option<string[]> _buckets = new("--bucket")
@@ -77,28 +76,23 @@ internal sealed class InvokeCommand : CommandWithExamples
         if (!File.Exists(eventFile))
             throw new InvalidJobException($"--event: the file {eventFile} does not exist");
         if (
-            (call.GetValue(_jobs) ?? Environment.GetEnvironmentVariable(FunctionSettings.JobsVariable))
+            (call.GetValue(_jobs) ?? Environment.GetEnvironmentVariable(JobHost.JobsVariable))
             is not { Length: > 0 } jobs
         )
-            throw new InvalidJobException(
-                $"no jobs are given. Add --jobs PATH, or set {FunctionSettings.JobsVariable}"
-            );
+            throw new InvalidJobException($"no jobs are given. Add --jobs PATH, or set {JobHost.JobsVariable}");
 
         Dictionary<string, string> folders = ParseBuckets(call.GetValue(_buckets) ?? []);
         JobEnvironment environment = _shell.CreateEnvironment(null);
         if (folders.Count > 0)
-            environment = AwsEnvironment.CreateOnFolders(folders, environment.Budget);
-        FunctionSettings settings = new(call.GetRequiredValue(_handler), jobs, StorePath.WorkingFolder)
-        {
-            TrustsEvents = folders.Count == 0,
-        };
-        Function function = await Function.StartAsync(settings, environment, _shell.Error, cancel);
+            environment = AwsEnvironment.OnFolders(environment, folders);
+        string name = call.GetRequiredValue(_handler);
+        HandlerKind handler = HandlerKinds.Parse(name);
+        JobHost host = await JobHost.LoadAsync(environment, jobs, trustsEvents: folders.Count == 0, cancel);
 
-        JsonObject reply = await function.InvokeAsync(
-            new(Guid.NewGuid().ToString(), await File.ReadAllBytesAsync(eventFile, cancel), Deadline: null),
-            cancel
-        );
-        _shell.Print(reply.ToText());
-        return reply.ItemsAt("batchItemFailures").Any() ? ExitCode.Failed : ExitCode.Success;
+        await using FileStream received = File.OpenRead(eventFile);
+        InvocationResult result = await host.HandleAsync(handler, received, deadline: null, cancel);
+        _shell.Error.WriteLine(result.ToLogLine(name, Guid.NewGuid().ToString()));
+        _shell.Print(result.ToReply());
+        return result.Succeeded ? ExitCode.Success : ExitCode.Failed;
     }
 }

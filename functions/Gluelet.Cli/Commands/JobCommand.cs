@@ -4,6 +4,7 @@ using Gluelet.Cli.Reports;
 using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
 using Gluelet.Sources.Kinesis;
 using Gluelet.Tables;
 
@@ -30,7 +31,7 @@ internal abstract class JobCommand : CommandWithExamples
         SetAction(RunAllAsync);
     }
 
-    protected abstract Task<IReadOnlyList<Job>> GetJobsAsync(
+    protected abstract Task<JobSet> GetJobsAsync(
         ParseResult call,
         JobEnvironment environment,
         CancellationToken cancel
@@ -39,12 +40,12 @@ internal abstract class JobCommand : CommandWithExamples
     private async Task<int> RunAllAsync(ParseResult call, CancellationToken cancel)
     {
         JobEnvironment environment = _shell.CreateEnvironment(call.GetValue(_memory));
-        IReadOnlyList<Job> jobs = await GetJobsAsync(call, environment, cancel);
-        int worst = ExitCode.Success;
-        foreach (Job job in jobs)
+        JobSet set = await GetJobsAsync(call, environment, cancel);
+        int worst = set.WrongJobs.Count == 0 ? ExitCode.Success : _shell.Explain(set.Fault, cancel);
+        foreach (Job job in set.Jobs)
         {
             int exitCode = await _shell.GuardAsync(() => RunOrPreviewAsync(job, environment, call, cancel), cancel);
-            if (exitCode != ExitCode.Success && jobs.Count > 1)
+            if (exitCode != ExitCode.Success && set.Entries.Count > 1)
                 _shell.ShowError($"the job '{job.Name}' failed");
             worst = Math.Max(worst, exitCode);
             if (cancel.IsCancellationRequested && exitCode != ExitCode.Success)

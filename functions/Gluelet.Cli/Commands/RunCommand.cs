@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Tables;
 
@@ -21,9 +20,9 @@ internal sealed class RunCommand : JobCommand
             "gluelet run jobs/ --memory 512 --json"
         ) => Add(_job);
 
-    protected override Task<IReadOnlyList<Job>> GetJobsAsync(
+    protected override Task<JobSet> GetJobsAsync(
         ParseResult call,
         JobEnvironment environment,
         CancellationToken cancel
-    ) => JobFile.LoadAsync(environment, call.GetRequiredValue(_job), cancel);
+    ) => new JobFolder(environment, call.GetRequiredValue(_job)).LoadAsync(cancel);
 }

@@ -6,7 +6,8 @@ namespace Gluelet.Lambda.Runtime;
 /// <param name="Deadline">When Lambda ends the process, if it will.</param>
 internal sealed record Invocation(string RequestId, byte[] Event, DateTimeOffset? Deadline);
 
-internal delegate Task<JsonObject> InvocationHandler(Invocation invocation, CancellationToken cancel);
+/// <summary>Gives the reply as JSON, or throws to fail the invocation.</summary>
+internal delegate Task<string> InvocationHandler(Invocation invocation);
 
 /// <summary>Lambda's Runtime API. It stands in for Amazon.Lambda.RuntimeSupport: see docs/deploy.md.</summary>
 internal sealed class RuntimeLoop(string address) : IDisposable
@@ -51,7 +52,6 @@ internal sealed class RuntimeLoop(string address) : IDisposable
         }
         catch (Exception fault)
         {
-            Console.Error.WriteLine(fault is GlueletException ? fault.Message : fault.ToString());
             await PostErrorAsync("init/error", fault);
             return null;
         }
@@ -74,10 +74,10 @@ internal sealed class RuntimeLoop(string address) : IDisposable
 
     private async Task ServeAsync(Invocation invocation, InvocationHandler handler)
     {
-        JsonObject reply;
+        string reply;
         try
         {
-            reply = await handler(invocation, CancellationToken.None);
+            reply = await handler(invocation);
         }
         catch (Exception fault)
         {
@@ -93,24 +93,18 @@ internal sealed class RuntimeLoop(string address) : IDisposable
         string type = fault.GetType().Name;
         string[] stack =
             fault is GlueletException ? [] : fault.StackTrace?.Split('\n', StringSplitOptions.TrimEntries) ?? [];
-        return PostAsync(
-            path,
-            new()
-            {
-                ["errorMessage"] = fault.Message,
-                ["errorType"] = type,
-                ["stackTrace"] = stack.ToJsonArray(),
-            },
-            $"Function.{type}"
-        );
+        JsonObject error = new()
+        {
+            ["errorMessage"] = fault.Message,
+            ["errorType"] = type,
+            ["stackTrace"] = stack.ToJsonArray(),
+        };
+        return PostAsync(path, error.ToText(), $"Function.{type}");
     }
 
-    private async Task PostAsync(string path, JsonObject body, string? errorType)
+    private async Task PostAsync(string path, string body, string? errorType)
     {
-        using HttpRequestMessage request = new(HttpMethod.Post, path)
-        {
-            Content = new ByteArrayContent(body.ToBytes()),
-        };
+        using HttpRequestMessage request = new(HttpMethod.Post, path) { Content = new StringContent(body) };
         request.Content.Headers.ContentType = new(
             errorType is null ? "application/json" : "application/vnd.aws.lambda.error+json"
         );

@@ -15,6 +15,9 @@ internal interface ISource
     /// <summary>The stored objects whose events belong to it. Null if no event can say which rows are new.</summary>
     ISourceSelection? Objects => null;
 
+    /// <summary>Known without <see cref="PrepareAsync"/>.</summary>
+    SourceOrigin Origin => new([]);
+
     /// <summary>Whether it has a schema of its own, so that its first files show all its columns.</summary>
     bool IsTable => false;
 

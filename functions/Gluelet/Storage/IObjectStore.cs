@@ -55,6 +55,12 @@ internal interface IObjectStore
     /// </summary>
     Task FlushAsync(IReadOnlyList<string> paths) => Task.CompletedTask;
 
+    /// <summary>
+    /// Throws if the store would ignore the conditions of <see cref="TryWriteAsync"/>, on which every commit rests.
+    /// </summary>
+    /// <param name="trialPath">An unused path, where a store that is not known to keep them is tried.</param>
+    Task RequireConditionalWritesAsync(string trialPath, CancellationToken cancel) => Task.CompletedTask;
+
     /// <summary>Deletes a small object if it still has this version.</summary>
     Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel);
 

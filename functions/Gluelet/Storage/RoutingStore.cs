@@ -37,6 +37,9 @@ internal sealed class RoutingStore(IObjectStore local, IObjectStore? s3) : IObje
     public Task FlushAsync(IReadOnlyList<string> paths) =>
         Task.WhenAll(paths.GroupBy(For).Select(group => group.Key.FlushAsync([.. group])));
 
+    public Task RequireConditionalWritesAsync(string trialPath, CancellationToken cancel) =>
+        For(trialPath).RequireConditionalWritesAsync(trialPath, cancel);
+
     public Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel) =>
         For(path).DeleteIfUnchangedAsync(path, version, cancel);
 

@@ -31,6 +31,9 @@ internal sealed class SandboxStore(IObjectStore inner) : StoreDecorator(inner), 
 
     public override Task FlushAsync(IReadOnlyList<string> paths) => Task.CompletedTask;
 
+    public override Task RequireConditionalWritesAsync(string trialPath, CancellationToken cancel) =>
+        Task.CompletedTask;
+
     public override Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel) =>
         throw new NotSupportedException();
 

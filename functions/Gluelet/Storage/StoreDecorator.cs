@@ -35,6 +35,9 @@ internal abstract class StoreDecorator(IObjectStore inner) : IObjectStore
 
     public virtual Task FlushAsync(IReadOnlyList<string> paths) => inner.FlushAsync(paths);
 
+    public virtual Task RequireConditionalWritesAsync(string trialPath, CancellationToken cancel) =>
+        inner.RequireConditionalWritesAsync(trialPath, cancel);
+
     public virtual Task DeleteIfUnchangedAsync(string path, string version, CancellationToken cancel) =>
         inner.DeleteIfUnchangedAsync(path, version, cancel);
 

@@ -19,12 +19,23 @@ internal sealed record JobEnvironment(IObjectStore Store, Func<CatalogKind, ICat
 
     public ISqlEngine? Sql { get; init; }
 
+    /// <summary>The values of <c>${NAME}</c> in job files. Null for one that is not set.</summary>
+    public Func<string, string?> Variables { get; init; } = Environment.GetEnvironmentVariable;
+
+    /// <summary>Whether jobs are only being checked, so that reading one must not ask a catalog.</summary>
+    public bool OnlyChecksJobs { get; init; }
+
     /// <inheritdoc cref="TableState.SummaryRangeSize"/>
     public int SummaryRangeSize { get; init; } = 1000;
 
     public async Task<ITable> OpenAsync(Target target, CancellationToken cancel, StateAccess access = StateAccess.Write)
     {
-        TableState state = await target.TableFormat.LocateAsync(StateOf(target.Folder, cancel), access);
+        TableState inner = StateOf(target.Folder, cancel);
+
+        // In a run's staging folder, what a killed trial leaves is swept away.
+        if (access == StateAccess.Write)
+            await Store.RequireConditionalWritesAsync($"{inner.StagingRoot}{RunId.New(inner.Now)}/trial", cancel);
+        TableState state = await target.TableFormat.LocateAsync(inner, access);
         return target.TableFormat.Open(state, target.Layout);
     }
 

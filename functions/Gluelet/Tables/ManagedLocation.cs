@@ -6,6 +6,10 @@ namespace Gluelet.Tables;
 /// <summary>Finds the folder of a target that gives no path.</summary>
 internal static class ManagedLocation
 {
+    /// <summary>A made-up folder of this table alone, for a job that is checked and not run.</summary>
+    public static string StandInFor(TableName name, CatalogKind kind) =>
+        $"{(kind == CatalogKind.Glue ? StorePath.S3Scheme : "/")}MANAGED/{name.Database}/{name.Table}/";
+
     /// <summary>An existing table's own folder, or else one below its database's location.</summary>
     public static async Task<(string Folder, bool IsManaged)> FindAsync(
         TableName name,

@@ -44,7 +44,7 @@ internal sealed class Sandbox : IAsyncDisposable
                 ["AWS_LAMBDA_RUNTIME_API"] = new Uri(_runtimeApi.Url).Authority,
                 ["AWS_LAMBDA_FUNCTION_NAME"] = "test-function",
                 ["AWS_LAMBDA_FUNCTION_MEMORY_SIZE"] = "512",
-                ["LAMBDA_TASK_ROOT"] = package,
+                ["LAMBDA_TASK_ROOT"] = settings.GetValueOrDefault("LAMBDA_TASK_ROOT", package),
 
                 // Lambda sets none.
                 ["HOME"] = settings.GetValueOrDefault("HOME"),

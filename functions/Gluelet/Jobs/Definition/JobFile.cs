@@ -35,49 +35,15 @@ internal static class JobFile
     private static readonly Option<JsonNode?> s_transforms = Declared.Section("transforms");
     private static readonly Option<JsonNode?> s_target = Declared.Section("target");
 
-    /// <summary>The job in a file, or those in a folder's <c>.json</c> files, in the order of their paths.</summary>
+    /// <summary>The job in a file, or those of a folder, none of which may be wrong.</summary>
     public static async Task<IReadOnlyList<Job>> LoadAsync(
         JobEnvironment environment,
         string fileOrFolder,
         CancellationToken cancel
     )
     {
-        IObjectStore store = environment.Store;
-        string path = InFile(fileOrFolder, () => StorePath.Resolve(fileOrFolder, StorePath.WorkingFolder));
-        if (!path.EndsWith('/') && await TryLoadAsync(environment, path, cancel) is Job only)
-            return [only];
-
-        string[] files =
-        [
-            .. (await store.ListAsync(StorePath.AsFolder(path), recurse: false, cancel).ToListAsync(cancel))
-                .Select(file => file.Path)
-                .Where(file =>
-                    file.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
-                    && !StorePath.IsHidden(StorePath.NameOf(file))
-                )
-                .Order(StringComparer.Ordinal),
-        ];
-        if (files.Length == 0)
-            throw new InvalidJobException(
-                $"{Printable.Escape(path)} is neither a job file nor a folder of .json job files"
-            );
-
-        Job[] jobs = await Concurrently.MapAsync(files, async file =>
-            await TryLoadAsync(environment, file, cancel) ?? throw new ObjectChangedException(file)
-        );
-        Dictionary<string, string> fileOf = [];
-        foreach ((Job job, string file) in jobs.Zip(files))
-        {
-            if (!fileOf.TryAdd(job.Name, file))
-                throw new InvalidJobException(
-                    Printable.Escape(
-                        $"{fileOf[job.Name]} and {file} both name their job '{job.Name}'. "
-                            + "The name keys the bookmark, so give each its own"
-                    )
-                );
-        }
-
-        return jobs;
+        JobSet set = await new JobFolder(environment, fileOrFolder).LoadAsync(cancel);
+        return set.WrongJobs.Count == 0 ? set.Jobs : throw set.Fault;
     }
 
     /// <param name="baseFolder">Relative paths start here.</param>
@@ -89,7 +55,7 @@ internal static class JobFile
         JobEnvironment? environment = null
     )
     {
-        JsonNode expanded = JobFileVariables.Expand(definition);
+        JsonNode expanded = JobFileVariables.Expand(definition, environment?.Variables);
         List<string> warnings = [];
         OptionSet options = new OptionSet(expanded, "", warnings).Accept(Declared);
         string name = options.Get(s_name) ?? defaultName;
@@ -129,31 +95,4 @@ internal static class JobFile
     private static bool IsName(string name) =>
         name is { Length: > 0 and <= MaxNameLength } and not ("." or "..")
         && !name.Any(c => c is '/' or '\\' || char.IsControl(c));
-
-    private static async Task<Job?> TryLoadAsync(JobEnvironment environment, string file, CancellationToken cancel) =>
-        await environment.Store.ReadAsync(file, cancel) is Document document
-            ? InFile(file, () =>
-                Parse(
-                    JsonText.ParseObject(document.Content),
-                    StorePath.FolderOf(file),
-                    Path.GetFileNameWithoutExtension(file),
-                    environment
-                )
-            )
-            : null;
-
-    private static T InFile<T>(string file, Func<T> read)
-    {
-        try
-        {
-            return read();
-        }
-        catch (Exception wrong) when (wrong is InvalidJobException or FormatException or JsonException)
-        {
-            string problem = wrong is JsonException { LineNumber: long line }
-                ? $"line {line + 1}: a job file is one JSON object, but {wrong.Message.Split(" LineNumber:")[0]}"
-                : wrong.Message;
-            throw new InvalidJobException(Printable.Escape($"{file}: {problem}"), wrong);
-        }
-    }
 }

@@ -130,6 +130,8 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
         if (table is null || environment is null)
             throw connection.Missing(s_path);
         CatalogKind kind = catalog ?? usualCatalog;
+        if (environment.OnlyChecksJobs)
+            return (ManagedLocation.StandInFor(table, kind), IsManaged: true);
         ICatalog tables = environment.Catalogs(kind);
         return Task.Run(() => ManagedLocation.FindAsync(table, kind, tables, environment.Store))
             .GetAwaiter()

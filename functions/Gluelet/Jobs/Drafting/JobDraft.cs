@@ -63,26 +63,36 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
             ? name[..Math.Min(name.Length, 60)]
             : "data";
 
-    public JsonObject ToJob(string name, string source, string target, string database)
+    public JsonObject ToJob(JobPlaces places)
     {
-        JsonObject job = new() { ["name"] = name, ["source"] = SourceSection.Spell([source], Format, Copy(Options)) };
+        JsonObject options = Copy(JobFileVariables.Quote(Options).AsObject());
+        JsonObject source = SourceSection.Spell(
+            [JobFileVariables.Expand(places.Source, name => name)],
+            Format,
+            options
+        );
+        JsonNode connection = source["connection_options"]!;
+        connection["paths"] = new JsonArray(places.Source);
+
         // The job file's usual place for it is beside the paths.
-        if (job.At("source", "format_options")!.AsObject().Remove("recurse", out JsonNode? recurse))
-            job.At("source", "connection_options")!["recurse"] = recurse;
+        if (options.Remove("recurse", out JsonNode? recurse))
+            connection["recurse"] = recurse;
+
+        JsonObject job = new() { ["name"] = places.Name, ["source"] = source };
         if (Partition?.Transform is JsonObject transform)
-            job["transforms"] = new JsonArray(transform.DeepClone());
+            job["transforms"] = new JsonArray(JobFileVariables.Quote(transform));
         job["target"] = new JsonObject
         {
             ["connection_options"] = new JsonObject
             {
-                ["path"] = target,
-                ["partitionKeys"] = Partition is null ? [] : new JsonArray(Partition.Key),
+                ["path"] = places.Target,
+                ["partitionKeys"] = Partition is null ? [] : new JsonArray(JobFileVariables.Quote(Partition.Key)),
             },
             ["format"] = "parquet",
-            ["database"] = database,
-            ["table_name"] = name,
+            ["database"] = places.Database,
+            ["table_name"] = places.Name,
         };
-        return JobFileVariables.Quote(job).AsObject();
+        return job;
     }
 
     private static JsonObject Copy(JsonObject options) =>

@@ -6,6 +6,9 @@ namespace Gluelet.Sources.Files;
 /// <summary>Stored objects in a file format.</summary>
 internal sealed record FileSource(ISourceSelection Objects, ISourceFormat Format) : ISource
 {
+    public SourceOrigin Origin =>
+        new(Objects is SourceSelection selection ? [.. selection.Paths.Select(path => path.Root)] : []);
+
     public async Task<IReadOnlyList<Split>> ListAsync(IObjectStore store, CancellationToken cancel) =>
         await Objects.ListAsync(store, after: null, cancel).ToListAsync(cancel);
 

@@ -38,6 +38,8 @@ internal sealed class SnapshotSource(ILoggedTableFormat format, string folder) :
 
     public ISourceFormat Format => this;
 
+    public SourceOrigin Origin => new([folder]);
+
     public bool IsTable => true;
 
     public bool UsesModifiedTime => false;

@@ -25,6 +25,8 @@ internal sealed class TableSource(
 
     public ISourceSelection? Objects => _current?.Objects;
 
+    public SourceOrigin Origin => new([]) { Table = name, Catalog = kind };
+
     public bool IsTable => true;
 
     public Task PrepareAsync(JobEnvironment environment, CancellationToken cancel) =>
