@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Gluelet.Aws;
 using Gluelet.Execution;
 using Gluelet.Tables;
 

@@ -180,7 +180,7 @@ public sealed class CommandLineTests : IDisposable
     }
 
     [Theory]
-    [InlineData("", "expected a command: init, run, convert")]
+    [InlineData("", "expected a command: init, check, run")]
     [InlineData("covert a b", "unknown command 'covert'. Did you mean 'convert'?")]
     [InlineData("run", "Required argument missing")]
     [InlineData("run @missing.json", "@missing.json is neither a job file")]

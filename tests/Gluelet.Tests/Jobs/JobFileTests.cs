@@ -191,7 +191,7 @@ public sealed class JobFileTests : IDisposable
 
         _folder.Write("jobs/c.json", """{"name": "a",""" + Smallest[1..]);
         Assert.Contains(
-            "c.json both name their job 'a'",
+            "a.json both name their job 'a'",
             (await Assert.ThrowsAsync<InvalidJobException>(() => LoadAsync("jobs"))).Message
         );
     }

@@ -1,9 +1,7 @@
 using System.Security.Cryptography;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Commits;
-using Gluelet.Execution;
 using Gluelet.Options;
 using Gluelet.Sources;
 using Gluelet.Sources.Kinesis;
