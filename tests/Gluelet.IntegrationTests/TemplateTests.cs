@@ -9,7 +9,7 @@ public sealed class TemplateTests
     private const string Policy = "arn:aws:iam::123456789012:policy/company";
     private const string Governed =
         "ExistingRawBucket=my-raw ExistingLakeBucket=my-lake CreateDatabase=false JobsLocation=s3://my-jobs/live/ "
-        + "SubnetIds=subnet-1,subnet-2 SecurityGroupIds=sg-1 LakeFormationGrants=database-and-bucket "
+        + "SubnetIds=subnet-00000001,subnet-00000002 SecurityGroupIds=sg-00000001 LakeFormationGrants=database-and-bucket "
         + $"PermissionsBoundary={Policy} ExtraPolicyArns={Policy}1,{Policy}2 "
         + $"SendEncryptionHeader=true LakeBucketKeyArn={KmsKey}lake CatalogKeyArn={KmsKey}catalog";
 
@@ -48,7 +48,7 @@ public sealed class TemplateTests
         );
         Assert.All(OfType(resources, "AWS::Lambda::Function"), function =>
         {
-            Assert.Equal(["subnet-1", "subnet-2"], function.TextsAt("VpcConfig", "SubnetIds"));
+            Assert.Equal(["subnet-00000001", "subnet-00000002"], function.TextsAt("VpcConfig", "SubnetIds"));
             Assert.Equal(KmsKey + "lake", function.TextAt("Environment", "Variables", "GLUELET_S3_ENCRYPTION"));
         });
         Assert.Equal(

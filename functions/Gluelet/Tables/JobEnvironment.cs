@@ -33,8 +33,9 @@ internal sealed record JobEnvironment(IObjectStore Store, Func<CatalogKind, ICat
         TableState inner = StateOf(target.Folder, cancel);
 
         // In a run's staging folder, what a killed trial leaves is swept away.
+        string trialPath = $"{inner.StagingRoot}{RunId.New(DateTimeOffset.UtcNow)}/trial";
         if (access == StateAccess.Write)
-            await Store.RequireConditionalWritesAsync($"{inner.StagingRoot}{RunId.New(inner.Now)}/trial", cancel);
+            await Store.RequireConditionalWritesAsync(trialPath, cancel);
         TableState state = await target.TableFormat.LocateAsync(inner, access);
         return target.TableFormat.Open(state, target.Layout);
     }
