@@ -3,7 +3,7 @@
 ifdef ARTIFACTS_DIR
 RUNTIME ?= $(or $(STACK_RUNTIME),linux-x64)
 ifneq ($(RUNTIME),$(or $(STACK_RUNTIME),$(RUNTIME)))
-$(error RUNTIME is $(RUNTIME), but the stack's Architecture needs $(STACK_RUNTIME). Give sam build and sam deploy the same Architecture: see docs/deploy.md)
+$(error RUNTIME is $(RUNTIME), but the stack's Architecture needs $(STACK_RUNTIME). Give sam build the same Architecture as sam deploy, as in: sam build --parameter-overrides Architecture=arm64)
 endif
 endif
 RUNTIME ?= $(if $(filter Darwin,$(shell uname -s)),osx,linux)-$(if $(filter arm64 aarch64,$(shell uname -m)),arm64,x64)

@@ -50,6 +50,8 @@ internal static class Program
         {
             InvocationReport report = new();
             report.EndWith(fault);
+            if (fault is InvalidJobException)
+                report.AddWrongJob(fault.Message);
             Console.WriteLine(report.ToLogLine(functionName, requestId: "init"));
             throw;
         }

@@ -43,6 +43,38 @@ public sealed class OwnJobTests(Emulators emulators) : CloudTest(emulators)
     }
 
     [Fact]
+    public async Task A_job_whose_source_table_is_out_of_reach_fails_alone()
+    {
+        JsonNode beyond = Job("beyond");
+        beyond["source"] = new JsonObject { ["database"] = "sales", ["table_name"] = "t" };
+        await DeployAsync(jobsLocation: "");
+        Sandbox ingest = Start("ingest", Job(), beyond);
+
+        await ingest.DeliverAsync((await DropAsync("orders/a", Content.Orders(0))).Notification());
+        await ingest.DeliverAsync((await DropAsync("orders/b", Content.Orders(4))).Notification());
+        JsonNode compacted = await Start("compact", Job(), beyond).DeliverAsync(Events.Scheduled);
+
+        JsonNode line = await ingest.NextLogLineAsync();
+        Assert.Equal(("ERROR", 1), (line.TextAt("level"), line.NumberAt("wrongJobs")));
+        Assert.NotEmpty(compacted.ItemsAt("compacted"));
+        await AssertIdsAsync(8);
+    }
+
+    [Fact]
+    public async Task Two_feeds_of_one_name_get_a_table_each()
+    {
+        CopyProject();
+        await DropAsync("eu/sales/a", Content.Orders(0));
+        await DropAsync("us/sales/a", Content.Orders(4));
+        await GlueletAsync("init", $"s3://{Raw}/eu/sales/");
+
+        Outcome second = await GlueletAsync("init", $"s3://{Raw}/us/sales/", "--output", "jobs/us.json");
+
+        Assert.Contains("${GLUE_DATABASE}.sales_2 in s3://${LAKE_BUCKET}/sales_2/", second.Output);
+        Assert.Equal(0, (await PackageAsync()).ExitCode);
+    }
+
+    [Fact]
     public async Task Elsewhere_init_says_where_the_job_belongs_and_keeps_a_target_that_is_given()
     {
         await DropAsync("orders/a", Content.Orders(0));
@@ -82,6 +114,10 @@ public sealed class OwnJobTests(Emulators emulators) : CloudTest(emulators)
         File.AppendAllText(Folder.Path + "infra/jobs/orders.json", "// Edited.");
         Assert.Equal(0, (await PackageAsync()).ExitCode);
         Assert.Equal(["mine.json", "orders.json"], PackagedJobs());
+
+        Folder.Write("jobs/namesake.json", Job("mine").ToBytes());
+        Assert.Contains("both name their job", (await PackageAsync($"{Raw} {Lake} {Database}")).Errors);
+        File.Delete(Folder.Path + "jobs/namesake.json");
 
         Folder.Write("infra/jobs/mine.json", "not JSON");
         Assert.NotEqual(0, (await PackageAsync()).ExitCode);

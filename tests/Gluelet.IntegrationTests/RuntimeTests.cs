@@ -15,7 +15,8 @@ public sealed class RuntimeTests(Emulators emulators) : CloudTest(emulators)
 
         Assert.Equal("/2018-06-01/runtime/init/error", answer.Post.Target);
         Assert.Contains(cause, answer.Error);
-        Assert.Equal("ERROR", (await sandbox.NextLogLineAsync()).TextAt("level"));
+        var line = await sandbox.NextLogLineAsync();
+        Assert.Equal(("ERROR", 1), (line.TextAt("level"), line.NumberAt("wrongJobs")));
         Assert.Equal(1, await sandbox.ExitCodeAsync());
     }
 

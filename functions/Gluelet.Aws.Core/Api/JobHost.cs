@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Gluelet.Aws.Handlers;
+using Gluelet.Jobs.Definition;
 using Gluelet.Tables;
 
 namespace Gluelet;
@@ -132,7 +133,8 @@ public sealed class JobHost
         try
         {
             HostedJobs jobs = await _jobs.GetAsync(context.Report, context.Cancel);
-            context.Report.WrongJobs = [.. jobs.Wrong.Select(wrong => wrong.Fault!.Message)];
+            foreach (JobEntry wrong in jobs.Wrong)
+                context.Report.AddWrongJob(wrong.Fault!.Message);
             return await handle(jobs, context);
         }
         finally

@@ -29,9 +29,21 @@ internal sealed record HostedJobs(
 
     public HostedJobs Only(string name) => this with { All = [Named(name)] };
 
-    /// <summary>Call it once for each event, before asking what a job covers.</summary>
-    public Task PrepareAsync(HandlerContext context) =>
-        Concurrently.ForEachAsync(All, job => job.PrepareAsync(context));
+    /// <summary>
+    /// Call it once for each event, before asking what a job covers. A job whose source table cannot be looked up
+    /// covers nothing, and a scheduled run catches up. If it is the only job, the event may as well be tried again.
+    /// </summary>
+    public Task PrepareAsync(HandlerContext context) => Concurrently.ForEachAsync(All, async job =>
+        {
+            try
+            {
+                await job.PrepareAsync(context);
+            }
+            catch (GlueletException unreachable) when (All.Count > 1)
+            {
+                context.Report.AddWrongJob($"job {job.Name} takes no objects: {unreachable.Message}");
+            }
+        });
 
     /// <summary>Hands each object to every job whose source covers it.</summary>
     /// <returns>The ids of the objects that must be delivered again. The report holds an error for each.</returns>

@@ -29,15 +29,13 @@ internal sealed class InvocationReport
     private readonly ConcurrentQueue<string> _errors = new();
     private readonly ConcurrentQueue<string> _warnings = new();
     private readonly ConcurrentQueue<SourceObject> _failed = new();
+    private readonly ConcurrentQueue<string> _wrongJobs = new();
     private bool _isJobAtFault;
     private Exception? _refusal;
 
     public IReadOnlyList<RunResult> Runs => _runs;
 
-    /// <summary>What is wrong with job files. It is logged as an error, and by itself fails no invocation.</summary>
-    public IReadOnlyList<string> WrongJobs { get; set; } = [];
-
-    public IReadOnlyList<string> Errors => [.. _errors, .. WrongJobs.Except(_errors)];
+    public IReadOnlyList<string> Errors => [.. _errors, .. _wrongJobs.Except(_errors)];
 
     public IReadOnlyList<string> Warnings => [.. _warnings];
 
@@ -73,9 +71,12 @@ internal sealed class InvocationReport
 
     public void AddFailed(IEnumerable<Split> failed) => OnS3(failed).ForEach(AddFailed);
 
+    /// <summary>It is logged as an error and rings an alarm, but by itself fails no invocation.</summary>
+    public void AddWrongJob(string message) => _wrongJobs.Enqueue(message);
+
     public void FailForWrongJobs()
     {
-        foreach (string fault in WrongJobs)
+        foreach (string fault in _wrongJobs)
             AddError(null, new InvalidJobException(fault));
     }
 
@@ -134,7 +135,7 @@ internal sealed class InvocationReport
         line.Insert(1, "function", functionName);
         line.Insert(2, "requestId", requestId);
         line["errors"] = Shorten(Errors).ToJsonArray();
-        line["wrongJobs"] = WrongJobs.Count;
+        line["wrongJobs"] = _wrongJobs.Count;
         line["_aws"] = new JsonObject
         {
             ["Timestamp"] = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(),

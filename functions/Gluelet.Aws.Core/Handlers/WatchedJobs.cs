@@ -29,6 +29,11 @@ internal sealed class WatchedJobs(JobEnvironment environment, string path, bool 
         {
             report.AddWarning($"the jobs run as they were last read: {unreachable.Message}");
         }
+        catch (InvalidJobException wrong)
+        {
+            report.AddWrongJob(wrong.Message);
+            throw;
+        }
 
         _lookedAt = now;
         return _jobs!;

@@ -62,7 +62,7 @@ internal sealed class CheckCommand : CommandWithExamples
         List<string> errors = entry.Fault is null ? [] : [entry.Fault.Message];
         if (entry.Job is Job job)
         {
-            foreach (string warning in job.Warnings)
+            foreach (string warning in job.Warnings.Concat(reach is null ? [] : StackReach.DoubtsOf(job)))
                 _shell.ShowWarning($"{entry.File}: {warning}");
             errors.AddRange(reach?.ProblemsOf(job).Select(problem => $"{entry.File}: {problem}") ?? []);
         }

@@ -55,23 +55,23 @@ internal sealed class InitCommand : CommandWithExamples
         : Path.Exists(file) ? throw new InvalidJobException($"{file} exists already. Name another file with --output")
         : file;
 
-    /// <summary>
-    /// A new job has an empty bookmark, so in a folder that <c>convert</c> filled from the same sample it would add
-    /// each row again.
-    /// </summary>
-    private static string FreeName(string folder, string name) =>
-        Enumerable
-            .Range(1, int.MaxValue)
-            .Select(n => n == 1 ? name : $"{name}_{n}")
-            .First(free => !Path.Exists($"{folder}out/{free}"));
+    private static string FreeName(string name, Func<string, bool> isTaken) =>
+        Enumerable.Range(1, int.MaxValue).Select(n => n == 1 ? name : $"{name}_{n}").First(free => !isTaken(free));
+
+    private static bool HasJob(string folder, string name) =>
+        Directory.Exists(folder)
+        && Directory
+            .EnumerateFiles(folder, "*.json")
+            .Any(file => File.ReadLines(file).Take(3).Any(line => line.Contains($"\"name\": \"{name}\"")));
 
     private static NewJob WithGivenPaths(string sample, string? target, string? output)
     {
         string name = JobDraft.NameFor(sample);
         string file = FreeFile(output ?? $"{name}.job.json");
         string folder = FolderOf(file);
+        // A new job has an empty bookmark, so in a folder that `convert` filled it would add each row again.
         if (target is null)
-            name = FreeName(folder, name);
+            name = FreeName(name, free => Path.Exists($"{folder}out/{free}"));
         target = target is null ? $"out/{name}/" : RelativeTo(folder, target);
         return new(file, ArgumentText.Parse(target, path => JobPlaces.Given(name, RelativeTo(folder, sample), path)));
     }
@@ -84,7 +84,11 @@ internal sealed class InitCommand : CommandWithExamples
     )
     {
         bool isObject = await store.StatAsync(sample, cancel) is not null;
-        JobPlaces places = JobPlaces.InStack(isObject ? JobPlaces.FeedOf(sample) : sample);
+        string feed = isObject ? JobPlaces.FeedOf(sample) : sample;
+        string name = JobPlaces.NameOf(feed);
+        if (output is not null)
+            name = FreeName(name, free => HasJob(FolderOf(FreeFile(output)), free));
+        JobPlaces places = JobPlaces.InStack(name, feed);
         bool isInStackFolder = File.Exists("template.yaml") && Directory.Exists("jobs");
         string file = output ?? (isInStackFolder ? $"jobs/{places.Name}.json" : $"{places.Name}.job.json");
         return new(FreeFile(file), places)

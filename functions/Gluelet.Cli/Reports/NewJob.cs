@@ -39,6 +39,7 @@ internal sealed record NewJob(string File, JobPlaces Places)
 
         if (!IsPackaged)
             yield return $"Put {File} in jobs/, beside template.yaml, or in the stack's JobsLocation";
+        yield return $"Turn on the EventBridge notifications of {RawBucket}, as docs/deploy.md shows";
         yield return "sam build";
         yield return $"sam deploy --parameter-overrides ExistingRawBucket={RawBucket}";
     }

@@ -141,7 +141,8 @@ public sealed class JobHostTests : IDisposable
     [Theory]
     [InlineData(Kinesis + Typo, false)]
     [InlineData(Kinesis + "}}} torn", false)]
-    [InlineData(Orders + Typo, true)]
+    [InlineData("'connection_type': 'kinesys', 'connection_options': {'streamName': 'orders'}", false)]
+    [InlineData("'connection_options': {'path': 's3://raw/kinesis-firehose/'}" + Typo, true)]
     public async Task Records_stay_in_the_stream_while_a_wrong_job_may_want_them(string wrongSource, bool isTaken)
     {
         Job("good", Kinesis);

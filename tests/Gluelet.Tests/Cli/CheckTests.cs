@@ -65,7 +65,8 @@ public sealed class CheckTests : IDisposable
         Job("a", source, target);
         Assert.Equal((0, ""), await CheckAsync());
         Assert.Contains(problem, (await CheckAsync("--stack")).Errors);
-        Assert.Equal((0, ""), await CheckAsync("--stack", "--reachable", "other"));
+        var (code, warnings) = await CheckAsync("--stack", "--reachable", "other");
+        Assert.Equal((0, !target.Contains("path")), (code, warnings.Contains("its target has no path")));
     }
 
     [Theory]
@@ -135,7 +136,7 @@ public sealed class CheckTests : IDisposable
     [InlineData("s3://b/2026/03/01/a", "s3://b/", "data")]
     [InlineData("s3://b/orders.json.gz", "s3://b/orders.json.gz", "orders")]
     public void A_sample_object_stands_for_its_feed(string sample, string feed, string name) =>
-        Assert.Equal((feed, name), (JobPlaces.FeedOf(sample), JobPlaces.InStack(JobPlaces.FeedOf(sample)).Name));
+        Assert.Equal((feed, name), (JobPlaces.FeedOf(sample), JobPlaces.NameOf(JobPlaces.FeedOf(sample))));
 
     private void Job(string name, string source, string target) =>
         _folder.Write(

@@ -21,26 +21,28 @@ public class CommitSimulationTests(ITestOutputHelper output)
     [Fact]
     public void Every_row_lands_exactly_once_in_every_schedule()
     {
-        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000"),
-            rewrites = 0;
+        int rewrites = 0;
         Dictionary<Fault, int> met = [];
-        for (int seed = 0; seed < count; seed++)
+        int count = Seeds.Play(share: 1, seed =>
         {
             Schedule schedule = new(seed);
-            if (Record.Exception(schedule.Play) is { } failure)
-                Assert.Fail($"seed {seed}: {failure}");
+            schedule.Play();
             rewrites += schedule.Rewrites;
             foreach (var (fault, times) in schedule.FaultsMet)
                 met[fault] = met.GetValueOrDefault(fault) + times;
-        }
+        });
 
         output.WriteLine($"{count} schedules, {rewrites} rewrites, requests by fault: {string.Join(' ', met)}");
         Assert.All(Enum.GetValues<Fault>(), fault => Assert.True(met[fault] > count / 4));
         Assert.True(rewrites > count / 10);
     }
 
+    [Theory]
+    [InlineData(5235)] // A late write to Glue leaves a partition stale, and only events follow.
+    public void A_seed_that_once_failed_holds(int seed) => new Schedule(seed).Play();
+
     /// <summary>
-    /// The search covers the seeds of the test above. To be quick, it starts at one that is known to notice.
+    /// The search covers the first thousand seeds. To be quick, it starts at one that is known to notice.
     /// </summary>
     [Theory]
     [InlineData("a claim can be created twice", 0)]

@@ -8,20 +8,18 @@ public class DeltaSimulationTests(ITestOutputHelper output)
     [Fact]
     public void Every_version_of_a_Delta_table_holds_each_row_once_in_every_schedule()
     {
-        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") * 3 / 10,
-            calledOff = 0,
-            guests = 0;
+        int calledOff = 0;
+        int guests = 0;
         Dictionary<string, int> commits = [];
-        for (int seed = 0; seed < count; seed++)
+        int count = Seeds.Play(share: 0.3, seed =>
         {
             DeltaSchedule schedule = new(seed);
-            if (Record.Exception(schedule.Play) is { } failure)
-                Assert.Fail($"seed {seed}: {failure}");
+            schedule.Play();
             calledOff += schedule.CalledOff;
             guests += schedule.Referee.Guests;
             foreach (var (job, times) in schedule.Referee.Commits)
                 commits[job] = commits.GetValueOrDefault(job) + times;
-        }
+        });
 
         output.WriteLine(
             $"{count} schedules, {calledOff} runs met a commit that was called off, versions: "

@@ -5,15 +5,13 @@ public class FollowerSimulationTests
     [Fact]
     public void A_job_that_reads_a_Delta_table_ends_with_its_rows_once_in_every_schedule()
     {
-        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") / 4;
         int stops = 0;
-        for (int seed = 0; seed < count; seed++)
+        int count = Seeds.Play(share: 0.25, seed =>
         {
             FollowerSchedule schedule = new(seed);
-            if (Record.Exception(schedule.Play) is { } failure)
-                Assert.Fail($"seed {seed}: {failure}");
+            schedule.Play();
             stops += schedule.Stops;
-        }
+        });
 
         Assert.True(stops > count / 20, $"only {stops} runs met an overwrite of their source");
     }

@@ -48,6 +48,10 @@ internal sealed class Referee
             $"a part of the object with {rows[0]} was committed"
         );
 
+    /// <summary>Glue cannot refuse a late write of a partition, so after faults it takes a scheduled run.</summary>
+    public void ExpectFreshPartitions() =>
+        Expect(!_world.Partitions.Values.Any(_world.IsStale), "a partition has stale columns");
+
     public void ExpectWholeTable()
     {
         string expected = string.Join(' ', _expected.Order(StringComparer.Ordinal));
@@ -55,7 +59,6 @@ internal sealed class Referee
             _world.Shown(_hasCatalog) == expected && _world.Shown(throughCatalog: false) == expected,
             $"the table shows [{_world.Shown(_hasCatalog)}], not [{expected}]"
         );
-        Expect(!_world.Partitions.Values.Any(_world.IsStale), "a partition has stale columns");
         foreach (string file in _world.DataFiles())
         {
             var schema = SchemaText.Parse(

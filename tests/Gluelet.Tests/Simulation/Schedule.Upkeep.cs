@@ -82,6 +82,7 @@ internal sealed partial class Schedule
             "a file kept the old type"
         );
         _referee.Expect(!_world.Under(World.Lake + TableState.WideningPrefix).Any(), "left over: pieces of a widening");
+        _referee.ExpectFreshPartitions();
         ExpectEveryRowOnce();
     }
 }

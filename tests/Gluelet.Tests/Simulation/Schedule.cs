@@ -96,13 +96,22 @@ internal sealed partial class Schedule
         // Either events are delivered again until they succeed, or only a schedule runs.
         _world.DeleteFailureRate = 0;
         if (rewriters == 0 && !HasUpkeep && Dice.Next(2) == 0)
+        {
             _events.Except(_acknowledged).ToList().ForEach(each => Acknowledge([each], _world.Ingest(_job, each)));
+            if (_faultRate == 0)
+                _referee.ExpectFreshPartitions();
+        }
         else
+        {
             Acknowledge(_events, _world.Run(_job, TimeSpan.FromMinutes(15)));
+            _referee.ExpectFreshPartitions();
+        }
+
         ExpectEveryRowOnce();
 
         _world.Scheduler.Advance(TimeSpan.FromHours(26));
         _referee.Expect(_world.Run(_job).Records.Rows == 0, "a later run found more rows");
+        _referee.ExpectFreshPartitions();
         ExpectEveryRowOnce();
         _referee.Expect(_world.Leftovers().Length == 0, $"left over: {string.Join(' ', _world.Leftovers())}");
         ExpectUpkeepToEnd();

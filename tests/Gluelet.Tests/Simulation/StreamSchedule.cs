@@ -116,6 +116,7 @@ internal sealed class StreamSchedule
                 _world.Await(() => RunnerOf(_job, new(_world), () => "").IngestAsync(shard, null, default))
             );
         _referee.ExpectWholeTable();
+        _referee.ExpectFreshPartitions();
         _world.Scheduler.Advance(TimeSpan.FromHours(26));
         _world.Run(_job);
         foreach (var shard in _shards)
@@ -126,6 +127,7 @@ internal sealed class StreamSchedule
                 "a second replay found more rows"
             );
         _referee.ExpectWholeTable();
+        _referee.ExpectFreshPartitions();
         _referee.Expect(_world.Leftovers().Length == 0, $"left over: {string.Join(' ', _world.Leftovers())}");
         _referee.ThrowIfBroken();
     }

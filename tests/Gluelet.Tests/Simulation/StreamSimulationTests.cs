@@ -26,15 +26,13 @@ public class StreamSimulationTests(ITestOutputHelper output)
     [Fact]
     public void Every_record_lands_exactly_once_in_every_schedule()
     {
-        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") / 4;
         List<string> met = [];
-        for (int seed = 0; seed < count; seed++)
+        int count = Seeds.Play(share: 0.25, seed =>
         {
             StreamSchedule schedule = new(seed);
-            if (Record.Exception(schedule.Play) is { } failure)
-                Assert.Fail($"seed {seed}: {failure}");
+            schedule.Play();
             met.AddRange(schedule.Met);
-        }
+        });
 
         output.WriteLine($"{count} schedules: {string.Join(' ', met.CountBy(name => name))}");
         Assert.All(["success", "failure", "timeout", "duplicate", "gap", "refused"], name =>

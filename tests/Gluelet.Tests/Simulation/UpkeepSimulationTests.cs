@@ -15,17 +15,15 @@ public class UpkeepSimulationTests(ITestOutputHelper output)
     [Fact]
     public void Every_row_stays_exactly_once_while_tables_are_compacted_and_widened()
     {
-        int count = int.Parse(Environment.GetEnvironmentVariable("GLUELET_SIMULATED_SCHEDULES") ?? "1000") / 3,
-            compactions = 0,
-            widenings = 0;
-        for (int seed = 0; seed < count; seed++)
+        int compactions = 0;
+        int widenings = 0;
+        int count = Seeds.Play(share: 0.35, seed =>
         {
             Schedule schedule = new(seed) { HasUpkeep = true };
-            if (Record.Exception(schedule.Play) is { } failure)
-                Assert.Fail($"seed {seed}: {failure}");
+            schedule.Play();
             compactions += schedule.Upkeep.GetValueOrDefault(Compaction.JobName);
             widenings += schedule.Upkeep.GetValueOrDefault(WideningRun.JobName);
-        }
+        });
 
         output.WriteLine($"{count} schedules, {compactions} compactions, {widenings} widenings");
         Assert.True(compactions > count / 10 && widenings > count / 10);

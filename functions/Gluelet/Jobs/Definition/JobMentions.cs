@@ -13,7 +13,8 @@ internal sealed partial class JobMentions(Lazy<string[]>? texts)
     /// <summary>Of a file that cannot be read, and so may mention anything.</summary>
     public static JobMentions Unknown { get; } = new(null);
 
-    public bool MayReadStream => Any(text => text.Contains("kinesis", StringComparison.OrdinalIgnoreCase));
+    /// <summary>A stream's job has two of these words, so one may be misspelt.</summary>
+    public bool MayReadStream => Any(text => text.ToLowerInvariant() is "kinesis" or "streamarn" or "streamname");
 
     public static JobMentions In(string file, Func<string, string?> variables)
     {

@@ -25,6 +25,16 @@ internal sealed class StackReach(Func<string, string?> variables, IReadOnlyColle
         return problems.OfType<string>().Distinct();
     }
 
+    /// <summary>What may be right, and depends on what the catalog holds.</summary>
+    public static IEnumerable<string> DoubtsOf(Job job) =>
+        job.Target.IsManaged
+            ?
+            [
+                "its target has no path, so the table must exist or its database have a location. "
+                    + "The database that the stack creates has none",
+            ]
+            : [];
+
     private static string Advice(string variable, string name) =>
         $"Write ${{{variable}}} in its place. If the stack's parameters do grant it, "
         + $"say so with --reachable {name}, or with REACHABLE={name} for sam build";

@@ -20,17 +20,16 @@ internal sealed partial record JobPlaces(string Name, string Source, string Targ
 
     /// <summary>From the stack's raw bucket to its lake and its database.</summary>
     /// <param name="feed">An <c>s3://</c> path in the bucket that the stack will read.</param>
-    public static JobPlaces InStack(string feed)
-    {
-        string key = StorePath.SplitS3(feed).Key;
-        string name = JobDraft.NameFor(key);
-        return new(
+    public static JobPlaces InStack(string name, string feed) =>
+        new(
             name,
-            $"{StorePath.S3Scheme}${{{StackVariables.RawBucket}}}/{JobFileVariables.Quote(key)}",
+            $"{StorePath.S3Scheme}${{{StackVariables.RawBucket}}}/{JobFileVariables.Quote(StorePath.SplitS3(feed).Key)}",
             $"{StorePath.S3Scheme}${{{StackVariables.LakeBucket}}}/{name}/",
             $"${{{StackVariables.Database}}}"
         );
-    }
+
+    /// <summary>A bucket's name differs between stacks, so it names no job.</summary>
+    public static string NameOf(string feed) => JobDraft.NameFor(StorePath.SplitS3(feed).Key);
 
     /// <summary>
     /// The folder in which an object's successors will land: its own, less those that name a day or a partition. An

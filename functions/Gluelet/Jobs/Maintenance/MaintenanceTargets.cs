@@ -134,6 +134,12 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
             {
                 // Its source table is missing or unreadable, so it reads nothing.
             }
+            catch (GlueletException)
+            {
+                // The catalog will not say where its source table lies, which is no reason to leave other tables alone.
+                if (job.Source.Input.Origin.Table == target.Table)
+                    readers.Add((job.Name, _ => true));
+            }
         }
 
         return new(target, await environment.OpenAsync(target, cancel), new ParquetMerger(target, environment))
