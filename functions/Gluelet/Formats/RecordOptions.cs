@@ -17,9 +17,8 @@ internal sealed record RecordOptions
 {
     public static OptionGroup Declared { get; } =
         new OptionGroup(DateTimeFormats.Declared)
-            // Inference sees every record at no extra cost.
-            .Checking(group => group.Parsed("samplingRatio", ParseRatio))
-            .WithoutEffect("locale");
+        // Inference sees every record at no extra cost.
+        .Checking(group => group.Parsed("samplingRatio", ParseRatio));
 
     public static Option<StructType?> SchemaOption { get; } = Declared.Parsed("schema", SchemaText.Parse);
 
@@ -36,6 +35,12 @@ internal sealed record RecordOptions
         ("DROPMALFORMED", ParseMode.DropMalformed),
         ("FAILFAST", ParseMode.FailFast)
     );
+    private static readonly Option<EpochUnit?> s_epochUnit = Declared.Choice<EpochUnit?>(
+        "epochUnit",
+        null,
+        [.. EpochUnits.Names.Select(unit => (unit.Name, (EpochUnit?)unit.Value))]
+    );
+    private static readonly Option<string?> s_locale = Declared.Text("locale");
     private static readonly Option<string?> s_corruptColumn = Declared.NonEmptyText("columnNameOfCorruptRecord");
     private static readonly Option<string?> s_rescuedColumn = Declared.NonEmptyText("rescuedDataColumn");
     private static readonly Option<string?> s_fileNameColumn = Declared.NonEmptyText("attachFilename");
@@ -108,7 +113,11 @@ internal sealed record RecordOptions
             PrefersDecimal = options.Get(s_prefersDecimal),
             InfersTimestamps = options.Get(s_infersTimestamps),
             DropsUntypedFields = options.Get(s_dropsUntypedFields),
-            Times = DateTimeFormats.From(options),
+            Times = DateTimeFormats.From(options) with
+            {
+                EpochUnit = options.Get(s_epochUnit),
+                Locale = LocaleOf(options),
+            },
         };
         read.Check(options, schema);
         return read;
@@ -116,6 +125,19 @@ internal sealed record RecordOptions
 
     public static string? BadRecordsFolderOf(OptionSet options, string baseFolder) =>
         options.Get(BadRecordsOption, path => path is null ? null : StorePath.ResolveFolder(path, baseFolder));
+
+    private static NumberLocale? LocaleOf(OptionSet options)
+    {
+        if (options.Get(s_locale) is not string tag)
+            return null;
+        NumberLocale? locale = NumberLocale.Find(tag);
+        if (locale is null)
+            options.Warn(
+                s_locale,
+                $"'{Printable.Excerpt(tag)}' is not known, and has no effect. Name a locale with the same marks, such as de-DE"
+            );
+        return locale;
+    }
 
     private static double ParseRatio(string text) =>
         double.TryParse(text, out double ratio) && ratio is > 0 and <= 1

@@ -15,6 +15,8 @@ internal sealed record TextValues(DateTimeFormats Times)
     /// <summary>Hours and months are padded to two digits. A longer number with a zero in front is a code.</summary>
     private const int MaxPaddedDigits = 2;
 
+    private const int MinPhoneDigits = 7;
+
     public static TextValues Default { get; } = new(DateTimeFormats.Default);
 
     public byte[] NaN { get; init; } = [.. "NaN"u8];
@@ -29,8 +31,9 @@ internal sealed record TextValues(DateTimeFormats Times)
     {
         Scalar cell = new Scalar(ScalarKind.Cell, text).Trimmed();
         text = cell.Text;
-        if (DecimalText.TryParse(text, out DecimalText number))
-            return TypeOfNumber(cell, number);
+        ReadOnlySpan<byte> digits = Times.Locale is null ? text : Times.Locale.ToPlain(text);
+        if (DecimalText.TryParse(digits, out DecimalText number))
+            return TypeOfNumber(cell, digits, number);
         if (NonFinite(text).Length > 0)
             return DataType.Double;
 
@@ -42,7 +45,8 @@ internal sealed record TextValues(DateTimeFormats Times)
             return DataType.Date;
         if ((Times.Timestamp is not null || startsWithDate) && exact.Fits(cell, DataType.Timestamp))
             return DataType.Timestamp;
-        return exact.Fits(cell, DataType.Boolean) ? DataType.Boolean : DataType.String;
+        // A lone t or f fits a boolean column, but does not make one.
+        return text.Length > 1 && exact.Fits(cell, DataType.Boolean) ? DataType.Boolean : DataType.String;
     }
 
     /// <summary>Appends nothing, and returns false, if the text is no value of the column's type.</summary>
@@ -56,14 +60,18 @@ internal sealed record TextValues(DateTimeFormats Times)
             && column.TryAppend(new(ScalarKind.Number, name), converter);
     }
 
-    private DataType TypeOfNumber(Scalar cell, DecimalText number)
+    private static bool IsPhoneNumber(ReadOnlySpan<byte> text) =>
+        text is [(byte)'+', .. { Length: >= MinPhoneDigits } digits]
+        && !digits.ContainsAnyExceptInRange((byte)'0', (byte)'9');
+
+    private DataType TypeOfNumber(Scalar cell, ReadOnlySpan<byte> plain, DecimalText number)
     {
         ScalarConverter exact = new(ConversionRule.Exact, Times);
-        if (DecimalText.PaddedDigits(cell.Text) > MaxPaddedDigits)
+        if (DecimalText.PaddedDigits(plain) > MaxPaddedDigits || IsPhoneNumber(plain))
             return DataType.String;
-        if (!cell.Text.ContainsAny(".eE"u8))
+        if (!plain.ContainsAny(".eE"u8))
         {
-            if (cell.Text.Length < 10 || exact.Fits(cell, DataType.Int))
+            if (plain.Length < 10 || exact.Fits(cell, DataType.Int))
                 return DataType.Int;
             if (exact.Fits(cell, DataType.Long))
                 return DataType.Long;

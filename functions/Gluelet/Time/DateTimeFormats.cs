@@ -3,7 +3,7 @@ using NodaTime;
 
 namespace Gluelet.Time;
 
-/// <summary>Spark's date and time options, and the reading of text by them.</summary>
+/// <summary>Spark's options for dates, times and the locale, and the reading of text by them.</summary>
 internal sealed record DateTimeFormats
 {
     public static OptionGroup Declared { get; } = new();
@@ -34,6 +34,12 @@ internal sealed record DateTimeFormats
 
     /// <summary>Whether text that misses its pattern is tried by the loose rules.</summary>
     public bool FallsBack { get; init; }
+
+    /// <summary>What numbers and digit strings count. Null for Spark's rule: only a number is a time, in seconds.</summary>
+    public EpochUnit? EpochUnit { get; init; }
+
+    /// <summary>Null for a decimal point, with commas between thousands.</summary>
+    public NumberLocale? Locale { get; init; }
 
     public static DateTimeFormats From(OptionSet options) =>
         new()

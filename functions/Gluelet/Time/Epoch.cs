@@ -1,4 +1,5 @@
 using NodaTime;
+using NodaTime.TimeZones;
 
 namespace Gluelet.Time;
 
@@ -67,9 +68,11 @@ internal static class Epoch
         if (zone.MinOffset == zone.MaxOffset)
             return wallClockMicros - zone.MinOffset.Seconds * MicrosPerSecond;
         Instant asIfUtc = Clamped(wallClockMicros);
-        return wallClockMicros
-            - (asIfUtc - zone.AtLeniently(asIfUtc.InUtc().LocalDateTime).ToInstant()).BclCompatibleTicks
-                / TimeSpan.TicksPerMicrosecond;
+        ZonedDateTime meant = zone.ResolveLocal(
+            asIfUtc.InUtc().LocalDateTime,
+            zone is StandardTimeZone ? StandardTimeZone.Resolver : Resolvers.LenientResolver
+        );
+        return wallClockMicros - (asIfUtc - meant.ToInstant()).BclCompatibleTicks / TimeSpan.TicksPerMicrosecond;
     }
 
     public static long ToWallClock(long micros, DateTimeZone zone) =>

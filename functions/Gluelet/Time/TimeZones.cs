@@ -6,12 +6,18 @@ namespace Gluelet.Time;
 internal static class TimeZones
 {
     public static DateTimeZone Parse(string text) =>
-        Find(text)
+        FindRegion(text)
         ?? throw new FormatException(
             $"expected a zone such as UTC, +03:00 or Asia/Seoul, found '{Printable.Excerpt(text)}'"
         );
 
-    public static DateTimeZone? Find(string text)
+    /// <summary>The zone that follows a time in a text.</summary>
+    public static DateTimeZone? Find(string text) =>
+        text is "PST" or "CST" or "CET" or "EET" or "WET" or "MET"
+            ? new StandardTimeZone(FindRegion(text)!)
+            : FindRegion(text);
+
+    private static DateTimeZone? FindRegion(string text)
     {
         if (text is "Z" or "UTC" or "GMT" or "UT")
             return DateTimeZone.Utc;
@@ -27,7 +33,9 @@ internal static class TimeZones
                 "MDT" => "Etc/GMT+6",
                 "CDT" => "Etc/GMT+5",
                 "EDT" => "Etc/GMT+4",
+                "WEST" => "Etc/GMT-1",
                 "CEST" => "Etc/GMT-2",
+                "EEST" => "Etc/GMT-3",
                 "IST" => "Asia/Kolkata",
                 "JST" => "Asia/Tokyo",
                 "KST" => "Asia/Seoul",

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
+using Gluelet.Time;
 
 namespace Gluelet.Types.Values;
 
@@ -41,11 +42,12 @@ internal readonly ref partial struct DecimalText
     /// <summary>The number of zeros between the point and the first other digit, as they are spelt.</summary>
     private int LeadingZeros => _whole.IsEmpty ? _fraction.IndexOfAnyExcept((byte)'0') : 0;
 
-    /// <summary>Drops the commas of <c>12,500.25</c>. Any others stay, so that <c>12,50</c> is no number.</summary>
-    public static ReadOnlySpan<byte> WithoutThousandsMarks(ReadOnlySpan<byte> text) =>
-        text.Contains((byte)',') && Grouped().IsMatch(Encoding.UTF8.GetString(text))
+    /// <summary>Drops the commas of <c>12,500.25</c>. Without a locale, <c>12,50</c> stays, and is no number.</summary>
+    public static ReadOnlySpan<byte> WithoutMarks(ReadOnlySpan<byte> text, NumberLocale? locale) =>
+        locale is not null ? locale.ToPlain(text)
+        : text.Contains((byte)',') && Grouped().IsMatch(Encoding.UTF8.GetString(text))
             ? Array.FindAll(text.ToArray(), c => c != ',')
-            : text;
+        : text;
 
     /// <summary>The number of digits before the point, if they start with a needless zero. Otherwise 0.</summary>
     public static int PaddedDigits(ReadOnlySpan<byte> text)

@@ -6,7 +6,7 @@ using Gluelet.Time;
 namespace Gluelet.Types.Values;
 
 /// <summary>The part of <see cref="ScalarConverter"/> that makes numbers. Null is a refusal.</summary>
-internal readonly struct NumberConversion(ConversionRule rule)
+internal readonly struct NumberConversion(ConversionRule rule, NumberLocale? locale = null)
 {
     /// <summary>Every whole number below this is a double. One from here on may have been rounded.</summary>
     public const double FirstInexactInteger = 1L << 53;
@@ -89,8 +89,8 @@ internal readonly struct NumberConversion(ConversionRule rule)
         text = value.Text;
         if (!value.IsText)
             return value.IsNumber;
-        if (rule != ConversionRule.Cast)
-            text = DecimalText.WithoutThousandsMarks(text);
+        if (rule != ConversionRule.Cast || locale is not null)
+            text = DecimalText.WithoutMarks(text, locale);
 
         // A string such as "007" is a code. A cell has no other way to spell a padded number.
         return rule != ConversionRule.Exact || value.Kind == ScalarKind.Cell || DecimalText.PaddedDigits(text) == 0;

@@ -19,7 +19,7 @@ internal readonly struct ScalarConverter(ConversionRule rule, DateTimeFormats ti
     public bool TryConvert(Scalar value, DataType type, Span<byte> output)
     {
         value = value.Trimmed();
-        NumberConversion numbers = new(rule);
+        NumberConversion numbers = new(rule, times.Locale);
         TimeConversion clock = new(rule, times);
         return type.Kind switch
         {
@@ -56,6 +56,9 @@ internal readonly struct ScalarConverter(ConversionRule rule, DateTimeFormats ti
             return true;
         if (Ascii.EqualsIgnoreCase(value.Text, "false"u8))
             return false;
+        // Redshift and PostgreSQL unload booleans so.
+        if (value is { Kind: ScalarKind.Cell, Text: [(byte)'t' or (byte)'f'] })
+            return value.Text[0] == 't';
         if (rule != ConversionRule.Cast)
             return null;
         if (value.IsNumber)

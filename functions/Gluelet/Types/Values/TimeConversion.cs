@@ -5,7 +5,11 @@ namespace Gluelet.Types.Values;
 /// <summary>The part of <see cref="ScalarConverter"/> that makes dates and timestamps. Null is a refusal.</summary>
 internal readonly struct TimeConversion(ConversionRule rule, DateTimeFormats times)
 {
+    /// <summary>Enough for the year 9999, and few enough that the microseconds fit a long.</summary>
+    private const int NanosDigits = 21;
+
     private static readonly DecimalType s_microseconds = new(18, 6);
+    private static readonly DecimalType s_whole = new(NanosDigits, 0);
 
     public int? ToDate(Scalar value)
     {
@@ -30,6 +34,7 @@ internal readonly struct TimeConversion(ConversionRule rule, DateTimeFormats tim
                 ScalarKind.Date => MidnightOf(value.SinceEpoch) is long midnight
                     ? Epoch.ToInstant(midnight, times.Zone)
                     : null,
+                _ when IsCount(value) => InstantOfCount(value.Text),
                 ScalarKind.Text or ScalarKind.Cell => InstantOfText(value.Text),
                 ScalarKind.Number or ScalarKind.Floating => InstantOfSeconds(value.Text),
                 _ => null,
@@ -43,6 +48,7 @@ internal readonly struct TimeConversion(ConversionRule rule, DateTimeFormats tim
                 ScalarKind.TimestampNtz => value.SinceEpoch,
                 ScalarKind.Timestamp => Epoch.ToWallClock(value.SinceEpoch, times.Zone),
                 ScalarKind.Date => MidnightOf(value.SinceEpoch),
+                _ when IsCount(value) => InstantOfCount(value.Text),
                 ScalarKind.Text or ScalarKind.Cell => Read(times.TimestampNtz, value.Text) is { Zone: null } local
                     ? local.WallClock
                     : null,
@@ -107,6 +113,30 @@ internal readonly struct TimeConversion(ConversionRule rule, DateTimeFormats tim
             ? new TimeConversion(ConversionRule.Exact, times).DayOfText(text)
             : DayByPattern(text);
         return days is long day && MidnightOf(day) is long midnight ? Epoch.ToInstant(midnight, times.Zone) : null;
+    }
+
+    /// <summary>Digits that the job's own pattern reads, such as <c>yyyyMMddHHmm</c>, are no count.</summary>
+    private bool IsCount(Scalar value) =>
+        times.EpochUnit is not null
+        && (value.IsNumber || (value.IsText && !FitsPattern(value.Text)))
+        && DecimalText.TryParse(value.Text, out _);
+
+    private bool FitsPattern(ReadOnlySpan<byte> text) =>
+        times.Timestamp is not null && PatternReader.TryRead(times.Timestamp, text, out _);
+
+    private long? InstantOfCount(ReadOnlySpan<byte> text)
+    {
+        if (
+            !DecimalText.TryParse(text, out DecimalText count)
+            || !count.TryScale(s_whole, out Int128 whole, rounds: false)
+        )
+            return null;
+        int places = times.EpochUnit!.Value.For(whole).PlacesOfNanos();
+        if (rule == ConversionRule.Exact && !count.IsExactAt(places - 3))
+            return null;
+        if (!count.TryScale(new(NanosDigits, places), out Int128 nanos, rounds: false))
+            return null;
+        return (long)((nanos < 0 ? nanos - 999 : nanos) / 1000);
     }
 
     private long? InstantOfSeconds(ReadOnlySpan<byte> text)

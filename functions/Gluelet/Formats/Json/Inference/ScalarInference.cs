@@ -40,7 +40,7 @@ internal static class ScalarInference
         ScalarConverter exact = new(ConversionRule.Exact, options.Times);
         Scalar value = new(ScalarKind.Text, text);
         bool isNumber = DecimalText.TryParse(
-            DecimalText.WithoutThousandsMarks(value.Trimmed().Text),
+            DecimalText.WithoutMarks(value.Trimmed().Text, options.Times.Locale),
             out DecimalText number
         );
         if (options.PrefersDecimal && isNumber && number.Type is DecimalType type && exact.Fits(value, type))
