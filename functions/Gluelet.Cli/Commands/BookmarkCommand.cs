@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Commits;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
+using Gluelet.Storage;
 using Gluelet.Tables;
 
 namespace Gluelet.Cli.Commands;
@@ -10,6 +11,11 @@ namespace Gluelet.Cli.Commands;
 internal sealed class BookmarkCommand : CommandWithExamples
 {
     private readonly Shell _shell;
+    private readonly Argument<string[]> _paths = new("PATH")
+    {
+        Description = "An object of the job's source, or a folder of them",
+        Arity = ArgumentArity.OneOrMore,
+    };
     private readonly Argument<string> _job = new("JOB") { Description = "A job file, or a folder of them" };
     private readonly Option<bool> _json = new("--json") { Description = "Print one line of JSON for each job" };
 
@@ -53,7 +59,18 @@ internal sealed class BookmarkCommand : CommandWithExamples
             _job,
         };
         trust.SetAction((call, cancel) => ForEachJobAsync(call, StateAccess.Write, TrustAsync, cancel));
+        CommandWithExamples forget = new(
+            "forget",
+            "Forget these objects. The table keeps their rows, so the next run adds them again",
+            "gluelet bookmark forget jobs/orders.json s3://raw/orders/2026-03-01.json"
+        )
+        {
+            _job,
+            _paths,
+        };
+        forget.SetAction(ForgetAsync);
         Add(show);
+        Add(forget);
         Add(reset);
         Add(trust);
     }
@@ -109,6 +126,34 @@ internal sealed class BookmarkCommand : CommandWithExamples
                 })
                 .ToJsonArray(),
         };
+
+    /// <summary>A bookmark holds versions, and only the one that is there now could be read again.</summary>
+    private static async Task<List<StoredObject>> FindAsync(string given, IObjectStore store, CancellationToken cancel)
+    {
+        string path = ArgumentText.Parse(given, text => StorePath.Resolve(text, StorePath.WorkingFolder));
+        List<StoredObject> found = await store.StatAsync(path, cancel) is StoredObject only
+            ? [only]
+            : await store.ListAsync(StorePath.AsFolder(path), recurse: true, cancel).ToListAsync(cancel);
+        return found.Count > 0 ? found : throw new InvalidJobException($"{Printable.Escape(path)} does not exist");
+    }
+
+    private async Task<int> ForgetAsync(ParseResult call, CancellationToken cancel)
+    {
+        IObjectStore store = _shell.CreateEnvironment(null).Store;
+        List<StoredObject> objects = [];
+        foreach (string path in call.GetRequiredValue(_paths))
+            objects.AddRange(await FindAsync(path, store, cancel));
+        objects = [.. objects.DistinctBy(found => found.Id)];
+        return await ForEachJobAsync(call, StateAccess.Write, ForgetInAsync, cancel);
+
+        async Task<IEnumerable<string>> ForgetInAsync(Job job, BookmarkAdmin bookmark)
+        {
+            bool[] wereHeld = await bookmark.ForgetAsync(objects);
+            if (Array.IndexOf(wereHeld, false) is >= 0 and int unknown)
+                _shell.ShowWarning($"the bookmark of {job.Name} did not hold {objects[unknown].Path}, as it is now");
+            return [$"Job {job.Name} forgot {Printable.Count(wereHeld.Count(true), "object")}. The table keeps their rows."];
+        }
+    }
 
     private async Task<int> ForEachJobAsync(
         ParseResult call,

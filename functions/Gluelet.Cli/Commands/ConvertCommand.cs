@@ -25,7 +25,7 @@ internal sealed class ConvertCommand : JobCommand
     private readonly Option<string> _to = Flags.Text(
         "--to",
         "FORMAT",
-        $"{Printable.Alternatives(JobFormat.Names)}. The default is {FileFormats.Parquet.Name}"
+        $"{Printable.Alternatives(JobFormat.Writable.Select(format => format.Name))}. The default is {FileFormats.Parquet.Name}"
     );
     private readonly Option<string[]> _partitionKeys = new("--partition-keys")
     {

@@ -43,19 +43,33 @@ internal sealed class BookmarkAdmin(TableState state, string job)
     public async Task<int> ResetAsync()
     {
         await new Recovery(state).ResolveAllAsync(marker => marker.Job == job);
-        // The first renewal voids the summary if this is cut short, and the second one that a run has made meanwhile.
-        SealFile seal = new(state, job);
-        await seal.RenewAsync();
         List<string> claims = await state.ListPathsAsync(state.ClaimFolder(job));
-        await state.DeleteAsync([
+        await DeleteAsync([
             .. claims,
             state.CursorPath(job),
             state.BacklogPath(job),
             .. await state.ListPathsAsync(state.FailureFolder(job)),
             .. await state.ListPathsAsync(state.SummaryFolder(job)),
         ]);
-        await seal.RenewAsync();
         return claims.Count;
+    }
+
+    /// <summary>Forgets these objects, so that the next run adds their rows again. Says which the bookmark held.</summary>
+    public async Task<bool[]> ForgetAsync(IReadOnlyList<Split> objects)
+    {
+        // A new seal would hide a loss, and the next run would then read everything.
+        if (await new Bookmark(state, job, BookmarkMode.Pause, fingerprint: "").FindLossAsync(isThorough: true) is GlueletException lost)
+            throw lost;
+        await new Recovery(state).ResolveAllAsync(marker => marker.Job == job);
+        RunResolver resolver = new(state);
+        bool[] areHeld = await Concurrently.MapAsync(objects, split => resolver.IsInTableAsync(job, split.Id));
+        HashSet<string> ids = [.. objects.Select(split => split.Id)];
+        List<string> failures = await state.ListPathsAsync(state.FailureFolder(job));
+        await DeleteAsync([
+            .. objects.Where((_, i) => areHeld[i]).Select(split => state.ClaimFolder(job) + split.Id),
+            .. failures.Where(path => ids.Contains(IdOfFailure(path))),
+        ]);
+        return areHeld;
     }
 
     /// <summary>Takes the bookmark for whole as it is, whatever says that a part is lost.</summary>
@@ -72,6 +86,17 @@ internal sealed class BookmarkAdmin(TableState state, string job)
     private static FailedObject ReadFailure(JsonObject json) =>
         new(json.TextAt("path") ?? "", StoredTime.Read(json, "time"), json.TextAt("message") ?? "");
 
+    private static string IdOfFailure(string path) => StorePath.NameOf(path).Split('-')[0];
+
+    /// <summary>The first renewal voids the summary if this is cut short, and the second one that a run has made meanwhile.</summary>
+    private async Task DeleteAsync(IReadOnlyList<string> paths)
+    {
+        SealFile seal = new(state, job);
+        await seal.RenewAsync();
+        await state.DeleteAsync(paths);
+        await seal.RenewAsync();
+    }
+
     /// <summary>The marked sources that no committed run claims.</summary>
     private async Task<HashSet<string>> FindUncommittedAsync(Marker[] markers, RunRecord?[] records)
     {
@@ -87,7 +112,7 @@ internal sealed class BookmarkAdmin(TableState state, string job)
     private async Task<FailedObject[]> ReadFailuresAsync(HashSet<string> held)
     {
         List<string> paths = await state.ListPathsAsync(state.FailureFolder(job));
-        paths.RemoveAll(path => held.Contains(StorePath.NameOf(path).Split('-')[0]));
+        paths.RemoveAll(path => held.Contains(IdOfFailure(path)));
         StateFile?[] files = await Concurrently.MapAsync(paths, state.ReadAsync);
         return
         [

@@ -1,4 +1,5 @@
 using Gluelet.Formats;
+using Gluelet.Formats.Folders;
 using Gluelet.Storage;
 using Gluelet.Types;
 
@@ -7,6 +8,8 @@ namespace Gluelet.Commits;
 /// <summary>Adds up a <see cref="RunResult"/>.</summary>
 internal sealed class RunTally(string job, bool ignoresCorruptFiles)
 {
+    private const int ManyPartitions = 1000;
+
     private readonly List<SourceFailure> _failures = [];
     private readonly List<SourceFailure> _badObjects = [];
     private readonly List<Split> _deferred = [];
@@ -64,10 +67,20 @@ internal sealed class RunTally(string job, bool ignoresCorruptFiles)
             _failures.Add(failure);
     }
 
+    /// <summary>Takes an object that stays out of the bookmark without failing the run.</summary>
+    public void Miss(SourceFailure missed)
+    {
+        if (_ended.Add(missed.Source.Id))
+            _badObjects.Add(missed);
+    }
+
     public void Commit(int objects, long bytes, ReadResult read, IReadOnlyList<StagedFile> files, StructType? schema)
     {
         HasCommitted = true;
-        _partitions.UnionWith(files.Select(file => file.Folder).Where(folder => folder.Length > 0));
+        HashSet<string> partitions = [.. files.Select(file => file.Folder).Where(folder => folder.Length > 0)];
+        _partitions.UnionWith(partitions);
+        if (partitions.Count > ManyPartitions)
+            Warn(TooManyPartitions(partitions.First()));
         _warnings.AddRange(read.Warnings.Except(read.Unmatched));
         if (read.Counts.Rows + read.Unmatched.Count > 0)
             _unmatched = [.. (_unmatched ?? read.Unmatched).Intersect(read.Unmatched)];
@@ -90,4 +103,9 @@ internal sealed class RunTally(string job, bool ignoresCorruptFiles)
             Deferred = _deferred,
             Warnings = [.. _warnings.Distinct(), .. _unmatched ?? []],
         };
+
+    private static string TooManyPartitions(string folder) =>
+        $"One commit wrote to more than {ManyPartitions:N0} partitions, by "
+        + $"{Printable.Excerpt(string.Join(", ", FolderNames.Parse(folder).Select(value => value.Key)))}. Many small "
+        + "files make queries slow. Choose partitionKeys with fewer values, such as a day from partition_columns.";
 }

@@ -1,4 +1,5 @@
 using Gluelet.Formats.Csv;
+using Gluelet.Formats.Grok;
 using Gluelet.Formats.Json;
 using Gluelet.Formats.Parquet;
 using Gluelet.Formats.Text;
@@ -16,7 +17,7 @@ internal static class FileFormats
     /// <summary>What a target is unless it says otherwise.</summary>
     public static IFileFormat Parquet { get; } = new ParquetFiles();
 
-    public static IReadOnlyList<IFileFormat> All { get; } = [Json, new CsvFiles(), new TextFiles(), Parquet];
+    public static IReadOnlyList<IFileFormat> All { get; } = [Json, new CsvFiles(), new TextFiles(), Parquet, new GrokFiles()];
 
     public static IFileFormat? Named(string? name) =>
         All.FirstOrDefault(format => format.Name.Equals(name, StringComparison.OrdinalIgnoreCase));

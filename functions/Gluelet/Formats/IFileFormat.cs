@@ -9,7 +9,6 @@ namespace Gluelet.Formats;
 /// </summary>
 internal interface IFileFormat
 {
-    /// <summary>In lower case.</summary>
     string Name { get; }
 
     /// <summary>Other names that a job may give it.</summary>
@@ -23,6 +22,9 @@ internal interface IFileFormat
 
     /// <summary>Whether a column may be a struct, an array or a map.</summary>
     bool HasNestedTypes => true;
+
+    /// <summary>False for a format that can only be a source.</summary>
+    bool IsWritable => true;
 
     OptionGroup SourceOptions { get; }
 

@@ -25,6 +25,9 @@ internal interface ITargetFormat
     /// <summary>The format for files that join a table with these columns.</summary>
     ITargetFormat Following(StructType tableColumns) => this;
 
+    /// <summary>What the user should know about the values that were written since the last call.</summary>
+    IReadOnlyList<string> TakeWarnings() => [];
+
     /// <summary>An encoder for one thread.</summary>
     IFragmentEncoder CreateEncoder();
 

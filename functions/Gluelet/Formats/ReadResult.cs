@@ -16,6 +16,11 @@ internal sealed record ReadResult(
     /// </summary>
     public IReadOnlyList<string> Unmatched { get; init; } = [];
 
+    /// <summary>
+    /// The sources in which the job found nothing that it looks for. They gave no row, and a mended job should read them.
+    /// </summary>
+    public IReadOnlyList<SourceFailure> Missed { get; init; } = [];
+
     public static ReadResult Failed(IReadOnlyList<SourceFailure> failures) =>
         new(StructType.Empty, Counts: default, failures, Warnings: []);
 }

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Gluelet.Options;
 using Gluelet.Storage;
 using Gluelet.Time;
@@ -18,7 +19,7 @@ internal sealed record RecordOptions
     public static OptionGroup Declared { get; } =
         new OptionGroup(DateTimeFormats.Declared)
         // Inference sees every record at no extra cost.
-        .Checking(group => group.Parsed("samplingRatio", ParseRatio));
+        .Checking(group => group.Parsed("samplingRatio", ParseRatio)).WithoutEffect("mergeSchema");
 
     public static Option<StructType?> SchemaOption { get; } = Declared.Parsed("schema", SchemaText.Parse);
 
@@ -123,6 +124,9 @@ internal sealed record RecordOptions
         return read;
     }
 
+    /// <summary>For the formats whose values may have a position and no name.</summary>
+    public static Option<string[]> DeclareColumnNames(OptionGroup group) => group.Value("columnNames", ParseNames, []);
+
     public static string? BadRecordsFolderOf(OptionSet options, string baseFolder) =>
         options.Get(BadRecordsOption, path => path is null ? null : StorePath.ResolveFolder(path, baseFolder));
 
@@ -137,6 +141,16 @@ internal sealed record RecordOptions
                 $"'{Printable.Excerpt(tag)}' is not known, and has no effect. Name a locale with the same marks, such as de-DE"
             );
         return locale;
+    }
+
+    private static string[] ParseNames(JsonNode value)
+    {
+        string[] names = OptionValue.Texts(value);
+        if (names is [string list])
+            names = list.Split(',', StringSplitOptions.TrimEntries);
+        if (names.Contains("") || names.Distinct(StringComparer.OrdinalIgnoreCase).Count() < names.Length)
+            throw new FormatException("expected names that are not empty and differ from each other");
+        return names;
     }
 
     private static double ParseRatio(string text) =>

@@ -54,6 +54,6 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
         TableLayout layout = target.Layout;
         foreach (StagedFile file in files)
             target.TableFormat.RequirePublishable(file, layout);
-        return new(read, files);
+        return new(read with { Warnings = [.. read.Warnings, .. target.Format.TakeWarnings()] }, files);
     }
 }

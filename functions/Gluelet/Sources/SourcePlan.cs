@@ -33,6 +33,9 @@ internal abstract class SourcePlan
     /// <summary>As many of a group's first splits as suit one commit, and at least one.</summary>
     public abstract Load LoadOf(List<Split> group);
 
+    /// <summary>What a commit records of a load, in some of whose splits the job found nothing.</summary>
+    public virtual Load Taken(Load load, IReadOnlyList<SourceFailure> missed) => load;
+
     /// <param name="commit">The id of the run that committed it.</param>
     public abstract void MarkCommitted(Load load, string commit);
 

@@ -59,6 +59,9 @@ internal class SplitPlan(PlanContext run) : SourcePlan
     /// <summary>What the last run left. A run that has all the time it needs goes by none.</summary>
     protected Backlog Backlog => run.Deadline.IsSet ? _backlog!.Content : Backlog.None;
 
+    /// <summary>Those of the job's claims that this run has listed, sorted.</summary>
+    protected IReadOnlyList<UInt128> ListedClaims => _listing!.Claimed;
+
     /// <summary>The last path that this run has listed, or null if it has seen the whole source.</summary>
     protected virtual string? ListedUpTo => null;
 
@@ -116,6 +119,14 @@ internal class SplitPlan(PlanContext run) : SourcePlan
                 ? new([.. group.Select(split => new RecordedSource(split.Id, split.Path))], CursorAfter(group))
                 : JobProgress.None
         );
+
+    /// <summary>Like a bad object, one that was missed is read again once the job changes.</summary>
+    public override Load Taken(Load load, IReadOnlyList<SourceFailure> missed)
+    {
+        foreach (SourceFailure each in missed)
+            run.Tally.Miss(each);
+        return missed.Count == 0 ? load : LoadOf([.. load.Splits.ExceptBy(missed.Select(each => each.Source.Id), split => split.Id)]);
+    }
 
     public override void MarkCommitted(Load load, string commit) => MarkDone(load.Splits);
 

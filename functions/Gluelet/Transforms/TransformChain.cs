@@ -126,6 +126,7 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
             return new(tally.Schema, counts, [], [.. read.Warnings, .. context.Warnings, .. context.Unmatched])
             {
                 Unmatched = context.Unmatched,
+                Missed = read.Missed,
             };
         }
         finally

@@ -61,10 +61,10 @@ public class JobSchemaTests
         string[] general = [.. Manual("jobs").SkipWhile(line => line != "## Target")];
         var ofFormats = Manual("targets", "delta");
         string[] manual = [.. general, .. ofFormats];
-        var schema = Describe(manual, [.. JobFormat.All.Select(TargetSection.InSection)]);
+        var schema = Describe(manual, [.. JobFormat.Writable.Select(TargetSection.InSection)]);
         schema["properties"]["connection_options"] = Describe(
             manual,
-            [.. JobFormat.All.Select(TargetSection.InConnection)]
+            [.. JobFormat.Writable.Select(TargetSection.InConnection)]
         );
         schema["allOf"] = ByFormat(format => Describe(ofFormats, TargetSection.InFormatOptions(format)));
         return schema;

@@ -83,7 +83,7 @@ internal sealed class JsonColumnQuery(RecordPath path)
             if (path.Rest is null)
                 _matches.Add(value);
             else
-                _matches.AddRange(new PathQuery(Tape, path).Matches(value));
+                _matches.AddRange(new PathQuery(Tape, path).Matches(value).Select(match => match.Token));
         }
         catch (RecordException failed)
         {

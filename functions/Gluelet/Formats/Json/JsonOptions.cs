@@ -1,7 +1,9 @@
 using System.Text;
 using Gluelet.Formats.Json.Framing;
+using Gluelet.Formats.Json.Reshaping;
 using Gluelet.Formats.Json.Tokens;
 using Gluelet.Options;
+using Gluelet.Types;
 
 namespace Gluelet.Formats.Json;
 
@@ -19,6 +21,15 @@ internal sealed record JsonOptions
     private static readonly Option<bool?> s_multiline = Declared.Flag("multiline");
     private static readonly Option<string?> s_lineSeparator = Declared.NonEmptyText("lineSep");
     private static readonly Option<bool> s_usesVectors = Declared.Flag("optimizePerformance", true);
+    private static readonly Option<string[]> s_columnNames = RecordOptions.DeclareColumnNames(Declared);
+    private static readonly Option<string?> s_keyColumn = Declared.NonEmptyText("attachKey");
+    private static readonly Option<Wrapping> s_wrapping = Declared.Choice(
+        "unwrap",
+        Wrapping.None,
+        ("dynamodb", Wrapping.DynamoDb),
+        ("mongodb", Wrapping.MongoDb),
+        ("string", Wrapping.Text)
+    );
 
     public RecordOptions Records { get; init; } = new();
 
@@ -27,6 +38,17 @@ internal sealed record JsonOptions
     public ReadLimits Limits { get; init; } = new();
 
     public RecordPath Path { get; init; } = RecordPath.None;
+
+    public Wrapping Wrapping { get; init; }
+
+    /// <summary>If there are any, a record may be an array of their values.</summary>
+    public IReadOnlyList<string> ColumnNames { get; init; } = [];
+
+    /// <summary>Takes the key under which the path found each row.</summary>
+    public string? KeyColumn { get; init; }
+
+    /// <summary>Whether the records are written anew as plain objects before they are decoded.</summary>
+    public bool Reshapes => Wrapping != Wrapping.None || ColumnNames.Count > 0 || KeyColumn is not null;
 
     /// <summary>Null leaves it to each object's first bytes.</summary>
     public bool? Multiline { get; init; }
@@ -47,11 +69,21 @@ internal sealed record JsonOptions
 
     public static JsonOptions From(OptionSet options, string baseFolder)
     {
-        RecordPath path = options.Get(s_path);
+        string[] columnNames = options.Get(s_columnNames);
+        string? keyColumn = options.Get(s_keyColumn);
+        RecordPath path = options.Get(s_path) with { MatchesArraysWhole = columnNames.Length > 0, KeepsKeys = keyColumn is not null };
+        if (keyColumn is not null && path.Text is null)
+            throw options.Wrong(s_keyColumn, "it needs a jsonPath, such as $.*");
+        RecordOptions records = RecordOptions.From(options, baseFolder);
+        if (keyColumn is not null && records.Schema is StructType schema && schema.Find(keyColumn) is null)
+            records = records with { Schema = new([.. schema.Fields, new(keyColumn, DataType.String)]) };
         bool? multiline = options.Get(s_multiline);
         return new()
         {
-            Records = RecordOptions.From(options, baseFolder),
+            Records = records,
+            Wrapping = options.Get(s_wrapping),
+            ColumnNames = columnNames,
+            KeyColumn = keyColumn,
             Syntax = JsonSyntax.From(options),
             Limits = ReadLimits.From(options),
             Path = path,

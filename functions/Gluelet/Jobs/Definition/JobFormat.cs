@@ -17,15 +17,17 @@ internal sealed record JobFormat(string Name, IFileFormat Files, ILoggedTableFor
         .. TableFormats.Logged.Select(table => new JobFormat(table.Name, FileFormats.Parquet, table)),
     ];
 
+    public static IReadOnlyList<JobFormat> Writable { get; } = [.. All.Where(format => format.Files.IsWritable)];
+
     public static string[] Names => [.. All.Select(format => format.Name)];
 
     public string[] Spellings => Table is null ? [Name, .. Files.Aliases] : [Name];
 
-    public static Option<JobFormat> Declare(OptionGroup group, IFileFormat otherwise) =>
+    public static Option<JobFormat> Declare(OptionGroup group, IReadOnlyList<JobFormat> choices, IFileFormat otherwise) =>
         group.Choice<JobFormat>(
             "format",
             new(otherwise.Name, otherwise),
-            [.. All.SelectMany(format => format.Spellings.Select(name => (name, format)))]
+            [.. choices.SelectMany(format => format.Spellings.Select(name => (name, format)))]
         );
 
     /// <summary>

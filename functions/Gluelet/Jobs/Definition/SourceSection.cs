@@ -16,7 +16,7 @@ internal static class SourceSection
     /// <summary>What every kind of source takes.</summary>
     public static OptionGroup Declared { get; } = new(GlueArguments.Declared);
 
-    public static Option<JobFormat> Format { get; } = JobFormat.Declare(Declared, FileFormats.Json);
+    public static Option<JobFormat> Format { get; } = JobFormat.Declare(Declared, JobFormat.All, FileFormats.Json);
 
     private static readonly Option<string?> s_connectionType = Declared.OneOf("connection_type", "s3", "file", Kinesis);
 

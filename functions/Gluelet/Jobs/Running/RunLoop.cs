@@ -145,13 +145,14 @@ internal sealed class RunLoop(ISink sink, IConverter converter, RunTally tally, 
         Conversion conversion
     )
     {
-        CommitResult result = await staging.CommitAsync(load.Progress, basis, conversion);
+        Load taken = plan.Taken(load, conversion.Read.Missed);
+        CommitResult result = await staging.CommitAsync(taken.Progress, basis, conversion);
         _isOutdated = result is CommitResult.Conflicted { Reason: Conflict.PlanOutdated };
         if (result is not CommitResult.Committed committed)
             return false;
 
         _conflicts = 0;
-        plan.MarkCommitted(load, staging.Run);
+        plan.MarkCommitted(taken, staging.Run);
         foreach (string warning in load.Warnings)
             tally.Warn(warning);
         tally.Commit(

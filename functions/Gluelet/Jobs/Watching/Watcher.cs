@@ -109,13 +109,7 @@ internal sealed class Watcher
                 && await state.ReadClaimAsync(_job.Name, earlier) is not null
                 && await state.ReadClaimAsync(_job.Name, source.Id) is null
             )
-            {
-                warn(
-                    $"{source.Path} changed after it was read. It is read again whole, "
-                        + "so the rows that it still holds from before will be IN THE TABLE TWICE. "
-                        + "Write each file once, under a temporary name, and rename it; or raise --settle"
-                );
-            }
+                warn($"{ChangedObjects.Warning(source.Path)}; or raise --settle");
 
             _done.Remove(source.Path);
             _readBeforeStart.Remove(source.Path);

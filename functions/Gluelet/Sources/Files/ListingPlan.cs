@@ -27,6 +27,9 @@ internal sealed class ListingPlan : SplitPlan
     /// <summary>Those of their ids that the table lacks.</summary>
     private readonly HashSet<UInt128> _lacking = [];
 
+    /// <summary>The ids that the summary has for this window, and the listing no longer does.</summary>
+    private readonly HashSet<UInt128> _vanished = [];
+
     private IAsyncEnumerator<ListedRange> _ranges = null!;
     private string? _start;
     private string? _listedUpTo;
@@ -129,6 +132,20 @@ internal sealed class ListingPlan : SplitPlan
         } while (!_isWhole && HasRoom() && HasTime());
 
         Choose(lacking);
+        await WarnOfChangesAsync();
+    }
+
+    private async Task WarnOfChangesAsync()
+    {
+        // With no summary, only a listing that fits one window shows which claims have lost their objects.
+        if (!_summary.IsStored && _isWhole && _objects == _changed.Sum(range => range.Ids.Length))
+            _vanished.UnionWith(ListedClaims.Except(_changed.SelectMany(range => range.Ids)));
+        if (Splits.Count > 0)
+        {
+            foreach (string path in await ChangedObjects.FindAsync(Run.Bookmark, _vanished, Splits))
+                Run.Tally.Warn(ChangedObjects.Warning(path) + ".");
+        }
+        _vanished.Clear();
     }
 
     /// <summary>Returns the objects that the table lacks.</summary>
@@ -149,6 +166,8 @@ internal sealed class ListingPlan : SplitPlan
         }
 
         HashSet<UInt128> known = await _summary.ReadIdsAsync(range.Known);
+        if (range.Last == range.Known.Last)
+            _vanished.UnionWith(known.Except(ids));
         List<Split> unlisted = [.. range.Objects.Where((_, at) => !known.Contains(ids[at]))];
         Run.Tally.Skip(ids.Length - unlisted.Count);
         List<Split> lacking = await LackingAsync(unlisted);

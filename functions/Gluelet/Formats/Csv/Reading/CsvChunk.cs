@@ -15,7 +15,7 @@ internal enum CellKind : byte
 
 internal readonly record struct Cell(int Start, int Length, CellKind Kind);
 
-/// <param name="IsBroken">Whether a quote is never closed. Such a record has no cells.</param>
+/// <param name="IsBroken">Whether it cannot be cut into cells, as when a quote is never closed. It then has none.</param>
 internal readonly record struct CsvRecord(int Start, int End, int FirstCell, int CellCount, long Line, bool IsBroken);
 
 /// <summary>Whole records of one object, on their way through the pipeline.</summary>
@@ -42,12 +42,20 @@ internal sealed class CsvChunk
 
     public CsvOutcome? Outcome { get; set; }
 
+    /// <summary>What may be read otherwise than it was meant.</summary>
+    public List<Advice> Advice { get; } = [];
+
+    /// <summary>By column, why it is text although most of its cells are numbers.</summary>
+    public Dictionary<string, Advice> TextAmongNumbers { get; } = [];
+
     public void Clear()
     {
         Text.Clear();
         Unescaped.Clear();
         Cells.Clear();
         Records.Clear();
+        Advice.Clear();
+        TextAmongNumbers.Clear();
         (EndsSource, Failure, Outcome) = (false, null, null);
     }
 
@@ -61,6 +69,25 @@ internal sealed class CsvChunk
 
     public string[] TextsOf(CsvRecord record) =>
         Array.ConvertAll(CellsOf(record).ToArray(), cell => Encoding.UTF8.GetString(BytesOf(cell)));
+
+    /// <summary>Whether quoted cells hold backslashes as Spark writes them, and nothing that it would not write.</summary>
+    /// <param name="source">What the cells' positions count in.</param>
+    public bool HasOnlyPairedBackslashes(ReadOnlySpan<byte> source, int firstCell, int count)
+    {
+        bool hasPairs = false;
+        foreach (Cell cell in CollectionsMarshal.AsSpan(Cells).Slice(firstCell, count))
+        {
+            ReadOnlySpan<byte> text = cell.Kind == CellKind.Quoted ? source.Slice(cell.Start, cell.Length) : [];
+            int pairs = text.Count(@"\\"u8);
+            if (cell.Kind == CellKind.Escaped || text.Count((byte)'\\') != 2 * pairs)
+                return false;
+            hasPairs |= pairs > 0;
+        }
+        return hasPairs;
+    }
+
+    /// <summary>Whether it is only separators, as a spreadsheet saves a blank row.</summary>
+    public bool IsEmptyRow(CsvRecord record) => record.CellCount > 1 && FilledWidth(record) == 0;
 
     /// <summary>The number of cells up to the last that is not empty.</summary>
     public int FilledWidth(CsvRecord record)

@@ -45,10 +45,10 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
     public void InferTypes(CsvChunk chunk, CsvPlan plan)
     {
         DataType?[] types = chunk.Types = new DataType?[chunk.Header.Names.Length];
-        for (int i = 0; i < types.Length; i++)
+        foreach ((int i, CsvColumn? column) in plan.ColumnsOf(chunk.Header).Index())
         {
             if (
-                plan.Find(chunk.Header.Names[i]) is not CsvColumn column
+                column is null
                 || (column.IsFixed && i < chunk.Header.Required)
                 || column is { IsWanted: true, Type.Kind: TypeKind.String }
             )
@@ -68,6 +68,13 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
                 )
                     break;
             }
+            if (
+                !column.IsFixed
+                && types[i]?.Kind == TypeKind.String
+                && CsvAdvice.OnTextAmongNumbers(column.Key, ValuesAt(chunk, i), column.Type?.IsNumber == true, options.Values)
+                    is Advice advice
+            )
+                chunk.TextAmongNumbers[column.Name] = advice;
         }
     }
 
@@ -76,16 +83,18 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
         CsvOutcome outcome = new(plan);
         if (_plan != plan)
             (_plan, _builders) = (plan, [.. plan.Schema.Fields.Select(field => new ColumnBuilder(field.Type))]);
-        Dictionary<string, int> positionOf = chunk
-            .Header.Names.Index()
-            .ToDictionary(cell => cell.Item, cell => cell.Index, StringComparer.OrdinalIgnoreCase);
+        CsvColumn?[] columnOfCell = plan.ColumnsOf(chunk.Header);
+        Dictionary<string, int> positionOf = columnOfCell
+            .Index()
+            .Where(cell => cell.Item is not null)
+            .ToDictionary(cell => cell.Item!.Name, cell => cell.Index);
         int[] positions = [.. plan.Columns.Select(column => positionOf.GetValueOrDefault(column.Name, int.MaxValue))];
 
         Dictionary<int, Misfits> misfits = [];
         List<int> rows = [.. Enumerable.Range(0, chunk.Records.Count)];
         FillData(chunk, rows, positions, misfits);
         if (_records.RescuesAll)
-            RescueStrays(chunk, plan, misfits);
+            RescueStrays(chunk, columnOfCell, misfits);
         rows = Judge(chunk, misfits, outcome);
         if (rows.Count < chunk.Records.Count)
             FillData(chunk, rows, positions, misfits: null);
@@ -135,6 +144,15 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
         bool Lacks(CsvRole role) => plan.Columns.All(column => column.Role != role);
     }
 
+    private IEnumerable<(long Line, byte[] Text)> ValuesAt(CsvChunk chunk, int position)
+    {
+        foreach (CsvRecord record in chunk.Records)
+        {
+            if (TryContent(chunk, record, position, out ReadOnlySpan<byte> text) && !text.IsEmpty)
+                yield return (record.Line, text.ToArray());
+        }
+    }
+
     private void FillData(CsvChunk chunk, List<int> rows, int[] positions, Dictionary<int, Misfits>? misfits)
     {
         for (int i = 0; i < positions.Length; i++)
@@ -163,6 +181,10 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
 
     private string DescribeFlaw(CsvHeader header, CsvRecord record)
     {
+        if (record.IsBroken && options.Lines is not null)
+            return options.Lines.Mismatch;
+        if (record.IsBroken && options.Syntax.StrayQuotes == StrayQuotes.RaiseError)
+            return "a quote is never closed, or is not escaped and unescapedQuoteHandling is RAISE_ERROR";
         if (record.IsBroken)
             return options.Syntax.Multiline
                 ? "a quote is never closed"
@@ -171,9 +193,9 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
         return $"expected {Printable.Count(expected, "cell")}, found {record.CellCount}";
     }
 
-    private void RescueStrays(CsvChunk chunk, CsvPlan plan, Dictionary<int, Misfits> misfits)
+    private void RescueStrays(CsvChunk chunk, CsvColumn?[] columnOfCell, Dictionary<int, Misfits> misfits)
     {
-        foreach ((int position, string name) in chunk.Header.Names.Index().Where(cell => plan.Find(cell.Item) is null))
+        foreach ((int position, string name) in chunk.Header.Names.Index().Where(cell => columnOfCell[cell.Index] is null))
         {
             for (int row = 0; row < chunk.Records.Count; row++)
             {
@@ -217,7 +239,7 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
     private bool IsMalformed(CsvChunk chunk, CsvRecord record) =>
         record.IsBroken
         || (record.CellCount < chunk.Header.Required && !options.PadsShortRows)
-        || (record.CellCount > chunk.Header.Names.Length && chunk.FilledWidth(record) > chunk.Header.Names.Length);
+        || (!options.IgnoresExtraCells && record.CellCount > chunk.Header.Names.Length && chunk.FilledWidth(record) > chunk.Header.Names.Length);
 
     /// <summary>False for null.</summary>
     private bool TryContent(CsvChunk chunk, CsvRecord record, int position, out ReadOnlySpan<byte> text)

@@ -17,15 +17,19 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
 
     private CsvScanner _scanner = new(options.Syntax, [], options.Limits);
     private CsvHeader _header = CsvHeader.None;
+    private LogDirectives? _directives;
+
+    /// <summary>The header's cells, if it has enough to tell it from a record.</summary>
+    private byte[][]? _headerCells;
     private int _start;
     private bool _hasEnded;
 
     /// <summary>What the user should know about the way that the object is read.</summary>
-    public List<(string Kind, string Text)> Warnings { get; } = [];
+    public List<Advice> Warnings { get; } = [];
 
     private ReadOnlySpan<byte> Text => buffer.Written[_start..];
 
-    public void ReadHead(CsvChunk scratch, IReadOnlyList<string> folderColumns)
+    public void ReadHead(CsvChunk scratch, CsvHeaders headers)
     {
         buffer.Clear();
         Fill(Math.Max(options.ChunkBytes, SampleBytes));
@@ -38,34 +42,18 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
         for (long i = 0; i < options.SkippedLines && (!Text.IsEmpty || !_hasEnded); i++)
             SkipLine();
 
-        byte[] separator = announced ?? options.Syntax.Separator ?? [(byte)','];
-        bool wantsOneColumn = options.ColumnNames.Count == 1 || options.Records.Schema?.Fields.Count == 1;
-        if (announced is null && !wantsOneColumn)
-        {
-            (separator, string? warning) = SeparatorGuess.Check(separator, options, candidate =>
-                Sample(candidate, scratch)
-            );
-            if (warning is not null)
-                Warnings.Add(("another separator", warning));
-        }
+        _directives = options.HasHeader ? LogDirectives.Find(Text) : null;
+        for (int i = 0; i < _directives?.Lines.Count; i++)
+            SkipLine();
+        byte[] separator = announced ?? (options.Syntax.Separator is null ? _directives?.Separator : null) ?? ChooseSeparator(scratch);
         _scanner = new(options.Syntax, separator, options.Limits) { Line = _scanner.Line };
+        if (separator is not [])
+            Warnings.AddRange(CsvAdvice.OnHead(Sample(separator, scratch), options));
 
-        Warnings.AddRange(CsvAdvice.For(Sample(separator, scratch), options));
-        if (options is { HasHeader: true, SkippedLines: null })
-            CsvHeader.RefuseTitle(scratch);
-        (int start, long line) = (_start, _scanner.Line);
-        do
+        _header = (_directives is null ? ReadHeader(scratch, headers) : headers.Named(_directives.Fields, _scanner.Line - 1)) with
         {
-            start = Take(scratch, maxRecords: 1);
-        } while (
-            options.HasHeader && scratch.Records is [{ IsBroken: false } blank] && scratch.FilledWidth(blank) == 0
-        );
-        if (scratch.Records is not [CsvRecord first])
-            return;
-
-        _header = CsvHeader.Of(scratch, first, options, folderColumns);
-        if (!options.HasHeader)
-            (_start, _scanner.Line) = (start, line);
+            Separator = separator,
+        };
         if (options.SkipsFirstRecord)
             Take(scratch, maxRecords: 1);
     }
@@ -74,10 +62,68 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
     public void Read(CsvChunk chunk, int columns)
     {
         Take(chunk, Math.Clamp(MaxCells / Math.Max(Math.Max(columns, _header.Names.Length), 1), 1, MaxRecords));
+        if (_headerCells is not null || _directives is not null || options.SkipsEmptyRows == true)
+            chunk.Records.RemoveAll(record => IsPassedOver(chunk, record));
         (chunk.Header, chunk.EndsSource) = (_header, _hasEnded && Text.IsEmpty);
     }
 
     public void Dispose() => stream.Dispose();
+
+    private bool IsPassedOver(CsvChunk chunk, CsvRecord record) =>
+        RepeatsHeader(chunk, record)
+        || _directives?.IsRepeatedBy(chunk.BytesOf(record), record.Line) == true
+        || (options.SkipsEmptyRows == true && chunk.IsEmptyRow(record));
+
+    /// <summary>Files that were joined bring their headers along, and perhaps a byte-order mark before each.</summary>
+    private bool RepeatsHeader(CsvChunk chunk, CsvRecord record)
+    {
+        if (_headerCells is null || record.CellCount < _headerCells.Length)
+            return false;
+        ReadOnlySpan<Cell> cells = chunk.CellsOf(record);
+        for (int i = 1; i < _headerCells.Length; i++)
+        {
+            if (!chunk.BytesOf(cells[i]).SequenceEqual(_headerCells[i]))
+                return false;
+        }
+
+        ReadOnlySpan<byte> first = chunk.BytesOf(cells[0]);
+        if (first.StartsWith("\uFEFF"u8))
+            first = first["\uFEFF"u8.Length..].Trim(options.Syntax.Quote ?? 0);
+        return first.SequenceEqual(_headerCells[0]) && chunk.FilledWidth(record) == _headerCells.Length;
+    }
+
+    private byte[] ChooseSeparator(CsvChunk scratch)
+    {
+        byte[] expected = options.Syntax.Separator ?? [(byte)','];
+        if (expected is [] || options.ColumnNames.Count == 1 || options.Records.Schema?.Fields.Count == 1)
+            return expected;
+        (byte[] separator, string? warning) = SeparatorGuess.Check(expected, options, candidate => Sample(candidate, scratch));
+        if (warning is not null)
+            Warnings.Add(new("another separator", warning));
+        return separator;
+    }
+
+    /// <param name="scratch">Holds the first records.</param>
+    private CsvHeader ReadHeader(CsvChunk scratch, CsvHeaders headers)
+    {
+        if (options is { HasHeader: true, SkippedLines: null })
+            CsvHeaders.RefuseTitle(scratch);
+        (int start, long line) = (_start, _scanner.Line);
+        do
+        {
+            start = Take(scratch, maxRecords: 1);
+        } while (
+            options.HasHeader && scratch.Records is [{ IsBroken: false } blank] && scratch.FilledWidth(blank) == 0
+        );
+        if (scratch.Records is not [CsvRecord first])
+            return CsvHeader.None;
+
+        if (!options.HasHeader)
+            (_start, _scanner.Line) = (start, line);
+        else if (scratch.FilledWidth(first) is > 1 and int width)
+            _headerCells = [.. scratch.TextsOf(first).Take(width).Select(Encoding.UTF8.GetBytes)];
+        return headers.Of(scratch, first);
+    }
 
     /// <summary>
     /// Takes at least one record, if there is one. Returns where the chunk's text starts in the buffer.

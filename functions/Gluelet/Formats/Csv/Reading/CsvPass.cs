@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Text.RegularExpressions;
 using Gluelet.Columns;
 using Gluelet.Execution;
 using Gluelet.Storage;
@@ -9,17 +10,19 @@ namespace Gluelet.Formats.Csv.Reading;
 /// <summary>
 /// One pass over the sources. Once a column's type changes under rows already given, it only goes on to learn the rest.
 /// </summary>
-internal sealed class CsvPass(
+internal sealed partial class CsvPass(
     CsvReadOptions options,
     ReadRequest request,
     SourceOpener opener,
     CsvPlan firstPlan,
+    ColumnAdvice columnAdvice,
     IRowSink sink
 ) : IDisposable
 {
     private readonly ConcurrentBag<CsvChunk> _spareChunks = [];
     private readonly ConcurrentDictionary<int, SourceFailure> _failures = [];
-    private readonly ConcurrentDictionary<int, List<(string Kind, string Text)>> _headWarnings = [];
+    private readonly ConcurrentDictionary<int, List<Advice>> _headWarnings = [];
+    private readonly List<Advice> _advice = [];
     private readonly ByteBuffer _buffer = new();
     private readonly ReadWarnings _warnings = new();
     private readonly BadRecordLog? _badRecords = BadRecordLog.For(options.Records, request);
@@ -47,6 +50,8 @@ internal sealed class CsvPass(
             return null;
         if (_failures.IsEmpty)
             _badRecords?.Keep();
+        if (_counts.Rows > 0)
+            columnAdvice.AddTo(_warnings, _plan);
         return new(
             _plan.Schema,
             _counts,
@@ -89,10 +94,10 @@ internal sealed class CsvPass(
             {
                 _reader = new(
                     TextEncodings.OpenSource(opener.Open(_reading), options.Encoding, request.Budget.Workers),
-                    options,
+                    OptionsFor(request.Sources[_reading]),
                     _buffer
                 );
-                _reader.ReadHead(chunk, request.FolderColumns);
+                _reader.ReadHead(chunk, new(options, request.FolderColumns, _plan.TableHas));
                 _headWarnings[_reading] = _reader.Warnings;
             }
             _reader.Read(chunk, _plan.Columns.Length);
@@ -101,6 +106,9 @@ internal sealed class CsvPass(
             Close();
         return chunk;
     }
+
+    private CsvReadOptions OptionsFor(Split source) =>
+        SparksFile().IsMatch(source.Path) ? options with { Syntax = options.Syntax with { IsFromSpark = true } } : options;
 
     private void Close()
     {
@@ -111,6 +119,10 @@ internal sealed class CsvPass(
     private void Process(CsvChunk chunk, CsvDecoder decoder) => Guard(chunk, () =>
         {
             CsvPlan plan = _plan;
+            if (options.Lines is ILineCutter lines)
+                lines.Cut(chunk);
+            else if (chunk.Header.Separator is not [])
+                CsvAdvice.OnRecords(chunk, chunk.Header.Separator, OptionsFor(request.Sources[chunk.Source]));
             decoder.InferTypes(chunk, plan);
             if (plan.With(chunk) == plan)
                 chunk.Outcome = decoder.Decode(chunk, plan, request.Sources[chunk.Source], KeepsRows);
@@ -123,6 +135,7 @@ internal sealed class CsvPass(
             Split source = request.Sources[chunk.Source];
             Guard(chunk, () =>
             {
+                columnAdvice.Note(chunk, _plan);
                 Adopt(_plan.With(chunk));
                 while (chunk.Outcome is not { Missing: null } || !ReferenceEquals(chunk.Outcome.Plan, _plan))
                 {
@@ -152,7 +165,11 @@ internal sealed class CsvPass(
     private void Report(CsvChunk chunk, CsvOutcome outcome, Split source)
     {
         if (_current.Source != chunk.Source)
+        {
             _current = (chunk.Source, false, null, null);
+            _advice.Clear();
+        }
+        _advice.AddRange(chunk.Advice.FindAll(advice => _advice.TrueForAll(earlier => earlier.Kind != advice.Kind)));
         _current = (
             chunk.Source,
             _current.HasReadable || outcome.HasReadable,
@@ -166,10 +183,13 @@ internal sealed class CsvPass(
 
         if (_current is { HasReadable: false, Malformed: string first })
             throw new BadDataException($"it holds no readable record. The first fault is on {first}");
-        foreach ((string kind, string text) in _headWarnings[chunk.Source])
+        foreach ((string kind, string text) in _headWarnings[chunk.Source].Concat(_advice))
             _warnings.Add(kind, source.Path, text);
         _warnings.AddFaults(source.Path, _current.Malformed, _current.Misfit, options.Records);
     }
+
+    [GeneratedRegex(@"/part-[0-9]+-[^/]*[-.]c[0-9]{3}\.csv[^/]*$")]
+    private static partial Regex SparksFile();
 
     private sealed class Worker(CsvPass pass, CsvDecoder decoder) : IPipelineWorker<CsvChunk>
     {

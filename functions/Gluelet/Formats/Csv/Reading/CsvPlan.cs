@@ -16,6 +16,9 @@ internal enum CsvRole
 /// <param name="IsWanted">False for a column that appears only once it holds a value.</param>
 internal sealed record CsvColumn(string Name, CsvRole Role, DataType? Type, bool IsFixed, bool IsWanted)
 {
+    /// <summary>As a header spells it. The name has a suffix if another key differs only in case.</summary>
+    public string Key { get; init; } = Name;
+
     public ConversionRule Rule { get; init; }
 }
 
@@ -28,6 +31,7 @@ internal sealed class CsvPlan
     private readonly ReadRequest _request;
     private readonly KeyOwners _table;
     private readonly OrderedDictionary<string, CsvColumn> _known;
+    private readonly Dictionary<string, CsvColumn> _byKey;
 
     private CsvPlan(
         CsvReadOptions options,
@@ -37,6 +41,7 @@ internal sealed class CsvPlan
     )
     {
         (_options, _request, _table, _known) = (options, request, table, known);
+        _byKey = known.Values.ToDictionary(column => column.Key);
         Columns =
         [
             .. known
@@ -52,7 +57,8 @@ internal sealed class CsvPlan
         Schema = new([
             .. Columns.Select(column => new Field(
                 column.Name,
-                column.Type ?? (request.MarksUntypedFields ? DataType.Untyped : DataType.String)
+                column.Type ?? (request.MarksUntypedFields ? DataType.Untyped : DataType.String),
+                column.Key == column.Name ? null : column.Key
             )
             {
                 IsDeclared = options.Records.Schema is not null || options.ColumnNames.Count > 0,
@@ -88,27 +94,29 @@ internal sealed class CsvPlan
         }
     }
 
-    /// <summary>The column for a name in a header, or null if the job's schema has none.</summary>
-    public CsvColumn? Find(string name)
+    /// <summary>The column of each cell, or null where the job's schema has none. It may be new to this plan.</summary>
+    public CsvColumn?[] ColumnsOf(CsvHeader header)
     {
-        if (_known.TryGetValue(name, out CsvColumn? column) || _options.Records.Schema is not null)
-            return column;
-        if (
-            _options.Records.Hints.FirstOrDefault(hint => hint.Path[0].Equals(name, StringComparison.OrdinalIgnoreCase))
-            is SchemaHint given
-        )
-            return new(name, CsvRole.Data, given.Type, IsFixed: true, IsWanted: false) { Rule = ConversionRule.Named };
-        DataType? type = TypeForTable(name) ?? (_options.InfersSchema ? null : DataType.String);
-        return new(name, CsvRole.Data, type, IsFixed: type is not null, IsWanted: false);
+        CsvColumn?[] columns = [.. header.Names.Select(_byKey.GetValueOrDefault)];
+        HashSet<string> claimed = new(columns.OfType<CsvColumn>().Select(column => column.Name), _known.Comparer);
+        foreach ((int position, string key) in header.Names.Index().Where(cell => columns[cell.Index] is null))
+        {
+            columns[position] = InOtherCase(key, claimed) ?? NewColumn(key, claimed);
+            if (columns[position] is CsvColumn column)
+                claimed.Add(column.Name);
+        }
+        return columns;
     }
+
+    public bool TableHas(string key) => _table.Find(key) is not null || IsMovedToTable(key);
 
     /// <summary>The plan that also fits a chunk, which is this one if nothing is new.</summary>
     public CsvPlan With(CsvChunk chunk)
     {
         List<CsvColumn> changed = [];
-        for (int i = 0; i < chunk.Header.Names.Length; i++)
+        foreach ((int i, CsvColumn? found) in ColumnsOf(chunk.Header).Index())
         {
-            if (Find(chunk.Header.Names[i]) is not CsvColumn column)
+            if (found is not CsvColumn column)
                 continue;
             DataType? shown = chunk.Types[i];
             column = column with
@@ -125,6 +133,34 @@ internal sealed class CsvPlan
     public CsvPlan With(CsvRole needed) =>
         With([_known.Values.First(column => column.Role == needed) with { IsWanted = true }]);
 
+    private CsvColumn? InOtherCase(string key, HashSet<string> claimed) =>
+        _known.TryGetValue(key, out CsvColumn? column)
+        && column.Key.Equals(key, StringComparison.OrdinalIgnoreCase)
+        && !claimed.Contains(key)
+        && (_options.Records.Schema is not null || !_request.SeparateKeys.Contains(key))
+            ? column
+            : null;
+
+    private CsvColumn? NewColumn(string key, HashSet<string> claimed)
+    {
+        if (_options.Records.Schema is not null)
+            return null;
+        string name = key;
+        for (int suffix = 1; claimed.Contains(name) || _known.ContainsKey(name); suffix++)
+            name = $"{key}_{suffix}";
+
+        SchemaHint? hint = _options.Records.Hints.FirstOrDefault(hint => hint.Path[0] == key)
+            ?? _options.Records.Hints.FirstOrDefault(hint => hint.Path[0].Equals(key, StringComparison.OrdinalIgnoreCase));
+        DataType? type = hint?.Type ?? TypeForTable(key) ?? (_options.InfersSchema ? null : DataType.String);
+        return new(name, CsvRole.Data, type, IsFixed: type is not null, IsWanted: false)
+        {
+            Key = key,
+            Rule = hint is null ? ConversionRule.Exact : ConversionRule.Named,
+        };
+    }
+
+    private bool IsMovedToTable(string key) => _request.LaterTypeOf(new(key) { IsPlainScalar = true }) is not null;
+
     /// <summary>
     /// A cell is converted once: by way of an inferred double, 1.10 would reach a string column as 1.1.
     /// </summary>
@@ -132,7 +168,7 @@ internal sealed class CsvPlan
     {
         if (_table.Find(name)?.Column.Type is DataType type)
             return type.IsNested ? DataType.UnparsedCell : type;
-        return _request.LaterTypeOf(new(name) { IsPlainScalar = true }) is null ? null : DataType.UnparsedCell;
+        return IsMovedToTable(name) ? DataType.UnparsedCell : null;
     }
 
     private CsvPlan With(List<CsvColumn> changed)

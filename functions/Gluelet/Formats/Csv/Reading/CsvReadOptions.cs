@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Json.Nodes;
 using Gluelet.Options;
 using Gluelet.Types;
 
@@ -13,8 +12,6 @@ internal sealed record CsvReadOptions
             .WithoutEffect(
                 "maxColumns",
                 "maxCharsPerColumn",
-                "unescapedQuoteHandling",
-                "charToEscapeQuoteEscaping",
                 "strictCheckForQuoting",
                 "writeHeader",
                 "quoteAll",
@@ -31,8 +28,10 @@ internal sealed record CsvReadOptions
     private static readonly Option<bool> s_infersSchema = Declared.Flag("inferSchema", false);
     private static readonly Option<bool?> s_enforcesSchema = Declared.Flag("enforceSchema");
     private static readonly Option<bool> s_padsShortRows = Declared.Flag("padShortRows", false);
+    private static readonly Option<bool> s_ignoresExtraCells = Declared.Flag("ignoreExtraCells", false);
+    private static readonly Option<bool?> s_skipsEmptyRows = Declared.Flag("skipEmptyRows");
     private static readonly Option<bool> s_prefersDate = Declared.Flag("preferDate", true);
-    private static readonly Option<string[]> s_columnNames = Declared.Value("columnNames", ParseNames, []);
+    private static readonly Option<string[]> s_columnNames = RecordOptions.DeclareColumnNames(Declared);
     private static readonly Option<byte[]> s_nullValue = Spelling("nullValue", []);
     private static readonly Option<byte[]> s_emptyValue = Spelling("emptyValue", []);
     private static readonly Option<byte[]> s_nan = Spelling("nanValue", TextValues.Default.NaN);
@@ -71,6 +70,14 @@ internal sealed record CsvReadOptions
 
     public bool PadsShortRows { get; init; }
 
+    public bool IgnoresExtraCells { get; init; }
+
+    /// <summary>Null keeps a row of empty cells, and warns of it.</summary>
+    public bool? SkipsEmptyRows { get; init; }
+
+    /// <summary>Null where a separator cuts the records.</summary>
+    public ILineCutter? Lines { get; init; }
+
     /// <summary>Null if no cell is ever null.</summary>
     public byte[]? NullValue { get; init; } = [];
 
@@ -78,9 +85,8 @@ internal sealed record CsvReadOptions
 
     public int ChunkBytes { get; init; } = 1 << 19;
 
-    public static CsvReadOptions From(OptionSet options, string baseFolder)
+    public static void RefuseNestedTypes(RecordOptions records, OptionSet options)
     {
-        RecordOptions records = RecordOptions.From(options, baseFolder);
         if (records.Schema?.Fields.FirstOrDefault(field => field.Type.IsNested) is Field nested)
             throw options.Wrong(
                 RecordOptions.SchemaOption,
@@ -92,6 +98,12 @@ internal sealed record CsvReadOptions
                 RecordOptions.HintsOption,
                 "a cell cannot hold a nested type. Read it as a string, and parse it with the from_json transform"
             );
+    }
+
+    public static CsvReadOptions From(OptionSet options, string baseFolder)
+    {
+        RecordOptions records = RecordOptions.From(options, baseFolder);
+        RefuseNestedTypes(records, options);
         return new()
         {
             Records = records,
@@ -112,6 +124,8 @@ internal sealed record CsvReadOptions
             EnforcesSchema = options.Get(s_enforcesSchema),
             ColumnNames = options.Get(s_columnNames),
             PadsShortRows = options.Get(s_padsShortRows),
+            IgnoresExtraCells = options.Get(s_ignoresExtraCells),
+            SkipsEmptyRows = options.Get(s_skipsEmptyRows),
             NullValue = options.Get(s_nullValue),
             EmptyValue = options.Get(s_emptyValue),
         };
@@ -120,14 +134,4 @@ internal sealed record CsvReadOptions
     /// <summary>Declares the text that stands for a special value.</summary>
     private static Option<byte[]> Spelling(string name, byte[] otherwise) =>
         Declared.Value(name, value => Encoding.UTF8.GetBytes(OptionValue.Text(value)), otherwise);
-
-    private static string[] ParseNames(JsonNode value)
-    {
-        string[] names = OptionValue.Texts(value);
-        if (names is [string list])
-            names = list.Split(',', StringSplitOptions.TrimEntries);
-        if (names.Contains("") || names.Distinct(StringComparer.OrdinalIgnoreCase).Count() < names.Length)
-            throw new FormatException("expected names that are not empty and differ from each other");
-        return names;
-    }
 }

@@ -55,7 +55,10 @@ internal sealed class CsvScanner
             && _syntax.Quote is byte quote
             && verdict != Verdict.Cut
             && hasQuotes
-            && IsInDoubt(text[start..end], verdict, quote, chunk, firstCell)
+            && (
+                IsInDoubt(text[start..end], verdict, quote, chunk, firstCell)
+                || (_syntax.IsFromSpark && chunk.HasOnlyPairedBackslashes(text, firstCell, chunk.Cells.Count - firstCell))
+            )
         )
         {
             Forget();
@@ -66,7 +69,8 @@ internal sealed class CsvScanner
                 verdict = Cells(text, start, isLast, null, chunk, out end, out _);
             }
         }
-        if (verdict is Verdict.Unclosed or Verdict.Cut)
+        bool isRefused = verdict == Verdict.StrayQuote && _syntax.StrayQuotes == StrayQuotes.RaiseError;
+        if (verdict is Verdict.Unclosed or Verdict.Cut || isRefused)
             Forget();
         if (verdict == Verdict.Unclosed)
             end = LineEnd(text, start);
@@ -84,7 +88,7 @@ internal sealed class CsvScanner
         )
             Forget();
         else
-            chunk.Records.Add(new(start, end, firstCell, count, Line, verdict == Verdict.Unclosed));
+            chunk.Records.Add(new(start, end, firstCell, count, Line, verdict == Verdict.Unclosed || isRefused));
         if (next != NeedsMore)
             Line += 1 + (hasQuotes ? text[start..end].Count((byte)'\n') : 0);
         return next;
@@ -204,7 +208,9 @@ internal sealed class CsvScanner
                     if (LineEnd(text[..close], open) < close)
                         return Verdict.Unclosed;
                     verdict = Verdict.StrayQuote;
-                    at = Plain(text, open, at, chunk);
+                    at = Plain(text, open, _syntax.StrayQuotes == StrayQuotes.BackToDelimiter ? open : at, chunk);
+                    if (_syntax.StrayQuotes == StrayQuotes.SkipValue)
+                        chunk.Cells[^1] = new(open, 0, CellKind.Plain);
                 }
             }
             else
@@ -222,18 +228,31 @@ internal sealed class CsvScanner
         byte quote = text[open];
         text = _syntax.Multiline ? text : text[..LineEnd(text, open)];
         isEscaped = false;
-        for (
-            int at = open + 1;
-            at < text.Length && text[at..].IndexOfAny(quote, escape ?? quote) is >= 0 and int skipped;
-            at += 2
-        )
+        byte escapeOfEscape = _syntax.EscapeOfEscape ?? quote;
+        int at = open + 1;
+        while (at < text.Length && text[at..].IndexOfAny(quote, escape ?? quote, escapeOfEscape) is >= 0 and int skipped)
         {
             at += skipped;
-            if (text[at] == quote && (at + 1 == text.Length || text[at + 1] != quote))
+            bool isPair = at + 1 < text.Length && Escapes(text[at], text[at + 1], escape, quote);
+            if (!isPair && text[at] == quote && MayClose(text, at))
                 return at;
-            isEscaped = true;
+            isEscaped |= isPair;
+            at += isPair ? 2 : 1;
         }
         return text.Length;
+    }
+
+    private bool MayClose(ReadOnlySpan<byte> text, int quote) =>
+        _syntax.StrayQuotes != StrayQuotes.StopAtClosingQuote || EndsCell(text, SkipBlanks(text, quote + 1));
+
+    /// <summary>Whether two bytes stand for the second, or for what it names.</summary>
+    private bool Escapes(byte first, byte second, byte? escape, byte? quote)
+    {
+        if (first == quote)
+            return second == quote;
+        if (first == escape && (_syntax.EscapesAnywhere || second == quote))
+            return true;
+        return second == escape && first == (_syntax.EscapeOfEscape ?? escape);
     }
 
     private int Plain(ReadOnlySpan<byte> text, int start, int at, CsvChunk chunk)
@@ -268,15 +287,7 @@ internal sealed class CsvScanner
         int length = 0;
         for (int i = 0; i < content.Length; i++)
         {
-            bool escapes =
-                i + 1 < content.Length
-                && (
-                    content[i] == quote
-                    || (
-                        content[i] == escape
-                        && (_syntax.EscapesAnywhere || content[i + 1] == quote || content[i + 1] == escape)
-                    )
-                );
+            bool escapes = i + 1 < content.Length && Escapes(content[i], content[i + 1], escape, quote);
             room[length++] = !escapes
                 ? content[i]
                 : (byte)(

@@ -21,9 +21,10 @@ internal sealed class CsvSource(CsvReadOptions options) : ISourceFormat
             }
             : options;
         SourceOpener opener = request.OpenSources();
+        ColumnAdvice advice = new(effective, request);
         for (CsvPlan plan = CsvPlan.First(effective, request); ; sink.Reset())
         {
-            using CsvPass pass = new(effective, request, opener, plan, sink);
+            using CsvPass pass = new(effective, request, opener, plan, advice, sink);
             if (pass.Run() is ReadResult result)
                 return result;
             plan = pass.Plan;

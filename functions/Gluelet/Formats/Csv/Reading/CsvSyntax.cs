@@ -5,6 +5,21 @@ using Gluelet.Options;
 
 namespace Gluelet.Formats.Csv.Reading;
 
+/// <summary>Spark's ways to read a quoted cell in which a quote neither ends the cell nor is escaped.</summary>
+internal enum StrayQuotes
+{
+    /// <summary>The quotes are text, and the cell ends at the next separator.</summary>
+    StopAtDelimiter,
+
+    /// <summary>It is text, and the cell goes on to a quote that does end it.</summary>
+    StopAtClosingQuote,
+
+    /// <summary>The cell is read again as if it had no quotes.</summary>
+    BackToDelimiter,
+    SkipValue,
+    RaiseError,
+}
+
 /// <summary>How text is cut into records and cells.</summary>
 internal sealed record CsvSyntax
 {
@@ -19,6 +34,16 @@ internal sealed record CsvSyntax
     private static readonly Option<byte?> s_escape = Declared.Value("escape", Character, null);
     private static readonly Option<byte?> s_escaper = Declared.Value("escaper", Character, null);
     private static readonly Option<byte?> s_comment = Declared.Value("comment", Character, null);
+    private static readonly Option<byte?> s_escapeOfEscape = Declared.Value("charToEscapeQuoteEscaping", Character, null);
+    private static readonly Option<StrayQuotes> s_strayQuotes = Declared.Choice(
+        "unescapedQuoteHandling",
+        StrayQuotes.StopAtDelimiter,
+        ("STOP_AT_DELIMITER", StrayQuotes.StopAtDelimiter),
+        ("STOP_AT_CLOSING_QUOTE", StrayQuotes.StopAtClosingQuote),
+        ("BACK_TO_DELIMITER", StrayQuotes.BackToDelimiter),
+        ("SKIP_VALUE", StrayQuotes.SkipValue),
+        ("RAISE_ERROR", StrayQuotes.RaiseError)
+    );
     private static readonly Option<bool> s_multiline = Declared.Flag("multiLine", true);
     private static readonly Option<bool> s_trimsStart = Declared.Flag("ignoreLeadingWhiteSpace", false);
     private static readonly Option<bool> s_trimsEnd = Declared.Flag("ignoreTrailingWhiteSpace", false);
@@ -40,6 +65,17 @@ internal sealed record CsvSyntax
     /// <summary>Whether a record that makes no sense with doubled quotes is tried with Spark's backslash.</summary>
     public bool TriesBackslash { get; init; }
 
+    /// <summary>Whether <c>\\</c> in quotes is one backslash wherever Spark could have written it so.</summary>
+    public bool IsFromSpark { get; init; }
+
+    /// <summary>What escapes <see cref="Escape"/>. Null if it escapes itself.</summary>
+    public byte? EscapeOfEscape { get; init; }
+
+    public StrayQuotes StrayQuotes { get; init; }
+
+    /// <summary>Whether the job itself says that cells span lines, so that those which do are no cause for doubt.</summary>
+    public bool ExpectsLineBreaks { get; init; }
+
     public byte? Comment { get; init; }
 
     public bool Multiline { get; init; } = true;
@@ -54,7 +90,9 @@ internal sealed record CsvSyntax
     {
         byte? quote = options.Get(s_quote);
         byte? escaper = options.Get(s_escaper);
-        byte? escape = escaper ?? options.Get(s_escape);
+        byte? escapeOfEscape = options.Get(s_escapeOfEscape);
+        byte? usualEscape = escapeOfEscape is null || options.Has(s_escape) ? null : (byte)'\\';
+        byte? escape = escaper ?? options.Get(s_escape) ?? usualEscape;
         CsvSyntax syntax = new()
         {
             Separator = options.Get(s_separator),
@@ -62,7 +100,10 @@ internal sealed record CsvSyntax
             Quote = quote,
             Escape = escape == quote ? null : escape,
             EscapesAnywhere = escaper is not null && escaper != quote,
-            TriesBackslash = !options.Has(s_escape) && !options.Has(s_escaper),
+            TriesBackslash = !options.Has(s_escape) && !options.Has(s_escaper) && escape is null,
+            EscapeOfEscape = escapeOfEscape == escape || escapeOfEscape == quote ? null : escapeOfEscape,
+            StrayQuotes = options.Get(s_strayQuotes),
+            ExpectsLineBreaks = options.Has(s_multiline),
             Comment = options.Get(s_comment),
             Multiline = options.Get(s_multiline),
             TrimsStart = options.Get(s_trimsStart),

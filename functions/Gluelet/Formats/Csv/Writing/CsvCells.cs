@@ -15,6 +15,7 @@ internal sealed class CsvCells
     private readonly byte[] _lineEnd;
     private readonly SearchValues<byte> _escaped;
     private readonly SearchValues<byte> _special;
+    private string? _formula;
 
     /// <param name="doublesBackslashes">
     /// Athena's reader takes a backslash as an escape, even where quotes are doubled.
@@ -25,29 +26,35 @@ internal sealed class CsvCells
         Separator = Encoding.UTF8.GetBytes(style.Separator);
         byte[] escaped = Encoding.UTF8.GetBytes($"{style.Quote}{style.Escape ?? (doublesBackslashes ? '\\' : null)}");
         _escaped = SearchValues.Create(escaped);
-        _special = SearchValues.Create([.. escaped, .. "\r\n"u8, Separator[0], lineEnd[0]]);
+        _special = SearchValues.Create([.. style.EscapesQuotes || doublesBackslashes ? escaped : [], .. "\r\n"u8, Separator[0], lineEnd[0]]);
     }
 
     public byte[] Separator { get; }
 
+    /// <summary>A text that was written since the last call, and that a spreadsheet would run.</summary>
+    public string? TakeFormula() => Interlocked.Exchange(ref _formula, null);
+
     /// <summary>Writes a string or a column's name.</summary>
-    public void WriteText(ReadOnlySpan<byte> text, ByteBuffer output)
+    public void WriteText(ReadOnlySpan<byte> text, ByteBuffer output, bool startsRecord)
     {
+        if (_style.EscapesFormulas is null && text is [(byte)'=', _, ..])
+            _formula ??= Printable.Excerpt(text);
         if (_style.TrimsStart)
             text = text[Ascii.TrimStart(text)];
         if (_style.TrimsEnd)
             text = text[Ascii.TrimEnd(text)];
         if (text.IsEmpty && _style.EmptyText is not null)
             output.Append(_style.EmptyText);
-        else if (_style.EscapesFormulas && !text.IsEmpty && "=+-@\t\r"u8.Contains(text[0]))
+        else if (_style.EscapesFormulas == true && !text.IsEmpty && "=+-@\t\r"u8.Contains(text[0]))
             Write([(byte)'\'', .. text], output);
         else
-            Write(text, output);
+            Write(text, output, looksLikeComment: startsRecord && text is [(byte)'#', ..]);
     }
 
-    public void Write(ReadOnlySpan<byte> cell, ByteBuffer output)
+    public void Write(ReadOnlySpan<byte> cell, ByteBuffer output, bool looksLikeComment = false)
     {
-        if (!_style.QuotesAll && !cell.IsEmpty && !cell.ContainsAny(_special) && !cell.SequenceEqual(_style.NullText))
+        bool isPlain = !cell.IsEmpty && cell[0] != _quote && !cell.ContainsAny(_special) && !cell.SequenceEqual(_style.NullText);
+        if (isPlain && !_style.QuotesAll && !looksLikeComment)
         {
             output.Append(cell);
         }

@@ -17,7 +17,6 @@ internal sealed record CsvStyle(string Separator, char? Quote, char? Escape)
             "optimizePerformance",
             "strictCheckForQuoting",
             "skipFirst",
-            "escapeQuotes",
             "locale"
         );
 
@@ -28,7 +27,8 @@ internal sealed record CsvStyle(string Separator, char? Quote, char? Escape)
     private static readonly Option<char?> s_escape = Declared.Value("escaper", Character, null).Or("escape");
     private static readonly Option<bool> s_hasHeader = Declared.Flag("writeHeader", true).Or("header", "withHeader");
     private static readonly Option<bool> s_quotesAll = Declared.Flag("quoteAll", false);
-    private static readonly Option<bool> s_escapesFormulas = Declared.Flag("escapeFormulas", false);
+    private static readonly Option<bool> s_escapesQuotes = Declared.Flag("escapeQuotes", true);
+    private static readonly Option<bool?> s_escapesFormulas = Declared.Flag("escapeFormulas");
     private static readonly Option<bool> s_trimsStart = Declared.Flag("ignoreLeadingWhiteSpace", false);
     private static readonly Option<bool> s_trimsEnd = Declared.Flag("ignoreTrailingWhiteSpace", false);
     private static readonly Option<string?> s_nullText = Declared.Text("nullValue");
@@ -38,7 +38,11 @@ internal sealed record CsvStyle(string Separator, char? Quote, char? Escape)
 
     public bool QuotesAll { get; private init; }
 
-    public bool EscapesFormulas { get; private init; }
+    /// <summary>False leaves a cell bare if a quote inside it is all that would need quoting.</summary>
+    public bool EscapesQuotes { get; private init; }
+
+    /// <summary>Null writes a formula as it is, and warns of it.</summary>
+    public bool? EscapesFormulas { get; private init; }
 
     public bool TrimsStart { get; private init; }
 
@@ -60,6 +64,7 @@ internal sealed record CsvStyle(string Separator, char? Quote, char? Escape)
         {
             HasHeader = options.Get(s_hasHeader),
             QuotesAll = options.Get(s_quotesAll),
+            EscapesQuotes = options.Get(s_escapesQuotes),
             EscapesFormulas = options.Get(s_escapesFormulas),
             TrimsStart = options.Get(s_trimsStart),
             TrimsEnd = options.Get(s_trimsEnd),

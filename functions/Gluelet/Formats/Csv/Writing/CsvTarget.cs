@@ -64,6 +64,15 @@ internal sealed class CsvTarget : LineFormat
         return copy;
     }
 
+    public override IReadOnlyList<string> TakeWarnings() =>
+        _cells.TakeFormula() is string formula
+            ?
+            [
+                $"the value '{formula}' is written as it is, and a spreadsheet would run it as a formula. "
+                    + "Set the target's option escapeFormulas to true to prevent that, or to false if it is meant",
+            ]
+            : [];
+
     protected override string? ProblemWith(StructType columns)
     {
         if (columns.Fields.FirstOrDefault(column => column.Type.IsNested) is Field nested)
@@ -92,7 +101,7 @@ internal sealed class CsvTarget : LineFormat
         foreach ((int index, (string name, _)) in Arrange(columns).Index())
         {
             header.Append(index > 0 ? _cells.Separator : []);
-            _cells.WriteText(Encoding.UTF8.GetBytes(name), header);
+            _cells.WriteText(Encoding.UTF8.GetBytes(name), header, startsRecord: index == 0);
         }
 
         return [.. header.Written, .. LineEnd];
@@ -155,7 +164,7 @@ internal sealed class CsvTarget : LineFormat
                 if (column is null || !columns[position].IsValid(row))
                     output.Append(target._style.NullText);
                 else
-                    WriteCell(columns[position], column, row, output);
+                    WriteCell(columns[position], column, row, output, startsRecord: i == 0);
             }
 
             // Readers skip an empty line, which would lose the row.
@@ -164,21 +173,21 @@ internal sealed class CsvTarget : LineFormat
             output.Append(target.LineEnd);
         }
 
-        private void WriteCell(ArrayData array, Field column, int row, ByteBuffer output)
+        private void WriteCell(ArrayData array, Field column, int row, ByteBuffer output, bool startsRecord)
         {
             if (column.Type.Kind == TypeKind.String)
             {
                 ReadOnlySpan<byte> text = array.BytesAt(row);
                 if (target.ForTable && text.ContainsAny("\r\n"u8))
                     throw LineBreakInTable(column.Name, text);
-                target._cells.WriteText(text, output);
+                target._cells.WriteText(text, output, startsRecord);
                 return;
             }
 
             _scalar.Clear();
             ScalarWriter.Write(array, column.Type, row, target._style.Times, _scalar);
             if (column.Type.Kind == TypeKind.Binary)
-                target._cells.WriteText(_scalar.Written, output);
+                target._cells.WriteText(_scalar.Written, output, startsRecord);
             else
                 target._cells.Write(_scalar.Written, output);
         }

@@ -126,9 +126,15 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
     protected void Decline(Slot slot)
     {
         Token token = context.Tape[slot.Token];
-        if (token.Kind != TokenKind.Null && !Surprises(token))
+        if (token.Kind != TokenKind.Null && !Surprises(token) && !IsEmptyListForObject(token))
             Misfits.Add(slot);
     }
+
+    /// <summary>PHP and Lua cannot tell an empty object from an empty array. It holds nothing to rescue.</summary>
+    private bool IsEmptyListForObject(Token token) =>
+        token is { Kind: TokenKind.Array, Length: 2 }
+        && plan.Kind is ShapeKind.Struct or ShapeKind.Map
+        && context.Options.Records.Schema is null;
 
     private Scalar ScalarOf(Token token)
     {

@@ -1,4 +1,5 @@
 using Gluelet.Columns;
+using Gluelet.Formats.Json.Reshaping;
 
 namespace Gluelet.Formats.Json.Framing;
 
@@ -12,9 +13,14 @@ internal sealed class Chunk
 
     public List<TextRange> Ranges { get; } = [];
 
-    /// <summary>The line breaks before a position.</summary>
+    /// <summary>Set once <see cref="Text"/> has been replaced by plain records.</summary>
+    public ReshapedRecords? Reshaped { get; set; }
+
+    /// <summary>The line breaks before a position, in the text as it was read.</summary>
     public int LinesBefore(int position)
     {
+        if (Reshaped is not null)
+            return Reshaped.LinesBefore(position);
         ReadOnlySpan<byte> text = Text.Array.AsSpan(0, position);
         return text.Count(Text.Written.Contains((byte)'\n') ? (byte)'\n' : (byte)'\r');
     }

@@ -1,3 +1,4 @@
+using Gluelet.Formats.Json.Reshaping;
 using Gluelet.Formats.Json.Tokens;
 
 namespace Gluelet.Formats.Json.Framing;
@@ -9,6 +10,7 @@ internal sealed class ChunkParser
     private readonly ITokenizer _strict;
     private readonly LenientTokenizer _lenient;
     private readonly ValueScanner _scanner;
+    private readonly Reshaper? _reshaper;
 
     public ChunkParser(JsonOptions options)
     {
@@ -18,7 +20,8 @@ internal sealed class ChunkParser
             : new StandardTokenizer(Tape, options.Limits.Depth);
         _lenient = new(Tape, options.Syntax, options.Limits);
         _scanner = new(options.Syntax, options.Limits);
-        Found = new(Tape, options.Path);
+        _reshaper = options.Reshapes ? new(options) : null;
+        Found = new(Tape, options.Path, takesStrings: options.Wrapping == Wrapping.Text);
     }
 
     public Tape Tape { get; } = new();
@@ -28,9 +31,43 @@ internal sealed class ChunkParser
     /// <exception cref="RecordException">A record is past a limit.</exception>
     public void Parse(Chunk chunk)
     {
+        if (chunk.Reshaped is null)
+        {
+            ParseAsRead(chunk);
+            _reshaper?.Rewrite(chunk, Tape, Found);
+        }
+        if (chunk.Reshaped is ReshapedRecords reshaped)
+            ParseReshaped(chunk, reshaped);
+    }
+
+    private void Load(Chunk chunk)
+    {
         Tape.Load(chunk.Text);
         _strict.Prepare();
         Found.Clear();
+    }
+
+    private void ParseReshaped(Chunk chunk, ReshapedRecords reshaped)
+    {
+        Load(chunk);
+        foreach (ReshapedRecord record in reshaped.All)
+        {
+            int value = Tape.Count;
+            if (record.Flaw is Flaw flaw)
+                Found.AddCorrupt(record.Start, record.End, flaw);
+            else if (Tokenize(record.Start, record.End) >= 0)
+                Found.AddRow(value, record.Start, record.End);
+            else
+                AddCorrupt(record.Start, record.End);
+        }
+        Found.HasReadable |= reshaped.PassesOverValues;
+        Found.HasMatch = reshaped.HasMatch;
+        Tape.Timestamps = reshaped.Timestamps;
+    }
+
+    private void ParseAsRead(Chunk chunk)
+    {
+        Load(chunk);
         if (chunk.IsLines)
             ParseLines(chunk.Text.Written);
         else
@@ -89,7 +126,7 @@ internal sealed class ChunkParser
             end = Tokenize(range.Start, range.End);
         if (end >= 0)
         {
-            Found.Add(value, range.Stage);
+            Found.Add(value, range.Stage, range.Key);
             // Only comments and quotes of the lenient kind can make the scanner see a longer value.
             if (_options.Syntax.SkipGap(Tape.Text.AsSpan(0, range.End), end) is int rest && rest < range.End)
                 Found.AddCorrupt(rest, range.End, new(rest, "the end of the record"));
@@ -112,7 +149,7 @@ internal sealed class ChunkParser
             return false;
         List<TextRange> inner = [];
         DocumentSplitter splitter = new(_options.Path, _options.Syntax, _options.Limits);
-        splitter.StartInside(opener, range.Stage);
+        splitter.StartInside(opener, range.Stage, range.Key);
         try
         {
             splitter.Split(Tape.Text.AsSpan(0, range.End), range.Start + 1, isFinal: true, entersFirst: false, inner);
@@ -144,7 +181,7 @@ internal sealed class ChunkParser
         int end = swallowedLine ? range.Start + text[..lineEnd].TrimEnd((byte)'\r').Length : range.End;
         Found.AddCorrupt(range.Start, end, flaw with { Position = Math.Min(flaw.Position, end) });
         if (swallowedLine)
-            Found.Add(value, 0);
+            Found.Add(value, stage: 0, key: null);
     }
 
     private void AddCorrupt(int start, int end) => Found.AddCorrupt(start, end, _lenient.Flaw);

@@ -23,6 +23,7 @@ internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposabl
     {
         ByteBuffer buffer = chunk.Text;
         chunk.Ranges.Clear();
+        chunk.Reshaped = null;
         buffer.Clear();
         buffer.Append(_carried.Written);
         int length;

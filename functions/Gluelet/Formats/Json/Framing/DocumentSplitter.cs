@@ -3,7 +3,7 @@ using Gluelet.Formats.Json.Tokens;
 namespace Gluelet.Formats.Json.Framing;
 
 /// <summary>A value in a chunk's text, and its stage on the <see cref="RecordPath"/>.</summary>
-internal readonly record struct TextRange(int Start, int End, int Stage);
+internal readonly record struct TextRange(int Start, int End, int Stage, FoundKey? Key = null);
 
 /// <summary>
 /// Cuts text whose values may span lines into whole values. On request it steps inside a value that only wraps records,
@@ -52,7 +52,7 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
 
     private int TakeRoot(ReadOnlySpan<byte> text, int at, bool isFinal, List<TextRange> ranges)
     {
-        if (TryEnter(text, at, stage: 0))
+        if (TryEnter(text, at, stage: 0, key: null))
             return at + 1;
         // Text that is no container is kept by the line.
         int end =
@@ -78,24 +78,25 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
             return at + 1;
         if (text[at] is (byte)'}' or (byte)']')
             throw Broken(text, at, $"'{wrapper.Closer}'");
+        FoundKey? key = wrapper.Key;
         int stage =
             wrapper.Closer == ']'
                 ? path.StageOfElement(wrapper.Stage, wrapper.Count)
-                : TakeKey(text, ref at, wrapper.Stage);
+                : TakeKey(text, ref at, wrapper.Stage, ref key);
         if (at == Unfinished)
             return Unfinished;
-        bool isEntered = TryEnter(text, at, stage);
+        bool isEntered = TryEnter(text, at, stage, key);
         int end = isEntered ? at + 1 : _scanner.EndOf(text, at);
         if (end == Unfinished)
             return Unfinished;
         wrapper.Count++;
         if (!isEntered)
-            ranges.Add(new(at, end, stage));
+            ranges.Add(new(at, end, stage, key));
         return end;
     }
 
     /// <summary>Moves to the member's value, and gives its stage.</summary>
-    private int TakeKey(ReadOnlySpan<byte> text, ref int at, int stage)
+    private int TakeKey(ReadOnlySpan<byte> text, ref int at, int stage, ref FoundKey? found)
     {
         int start = at,
             end = at;
@@ -117,7 +118,10 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
             return stage;
         at = value;
         ReadOnlySpan<byte> key = isQuoted ? text[(start + 1)..(end - 1)] : text[start..end];
-        return path.StageOfMember(stage, key.Contains((byte)'\\') ? Unescape(text, start, key) : key);
+        if (key.Contains((byte)'\\'))
+            key = Unescape(text, start, key);
+        found = path.KeyOfMember(found, stage, key);
+        return path.StageOfMember(stage, key);
     }
 
     private static byte[] Unescape(ReadOnlySpan<byte> text, int position, ReadOnlySpan<byte> key)
@@ -137,7 +141,7 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
     private bool EndsAt(ReadOnlySpan<byte> text, int at) =>
         at == text.Length || syntax.CommentLength(text[at..], isFinal: false) < 0;
 
-    private bool TryEnter(ReadOnlySpan<byte> text, int at, int stage)
+    private bool TryEnter(ReadOnlySpan<byte> text, int at, int stage, FoundKey? key)
     {
         bool enters = _mayEnter && text[at] is (byte)'{' or (byte)'[' && path.Streams(stage, text[at] == '[');
         _mayEnter = false;
@@ -145,23 +149,23 @@ internal sealed class DocumentSplitter(RecordPath path, JsonSyntax syntax, ReadL
             return false;
         if (_wrappers.Count == limits.Depth)
             throw new RecordException(at, limits.TooDeep);
-        _wrappers.Push(new((char)(text[at] + 2), stage));
+        _wrappers.Push(new((char)(text[at] + 2), stage, key));
         return true;
     }
 
     /// <summary>
     /// Starts afresh, inside a container of the given stage whose opening bracket the caller has passed.
     /// </summary>
-    public void StartInside(byte opener, int stage)
+    public void StartInside(byte opener, int stage, FoundKey? key)
     {
         _wrappers.Clear();
-        _wrappers.Push(new((char)(opener + 2), stage));
+        _wrappers.Push(new((char)(opener + 2), stage, key));
     }
 
     private static RecordException Broken(ReadOnlySpan<byte> text, int at, string expected) =>
         new(at, $"the document around the records is broken: {new Flaw(at, expected).Describe(text)}");
 
-    private sealed record Wrapper(char Closer, int Stage)
+    private sealed record Wrapper(char Closer, int Stage, FoundKey? Key)
     {
         public int Count { get; set; }
     }

@@ -12,7 +12,8 @@ internal sealed class PathQuery(Tape tape, RecordPath path)
 {
     private readonly Dictionary<JsonNode, int> _tokens = new(ReferenceEqualityComparer.Instance);
 
-    public List<int> Matches(int value)
+    /// <summary>Each match's token, and its key if it is a member.</summary>
+    public List<(int Token, string? Key)> Matches(int value)
     {
         _tokens.Clear();
         JsonNode? node = Build(value);
@@ -23,7 +24,7 @@ internal sealed class PathQuery(Tape tape, RecordPath path)
                 .. path.Rest!.Evaluate(path.FiltersEach ? new JsonArray(node) : node)
                     .Matches.Select(match => match.Value)
                     .OfType<JsonNode>()
-                    .Select(match => _tokens[match]),
+                    .Select(match => (_tokens[match], path.KeepsKeys && match.Parent is JsonObject ? match.GetPropertyName() : null)),
             ];
         }
         catch (Exception failed) when (failed is ArgumentException or InvalidOperationException or OverflowException)

@@ -4,11 +4,13 @@ using Json.Path;
 
 namespace Gluelet.Formats.Json.Framing;
 
+internal sealed record FoundKey(byte[] Text, bool IsByWildcard);
+
 /// <summary>
 /// A <c>jsonPath</c>: the leading names, indexes and wildcards, which stream, and a rest for JsonPath.Net.
 /// A value's stage is the number of steps that led to it, or one of the constants.
 /// </summary>
-internal sealed partial class RecordPath
+internal sealed partial record RecordPath
 {
     /// <summary>A value that is off the path.</summary>
     public const int Outside = -1;
@@ -21,7 +23,7 @@ internal sealed partial class RecordPath
     private RecordPath(string? text) => Text = text;
 
     /// <summary>Each root value is a match.</summary>
-    public static RecordPath None { get; } = new(null);
+    public static RecordPath None { get; } = new(text: null);
 
     public string? Text { get; }
 
@@ -30,6 +32,15 @@ internal sealed partial class RecordPath
 
     /// <summary>True when the rest starts with a filter and so expects each value inside an array.</summary>
     public bool FiltersEach { get; private set; }
+
+    /// <summary>Whether an array that it matches is one record, and not a list of them.</summary>
+    public bool MatchesArraysWhole { get; init; }
+
+    /// <summary>Whether anybody wants to know the key under which a row was found.</summary>
+    public bool KeepsKeys { get; init; }
+
+    /// <summary>A path with a filter may rightly match nothing.</summary>
+    public bool HasFilter => Rest is not null && Text!.Contains('?');
 
     public int LastStage => _steps.Count;
 
@@ -88,7 +99,17 @@ internal sealed partial class RecordPath
 
     /// <summary>Whether a container at this stage can be taken apart without seeing all of it.</summary>
     public bool Streams(int stage, bool isArray) =>
-        stage != Element && (stage < LastStage || (isArray && Rest is null));
+        stage != Element && (stage < LastStage || (isArray && Rest is null && !MatchesArraysWhole));
+
+    /// <summary>The key of a member's rows: the last that a wildcard took, or else the last that the path names.</summary>
+    /// <param name="outer">That of the object, which is at <paramref name="stage"/>.</param>
+    public FoundKey? KeyOfMember(FoundKey? outer, int stage, ReadOnlySpan<byte> key)
+    {
+        if (!KeepsKeys || stage < 0)
+            return null;
+        bool isByWildcard = _steps[stage].Name is null;
+        return outer is { IsByWildcard: true } && !isByWildcard ? outer : new(key.ToArray(), isByWildcard);
+    }
 
     public int StageOfElement(int stage, int index) =>
         stage == LastStage ? Element

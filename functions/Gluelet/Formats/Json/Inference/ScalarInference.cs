@@ -10,6 +10,8 @@ internal static class ScalarInference
     /// <summary>The type of a scalar that is neither null nor an empty string.</summary>
     public static DataType TypeOf(Tape tape, Token scalar, RecordOptions options)
     {
+        if (scalar.IsString && tape.Timestamps?.Contains(scalar.Start) == true && !options.PrimitivesAsString)
+            return DataType.Timestamp;
         if (scalar.IsString)
             return options.PrefersDecimal || options.InfersTimestamps
                 ? TypeOfText(tape.ContentOf(scalar), options)

@@ -10,6 +10,7 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
 {
     private readonly Dictionary<int, SourceFailure> _failures = [];
     private readonly Dictionary<int, SourceFailure> _provisional = [];
+    private readonly List<SourceFailure> _missed = [];
     private readonly ReadWarnings _warnings = new();
     private readonly BadRecordLog? _badRecords = BadRecordLog.For(options.Records, request);
     private RecordCounts _counts;
@@ -64,7 +65,10 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
             _counts,
             [.. _failures.OrderBy(failure => failure.Key).Select(failure => failure.Value)],
             _warnings.ToList()
-        );
+        )
+        {
+            Missed = _missed,
+        };
     }
 
     public void Dispose() => _badRecords?.Dispose();
@@ -84,12 +88,12 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
                 new BadDataException($"it holds no readable record. The first fault is on {_current.FirstCorrupt}")
             );
         _warnings.AddFaults(path, _current.FirstCorrupt, _current.FirstMisfit, options.Records);
-        if (options.Path.Text is string jsonPath && _current.HasReadable && !_current.HasMatch)
-            _warnings.Add(
-                "no match for jsonPath",
-                path,
-                $"jsonPath {Printable.Excerpt(jsonPath)} matches nothing, so the object adds no rows"
-            );
+        if (options.Path.Text is not string jsonPath || !_current.HasReadable || _current.HasMatch)
+            return;
+        string noMatch = $"jsonPath {Printable.Excerpt(jsonPath)} matches nothing, so the object adds no rows";
+        _warnings.Add("no match for jsonPath", path, noMatch);
+        if (!options.Path.HasFilter && _current.FirstCorrupt is null)
+            _missed.Add(new(request.Sources[work.Source], new BadDataException(noMatch)));
     }
 
     private string? Locate(ChunkWork work, Remark? remark) =>

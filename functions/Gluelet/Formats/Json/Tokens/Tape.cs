@@ -19,11 +19,14 @@ internal sealed class Tape
 
     public int TextLength { get; private set; }
 
+    /// <summary>Where the strings start that the source marked as times. JSON itself has no way to say so.</summary>
+    public IReadOnlySet<int>? Timestamps { get; set; }
+
     public Token this[int index] => Tokens[index];
 
     public void Load(ByteBuffer text)
     {
-        (Text, TextLength, Count) = (text.Array, text.Length, 0);
+        (Text, TextLength, Count, Timestamps) = (text.Array, text.Length, 0, null);
         Text.AsSpan(TextLength, ByteBuffer.Slack).Clear();
     }
 
@@ -65,6 +68,12 @@ internal sealed class Tape
     public int After(int value) => value + Tokens[value].Extent;
 
     public bool IsEnd(int index) => Tokens[index].Kind == TokenKind.End;
+
+    public IEnumerable<int> ElementsOf(int array)
+    {
+        for (int element = array + 1; !IsEnd(element); element = After(element))
+            yield return element;
+    }
 
     /// <summary>Where a value stands in the text, quotes and brackets included.</summary>
     public (int Start, int End) RangeOf(int value) =>

@@ -48,6 +48,8 @@ internal abstract class LineFormat : ITargetFormat
 
     private OutputCodec Codec { get; }
 
+    public virtual IReadOnlyList<string> TakeWarnings() => [];
+
     public abstract IFragmentEncoder CreateEncoder();
 
     public virtual ITargetFormat Following(StructType tableColumns) => this;
