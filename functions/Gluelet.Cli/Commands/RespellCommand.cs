@@ -36,7 +36,7 @@ internal sealed class RespellCommand : CommandWithExamples
         CatalogTable entry = await new CatalogCommands(environment, kind, cancel).GetAsync(name);
         Target target = MaintenanceTargets.Of(entry, kind);
         ITable table = await environment.OpenAsync(target, cancel);
-        WideningRun run = new(target, table, new ParquetMerger(target, environment), schema =>
+        WideningRun run = new(target, table, new ParquetMerger(target, table.State), schema =>
             TypeChange.Respelling(schema, target.PartitionKeys)
         );
 

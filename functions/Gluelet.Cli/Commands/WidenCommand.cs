@@ -21,7 +21,7 @@ internal sealed class WidenCommand : CommandWithExamples
     };
     private readonly Argument<string> _type = new("TYPE")
     {
-        Description = "Such as bigint, double, decimal(20,2) or string",
+        Description = "Such as bigint, double, decimal(20,2), string, or for a struct map<string,bigint>",
     };
     private readonly Option<string> _rescued = Flags.Text(
         "--rescued-column",
@@ -78,11 +78,9 @@ internal sealed class WidenCommand : CommandWithExamples
             );
 
         Target target = MaintenanceTargets.Of(table, kind);
-        WideningResult result = await new WideningRun(
-            target,
-            await environment.OpenAsync(target, cancel),
-            new ParquetMerger(target, environment),
-            schema => TypeChange.Of(schema, path, type)
+        ITable opened = await environment.OpenAsync(target, cancel);
+        WideningResult result = await new WideningRun(target, opened, new ParquetMerger(target, opened.State), schema =>
+            TypeChange.Of(schema, path, type)
         )
         {
             RescueColumn = rescued,
@@ -96,9 +94,7 @@ internal sealed class WidenCommand : CommandWithExamples
         _shell.Print(
             call.GetValue(_json) ? ToJson(name, result).ToText()
             : change.From == change.To ? $"{change.Path} of {name} is {change.To} already."
-            : $"Widened {change.Path} of {name} from {change.From} to {change.To}. "
-                + $"Rewrote {Printable.Count(result.Rows, "row")}, "
-                + $"and brought back {Printable.Count(result.Recovered, "rescued value")}."
+            : result.Describe($"{name}")
         );
         return ExitCode.Success;
     }

@@ -5,6 +5,18 @@ namespace Gluelet.Cli.Reports;
 /// <summary>The job file that <c>init</c> writes, and what it says of it.</summary>
 internal sealed record NewJob(string File, JobPlaces Places)
 {
+    /// <summary>The options that change values, and that a person should look over.</summary>
+    private static readonly string[] s_recognised =
+    [
+        "unwrap",
+        "attachKey",
+        "columnNames",
+        "schemaHints",
+        "epochUnit",
+        "locale",
+        "exclusions",
+    ];
+
     /// <summary>The sample's bucket, if the job is for the stack.</summary>
     public string? RawBucket { get; init; }
 
@@ -19,6 +31,8 @@ internal sealed record NewJob(string File, JobPlaces Places)
         yield return draft.Options.TextAt("jsonPath") is string path
             ? $"Sample      {rows} of {columns}, under {path}. What stands outside that path is not read"
             : $"Sample      {rows} of {columns}";
+        if (s_recognised.Where(draft.Options.ContainsKey).ToArray() is [_, ..] found)
+            yield return $"Options     {string.Join(", ", found.Select(name => $"{name} {Printable.Excerpt(draft.Options[name]!.ToText())}"))}";
         if (RawBucket is not null)
             yield return $"Source      {Places.Source}";
         yield return $"Table       {Places.Database}.{Places.Name} in {Places.Target}";

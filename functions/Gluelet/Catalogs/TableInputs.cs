@@ -9,6 +9,10 @@ namespace Gluelet.Catalogs;
 /// </summary>
 internal static class TableInputs
 {
+    public const string AdviceOnKeysThatAreData =
+        "If an object's keys are data, read it as a map with schemaHints, such as \"counts map<string,bigint>\". "
+        + "If the table has it as a struct already, run: gluelet table widen DATABASE.TABLE counts 'map<string,bigint>'";
+
     private const int MaxTypeLength = 131_072;
     private const int MaxParameterLength = 512_000;
 
@@ -187,6 +191,6 @@ internal static class TableInputs
             ? text
             : throw new BadDataException(
                 $"{what} takes {text.Length:N0} characters, and the catalog's limit is {limit:N0}. "
-                    + "If its keys are data, make it a map with schemaHints"
+                    + AdviceOnKeysThatAreData
             );
 }

@@ -6,6 +6,8 @@ internal sealed record ReadLimits
 {
     public const int MaxDepth = 1000;
 
+    private const string KeysAreData = Catalogs.TableInputs.AdviceOnKeysThatAreData;
+
     public static OptionGroup Declared { get; } = new();
 
     public static Option<int> LeafColumnsOption { get; } = Declared.Count("maxLeafColumns", 10_000, max: 1_000_000);
@@ -24,8 +26,7 @@ internal sealed record ReadLimits
 
     public string TooWide =>
         $"the schema has more than {LeafColumns:N0} leaf columns, which is the limit. "
-        + "If an object's keys are data, read it as a map "
-        + "with schemaHints, such as \"counts map<string,bigint>\". Otherwise raise maxLeafColumns";
+        + $"{KeysAreData}. Otherwise raise maxLeafColumns";
 
     public string TooLong =>
         $"a record is larger than {RecordBytes:N0} bytes, which is the limit. "

@@ -1,9 +1,11 @@
 using Gluelet.Catalogs;
+using Gluelet.Columns;
 using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Tables.Maintenance.Widening;
 using Gluelet.Tables.Writing;
 using Gluelet.Transforms;
 using Gluelet.Types;
@@ -49,11 +51,19 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
             cancel
         );
         TransformChain chain = new(Format ?? job.Source.Input.Format, job.Transforms);
-        ReadResult read = await Concurrently.OnOwnThreadAsync(() => chain.Read(request, writer), cancel);
+        string rescueColumn = target.Names.NameFor((Format ?? job.Source.Input.Format).Records.RescuedColumn);
+        WiderTypeFinder? finder = target.WidensTypes ? new(writer, rescueColumn) : null;
+        ReadResult read = await Concurrently.OnOwnThreadAsync(
+            () => chain.Read(request, (IRowSink?)finder ?? writer),
+            cancel
+        );
         IReadOnlyList<StagedFile> files = read.Failures.Count > 0 ? [] : await writer.CompleteAsync();
         TableLayout layout = target.Layout;
         foreach (StagedFile file in files)
             target.TableFormat.RequirePublishable(file, layout);
-        return new(read with { Warnings = [.. read.Warnings, .. target.Format.TakeWarnings()] }, files);
+        return new(read with { Warnings = [.. read.Warnings, .. target.Format.TakeWarnings()] }, files)
+        {
+            WiderTypes = finder?.Found ?? [],
+        };
     }
 }

@@ -23,6 +23,9 @@ internal interface IConverter
 
 internal sealed record Conversion(ReadResult Read, IReadOnlyList<StagedFile> Files)
 {
+    /// <summary>Only for a target that widens its types.</summary>
+    public IReadOnlyList<WiderType> WiderTypes { get; init; } = [];
+
     public static Conversion Failed(IReadOnlyList<SourceFailure> failures) =>
         new(ReadResult.Failed(failures), Files: []);
 }

@@ -31,6 +31,9 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
 
     public SchemaEvolution Evolution { get; init; }
 
+    /// <summary>Whether a number that needs a wider numeric type gets it, by a rewrite of the table.</summary>
+    public bool WidensTypes { get; init; }
+
     /// <summary>Glue's <c>enableUpdateCatalog</c>. False leaves the catalog untouched.</summary>
     public bool UpdatesCatalog { get; init; } = true;
 

@@ -12,7 +12,7 @@ public sealed class CsvSourceTests : SourceBench
     [Theory]
     [InlineData("1,x\n2,\n", "", "{'_c0':'1','_c1':'x'} {'_c0':'2','_c1':null}")]
     [InlineData("a;b\n007;x", "'withHeader': true, 'separator': ';'", "{'a':'007','b':'x'}")]
-    [InlineData("a,,A,b\n1,2,3,4", Header, "{'a0':'1','_c1':'2','A2':'3','b':'4'}")]
+    [InlineData("a,,A,b\n1,2,3,4", Header, "{'a':'1','_c1':'2','A_1':'3','b':'4'}")]
     [InlineData("a||b\n1|2||3", Header + ", 'delimiter': '||'", "{'a':'1|2','b':'3'}")]
     [InlineData("junk\n1,2", "'skipFirst': true, 'columnNames': 'a, b'", "{'a':'1','b':'2'}")]
     [InlineData("#no\n\na,b\n#1,2\n  \nNA,\"\"\n", Header + ", 'comment': '#', 'nullValue': 'NA'", "{'a':null,'b':''}")]

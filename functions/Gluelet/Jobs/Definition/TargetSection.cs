@@ -12,6 +12,8 @@ namespace Gluelet.Jobs.Definition;
 /// <param name="usualCatalog">Where a target that has no path is looked for, unless it says.</param>
 internal sealed class TargetSection(string baseFolder, JobEnvironment? environment, CatalogKind usualCatalog)
 {
+    public const string WideningMode = "addNewColumnsWithTypeWidening";
+
     /// <summary>
     /// These may stand in the target, its <c>connection_options</c> or its <c>additional_options</c>.
     /// </summary>
@@ -23,13 +25,14 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
         ("static", false),
         ("dynamic", true)
     );
-    private static readonly Option<SchemaEvolution> s_evolution = s_ofTable.Choice(
+    private static readonly Option<Evolution> s_evolution = s_ofTable.Choice<Evolution>(
         "schemaEvolutionMode",
-        SchemaEvolution.AddNewColumns,
-        ("addNewColumns", SchemaEvolution.AddNewColumns),
-        ("rescue", SchemaEvolution.Rescue),
-        ("fail", SchemaEvolution.Fail),
-        ("failOnNewColumns", SchemaEvolution.Fail)
+        new(SchemaEvolution.AddNewColumns),
+        ("addNewColumns", new(SchemaEvolution.AddNewColumns)),
+        (WideningMode, new(SchemaEvolution.AddNewColumns, WidensTypes: true)),
+        ("rescue", new(SchemaEvolution.Rescue)),
+        ("fail", new(SchemaEvolution.Fail)),
+        ("failOnNewColumns", new(SchemaEvolution.Fail))
     );
     private static readonly Option<bool> s_updatesCatalog = s_ofTable.Flag("enableUpdateCatalog", true);
     private static readonly Option<bool> s_keepsCatalogColumns = s_ofTable.Choice(
@@ -43,7 +46,11 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
         GlueArguments.Declared,
         GlueArguments.OfTable
     ).Checking(group => group.OneOf("connection_type", "s3", "file"));
-    private static readonly Option<JobFormat> s_format = JobFormat.Declare(s_inSection, JobFormat.Writable, FileFormats.Parquet);
+    private static readonly Option<JobFormat> s_format = JobFormat.Declare(
+        s_inSection,
+        JobFormat.Writable,
+        FileFormats.Parquet
+    );
     private static readonly Option<JsonNode?> s_additional = s_inSection.Section("additional_options");
     private static readonly Option<SaveMode> s_mode = s_inSection.Choice(
         "mode",
@@ -100,10 +107,19 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
             IsManaged = isManaged,
             Mode = section.Get(s_mode),
             OverwritesDynamically = options.Get(s_overwritesDynamically),
-            Evolution = options.Get(s_evolution),
+            Evolution = options.Get(s_evolution).OfColumns,
+            WidensTypes = options.Get(s_evolution).WidensTypes,
             UpdatesCatalog = options.Get(s_updatesCatalog),
             KeepsCatalogColumns = options.Get(s_keepsCatalogColumns),
         };
+        if (
+            target.WidensTypes
+            && (format.Files != FileFormats.Parquet || target.KeepsCatalogColumns || !target.UpdatesCatalog)
+        )
+            throw options.Wrong(
+                s_evolution,
+                "only Parquet and Delta tables are widened, and only by a job that may update the catalog"
+            );
         target = target with { PartitionKeys = options.Get(s_partitionKeys, target.ColumnsFor) };
         target = target with { Files = FileRulesOptions.From(options, target) };
         return format.Table?.Configure(target, options) ?? target;
@@ -137,4 +153,6 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
             .GetAwaiter()
             .GetResult();
     }
+
+    private sealed record Evolution(SchemaEvolution OfColumns, bool WidensTypes = false);
 }

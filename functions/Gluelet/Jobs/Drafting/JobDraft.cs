@@ -14,6 +14,17 @@ namespace Gluelet.Jobs.Drafting;
 internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Summary, PartitionAdvice? Partition)
 {
     private const int HeadBytes = 1 << 20;
+    private const long SampledCells = 2_000_000;
+
+    /// <summary>What exports put beside their data: checksums, and DynamoDB's two lists of its files.</summary>
+    private static readonly string[] s_companions =
+    [
+        "*.md5",
+        "*.sha256",
+        "*.checksum",
+        "manifest-files.json",
+        "manifest-summary.json",
+    ];
 
     /// <param name="options">What the user has settled. It must ignore case.</param>
     public static async Task<JobDraft> FromSampleAsync(
@@ -25,35 +36,40 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
     )
     {
         format ??= JobFormat.Guess(sample);
+        bool mayHint = format is "json" or "csv" && Hints.AreOpen(options);
         if (format == "csv" && !options.ContainsKey("schema"))
         {
             if (!options.ContainsKey("withHeader"))
                 options.TryAdd("header", true);
             options.TryAdd("inferSchema", true);
         }
-        Source source = SourceOf(sample, format, options);
-        await source.Input.PrepareAsync(environment, cancel);
-        IReadOnlyList<Split> objects =
+        IReadOnlyList<Split> objects = await ListAsync(SourceOf(sample, format, options), environment, cancel);
+        string[] companions =
         [
-            .. (await source.Input.ListAsync(environment.Store, cancel)).Where(found => found.Size > 0),
+            .. s_companions.Where(name => objects.Any(found => Glob.Parse(name).Matches(StorePath.NameOf(found.Path)))),
         ];
         if (
-            format == "json"
-            && objects.Count > 0
-            && !options.ContainsKey("jsonPath")
-            && await FindWrapperAsync(objects[0], environment.Store, cancel) is string path
+            objects.Count > 1
+            && companions.Length > 0
+            && options.TryAdd("exclusions", companions.Select(name => $"**/{name}").ToJsonArray())
         )
-        {
-            options["jsonPath"] = path;
-            source = SourceOf(sample, format, options);
-        }
+            objects = await ListAsync(SourceOf(sample, format, options), environment, cancel);
+        if (format == "json" && objects.Count > 0)
+            JsonShapes.Recognise(await ReadHeadAsync(objects[0], environment.Store, cancel), options);
 
-        SourceRows rows = new(source, objects, environment, cancel);
-        Batch? first = null;
-        await Task.Run(() => rows.Read(batch => (first = batch) is null), cancel);
-        return first is null
-            ? throw new GlueletException($"{Printable.Escape(sample)} holds no record to learn from")
-            : new(format, options, rows.Summary, PartitionAdvice.For(first));
+        (ReadResult summary, List<Batch> first) = await ReadAsync();
+        if (first.Count == 0)
+            throw new GlueletException($"{Printable.Escape(sample)} holds no record to learn from");
+        if (mayHint && ValueSpellings.Recognise(SampledColumn.In(first), options, hasCells: format != "json"))
+            (summary, first) = await ReadAsync();
+        return new(format, options, summary, PartitionAdvice.For(first));
+
+        async Task<(ReadResult, List<Batch>)> ReadAsync()
+        {
+            Source source = SourceOf(sample, format, options);
+            IReadOnlyList<Split> listed = await ListAsync(source, environment, cancel);
+            return await Task.Run(() => ReadFirstRows(new(source, listed, environment, cancel)), cancel);
+        }
     }
 
     /// <summary>A name for a job and its table, from a sample's path.</summary>
@@ -89,6 +105,7 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
                 ["partitionKeys"] = Partition is null ? [] : new JsonArray(JobFileVariables.Quote(Partition.Key)),
             },
             ["format"] = "parquet",
+            ["schemaEvolutionMode"] = TargetSection.WideningMode,
             ["database"] = places.Database,
             ["table_name"] = places.Name,
         };
@@ -104,7 +121,30 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
     private static Source SourceOf(string sample, string format, JsonObject options) =>
         SourceSection.Parse(SourceSection.Spell([sample], format, Copy(options)), []);
 
-    private static async Task<string?> FindWrapperAsync(Split sample, IObjectStore store, CancellationToken cancel)
+    private static async Task<IReadOnlyList<Split>> ListAsync(
+        Source source,
+        JobEnvironment environment,
+        CancellationToken cancel
+    )
+    {
+        await source.Input.PrepareAsync(environment, cancel);
+        return [.. (await source.Input.ListAsync(environment.Store, cancel)).Where(found => found.Size > 0)];
+    }
+
+    private static (ReadResult Summary, List<Batch> First) ReadFirstRows(SourceRows rows)
+    {
+        List<Batch> first = [];
+        long cells = 0;
+        rows.Read(batch =>
+        {
+            first.Add(batch);
+            cells += (long)batch.Length * batch.Schema.LeafCount;
+            return cells < SampledCells;
+        });
+        return (rows.Summary, first);
+    }
+
+    private static async Task<byte[]> ReadHeadAsync(Split sample, IObjectStore store, CancellationToken cancel)
     {
         await using Stream raw = await sample.OpenAsync(store, HeadBytes, cancel);
         try
@@ -113,12 +153,12 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
                 TextEncodings.OpenAsUtf8(Decompression.Open(raw, threads: 1), declared: null),
                 HeadBytes
             );
-            return WrapperFinder.JsonPathOf(text.Head);
+            return text.Head.ToArray();
         }
         catch (BadDataException)
         {
             // The read that follows says what is wrong, and with which object.
-            return null;
+            return [];
         }
     }
 }

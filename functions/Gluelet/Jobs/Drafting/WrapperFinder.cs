@@ -48,7 +48,7 @@ internal static class WrapperFinder
             : null;
     }
 
-    private static string Step(string name) =>
+    public static string Step(string name) =>
         name.Length > 0 && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_')
             ? $".{name}"
             : $"['{name.Replace(@"\", @"\\").Replace("'", @"\'")}']";

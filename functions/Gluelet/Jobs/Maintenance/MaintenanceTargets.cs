@@ -142,10 +142,8 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
             }
         }
 
-        return new(target, await environment.OpenAsync(target, cancel), new ParquetMerger(target, environment))
-        {
-            Readers = readers,
-        };
+        ITable table = await environment.OpenAsync(target, cancel);
+        return new(target, table, new ParquetMerger(target, table.State)) { Readers = readers };
     }
 
     private static Target At(string folder, ILoggedTableFormat format) =>

@@ -1,6 +1,8 @@
 using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Tables;
+using Gluelet.Tables.Maintenance;
+using Gluelet.Tables.Maintenance.Widening;
 using Gluelet.Types;
 
 namespace Gluelet.Jobs.Sinks;
@@ -9,6 +11,10 @@ namespace Gluelet.Jobs.Sinks;
 internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
 {
     private const long MaxLocalTrialBytes = 8 << 20;
+    private const int MinSecondsToWiden = 30;
+
+    private readonly WantedWidenings _widenings = new(job.Target, table, new ParquetMerger(job.Target, table.State));
+    private bool _wantsWiderTypes;
 
     public Bookmark Bookmark { get; } = new(table.State, job.Name, job.Bookmark, job.Fingerprint);
 
@@ -49,6 +55,8 @@ internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
     {
         if (tally.ToResult().FilesWritten == 0)
             return;
+        if (_wantsWiderTypes)
+            await WidenAsync(deadline);
         using CancellationTokenSource timer = deadline.StartTimer();
         using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(
             timer.Token,
@@ -64,6 +72,35 @@ internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
         Conversion conversion
     );
 
+    /// <summary>The notes come before the commit, so that no kill leaves rescued values that nobody asks for.</summary>
+    private async Task NoteWiderTypesAsync(Conversion conversion)
+    {
+        _wantsWiderTypes |= conversion.WiderTypes.Count > 0;
+        await Concurrently.ForEachAsync(conversion.WiderTypes, _widenings.NoteAsync);
+    }
+
+    /// <summary>The rows are committed, so a widening that fails costs no more than a warning.</summary>
+    private async Task WidenAsync(Deadline deadline)
+    {
+        const string Later = "The next compaction widens the table. Until then the values stay rescued.";
+        RememberedSchema = null;
+        try
+        {
+            if (
+                deadline.SecondsLeft > MinSecondsToWiden
+                && table.State.Sql is not null
+                && await _widenings.IsTableSmallAsync()
+            )
+                await _widenings.RunAsync(await _widenings.ListAsync(), tally.Warn);
+            else
+                tally.Warn($"Some numbers need a wider type. {Later}");
+        }
+        catch (GlueletException failed)
+        {
+            tally.Warn($"{failed.Message} {Later}");
+        }
+    }
+
     private sealed class Staging(TableSink sink, Attempt attempt) : IStaging
     {
         public string Run => attempt.Run;
@@ -72,8 +109,11 @@ internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
 
         public void Check(IReadOnlyList<StagedFile> files) => attempt.Name(files);
 
-        public Task<CommitResult> CommitAsync(JobProgress progress, StructType? basis, Conversion conversion) =>
-            sink.CommitAsync(attempt, progress, basis, conversion);
+        public async Task<CommitResult> CommitAsync(JobProgress progress, StructType? basis, Conversion conversion)
+        {
+            await sink.NoteWiderTypesAsync(conversion);
+            return await sink.CommitAsync(attempt, progress, basis, conversion);
+        }
 
         public ValueTask DisposeAsync() => attempt.DisposeAsync();
     }

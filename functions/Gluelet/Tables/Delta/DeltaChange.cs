@@ -84,12 +84,15 @@ internal sealed record DeltaChange : RecordedChange
     /// <summary>
     /// A first commit always saves its schema, since a log with none beside it counts as another engine's.
     /// </summary>
-    public override Task ApplyUnderLockAsync(TableState state, CommitRecord record) =>
-        Rewrite is { Schema: StructType schema }
-            ? new SchemaAgreement(new DeltaTable(state, Rewrite.Layout)).ApplyAsync(
+    public override async Task ApplyUnderLockAsync(TableState state, CommitRecord record)
+    {
+        if (Rewrite is { Schema: StructType schema })
+            await new SchemaAgreement(new DeltaTable(state, Rewrite.Layout)).ApplyAsync(
                 record.Run,
                 schema,
                 Rewrite.ReplacesSchema || BaseVersion < 0
-            )
-            : Task.CompletedTask;
+            );
+        if (Rewrite is { Removed: [_, ..] notes })
+            await state.DeleteAsync([.. notes.Select(path => state.Folder + path)]);
+    }
 }

@@ -43,11 +43,15 @@ internal sealed class DeltaSnapshot(
             )
             : Task.CompletedTask;
 
-    public override Task RequireRetypableAsync() =>
-        throw new InvalidJobException(
-            $"{Printable.Escape(layout.Name?.ToString() ?? state.Folder)} has the format delta, "
-                + "and only a plain Parquet table can be widened"
-        );
+    public override async Task RequireRetypableAsync()
+    {
+        await RequireReplaceableAsync();
+        List<DeltaFile> files = await DeltaReplay.LiveFilesAsync(state, head);
+        if (files.Find(live => !live.Path.StartsWith(state.Folder, StringComparison.Ordinal)) is DeltaFile outside)
+            throw new InvalidJobException(
+                Printable.Escape($"{outside.Path} lies outside its table, {state.Folder}, which so cannot be rewritten")
+            );
+    }
 
     public override async Task<TableSnapshot?> TrySaveSchemaAsync(StructType next, string? replacedBy)
     {
@@ -67,6 +71,7 @@ internal sealed class DeltaSnapshot(
             TableChange.Append => Registered(change) with { Schema = Schema, SeenEntry = Entry },
             TableChange.Replace replace => await TryPlanAsync(replace),
             TableChange.Compact compact => await TryPlanAsync(compact),
+            TableChange.Retype retype => await TryPlanAsync(retype),
             _ => throw new UnreachableException(),
         };
 
@@ -119,6 +124,29 @@ internal sealed class DeltaSnapshot(
             Rewrite = rewrite,
             Schema = change.Schema,
             Removed = [.. replaced.Select(live => live.Logged)],
+        };
+    }
+
+    /// <summary>The old files stay for readers of old versions. Only the widening's own notes are deleted.</summary>
+    private async Task<DeltaChange?> TryPlanAsync(TableChange.Retype change)
+    {
+        List<DeltaFile> live = await DeltaReplay.LiveFilesAsync(state, head);
+        ILookup<bool, string> isNote = change.Removed.ToLookup(path =>
+            path.StartsWith(state.Folder + TableState.WideningPrefix, StringComparison.Ordinal)
+        );
+        if (!isNote[false].ToHashSet().SetEquals(live.Select(each => each.Path)))
+            return null;
+        string[] notes = [.. isNote[true].Select(path => path[state.Folder.Length..])];
+        return new(change.Added, head, head.PartitionKeys)
+        {
+            Table = layout.Registered,
+            IsManaged = layout.IsManaged,
+            Rewrite = new(change.Lock, notes, layout with { PartitionKeys = head.PartitionKeys }, change.Schema)
+            {
+                ReplacesSchema = true,
+            },
+            Schema = change.Schema,
+            Removed = [.. live.Select(each => each.Logged)],
         };
     }
 

@@ -4,6 +4,7 @@ using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Storage;
+using Gluelet.Tables.Maintenance.Widening;
 using Gluelet.Types;
 
 namespace Gluelet.Tables.Maintenance;
@@ -50,6 +51,7 @@ internal sealed class Compaction(Target target, ITable table, IFileMerger merger
             _state.Cancel
         );
 
+        await WidenAsync();
         BacklogFile backlog = await BacklogFile.ReadAsync(_state, JobName);
         string? start = _after = deadline is null ? null : backlog.Content.ListedUpTo;
         bool hasMergedAll = true;
@@ -71,6 +73,19 @@ internal sealed class Compaction(Target target, ITable table, IFileMerger merger
         if (!merging.IsCancellationRequested)
             _result.FilesExpired = await table.ExpireAsync(target.Retention, _result.Warnings.Add);
         return _result;
+    }
+
+    /// <summary>Makes the widenings that jobs asked for, and found the table too large to make themselves.</summary>
+    private async Task WidenAsync()
+    {
+        WantedWidenings wanted = new(target, table, merger);
+        if (await wanted.ListAsync() is not [_, ..] waiting)
+            return;
+        IReadOnlyList<LiveFile> files = (await table.ListFilesAsync(limit: WindowFiles)).Files;
+        if (Readers.FirstOrDefault(job => files.Any(file => job.MayRead(file.Object.Path))).Job is string reader)
+            _result.Warnings.Add($"{_result.Table} is not widened: the job {reader} reads it with a bookmark");
+        else
+            await wanted.RunAsync(waiting, _result.Warnings.Add);
     }
 
     /// <summary>Returns the path after which the next window begins, or null if this is the last.</summary>

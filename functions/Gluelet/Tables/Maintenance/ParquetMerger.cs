@@ -12,7 +12,7 @@ namespace Gluelet.Tables.Maintenance;
 /// <summary>
 /// Writes every column that the files have, whatever the table says, with their codec and the table's buckets.
 /// </summary>
-internal sealed class ParquetMerger(Target target, JobEnvironment environment) : IFileMerger
+internal sealed class ParquetMerger(Target target, TableState state) : IFileMerger
 {
     /// <summary>
     /// The caller chooses a file's size by its inputs, so the writer's own limit lies above any target.
@@ -29,9 +29,9 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
         CancellationToken cancel
     )
     {
-        ReadRequest request = new(environment.Store, [.. files.Select(file => file.Object)], environment.Budget, cancel)
+        ReadRequest request = new(state.Store, [.. files.Select(file => file.Object)], state.Budget, cancel)
         {
-            Sql = environment.Sql,
+            Sql = state.Sql,
             TableSchema = tableSchema,
         };
         ITargetFormat format = FormatOf(files);
@@ -57,11 +57,11 @@ internal sealed class ParquetMerger(Target target, JobEnvironment environment) :
         };
 
         // DuckDB takes a third of the budget, outside the heap.
-        MemoryBudget ours = new(environment.Budget.Bytes * 2 / 3);
+        MemoryBudget ours = new(state.Budget.Bytes * 2 / 3);
         await using ITableWriter writer = ITableWriter.Create(
             folder,
             tableSchema: null,
-            environment.Store,
+            state.Store,
             stagingPrefix,
             ours,
             cancel

@@ -20,6 +20,29 @@ internal sealed partial class RescuedPaths(StructType table, StructType? named =
         return respelt;
     }
 
+    /// <summary>The field that a path leads to, without indexes and keys, and its type. Null if the table lacks it.</summary>
+    public (string Field, DataType Type)? Locate(string path)
+    {
+        List<string> names = [];
+        DataType? type = table;
+        foreach (Match step in Step().Matches(InColumnNames(path)))
+        {
+            if (type is StructType row && step.Value[0] != '[')
+            {
+                names.Add(step.Value);
+                type = row.Find(NameIn(step))?.Type;
+            }
+            else
+            {
+                type = type?.ElementType;
+            }
+        }
+        return type is null || names.Count == 0 ? null : (string.Join('.', names), type);
+    }
+
+    private static string NameIn(Match step) =>
+        step.Value[0] == '`' ? step.Value[1..^1].Replace("``", "`") : step.Value;
+
     private string Respell(string path)
     {
         DataType? ours = table;
@@ -33,7 +56,7 @@ internal sealed partial class RescuedPaths(StructType table, StructType? named =
                     return step.Value;
                 }
 
-                string name = step.Value[0] == '`' ? step.Value[1..^1].Replace("``", "`") : step.Value;
+                string name = NameIn(step);
                 Field? source = (theirs as StructType)?.Find(name);
                 Field? column = source is null
                     ? row.Find(name) ?? OwnedBy(name, row)

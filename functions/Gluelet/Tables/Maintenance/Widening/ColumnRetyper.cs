@@ -20,6 +20,15 @@ internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool
     /// <summary>Format version 1 has rescued values under their source keys too.</summary>
     private readonly RescuedPaths _paths = new(change.Table);
 
+    /// <summary>The old type, with its fields named as the source spelt them.</summary>
+    private readonly DataType _keyed = change.From.Map(field: field =>
+        field with
+        {
+            Name = field.Key,
+            Spelling = null,
+        }
+    );
+
     /// <summary>The values that came back into the field.</summary>
     public long Recovered { get; private set; }
 
@@ -84,11 +93,13 @@ internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool
 
     private Column Cast(Column values, Place place, RescuedValues rescued)
     {
+        // In a map or in JSON text, the source's keys need no respelling.
         List<int> refused = [];
+        values = values.Type == change.To ? values : Rename(values, change.From, _keyed);
         Column cast =
-            values.Type == change.To
-                ? values
-                : new ScalarCast(change.To, DateTimeFormats.Default, ConversionRule.Exact).Apply(values, refused);
+            values.Type == change.To ? values
+            : change.To is MapType ? ToMap(values, refused)
+            : new ScalarCast(change.To, DateTimeFormats.Default, ConversionRule.Exact).Apply(values, refused);
         ColumnJson writer = new();
         ByteBuffer json = new();
         foreach (int index in refused)
@@ -103,6 +114,18 @@ internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool
 
         return cast;
     }
+
+    /// <summary>A field that is null is no key of the map.</summary>
+    private Column ToMap(Column structs, List<int> refused)
+    {
+        SortedSet<int> spoilt = [];
+        Column maps = ExactParser().Parse(structs, change.To, (index, _, _) => spoilt.Add(index));
+        refused.AddRange(spoilt);
+        return maps;
+    }
+
+    private static JsonColumnParser ExactParser() =>
+        new(new() { Limits = new() { Depth = ReadLimits.MaxDepth } }) { Rule = ConversionRule.Exact };
 
     /// <param name="old">Only a slot that was null in it takes a value.</param>
     private Column Recover(Column column, Column old, Place place, RescuedValues rescued)
@@ -135,11 +158,7 @@ internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool
             texts.AppendBytes(json.Written);
         }
 
-        JsonColumnParser parser = new(new() { Limits = new() { Depth = ReadLimits.MaxDepth } })
-        {
-            Rule = ConversionRule.Exact,
-        };
-        Column rebuilt = parser.Parse(new(DataType.UnparsedJson, texts.Build()), column.Type, (_, _, _) => { });
+        Column rebuilt = ExactParser().Parse(new(DataType.UnparsedJson, texts.Build()), column.Type, (_, _, _) => { });
         foreach (
             (int row, string path) in candidates
                 .Where(candidate => rebuilt.IsValid(candidate.Key))

@@ -19,25 +19,20 @@ internal sealed record TypeChange(StructType Table, IReadOnlyList<string?> Steps
             Steps.Select((name, i) => name is null ? "[]" : $"{(i == 0 ? "" : ".")}{TypeSpelling.Quote(name)}")
         );
 
+    /// <summary>The type of a field, or of the innermost elements that it holds.</summary>
+    public static DataType LeafOf(StructType schema, FieldPath path)
+    {
+        DataType type = Find(schema, path, steps: []);
+        while (type.ElementType is DataType element)
+            type = element;
+        return type;
+    }
+
     /// <exception cref="InvalidJobException">The schema has no such field, or the type is not a wider one.</exception>
     public static TypeChange Of(StructType schema, FieldPath path, DataType to)
     {
         List<string?> steps = [];
-        DataType from = schema;
-        foreach (string name in path.Names)
-        {
-            while (from.ElementType is not null)
-                Descend();
-            IReadOnlyList<Field> fields = (from as StructType)?.Fields ?? [];
-            Field field = (from as StructType)?.Find(name)
-                ?? throw new InvalidJobException(
-                    "the table has no field "
-                        + $"{Printable.Excerpt(path.Text)}.{Suggestion.For(name, fields.Select(known => known.Name))}"
-                );
-            steps.Add(field.Name);
-            from = field.Type;
-        }
-
+        DataType from = Find(schema, path, steps);
         for (string rest = path.Text; rest.EndsWith("[]", StringComparison.Ordinal); rest = rest[..^2])
             Descend();
 
@@ -53,15 +48,18 @@ internal sealed record TypeChange(StructType Table, IReadOnlyList<string?> Steps
             Descend();
         while (to is { IsNested: false, Kind: not TypeKind.String } && from.ElementType is not null)
             Descend();
+        while (to is MapType && from is ArrayType)
+            Descend();
 
         TypeChange change = new(schema, steps, from, to);
-        return from == to || TypeMerge.IsWidening(from, to)
+        return from == to || TypeMerge.IsWidening(from, to) || IsMapOfFields(from, to)
             ? change
             : throw new InvalidJobException(
                 $"{Printable.Excerpt(change.Path)} is {Printable.Excerpt($"{from}")}, "
                     + $"and {Printable.Excerpt($"{to}")} is not wider. "
                     + "An integer may become a wider one, a decimal or a double; "
                     + "a float a double; a decimal one with as many digits or more on each side of the point; "
+                    + "a struct a map<string,T> if T holds each of its fields; "
                     + "and anything a string. For a field of a struct, give its path"
             );
 
@@ -109,6 +107,42 @@ internal sealed record TypeChange(StructType Table, IReadOnlyList<string?> Steps
             return new StructType([.. row.Fields.Select(Respelt)]);
         }
     }
+
+    /// <param name="steps">Gets those that lead to the field.</param>
+    private static DataType Find(StructType schema, FieldPath path, List<string?> steps)
+    {
+        DataType type = schema;
+        foreach (string name in path.Names)
+        {
+            for (; type.ElementType is DataType element; type = element)
+                steps.Add(null);
+            IReadOnlyList<Field> fields = (type as StructType)?.Fields ?? [];
+            Field field = (type as StructType)?.Find(name)
+                ?? throw new InvalidJobException(
+                    "the table has no field "
+                        + $"{Printable.Excerpt(path.Text)}.{Suggestion.For(name, fields.Select(known => known.Name))}"
+                );
+            steps.Add(field.Name);
+            type = field.Type;
+        }
+
+        return type;
+    }
+
+    private static bool IsMapOfFields(DataType from, DataType to) =>
+        from is StructType row
+        && to is MapType { Key.Kind: TypeKind.String } map
+        && row.Fields.All(field => Holds(map.Value, field.Type));
+
+    private static bool Holds(DataType wide, DataType narrow) =>
+        (wide, narrow) switch
+        {
+            (StructType all, StructType some) => some.Fields.All(field =>
+                all.Find(field.Key) is Field same && Holds(same.Type, field.Type)
+            ),
+            (ArrayType, ArrayType) or (MapType, MapType) => Holds(wide.ElementType!, narrow.ElementType!),
+            _ => wide == narrow || TypeMerge.IsWidening(narrow, wide) || IsMapOfFields(narrow, wide),
+        };
 
     public StructType Apply(StructType schema) =>
         (StructType)Apply(Column.Nulls(schema, 0), (_, _) => Column.Nulls(To, 0), (around, _) => around).Type;

@@ -30,7 +30,7 @@ internal sealed record WidenedBin(
                     .Select(file => new StagedFile(
                         table + Text(file, "path"),
                         Text(file, "folder"),
-                        [],
+                        file.TextsAt("partition"),
                         Text(file, "suffix"),
                         file.NumberAt("rows") ?? 0,
                         file.NumberAt("bytes") ?? 0
@@ -52,6 +52,7 @@ internal sealed record WidenedBin(
                 {
                     ["path"] = file.Path[table.Length..],
                     ["folder"] = file.Folder,
+                    ["partition"] = file.PartitionValues.ToJsonArray(),
                     ["suffix"] = file.Suffix,
                     ["rows"] = file.Rows,
                     ["bytes"] = file.Bytes,

@@ -17,4 +17,15 @@ internal sealed record WideningResult(TypeChange Change)
 
     /// <inheritdoc cref="ColumnRetyper.Rescued"/>
     public long Rescued { get; init; }
+
+    public string Describe(string table) =>
+        Printable.Escape(
+            $"Widened {Change.Path} of {table} from {Printable.Excerpt($"{Change.From}")} to {Change.To}. "
+                + $"Rewrote {Printable.Count(Rows, "row")}, and brought back {Printable.Count(Recovered, "rescued value")}."
+                + (
+                    Rescued > 0
+                        ? $" {Printable.Count(Rescued, "value")} that it cannot hold exactly had to be rescued."
+                        : ""
+                )
+        );
 }
