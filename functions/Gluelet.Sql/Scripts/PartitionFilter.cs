@@ -131,13 +131,14 @@ internal sealed class PartitionFilter(Database database, IReadOnlyList<SqlToken>
             }
         }
 
-        return conditions.Count == DottedNames(statement).Count(name => name == table) ? conditions : null;
+        IEnumerable<TableName> mentions = DottedNames(statement).Concat(DefaultDatabase.BareNames(statement));
+        return conditions.Count == mentions.Count(name => name == table) ? conditions : null;
     }
 
     private bool IsTheTable(JsonNode mention) =>
         table
         == new TableName(
-            mention.TextAt("schema_name")!.ToLowerInvariant(),
+            mention.TextAt("schema_name") is { Length: > 0 } schema ? schema.ToLowerInvariant() : DefaultDatabase.Name,
             mention.TextAt("table_name")!.ToLowerInvariant()
         );
 

@@ -102,6 +102,8 @@ internal sealed class SourceViews(SqlSession session)
         );
     }
 
+    public bool HasTable(TableName name, IReadOnlyList<CatalogKind> catalogs) => TryFind(name, catalogs) is not null;
+
     private static StructType? ParseColumns(JsonNode? ddl) =>
         new OptionSet(new JsonObject { [s_columns.Name] = ddl }, "", []).Get(s_columns);
 
@@ -121,7 +123,7 @@ internal sealed class SourceViews(SqlSession session)
             : _parquet.Query(objects, partitions, table.Schema, binaryAsString: false);
     }
 
-    private (CatalogKind Kind, CatalogTable Table) Find(TableName name, IReadOnlyList<CatalogKind> catalogs)
+    private (CatalogKind Kind, CatalogTable Table)? TryFind(TableName name, IReadOnlyList<CatalogKind> catalogs)
     {
         foreach (CatalogKind kind in catalogs)
         {
@@ -132,6 +134,13 @@ internal sealed class SourceViews(SqlSession session)
                 return (kind, table);
         }
 
+        return null;
+    }
+
+    private (CatalogKind Kind, CatalogTable Table) Find(TableName name, IReadOnlyList<CatalogKind> catalogs)
+    {
+        if (TryFind(name, catalogs) is (CatalogKind found, CatalogTable table))
+            return (found, table);
         string searched = string.Join(
             " or ",
             catalogs.Select(kind => kind == CatalogKind.Glue ? "Glue" : "the local catalog")

@@ -38,6 +38,15 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
     private readonly List<TableName> _narrowed = [];
     private int _fileViews;
 
+    private string[] ReservedWords =>
+        field ??= [
+            .. session
+                .Database.Texts(
+                    "SELECT keyword_name FROM duckdb_keywords() WHERE keyword_category IN ('reserved', 'type_function')"
+                )
+                .Select(row => row[0]!),
+        ];
+
     /// <param name="show">Gets the result of each statement that has one.</param>
     /// <exception cref="InvalidJobException">A statement is wrong.</exception>
     public void Run(string script, Action<QueryRows> show)
@@ -47,6 +56,7 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
             throw new InvalidJobException("the query holds no statement");
         try
         {
+            DefaultDatabase.Use(session.Database);
             foreach (List<SqlToken> statement in statements)
             {
                 if (FileTable.Parse(statement) is FileTable table)
@@ -93,7 +103,10 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
         );
     }
 
-    /// <summary>Puts a view in the place of each <c>json.`path`</c> that stands where a table may.</summary>
+    /// <summary>
+    /// Puts a view in the place of each <c>json.`path`</c> that stands where a table may, and quotes a database whose
+    /// name is a reserved word.
+    /// </summary>
     private List<SqlToken> WithFileViews(List<SqlToken> tokens)
     {
         Dictionary<(string Format, string Path), string> views = [];
@@ -129,6 +142,10 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
 
                 (token, i) = (token with { Text = view }, i + 2);
             }
+            else if (tokens.ElementAtOrDefault(i + 1)?.Is(".") == true && IsReservedDatabase(token, mayBeTable))
+            {
+                token = token with { Text = SqlText.Name(token.Text) };
+            }
             else if (token.Is("("))
             {
                 isAmongTables.Add(mayBeTable);
@@ -148,13 +165,17 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
         return rewritten;
     }
 
+    private bool IsReservedDatabase(SqlToken token, bool mayBeTable) =>
+        token.Is(DefaultDatabase.Name) || (mayBeTable && token.Is(ReservedWords));
+
     /// <summary>DuckDB says which table it lacks, so a column such as <c>o.id</c> costs no look in a catalog.</summary>
     private QueryRows Query(List<SqlToken> tokens)
     {
         foreach (TableName table in _narrowed)
             session.Database.Execute($"DROP VIEW IF EXISTS {SqlText.Name(table.Database)}.{SqlText.Name(table.Table)}");
         _narrowed.Clear();
-        List<TableName> untried = [.. PartitionFilter.DottedNames(tokens).Distinct()];
+        List<TableName> dotted = [.. PartitionFilter.DottedNames(tokens)];
+        List<TableName> untried = [.. dotted.Union(DefaultDatabase.BareNames(tokens))];
         while (true)
         {
             try
@@ -164,6 +185,8 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
             catch (SqlException failure) when (untried.Find(name => Lacks(failure, name)) is TableName missing)
             {
                 untried.Remove(missing);
+                if (!dotted.Contains(missing) && !_sources.HasTable(missing, catalogs))
+                    throw;
                 (string query, bool isWhole) = _sources.OfTable(
                     missing,
                     catalogs,
@@ -181,10 +204,18 @@ internal sealed class SqlScript(SqlSession session, IReadOnlyList<CatalogKind> c
         }
     }
 
+    /// <summary>A CTE that is named as the table it reads looks circular while that table is missing.</summary>
     private bool Lacks(SqlException failure, TableName name) =>
         failure.FirstLine.StartsWith(
             $"Catalog Error: Table with name \"{name}\" does not exist",
             StringComparison.OrdinalIgnoreCase
+        )
+        || (
+            name.Database == DefaultDatabase.Name
+            && failure.FirstLine.StartsWith(
+                $"Binder Error: Circular reference to CTE \"{name.Table}\"",
+                StringComparison.OrdinalIgnoreCase
+            )
         )
         || (
             failure.FirstLine.StartsWith(

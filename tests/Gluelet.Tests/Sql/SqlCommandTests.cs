@@ -194,6 +194,30 @@ public sealed class SqlCommandTests : SqlBench
             )
         );
 
+    [Theory]
+    [InlineData("default", "SELECT sum(id) s FROM default.pets", 3)]
+    [InlineData("default", "SELECT sum(DEFAULT.pets.id) s FROM DEFAULT.Pets", 3)]
+    [InlineData("default", "SELECT sum(pets.id) s FROM pets WHERE n = 2", 2)]
+    [InlineData("default", "SELECT sum(b.id) s FROM default.pets a, pets b WHERE a.n = 1", 3)]
+    [InlineData("default", "WITH pets AS (SELECT id, 2 AS n FROM pets) SELECT sum(id) s FROM pets WHERE n = 2", 3)]
+    [InlineData("default", "CREATE TABLE pets AS FROM pets WHERE n = 1; SELECT sum(id) s FROM pets", 1)]
+    [InlineData("order", "SELECT sum(id) s FROM order.pets", 3)]
+    public async Task A_database_may_be_a_reserved_word_and_default_may_be_left_out(
+        string database,
+        string query,
+        int sum
+    )
+    {
+        Folder.Write("in/a.json", """{"id": 1, "n": 1} {"id": 2, "n": 2}""");
+        Succeeds(
+            await RunAsync(
+                target: $$"""{"connection_options": {"path": "out", "partitionKeys": ["n"]}, "database": "{{database}}", "table_name": "pets"}"""
+            )
+        );
+
+        Assert.Equal($$"""{"s":{{sum}}}""", await RowsAsync(query));
+    }
+
     private async Task WriteThreePartitionsAsync()
     {
         Folder.Write(
