@@ -12,6 +12,8 @@ internal static class Gather
     /// <summary>A batch that outlives the call it was passed to.</summary>
     public static Batch Copy(this Batch batch) => batch.Take([.. Enumerable.Range(0, batch.Length)]);
 
+    public static Column Copy(this Column column) => column.Take([.. Enumerable.Range(0, column.Length)]);
+
     /// <param name="rows">In any order and with repeats. A negative index gives a null.</param>
     public static Column Take(this Column column, ReadOnlySpan<int> rows)
     {

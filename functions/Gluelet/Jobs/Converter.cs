@@ -2,6 +2,8 @@ using Gluelet.Catalogs;
 using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
+using Gluelet.Formats.Csv.Reading;
+using Gluelet.Formats.Folders;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Writing;
@@ -48,7 +50,11 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
             environment.Budget,
             cancel
         );
-        TransformChain chain = new(Format ?? job.Source.Input.Format, job.Transforms);
+        ISourceFormat format = Format ?? job.Source.Input.Format;
+        TransformChain chain = new(format, job.Transforms)
+        {
+            HasCells = format is CsvSource or FolderColumnsFormat { Inner: CsvSource },
+        };
         ReadResult read = await Concurrently.OnOwnThreadAsync(() => chain.Read(request, writer), cancel);
         IReadOnlyList<StagedFile> files = read.Failures.Count > 0 ? [] : await writer.CompleteAsync();
         TableLayout layout = target.Layout;

@@ -19,6 +19,9 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
 {
     public ITableFormat TableFormat { get; init; } = TableFormats.Plain;
 
+    /// <summary>The partition keys as the job spells them, which may be paths into structs.</summary>
+    public IReadOnlyList<string> PartitionPaths { get; init; } = [];
+
     public SaveMode Mode { get; init; }
 
     /// <summary>Whether an overwrite replaces only the partitions that get rows.</summary>

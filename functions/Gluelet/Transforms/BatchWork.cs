@@ -25,6 +25,12 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
     /// </summary>
     public HashSet<string>? Routes { get; init; }
 
+    /// <summary>
+    /// Each adds this batch's values to the context's <see cref="TransformContext.Lessons"/>. They run in the rows'
+    /// order. If there are any, the transform's result is not used.
+    /// </summary>
+    public List<Action> Lessons { get; } = [];
+
     /// <summary>About the first value that was rescued or could not be used.</summary>
     public string? Warning { get; private set; }
 

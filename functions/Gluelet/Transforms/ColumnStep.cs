@@ -18,10 +18,11 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
     private Outline? _outline;
     private Encoder? _partEncoder;
     private bool _hasRows;
+    private volatile bool _hasLearnt;
     private string? _problem;
     private string? _warning;
 
-    public IRowEncoder CreateEncoder() => new Encoder(transform, next.CreateEncoder(), context);
+    public IRowEncoder CreateEncoder() => new Encoder(this, transform, next.CreateEncoder(), context);
 
     public bool TrySetSchema(StructType schema)
     {
@@ -37,8 +38,41 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
 
     public void Append(EncodedRows rows)
     {
-        Outcome outcome = (Outcome)rows;
+        foreach (Outcome outcome in ((Outcomes)rows).All)
+            Append(outcome);
+    }
+
+    public void Reset()
+    {
+        (_hasRows, _problem, _warning) = (false, null, null);
+        next.Reset();
+    }
+
+    public void Complete()
+    {
+        if (_hasLearnt)
+            throw new NewTypeException();
+        if (!_hasRows)
+            return;
+        if ((_outline!.Problem ?? _problem) is string problem)
+            throw new TransformException(Labelled(problem));
+        context.Unmatched.AddRange(
+            _outline
+                .Work.Unmatched.Distinct()
+                .Select(path => Labelled($"{Printable.Excerpt(path)} matches no field in the objects read"))
+        );
+        if (_warning is not null)
+            context.Warnings.Add(Labelled(_warning));
+    }
+
+    public void Dispose() { }
+
+    private void Append(Outcome outcome)
+    {
+        Learn(outcome.Lessons);
         _hasRows = true;
+        if (_hasLearnt)
+            return;
         if ((_problem ??= _outline!.Problem ?? outcome.Problem) is not null)
             return;
         if (outcome.HasRescued && !context.HasRescueColumn)
@@ -56,28 +90,27 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
         }
     }
 
-    public void Reset()
+    /// <summary>
+    /// After the first batch the read starts again at once, which costs little. After a later one it goes on, to learn
+    /// from all the rest.
+    /// </summary>
+    private void Learn(IReadOnlyList<Action> lessons)
     {
-        (_hasRows, _problem, _warning) = (false, null, null);
-        next.Reset();
-    }
-
-    public void Complete()
-    {
-        if (!_hasRows)
+        if (lessons.Count == 0)
             return;
-        if ((_outline!.Problem ?? _problem) is string problem)
-            throw new TransformException(Labelled(problem));
-        context.Unmatched.AddRange(
-            _outline
-                .Work.Unmatched.Distinct()
-                .Select(path => Labelled($"{Printable.Excerpt(path)} matches no field in the objects read"))
-        );
-        if (_warning is not null)
-            context.Warnings.Add(Labelled(_warning));
+        try
+        {
+            foreach (Action lesson in lessons)
+                lesson();
+        }
+        catch (BadDataException wrong)
+        {
+            throw new TransformException(Labelled(wrong.Message));
+        }
+        _hasLearnt = true;
+        if (!_hasRows)
+            throw new NewTypeException();
     }
-
-    public void Dispose() { }
 
     private string Labelled(string message) => transform.Label.Length == 0 ? message : $"{transform.Label}: {message}";
 
@@ -102,8 +135,15 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
             && Work.Routes!.IsSupersetOf(earlier.Work.Routes!);
     }
 
-    private sealed class Outcome : EncodedRows
+    private sealed class Outcomes(List<Outcome> all) : EncodedRows
     {
+        public List<Outcome> All => all;
+    }
+
+    private sealed class Outcome
+    {
+        public IReadOnlyList<Action> Lessons { get; init; } = [];
+
         public EncodedRows? Rows { get; init; }
 
         /// <summary>The input, where the result would be too large to wait for its turn.</summary>
@@ -116,11 +156,22 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
         public string? Warning { get; init; }
     }
 
-    private sealed class Encoder(ColumnTransform transform, IRowEncoder next, TransformContext context) : IRowEncoder
+    private sealed class Encoder(ColumnStep step, ColumnTransform transform, IRowEncoder next, TransformContext context)
+        : IRowEncoder
     {
         public IRowEncoder Next => next;
 
         public EncodedRows Encode(Batch batch)
+        {
+            int limit = transform.MaxRows(context);
+            return new Outcomes(
+                batch.Length <= limit
+                    ? [Run(batch)]
+                    : [.. Enumerable.Range(0, batch.Length).Chunk(limit).Select(rows => Run(batch.Take(rows)))]
+            );
+        }
+
+        private Outcome Run(Batch batch)
         {
             BatchWork work = new(context, batch.SourcePath);
             Column rows = Column.Of(batch);
@@ -132,8 +183,10 @@ internal sealed class ColumnStep(ColumnTransform transform, IRowSink next, Trans
             }
             catch (BadDataException wrong)
             {
-                return new Outcome { Problem = wrong.Message };
+                return new Outcome { Problem = wrong.Message, Lessons = work.Lessons };
             }
+            if (work.Lessons.Count > 0 || step._hasLearnt)
+                return new Outcome { Lessons = work.Lessons };
             return new Outcome
             {
                 Rows = rows.Length == 0 ? null : next.Encode(rows.ToBatch(batch.SourcePath)),

@@ -4,8 +4,9 @@ using Gluelet.Formats;
 namespace Gluelet.Transforms;
 
 /// <summary>
-/// A transform that needs one batch at a time. The type of its result depends on the type of the rows alone, so a batch
-/// of no rows shows it. It throws <see cref="BadDataException"/> for rows that it is wrong for.
+/// A transform that needs one batch at a time. The type of its result depends on the type of the rows and on its
+/// <see cref="Lessons"/> alone, so a batch of no rows shows it.
+/// It throws <see cref="BadDataException"/> for rows that it is wrong for.
 /// </summary>
 /// <param name="label">Starts its messages, such as <c>transforms[1] (explode)</c>.</param>
 internal abstract class ColumnTransform(string label) : ITransform
@@ -18,6 +19,11 @@ internal abstract class ColumnTransform(string label) : ITransform
     public virtual bool OnlySelects => false;
 
     public virtual FieldRoute? Follow(FieldRoute field, TransformContext context) => null;
+
+    public virtual bool ReadsCellText(FieldRoute field) => false;
+
+    /// <summary>The most rows that it takes at once. A longer batch is cut.</summary>
+    public virtual int MaxRows(TransformContext context) => int.MaxValue;
 
     public IStep Open(IRowSink next, TransformContext context) => new ColumnStep(this, next, context);
 

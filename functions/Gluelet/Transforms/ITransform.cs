@@ -16,6 +16,9 @@ internal interface ITransform
     /// </summary>
     bool NeedsChoices => false;
 
+    /// <summary>Whether it needs a CSV column as the cells' own text, whatever type the reader would infer.</summary>
+    bool ReadsCellText(FieldRoute field) => false;
+
     /// <summary>
     /// Where a field's values stand afterwards, if the transform passes them on without a look. Null if it reads,
     /// changes or drops any of them, or makes a field of that name itself. Null is always safe: see
@@ -41,6 +44,15 @@ internal interface IStep : IRowSink, IDisposable
 internal sealed record TransformContext(ReadRequest Request, RecordOptions Records)
 {
     private readonly ConcurrentDictionary<StructType, KeyOwners> _owners = new(ReferenceEqualityComparer.Instance);
+
+    public IReadOnlyList<ITransform> Transforms { get; init; } = [];
+
+    public Lessons Lessons { get; init; } = new();
+
+    /// <inheritdoc cref="TransformChain.HasCells"/>
+    public bool HasCells { get; init; }
+
+    public bool KeepsChoices => Transforms.Any(transform => transform.NeedsChoices);
 
     public bool HasLengthLimits { get; } = LengthLimits.AreIn(Request.TableSchema);
 

@@ -17,6 +17,9 @@ internal sealed class Place
 
     public bool IsInArray => _parent is not null && (_name is null || _parent.IsInArray);
 
+    /// <summary>As in <see cref="Formats.FieldRoute"/>.</summary>
+    public string?[] Steps => _parent is null ? [] : [.. _parent.Steps, _name];
+
     public Place Field(Column container, string name) => new(this, container, name);
 
     public Place Elements(Column container) => new(this, container, null);

@@ -2,7 +2,6 @@ using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Storage;
 using Gluelet.Transforms.Fitting;
-using Gluelet.Types;
 
 namespace Gluelet.Transforms;
 
@@ -11,6 +10,14 @@ namespace Gluelet.Transforms;
 /// </summary>
 internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransform> transforms)
 {
+    /// <summary>Each transform that infers needs three at most, unless a query gives other rows every time.</summary>
+    private readonly int _maxPasses = 8 * (transforms.Count + 1);
+
+    /// <summary>
+    /// Whether the source's values are bare text, as CSV's are, and so have a kind only by their looks.
+    /// </summary>
+    public bool HasCells { get; init; }
+
     /// <summary>
     /// Blocks, as <see cref="ISourceFormat.Read"/> does. The result has the schema and the number of the rows that the
     /// sink got.
@@ -21,19 +28,9 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
             return format.Read(request, sink);
         try
         {
-            try
-            {
-                return Pass(
-                    request,
-                    sink,
-                    format.Records.RescuesAll || request.TableSchema?.Find(RescuedName(request)) is not null
-                );
-            }
-            catch (RescueColumnException)
-            {
-                sink.Reset();
-                return Pass(request, sink, hasRescueColumn: true);
-            }
+            bool hasRescueColumn =
+                format.Records.RescuesAll || request.TableSchema?.Find(RescuedName(request)) is not null;
+            return ReadUntilSettled(request, sink, hasRescueColumn);
         }
         catch (TransformException wrong)
         {
@@ -50,20 +47,6 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
     private static SourceFailure Blame(Split source, TransformException wrong) =>
         new(source, new BadDataException(wrong.Message, wrong));
 
-    private static IEnumerable<string> SeparateKeysOf(DataType? type) =>
-        type switch
-        {
-            StructType row => row
-                .Fields.Select(field => field.Key)
-                .GroupBy(ColumnNames.Verbatim.Fold)
-                .Where(alike => alike.Count() > 1)
-                .SelectMany(alike => alike)
-                .Concat(row.Fields.SelectMany(field => SeparateKeysOf(field.Type))),
-            ArrayType array => SeparateKeysOf(array.Element),
-            MapType map => SeparateKeysOf(map.Value),
-            _ => [],
-        };
-
     private string RescuedName(ReadRequest request) => request.Names.NameFor(format.Records.RescuedColumn);
 
     private IReadOnlyList<SourceFailure> FailuresOf(Split source, ReadRequest request)
@@ -77,7 +60,8 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
                 Sources = [source],
                 TableSchema = leading.Length == transforms.Count ? request.TableSchema : null,
             };
-            return new TransformChain(format, leading).Pass(alone, sink: null, hasRescueColumn: true).Failures;
+            TransformChain chain = new(format, leading) { HasCells = HasCells };
+            return chain.ReadUntilSettled(alone, sink: null, hasRescueColumn: true).Failures;
         }
         catch (TransformException wrong)
         {
@@ -85,36 +69,51 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
         }
     }
 
-    private ReadResult Pass(ReadRequest request, IRowSink? sink, bool hasRescueColumn)
+    private ReadResult ReadUntilSettled(ReadRequest request, IRowSink? sink, bool hasRescueColumn)
     {
-        TransformContext context = new(request, format.Records) { HasRescueColumn = hasRescueColumn };
-        RowTally tally = new(sink, RescuedName(request));
-        bool keepsChoices = transforms.Any(transform => transform.NeedsChoices);
+        Lessons lessons = new();
+        for (int passes = 1; ; passes++)
+        {
+            TransformContext context = new(request, format.Records)
+            {
+                Transforms = transforms,
+                Lessons = lessons,
+                HasCells = HasCells,
+                HasRescueColumn = hasRescueColumn,
+            };
+            try
+            {
+                return Pass(context, sink);
+            }
+            catch (RescueColumnException) when (!hasRescueColumn)
+            {
+                hasRescueColumn = true;
+            }
+            catch (NewTypeException) when (passes < _maxPasses)
+            {
+                // The next pass starts with what this one has learnt.
+            }
+            sink?.Reset();
+        }
+    }
+
+    private ReadResult Pass(TransformContext context, IRowSink? sink)
+    {
+        RowTally tally = new(sink, RescuedName(context.Request));
         List<IStep> steps = [new TableFit().Open(tally, context)];
         try
         {
             foreach (ITransform transform in transforms.Reverse())
             {
                 steps.Insert(0, transform.Open(steps[0], context));
-                if (keepsChoices && transform is not ColumnTransform)
+                if (transform is ColumnTransform)
+                    continue;
+                steps.Insert(0, new DropEmptyStructs().Open(steps[0], context));
+                if (context.KeepsChoices)
                     steps.Insert(0, new SettleChoices().Open(steps[0], context));
             }
 
-            TableRoutes routes = new(transforms, context);
-            ReadRequest verbatim = request with
-            {
-                TableSchema = routes.UntouchedColumns(),
-                LaterTypeOf = routes.LaterTypeOf,
-                Names = ColumnNames.Verbatim,
-                TargetNames = request.Names,
-                DefersUntypedFields = false,
-                PartitionKeys = [],
-                Evolution = SchemaEvolution.AddNewColumns,
-                MarksUntypedFields = true,
-                SeparateKeys = SeparateKeysOf(request.TableSchema).ToHashSet(),
-                KeepsChoices = keepsChoices,
-            };
-            ReadResult read = format.Read(verbatim, steps[0]);
+            ReadResult read = format.Read(new TableRoutes(context).ReaderRequest(), steps[0]);
             if (read.Failures.Count > 0)
                 return read;
             steps.ForEach(step => step.Complete());

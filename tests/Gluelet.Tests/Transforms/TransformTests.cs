@@ -20,6 +20,28 @@ public sealed class TransformTests
     [InlineData("{'type':'ResolveChoice','specs':[['v','make_struct']]}", "1", "v:struct<long:bigint>")]
     [InlineData("{'type':'ResolveChoice','specs':[['v','project:int']]}", "1", "v:int")]
     [InlineData("{'type':'ResolveChoice','specs':[['v[]','cast:double']]}", "[1,'2']", "v:array<double>")]
+    [InlineData("{'type':'select','paths':['id','v.*']}", "{'a':1}", "a:bigint")]
+    [InlineData("{'type':'from_json','path':'v'}", "'[1]'", "v:array<bigint>")]
+    [InlineData(
+        "{'type':'from_json','path':'v[].a','alias':'v[].b'}",
+        "[{'a':'[1]'}]",
+        "v:array<struct<a:string,b:array<bigint>>>"
+    )]
+    [InlineData(
+        "{'type':'get_json_object','path':'v[].a','jsonPath':'$[0]','alias':'w'}",
+        "[{'a':'[1]'}]",
+        "v:array<struct<a:string>>,w:array<string>"
+    )]
+    [InlineData(
+        "{'type':'rename','old_name':'v[].p.a','new_name':'v[].a'}",
+        "[{'p':{'a':1}}]",
+        "v:array<struct<a:bigint>>"
+    )]
+    [InlineData(
+        "{'type':'apply_mapping','mappings':[['id','id'],['v[].a','w[].b','int']]}",
+        "[{'a':1}]",
+        "w:array<struct<b:int>>"
+    )]
     [InlineData("{'type':'flatten'}", "{'a':1}", "v_a:bigint")]
     [InlineData("{'type':'posexplode_outer','path':'v'}", "[{'a':1}]", "pos:int,v:struct<a:bigint>")]
     [InlineData("{'type':'from_json','path':'v','schema':'array<int>'}", "'[1]'", "v:array<int>")]
@@ -260,6 +282,19 @@ public sealed class TransformTests
         "0",
         "date=2025-02-01/hour=8"
     )]
+    [InlineData("'path':'t','unit':'nanos'", "a", "1738364400123456789", "date=2025-01-31/hour=23")]
+    [InlineData("'path':'t','unit':'nanos'", "a", "'1738367999999999999.9'", "date=2025-01-31/hour=23")]
+    [InlineData("'path':'t','unit':'seconds'", "a", "'-0.5'", "date=1969-12-31/hour=23")]
+    [InlineData("'path':'t','unit':'auto'", "a", "1738364400.25", "date=2025-01-31/hour=23")]
+    [InlineData("'path':'t','unit':'auto'", "a", "1738364400000", "date=2025-01-31/hour=23")]
+    [InlineData("'path':'t','unit':'auto'", "a", "'1738364400000000'", "date=2025-01-31/hour=23")]
+    [InlineData("'path':'t','unit':'auto'", "a", "'2025-01-31T23:00:00Z'", "date=2025-01-31/hour=23")]
+    [InlineData("'fromKey':true", "2015-01-01-5.json.gz.json", "0", "date=2015-01-01/hour=5")]
+    [InlineData("'fromKey':true", "2015-01-01-5", "0", "date=2015-01-01/hour=5")]
+    [InlineData("'fromKey':true", "dt=20260301/07/a", "0", "date=2026-03-01/hour=7")]
+    [InlineData("'fromKey':true", "2026030107/a", "0", "date=2026-03-01/hour=7")]
+    [InlineData("'fromKey':true", "trail_20260301T0905Z.json", "0", "date=2026-03-01/hour=9")]
+    [InlineData("'fromKey':true", "2025/01/31/23/a-20260301T09.json", "0", "date=2025-01-31/hour=23")]
     [InlineData("'fromKey':true", "2020-01-01/log-2025-01-31T07.json", "0", "date=2025-01-31/hour=7")]
     [InlineData(
         "'keyPattern':'_(?<year>....)(?<month>..)(?<day>..)T(?<hour>..)'",
@@ -288,6 +323,24 @@ public sealed class TransformTests
     }
 
     [Theory]
+    [InlineData("20260301/a.json", true)]
+    [InlineData("orders_20260301.json", true)]
+    [InlineData("20261301/a.json", false)]
+    [InlineData("12340301/a.json", false)]
+    [InlineData("f20260301a.json", false)]
+    public async Task Eight_digits_in_a_key_are_a_date_only_if_they_look_it(string key, bool isDate)
+    {
+        using JobBench bench = new("[{'type':'partition_columns','fromKey':true,'columns':['date']}]");
+        bench.Put(key, JobBench.Json("{'id':1}"));
+
+        var result = await bench.RunAsync();
+
+        Assert.Equal(isDate, result.Failures.Count == 0);
+        if (isDate)
+            Assert.Equal(["{'date':'2026-03-01'}"], bench.Rows("date"));
+    }
+
+    [Theory]
     [InlineData("{'type':'explod'}", "Did you mean 'explode'?")]
     [InlineData("{'type':'select','path':['a']}", "transforms[0].path: unknown option. Did you mean 'paths'?")]
     [InlineData("{'type':'drop','paths':['a..b']}", "transforms[0].paths: expected a path")]
@@ -295,7 +348,11 @@ public sealed class TransformTests
     [InlineData("{'type':'apply_mapping','mappings':[['a','long','b','lung']]}", "entry 1: expected a type")]
     [InlineData("{'type':'apply_mapping','mappings':[['a','b'],['c','B.x']]}", "two mappings fill B.x")]
     [InlineData("{'type':'resolve_choice','choice':'cast'}", "expected cast:TYPE")]
-    [InlineData("{'type':'from_json','path':'a'}", "transforms[0].schema: it is required")]
+    [InlineData("{'type':'from_json','schema':'n int'}", "transforms[0].path: it is required")]
+    [InlineData("{'type':'rename','old_name':'a','new_name':'l[].a'}", "l[].a is inside an array that a is not in")]
+    [InlineData("{'type':'apply_mapping','mappings':[['a','l[].a']]}", "its source needs a [] too")]
+    [InlineData("{'type':'apply_mapping','mappings':[['a[].x','l[].x'],['b[].y','l[].y']]}", "from one array")]
+    [InlineData("{'type':'apply_mapping','mappings':[['a[].x','l[].x'],['a[].y','L[].x']]}", "two mappings fill")]
     [InlineData("{'type':'partition_columns','path':'a','fromKey':true}", "give either")]
     [InlineData("{'type':'partition_columns','keyPattern':'('}", "transforms[0].keyPattern: ")]
     public async Task A_wrong_transform_is_refused_with_the_job_file(string transform, string message)

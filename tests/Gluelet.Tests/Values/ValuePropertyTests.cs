@@ -20,6 +20,7 @@ public class ValuePropertyTests
     [
         ("v", "[]"),
         ("w", "[{'type': 'rename', 'old_name': 'w', 'new_name': 'v'}]"),
+        ("v", "[{'type': 'rename', 'old_name': 'v', 'new_name': 's.v'}, {'type': 'select', 'paths': ['id', 's.*']}]"),
         ("v", "[{'type': 'sql', 'query': 'SELECT * FROM input WHERE id > 0'}]"),
     ];
 
@@ -28,6 +29,7 @@ public class ValuePropertyTests
         "{'type': 'rename', 'old_name': 'id', 'new_name': 'id'}",
         "{'type': 'rename', 'old_name': 'a', 'new_name': 'z'}, {'type': 'rename', 'old_name': 'z', 'new_name': 'a'}",
         "{'type': 'drop', 'paths': ['absent']}",
+        "{'type': 'select', 'paths': ['*']}",
         Select,
     ];
 

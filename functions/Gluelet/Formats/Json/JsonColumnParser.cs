@@ -5,6 +5,7 @@ using Gluelet.Formats.Json.Tokens;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Types;
 using Gluelet.Types.Values;
+using ArrayData = Apache.Arrow.ArrayData;
 
 namespace Gluelet.Formats.Json;
 
@@ -36,6 +37,9 @@ internal sealed class JsonColumnParser
 
     public UnknownKeys Unknown { get; init; } = UnknownKeys.Skip;
 
+    /// <summary>False if a text that is one number, string or boolean counts as broken.</summary>
+    public bool TakesScalars { get; init; } = true;
+
     /// <summary>
     /// The token of each text that is JSON. A column of another type is read as the JSON of its values.
     /// </summary>
@@ -62,7 +66,10 @@ internal sealed class JsonColumnParser
                 value = Tape.Count;
             if (start == ends[i])
                 continue;
-            if (TryTokenize(start, ends[i]))
+            if (
+                TryTokenize(start, ends[i])
+                && (TakesScalars || Tape[value].IsContainer || Tape[value].Kind == TokenKind.Null)
+            )
                 _slots.Add(i, value);
             else
                 broken.Add(i);
@@ -73,15 +80,20 @@ internal sealed class JsonColumnParser
     /// <param name="rescue">
     /// Gets what is in no column: the text's index, the path within it (empty for all of it), and the value's JSON.
     /// </param>
-    public Column Parse(Column texts, DataType type, Action<int, string, byte[]?> rescue)
+    public Column Parse(Column texts, DataType type, Action<int, string, byte[]?> rescue) =>
+        TryParse(texts, PlanOf(type), rescue)!;
+
+    /// <summary>Null, with nothing rescued, if the plan is inferred and a value would change it.</summary>
+    public Column? TryParse(Column texts, ValuePlan plan, Action<int, string, byte[]?> rescue)
     {
         List<int> broken = [];
         ReadOnlySpan<Slot> slots = Tokenize(texts, broken);
-        ValuePlan plan = PlanOf(type);
         DecodeContext context = new(Tape, _options);
         context.Start(rows: 1);
         ColumnDecoder decoder = ColumnDecoder.For(plan, context);
-        Column parsed = new(type, decoder.Decode(slots, texts.Length)!);
+        ArrayData? values = decoder.Decode(slots, texts.Length);
+        if (context.IsSurprised)
+            return null;
         HashSet<int> whole = [.. broken, .. decoder.Misfits.Select(misfit => misfit.Index)];
         foreach (int index in whole)
             rescue(index, "", null);
@@ -96,7 +108,7 @@ internal sealed class JsonColumnParser
             )
                 rescue(slot.Index, unstored.Path, writer.Value(unstored.Token).ToArray());
         }
-        return parsed;
+        return values is null ? Column.Nulls(DataType.Untyped, texts.Length) : new(plan.Type!, values);
     }
 
     private ValuePlan PlanOf(DataType type) =>

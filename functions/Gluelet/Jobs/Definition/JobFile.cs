@@ -8,6 +8,7 @@ using Gluelet.Sources.Kinesis;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Transforms;
+using Gluelet.Transforms.Fitting;
 
 namespace Gluelet.Jobs.Definition;
 
@@ -71,7 +72,7 @@ internal static class JobFile
         Target target = new TargetSection(baseFolder, environment, usualCatalog).Parse(targetSection);
         Job job = new(name, SourceSection.Parse(sourceSection, new(baseFolder, target)), target)
         {
-            Transforms = transforms,
+            Transforms = [.. transforms, .. NestedPartitionKey.For(target.PartitionPaths)],
             Bookmark = options.Get(s_bookmark),
             Fingerprint = Convert.ToHexStringLower(SHA256.HashData(expanded.ToBytes()).AsSpan(0, 16)),
             Warnings = warnings,
@@ -87,7 +88,12 @@ internal static class JobFile
         List<string> warnings = [];
         OptionSet section = new(JobFileVariables.Expand(target), "target", warnings);
         Target parsed = new TargetSection(baseFolder, environment, CatalogKind.Local).Parse(section);
-        return new("write", source, parsed) { Bookmark = BookmarkMode.Disable, Warnings = warnings };
+        return new("write", source, parsed)
+        {
+            Transforms = [.. NestedPartitionKey.For(parsed.PartitionPaths)],
+            Bookmark = BookmarkMode.Disable,
+            Warnings = warnings,
+        };
     }
 
     private static bool IsName(string name) =>

@@ -43,7 +43,11 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
         GlueArguments.Declared,
         GlueArguments.OfTable
     ).Checking(group => group.OneOf("connection_type", "s3", "file"));
-    private static readonly Option<JobFormat> s_format = JobFormat.Declare(s_inSection, JobFormat.Writable, FileFormats.Parquet);
+    private static readonly Option<JobFormat> s_format = JobFormat.Declare(
+        s_inSection,
+        JobFormat.Writable,
+        FileFormats.Parquet
+    );
     private static readonly Option<JsonNode?> s_additional = s_inSection.Section("additional_options");
     private static readonly Option<SaveMode> s_mode = s_inSection.Choice(
         "mode",
@@ -98,6 +102,7 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
             TableFormat = format.Table ?? TableFormats.Plain,
             Table = table,
             IsManaged = isManaged,
+            PartitionPaths = options.Get(s_partitionKeys),
             Mode = section.Get(s_mode),
             OverwritesDynamically = options.Get(s_overwritesDynamically),
             Evolution = options.Get(s_evolution),

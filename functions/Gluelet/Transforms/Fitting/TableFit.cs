@@ -91,6 +91,7 @@ internal sealed class TableFit() : ColumnTransform(label: "")
             [
                 .. sources.Select(source =>
                     owners.Find(source.Key, source.IsDeclared || (isRoot && work.Context.IsAddedColumn(source.Key)))
+                    ?? (IsLifted(source) ? DeclaredColumn(owners, source.Name) : null)
                 ),
             ];
             foreach (
@@ -122,9 +123,16 @@ internal sealed class TableFit() : ColumnTransform(label: "")
                 .OrderBy(entry => !GetsColumn(entry.Item.Column.Type))
                 .ThenBy(entry => entry.Item.Spelling is not null);
             foreach ((int index, NamedColumn source) in ranked)
-                names[index] = naming.UniqueNameFor(source.Key, taken);
+                names[index] = naming.UniqueNameFor(IsLifted(source) ? source.Name : source.Key, taken);
             return names;
         }
+
+        /// <summary>Such a field has its path for a key, and wants only the last name of it.</summary>
+        private static bool IsLifted(NamedColumn source) =>
+            source.Key.EndsWith($".{source.Name}", StringComparison.Ordinal);
+
+        private static KeyMatch? DeclaredColumn(KeyOwners owners, string name) =>
+            owners.Find(name) is { Column.IsDeclared: true } match ? match with { Kind = MatchKind.SameName } : null;
 
         private bool GetsColumn(DataType type) =>
             type switch

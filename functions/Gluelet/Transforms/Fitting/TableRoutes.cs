@@ -7,31 +7,67 @@ namespace Gluelet.Transforms.Fitting;
 /// Follows the source's fields through the transforms to the table, so that each value is converted once, from its
 /// source text. By way of an inferred double, <c>1.50</c> would reach a string column as <c>1.5</c>.
 /// </summary>
-internal sealed class TableRoutes(IReadOnlyList<ITransform> transforms, TransformContext context)
+/// <param name="after">A transform that makes the fields itself. Null for those of the source.</param>
+internal sealed class TableRoutes(TransformContext context, ITransform? after = null)
 {
     private readonly ReadRequest _request = context.Request;
+    private readonly IReadOnlyList<ITransform> _transforms = after is null
+        ? context.Transforms
+        : [.. context.Transforms.SkipWhile(other => other != after).Skip(1)];
+
+    /// <summary>The request for rows that the transforms will get, with their keys as the source spells them.</summary>
+    public ReadRequest ReaderRequest() =>
+        _request with
+        {
+            TableSchema = UntouchedColumns(),
+            LaterTypeOf = LaterTypeOf,
+            Names = ColumnNames.Verbatim,
+            TargetNames = _request.Names,
+            DefersUntypedFields = false,
+            PartitionKeys = [],
+            Evolution = SchemaEvolution.AddNewColumns,
+            MarksUntypedFields = true,
+            SeparateKeys = SeparateKeysOf(_request.TableSchema).ToHashSet(),
+            KeepsChoices = context.KeepsChoices,
+        };
+
+    private static IEnumerable<string> SeparateKeysOf(DataType? type) =>
+        type switch
+        {
+            StructType row => row
+                .Fields.Select(field => field.Key)
+                .GroupBy(ColumnNames.Verbatim.Fold)
+                .Where(alike => alike.Count() > 1)
+                .SelectMany(alike => alike)
+                .Concat(row.Fields.SelectMany(field => SeparateKeysOf(field.Type))),
+            ArrayType array => SeparateKeysOf(array.Element),
+            MapType map => SeparateKeysOf(map.Value),
+            _ => [],
+        };
 
     /// <summary>
     /// The table's columns that no transform touches. The reader fills these itself, just as it would with no
     /// transforms.
     /// </summary>
-    public StructType? UntouchedColumns()
+    private StructType? UntouchedColumns()
     {
         // A query may filter the rows, and only those that it keeps have to fit.
-        if (_request.TableSchema is null || !transforms.All(transform => transform is ColumnTransform))
+        if (_request.TableSchema is null || !_transforms.All(transform => transform is ColumnTransform))
             return null;
         IEnumerable<Field> ofSource = _request.TableSchema.Fields.Where(field => !context.IsAddedColumn(field.Name));
         // A step that makes a field of the column's own name means to fill the column.
-        ITransform[] makers = [.. transforms.Where(transform => transform is ColumnTransform { OnlySelects: false })];
+        ITransform[] makers = [.. _transforms.Where(transform => transform is ColumnTransform { OnlySelects: false })];
         return new([
-            .. ofSource.Where(field => StaysInPlace(field.Key, transforms) && StaysInPlace(field.Name, makers)),
+            .. ofSource.Where(field => StaysInPlace(field.Key, _transforms) && StaysInPlace(field.Name, makers)),
         ]);
     }
 
     /// <inheritdoc cref="ReadRequest.LaterTypeOf"/>
-    public DataType? LaterTypeOf(FieldRoute route)
+    private DataType? LaterTypeOf(FieldRoute route)
     {
-        if (_request.TableSchema is not DataType type || Follow(route, transforms) is not FieldRoute end)
+        if (context.HasCells && after is null && IsReadAsText(route))
+            return DataType.UnparsedCell;
+        if (_request.TableSchema is not DataType type || Follow(route, _transforms) is not FieldRoute end)
             return null;
         foreach (string? step in end.Steps)
         {
@@ -55,11 +91,16 @@ internal sealed class TableRoutes(IReadOnlyList<ITransform> transforms, Transfor
         return type;
     }
 
+    private bool IsReadAsText(FieldRoute route) =>
+        _transforms
+            .Index()
+            .Any(step => Follow(route, _transforms.Take(step.Index)) is FieldRoute met && step.Item.ReadsCellText(met));
+
     private bool StaysInPlace(string name, IReadOnlyList<ITransform> steps) =>
         Follow(new(name) { IsStruct = true }, steps) is { Steps: [string same] }
         && same.Equals(name, StringComparison.OrdinalIgnoreCase);
 
-    private FieldRoute? Follow(FieldRoute? route, IReadOnlyList<ITransform> steps)
+    private FieldRoute? Follow(FieldRoute? route, IEnumerable<ITransform> steps)
     {
         foreach (ITransform transform in steps)
             route = route is null ? null : transform.Follow(route, context);

@@ -11,53 +11,77 @@ using Gluelet.Types.Values;
 
 namespace Gluelet.Transforms.Steps;
 
-/// <summary>Reads JSON text by a schema, in its place or into a new field.</summary>
+/// <summary>Reads JSON text by a schema or by inference, in its place or into a new field.</summary>
 internal sealed class FromJson(OptionSet options, string label) : ColumnTransform(label)
 {
-    public static OptionGroup Declared { get; } = new(JsonSyntax.Declared, DateTimeFormats.Declared);
+    public static OptionGroup Declared { get; } =
+        new OptionGroup(JsonSyntax.Declared, DateTimeFormats.Declared).With(ReadLimits.LeafColumnsOption);
 
     private static readonly Option<FieldPath?> s_path = FieldPath.Declare(Declared, "path");
     private static readonly Option<DataType?> s_type = Declared.Parsed("schema", ParseType);
     private static readonly Option<FieldPath?> s_alias = FieldPath.Declare(Declared, "alias");
 
-    private readonly FieldPath _path = options.Require(s_path);
-    private readonly DataType _type = options.Require(s_type);
-    private readonly FieldPath? _alias = options.Get(s_alias);
+    private readonly DerivedField _field = new(
+        options.Require(s_path),
+        options.Has(s_alias) ? DerivedField.Destination(options, s_alias, options.Require(s_path)) : null
+    );
+    private readonly DataType? _type = options.Get(s_type);
     private readonly JsonSyntax _syntax = JsonSyntax.From(options);
     private readonly DateTimeFormats _times = DateTimeFormats.From(options);
+    private readonly ReadLimits _limits = new() { LeafColumns = options.Get(ReadLimits.LeafColumnsOption) };
 
     public override FieldRoute? Follow(FieldRoute field, TransformContext context) =>
-        _path.Touches(field) || _alias?.Touches(field) == true ? null : field;
+        _field.Touches(field) ? null : field;
+
+    public override int MaxRows(TransformContext context) =>
+        context
+            .Lessons.AllOf<JsonColumnInference>(this)
+            .Select(inference => inference.MaxRows)
+            .DefaultIfEmpty(int.MaxValue)
+            .Min();
 
     public override Column Apply(Column rows, BatchWork work)
     {
-        DateTimeFormats times = work.Context.TimesOr(_times);
         JsonOptions json = new()
         {
             Syntax = _syntax,
-            Records = new() { Times = times },
+            Limits = _limits,
+            Records = new() { Times = work.Context.TimesOr(_times) },
         };
-        UnknownKeys unknown = work.Context.Records.RescuesAll ? UnknownKeys.Rescue : UnknownKeys.Skip;
-        Column Parse(Column texts, Place place) =>
-            texts.IsAllNull
-                ? Column.Nulls(_type, texts.Length)
-                : new Cast(work, times, ConversionRule.JsonSchema).Parse(
-                    new(json) { Unknown = unknown },
-                    texts,
-                    _type,
-                    place
-                );
-
-        return work.WithRescued(
-            _alias is null
-                ? _path.Replace(rows, work, (field, place) => [field with { Column = Parse(field.Column, place) }])
-                : _alias.Add(
-                    rows,
-                    _path.Get(rows, work) is (Column texts, Place place)
-                        ? Parse(texts, place)
-                        : Column.Nulls(_type, rows.Length)
-                )
+        Column parsed = _field.Apply(rows, work, (texts, place, result) =>
+            _type is null ? Infer(texts, place, result, json, work) : Parse(texts, place, _type, json, work)
         );
+        return work.WithRescued(parsed);
+    }
+
+    private static Column Parse(Column texts, Place place, DataType type, JsonOptions json, BatchWork work)
+    {
+        if (texts.IsAllNull)
+            return Column.Nulls(type, texts.Length);
+        UnknownKeys unknown = work.Context.Records.RescuesAll ? UnknownKeys.Rescue : UnknownKeys.Skip;
+        Cast cast = new(work, json.Records.Times, ConversionRule.JsonSchema);
+        return cast.Parse(new(json) { Unknown = unknown }, texts, type, place);
+    }
+
+    private Column Infer(Column texts, Place place, FieldRoute result, JsonOptions json, BatchWork work)
+    {
+        TransformContext context = work.Context;
+        JsonColumnInference inference = context.Lessons.Of(this, place, () =>
+            new JsonColumnInference(json, new TableRoutes(context, after: this).ReaderRequest(), result)
+        );
+        if (inference.TryParse(texts, Rescue) is Column parsed)
+            return parsed;
+        Column copy = texts.Copy();
+        work.Lessons.Add(() => inference.Learn(copy));
+        return Column.Nulls(DataType.Untyped, texts.Length);
+
+        void Rescue(int index, string path, byte[]? value)
+        {
+            if (value is null)
+                work.Rescue(place, texts, index, "a JSON object or array");
+            else
+                work.Rescue(place, index, path, value, "a value that fits its field");
+        }
     }
 
     private static DataType ParseType(string text) =>

@@ -18,25 +18,30 @@ internal sealed class GetJsonObject(OptionSet options, string label) : ColumnTra
     private static readonly Option<RecordPath?> s_query = Declared.Parsed("jsonPath", RecordPath.Parse);
     private static readonly Option<FieldPath?> s_alias = FieldPath.Declare(Declared, "alias");
 
-    private readonly FieldPath _path = options.Require(s_path);
     private readonly RecordPath _query = options.Require(s_query);
-    private readonly FieldPath _alias = options.Require(s_alias);
+    private readonly DerivedField _field = new(
+        options.Require(s_path),
+        DerivedField.Destination(options, s_alias, options.Require(s_path))
+    );
 
     public override FieldRoute? Follow(FieldRoute field, TransformContext context) =>
-        _path.Touches(field) || _alias.Touches(field) ? null : field;
+        _field.Touches(field) ? null : field;
 
-    public override Column Apply(Column rows, BatchWork work)
+    public override Column Apply(Column rows, BatchWork work) =>
+        _field.Apply(rows, work, (texts, _, _) => Query(texts, work));
+
+    private Column Query(Column texts, BatchWork work)
     {
-        if (_path.Get(rows, work) is not ({ IsAllNull: false } texts, _))
-            return _alias.Add(rows, Column.Nulls(DataType.String, rows.Length));
+        if (texts.IsAllNull)
+            return Column.Nulls(DataType.String, texts.Length);
         List<int> broken = [];
         Column found = new JsonColumnQuery(_query).Run(texts, broken);
         if (broken is [int first, ..])
             work.Warn(
-                $"field {Printable.Excerpt(_path.Text)}: expected JSON, "
+                $"field {Printable.Excerpt(_field.Source.Text)}: expected JSON, "
                     + $"found {Printable.Excerpt(work.JsonOf(texts, first))}",
                 "Such values give null"
             );
-        return _alias.Add(rows, found);
+        return found;
     }
 }

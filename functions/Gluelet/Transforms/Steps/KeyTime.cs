@@ -4,9 +4,9 @@ using Gluelet.Time;
 namespace Gluelet.Transforms.Steps;
 
 /// <summary>Finds a date, and perhaps an hour, in an object's key.</summary>
-internal sealed partial class KeyTime(Regex pattern)
+internal sealed partial class KeyTime(params Regex[] patterns)
 {
-    public static KeyTime Usual { get; } = new(UsualPattern());
+    public static KeyTime Usual { get; } = new(UsualPattern(), CompactPattern());
 
     public static KeyTime Parse(string text)
     {
@@ -23,8 +23,12 @@ internal sealed partial class KeyTime(Regex pattern)
         }
     }
 
+    /// <summary>By the first pattern that finds a date.</summary>
+    public (int Days, int? Hour)? Find(string key) =>
+        patterns.Select(pattern => Find(pattern, key)).FirstOrDefault(found => found is not null);
+
     /// <summary>Of several dates the last counts, and one with an hour before one without.</summary>
-    public (int Days, int? Hour)? Find(string key)
+    private static (int Days, int? Hour)? Find(Regex pattern, string key)
     {
         (int Days, int? Hour)? found = null;
         foreach (Match match in pattern.Matches(key))
@@ -47,8 +51,17 @@ internal sealed partial class KeyTime(Regex pattern)
         "(?<![0-9])(?<year>[0-9]{4})(/(month=)?(?<month>[0-9]{1,2})/(day=)?(?<day>[0-9]{1,2})(?![0-9])"
             + "|-(?<month>[0-9]{2})-(?<day>[0-9]{2})(?![0-9]))"
             + "(/(hour=)?(?<hour>[01]?[0-9]|2[0-3])(?=/)|T(?<hour>[01][0-9]|2[0-3])"
-            + "|-(?<hour>[01][0-9]|2[0-3])(?=[-./]))?",
+            + "|-(?<hour>[01][0-9]|2[0-3])(?=[-./]|$)|-(?<hour>[0-9])(?=[./]|$))?",
         RegexOptions.ExplicitCapture
     )]
     private static partial Regex UsualPattern();
+
+    /// <summary>Eight digits may as well be part of an id, so they must stand apart and start with 19 or 20.</summary>
+    [GeneratedRegex(
+        "(?<![0-9A-Za-z])(?<year>(19|20)[0-9]{2})(?<month>[0-9]{2})(?<day>[0-9]{2})"
+            + "(/(hour=)?(?<hour>[01]?[0-9]|2[0-3])(?=/)|T(?<hour>[01][0-9]|2[0-3])"
+            + "|(?<hour>[01][0-9]|2[0-3])(?=/)|(?![0-9A-Za-z]))",
+        RegexOptions.ExplicitCapture
+    )]
+    private static partial Regex CompactPattern();
 }

@@ -13,17 +13,13 @@ internal sealed class RenameField(OptionSet options, string label) : ColumnTrans
     private static readonly Option<FieldPath?> s_new = FieldPath.Declare(Declared, "new_name");
 
     private readonly FieldPath _old = options.Require(s_old);
-    private readonly FieldPath _new = options.Require(s_new);
+    private readonly FieldPath _new = DerivedField.Destination(options, s_new, options.Require(s_old));
 
     private bool StaysInItsStruct =>
         _old.Names.SkipLast(1).SequenceEqual(_new.Names.SkipLast(1), StringComparer.OrdinalIgnoreCase);
 
-    public override FieldRoute? Follow(FieldRoute field, TransformContext context)
-    {
-        if (StaysInItsStruct && _old.StepsTo(field) is string?[] rest)
-            return field with { Steps = [.. field.Steps.SkipLast(rest.Length + 1), _new.Last, .. rest] };
-        return _old.Touches(field) || _new.Touches(field) ? _old.Moved(field, _new) : field;
-    }
+    public override FieldRoute? Follow(FieldRoute field, TransformContext context) =>
+        _old.Touches(field) || _new.Touches(field) ? _old.Moved(field, _new, _old.SharedDepth(_new)) : field;
 
     public override Column Apply(Column rows, BatchWork work)
     {
@@ -31,8 +27,12 @@ internal sealed class RenameField(OptionSet options, string label) : ColumnTrans
             return _old.Replace(rows, work, (field, _) =>
                 [field.Key == _new.Last ? field : NamedColumn.Declared(_new.Last, field.Column)]
             );
-        return _old.Get(rows, work) is (Column value, _)
-            ? _new.Add(_old.Replace(rows, work, (_, _) => []), value)
-            : rows;
+        int depth = _old.SharedDepth(_new);
+        FieldPath from = _old.Skip(depth);
+        return _old.ChangeStruct(depth, rows, work, (holder, place) =>
+            from.Get(holder, work, place) is (Column value, _)
+                ? _new.Skip(depth).Add(from.Replace(holder, work, (_, _) => [], place), value, place)
+                : holder
+        );
     }
 }

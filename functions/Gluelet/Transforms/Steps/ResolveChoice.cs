@@ -56,6 +56,13 @@ internal sealed class ResolveChoice : ColumnTransform
         return mayHaveChoice || _specs.Any(spec => spec.Path.Touches(field) || MayMake(spec)) ? null : field;
     }
 
+    /// <summary>By way of an inferred double, 5 would be no long, and 1.10 would be cast to the string 1.1.</summary>
+    public override bool ReadsCellText(FieldRoute field) =>
+        _specs.Any(spec =>
+            spec.Path.StepsTo(field) is []
+            && (spec.Resolution.SortsCells || spec.Resolution.Kind is TypeKind.String or TypeKind.Decimal)
+        );
+
     public override Column Apply(Column rows, BatchWork work)
     {
         Resolver resolver = new(work, new(work, work.Context.TimesOr(_times), ConversionRule.Cast));
@@ -64,10 +71,47 @@ internal sealed class ResolveChoice : ColumnTransform
             rows = path.Replace(rows, work, (field, place) =>
                 path.Text.EndsWith("[]", StringComparison.Ordinal)
                     ? resolver.Elements(field, place, resolution)
-                    : resolver.Field(field, place, resolution)
+                    : resolver.Field(resolution.SortsCells ? WithKinds(field, place, work) : field, place, resolution)
             );
         }
-        return work.WithRescued(_choice is null ? rows : resolver.Inside(rows, Place.Root, _choice));
+        return work.WithRescued(
+            _choice is null ? rows : resolver.Inside(WithMixedCells(rows, work), Place.Root, _choice)
+        );
+    }
+
+    /// <summary>A CSV column of text with the kinds of its cells. Any other field stays as it is.</summary>
+    private NamedColumn WithKinds(NamedColumn field, Place place, BatchWork work)
+    {
+        DataType type = field.Column.Type;
+        bool isCells = type == DataType.UnparsedCell || (type == DataType.String && place.Steps.Length == 1);
+        if (!isCells || !work.Context.HasCells)
+            return field;
+        CellKinds kinds = work.Context.Lessons.Of(this, place, () => new CellKinds(new(work.Context.Records.Times)));
+        return field with { Column = kinds.Split(field.Column, work) };
+    }
+
+    /// <summary>
+    /// Finds the choices of CSV: the columns that inference would make strings only for their mixed kinds.
+    /// </summary>
+    private Column WithMixedCells(Column rows, BatchWork work)
+    {
+        RecordOptions records = work.Context.Records;
+        return work.Context.HasCells ? rows.WithMembers(rows.Members().ConvertAll(Sorted)) : rows;
+
+        NamedColumn Sorted(NamedColumn field)
+        {
+            if (IsSettled(field.Name))
+                return field;
+            NamedColumn sorted = WithKinds(field, Place.Root.Field(rows, field.Name), work);
+            IReadOnlyList<Field> kinds = sorted.Column.Type.Choices?.Fields ?? [];
+            return kinds.Count > 1 && !kinds.All(kind => kind.Type.IsNumber) ? sorted : field;
+        }
+
+        bool IsSettled(string name) =>
+            work.Context.IsAddedColumn(name)
+            || _specs.Any(spec => spec.Path.Touches(new(name)))
+            || records.Schema?.Find(name) is not null
+            || records.Hints.Any(hint => hint.Path[0].Equals(name, StringComparison.OrdinalIgnoreCase));
     }
 
     private sealed record Spec(FieldPath Path, Resolution Resolution)
@@ -93,7 +137,7 @@ internal sealed class ResolveChoice : ColumnTransform
                     type,
                     type.Kind
                 ),
-                ("cast", string name) when GlueTypes.Parse(name) is DataType type => new(Verb.Cast, type),
+                ("cast", string name) when GlueTypes.Parse(name) is DataType type => new(Verb.Cast, type, type.Kind),
                 ("match_catalog", null) => throw new FormatException(
                     "rows always take the types of the target's table, so match_catalog is not needed. "
                         + "Remove this transform"
@@ -102,6 +146,9 @@ internal sealed class ResolveChoice : ColumnTransform
                     $"expected cast:TYPE, project:TYPE, make_cols or make_struct, found '{Printable.Excerpt(text)}'"
                 ),
             };
+
+        /// <summary>Whether it asks what kind a CSV cell is. Any text may be cast, or be a time.</summary>
+        public bool SortsCells => Verb != Verb.Cast && Type is not ({ IsTime: true } or { IsNested: true });
 
         /// <summary>JSON has one kind of whole number, writes 2.0 as 2, and has only text for a time.</summary>
         public bool Projects(TypeKind kind) =>
@@ -176,20 +223,21 @@ internal sealed class ResolveChoice : ColumnTransform
             List<NamedColumn> kinds = Kinds(column, place, resolution.Projects);
             if (resolution.Type is null)
                 return kinds.FirstOrDefault()?.Column;
-            return cast.To(
-                resolution.Type,
-                kinds switch
-                {
-                    [] => Column.Nulls(DataType.Untyped, column.Length),
-                    [NamedColumn only] => only.Column,
-                    _ => column.Take([
-                        .. Enumerable
-                            .Range(0, column.Length)
-                            .Select(i => kinds.Exists(kind => kind.Column.IsValid(i)) ? i : -1),
-                    ]),
-                },
-                place
-            );
+
+            // The source text has digits that a double lacks.
+            bool readsText = resolution.Kind == TypeKind.Decimal && column.Type.Kind == TypeKind.String;
+            Column source = readsText ? column.Plain : column;
+            Column projected = kinds switch
+            {
+                [] => Column.Nulls(DataType.Untyped, column.Length),
+                [NamedColumn only] when !readsText => only.Column,
+                _ => source.Take([
+                    .. Enumerable
+                        .Range(0, column.Length)
+                        .Select(i => kinds.Exists(kind => kind.Column.IsValid(i)) ? i : -1),
+                ]),
+            };
+            return cast.To(resolution.Type, projected, place);
         }
 
         /// <summary>A column for each wanted kind. The values that are in none of them are rescued.</summary>

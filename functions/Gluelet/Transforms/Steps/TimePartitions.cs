@@ -1,4 +1,3 @@
-using System.Text;
 using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Options;
@@ -23,19 +22,16 @@ internal sealed class TimePartitions : ColumnTransform
     );
     private static readonly Option<string?> s_prefix = Declared.Text("prefix");
     private static readonly Option<DateTimeZone?> s_sourceZone = Declared.Parsed("sourceTimeZone", TimeZones.Parse);
-    private static readonly Option<long?> s_microsPerUnit = Declared.Choice<long?>(
+    private static readonly Option<EpochUnit?> s_unit = Declared.Choice<EpochUnit?>(
         "unit",
         null,
-        ("seconds", Epoch.MicrosPerSecond),
-        ("millis", 1000),
-        ("micros", 1)
+        [.. EpochUnits.Names.Select(unit => (unit.Name, (EpochUnit?)unit.Value))]
     );
 
     private readonly FieldPath? _path;
     private readonly KeyTime? _key;
     private readonly string[] _parts;
     private readonly string _prefix;
-    private readonly long? _microsPerUnit;
     private readonly DateTimeZone _zone;
     private readonly DateTimeFormats _times;
 
@@ -48,12 +44,12 @@ internal sealed class TimePartitions : ColumnTransform
             throw options.Wrong(s_path, "give either it, or fromKey or keyPattern");
         _parts = options.Get(s_parts) is [_, ..] parts ? [.. parts.Distinct()] : ["year", "month", "day"];
         _prefix = options.Get(s_prefix) ?? "";
-        _microsPerUnit = options.Get(s_microsPerUnit);
         _zone = options.Get(DateTimeFormats.ZoneOption);
         _times = new()
         {
             Zone = options.Get(s_sourceZone) ?? _zone,
             Timestamp = options.Get(DateTimeFormats.TimestampOption),
+            EpochUnit = options.Get(s_unit),
         };
     }
 
@@ -61,7 +57,8 @@ internal sealed class TimePartitions : ColumnTransform
     {
         bool isAdded = _parts.Any(part => (_prefix + part).Equals(field.Steps[0], StringComparison.OrdinalIgnoreCase));
         // With a unit, the source text of a number reads just as the number would.
-        bool needsItsType = _path?.Touches(field) == true && !(field.IsPlainScalar && _microsPerUnit is not null);
+        bool needsItsType =
+            _path?.Touches(field) == true && !(field.IsPlainScalar && TimesIn(context).EpochUnit is not null);
         return isAdded || needsItsType ? null : field;
     }
 
@@ -116,6 +113,12 @@ internal sealed class TimePartitions : ColumnTransform
 
     private static long HourOf(long wallClock) => Epoch.FloorDivide(wallClock, 3600 * Epoch.MicrosPerSecond);
 
+    private DateTimeFormats TimesIn(TransformContext context) =>
+        _times with
+        {
+            EpochUnit = _times.EpochUnit ?? context.Records.Times.EpochUnit,
+        };
+
     private long InZone(long wallClock) =>
         _times.Zone == _zone ? wallClock : Epoch.ToWallClock(Epoch.ToInstant(wallClock, _times.Zone), _zone);
 
@@ -142,16 +145,18 @@ internal sealed class TimePartitions : ColumnTransform
                 $"field {Printable.Excerpt(place.ToString())}: expected a timestamp, a date, text or a number, "
                     + $"found {Printable.Excerpt(values.Type.ToString())}"
             );
-        if (values.Type.Kind < TypeKind.String && _microsPerUnit is null)
+        DateTimeFormats times = TimesIn(work.Context);
+        if (values.Type.Kind < TypeKind.String && times.EpochUnit is null)
             throw new BadDataException(
-                $"field {Printable.Excerpt(place.ToString())} is a number. Set unit to seconds, millis or micros"
+                $"field {Printable.Excerpt(place.ToString())} is a number. Set unit to seconds, millis, micros, nanos or auto"
             );
+        ByteBuffer digits = new();
         int firstWrong = -1;
         for (int i = values.Length - 1; i >= 0; i--)
         {
             if (
                 values.IsValid(i)
-                && (hours[i] = WallClock(values, i) is long wallClock ? HourOf(wallClock) : null) is null
+                && (hours[i] = WallClock(values, i, times, digits) is long wallClock ? HourOf(wallClock) : null) is null
             )
                 firstWrong = i;
         }
@@ -163,36 +168,42 @@ internal sealed class TimePartitions : ColumnTransform
             );
     }
 
-    private long? WallClock(Column values, int index) =>
+    private long? WallClock(Column values, int index, DateTimeFormats times, ByteBuffer digits) =>
         values.Type.Kind switch
         {
             TypeKind.Date => values.Data.Values<int>()[index] * Epoch.MicrosPerDay,
             TypeKind.TimestampNtz => InZone(values.Data.Values<long>()[index]),
             TypeKind.Timestamp => Epoch.ToWallClock(values.Data.Values<long>()[index], _zone),
-            TypeKind.Long => OfCount(values.Data.Values<long>()[index]),
-            TypeKind.Double => OfCount(
-                (Int128)Math.Floor(values.Data.Values<double>()[index]),
-                double.IsFinite(values.Data.Values<double>()[index])
-            ),
             TypeKind.String when values.Type == DataType.UnparsedJson => OfText(
-                values.Data.BytesAt(index).Trim((byte)'"')
+                values.Data.BytesAt(index).Trim((byte)'"'),
+                times
             ),
-            TypeKind.String => OfText(values.Data.BytesAt(index)),
-            _ => OfText(Encoding.UTF8.GetBytes(ScalarText.Of(values.Data, values.Type, index))),
+            TypeKind.String => OfText(values.Data.BytesAt(index), times),
+            _ => OfCount(new(ScalarKind.Number, DigitsOf(values, index, digits)), times),
         };
 
-    private long? OfText(ReadOnlySpan<byte> text) =>
-        _microsPerUnit is not null && DecimalText.TryParse(text, out DecimalText number)
-            ? OfCount(number.TryScale(new(20, 0), out Int128 count, rounds: false) ? count : long.MaxValue)
-        : _times.InstantOf(text) is long micros ? OfInstant(micros)
+    private static ReadOnlySpan<byte> DigitsOf(Column numbers, int index, ByteBuffer digits)
+    {
+        digits.Clear();
+        ScalarWriter.Write(numbers.Data, numbers.Type, index, DateTimeFormats.Default, digits);
+        return digits.Written;
+    }
+
+    private long? OfText(ReadOnlySpan<byte> text, DateTimeFormats times) =>
+        times.EpochUnit is not null && DecimalText.TryParse(text, out _) ? OfCount(new(ScalarKind.Text, text), times)
+        : times.InstantOf(text) is long micros ? OfInstant(micros)
         : null;
 
-    private long? OfCount(Int128 count, bool isNumber = true) =>
-        isNumber ? OfInstant(Int128.Clamp(count, long.MinValue, long.MaxValue) * _microsPerUnit!.Value) : null;
+    private long? OfCount(Scalar count, DateTimeFormats times)
+    {
+        Span<byte> micros = stackalloc byte[sizeof(long)];
+        return new ScalarConverter(ConversionRule.Named, times).TryConvert(count, DataType.Timestamp, micros)
+            ? OfInstant(BitConverter.ToInt64(micros))
+            : null;
+    }
 
     /// <summary>
     /// A year outside 1 to 9999 comes of the wrong unit, and would make a partition for every few rows.
     /// </summary>
-    private long? OfInstant(Int128 micros) =>
-        Epoch.IsInRange(long.CreateSaturating(micros)) ? Epoch.ToWallClock((long)micros, _zone) : null;
+    private long? OfInstant(long micros) => Epoch.IsInRange(micros) ? Epoch.ToWallClock(micros, _zone) : null;
 }

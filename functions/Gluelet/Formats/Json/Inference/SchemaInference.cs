@@ -57,6 +57,21 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
             throw new RecordException(0, options.Limits.TooWide);
     }
 
+    /// <summary>Learns values as if each were a record's only field.</summary>
+    /// <exception cref="RecordException">There are too many columns.</exception>
+    public void LearnField(Tape tape, string key, int[] values)
+    {
+        Member field = _root.Members!.SpeltAs(key) ?? _root.Members.Add(new(key, key, new()));
+        for (int splitsBefore = -1; splitsBefore != _lateSplits; )
+        {
+            splitsBefore = _lateSplits;
+            foreach (int value in values)
+                LearnValue(tape, value, field.Shape);
+        }
+        if (_root.LeafCount > options.Limits.LeafColumns)
+            throw new RecordException(0, options.Limits.TooWide);
+    }
+
     private void LearnValue(Tape tape, int value, Shape shape)
     {
         Token token = tape[value];
