@@ -50,13 +50,11 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
             environment.Budget,
             cancel
         );
-        TransformChain chain = new(Format ?? job.Source.Input.Format, job.Transforms);
-        string rescueColumn = target.Names.NameFor((Format ?? job.Source.Input.Format).Records.RescuedColumn);
-        WiderTypeFinder? finder = target.WidensTypes ? new(writer, rescueColumn) : null;
-        ReadResult read = await Concurrently.OnOwnThreadAsync(
-            () => chain.Read(request, (IRowSink?)finder ?? writer),
-            cancel
-        );
+        ISourceFormat format = Format ?? job.Source.Input.Format;
+        TransformChain chain = new(format, job.Transforms);
+        WiderTypeFinder? finder = target.WidensTypes ? new(writer, target.Names.NameFor(format.Records.RescuedColumn)) : null;
+        IRowSink sink = finder ?? (IRowSink)writer;
+        ReadResult read = await Concurrently.OnOwnThreadAsync(() => chain.Read(request, sink), cancel);
         IReadOnlyList<StagedFile> files = read.Failures.Count > 0 ? [] : await writer.CompleteAsync();
         TableLayout layout = target.Layout;
         foreach (StagedFile file in files)

@@ -105,6 +105,7 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
             TableFormat = format.Table ?? TableFormats.Plain,
             Table = table,
             IsManaged = isManaged,
+            PartitionPaths = options.Get(s_partitionKeys),
             Mode = section.Get(s_mode),
             OverwritesDynamically = options.Get(s_overwritesDynamically),
             Evolution = options.Get(s_evolution).OfColumns,
