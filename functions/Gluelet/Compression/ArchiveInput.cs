@@ -43,6 +43,29 @@ internal sealed class ArchiveInput(Stream raw, string codec) : IDisposable
         Position += count;
     }
 
+    /// <summary>Like <see cref="Fill"/>, where an end is a cut.</summary>
+    public void Require(int count)
+    {
+        if (!Fill(count))
+            throw Cut();
+    }
+
+    /// <summary>The next bytes, which must be there. They are valid until the input is next read.</summary>
+    public ReadOnlySpan<byte> Take(int count)
+    {
+        Require(count);
+        ReadOnlySpan<byte> taken = Bytes[..count];
+        Skip(count);
+        return taken;
+    }
+
+    /// <summary>Passes over bytes that must be there, without holding them.</summary>
+    public void Discard(long count)
+    {
+        while (count > 0)
+            count -= Take((int)Math.Min(count, InitialBytes)).Length;
+    }
+
     /// <summary>False if only padding was left.</summary>
     public bool SkipPadding()
     {
@@ -57,16 +80,13 @@ internal sealed class ArchiveInput(Stream raw, string codec) : IDisposable
         return false;
     }
 
-    public BadDataException Cut() =>
-        new($"the {codec} archive is cut short: it ends before its data does. Upload the whole file again");
+    public BadDataException Cut() => ArchiveFaults.Cut(codec);
 
-    public BadDataException Damaged(string how) => new($"the {codec} archive is damaged: {how}");
+    public BadDataException Damaged(string how) => ArchiveFaults.Damaged(codec, how);
 
-    public BadDataException UnstoredValue() =>
-        new(
-            $"the {codec} archive is followed by bytes that are not {codec}, which would be lost. "
-                + "Put them in a file of their own"
-        );
+    public BadDataException Undecodable() => ArchiveFaults.Undecodable(codec);
+
+    public BadDataException UnstoredValue() => ArchiveFaults.UnstoredValue(codec);
 
     public void Dispose()
     {

@@ -1,64 +1,37 @@
+using Gluelet.Compression.Blocks;
 using Gluelet.Compression.Bzip2;
+using Gluelet.Compression.Xz;
 using Gluelet.Storage;
 
 namespace Gluelet.Compression;
 
-/// <summary>Tells archives apart by their first bytes: names and headers are too often wrong.</summary>
+/// <summary>Tells codecs apart by their first bytes: names and headers are too often wrong.</summary>
 internal static class Decompression
 {
-    private const int MaxDepth = 4;
-    private const int TarMagicOffset = 257;
-    private const int HeadBytes = TarMagicOffset + 8;
+    /// <summary>Enough for a tar header, and to tell text from compressed data.</summary>
+    public const int HeadBytes = 1024;
 
-    /// <summary>
-    /// The content of <paramref name="raw"/>, which the result owns. Opening or reading throws
-    /// <see cref="BadDataException"/> for a cut or damaged archive, so what was read counts only once the end is
-    /// reached.
-    /// </summary>
-    public static Stream Open(Stream raw, int threads)
-    {
-        Stream content = raw;
-        try
+    /// <summary>Null if it is not compressed. The decoder owns <paramref name="input"/>.</summary>
+    /// <exception cref="BadDataException">It is in a format that is known, and is not text.</exception>
+    public static Func<Stream>? DecoderFor(PeekedStream input, UnpackOptions options, DecoderMemory memory) =>
+        input.Head switch
         {
-            for (int depth = 0; ; depth++)
-            {
-                PeekedStream peeked = new(content, HeadBytes);
-                if (Decoder(peeked, threads) is not Stream decoder)
-                    return UnreadableKind(peeked.Head) is string kind ? throw Unreadable(kind) : peeked;
-                content = decoder;
-                if (depth == MaxDepth)
-                    throw new BadDataException($"it is compressed more than {MaxDepth} times over. Unpack it first");
-            }
-        }
-        catch
-        {
-            content.Dispose();
-            throw;
-        }
-    }
-
-    private static Stream? Decoder(PeekedStream input, int threads) =>
-        GzipReader.Starts(input.Head) ? new GzipReader(input)
-        : Bzip2Reader.Starts(input.Head) ? new Bzip2Reader(input, threads)
-        : ZstdReader.Starts(input.Head) ? new ZstdReader(input)
-        : null;
-
-    private static string? UnreadableKind(ReadOnlySpan<byte> head) =>
-        head switch
-        {
-            [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..] => "a zip archive",
-            [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..] => "a Parquet file",
-            [(byte)'O', (byte)'b', (byte)'j', 1, ..] => "an Avro file",
-            [(byte)'7', (byte)'z', 0xBC, 0xAF, ..] => "a 7z archive",
-            [0xFD, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', 0, ..] => "an xz archive",
-            [0x04, 0x22, 0x4D, 0x18, ..] or [0x02, 0x21, 0x4C, 0x18, ..] => "an lz4 archive",
-            [0xFF, 6, 0, 0, (byte)'s', (byte)'N', ..] or [0x82, (byte)'S', (byte)'N', (byte)'A', ..] =>
-                "a snappy archive",
-            { Length: HeadBytes } when head[TarMagicOffset..].StartsWith("ustar\0"u8) || head.EndsWith("ustar  \0"u8) =>
-                "a tar archive",
+            _ when GzipReader.Starts(input.Head) => () => new GzipReader(input),
+            _ when Bzip2Reader.Starts(input.Head) => () => new Bzip2Reader(input, options.Threads),
+            _ when ZstdReader.Starts(input.Head) => () => new ZstdReader(input),
+            _ when XzReader.Starts(input.Head) => () => new XzReader(input, memory),
+            _ when Lz4FrameReader.Starts(input.Head) => () => new Lz4FrameReader(input),
+            _ when Lz4LegacyReader.Starts(input.Head) => () => new Lz4LegacyReader(input, memory),
+            _ when SnappyFrameReader.Starts(input.Head) => () => new SnappyFrameReader(input, memory),
+            _ when SnappyJavaReader.Starts(input.Head) => () => new SnappyJavaReader(input, memory),
+            _ when ZlibReader.Starts(input.Head, options.Encoding) => () => new ZlibReader(input),
+            _ when HadoopReader.Starts(input.Head, options.Encoding) => () => new HadoopReader(input, memory),
+            [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..] => throw Unreadable("a Parquet file"),
+            [(byte)'O', (byte)'b', (byte)'j', 1, ..] => throw Unreadable("an Avro file"),
+            [(byte)'7', (byte)'z', 0xBC, 0xAF, ..] => throw Unreadable("a 7z archive"),
             _ => null,
         };
 
     private static BadDataException Unreadable(string kind) =>
-        new($"it is {kind}. Expected text, either plain or compressed with gzip, bzip2 or zstd");
+        new($"it is {kind}. Expected text, either plain or in gzip, bzip2, zstd, xz, zlib, lz4, snappy, zip or tar");
 }

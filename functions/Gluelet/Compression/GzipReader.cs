@@ -67,9 +67,7 @@ internal sealed class GzipReader : ReadOnlyStream
         }
         catch (InvalidDataException) when (!_feed.IsFilling)
         {
-            throw _feed.IsPastEnd
-                ? _input.Cut()
-                : _input.Damaged("its data cannot be decoded, or does not match its checksum");
+            throw _feed.IsPastEnd ? _input.Cut() : _input.Undecodable();
         }
     }
 

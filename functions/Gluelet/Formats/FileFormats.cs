@@ -8,7 +8,27 @@ namespace Gluelet.Formats;
 /// <summary>The registry of file formats.</summary>
 internal static class FileFormats
 {
-    private static readonly string[] s_compressedEndings = ["gz", "gzip", "bz2", "zst", "zstd"];
+    private static readonly string[] s_compressedEndings =
+    [
+        "gz",
+        "gzip",
+        "bz2",
+        "zst",
+        "zstd",
+        "xz",
+        "deflate",
+        "zlib",
+        "zz",
+        "lz4",
+        "snappy",
+        "hsnappy",
+        "sz",
+        "zip",
+        "tar",
+        "tgz",
+        "tbz2",
+        "txz",
+    ];
 
     /// <summary>What a source is unless it says otherwise.</summary>
     public static IFileFormat Json { get; } = new JsonFiles();

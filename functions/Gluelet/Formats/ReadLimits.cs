@@ -1,3 +1,4 @@
+using Gluelet.Compression;
 using Gluelet.Options;
 
 namespace Gluelet.Formats;
@@ -12,12 +13,19 @@ internal sealed record ReadLimits
 
     private static readonly Option<int> s_depth = Declared.Count("maxNestingDepth", 128, MaxDepth);
     private static readonly Option<int> s_recordBytes = Declared.Count("maxRecordBytes", 64 << 20, max: 250 << 20);
+    private static readonly Option<int> s_archiveEntries = Declared.Count(
+        "maxArchiveEntries",
+        UnpackOptions.DefaultMaxEntries,
+        max: 100_000_000
+    );
 
     public int Depth { get; init; } = s_depth.Default;
 
     public int LeafColumns { get; init; } = LeafColumnsOption.Default;
 
     public int RecordBytes { get; init; } = s_recordBytes.Default;
+
+    public int ArchiveEntries { get; init; } = s_archiveEntries.Default;
 
     public string TooDeep =>
         $"values are nested more than {Depth:N0} deep, which is the limit. Raise maxNestingDepth if that is intended";
@@ -38,5 +46,6 @@ internal sealed record ReadLimits
             Depth = options.Get(s_depth),
             LeafColumns = options.Get(LeafColumnsOption),
             RecordBytes = options.Get(s_recordBytes),
+            ArchiveEntries = options.Get(s_archiveEntries),
         };
 }

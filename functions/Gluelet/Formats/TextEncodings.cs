@@ -1,5 +1,4 @@
 using System.Text;
-using Gluelet.Compression;
 using Gluelet.Options;
 using Gluelet.Storage;
 
@@ -19,23 +18,6 @@ internal static class TextEncodings
     private static readonly Option<Encoding?> s_encoding = Declared.Parsed("encoding", Parse).Or("charset");
 
     public static Encoding? From(OptionSet options) => options.Get(s_encoding);
-
-    /// <summary>
-    /// The UTF-8 of a source object, which may be compressed. The result owns <paramref name="bytes"/>.
-    /// </summary>
-    public static Stream OpenSource(Stream bytes, Encoding? declared, int threads)
-    {
-        try
-        {
-            bytes = Decompression.Open(bytes, threads);
-            return OpenAsUtf8(bytes, declared);
-        }
-        catch
-        {
-            bytes.Dispose();
-            throw;
-        }
-    }
 
     /// <summary>Takes Java's names too, since that is what Spark scripts hold.</summary>
     public static Encoding Parse(string name)

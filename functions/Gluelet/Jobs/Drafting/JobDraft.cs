@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Gluelet.Columns;
 using Gluelet.Compression;
+using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Jobs.Definition;
 using Gluelet.Sources;
@@ -106,13 +107,15 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
 
     private static async Task<string?> FindWrapperAsync(Split sample, IObjectStore store, CancellationToken cancel)
     {
-        await using Stream raw = await sample.OpenAsync(store, HeadBytes, cancel);
+        using Unpacker files = new(
+            await sample.OpenAsync(store, HeadBytes, cancel),
+            UnpackOptions.For(MemoryBudget.Default, UnpackOptions.DefaultMaxEntries, encoding: null)
+        );
         try
         {
-            await using PeekedStream text = new(
-                TextEncodings.OpenAsUtf8(Decompression.Open(raw, threads: 1), declared: null),
-                HeadBytes
-            );
+            if (!files.MoveNext())
+                return null;
+            await using PeekedStream text = new(TextEncodings.OpenAsUtf8(files.Current, declared: null), HeadBytes);
             return WrapperFinder.JsonPathOf(text.Head);
         }
         catch (BadDataException)

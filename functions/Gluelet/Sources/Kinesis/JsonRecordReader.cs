@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Unicode;
 using Gluelet.Columns;
+using Gluelet.Compression;
 using Gluelet.Formats;
 using Gluelet.Formats.Json;
 using Gluelet.Formats.Json.Framing;
@@ -65,7 +66,7 @@ internal sealed class JsonRecordReader(JsonOptions options)
         {
             if (!KplAggregate.Starts(data))
             {
-                AppendLines(Unpack(data, scratch), text);
+                AppendFiles(data, text, scratch);
                 return;
             }
 
@@ -84,11 +85,28 @@ internal sealed class JsonRecordReader(JsonOptions options)
         }
     }
 
-    private ReadOnlySpan<byte> Unpack(byte[] data, ByteBuffer scratch)
+    private void AppendFiles(byte[] data, ByteBuffer text, ByteBuffer scratch)
     {
         if (options.Encoding is null && data is [(byte)'{', > 0, ..])
-            return data;
-        using Stream utf8 = TextEncodings.OpenSource(new MemoryStream(data), options.Encoding, threads: 1);
+        {
+            AppendLines(data, text);
+            return;
+        }
+
+        UnpackOptions unpacking = new() { MaxEntries = options.Limits.ArchiveEntries, Encoding = options.Encoding };
+        using Unpacker files = new(new MemoryStream(data), unpacking);
+        int unpackedBytes = 0;
+        while (files.MoveNext())
+        {
+            ReadOnlySpan<byte> file = ReadText(files.Current, scratch);
+            RequireWithinLimit(unpackedBytes += file.Length);
+            AppendLines(file, text);
+        }
+    }
+
+    private ReadOnlySpan<byte> ReadText(Stream file, ByteBuffer scratch)
+    {
+        using Stream utf8 = TextEncodings.OpenAsUtf8(file, options.Encoding);
         scratch.Clear();
         while (utf8.Read(scratch.Reserve(ReadBytes)[..ReadBytes]) is > 0 and int count)
             RequireWithinLimit(scratch.Length += count);

@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
 using Gluelet.Columns;
+using Gluelet.Compression;
+using Gluelet.Compression.Entries;
 using Gluelet.Execution;
 using Gluelet.Storage;
 using Gluelet.Types;
@@ -19,12 +21,13 @@ internal sealed class CsvPass(
 {
     private readonly ConcurrentBag<CsvChunk> _spareChunks = [];
     private readonly ConcurrentDictionary<int, SourceFailure> _failures = [];
-    private readonly ConcurrentDictionary<int, List<(string Kind, string Text)>> _headWarnings = [];
+    private readonly ConcurrentDictionary<CsvChunk, Origin> _origins = [];
     private readonly ByteBuffer _buffer = new();
     private readonly ReadWarnings _warnings = new();
     private readonly BadRecordLog? _badRecords = BadRecordLog.For(options.Records, request);
     private volatile CsvPlan _plan = firstPlan;
     private volatile bool _needsRestart;
+    private Unpacker? _files;
     private CsvObjectReader? _reader;
     private int _reading = -1;
     private RecordCounts _counts;
@@ -57,7 +60,7 @@ internal sealed class CsvPass(
 
     public void Dispose()
     {
-        _reader?.Dispose();
+        Close();
         _badRecords?.Dispose();
     }
 
@@ -78,34 +81,50 @@ internal sealed class CsvPass(
     {
         if (_failures.ContainsKey(_reading))
             Close();
-        if (_reader is null && ++_reading >= request.Sources.Count)
+        if (_files is null && ++_reading >= request.Sources.Count)
             return null;
         CsvChunk chunk = _spareChunks.TryTake(out CsvChunk? spare) ? spare : new();
         chunk.Clear();
         chunk.Source = _reading;
-        Guard(chunk, () =>
+        Guard(chunk, () => Read(chunk));
+        if (chunk.Failure is not null)
         {
-            if (_reader is null)
-            {
-                _reader = new(
-                    TextEncodings.OpenSource(opener.Open(_reading), options.Encoding, request.Budget.Workers),
-                    options,
-                    _buffer
-                );
-                _reader.ReadHead(chunk, request.FolderColumns);
-                _headWarnings[_reading] = _reader.Warnings;
-            }
-            _reader.Read(chunk, _plan.Columns.Length);
-        });
-        if (chunk.EndsSource || chunk.Failure is not null)
+            _origins[chunk] = new(_files?.Name ?? default, []);
             Close();
+        }
         return chunk;
+    }
+
+    /// <summary>Each entry of an archive has a reader of its own, and its last chunk says that the source ends.</summary>
+    private void Read(CsvChunk chunk)
+    {
+        bool hasFile = _files is not null;
+        _files ??= new(
+            opener.Open(_reading),
+            UnpackOptions.For(request.Budget, options.Limits.ArchiveEntries, options.Encoding)
+        );
+        if (_reader is null)
+        {
+            // An archive without files reads as an empty object.
+            Stream file = hasFile || _files.MoveNext() ? _files.Current : Stream.Null;
+            _reader = new(TextEncodings.OpenAsUtf8(file, options.Encoding), options, _buffer);
+            _reader.ReadHead(chunk, request.FolderColumns);
+        }
+        _reader.Read(chunk, _plan.Columns.Length);
+        _origins[chunk] = new(_files.Name, _reader.Warnings);
+        if (!chunk.EndsSource)
+            return;
+        _reader.Dispose();
+        _reader = null;
+        if (!_files.MoveNext())
+            Close();
     }
 
     private void Close()
     {
         _reader?.Dispose();
-        _reader = null;
+        _files?.Dispose();
+        (_reader, _files) = (null, null);
     }
 
     private void Process(CsvChunk chunk, CsvDecoder decoder) => Guard(chunk, () =>
@@ -135,7 +154,7 @@ internal sealed class CsvPass(
                 sink.Append(rows);
             Guard(chunk, () => Report(chunk, chunk.Outcome!, source));
             if (chunk.Failure is not null)
-                _failures[chunk.Source] = new(source, chunk.Failure);
+                _failures[chunk.Source] = new(source, _origins[chunk].Entry.Blame(chunk.Failure));
         }
         _spareChunks.Add(chunk);
     }
@@ -166,10 +185,16 @@ internal sealed class CsvPass(
 
         if (_current is { HasReadable: false, Malformed: string first })
             throw new BadDataException($"it holds no readable record. The first fault is on {first}");
-        foreach ((string kind, string text) in _headWarnings[chunk.Source])
-            _warnings.Add(kind, source.Path, text);
-        _warnings.AddFaults(source.Path, _current.Malformed, _current.Misfit, options.Records);
+        Origin origin = _origins[chunk];
+        string path = origin.Entry.In(source.Path);
+        foreach ((string kind, string text) in origin.HeadWarnings)
+            _warnings.Add(kind, path, text);
+        _warnings.AddFaults(path, _current.Malformed, _current.Misfit, options.Records);
+        _current = (chunk.Source, false, null, null);
     }
+
+    /// <summary>The file that a chunk was cut from.</summary>
+    private sealed record Origin(EntryName Entry, List<(string Kind, string Text)> HeadWarnings);
 
     private sealed class Worker(CsvPass pass, CsvDecoder decoder) : IPipelineWorker<CsvChunk>
     {

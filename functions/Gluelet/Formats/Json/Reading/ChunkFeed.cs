@@ -1,4 +1,7 @@
 using System.Collections.Concurrent;
+using Gluelet.Compression;
+using Gluelet.Compression.Entries;
+using Gluelet.Execution;
 using Gluelet.Formats.Json.Decoding;
 using Gluelet.Formats.Json.Framing;
 using Gluelet.Storage;
@@ -12,6 +15,11 @@ internal sealed class ChunkWork(int source, Chunk chunk)
 
     public Chunk Chunk => chunk;
 
+    public EntryName Entry { get; set; }
+
+    /// <summary>Whether it ends an entry of an archive, or an object that has none.</summary>
+    public bool EndsFile { get; set; }
+
     public bool EndsSource { get; set; }
 
     public int Lines { get; set; }
@@ -24,9 +32,15 @@ internal sealed class ChunkWork(int source, Chunk chunk)
 /// <summary>
 /// The chunks of all sources, in turn. A source that cannot be read further ends in a chunk that holds the failure.
 /// </summary>
-internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, int threads) : IDisposable
+internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, MemoryBudget budget) : IDisposable
 {
     private readonly ConcurrentStack<Chunk> _spare = [];
+    private readonly UnpackOptions _unpacking = UnpackOptions.For(
+        budget,
+        options.Limits.ArchiveEntries,
+        options.Encoding
+    );
+    private Unpacker? _files;
     private ChunkReader? _reader;
     private int _source;
     private volatile int _firstWanted;
@@ -43,13 +57,14 @@ internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, int th
         ChunkWork work = new(_source, _spare.TryPop(out Chunk? chunk) ? chunk : new());
         try
         {
-            (_reader ??= Open()).Read(work.Chunk);
+            Read(work);
         }
         catch (GlueletException failure) when (failure is BadDataException or ObjectChangedException or RecordException)
         {
+            work.Entry = _files?.Name ?? default;
             work.Failure = failure;
+            work.EndsSource = true;
         }
-        work.EndsSource = work.Failure is not null || _reader!.IsAtEnd;
         if (work.EndsSource)
             MoveTo(_source + 1);
         return work;
@@ -61,25 +76,30 @@ internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, int th
             _spare.Push(chunk);
     }
 
-    public void Dispose() => _reader?.Dispose();
+    public void Dispose() => MoveTo(opener.Sources.Count);
 
-    private ChunkReader Open()
+    private void Read(ChunkWork work)
     {
-        Stream stream = TextEncodings.OpenSource(opener.Open(_source), options.Encoding, threads);
-        try
-        {
-            return new(stream, options);
-        }
-        catch
-        {
-            stream.Dispose();
-            throw;
-        }
+        bool hasFile = _files is not null;
+        _files ??= new(opener.Open(_source), _unpacking);
+        // An archive without files reads as an empty object.
+        _reader ??= Open(hasFile || _files.MoveNext() ? _files.Current : Stream.Null);
+        work.Entry = _files.Name;
+        _reader.Read(work.Chunk);
+        if (!_reader.IsAtEnd)
+            return;
+        _reader.Dispose();
+        _reader = null;
+        work.EndsFile = true;
+        work.EndsSource = !_files.MoveNext();
     }
+
+    private ChunkReader Open(Stream file) => new(TextEncodings.OpenAsUtf8(file, options.Encoding), options);
 
     private void MoveTo(int source)
     {
         _reader?.Dispose();
-        (_reader, _source) = (null, source);
+        _files?.Dispose();
+        (_reader, _files, _source) = (null, null, source);
     }
 }

@@ -22,7 +22,7 @@ internal sealed class ReadPass(
 {
     private const long EarlyBytes = 32 << 20;
 
-    private readonly ChunkFeed _feed = new(opener, options, request.Budget.Workers);
+    private readonly ChunkFeed _feed = new(opener, options, request.Budget);
     private readonly ReadReport _report = new(options, request);
     private volatile ReadPlan _plan = inference.Plan();
     private volatile bool _keepsRows = true;

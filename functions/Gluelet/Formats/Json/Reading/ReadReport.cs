@@ -28,11 +28,14 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
             Fail(work, outcome.Failure);
         _counts += outcome.Counts;
         _current.HasReadable |= outcome.HasReadable;
+        _current.FileHasReadable |= outcome.HasReadable;
         _current.HasMatch |= outcome.HasMatch;
         _current.FirstCorrupt ??= Locate(work, outcome.FirstCorrupt);
         _current.FirstMisfit ??= Locate(work, outcome.FirstMisfit);
         _badRecords?.Add(request.Sources[work.Source], outcome.BadRecords.Select(bad => (bad.Text, bad.Reason.Text)));
         _current.Lines += work.Lines;
+        if (work.EndsFile && !HasFailed(work.Source))
+            EndFile(work);
         if (work.EndsSource && !HasFailed(work.Source))
             EndSource(work);
     }
@@ -41,13 +44,13 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
     {
         Follow(work);
         if (cause is not RecordException record)
-            _failures[work.Source] = new(request.Sources[work.Source], cause);
+            _failures[work.Source] = new(request.Sources[work.Source], work.Entry.Blame(cause));
         else
             (record.IsProvisional ? _provisional : _failures).TryAdd(
                 work.Source,
                 new(
                     request.Sources[work.Source],
-                    new BadDataException(Locate(work, new(record.Position, record.Message))!)
+                    work.Entry.Blame(new BadDataException(Locate(work, new(record.Position, record.Message))!))
                 )
             );
     }
@@ -75,15 +78,21 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
             _current = new(work.Source);
     }
 
-    private void EndSource(ChunkWork work)
+    private void EndFile(ChunkWork work)
     {
-        string path = request.Sources[work.Source].Path;
-        if (_current.FirstCorrupt is not null && !_current.HasReadable && !options.MayBeAllCorrupt)
+        string path = work.Entry.In(request.Sources[work.Source].Path);
+        if (_current.FirstCorrupt is not null && !_current.FileHasReadable && !options.MayBeAllCorrupt)
             Fail(
                 work,
                 new BadDataException($"it holds no readable record. The first fault is on {_current.FirstCorrupt}")
             );
         _warnings.AddFaults(path, _current.FirstCorrupt, _current.FirstMisfit, options.Records);
+        _current = _current with { Lines = 0, FileHasReadable = false, FirstCorrupt = null, FirstMisfit = null };
+    }
+
+    private void EndSource(ChunkWork work)
+    {
+        string path = request.Sources[work.Source].Path;
         if (options.Path.Text is string jsonPath && _current.HasReadable && !_current.HasMatch)
             _warnings.Add(
                 "no match for jsonPath",
@@ -100,6 +109,9 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
         public long Lines { get; set; }
 
         public bool HasReadable { get; set; }
+
+        /// <summary>In an archive, of the entry that is being read, as are the lines and the first faults.</summary>
+        public bool FileHasReadable { get; set; }
 
         public bool HasMatch { get; set; }
 
