@@ -6,7 +6,9 @@ namespace Gluelet.Compression;
 /// <summary>Tells text from the archives that have no magic number to speak of.</summary>
 internal static class TextSigns
 {
-    /// <summary>Control characters, but for white space, Hive's three separators, escape and ASCII's separators.</summary>
+    /// <summary>
+    /// Control characters, but for white space, Hive's three separators, escape and ASCII's separators.
+    /// </summary>
     private static readonly SearchValues<char> s_neverInText = SearchValues.Create(
         "\0\u0004\u0005\u0006\a\b\u000e\u000f\u0010\u0011\u0012\u0013\u0014\u0015\u0016\u0017\u0018\u0019"
     );
@@ -17,7 +19,9 @@ internal static class TextSigns
 
     public static bool IsValid(ReadOnlySpan<byte> head, Encoding encoding) => Decode(head, encoding) is not null;
 
-    /// <summary>Whether it is valid in the encoding, and free of the control characters that text does not use.</summary>
+    /// <summary>
+    /// Whether it is valid in the encoding, and free of the control characters that text does not use.
+    /// </summary>
     public static bool IsText(ReadOnlySpan<byte> head, Encoding? encoding) =>
         encoding is not null && Decode(head, encoding) is string text && !text.AsSpan().ContainsAny(s_neverInText);
 

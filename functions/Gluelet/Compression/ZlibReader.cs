@@ -22,7 +22,9 @@ internal sealed class ZlibReader(Stream raw) : ReadOnlyStream
     private int _given;
     private bool _isInMember;
 
-    /// <summary>Text can start with a valid header, such as "x^" or "HK", so the rest must speak for zlib too.</summary>
+    /// <summary>
+    /// Text can start with a valid header, such as "x^" or "HK", so the rest must speak for zlib too.
+    /// </summary>
     public static bool Starts(ReadOnlySpan<byte> head, Encoding? declared) =>
         HasHeader(head) && (!MayBeText(head, declared) || HasStoredBlock(head) || HoldsMember(head));
 
@@ -47,10 +49,10 @@ internal sealed class ZlibReader(Stream raw) : ReadOnlyStream
         && (flags & 0x20) == 0
         && ((method << 8) | flags) % 31 == 0;
 
-    /// <summary>Latin-1 stands for any code page that the job has yet to declare.</summary>
+    /// <summary>After a header in ASCII, Latin-1 stands for a code page that the job has yet to declare.</summary>
     private static bool MayBeText(ReadOnlySpan<byte> head, Encoding? declared) =>
         TextSigns.IsValid(head, TextSigns.Utf8)
-        || TextSigns.IsText(head, Encoding.Latin1)
+        || (Ascii.IsValid(head[..HeaderBytes]) && TextSigns.IsText(head, Encoding.Latin1))
         || TextSigns.IsText(head, declared);
 
     /// <summary>Text that is stored as it is follows its length, and the complement of that.</summary>

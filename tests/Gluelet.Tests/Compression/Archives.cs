@@ -1,9 +1,12 @@
+using System.Formats.Tar;
 using System.IO.Compression;
 using System.Text;
 using Gluelet.Compression;
 using Gluelet.Storage;
 using ICSharpCode.SharpZipLib.BZip2;
 using ICSharpCode.SharpZipLib.GZip;
+using K4os.Compression.LZ4.Streams;
+using Snappier;
 using ZstdSharp;
 using ZstdSharp.Unsafe;
 
@@ -22,12 +25,15 @@ internal static class Archives
         }
 
         MemoryStream packed = new();
-        using (
-            Stream packer =
-                codec == "bzip2"
-                    ? new BZip2OutputStream(packed, level)
-                    : new GZipOutputStream(packed) { ModifiedTime = DateTime.UnixEpoch }
-        )
+        Stream packer = codec switch
+        {
+            "bzip2" => new BZip2OutputStream(packed, level),
+            "zlib" => new ZLibStream(packed, new ZLibCompressionOptions { CompressionLevel = level }),
+            "lz4" => LZ4Stream.Encode(packed, new LZ4EncoderSettings { ContentChecksum = true }),
+            "snappy" => new SnappyStream(packed, CompressionMode.Compress),
+            _ => new GZipOutputStream(packed) { ModifiedTime = DateTime.UnixEpoch },
+        };
+        using (packer)
             packer.Write(content);
         return packed.ToArray();
     }
@@ -44,13 +50,51 @@ internal static class Archives
     public static byte[] Unpack(byte[] archive, int threads = 1, int bytesPerRead = int.MaxValue) =>
         Unpack(new Trickle(archive, bytesPerRead), threads);
 
-    public static byte[] Unpack(Stream raw, int threads)
+    public static byte[] Unpack(Stream raw, int threads) => Unpack(raw, new UnpackOptions { Threads = threads });
+
+    /// <summary>The content of all its files, joined.</summary>
+    public static byte[] Unpack(Stream raw, UnpackOptions options)
     {
-        using Stream content = Decompression.Open(raw, threads);
+        using Unpacker files = new(raw, options);
         MemoryStream all = new();
-        content.CopyTo(all, 5000);
-        Assert.Equal(0, content.Read(new byte[1]));
+        while (files.MoveNext())
+        {
+            files.Current.CopyTo(all, 5000);
+            Assert.Equal(0, files.Current.Read(new byte[1]));
+        }
+
         return all.ToArray();
+    }
+
+    public static string Refusal(byte[] archive) => Assert.Throws<BadDataException>(() => Unpack(archive)).Message;
+
+    /// <summary>One of the files that Fixtures/make.sh makes with the real tools.</summary>
+    public static byte[] Fixture(string name) =>
+        File.ReadAllBytes($"{Repository.Root}tests/Gluelet.Tests/Compression/Fixtures/{name}");
+
+    /// <summary>A zip or tar archive.</summary>
+    public static byte[] Bundle(string kind, params (string Name, byte[] Content)[] entries)
+    {
+        MemoryStream packed = new();
+        if (kind == "zip")
+        {
+            using ZipArchive zip = new(packed, ZipArchiveMode.Create, leaveOpen: true);
+            foreach ((string name, byte[] content) in entries)
+            {
+                using Stream entry = zip.CreateEntry(name).Open();
+                entry.Write(content);
+            }
+        }
+        else
+        {
+            using TarWriter tar = new(packed, leaveOpen: true);
+            foreach ((string name, byte[] content) in entries)
+                tar.WriteEntry(
+                    new GnuTarEntry(TarEntryType.RegularFile, name) { DataStream = new MemoryStream(content) }
+                );
+        }
+
+        return packed.ToArray();
     }
 
     public static byte[] Records(int count, int seed = 1)

@@ -117,8 +117,9 @@ public class Bzip2Tests
     {
         byte[] member = Pack("bzip2", Records(1500));
         Trickle raw = new(Enumerable.Repeat(member, 500).SelectMany(bytes => bytes).ToArray(), int.MaxValue);
-        using Stream content = Decompression.Open(raw, threads: 2);
-        content.ReadExactly(new byte[1000]);
+        using Unpacker files = new(raw, new() { Threads = 2 });
+        Assert.True(files.MoveNext());
+        files.Current.ReadExactly(new byte[1000]);
         Assert.InRange(raw.Left, 450 * member.Length, 500 * member.Length);
     }
 }

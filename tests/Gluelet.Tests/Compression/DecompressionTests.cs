@@ -1,5 +1,3 @@
-using System.Formats.Tar;
-using System.IO.Compression;
 using System.Text;
 using static Gluelet.Tests.Compression.Archives;
 
@@ -179,26 +177,9 @@ public class DecompressionTests
         );
 
     [Theory]
-    [InlineData("FD377A585A000004", "an xz archive")]
-    [InlineData("04224D186440", "an lz4 archive")]
-    [InlineData("FF060000734E61507059", "a snappy archive")]
+    [InlineData("377ABCAF271C", "a 7z archive")]
+    [InlineData("4F626A01", "an Avro file")]
     [InlineData("504152311504", "a Parquet file")]
     public void Another_format_is_named(string head, string kind) =>
         Assert.Contains(kind, Assert.Throws<BadDataException>(() => Unpack(Convert.FromHexString(head))).Message);
-
-    [Fact]
-    public void Zip_and_tar_archives_are_named()
-    {
-        using TempFolder folder = new();
-        folder.Write("a.json", "{}");
-        MemoryStream zip = new(),
-            tar = new();
-        ZipFile.CreateFromDirectory(folder.Path, zip);
-        TarFile.CreateFromDirectory(folder.Path, tar, includeBaseDirectory: false);
-        Assert.Contains("a zip archive", Assert.Throws<BadDataException>(() => Unpack(zip.ToArray())).Message);
-        Assert.Contains(
-            "a tar archive",
-            Assert.Throws<BadDataException>(() => Unpack(Pack("gzip", tar.ToArray()))).Message
-        );
-    }
 }

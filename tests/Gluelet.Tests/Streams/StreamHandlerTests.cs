@@ -67,6 +67,17 @@ public sealed class StreamHandlerTests : IDisposable
         Assert.Contains("gzip", log);
     }
 
+    [Fact]
+    public async Task A_record_may_be_packed_as_a_file_may_be()
+    {
+        Job();
+        byte[] zip = Archives.Bundle("zip", ("a", Text("{'id':2}")), ("b", Gzip("{'id':3}")));
+        (int code, _, string log) = await InvokeAsync(Event(1, Archives.Pack("zlib", Text("{'id':1}")), zip));
+
+        Assert.True(code == 0, log);
+        Assert.Equal(["1", "2", "3"], Ids());
+    }
+
     [Theory]
     [InlineData("[]", "[]")]
     [InlineData("['day']", "[]")]

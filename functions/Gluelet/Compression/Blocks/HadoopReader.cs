@@ -74,7 +74,9 @@ internal sealed class HadoopReader(Stream raw, DecoderMemory memory) : BlockRead
         return BlockCodecs.DecodeSnappy(packed, room.Span) is null ? default(Memory<byte>?) : room;
     }
 
-    /// <summary>An lz4 block does not give its length, and its group may be far longer. So the room grows to fit.</summary>
+    /// <summary>
+    /// An lz4 block does not give its length, and its group may be far longer. So the room grows to fit.
+    /// </summary>
     private Memory<byte>? TryLz4(ReadOnlySpan<byte> packed)
     {
         long most = Math.Min(Math.Min(_leftInGroup, MaxLz4Ratio * packed.Length), int.MaxValue);

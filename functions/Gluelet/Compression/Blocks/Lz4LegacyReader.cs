@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace Gluelet.Compression.Blocks;
 
-/// <summary>What <c>lz4 -l</c> writes, which K4os does not read: a magic number, then each block after its length.</summary>
+/// <summary>
+/// What <c>lz4 -l</c> writes, which K4os does not read: a magic number, then each block after its length.
+/// </summary>
 internal sealed class Lz4LegacyReader(Stream raw, DecoderMemory memory) : BlockReader(raw, "lz4", memory)
 {
     private const int BlockBytes = 8 << 20;

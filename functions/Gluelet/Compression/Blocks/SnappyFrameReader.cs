@@ -4,7 +4,9 @@ using System.Numerics;
 
 namespace Gluelet.Compression.Blocks;
 
-/// <summary>Snappy's own framing. Snappier's stream is not used, because it takes a cut inside a chunk for the end.</summary>
+/// <summary>
+/// Snappy's own framing. Snappier's stream is not used, because it takes a cut inside a chunk for the end.
+/// </summary>
 internal sealed class SnappyFrameReader(Stream raw, DecoderMemory memory) : BlockReader(raw, "snappy", memory)
 {
     private const byte Compressed = 0;

@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace Gluelet.Compression.Blocks;
 
-/// <summary>The framing of snappy-java, which no .NET library reads: a header, then each block after its length.</summary>
+/// <summary>
+/// The framing of snappy-java, which no .NET library reads: a header, then each block after its length.
+/// </summary>
 internal sealed class SnappyJavaReader(Stream raw, DecoderMemory memory) : BlockReader(raw, "snappy", memory)
 {
     /// <summary>The magic number and two versions.</summary>

@@ -1,6 +1,8 @@
 namespace Gluelet.Compression.Entries;
 
-/// <summary>Copies a stream to where it can be read in any order: memory if it is small, or else a temporary file.</summary>
+/// <summary>
+/// Copies a stream to where it can be read in any order: memory if it is small, or else a temporary file.
+/// </summary>
 internal static class Spool
 {
     private const int MaxMemoryBytes = 1 << 20;

@@ -48,7 +48,9 @@ internal static class TarHeaders
         return input.Bytes.Slice(at, BlockBytes);
     }
 
-    /// <summary>Two blocks of zeros or more. Reading to the end makes an archive around this one check itself.</summary>
+    /// <summary>
+    /// Two blocks of zeros or more. Reading to the end makes an archive around this one check itself.
+    /// </summary>
     private static void ReadEnd(ArchiveInput input)
     {
         long start = input.Position;
@@ -57,7 +59,8 @@ internal static class TarHeaders
         long length = input.Position - start;
         if (input.SkipPadding())
             throw new BadDataException(
-                "the tar archive is followed by bytes after its end, which would be lost. Put them in a file of their own"
+                "the tar archive is followed by bytes after its end, which would be lost. "
+                    + "Put them in a file of their own"
             );
         if (length < 2 * BlockBytes || length % BlockBytes != 0)
             throw input.Cut();

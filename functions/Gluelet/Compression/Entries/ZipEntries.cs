@@ -4,8 +4,8 @@ using System.IO.Compression;
 namespace Gluelet.Compression.Entries;
 
 /// <summary>
-/// Lists a zip archive, from a copy. It cannot be read safely as it streams by: only the directory at its end says which
-/// entries count, and a stored entry whose sizes follow its data has no end that can be found.
+/// Lists a zip archive, from a copy. It cannot be read safely as it streams by: only the directory at its end says
+/// which entries count, and a stored entry whose sizes follow its data has no end that can be found.
 /// </summary>
 internal static class ZipEntries
 {

@@ -95,7 +95,7 @@ internal sealed class CsvPass(
         return chunk;
     }
 
-    /// <summary>Each entry of an archive has a reader of its own, and its last chunk says that the source ends.</summary>
+    /// <summary>Each entry of an archive has a reader of its own, so to its chunks it is the source.</summary>
     private void Read(CsvChunk chunk)
     {
         bool hasFile = _files is not null;
