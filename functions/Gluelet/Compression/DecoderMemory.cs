@@ -13,7 +13,7 @@ internal sealed class DecoderMemory(long limit)
         if (bytes > limit - _held)
             throw new BadDataException(
                 $"the {codec} archive needs {Mebibytes(bytes):N0} MiB for {use}. "
-                    + $"The limit for unpacking is {Mebibytes(limit):N0} MiB in all, a quarter of the memory budget. "
+                    + $"The limit for unpacking is {Mebibytes(limit):N0} MiB in all, an eighth of the memory budget. "
                     + "Raise the budget, or unpack the file first"
             );
         _held += bytes;

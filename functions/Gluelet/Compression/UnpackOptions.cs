@@ -11,7 +11,7 @@ internal sealed record UnpackOptions
     public int Threads { get; init; } = 1;
 
     /// <summary>For dictionaries, blocks and zip directories together.</summary>
-    public long MemoryBytes { get; init; } = MemoryOf(MemoryBudget.FromMegabytes(MemoryBudget.MinMegabytes));
+    public long MemoryBytes { get; init; } = 32 * MemoryBudget.Megabyte;
 
     public int MaxEntries { get; init; } = DefaultMaxEntries;
 
@@ -22,10 +22,8 @@ internal sealed record UnpackOptions
         new()
         {
             Threads = budget.Workers,
-            MemoryBytes = MemoryOf(budget),
+            MemoryBytes = Math.Min(budget.Bytes / 8, 1024 * MemoryBudget.Megabyte),
             MaxEntries = maxEntries,
             Encoding = encoding,
         };
-
-    private static long MemoryOf(MemoryBudget budget) => Math.Min(budget.Bytes / 4, 1024 * MemoryBudget.Megabyte);
 }
