@@ -9,7 +9,27 @@ namespace Gluelet.Formats;
 /// <summary>The registry of file formats.</summary>
 internal static class FileFormats
 {
-    private static readonly string[] s_compressedEndings = ["gz", "gzip", "bz2", "zst", "zstd"];
+    private static readonly string[] s_compressedEndings =
+    [
+        "gz",
+        "gzip",
+        "bz2",
+        "zst",
+        "zstd",
+        "xz",
+        "deflate",
+        "zlib",
+        "zz",
+        "lz4",
+        "snappy",
+        "hsnappy",
+        "sz",
+        "zip",
+        "tar",
+        "tgz",
+        "tbz2",
+        "txz",
+    ];
 
     /// <summary>What a source is unless it says otherwise.</summary>
     public static IFileFormat Json { get; } = new JsonFiles();
@@ -17,7 +37,8 @@ internal static class FileFormats
     /// <summary>What a target is unless it says otherwise.</summary>
     public static IFileFormat Parquet { get; } = new ParquetFiles();
 
-    public static IReadOnlyList<IFileFormat> All { get; } = [Json, new CsvFiles(), new TextFiles(), Parquet, new GrokFiles()];
+    public static IReadOnlyList<IFileFormat> All { get; } =
+    [Json, new CsvFiles(), new TextFiles(), Parquet, new GrokFiles()];
 
     public static IFileFormat? Named(string? name) =>
         All.FirstOrDefault(format => format.Name.Equals(name, StringComparison.OrdinalIgnoreCase));

@@ -14,6 +14,9 @@ internal interface ISourceFormat
     /// </summary>
     bool FitsTable { get; }
 
+    /// <summary>Whether its values are text with no type of their own, so that each has the kind that it looks like.</summary>
+    bool HasCells => false;
+
     /// <summary>
     /// The safety columns, mode and time formats, which also hold when rows are transformed and fitted.
     /// </summary>

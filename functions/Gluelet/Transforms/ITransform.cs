@@ -49,7 +49,7 @@ internal sealed record TransformContext(ReadRequest Request, RecordOptions Recor
 
     public Lessons Lessons { get; init; } = new();
 
-    /// <inheritdoc cref="TransformChain.HasCells"/>
+    /// <inheritdoc cref="ISourceFormat.HasCells"/>
     public bool HasCells { get; init; }
 
     public bool KeepsChoices => Transforms.Any(transform => transform.NeedsChoices);

@@ -14,11 +14,6 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
     private readonly int _maxPasses = 8 * (transforms.Count + 1);
 
     /// <summary>
-    /// Whether the source's values are bare text, as CSV's are, and so have a kind only by their looks.
-    /// </summary>
-    public bool HasCells { get; init; }
-
-    /// <summary>
     /// Blocks, as <see cref="ISourceFormat.Read"/> does. The result has the schema and the number of the rows that the
     /// sink got.
     /// </summary>
@@ -60,7 +55,7 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
                 Sources = [source],
                 TableSchema = leading.Length == transforms.Count ? request.TableSchema : null,
             };
-            TransformChain chain = new(format, leading) { HasCells = HasCells };
+            TransformChain chain = new(format, leading);
             return chain.ReadUntilSettled(alone, sink: null, hasRescueColumn: true).Failures;
         }
         catch (TransformException wrong)
@@ -78,7 +73,7 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
             {
                 Transforms = transforms,
                 Lessons = lessons,
-                HasCells = HasCells,
+                HasCells = format.HasCells,
                 HasRescueColumn = hasRescueColumn,
             };
             try

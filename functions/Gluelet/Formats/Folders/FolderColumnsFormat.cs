@@ -11,6 +11,8 @@ internal sealed class FolderColumnsFormat(ISourceFormat inner, IFolderValues fol
 
     public IFolderValues Folders => folders;
 
+    public bool HasCells => inner.HasCells;
+
     public RecordOptions Records => inner.Records;
 
     public bool UsesModifiedTime => inner.UsesModifiedTime;

@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using System.Text.RegularExpressions;
 using Gluelet.Columns;
+using Gluelet.Compression;
+using Gluelet.Compression.Entries;
 using Gluelet.Execution;
 using Gluelet.Storage;
 using Gluelet.Types;
@@ -21,13 +23,13 @@ internal sealed partial class CsvPass(
 {
     private readonly ConcurrentBag<CsvChunk> _spareChunks = [];
     private readonly ConcurrentDictionary<int, SourceFailure> _failures = [];
-    private readonly ConcurrentDictionary<int, List<Advice>> _headWarnings = [];
-    private readonly List<Advice> _advice = [];
+    private readonly ConcurrentDictionary<CsvChunk, Origin> _origins = [];
     private readonly ByteBuffer _buffer = new();
     private readonly ReadWarnings _warnings = new();
     private readonly BadRecordLog? _badRecords = BadRecordLog.For(options.Records, request);
     private volatile CsvPlan _plan = firstPlan;
     private volatile bool _needsRestart;
+    private Unpacker? _files;
     private CsvObjectReader? _reader;
     private int _reading = -1;
     private RecordCounts _counts;
@@ -62,7 +64,7 @@ internal sealed partial class CsvPass(
 
     public void Dispose()
     {
-        _reader?.Dispose();
+        Close();
         _badRecords?.Dispose();
     }
 
@@ -83,37 +85,50 @@ internal sealed partial class CsvPass(
     {
         if (_failures.ContainsKey(_reading))
             Close();
-        if (_reader is null && ++_reading >= request.Sources.Count)
+        if (_files is null && ++_reading >= request.Sources.Count)
             return null;
         CsvChunk chunk = _spareChunks.TryTake(out CsvChunk? spare) ? spare : new();
         chunk.Clear();
         chunk.Source = _reading;
-        Guard(chunk, () =>
+        Guard(chunk, () => Read(chunk));
+        if (chunk.Failure is not null)
         {
-            if (_reader is null)
-            {
-                _reader = new(
-                    TextEncodings.OpenSource(opener.Open(_reading), options.Encoding, request.Budget.Workers),
-                    OptionsFor(request.Sources[_reading]),
-                    _buffer
-                );
-                _reader.ReadHead(chunk, new(options, request.FolderColumns, _plan.TableHas));
-                _headWarnings[_reading] = _reader.Warnings;
-            }
-            _reader.Read(chunk, _plan.Columns.Length);
-        });
-        if (chunk.EndsSource || chunk.Failure is not null)
+            _origins[chunk] = new(_files?.Name ?? default, []);
             Close();
+        }
         return chunk;
     }
 
-    private CsvReadOptions OptionsFor(Split source) =>
-        SparksFile().IsMatch(source.Path) ? options with { Syntax = options.Syntax with { IsFromSpark = true } } : options;
+    /// <summary>Each entry of an archive has a reader of its own, so to its chunks it is the source.</summary>
+    private void Read(CsvChunk chunk)
+    {
+        bool hasFile = _files is not null;
+        _files ??= new(
+            opener.Open(_reading),
+            UnpackOptions.For(request.Budget, options.Limits.ArchiveEntries, options.Encoding)
+        );
+        if (_reader is null)
+        {
+            // An archive without files reads as an empty object.
+            Stream file = hasFile || _files.MoveNext() ? _files.Current : Stream.Null;
+            _reader = new(TextEncodings.OpenAsUtf8(file, options.Encoding), options, _buffer);
+            _reader.ReadHead(chunk, request.FolderColumns);
+        }
+        _reader.Read(chunk, _plan.Columns.Length);
+        _origins[chunk] = new(_files.Name, _reader.Warnings);
+        if (!chunk.EndsSource)
+            return;
+        _reader.Dispose();
+        _reader = null;
+        if (!_files.MoveNext())
+            Close();
+    }
 
     private void Close()
     {
         _reader?.Dispose();
-        _reader = null;
+        _files?.Dispose();
+        (_reader, _files) = (null, null);
     }
 
     private void Process(CsvChunk chunk, CsvDecoder decoder) => Guard(chunk, () =>
@@ -148,7 +163,7 @@ internal sealed partial class CsvPass(
                 sink.Append(rows);
             Guard(chunk, () => Report(chunk, chunk.Outcome!, source));
             if (chunk.Failure is not null)
-                _failures[chunk.Source] = new(source, chunk.Failure);
+                _failures[chunk.Source] = new(source, _origins[chunk].Entry.Blame(chunk.Failure));
         }
         _spareChunks.Add(chunk);
     }
@@ -183,13 +198,16 @@ internal sealed partial class CsvPass(
 
         if (_current is { HasReadable: false, Malformed: string first })
             throw new BadDataException($"it holds no readable record. The first fault is on {first}");
-        foreach ((string kind, string text) in _headWarnings[chunk.Source].Concat(_advice))
-            _warnings.Add(kind, source.Path, text);
-        _warnings.AddFaults(source.Path, _current.Malformed, _current.Misfit, options.Records);
+        Origin origin = _origins[chunk];
+        string path = origin.Entry.In(source.Path);
+        foreach ((string kind, string text) in origin.HeadWarnings)
+            _warnings.Add(kind, path, text);
+        _warnings.AddFaults(path, _current.Malformed, _current.Misfit, options.Records);
+        _current = (chunk.Source, false, null, null);
     }
 
-    [GeneratedRegex(@"/part-[0-9]+-[^/]*[-.]c[0-9]{3}\.csv[^/]*$")]
-    private static partial Regex SparksFile();
+    /// <summary>The file that a chunk was cut from.</summary>
+    private sealed record Origin(EntryName Entry, List<(string Kind, string Text)> HeadWarnings);
 
     private sealed class Worker(CsvPass pass, CsvDecoder decoder) : IPipelineWorker<CsvChunk>
     {

@@ -10,6 +10,8 @@ internal sealed class CsvSource(CsvReadOptions options) : ISourceFormat
 
     public bool FitsTable => false;
 
+    public bool HasCells => true;
+
     public RecordOptions Records => options.Records;
 
     public ReadResult Read(ReadRequest request, IRowSink sink)
