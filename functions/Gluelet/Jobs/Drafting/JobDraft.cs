@@ -154,9 +154,9 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
         try
         {
             if (!files.MoveNext())
-                return null;
+                return [];
             await using PeekedStream text = new(TextEncodings.OpenAsUtf8(files.Current, declared: null), HeadBytes);
-            return WrapperFinder.JsonPathOf(text.Head);
+            return text.Head.ToArray();
         }
         catch (BadDataException)
         {

@@ -24,6 +24,7 @@ internal sealed partial class CsvPass(
     private readonly ConcurrentBag<CsvChunk> _spareChunks = [];
     private readonly ConcurrentDictionary<int, SourceFailure> _failures = [];
     private readonly ConcurrentDictionary<CsvChunk, Origin> _origins = [];
+    private readonly List<Advice> _advice = [];
     private readonly ByteBuffer _buffer = new();
     private readonly ReadWarnings _warnings = new();
     private readonly BadRecordLog? _badRecords = BadRecordLog.For(options.Records, request);
@@ -111,8 +112,12 @@ internal sealed partial class CsvPass(
         {
             // An archive without files reads as an empty object.
             Stream file = hasFile || _files.MoveNext() ? _files.Current : Stream.Null;
-            _reader = new(TextEncodings.OpenAsUtf8(file, options.Encoding), options, _buffer);
-            _reader.ReadHead(chunk, request.FolderColumns);
+            _reader = new(
+                TextEncodings.OpenAsUtf8(file, options.Encoding),
+                OptionsFor(request.Sources[_reading]),
+                _buffer
+            );
+            _reader.ReadHead(chunk, new(options, request.FolderColumns, _plan.TableHas));
         }
         _reader.Read(chunk, _plan.Columns.Length);
         _origins[chunk] = new(_files.Name, _reader.Warnings);
@@ -123,6 +128,14 @@ internal sealed partial class CsvPass(
         if (!_files.MoveNext())
             Close();
     }
+
+    private CsvReadOptions OptionsFor(Split source) =>
+        SparksFile().IsMatch(source.Path)
+            ? options with
+            {
+                Syntax = options.Syntax with { IsFromSpark = true },
+            }
+            : options;
 
     private void Close()
     {
@@ -200,14 +213,18 @@ internal sealed partial class CsvPass(
             throw new BadDataException($"it holds no readable record. The first fault is on {first}");
         Origin origin = _origins[chunk];
         string path = origin.Entry.In(source.Path);
-        foreach ((string kind, string text) in origin.HeadWarnings)
+        foreach ((string kind, string text) in origin.HeadWarnings.Concat(_advice))
             _warnings.Add(kind, path, text);
         _warnings.AddFaults(path, _current.Malformed, _current.Misfit, options.Records);
         _current = (chunk.Source, false, null, null);
+        _advice.Clear();
     }
 
+    [GeneratedRegex(@"/part-[0-9]+-[^/]*[-.]c[0-9]{3}\.csv[^/]*$")]
+    private static partial Regex SparksFile();
+
     /// <summary>The file that a chunk was cut from.</summary>
-    private sealed record Origin(EntryName Entry, List<(string Kind, string Text)> HeadWarnings);
+    private sealed record Origin(EntryName Entry, List<Advice> HeadWarnings);
 
     private sealed class Worker(CsvPass pass, CsvDecoder decoder) : IPipelineWorker<CsvChunk>
     {

@@ -31,6 +31,7 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
         _current.HasReadable |= outcome.HasReadable;
         _current.FileHasReadable |= outcome.HasReadable;
         _current.HasMatch |= outcome.HasMatch;
+        _current.HasRecords |= outcome.Counts != default;
         _current.FirstCorrupt ??= Locate(work, outcome.FirstCorrupt);
         _current.FirstMisfit ??= Locate(work, outcome.FirstMisfit);
         _badRecords?.Add(request.Sources[work.Source], outcome.BadRecords.Select(bad => (bad.Text, bad.Reason.Text)));
@@ -97,12 +98,12 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
     private void EndSource(ChunkWork work)
     {
         string path = request.Sources[work.Source].Path;
-        if (options.Path.Text is string jsonPath && _current.HasReadable && !_current.HasMatch)
-            _warnings.Add(
-                "no match for jsonPath",
-                path,
-                $"jsonPath {Printable.Excerpt(jsonPath)} matches nothing, so the object adds no rows"
-            );
+        if (options.Path.Text is not string jsonPath || !_current.HasReadable || _current.HasMatch)
+            return;
+        string noMatch = $"jsonPath {Printable.Excerpt(jsonPath)} matches nothing, so the object adds no rows";
+        _warnings.Add("no match for jsonPath", path, noMatch);
+        if (!options.Path.HasFilter && !_current.HasRecords)
+            _missed.Add(new(request.Sources[work.Source], new BadDataException(noMatch)));
     }
 
     private string? Locate(ChunkWork work, Remark? remark) =>
@@ -118,6 +119,9 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
         public bool FileHasReadable { get; set; }
 
         public bool HasMatch { get; set; }
+
+        /// <summary>Whether it gave a row, if only a corrupt one, or a bad record.</summary>
+        public bool HasRecords { get; set; }
 
         public string? FirstCorrupt { get; set; }
 
