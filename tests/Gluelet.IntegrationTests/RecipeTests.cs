@@ -1,6 +1,6 @@
 namespace Gluelet.IntegrationTests;
 
-/// <summary>Each packaged job on its sample.</summary>
+/// <summary>Each example job on its sample. The last record of each log has a field that its job does not know.</summary>
 public sealed class RecipeTests : IDisposable
 {
     private readonly TempFolder _folder = new();
@@ -39,6 +39,55 @@ public sealed class RecipeTests : IDisposable
                 "SELECT concat_ws(' ', id, maker_name, labels['energy'], variant_sku, variant_price, "
                     + $"variant_colours::VARCHAR) FROM {await RunAsync("api-dump", "variants")}"
             )
+        );
+
+    [Theory]
+    [InlineData(
+        "cloudfront",
+        "cloudfront",
+        "date, sc_status, cs_user_agent, cs_referer, c_port",
+        "2026-03-01 200 curl/8.5.0",
+        "2026-03-02 404 curl/8.5.0 50123"
+    )]
+    [InlineData(
+        "alb",
+        "alb",
+        "date, elb_status_code, target_status_code, user_agent, _unmatched",
+        "2026-03-01 200 200 Mozilla/5.0 (X11; Linux)",
+        "2026-03-01 503 Mozilla/5.0 (X11; Linux) TID_1234abcd"
+    )]
+    [InlineData(
+        "vpc-flow",
+        "vpc_flow",
+        "epoch_ms(start), account_id, bytes, vpc_id",
+        "1772359200000 012345678901 4249",
+        "1772359500000 012345678901 vpc-9f8e7d6c"
+    )]
+    [InlineData(
+        "s3-access",
+        "s3_access",
+        "epoch_ms(time), bytes_sent, user_agent, _unmatched",
+        "1772359201000 113 aws-cli/2 (say \"hi\")",
+        "1772359202000 - Yes"
+    )]
+    [InlineData(
+        "cloudwatch-logs",
+        "cloudwatch_logs",
+        "epoch_ms(event_timestamp), loggroup, event_message, policylevel",
+        "1772359201123 /shop/api started",
+        "1772359202000 /shop/api stopped ACCOUNT_LEVEL_POLICY"
+    )]
+    [InlineData("dynamodb-export", "carts", "id, total, tags[1], address.city", "c-1 12.0 gift", "c-2 7.5 Oslo")]
+    public async Task A_log_or_an_export_keeps_a_field_that_is_new(
+        string job,
+        string table,
+        string columns,
+        string first,
+        string second
+    ) =>
+        Assert.Equal(
+            [first, second],
+            DuckDb.Texts($"SELECT concat_ws(' ', {columns}) FROM {await RunAsync(job, table)} ORDER BY 1")
         );
 
     [Fact]

@@ -4,7 +4,7 @@ namespace Gluelet.IntegrationTests;
 public sealed class SampleTests(Emulators emulators) : CloudTest(emulators)
 {
     /// <summary>No event names the recipes' samples, so a schedule finds them.</summary>
-    private const int RecipeRows = 8;
+    private const int RecipeRows = 20;
 
     private static readonly (string Event, int Rows)[] s_drops =
     [

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Gluelet.Catalogs;
+using Gluelet.Formats;
 using Gluelet.Jobs.Maintenance;
 using Gluelet.Tables;
 using Gluelet.Tables.Maintenance;
@@ -34,10 +35,10 @@ internal sealed class RespellCommand : CommandWithExamples
         CatalogKind kind = ArgumentText.Catalog(call.GetValue(_catalog));
         JobEnvironment environment = _shell.CreateEnvironment(call.GetValue(_memory));
         CatalogTable entry = await new CatalogCommands(environment, kind, cancel).GetAsync(name);
-        Target target = MaintenanceTargets.Of(entry, kind);
-        ITable table = await environment.OpenAsync(target, cancel);
-        WideningRun run = new(target, table, new ParquetMerger(target, table.State), schema =>
-            TypeChange.Respelling(schema, target.PartitionKeys)
+        WideningRun run = await new MaintenanceTargets(environment, cancel).WideningOfAsync(
+            MaintenanceTargets.Of(entry, kind),
+            (target, schema) => TypeChange.Respelling(schema, target.PartitionKeys),
+            new RecordOptions().RescuedColumn
         );
 
         WideningResult result = await run.RunAsync();

@@ -77,14 +77,12 @@ internal sealed class WidenCommand : CommandWithExamples
                 $"--rescued-column: the table {table} has no column {Printable.Excerpt(rescued)}"
             );
 
-        Target target = MaintenanceTargets.Of(table, kind);
-        ITable opened = await environment.OpenAsync(target, cancel);
-        WideningResult result = await new WideningRun(target, opened, new ParquetMerger(target, opened.State), schema =>
-            TypeChange.Of(schema, path, type)
-        )
-        {
-            RescueColumn = rescued,
-        }.RunAsync();
+        WideningRun run = await new MaintenanceTargets(environment, cancel).WideningOfAsync(
+            MaintenanceTargets.Of(table, kind),
+            (_, schema) => TypeChange.Of(schema, path, type),
+            rescued
+        );
+        WideningResult result = await run.RunAsync();
         TypeChange change = result.Change;
         if (result.Rescued > 0)
             _shell.ShowWarning(

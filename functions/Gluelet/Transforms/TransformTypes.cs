@@ -28,6 +28,7 @@ internal static class TransformTypes
         new(["from_json"], FromJson.Declared, (given, label) => new FromJson(given, label)),
         new(["get_json_object"], GetJsonObject.Declared, (given, label) => new GetJsonObject(given, label)),
         new(["partition_columns"], TimePartitions.Declared, (given, label) => new TimePartitions(given, label)),
+        new(["simplify_ddb_json"], new(), (_, label) => new SimplifyDynamoDb(label)),
         new(["sql"], SqlTransform.Declared, SqlTransform.From),
     ];
 
@@ -48,6 +49,7 @@ internal static class TransformTypes
             options.Accept([Declared, .. All.Select(type => type.Declared)]);
         string name = options.Require(s_type);
         TransformType type = All.First(type => type.Names.Contains(name));
-        return type.Create(options.Accept(Declared, type.Declared), $"transforms[{index}] ({name})");
+        ITransform transform = type.Create(options.Accept(Declared, type.Declared), $"transforms[{index}] ({name})");
+        return index > 0 && transform is SimplifyDynamoDb late ? throw late.Misplaced : transform;
     }
 }

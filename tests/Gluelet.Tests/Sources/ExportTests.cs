@@ -16,7 +16,7 @@ public sealed class ExportTests : SourceBench
                 DynamoDb + ", 'jsonPath': '$.Item'",
                 "{'l':[{'S':2}],'n':1.5,'ns':[1,2],'z':null}"
             },
-            { "{'M':{'S':'x'}}\n{'M':{'M':{'M':{'S':'y'}}}}", DynamoDb, "{'M':'x'} {'M':'y'}" },
+            { "{'M':{'M':{'M':{'S':'y'}}}}", DynamoDb, "{'M':{'M':'y'}}" },
             {
                 "{'op':'INSERT','dynamodb':{'NewImage':{'S':{'S':'x'}},'n':{'N':'1e'}}}",
                 DynamoDb,

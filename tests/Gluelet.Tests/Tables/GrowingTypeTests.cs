@@ -57,7 +57,7 @@ public sealed class GrowingTypeTests : SourceBench
             Assert.Equal(type, await TypeAsync());
         }
 
-        Assert.Equal("""{"v":3000000001.5}""", await QueryAsync("sum(v) AS v"));
+        Assert.Equal("""{"v":1.5}""", await QueryAsync("sum(v) - 3000000000 AS v"));
     }
 
     [Fact]
@@ -74,7 +74,11 @@ public sealed class GrowingTypeTests : SourceBench
         Assert.Contains("Widened v", Succeeds(await CallAsync("compact", "shop.t")).Error);
 
         Assert.Equal(("double", """{"v":501.5}"""), (await TypeAsync(), await QueryAsync("sum(v) AS v")));
-        Assert.Empty(Directory.GetFiles(Folder.Path + "out/_gluelet/wanted-types"));
+        Assert.Empty(
+            await new Gluelet.Storage.LocalStore()
+                .ListAsync(Folder.Path + "out/_gluelet/wanted-types/", recurse: false, after: null, default)
+                .ToListAsync()
+        );
     }
 
     [Theory]

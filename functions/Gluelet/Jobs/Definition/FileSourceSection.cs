@@ -32,6 +32,7 @@ internal static class FileSourceSection
         context.RefuseMisplacedBadRecords(formatOptions, selection);
 
         ISourceFormat reader = format.CreateSource(formatOptions, context.BaseFolder);
+        reader = context.Simplification?.Instruct(reader) ?? reader;
         string? basePath = options.Get(s_basePath, path => ResolveBasePath(path, selection, context));
         if (options.Get(s_discoversPartitions))
         {

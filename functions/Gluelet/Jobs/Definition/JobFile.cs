@@ -9,6 +9,7 @@ using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Transforms;
 using Gluelet.Transforms.Fitting;
+using Gluelet.Transforms.Steps;
 
 namespace Gluelet.Jobs.Definition;
 
@@ -70,7 +71,11 @@ internal static class JobFile
         baseFolder = StorePath.AsFolder(baseFolder);
         CatalogKind usualCatalog = SourceSection.UsualCatalog(sourceSection, baseFolder, environment);
         Target target = new TargetSection(baseFolder, environment, usualCatalog).Parse(targetSection);
-        Job job = new(name, SourceSection.Parse(sourceSection, new(baseFolder, target)), target)
+        SourceContext context = new(baseFolder, target)
+        {
+            Simplification = transforms is [SimplifyDynamoDb first, ..] ? first : null,
+        };
+        Job job = new(name, SourceSection.Parse(sourceSection, context), target)
         {
             Transforms = [.. transforms, .. NestedPartitionKey.For(target.PartitionPaths)],
             Bookmark = options.Get(s_bookmark),

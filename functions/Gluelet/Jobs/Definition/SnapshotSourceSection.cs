@@ -23,6 +23,8 @@ internal static class SnapshotSourceSection
         SourceContext context
     )
     {
+        if (context.Simplification is not null)
+            throw context.Simplification.Misplaced;
         OptionSet options = connection.Accept(SelectionOptions.OfPaths, Declared).And(formatOptions.Accept(Declared));
         string folder = SelectionOptions.PathsOf(connection, path =>
             StorePath.ResolveFolder(path, context.BaseFolder)

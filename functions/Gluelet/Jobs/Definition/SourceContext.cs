@@ -3,6 +3,7 @@ using Gluelet.Options;
 using Gluelet.Sources.Files;
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Transforms.Steps;
 
 namespace Gluelet.Jobs.Definition;
 
@@ -11,6 +12,9 @@ namespace Gluelet.Jobs.Definition;
 /// <param name="Target">Null when the rows are only looked at.</param>
 internal sealed record SourceContext(string BaseFolder, Target? Target)
 {
+    /// <summary>The job's first transform, if the reader has to carry it out.</summary>
+    public SimplifyDynamoDb? Simplification { get; init; }
+
     /// <summary>Words the refusal of a source that overlaps the target.</summary>
     public string ReadsOwnTarget(string source) =>
         Printable.Escape(

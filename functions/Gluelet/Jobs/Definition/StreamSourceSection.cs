@@ -47,6 +47,7 @@ internal static class StreamSourceSection
         OptionSet formatOptions = section.Section(GlueArguments.FormatOptions).Accept(s_inFormatOptions);
         context.RefuseMisplacedBadRecords(formatOptions, selection: null);
         JsonFormat json = new(JsonOptions.From(formatOptions, context.BaseFolder));
+        json = context.Simplification?.Instruct(json) ?? json;
         return GroupingOptions.Around(new KinesisSource(StreamOf(connection), json), connection.And(formatOptions));
     }
 

@@ -31,6 +31,8 @@ internal sealed class TableSourceSection(OptionSet section, OptionSet given, Sou
 
     public static Source Parse(OptionSet section, SourceContext context)
     {
+        if (context.Simplification is not null)
+            throw context.Simplification.Misplaced;
         TableName name = new(section.Require(GlueArguments.Database), section.Require(GlueArguments.Table));
         if (section.Has(GlueArguments.Connection) || section.Has(SourceSection.Format))
             throw section.Wrong(

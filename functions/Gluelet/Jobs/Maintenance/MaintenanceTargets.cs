@@ -7,6 +7,8 @@ using Gluelet.Sources.Table;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Maintenance;
+using Gluelet.Tables.Maintenance.Widening;
+using Gluelet.Types;
 
 namespace Gluelet.Jobs.Maintenance;
 
@@ -109,6 +111,26 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
                     .Select(value => value.Key),
             ];
         return new(folder, keys, ParquetFormat.Usual());
+    }
+
+    /// <summary>A table's log knows its partition keys, where the catalog does not.</summary>
+    public async Task<WideningRun> WideningOfAsync(
+        Target target,
+        Func<Target, StructType, TypeChange> changeOf,
+        string rescueColumn
+    )
+    {
+        if (target.TableFormat is ILoggedTableFormat)
+        {
+            LiveFiles logged = await (await environment.OpenAsync(target, cancel)).ListFilesAsync();
+            target = target with { PartitionKeys = logged.PartitionKeys };
+        }
+
+        ITable table = await environment.OpenAsync(target, cancel);
+        return new(target, table, new ParquetMerger(target, table.State), schema => changeOf(target, schema))
+        {
+            RescueColumn = rescueColumn,
+        };
     }
 
     /// <param name="neighbours">Jobs that may read the table.</param>

@@ -141,10 +141,7 @@ internal sealed class DeltaSnapshot(
         {
             Table = layout.Registered,
             IsManaged = layout.IsManaged,
-            Rewrite = new(change.Lock, notes, layout with { PartitionKeys = head.PartitionKeys }, change.Schema)
-            {
-                ReplacesSchema = true,
-            },
+            Rewrite = new(change.Lock, notes, layout, change.Schema) { ReplacesSchema = true },
             Schema = change.Schema,
             Removed = [.. live.Select(each => each.Logged)],
         };

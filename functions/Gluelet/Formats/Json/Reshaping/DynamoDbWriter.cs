@@ -7,13 +7,15 @@ namespace Gluelet.Formats.Json.Reshaping;
 /// Takes DynamoDB's type descriptors off, such as <c>{"N": "1"}</c>. An attribute may itself be called <c>S</c> or
 /// <c>M</c>, so an object is a descriptor only if its value is of the kind that its key announces.
 /// </summary>
-internal sealed class DynamoDbWriter(ByteBuffer output) : PlainWriter(output)
+internal sealed class DynamoDbWriter(ByteBuffer output, bool opensItems) : PlainWriter(output)
 {
     public static bool IsDescriptor(Tape tape, int value) =>
         HasOneMember(tape, value) && Describes(tape, tape.StringAt(value + 1), value + 2);
 
     public override int MembersOf(Tape tape, int record) =>
-        IsDescriptor(tape, record) && tape[record + 2].Kind == TokenKind.Object ? record + 2 : record;
+        (IsDescriptor(tape, record) || IsItem(tape, record)) && tape[record + 2].Kind == TokenKind.Object
+            ? record + 2
+            : record;
 
     protected override bool TryUnwrap(Tape tape, string key, int value)
     {
@@ -31,6 +33,13 @@ internal sealed class DynamoDbWriter(ByteBuffer output) : PlainWriter(output)
             Write(tape, value);
         return true;
     }
+
+    private bool IsItem(Tape tape, int record) =>
+        opensItems
+        && HasOneMember(tape, record)
+        && tape.StringAt(record + 1) == "Item"
+        && tape[record + 2].Kind == TokenKind.Object
+        && HoldsAttributes(tape, record + 2);
 
     private static bool Describes(Tape tape, string key, int value) =>
         (key, tape[value].Kind) switch

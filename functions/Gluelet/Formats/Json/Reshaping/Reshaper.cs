@@ -26,7 +26,8 @@ internal sealed class Reshaper
         _innerTokenizer = new(_innerTape, options.Syntax, options.Limits);
         _values = options.Wrapping switch
         {
-            Wrapping.DynamoDb => new DynamoDbWriter(_output),
+            Wrapping.DynamoDb => new DynamoDbWriter(_output, opensItems: false),
+            Wrapping.DynamoDbExport => new DynamoDbWriter(_output, opensItems: true),
             Wrapping.MongoDb => new MongoDbWriter(_output, quote => _records.Timestamps.Add(quote + 1)),
             _ => new PlainWriter(_output),
         };
@@ -146,7 +147,8 @@ internal sealed class Reshaper
     /// <summary>A record's own key gives way to the column of <c>attachKey</c>, as to any that Gluelet adds.</summary>
     private void WriteOwnName(ReadOnlySpan<byte> name)
     {
-        bool isTaken = _options.KeyColumn?.Equals(Encoding.UTF8.GetString(name), StringComparison.OrdinalIgnoreCase) == true;
+        bool isTaken =
+            _options.KeyColumn?.Equals(Encoding.UTF8.GetString(name), StringComparison.OrdinalIgnoreCase) == true;
         WriteName(isTaken ? [.. name, .. "_1"u8] : name);
     }
 

@@ -5,6 +5,9 @@ internal enum Wrapping
 {
     None,
     DynamoDb,
+
+    /// <summary>Also the <c>Item</c> around each record of an export.</summary>
+    DynamoDbExport,
     MongoDb,
 
     /// <summary>Each record is JSON inside a JSON string.</summary>
