@@ -16,6 +16,17 @@ public class FollowerSimulationTests
         Assert.True(stops > count / 20, $"only {stops} runs met an overwrite of their source");
     }
 
+    /// <summary>Runs with different predicates kept restarting each other's cursor.</summary>
+    [Theory]
+    [InlineData(2539)]
+    [InlineData(2587)]
+    [InlineData(4809)]
+    [InlineData(5075)]
+    [InlineData(6752)]
+    [InlineData(6769)]
+    [InlineData(7443)]
+    public void A_seed_that_once_failed_holds(int seed) => new FollowerSchedule(seed).Play();
+
     [Fact]
     public void The_simulation_notices_a_claim_that_ignores_its_condition()
     {

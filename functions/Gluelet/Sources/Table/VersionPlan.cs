@@ -89,8 +89,9 @@ internal sealed class VersionPlan : SplitPlan
             ? From(since)
             : throw Stop(source, "was read with another push_down_predicate, which may have held rows back");
 
+        // A start has passed over nothing. If it named conditions, racing runs with others would keep restarting it.
         VersionCursor From(long version) =>
-            new(table.TableId, version, IsWhole: true) { Since = version, Predicates = source.Predicates };
+            new(table.TableId, version, IsWhole: true) { Since = version, Predicates = [] };
     }
 
     private static GlueletException Stop(SnapshotSource source, string what, string more = "") =>
