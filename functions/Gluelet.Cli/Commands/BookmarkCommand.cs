@@ -151,7 +151,10 @@ internal sealed class BookmarkCommand : CommandWithExamples
             bool[] wereHeld = await bookmark.ForgetAsync(objects);
             if (Array.IndexOf(wereHeld, false) is >= 0 and int unknown)
                 _shell.ShowWarning($"the bookmark of {job.Name} did not hold {objects[unknown].Path}, as it is now");
-            return [$"Job {job.Name} forgot {Printable.Count(wereHeld.Count(true), "object")}. The table keeps their rows."];
+            return
+            [
+                $"Job {job.Name} forgot {Printable.Count(wereHeld.Count(true), "object")}. The table keeps their rows.",
+            ];
         }
     }
 

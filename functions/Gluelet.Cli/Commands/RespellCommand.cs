@@ -3,7 +3,6 @@ using Gluelet.Catalogs;
 using Gluelet.Formats;
 using Gluelet.Jobs.Maintenance;
 using Gluelet.Tables;
-using Gluelet.Tables.Maintenance;
 using Gluelet.Tables.Maintenance.Widening;
 
 namespace Gluelet.Cli.Commands;

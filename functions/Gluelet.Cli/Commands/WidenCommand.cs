@@ -4,7 +4,6 @@ using Gluelet.Catalogs;
 using Gluelet.Formats;
 using Gluelet.Jobs.Maintenance;
 using Gluelet.Tables;
-using Gluelet.Tables.Maintenance;
 using Gluelet.Tables.Maintenance.Widening;
 using Gluelet.Transforms;
 using Gluelet.Types;

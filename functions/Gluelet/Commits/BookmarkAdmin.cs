@@ -58,7 +58,10 @@ internal sealed class BookmarkAdmin(TableState state, string job)
     public async Task<bool[]> ForgetAsync(IReadOnlyList<Split> objects)
     {
         // A new seal would hide a loss, and the next run would then read everything.
-        if (await new Bookmark(state, job, BookmarkMode.Pause, fingerprint: "").FindLossAsync(isThorough: true) is GlueletException lost)
+        if (
+            await new Bookmark(state, job, BookmarkMode.Pause, fingerprint: "").FindLossAsync(isThorough: true)
+            is GlueletException lost
+        )
             throw lost;
         await new Recovery(state).ResolveAllAsync(marker => marker.Job == job);
         RunResolver resolver = new(state);

@@ -18,8 +18,9 @@ internal sealed record RecordOptions
 {
     public static OptionGroup Declared { get; } =
         new OptionGroup(DateTimeFormats.Declared)
-        // Inference sees every record at no extra cost.
-        .Checking(group => group.Parsed("samplingRatio", ParseRatio)).WithoutEffect("mergeSchema");
+            // Inference sees every record at no extra cost.
+            .Checking(group => group.Parsed("samplingRatio", ParseRatio))
+            .WithoutEffect("mergeSchema");
 
     public static Option<StructType?> SchemaOption { get; } = Declared.Parsed("schema", SchemaText.Parse);
 

@@ -52,7 +52,9 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
         );
         ISourceFormat format = Format ?? job.Source.Input.Format;
         TransformChain chain = new(format, job.Transforms);
-        WiderTypeFinder? finder = target.WidensTypes ? new(writer, target.Names.NameFor(format.Records.RescuedColumn)) : null;
+        WiderTypeFinder? finder = target.WidensTypes
+            ? new(writer, target.Names.NameFor(format.Records.RescuedColumn))
+            : null;
         IRowSink sink = finder ?? (IRowSink)writer;
         ReadResult read = await Concurrently.OnOwnThreadAsync(() => chain.Read(request, sink), cancel);
         IReadOnlyList<StagedFile> files = read.Failures.Count > 0 ? [] : await writer.CompleteAsync();

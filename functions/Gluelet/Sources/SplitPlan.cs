@@ -125,7 +125,9 @@ internal class SplitPlan(PlanContext run) : SourcePlan
     {
         foreach (SourceFailure each in missed)
             run.Tally.Miss(each);
-        return missed.Count == 0 ? load : LoadOf([.. load.Splits.ExceptBy(missed.Select(each => each.Source.Id), split => split.Id)]);
+        return missed.Count == 0
+            ? load
+            : LoadOf([.. load.Splits.ExceptBy(missed.Select(each => each.Source.Id), split => split.Id)]);
     }
 
     public override void MarkCommitted(Load load, string commit) => MarkDone(load.Splits);

@@ -8,6 +8,19 @@ public sealed class InferringTransformTests
     private const string Table = "'database': 'd', 'table_name': 't',";
     private const string FromJson = "{'type':'from_json','path':'body'}";
 
+    [Theory]
+    [InlineData("json", "{'type':'flatten'},")]
+    [InlineData("csv", "")]
+    [InlineData("delta", "")]
+    public async Task Simplify_ddb_json_is_refused_where_the_reader_cannot_carry_it_out(string format, string before)
+    {
+        using JobBench bench = new($"[{before}{{'type':'simplify_ddb_json'}}]") { Format = format };
+
+        var refusal = await Assert.ThrowsAsync<InvalidJobException>(() => bench.RunAsync("{'a':{'N':'1'}}"));
+
+        Assert.Contains("it must be the first transform", refusal.Message);
+    }
+
     [Fact]
     public async Task From_json_infers_one_type_from_every_chunk_and_object()
     {

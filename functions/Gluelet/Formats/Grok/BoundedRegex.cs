@@ -8,7 +8,8 @@ namespace Gluelet.Formats.Grok;
 /// </summary>
 internal sealed class BoundedRegex
 {
-    private const RegexOptions Options = RegexOptions.ExplicitCapture | RegexOptions.CultureInvariant | RegexOptions.Singleline;
+    private const RegexOptions Options =
+        RegexOptions.ExplicitCapture | RegexOptions.CultureInvariant | RegexOptions.Singleline;
 
     /// <summary>A busy machine may make a few tries late. After this many, the pattern itself is the cause.</summary>
     private const int MaxTimeouts = 10;

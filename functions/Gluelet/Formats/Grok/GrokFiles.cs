@@ -8,13 +8,21 @@ namespace Gluelet.Formats.Grok;
 /// <summary>Glue's <c>grokLog</c>: CSV whose lines are cut into cells by a pattern.</summary>
 internal sealed class GrokFiles : IFileFormat
 {
-    private static readonly OptionGroup s_declared = new OptionGroup(RecordOptions.Declared, ReadLimits.Declared, TextEncodings.Declared)
+    private static readonly OptionGroup s_declared = new OptionGroup(
+        RecordOptions.Declared,
+        ReadLimits.Declared,
+        TextEncodings.Declared
+    )
         .With(CsvSyntax.LineSeparatorOption, CsvReadOptions.SkippedLinesOption)
         .Checking(group => group.Number("LineCount", min: 1, max: 1))
         .WithoutEffect("StrictMode");
 
     private static readonly Option<string?> s_logFormat = s_declared.NonEmptyText("logFormat");
-    private static readonly Option<string[]> s_customPatterns = s_declared.Value("customPatterns", GrokPatterns.LinesOf, []);
+    private static readonly Option<string[]> s_customPatterns = s_declared.Value(
+        "customPatterns",
+        GrokPatterns.LinesOf,
+        []
+    );
     private static readonly Option<string?> s_missing = s_declared.Text("MISSING").Or("nullValue");
 
     public string Name => "grokLog";
@@ -37,7 +45,12 @@ internal sealed class GrokFiles : IFileFormat
         return new CsvSource(
             new()
             {
-                Records = records.Schema is null ? records with { Hints = [.. records.Hints, .. HintsOf(pattern)] } : records,
+                Records = records.Schema is null
+                    ? records with
+                    {
+                        Hints = [.. records.Hints, .. HintsOf(pattern)],
+                    }
+                    : records,
                 Syntax = new()
                 {
                     Separator = [],

@@ -49,7 +49,12 @@ internal sealed partial class GrokPattern : ILineCutter
             string line = Encoding.UTF8.GetString(chunk.BytesOf(record));
             Match match = _wholeLine.Match(line) is { Success: true } whole ? whole : _startOfLine.Match(line);
             int count = match.Success ? _fields.Count : 0;
-            chunk.Records[i] = record with { FirstCell = chunk.Cells.Count, CellCount = count, IsBroken = !match.Success };
+            chunk.Records[i] = record with
+            {
+                FirstCell = chunk.Cells.Count,
+                CellCount = count,
+                IsBroken = !match.Success,
+            };
             for (int field = 0; field < count; field++)
                 chunk.Cells.Add(CellOf(_fields[field], match.Groups[field + 1], chunk));
         }
@@ -86,7 +91,10 @@ internal sealed partial class GrokPattern : ILineCutter
         };
 
     /// <summary>An escaped character, <c>%{PATTERN:field:type}</c>, or the start of a named group.</summary>
-    [GeneratedRegex(@"\\.|%\{(?<pattern>\w+)(:(?<field>[^:}]+)(:(?<type>[^}]+))?)?\}|\(\?P?<(?<field>[^=!>][^>]*)>", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"\\.|%\{(?<pattern>\w+)(:(?<field>[^:}]+)(:(?<type>[^}]+))?)?\}|\(\?P?<(?<field>[^=!>][^>]*)>",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Reference();
 
     private string Expand(string pattern, int depth)

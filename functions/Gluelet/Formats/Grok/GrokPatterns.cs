@@ -61,10 +61,12 @@ internal sealed class GrokPatterns
         ["DATE"] = "(?:%{DATE_US}|%{DATE_EU})",
         ["DATESTAMP"] = "%{DATE}[- ]%{TIME}",
         ["ISO8601_TIMEZONE"] = "(?:Z|[+-]%{HOUR}(?::?%{MINUTE})?)",
-        ["TIMESTAMP_ISO8601"] = "%{YEAR}-%{MONTHNUM}-%{MONTHDAY}[T ]%{HOUR}:?%{MINUTE}(?::?%{SECOND})?%{ISO8601_TIMEZONE}?",
+        ["TIMESTAMP_ISO8601"] =
+            "%{YEAR}-%{MONTHNUM}-%{MONTHDAY}[T ]%{HOUR}:?%{MINUTE}(?::?%{SECOND})?%{ISO8601_TIMEZONE}?",
         ["HTTPDATE"] = "%{MONTHDAY}/%{MONTH}/%{YEAR}:%{TIME} %{INT}",
         ["SYSLOGTIMESTAMP"] = "%{MONTH} +%{MONTHDAY} %{TIME}",
-        ["LOGLEVEL"] = "(?i:trace|debug|info|notice|warn(?:ing)?|err(?:or)?|crit(?:ical)?|alert|fatal|severe|emerg(?:ency)?)",
+        ["LOGLEVEL"] =
+            "(?i:trace|debug|info|notice|warn(?:ing)?|err(?:or)?|crit(?:ical)?|alert|fatal|severe|emerg(?:ency)?)",
         ["PROG"] = @"[^\s\[\]:]+",
         ["SYSLOGHOST"] = "%{IPORHOST}",
         ["SYSLOGPROG"] = @"%{PROG:program}(?:\[%{POSINT:pid}\])?",

@@ -71,7 +71,11 @@ internal sealed record JsonOptions
     {
         string[] columnNames = options.Get(s_columnNames);
         string? keyColumn = options.Get(s_keyColumn);
-        RecordPath path = options.Get(s_path) with { MatchesArraysWhole = columnNames.Length > 0, KeepsKeys = keyColumn is not null };
+        RecordPath path = options.Get(s_path) with
+        {
+            MatchesArraysWhole = columnNames.Length > 0,
+            KeepsKeys = keyColumn is not null,
+        };
         if (keyColumn is not null && path.Text is null)
             throw options.Wrong(s_keyColumn, "it needs a jsonPath, such as $.*");
         RecordOptions records = RecordOptions.From(options, baseFolder);

@@ -23,7 +23,11 @@ internal sealed record JobFormat(string Name, IFileFormat Files, ILoggedTableFor
 
     public string[] Spellings => Table is null ? [Name, .. Files.Aliases] : [Name];
 
-    public static Option<JobFormat> Declare(OptionGroup group, IReadOnlyList<JobFormat> choices, IFileFormat otherwise) =>
+    public static Option<JobFormat> Declare(
+        OptionGroup group,
+        IReadOnlyList<JobFormat> choices,
+        IFileFormat otherwise
+    ) =>
         group.Choice<JobFormat>(
             "format",
             new(otherwise.Name, otherwise),

@@ -18,7 +18,11 @@ internal static class ChangedObjects
         + "Write each file once, under a temporary name, and rename it";
 
     /// <param name="vanished">The ids of objects that the table holds and the listing lacks.</param>
-    public static async Task<IEnumerable<string>> FindAsync(Bookmark bookmark, IEnumerable<UInt128> vanished, IReadOnlyList<Split> fresh)
+    public static async Task<IEnumerable<string>> FindAsync(
+        Bookmark bookmark,
+        IEnumerable<UInt128> vanished,
+        IReadOnlyList<Split> fresh
+    )
     {
         HashSet<string> ids = [.. vanished.Take(MaxLookups).Select(id => $"{id:x32}")];
         Claim?[] claims = await Concurrently.MapAsync([.. ids], id => bookmark.State.ReadClaimAsync(bookmark.Job, id));

@@ -53,7 +53,8 @@ internal sealed class ColumnAdvice(CsvReadOptions options, ReadRequest request)
         {
             // The table lacks a column that has always been empty.
             int known = Enumerable.Range(1, 2 * width + 1).LastOrDefault(count => plan.TableHas($"_c{count - 1}"));
-            bool mayBeTheSame = known <= width && chunk.Records.TrueForAll(record => chunk.FilledWidth(record) <= known);
+            bool mayBeTheSame =
+                known <= width && chunk.Records.TrueForAll(record => chunk.FilledWidth(record) <= known);
             _width = known == 0 || mayBeTheSame ? width : known;
         }
         if (width != _width)

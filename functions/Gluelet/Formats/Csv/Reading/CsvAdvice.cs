@@ -31,7 +31,10 @@ internal static partial class CsvAdvice
                 "it is read as one column, but its lines all have the same number of spaces. "
                     + "If those separate the cells, set the option sep to \" \""
             );
-        if (options is { InfersSchema: true, Records: { Schema: null, Hints: [] } } && OnLocalSpelling(sample, options) is Advice local)
+        if (
+            options is { InfersSchema: true, Records: { Schema: null, Hints: [] } }
+            && OnLocalSpelling(sample, options) is Advice local
+        )
             yield return local;
     }
 
@@ -40,7 +43,11 @@ internal static partial class CsvAdvice
     {
         CsvSyntax syntax = options.Syntax;
         bool mayHaveQuotes = syntax.Quote is byte quote && chunk.Text.Written.Contains(quote);
-        if (mayHaveQuotes && !syntax.ExpectsLineBreaks && First(record => SwallowsRecords(chunk, record, separator)) is long stray)
+        if (
+            mayHaveQuotes
+            && !syntax.ExpectsLineBreaks
+            && First(record => SwallowsRecords(chunk, record, separator)) is long stray
+        )
             chunk.Advice.Add(
                 new(
                     "quoted cells that look like records",
@@ -48,8 +55,15 @@ internal static partial class CsvAdvice
                         + "plain text, set the option quote to \"\". If it does span lines, set multiLine to true"
                 )
             );
-        bool mayHavePairs = mayHaveQuotes && syntax is { TriesBackslash: true, IsFromSpark: false } && chunk.Text.Written.IndexOf(@"\\"u8) >= 0;
-        if (mayHavePairs && First(record => chunk.HasOnlyPairedBackslashes(chunk.Text.Written, record.FirstCell, record.CellCount)) is long paired)
+        bool mayHavePairs =
+            mayHaveQuotes
+            && syntax is { TriesBackslash: true, IsFromSpark: false }
+            && chunk.Text.Written.IndexOf(@"\\"u8) >= 0;
+        if (
+            mayHavePairs
+            && First(record => chunk.HasOnlyPairedBackslashes(chunk.Text.Written, record.FirstCell, record.CellCount))
+                is long paired
+        )
             chunk.Advice.Add(
                 new(
                     "pairs of backslashes",
@@ -82,7 +96,11 @@ internal static partial class CsvAdvice
     {
         int numbers = 0;
         List<(long Line, byte[] Text)> words = [];
-        foreach ((long Line, byte[] Text) cell in cells.TakeWhile(_ => words.Count == 0 || numbers + words.Count < SampledCells))
+        foreach (
+            (long Line, byte[] Text) cell in cells.TakeWhile(_ =>
+                words.Count == 0 || numbers + words.Count < SampledCells
+            )
+        )
         {
             if (values.TypeOf(cell.Text).IsNumber)
                 numbers++;
@@ -118,7 +136,10 @@ internal static partial class CsvAdvice
         foreach (Range range in text.Split((byte)'\n'))
         {
             ReadOnlySpan<byte> line = text[range];
-            if (line.Count(separator) != separators || char.IsAsciiDigit((char)line[0]) != char.IsAsciiDigit((char)text[0]))
+            if (
+                line.Count(separator) != separators
+                || char.IsAsciiDigit((char)line[0]) != char.IsAsciiDigit((char)text[0])
+            )
                 return false;
         }
         return true;

@@ -71,7 +71,12 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
             if (
                 !column.IsFixed
                 && types[i]?.Kind == TypeKind.String
-                && CsvAdvice.OnTextAmongNumbers(column.Key, ValuesAt(chunk, i), column.Type?.IsNumber == true, options.Values)
+                && CsvAdvice.OnTextAmongNumbers(
+                    column.Key,
+                    ValuesAt(chunk, i),
+                    column.Type?.IsNumber == true,
+                    options.Values
+                )
                     is Advice advice
             )
                 chunk.TextAmongNumbers[column.Name] = advice;
@@ -195,7 +200,9 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
 
     private void RescueStrays(CsvChunk chunk, CsvColumn?[] columnOfCell, Dictionary<int, Misfits> misfits)
     {
-        foreach ((int position, string name) in chunk.Header.Names.Index().Where(cell => columnOfCell[cell.Index] is null))
+        foreach (
+            (int position, string name) in chunk.Header.Names.Index().Where(cell => columnOfCell[cell.Index] is null)
+        )
         {
             for (int row = 0; row < chunk.Records.Count; row++)
             {
@@ -239,7 +246,11 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
     private bool IsMalformed(CsvChunk chunk, CsvRecord record) =>
         record.IsBroken
         || (record.CellCount < chunk.Header.Required && !options.PadsShortRows)
-        || (!options.IgnoresExtraCells && record.CellCount > chunk.Header.Names.Length && chunk.FilledWidth(record) > chunk.Header.Names.Length);
+        || (
+            !options.IgnoresExtraCells
+            && record.CellCount > chunk.Header.Names.Length
+            && chunk.FilledWidth(record) > chunk.Header.Names.Length
+        );
 
     /// <summary>False for null.</summary>
     private bool TryContent(CsvChunk chunk, CsvRecord record, int position, out ReadOnlySpan<byte> text)

@@ -4,7 +4,11 @@ namespace Gluelet.Formats.Csv.Reading;
 
 /// <summary>Names each object's cells, from its header and the job's options.</summary>
 /// <param name="tableHas">Whether the target has a column for a key already.</param>
-internal sealed class CsvHeaders(CsvReadOptions options, IReadOnlyList<string> folderColumns, Func<string, bool> tableHas)
+internal sealed class CsvHeaders(
+    CsvReadOptions options,
+    IReadOnlyList<string> folderColumns,
+    Func<string, bool> tableHas
+)
 {
     private readonly RecordOptions _records = options.Records;
 
@@ -58,7 +62,9 @@ internal sealed class CsvHeaders(CsvReadOptions options, IReadOnlyList<string> f
         StructType cells = schema.Without([_records.CorruptColumn, _records.RescuedColumn, .. AddedColumns]);
         StructType stored = cells.Without(folderColumns);
         string? stranger = Array.Find(names[..width], name => schema.IndexOf(name) < 0);
-        Field? lacking = stored.Fields.FirstOrDefault(field => !names.Contains(field.Name, StringComparer.OrdinalIgnoreCase));
+        Field? lacking = stored.Fields.FirstOrDefault(field =>
+            !names.Contains(field.Name, StringComparer.OrdinalIgnoreCase)
+        );
         if (options is { HasHeader: true, EnforcesSchema: false } && (stranger ?? lacking?.Name) is string odd)
             throw new BadDataException(
                 $"line {line}: the {(stranger is null ? "schema" : "header")} has the column '{Printable.Excerpt(odd)}', "
@@ -66,15 +72,23 @@ internal sealed class CsvHeaders(CsvReadOptions options, IReadOnlyList<string> f
             );
         if (options.HasHeader && (stranger is null || lacking is null) && options.EnforcesSchema != true)
             return new(names, width);
-        return ByPosition([.. (width == cells.Fields.Count ? cells : stored).Fields.Select(field => field.Name)], width);
+        return ByPosition(
+            [.. (width == cells.Fields.Count ? cells : stored).Fields.Select(field => field.Name)],
+            width
+        );
     }
 
     private CsvHeader ByPosition(string[] names, int width) =>
-        new(names, options.HasHeader ? Math.Min(width, names.Length) : names.Length - (options.Lines?.OptionalColumns ?? 0));
+        new(
+            names,
+            options.HasHeader ? Math.Min(width, names.Length) : names.Length - (options.Lines?.OptionalColumns ?? 0)
+        );
 
     /// <summary>A table or a schema that has the name with its spaces keeps it.</summary>
     private string Trimmed(string name) =>
-        name.Trim() is string bare && bare != name && !tableHas(name) && _records.Schema?.Find(name) is null ? bare : name;
+        name.Trim() is string bare && bare != name && !tableHas(name) && _records.Schema?.Find(name) is null
+            ? bare
+            : name;
 
     /// <summary>
     /// As in Spark, a blank name is its position, and each of several alike gets its position appended. Names that

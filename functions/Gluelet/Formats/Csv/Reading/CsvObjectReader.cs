@@ -45,12 +45,16 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
         _directives = options.HasHeader ? LogDirectives.Find(Text) : null;
         for (int i = 0; i < _directives?.Lines.Count; i++)
             SkipLine();
-        byte[] separator = announced ?? (options.Syntax.Separator is null ? _directives?.Separator : null) ?? ChooseSeparator(scratch);
+        byte[] separator = announced
+            ?? (options.Syntax.Separator is null ? _directives?.Separator : null)
+            ?? ChooseSeparator(scratch);
         _scanner = new(options.Syntax, separator, options.Limits) { Line = _scanner.Line };
         if (separator is not [])
             Warnings.AddRange(CsvAdvice.OnHead(Sample(separator, scratch), options));
 
-        _header = (_directives is null ? ReadHeader(scratch, headers) : headers.Named(_directives.Fields, _scanner.Line - 1)) with
+        _header = (
+            _directives is null ? ReadHeader(scratch, headers) : headers.Named(_directives.Fields, _scanner.Line - 1)
+        ) with
         {
             Separator = separator,
         };
@@ -97,7 +101,9 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
         byte[] expected = options.Syntax.Separator ?? [(byte)','];
         if (expected is [] || options.ColumnNames.Count == 1 || options.Records.Schema?.Fields.Count == 1)
             return expected;
-        (byte[] separator, string? warning) = SeparatorGuess.Check(expected, options, candidate => Sample(candidate, scratch));
+        (byte[] separator, string? warning) = SeparatorGuess.Check(expected, options, candidate =>
+            Sample(candidate, scratch)
+        );
         if (warning is not null)
             Warnings.Add(new("another separator", warning));
         return separator;

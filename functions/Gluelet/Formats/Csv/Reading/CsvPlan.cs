@@ -150,7 +150,9 @@ internal sealed class CsvPlan
             name = $"{key}_{suffix}";
 
         SchemaHint? hint = _options.Records.Hints.FirstOrDefault(hint => hint.Path[0] == key)
-            ?? _options.Records.Hints.FirstOrDefault(hint => hint.Path[0].Equals(key, StringComparison.OrdinalIgnoreCase));
+            ?? _options.Records.Hints.FirstOrDefault(hint =>
+                hint.Path[0].Equals(key, StringComparison.OrdinalIgnoreCase)
+            );
         DataType? type = hint?.Type ?? TypeForTable(key) ?? (_options.InfersSchema ? null : DataType.String);
         return new(name, CsvRole.Data, type, IsFixed: type is not null, IsWanted: false)
         {

@@ -57,7 +57,10 @@ internal sealed class CsvScanner
             && hasQuotes
             && (
                 IsInDoubt(text[start..end], verdict, quote, chunk, firstCell)
-                || (_syntax.IsFromSpark && chunk.HasOnlyPairedBackslashes(text, firstCell, chunk.Cells.Count - firstCell))
+                || (
+                    _syntax.IsFromSpark
+                    && chunk.HasOnlyPairedBackslashes(text, firstCell, chunk.Cells.Count - firstCell)
+                )
             )
         )
         {
@@ -230,7 +233,9 @@ internal sealed class CsvScanner
         isEscaped = false;
         byte escapeOfEscape = _syntax.EscapeOfEscape ?? quote;
         int at = open + 1;
-        while (at < text.Length && text[at..].IndexOfAny(quote, escape ?? quote, escapeOfEscape) is >= 0 and int skipped)
+        while (
+            at < text.Length && text[at..].IndexOfAny(quote, escape ?? quote, escapeOfEscape) is >= 0 and int skipped
+        )
         {
             at += skipped;
             bool isPair = at + 1 < text.Length && Escapes(text[at], text[at + 1], escape, quote);

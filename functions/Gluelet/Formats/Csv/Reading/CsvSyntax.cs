@@ -34,7 +34,11 @@ internal sealed record CsvSyntax
     private static readonly Option<byte?> s_escape = Declared.Value("escape", Character, null);
     private static readonly Option<byte?> s_escaper = Declared.Value("escaper", Character, null);
     private static readonly Option<byte?> s_comment = Declared.Value("comment", Character, null);
-    private static readonly Option<byte?> s_escapeOfEscape = Declared.Value("charToEscapeQuoteEscaping", Character, null);
+    private static readonly Option<byte?> s_escapeOfEscape = Declared.Value(
+        "charToEscapeQuoteEscaping",
+        Character,
+        null
+    );
     private static readonly Option<StrayQuotes> s_strayQuotes = Declared.Choice(
         "unescapedQuoteHandling",
         StrayQuotes.StopAtDelimiter,

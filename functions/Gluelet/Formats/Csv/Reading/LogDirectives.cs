@@ -15,7 +15,10 @@ internal sealed record LogDirectives(IReadOnlyList<string> Lines, string[] Field
     {
         if (text is not [(byte)'#', ..])
             return null;
-        string[] head = Encoding.UTF8.GetString(text[..Math.Min(text.Length, MaxBytes)]).ReplaceLineEndings("\n").Split('\n');
+        string[] head = Encoding
+            .UTF8.GetString(text[..Math.Min(text.Length, MaxBytes)])
+            .ReplaceLineEndings("\n")
+            .Split('\n');
         string[] lines = [.. head.TakeWhile(line => line.StartsWith('#'))];
         if (lines.LastOrDefault(IsFields) is not string named)
             return null;
@@ -37,7 +40,9 @@ internal sealed record LogDirectives(IReadOnlyList<string> Lines, string[] Field
             return false;
         string text = Encoding.UTF8.GetString(record);
         if (IsFields(text) && !FieldsOf(text).SequenceEqual(Fields))
-            throw new BadDataException($"line {line}: {FieldsMark} names other fields than before. Cut the file in two there");
+            throw new BadDataException(
+                $"line {line}: {FieldsMark} names other fields than before. Cut the file in two there"
+            );
         return text.IndexOf(':') is > 0 and int colon
             && Lines.Any(directive => directive.StartsWith(text[..(colon + 1)], StringComparison.Ordinal));
     }

@@ -26,7 +26,12 @@ internal sealed class CsvCells
         Separator = Encoding.UTF8.GetBytes(style.Separator);
         byte[] escaped = Encoding.UTF8.GetBytes($"{style.Quote}{style.Escape ?? (doublesBackslashes ? '\\' : null)}");
         _escaped = SearchValues.Create(escaped);
-        _special = SearchValues.Create([.. style.EscapesQuotes || doublesBackslashes ? escaped : [], .. "\r\n"u8, Separator[0], lineEnd[0]]);
+        _special = SearchValues.Create([
+            .. style.EscapesQuotes || doublesBackslashes ? escaped : [],
+            .. "\r\n"u8,
+            Separator[0],
+            lineEnd[0],
+        ]);
     }
 
     public byte[] Separator { get; }
@@ -53,7 +58,8 @@ internal sealed class CsvCells
 
     public void Write(ReadOnlySpan<byte> cell, ByteBuffer output, bool looksLikeComment = false)
     {
-        bool isPlain = !cell.IsEmpty && cell[0] != _quote && !cell.ContainsAny(_special) && !cell.SequenceEqual(_style.NullText);
+        bool isPlain =
+            !cell.IsEmpty && cell[0] != _quote && !cell.ContainsAny(_special) && !cell.SequenceEqual(_style.NullText);
         if (isPlain && !_style.QuotesAll && !looksLikeComment)
         {
             output.Append(cell);

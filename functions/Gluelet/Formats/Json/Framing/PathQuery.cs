@@ -24,7 +24,9 @@ internal sealed class PathQuery(Tape tape, RecordPath path)
                 .. path.Rest!.Evaluate(path.FiltersEach ? new JsonArray(node) : node)
                     .Matches.Select(match => match.Value)
                     .OfType<JsonNode>()
-                    .Select(match => (_tokens[match], path.KeepsKeys && match.Parent is JsonObject ? match.GetPropertyName() : null)),
+                    .Select(match =>
+                        (_tokens[match], path.KeepsKeys && match.Parent is JsonObject ? match.GetPropertyName() : null)
+                    ),
             ];
         }
         catch (Exception failed) when (failed is ArgumentException or InvalidOperationException or OverflowException)

@@ -113,7 +113,10 @@ internal sealed class RowFinder(Tape tape, RecordPath path, bool takesStrings = 
     private void AddQueried(int value, FoundKey? outer)
     {
         foreach ((int match, string? key) in _query.Matches(value))
-            AddMatch(tape.Repeat(match), key is null || outer is { IsByWildcard: true } ? outer : new(Encoding.UTF8.GetBytes(key), true));
+            AddMatch(
+                tape.Repeat(match),
+                key is null || outer is { IsByWildcard: true } ? outer : new(Encoding.UTF8.GetBytes(key), true)
+            );
     }
 
     private void AddChildren(int value, int stage, FoundKey? outer)

@@ -40,7 +40,11 @@ internal sealed class MongoDbWriter(ByteBuffer output, Action<int> markTimestamp
 
     private static string? TextAt(Tape tape, int members, string name)
     {
-        for (int key = members + 1; tape[members].Kind == TokenKind.Object && !tape.IsEnd(key); key = tape.After(key + 1))
+        for (
+            int key = members + 1;
+            tape[members].Kind == TokenKind.Object && !tape.IsEnd(key);
+            key = tape.After(key + 1)
+        )
         {
             if (tape[key + 1].IsString && tape.StringAt(key) == name)
                 return tape.StringAt(key + 1);
@@ -91,7 +95,8 @@ internal sealed class MongoDbWriter(ByteBuffer output, Action<int> markTimestamp
             case ("00" or "0", string bytes):
                 JsonStrings.Write(System.Text.Encoding.UTF8.GetBytes(bytes), Output);
                 return true;
-            case ("04" or "4", string bytes) when Convert.TryFromBase64String(bytes, uuid, out int length) && length == UuidBytes:
+            case ("04" or "4", string bytes)
+                when Convert.TryFromBase64String(bytes, uuid, out int length) && length == UuidBytes:
                 Output.Append($"\"{new Guid(uuid, bigEndian: true)}\"");
                 return true;
             default:
