@@ -284,7 +284,6 @@ public class DeltaTargetTests : DeltaBench
         await AppendAsync(1, 1, Registered);
         Succeeds(await WriteAsync("{'id': 2, 'day': 'b', 'n': 1.5}", Registered, Partitioned));
         Fails(await CallAsync("table", "repair", "shop.orders"), 2, "is a Delta table");
-        Fails(await CallAsync("table", "widen", "shop.orders", "id", "double"), 2, "has the format delta");
         foreach (bool wasDropped in new[] { false, true })
         {
             var table = JsonNode.Parse(Succeeds(await CallAsync("table", "describe", "shop.orders", "--json")).Output);

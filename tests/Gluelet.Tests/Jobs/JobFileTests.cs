@@ -73,6 +73,7 @@ public sealed class JobFileTests : IDisposable
         Target expected = new("s3://lake/o/", job.Target.PartitionKeys, job.Target.Format)
         {
             Table = new TableName("shop", "orders"),
+            PartitionPaths = job.Target.PartitionPaths,
             Mode = SaveMode.Overwrite,
             OverwritesDynamically = true,
             Evolution = SchemaEvolution.Rescue,
