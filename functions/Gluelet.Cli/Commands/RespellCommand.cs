@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Gluelet.Catalogs;
-using Gluelet.Formats;
 using Gluelet.Jobs.Maintenance;
 using Gluelet.Tables;
 using Gluelet.Tables.Maintenance.Widening;
@@ -37,7 +36,7 @@ internal sealed class RespellCommand : CommandWithExamples
         WideningRun run = await new MaintenanceTargets(environment, cancel).WideningOfAsync(
             MaintenanceTargets.Of(entry, kind),
             (target, schema) => TypeChange.Respelling(schema, target.PartitionKeys),
-            new RecordOptions().RescuedColumn
+            RescueColumn.Usual
         );
 
         WideningResult result = await run.RunAsync();

@@ -5,6 +5,7 @@ using Gluelet.Formats;
 using Gluelet.Jobs.Maintenance;
 using Gluelet.Tables;
 using Gluelet.Tables.Maintenance.Widening;
+using Gluelet.Time;
 using Gluelet.Transforms;
 using Gluelet.Types;
 
@@ -27,6 +28,11 @@ internal sealed class WidenCommand : CommandWithExamples
         "NAME",
         "The job's rescuedDataColumn, if it is not _rescued_data"
     );
+    private readonly Option<string> _locale = Flags.Text(
+        "--locale",
+        "LOCALE",
+        "The job's locale, in which rescued numbers are spelt"
+    );
     private readonly Option<string> _catalog = Flags.Catalog();
     private readonly MemoryOption _memory = new();
     private readonly Option<bool> _json = new("--json") { Description = "Print the result as one line of JSON" };
@@ -42,10 +48,14 @@ internal sealed class WidenCommand : CommandWithExamples
         _shell = shell;
         foreach (Argument argument in (Argument[])[_table, _field, _type])
             Add(argument);
-        foreach (Option option in (Option[])[_rescued, _catalog, _memory, _json])
+        foreach (Option option in (Option[])[_rescued, _locale, _catalog, _memory, _json])
             Add(option);
         SetAction(RunAsync);
     }
+
+    private static NumberLocale LocaleOf(string tag) =>
+        NumberLocale.Find(tag)
+        ?? throw new InvalidJobException($"--locale: expected one such as de-DE, found '{Printable.Excerpt(tag)}'");
 
     private static JsonObject ToJson(TableName table, WideningResult result) =>
         new()
@@ -79,7 +89,7 @@ internal sealed class WidenCommand : CommandWithExamples
         WideningRun run = await new MaintenanceTargets(environment, cancel).WideningOfAsync(
             MaintenanceTargets.Of(table, kind),
             (_, schema) => TypeChange.Of(schema, path, type),
-            rescued
+            new(rescued, call.GetValue(_locale) is string tag ? LocaleOf(tag) : null)
         );
         WideningResult result = await run.RunAsync();
         TypeChange change = result.Change;

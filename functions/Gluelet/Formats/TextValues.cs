@@ -1,3 +1,4 @@
+using System.Net;
 using Gluelet.Columns;
 using Gluelet.Time;
 using Gluelet.Types;
@@ -31,6 +32,8 @@ internal sealed record TextValues(DateTimeFormats Times)
     {
         Scalar cell = new Scalar(ScalarKind.Cell, text).Trimmed();
         text = cell.Text;
+        if (Times.Locale is not null && IsIPv4Address(text))
+            return DataType.String;
         ReadOnlySpan<byte> digits = Times.Locale is null ? text : Times.Locale.ToPlain(text);
         if (DecimalText.TryParse(digits, out DecimalText number))
             return TypeOfNumber(cell, digits, number);
@@ -59,6 +62,10 @@ internal sealed record TextValues(DateTimeFormats Times)
         return NonFinite(cell.Trimmed().Text) is [_, ..] name
             && column.TryAppend(new(ScalarKind.Number, name), converter);
     }
+
+    /// <summary>Where points mark thousands, <c>192.168.100.200</c> would pass for a number.</summary>
+    private static bool IsIPv4Address(ReadOnlySpan<byte> text) =>
+        text.Count((byte)'.') == 3 && IPAddress.IsValidUtf8(text);
 
     private static bool IsPhoneNumber(ReadOnlySpan<byte> text) =>
         text is [(byte)'+', .. { Length: >= MinPhoneDigits } digits]

@@ -53,7 +53,7 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
         ISourceFormat format = Format ?? job.Source.Input.Format;
         TransformChain chain = new(format, job.Transforms);
         WiderTypeFinder? finder = target.WidensTypes
-            ? new(writer, target.Names.NameFor(format.Records.RescuedColumn))
+            ? new(writer, new(target.Names.NameFor(format.Records.RescuedColumn), format.Records.Times.Locale))
             : null;
         IRowSink sink = finder ?? (IRowSink)writer;
         ReadResult read = await Concurrently.OnOwnThreadAsync(() => chain.Read(request, sink), cancel);

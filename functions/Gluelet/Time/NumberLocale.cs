@@ -8,10 +8,10 @@ namespace Gluelet.Time;
 /// </summary>
 internal sealed partial class NumberLocale
 {
-    private static readonly NumberLocale s_point = new(PointNumber(), '.');
-    private static readonly NumberLocale s_comma = new(CommaNumber(), ',');
-    private static readonly NumberLocale s_swiss = new(SwissNumber(), '.');
-    private static readonly NumberLocale s_indian = new(IndianNumber(), '.');
+    private static readonly NumberLocale s_point = new("en-US", PointNumber(), '.');
+    private static readonly NumberLocale s_comma = new("de-DE", CommaNumber(), ',');
+    private static readonly NumberLocale s_swiss = new("de-CH", SwissNumber(), '.');
+    private static readonly NumberLocale s_indian = new("en-IN", IndianNumber(), '.');
 
     private static readonly string[] s_commaLanguages = (
         "af az be bg bs ca cs da de el es et eu fi fr gl hr hu hy id is it ka kk lt lv mk nb nl nn no pl pt ro ru sk "
@@ -23,7 +23,11 @@ internal sealed partial class NumberLocale
     private readonly Regex _number;
     private readonly char _decimalMark;
 
-    private NumberLocale(Regex number, char decimalMark) => (_number, _decimalMark) = (number, decimalMark);
+    private NumberLocale(string tag, Regex number, char decimalMark) =>
+        (Tag, _number, _decimalMark) = (tag, number, decimalMark);
+
+    /// <summary>One of the locales that have these marks.</summary>
+    public string Tag { get; }
 
     /// <summary>Null for a language that is not listed.</summary>
     public static NumberLocale? Find(string tag)

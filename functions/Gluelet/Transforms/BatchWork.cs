@@ -1,6 +1,7 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Formats.Json.Writing;
+using Gluelet.Transforms.Fitting;
 using Gluelet.Types;
 
 namespace Gluelet.Transforms;
@@ -105,6 +106,23 @@ internal sealed class BatchWork(TransformContext context, string? sourcePath)
             );
         if (_rescued.Count > 0)
             columns[at] = columns[at] with { Column = Merge(columns[at].Column, name) };
+        return rows.WithMembers(columns);
+    }
+
+    /// <summary>
+    /// These paths now lead to other fields. What was rescued under them must not pass for a value of those.
+    /// </summary>
+    public Column WithRescuedOfFormer(Column rows, IReadOnlyList<FieldPath> paths, ITransform step)
+    {
+        string name = context.Records.RescuedColumn;
+        int at = ((StructType)rows.Type).IndexOf(name);
+        List<NamedColumn> columns = rows.Members();
+        if (at < 0 || columns[at].Column is not { Type.Kind: TypeKind.String, IsAllNull: false } column)
+            return rows;
+        paths = [.. paths.Where(path => !context.IsBackAt(path, step))];
+        RescuedValues rescued = new(column, name);
+        rescued.RenamePaths(path => paths.Any(field => RescuedPaths.IsWithin(path, field)) ? $"_former.{path}" : path);
+        columns[at] = columns[at] with { Column = rescued.Build() };
         return rows.WithMembers(columns);
     }
 

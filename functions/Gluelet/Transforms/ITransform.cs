@@ -70,6 +70,15 @@ internal sealed record TransformContext(ReadRequest Request, RecordOptions Recor
     /// <summary>The source's time options, unless a transform has its own.</summary>
     public DateTimeFormats TimesOr(DateTimeFormats own) => own == DateTimeFormats.Default ? Records.Times : own;
 
+    /// <summary>Whether the source's own field of this path has that path again after the step.</summary>
+    public bool IsBackAt(FieldPath path, ITransform step)
+    {
+        FieldRoute? route = new(path.Names);
+        foreach (ITransform transform in Transforms.TakeWhile(earlier => earlier != step).Append(step))
+            route = route is null ? null : transform.Follow(route, this);
+        return route?.Steps.SequenceEqual(path.Names, StringComparer.OrdinalIgnoreCase) == true;
+    }
+
     public bool IsPartitionKey(string name) =>
         Request.PartitionKeys.Any(key => Request.Names.Fold(key) == Request.Names.Fold(name));
 

@@ -110,7 +110,7 @@ public sealed class ExportTests : SourceBench
     public async Task A_MongoDB_date_is_a_timestamp_and_other_text_is_not()
     {
         Folder.Write("in/a", """{"at": {"$date": {"$numberLong": "-86400000"}}, "s": "2026-03-01T00:00:00Z"}""");
-        Succeeds(await ReadAsync("json", MongoDb));
+        Succeeds(await ReadAsync("json", MongoDb + ", 'timestampFormat': 'dd/MM/yyyy HH:mm'"));
         Assert.Equal("{'t':-86400000,'s':'2026-03-01T00:00:00Z'}", Rows("epoch_ms(\"at\") AS t, s"));
     }
 
@@ -198,6 +198,41 @@ public sealed class ExportTests : SourceBench
             "4 values",
             (await CallAsync("init", Folder.Path + "export", "--output", Folder.Path + "again.json")).Output
         );
+    }
+
+    [Fact]
+    public async Task Init_finds_CSV_in_an_archive_and_its_separator()
+    {
+        Directory.CreateDirectory(Folder.Path + "export");
+        File.WriteAllBytes(
+            Folder.Path + "export/a.zip",
+            Compression.Archives.Bundle("zip", ("x.csv", "id;n\n1;a\n"u8.ToArray()))
+        );
+
+        Assert.Equal(";", (await InitAndRunAsync()).TextAt("sep"));
+        Assert.Equal("{'id':1}", Rows("id", "out/export"));
+    }
+
+    [Fact]
+    public async Task What_a_path_misses_is_named()
+    {
+        Folder.Write("in/broken", "{\"Q\":[{\"a\":1}]}\n{\"Q\":[\n");
+        File.WriteAllBytes(
+            Folder.Path + "in/a.zip",
+            Compression.Archives.Bundle("zip", ("a", "{\"R\":[{\"a\":1}]}"u8.ToArray()), ("b", "{\"Q\":1}"u8.ToArray()))
+        );
+
+        string warnings = Succeeds(await ReadAsync("json", "'jsonPath': '$.R[*]'")).Error;
+
+        Assert.Contains("entry 'b': jsonPath $.R[*] matches nothing", warnings);
+        Assert.Contains("run gluelet bookmark forget", warnings);
+    }
+
+    [Fact]
+    public async Task Other_fields_further_down_a_log_fail_it_even_among_comments()
+    {
+        Folder.Write("in/a", "#Fields: a b\n1 2\n#Fields: b a\n3 4\n");
+        Fails(await ReadAsync("csv", "'header': true, 'comment': '#'"), 1, "names other fields");
     }
 
     private async Task<JsonObject> InitAndRunAsync()

@@ -21,6 +21,7 @@ public sealed class GrokTests : SourceBench
         "",
         "{'a':'1','b':'2','_unmatched':null} {'a':'3','b':'4','_unmatched':'new field'}"
     )]
+    [InlineData("<%{DATA:a}> %{INT:b}", "<x> 1 <y> 2\n", "", "{'a':'x','b':'1','_unmatched':'<y> 2'}")]
     [InlineData("%{INT:a}", "1\n2x\n", "", "{'a':'1','_corrupt_record':null} {'a':null,'_corrupt_record':'2x'}")]
     [InlineData(
         "%{TIMESTAMP_ISO8601:a} %{LOGLEVEL:b}",
@@ -44,6 +45,16 @@ public sealed class GrokTests : SourceBench
     [InlineData("%{SELF:a}", "Does one name itself?")]
     public async Task A_wrong_pattern_is_named(string pattern, string message) =>
         Fails(await ReadAsync("grokLog", $"'logFormat': '{pattern}', 'customPatterns': 'SELF %{{SELF}}'"), 2, message);
+
+    [Theory]
+    [InlineData("TIMESTAMP_ISO8601", "2026-03-01 00:00:01,123", 1772323201123)]
+    [InlineData("HTTPDATE", "01/Mar/2026:02:00:01 +0200", 1772323201000)]
+    public async Task A_built_in_time_needs_no_format(string pattern, string text, long millis)
+    {
+        Folder.Write("in/a.log", text);
+        Succeeds(await ReadAsync("grokLog", $"'logFormat': '%{{{pattern}:t:timestamp}}'"));
+        Assert.Equal($"{{'t':{millis}}}", Rows("epoch_ms(t) AS t"));
+    }
 
     [Fact]
     public async Task A_pattern_that_would_backtrack_for_ever_ends()

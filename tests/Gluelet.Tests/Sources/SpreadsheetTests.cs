@@ -8,6 +8,8 @@ public sealed class SpreadsheetTests : SourceBench
 
     [Theory]
     [InlineData("id,day\n1,x\nid,day\n\uFEFF\"id\",\"day\"\n2,y\n", "", "{'id':1,'day':'x'} {'id':2,'day':'y'}")]
+    [InlineData("#Fields: a b\n1 2\n# note\n3 4\n", ", 'comment': '#'", "{'a':1,'b':2} {'a':3,'b':4}")]
+    [InlineData("a;b\n192.168.100.200;1.500\n", ", 'sep': ';', 'locale': 'de'", "{'a':'192.168.100.200','b':1500}")]
     [InlineData("word\nword\n", "", "{'word':'word'}")]
     [InlineData("a,a\n1,2\n", "", "{'a0':1,'a1':2}")]
     [InlineData("id,city ,n\n1,Oslo,2\n", "", "{'id':1,'city':'Oslo','n':2}")]

@@ -96,6 +96,58 @@ public sealed class GrowingTypeTests : SourceBench
     }
 
     [Fact]
+    public async Task A_map_takes_back_the_rescued_fields_that_fit_it()
+    {
+        await DropAsync("{'day':'a','v':{'Key A':1,'b':1}}", "parquet");
+        await DropAsync("{'day':'b','v':{'Key A':1.5,'b':'x'}}", "parquet");
+
+        Succeeds(await CallAsync("table", "widen", "shop.t", "v", "map<string,double>"));
+
+        Assert.Equal(
+            """{"v":{"Key A":1.5},"r":"{\"v.b\":\"x\"}"}""",
+            await QueryAsync("last(v ORDER BY day) AS v, max(_rescued_data) AS r")
+        );
+    }
+
+    [Fact]
+    public async Task A_widening_reads_rescued_numbers_by_the_jobs_locale()
+    {
+        const string Source =
+            "'connection_options': {'path': 'in'}, 'format': 'csv', 'format_options': {'header': true, 'inferSchema': true, 'sep': ';', 'locale': 'de'}";
+        foreach (var (name, cells) in new[] { ("1", "a;1"), ("2", "a;10,5\na;1.5\na;3.000.000.000") })
+        {
+            Folder.Write($"in/{name}.csv", $"day;v\n{cells}\n");
+            Succeeds(await RunAsync(Source, Target("parquet", Widens)));
+        }
+
+        Assert.Equal("""{"v":11.5,"n":1}""", await QueryAsync("sum(v) - 3000000000 AS v, count(_rescued_data) AS n"));
+    }
+
+    [Theory]
+    [InlineData("{'type':'apply_mapping','mappings':[['day','day'],['v','old','int'],['cost','v']]}")]
+    [InlineData(
+        "{'type':'resolve_choice','specs':[['v','cast:int']]},{'type':'rename','old_name':'v','new_name':'old'},{'type':'rename','old_name':'cost','new_name':'v'}"
+    )]
+    public async Task A_value_is_not_given_to_the_field_that_took_its_name(string transforms)
+    {
+        foreach (string record in new[] { "'v':1,'cost':1", "'v':99999999999", "'v':1,'cost':1.5" })
+        {
+            Folder.Write($"in/{_objects++}", $"{{'day':'a',{record}}}".Replace('\'', '"'));
+            Succeeds(
+                await RunAsync(
+                    $"'connection_options': {{'path': 'in'}}}}, 'transforms': [{transforms}], '$schema': {{",
+                    Target("parquet", Widens)
+                )
+            );
+        }
+
+        Assert.Equal(
+            """{"v":2.5,"r":"{\"_former.v\":99999999999}"}""",
+            await QueryAsync("sum(v) AS v, max(_rescued_data) AS r")
+        );
+    }
+
+    [Fact]
     public async Task A_map_must_hold_every_field()
     {
         await DropAsync("{'day':'a','v':{'a':1,'b':'x'}}", "parquet");

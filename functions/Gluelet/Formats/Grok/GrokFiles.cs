@@ -39,8 +39,11 @@ internal sealed class GrokFiles : IFileFormat
     {
         options.Require(s_logFormat);
         GrokPatterns patterns = options.Get(s_customPatterns, lines => new GrokPatterns(lines));
-        GrokPattern pattern = options.Get(s_logFormat, format => new GrokPattern(format!, patterns));
         RecordOptions records = RecordOptions.From(options, baseFolder);
+        GrokPattern pattern = options.Get(s_logFormat, format => new GrokPattern(format!, patterns)
+        {
+            RespellsTimes = records.Times.Timestamp is null,
+        });
         CsvReadOptions.RefuseNestedTypes(records, options);
         return new CsvSource(
             new()

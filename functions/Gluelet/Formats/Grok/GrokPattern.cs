@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
 using Gluelet.Formats.Csv.Reading;
@@ -17,8 +18,8 @@ internal sealed partial class GrokPattern : ILineCutter
     private readonly GrokPatterns _patterns;
     private readonly List<string> _fields = [];
     private readonly Dictionary<string, DataType> _types = [];
-    private readonly BoundedRegex _wholeLine;
-    private readonly BoundedRegex _startOfLine;
+    private readonly Dictionary<string, string> _patternOf = [];
+    private readonly BoundedRegex _line;
 
     /// <exception cref="FormatException">The pattern is wrong, or would need backtracking.</exception>
     public GrokPattern(string logFormat, GrokPatterns patterns)
@@ -27,9 +28,14 @@ internal sealed partial class GrokPattern : ILineCutter
         string expanded = Expand(logFormat, depth: 0);
         if (_fields.Count == 0)
             throw new FormatException("it names no field. One that does: %{WORD:level} %{GREEDYDATA:message}");
-        _wholeLine = new($@"\A(?:{expanded})\s*\z");
-        _startOfLine = new($@"\A(?:{expanded})\s+{OpenGroupOf(RestColumn)}.+)\z");
+        // A last DATA would stop at the first space, and leave its own text to the rest.
+        bool endsLazily = expanded.TrimEnd(')').EndsWith("*?", StringComparison.Ordinal);
+        string rest = endsLazily ? "" : $@"|\s+{OpenGroupOf(RestColumn)}.+)";
+        _line = new($@"\A(?:{expanded})(?:\s*{rest})\z");
     }
+
+    /// <summary>Whether times are handed on in ISO 8601, for a job that has no pattern of its own for them.</summary>
+    public bool RespellsTimes { get; init; }
 
     public IReadOnlyList<string> Columns => _fields;
 
@@ -47,7 +53,7 @@ internal sealed partial class GrokPattern : ILineCutter
         {
             CsvRecord record = chunk.Records[i];
             string line = Encoding.UTF8.GetString(chunk.BytesOf(record));
-            Match match = _wholeLine.Match(line) is { Success: true } whole ? whole : _startOfLine.Match(line);
+            Match match = _line.Match(line);
             int count = match.Success ? _fields.Count : 0;
             chunk.Records[i] = record with
             {
@@ -63,14 +69,30 @@ internal sealed partial class GrokPattern : ILineCutter
     private Cell CellOf(string field, Group group, CsvChunk chunk)
     {
         // Logs write a dash for a number that they lack.
-        bool isMissing = group.ValueSpan is "-" && _types.GetValueOrDefault(field, DataType.String) != DataType.String;
-        if (!group.Success || isMissing)
+        DataType type = _types.GetValueOrDefault(field, DataType.String);
+        if (!group.Success || (group.ValueSpan is "-" && type != DataType.String))
             return new(0, 0, CellKind.Plain);
         int start = chunk.Unescaped.Length;
-        Span<byte> room = chunk.Unescaped.Reserve(Encoding.UTF8.GetMaxByteCount(group.Length));
-        chunk.Unescaped.Length += Encoding.UTF8.GetBytes(group.ValueSpan, room);
+        ReadOnlySpan<char> text = type.IsTimestamp && RespellsTimes ? InIso8601(field, group.Value) : group.ValueSpan;
+        Span<byte> room = chunk.Unescaped.Reserve(Encoding.UTF8.GetMaxByteCount(text.Length));
+        chunk.Unescaped.Length += Encoding.UTF8.GetBytes(text, room);
         return new(start, chunk.Unescaped.Length - start, CellKind.Escaped);
     }
+
+    private string InIso8601(string field, string time) =>
+        _patternOf.GetValueOrDefault(field) switch
+        {
+            "TIMESTAMP_ISO8601" => time.Replace(',', '.'),
+            "HTTPDATE"
+                when DateTimeOffset.TryParseExact(
+                    time,
+                    "d/MMM/yyyy:H:mm:ss.FFFFFF zzz",
+                    CultureInfo.InvariantCulture,
+                    DateTimeStyles.None,
+                    out DateTimeOffset parsed
+                ) => parsed.ToString("yyyy-MM-ddTHH:mm:ss.ffffffzzz", CultureInfo.InvariantCulture),
+            _ => time,
+        };
 
     private static DataType TypeNamed(string name) =>
         name.ToLowerInvariant() switch
@@ -114,7 +136,7 @@ internal sealed partial class GrokPattern : ILineCutter
         if (!field.Success && !pattern.Success)
             return reference.Value;
         if (reference.Groups["type"] is { Success: true } type)
-            _types[field.Value] = TypeNamed(type.Value);
+            (_types[field.Value], _patternOf[field.Value]) = (TypeNamed(type.Value), pattern.Value);
         string open = field.Success ? OpenGroupOf(field.Value) : "(?:";
         return pattern.Success ? $"{open}{Expand(_patterns[pattern.Value], depth + 1)})" : open;
     }

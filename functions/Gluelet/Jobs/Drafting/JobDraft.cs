@@ -3,6 +3,7 @@ using Gluelet.Columns;
 using Gluelet.Compression;
 using Gluelet.Execution;
 using Gluelet.Formats;
+using Gluelet.Formats.Csv.Reading;
 using Gluelet.Jobs.Definition;
 using Gluelet.Sources;
 using Gluelet.Storage;
@@ -36,14 +37,8 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
         CancellationToken cancel
     )
     {
+        bool isGuessed = format is null;
         format ??= JobFormat.Guess(sample);
-        bool mayHint = format is "json" or "csv" && Hints.AreOpen(options);
-        if (format == "csv" && !options.ContainsKey("schema"))
-        {
-            if (!options.ContainsKey("withHeader"))
-                options.TryAdd("header", true);
-            options.TryAdd("inferSchema", true);
-        }
         IReadOnlyList<Split> objects = await ListAsync(SourceOf(sample, format, options), environment, cancel);
         string[] companions =
         [
@@ -55,8 +50,17 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
             && options.TryAdd("exclusions", companions.Select(name => $"**/{name}").ToJsonArray())
         )
             objects = await ListAsync(SourceOf(sample, format, options), environment, cancel);
-        if (format == "json" && objects.Count > 0)
-            JsonShapes.Recognise(await ReadHeadAsync(objects[0], environment.Store, cancel), options);
+        (byte[] head, string? entry) =
+            format is "json" or "csv" && objects.Count > 0
+                ? await ReadHeadAsync(objects[0], environment.Store, cancel)
+                : ([], null);
+        if (isGuessed && entry is not null && FileFormats.SuggestedBy(entry).Name == "csv")
+            format = "csv";
+        bool mayHint = format is "json" or "csv" && Hints.AreOpen(options);
+        if (format == "json")
+            JsonShapes.Recognise(head, options);
+        else if (format == "csv")
+            AddCsvOptions(head, options);
 
         (ReadResult summary, List<Batch> first) = await ReadAsync();
         if (first.Count == 0)
@@ -113,6 +117,21 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
         return job;
     }
 
+    private static void AddCsvOptions(byte[] head, JsonObject options)
+    {
+        if (!options.ContainsKey("schema"))
+        {
+            if (!options.ContainsKey("withHeader"))
+                options.TryAdd("header", true);
+            options.TryAdd("inferSchema", true);
+        }
+
+        CsvReadOptions given = CsvReadOptions.From(new(Copy(options), "format_options", []), StorePath.WorkingFolder);
+        using CsvObjectReader reader = new(new MemoryStream(head), given, new());
+        if (given.Syntax.Separator is null && reader.GuessSeparator() is string separator)
+            options["sep"] = separator;
+    }
+
     private static JsonObject Copy(JsonObject options) =>
         new(
             options.Select(option => KeyValuePair.Create(option.Key, option.Value?.DeepClone())),
@@ -145,7 +164,11 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
         return (rows.Summary, first);
     }
 
-    private static async Task<byte[]> ReadHeadAsync(Split sample, IObjectStore store, CancellationToken cancel)
+    private static async Task<(byte[] Text, string? Entry)> ReadHeadAsync(
+        Split sample,
+        IObjectStore store,
+        CancellationToken cancel
+    )
     {
         using Unpacker files = new(
             await sample.OpenAsync(store, HeadBytes, cancel),
@@ -154,14 +177,14 @@ internal sealed record JobDraft(string Format, JsonObject Options, ReadResult Su
         try
         {
             if (!files.MoveNext())
-                return [];
+                return ([], null);
             await using PeekedStream text = new(TextEncodings.OpenAsUtf8(files.Current, declared: null), HeadBytes);
-            return text.Head.ToArray();
+            return (text.Head.ToArray(), files.Name.Own);
         }
         catch (BadDataException)
         {
             // The read that follows says what is wrong, and with which object.
-            return [];
+            return ([], null);
         }
     }
 }

@@ -117,7 +117,7 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
     public async Task<WideningRun> WideningOfAsync(
         Target target,
         Func<Target, StructType, TypeChange> changeOf,
-        string rescueColumn
+        RescueColumn rescueColumn
     )
     {
         if (target.TableFormat is ILoggedTableFormat)

@@ -40,6 +40,19 @@ internal sealed partial class RescuedPaths(StructType table, StructType? named =
         return type is null || names.Count == 0 ? null : (string.Join('.', names), type);
     }
 
+    /// <summary>Null unless the path is one name.</summary>
+    public static string? OnlyNameIn(string path) =>
+        Step().Match(path) is { Success: true } step && step.Value == path && path[0] != '[' ? NameIn(step) : null;
+
+    /// <summary>Whether the path leads to the field, or into it.</summary>
+    public static bool IsWithin(string path, FieldPath field) =>
+        Step()
+            .Matches(path)
+            .Where(step => step.Value[0] != '[')
+            .Select(NameIn)
+            .Take(field.Names.Count)
+            .SequenceEqual(field.Names, StringComparer.OrdinalIgnoreCase);
+
     private static string NameIn(Match step) =>
         step.Value[0] == '`' ? step.Value[1..^1].Replace("``", "`") : step.Value;
 

@@ -19,6 +19,12 @@ internal sealed class RescuedValues(Column column, string name)
     public byte[]? Find(int row, string path) =>
         column.IsValid(row) ? MembersOf(row).Find(member => member.Path == path).Json : null;
 
+    /// <summary>The values of the fields within a struct.</summary>
+    public Members Below(int row, string path) =>
+        column.IsValid(row)
+            ? MembersOf(row).FindAll(member => member.Path.StartsWith($"{path}.", StringComparison.Ordinal))
+            : [];
+
     public void Remove(int row, string path)
     {
         MembersOf(row).RemoveAt(MembersOf(row).FindIndex(member => member.Path == path));

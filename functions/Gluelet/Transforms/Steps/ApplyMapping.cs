@@ -41,7 +41,13 @@ internal sealed class ApplyMapping : ColumnTransform
     {
         Cast cast = new(work, work.Context.TimesOr(_times), ConversionRule.Cast);
         Column mapped = Map(_mappings, rows, Place.Root, cast, work);
-        return work.WithRescued(work.WithSafetyColumns(mapped, from: rows));
+        FieldPath[] reassigned =
+        [
+            .. _mappings
+                .Where(mapping => NamesOf(mapping.Source) != NamesOf(mapping.Target))
+                .Select(mapping => mapping.Target),
+        ];
+        return work.WithRescuedOfFormer(work.WithRescued(work.WithSafetyColumns(mapped, from: rows)), reassigned, this);
     }
 
     private static Column Map(Mapping[] mappings, Column rows, Place start, Cast cast, BatchWork work)

@@ -23,6 +23,12 @@ internal sealed class RenameField(OptionSet options, string label) : ColumnTrans
 
     public override Column Apply(Column rows, BatchWork work)
     {
+        bool onlyRespells = _old.Names.SequenceEqual(_new.Names, StringComparer.OrdinalIgnoreCase);
+        return work.WithRescuedOfFormer(Rename(rows, work), onlyRespells ? [] : [_new], this);
+    }
+
+    private Column Rename(Column rows, BatchWork work)
+    {
         if (StaysInItsStruct)
             return _old.Replace(rows, work, (field, _) =>
                 [field.Key == _new.Last ? field : NamedColumn.Declared(_new.Last, field.Column)]

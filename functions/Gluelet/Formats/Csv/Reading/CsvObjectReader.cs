@@ -27,6 +27,8 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
     /// <summary>What the user should know about the way that the object is read.</summary>
     public List<Advice> Warnings { get; } = [];
 
+    private bool HasHashComments => options.Syntax.Comment == '#';
+
     private ReadOnlySpan<byte> Text => buffer.Written[_start..];
 
     public void ReadHead(CsvChunk scratch, CsvHeaders headers)
@@ -48,7 +50,10 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
         byte[] separator = announced
             ?? (options.Syntax.Separator is null ? _directives?.Separator : null)
             ?? ChooseSeparator(scratch);
-        _scanner = new(options.Syntax, separator, options.Limits) { Line = _scanner.Line };
+        // A later #Fields: must be seen, and so must not pass as a comment.
+        CsvSyntax syntax =
+            _directives is not null && HasHashComments ? options.Syntax with { Comment = null } : options.Syntax;
+        _scanner = new(syntax, separator, options.Limits) { Line = _scanner.Line };
         if (separator is not [])
             Warnings.AddRange(CsvAdvice.OnHead(Sample(separator, scratch), options));
 
@@ -60,6 +65,17 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
         };
         if (options.SkipsFirstRecord)
             Take(scratch, maxRecords: 1);
+    }
+
+    /// <summary>In place of reading. Null if a comma serves, or if the text or the job says where to look.</summary>
+    public string? GuessSeparator()
+    {
+        Fill(SampleBytes);
+        bool isOpen =
+            options.SkippedLines is null && SeparatorGuess.Announced(Text) is null && LogDirectives.Find(Text) is null;
+        return isOpen && ChooseSeparator(new()) is not [(byte)','] and byte[] other
+            ? Encoding.UTF8.GetString(other)
+            : null;
     }
 
     /// <param name="columns">How many columns each record will fill, which bounds a chunk of short records.</param>
@@ -76,6 +92,7 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
     private bool IsPassedOver(CsvChunk chunk, CsvRecord record) =>
         RepeatsHeader(chunk, record)
         || _directives?.IsRepeatedBy(chunk.BytesOf(record), record.Line) == true
+        || (HasHashComments && chunk.BytesOf(record) is [(byte)'#', ..])
         || (options.SkipsEmptyRows == true && chunk.IsEmptyRow(record));
 
     /// <summary>Files that were joined bring their headers along, and perhaps a byte-order mark before each.</summary>

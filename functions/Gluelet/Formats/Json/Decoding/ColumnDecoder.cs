@@ -4,6 +4,7 @@ using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Inference;
 using Gluelet.Formats.Json.Tokens;
+using Gluelet.Time;
 using Gluelet.Types;
 using Gluelet.Types.Values;
 
@@ -115,7 +116,11 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
         Token token = context.Tape[slot.Token];
         if (token.Kind == TokenKind.Null || Surprises(token))
             return false;
-        ScalarConverter converter = new(plan.Rule, context.Options.Records.Times);
+        bool isMarkedTime = context.Tape.Timestamps?.Contains(token.Start) == true;
+        ScalarConverter converter = new(
+            plan.Rule,
+            isMarkedTime ? DateTimeFormats.Default : context.Options.Records.Times
+        );
         if (!token.IsContainer && converter.TryConvert(ScalarOf(token), plan.Type!, output))
             return true;
         Misfits.Add(slot);

@@ -31,7 +31,8 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
         _current.HasReadable |= outcome.HasReadable;
         _current.FileHasReadable |= outcome.HasReadable;
         _current.HasMatch |= outcome.HasMatch;
-        _current.HasRecords |= outcome.Counts != default;
+        _current.FileHasMatch |= outcome.HasMatch;
+        _current.HasRows |= outcome.Counts.Rows > 0;
         _current.FirstCorrupt ??= Locate(work, outcome.FirstCorrupt);
         _current.FirstMisfit ??= Locate(work, outcome.FirstMisfit);
         _badRecords?.Add(request.Sources[work.Source], outcome.BadRecords.Select(bad => (bad.Text, bad.Reason.Text)));
@@ -92,7 +93,25 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
                 new BadDataException($"it holds no readable record. The first fault is on {_current.FirstCorrupt}")
             );
         _warnings.AddFaults(path, _current.FirstCorrupt, _current.FirstMisfit, options.Records);
-        _current = _current with { Lines = 0, FileHasReadable = false, FirstCorrupt = null, FirstMisfit = null };
+        bool isOneOfSeveral = !work.EndsSource || _current.HasMatch;
+        if (
+            isOneOfSeveral
+            && options.Path.Text is string jsonPath
+            && _current is { FileHasReadable: true, FileHasMatch: false }
+        )
+            _warnings.Add(
+                "entries with no match for jsonPath",
+                path,
+                $"jsonPath {Printable.Excerpt(jsonPath)} matches nothing in it"
+            );
+        _current = _current with
+        {
+            Lines = 0,
+            FileHasReadable = false,
+            FileHasMatch = false,
+            FirstCorrupt = null,
+            FirstMisfit = null,
+        };
     }
 
     private void EndSource(ChunkWork work)
@@ -100,9 +119,15 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
         string path = request.Sources[work.Source].Path;
         if (options.Path.Text is not string jsonPath || !_current.HasReadable || _current.HasMatch)
             return;
-        string noMatch = $"jsonPath {Printable.Excerpt(jsonPath)} matches nothing, so the object adds no rows";
+        string noMatch =
+            $"jsonPath {Printable.Excerpt(jsonPath)} matches nothing, so the object adds "
+            + (
+                _current.HasRows
+                    ? "only its corrupt records. To read it again once the path is mended, run gluelet bookmark forget"
+                    : "no rows"
+            );
         _warnings.Add("no match for jsonPath", path, noMatch);
-        if (!options.Path.HasFilter && !_current.HasRecords)
+        if (!options.Path.HasFilter && !_current.HasRows)
             _missed.Add(new(request.Sources[work.Source], new BadDataException(noMatch)));
     }
 
@@ -120,8 +145,10 @@ internal sealed class ReadReport(JsonOptions options, ReadRequest request) : IDi
 
         public bool HasMatch { get; set; }
 
-        /// <summary>Whether it gave a row, if only a corrupt one, or a bad record.</summary>
-        public bool HasRecords { get; set; }
+        public bool FileHasMatch { get; set; }
+
+        /// <summary>Whether it gave a row, if only a corrupt one.</summary>
+        public bool HasRows { get; set; }
 
         public string? FirstCorrupt { get; set; }
 

@@ -15,7 +15,7 @@ namespace Gluelet.Tables.Maintenance.Widening;
 /// fit it.
 /// </summary>
 /// <param name="addsRescueColumn">Whether rows that lack the column get it.</param>
-internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool addsRescueColumn)
+internal sealed class ColumnRetyper(TypeChange change, RescueColumn rescueColumn, bool addsRescueColumn)
 {
     /// <summary>Format version 1 has rescued values under their source keys too.</summary>
     private readonly RescuedPaths _paths = new(change.Table);
@@ -61,26 +61,30 @@ internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool
     {
         if (change.IsRespelling)
             return Rename(rows, change.From, change.To);
-        Field? field = ((StructType)rows.Type).Find(rescueColumn);
+        Field? field = ((StructType)rows.Type).Find(rescueColumn.Name);
         if (field is null && addsRescueColumn)
             return Retype(
-                rows.WithMembers([.. rows.Members(), new(rescueColumn, Column.Nulls(DataType.String, rows.Length))])
+                rows.WithMembers([
+                    .. rows.Members(),
+                    new(rescueColumn.Name, Column.Nulls(DataType.String, rows.Length)),
+                ])
             );
         if (field is { Type.Kind: not TypeKind.String })
             throw new InvalidJobException(
-                $"the column {Printable.Excerpt(rescueColumn)} is no string, so it holds no rescued values. "
+                $"the column {Printable.Excerpt(rescueColumn.Name)} is no string, so it holds no rescued values. "
                     + "Name the right one with --rescued-column"
             );
 
-        int at = ((StructType)rows.Type).IndexOf(rescueColumn);
+        int at = ((StructType)rows.Type).IndexOf(rescueColumn.Name);
         RescuedValues rescued = new(
             at < 0 ? Column.Nulls(DataType.String, rows.Length) : rows.Members()[at].Column,
-            rescueColumn
+            rescueColumn.Name
         );
         rescued.RenamePaths(_paths.InColumnNames);
         rows = change.Apply(
             rows,
-            (values, place) => Recover(Cast(values, place, rescued), values, place, rescued),
+            (values, place) =>
+                Recover(RecoverMembers(Cast(values, place, rescued), place, rescued), values, place, rescued),
             (around, place) => Recover(around, around, place, rescued)
         );
         LacksRescueColumn |= at < 0 && Rescued > 0;
@@ -124,8 +128,27 @@ internal sealed class ColumnRetyper(TypeChange change, string rescueColumn, bool
         return maps;
     }
 
-    private static JsonColumnParser ExactParser() =>
-        new(new() { Limits = new() { Depth = ReadLimits.MaxDepth } }) { Rule = ConversionRule.Exact };
+    private Column RecoverMembers(Column values, Place place, RescuedValues rescued)
+    {
+        if (change is not { From: StructType fields, To: MapType })
+            return values;
+        RescuedMembers members = new(fields, ExactParser(), rescued);
+        Column maps = members.Into(values, place);
+        Recovered += members.Recovered;
+        return maps;
+    }
+
+    private JsonColumnParser ExactParser() =>
+        new(
+            new()
+            {
+                Records = new() { Times = rescueColumn.Spellings },
+                Limits = new() { Depth = ReadLimits.MaxDepth },
+            }
+        )
+        {
+            Rule = ConversionRule.Exact,
+        };
 
     /// <param name="old">Only a slot that was null in it takes a value.</param>
     private Column Recover(Column column, Column old, Place place, RescuedValues rescued)

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Gluelet.Commits;
 using Gluelet.Storage;
+using Gluelet.Time;
 using Gluelet.Transforms;
 using Gluelet.Types;
 
@@ -27,7 +28,8 @@ internal sealed class WantedWidenings(Target target, ITable table, IFileMerger m
             {
                 ["field"] = wanted.Field,
                 ["type"] = $"{wanted.Type}",
-                ["rescueColumn"] = wanted.RescueColumn,
+                ["rescueColumn"] = wanted.RescueColumn.Name,
+                ["locale"] = wanted.RescueColumn.Locale?.Tag,
             }
         );
 
@@ -53,7 +55,7 @@ internal sealed class WantedWidenings(Target target, ITable table, IFileMerger m
         new(
             json.TextAt("field") ?? "",
             DdlParser.ParseType(json.TextAt("type") ?? ""),
-            json.TextAt("rescueColumn") ?? ""
+            new(json.TextAt("rescueColumn") ?? "", NumberLocale.Find(json.TextAt("locale") ?? ""))
         );
 
     /// <summary>Another note, or a person, may have widened the field since.</summary>

@@ -14,7 +14,7 @@ internal sealed record WideningProgress(List<WidenedBin> Done, List<LiveFile> Le
 /// Keeps the bins of every widening of a table. Another run may be about to commit any of them, so one is deleted only
 /// once an input is gone: a path is never used again, and a commit removes inputs after it has published their bins.
 /// </summary>
-internal sealed class WidenedBins(TableState state, ITable table, IFileMerger merger, string rescueColumn)
+internal sealed class WidenedBins(TableState state, ITable table, IFileMerger merger, RescueColumn rescueColumn)
 {
     private readonly Dictionary<string, WidenedBin> _known = [];
 
@@ -124,7 +124,8 @@ internal sealed class WidenedBins(TableState state, ITable table, IFileMerger me
         );
     }
 
-    private string KeyOf(TypeChange change) => $"{change.Path} {change.To} {rescueColumn}";
+    private string KeyOf(TypeChange change) =>
+        $"{change.Path} {change.To} {rescueColumn.Name} {rescueColumn.Locale?.Tag}".TrimEnd();
 
     private async Task<WidenedBin?> ReadAsync(string path) =>
         _known.GetValueOrDefault(path)

@@ -35,7 +35,7 @@ internal sealed class WideningRun(
 
     private readonly TableState _state = table.State;
 
-    public string RescueColumn { get; init; } = new RecordOptions().RescuedColumn;
+    public RescueColumn RescueColumn { get; init; } = RescueColumn.Usual;
 
     public long TargetBytes { get; init; } = FileBins.DefaultTargetBytes;
 
@@ -137,8 +137,8 @@ internal sealed class WideningRun(
 
         WideningResult result = Sum(change, progress.Done, bins.Own);
         StructType schema = change.Apply(current.Schema!);
-        if (result.Rescued > 0 && schema.Find(RescueColumn) is null)
-            schema = new([.. schema.Fields, new(RescueColumn, DataType.String)]);
+        if (result.Rescued > 0 && schema.Find(RescueColumn.Name) is null)
+            schema = new([.. schema.Fields, new(RescueColumn.Name, DataType.String)]);
         current.RequireStorable(schema, replaces: true);
 
         // Every file of the table goes, so no bin that is stored now can ever be committed again.

@@ -13,7 +13,7 @@ namespace Gluelet.Tables.Maintenance.Widening;
 /// Stands before a writer, and looks through the rescued values for numbers that a wider type would hold. So it serves
 /// every format, with or without transforms.
 /// </summary>
-internal sealed class WiderTypeFinder(IRowSink writer, string rescueColumn) : IRowSink
+internal sealed class WiderTypeFinder(IRowSink writer, RescueColumn rescueColumn) : IRowSink
 {
     private static readonly ScalarConverter s_exact = new(ConversionRule.Exact, DateTimeFormats.Default);
     private static readonly DecimalType s_widestInteger = new(DecimalType.MaxPrecision, 0);
@@ -36,10 +36,13 @@ internal sealed class WiderTypeFinder(IRowSink writer, string rescueColumn) : IR
     }
 
     /// <summary>Null if the value is no number, or needs more than a wider numeric type.</summary>
-    private static DataType? WiderFor(JsonElement value, DataType column)
+    private DataType? WiderFor(JsonElement value, DataType column)
     {
         bool isText = value.ValueKind == JsonValueKind.String;
-        Scalar scalar = new(isText ? ScalarKind.Text : ScalarKind.Number, Encoding.UTF8.GetBytes(value.ToString()));
+        ReadOnlySpan<byte> text = Encoding.UTF8.GetBytes(value.ToString());
+        Scalar scalar = isText
+            ? new(ScalarKind.Text, DecimalText.WithoutMarks(text, rescueColumn.Locale))
+            : new(ScalarKind.Number, text);
         if (!DecimalText.TryParse(scalar.Text, out DecimalText number) || s_exact.Fits(scalar, column))
             return null;
         DataType own =
@@ -53,7 +56,7 @@ internal sealed class WiderTypeFinder(IRowSink writer, string rescueColumn) : IR
 
     private void Look(Batch batch)
     {
-        int at = batch.Schema.IndexOf(rescueColumn);
+        int at = batch.Schema.IndexOf(rescueColumn.Name);
         if (at < 0 || batch.Columns[at].NullCount == batch.Length || batch.Schema.Fields[at].Type != DataType.String)
             return;
         RescuedPaths paths = new(batch.Schema);
