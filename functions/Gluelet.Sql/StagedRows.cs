@@ -26,9 +26,18 @@ internal sealed class StagedRows : IRowSink, IDisposable
         Target target = new(
             folder,
             [],
-            new ParquetFormat(new(CompressionCodec.SNAPPY, UsesDictionaries: true, GroupBytes, PageBytes: 1 << 20))
+            new ParquetFormat(
+                new(
+                    Environment.GetEnvironmentVariable("XRAW") is null
+                        ? CompressionCodec.SNAPPY
+                        : CompressionCodec.UNCOMPRESSED,
+                    UsesDictionaries: true,
+                    GroupBytes,
+                    PageBytes: 1 << 20
+                )
+            )
         );
-        _writer = new(target, new LocalStore(), folder, budget, cancel);
+        _writer = new(target, new LocalStore { IsScratch = true }, folder, budget, cancel);
     }
 
     public StructType Schema { get; private set; } = StructType.Empty;

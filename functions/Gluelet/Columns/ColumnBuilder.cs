@@ -1,10 +1,11 @@
+using System.Runtime.CompilerServices;
 using Apache.Arrow;
 using Gluelet.Types;
 using Gluelet.Types.Values;
 
 namespace Gluelet.Columns;
 
-/// <summary>Builds a column of a scalar type a value at a time, for the paths where speed is not at stake.</summary>
+/// <summary>Builds a column of a scalar type a value at a time.</summary>
 internal sealed class ColumnBuilder
 {
     private readonly DataType _type;
@@ -16,12 +17,14 @@ internal sealed class ColumnBuilder
 
     public ColumnBuilder(DataType type)
     {
-        (_type, _width) = (type, WidthOf(type));
+        (_type, Kind, _width) = (type, type.Kind, WidthOf(type));
         if (HasOffsets)
             _values.AppendValue(0);
     }
 
     public int Length { get; private set; }
+
+    public TypeKind Kind { get; }
 
     private bool HasOffsets => _type.Kind is TypeKind.String or TypeKind.Binary;
 
@@ -55,6 +58,7 @@ internal sealed class ColumnBuilder
         Advance(valid: true);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Append<T>(T value)
         where T : unmanaged
     {
@@ -137,17 +141,18 @@ internal sealed class ColumnBuilder
                 : (ArrowBuffer[])[new(_validity.Memory), new(_values.Memory)]
         );
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Advance(bool valid)
     {
         AppendBit(_validity, valid);
         Length++;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void AppendBit(ByteBuffer bitmap, bool set)
     {
-        if (Length % 8 == 0)
+        if ((Length & 7) == 0)
             bitmap.Append(0);
-        if (set)
-            ArrayAccess.SetBit(bitmap.Written, Length);
+        bitmap.Array[Length >> 3] |= (byte)((set ? 1 : 0) << (Length & 7));
     }
 }

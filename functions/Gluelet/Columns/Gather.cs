@@ -20,7 +20,11 @@ internal static class Gather
         if (column.IsAllNull)
             return Column.Nulls(column.Type, rows.Length);
         ArrayData data = column.Data;
-        ArrowBuffer validity = Bits(data.NullCount == 0 ? [] : data.Buffers[0].Span, rows, out int valid);
+        int valid = rows.Length;
+        ArrowBuffer validity =
+            data.NullCount == 0 && !rows.ContainsAnyInRange(int.MinValue, -1)
+                ? AllSet(rows.Length)
+                : Bits(data.NullCount == 0 ? [] : data.Buffers[0].Span, rows, out valid);
         List<ArrayData> children = [];
         foreach (
             NamedColumn member in column.Type is StructType || column.Type.Choices is not null ? column.Members() : []
@@ -68,6 +72,16 @@ internal static class Gather
             column.Elements.Take(elements),
             column.Type is MapType ? column.Keys.Take(elements) : null
         );
+    }
+
+    private static ArrowBuffer AllSet(int count)
+    {
+        ByteBuffer output = new();
+        Span<byte> bits = output.Reset<byte>((count + 7) / 8);
+        bits.Fill(0xFF);
+        if (count % 8 != 0)
+            bits[^1] >>= 8 - count % 8;
+        return new(output.Memory);
     }
 
     /// <param name="bitmap">Empty if every bit is set.</param>

@@ -35,7 +35,7 @@ internal static class ScalarWriter
                 WriteFloating(array.Values<float>()[index], output);
                 break;
             case TypeKind.Double:
-                WriteFloating(array.Values<double>()[index], output);
+                WriteDouble(array.Values<double>()[index], output);
                 break;
             case TypeKind.Decimal:
                 WriteDecimal(array.Values<Int128>()[index], ((DecimalType)type).Scale, output);
@@ -65,6 +65,38 @@ internal static class ScalarWriter
                 output.Append(array.BytesAt(index));
                 break;
         }
+    }
+
+    public static void WriteInteger(long value, ByteBuffer output)
+    {
+        Utf8Formatter.TryFormat(value, output.Reserve(MaxNumberBytes), out int written);
+        output.Length += written;
+    }
+
+    /// <summary>
+    /// Most doubles came from a short decimal. If one of 13 digits at most reads back as the value, it is the shortest.
+    /// </summary>
+    public static void WriteDouble(double value, ByteBuffer output)
+    {
+        const long Scale = 1_000_000;
+        double size = Math.Abs(value);
+        long millionths = size is >= 0.001 and < 1e7 ? (long)(size * Scale + 0.5) : -1;
+        if (millionths / (double)Scale != size)
+        {
+            WriteFloating(value, output);
+            return;
+        }
+
+        if (value < 0)
+            output.Append((byte)'-');
+        WriteInteger(millionths / Scale, output);
+
+        // The 1 in front keeps the fraction's zeros, and then gives way to the point.
+        int point = output.Length;
+        WriteInteger(Scale + millionths % Scale, output);
+        output.Array[point] = (byte)'.';
+        while (output.Length > point + 2 && output.Array[output.Length - 1] == '0')
+            output.Length--;
     }
 
     private static void WriteNumber<T>(T value, ByteBuffer output, ReadOnlySpan<char> format = default)

@@ -63,6 +63,9 @@ internal sealed record ReadRequest(
     /// </summary>
     public Func<FieldRoute, DataType?> LaterTypeOf { get; init; } = _ => null;
 
+    /// <summary>Whether the first transform drops a field without a look, so that a reader may leave it out.</summary>
+    public Func<FieldRoute, bool> Discards { get; init; } = _ => false;
+
     /// <summary>
     /// Columns that the objects' folders will fill. A schema may name them though the files lack them.
     /// </summary>

@@ -28,7 +28,60 @@ internal sealed record TextValues(DateTimeFormats Times)
 
     public bool PrefersDate { get; init; } = true;
 
-    public DataType TypeOf(ReadOnlySpan<byte> text)
+    /// <summary>Whether no option changes what <see cref="UsualText"/> reads.</summary>
+    public bool TakesFastPath { get; init; } = Times == DateTimeFormats.Default;
+
+    public DataType TypeOf(ReadOnlySpan<byte> text) => (TakesFastPath ? UsualTypeOf(text) : null) ?? AnyTypeOf(text);
+
+    /// <summary>Appends nothing, and returns false, if the text is no value of the column's type.</summary>
+    public bool TryAppend(ReadOnlySpan<byte> text, ColumnBuilder column, ConversionRule rule = ConversionRule.Exact) =>
+        (TakesFastPath && TryAppendUsual(text, column)) || TryAppendAny(text, column, rule);
+
+    private static bool TryAppendUsual(ReadOnlySpan<byte> text, ColumnBuilder column)
+    {
+        switch (column.Kind)
+        {
+            case TypeKind.String:
+                column.AppendBytes(text);
+                return true;
+            case TypeKind.Int
+                when UsualText.TryNumber(text, out long number, out int scale) && scale == 0 && number == (int)number:
+                column.Append((int)number);
+                return true;
+            case TypeKind.Long when UsualText.TryNumber(text, out long number, out int scale) && scale == 0:
+                column.Append(number);
+                return true;
+            case TypeKind.Double when UsualText.TryNumber(text, out long number, out int scale):
+                column.Append(UsualText.ToDouble(number, scale));
+                return true;
+            case TypeKind.Boolean when text.SequenceEqual("true"u8) || text.SequenceEqual("false"u8):
+                column.AppendBoolean(text[0] == 't');
+                return true;
+            case TypeKind.Date when UsualText.TryDate(text, out int days):
+                column.Append(days);
+                return true;
+            case TypeKind.Timestamp when UsualText.TryTimestamp(text, out long micros):
+                column.Append(micros);
+                return true;
+            default:
+                return false;
+        }
+    }
+
+    private DataType? UsualTypeOf(ReadOnlySpan<byte> text)
+    {
+        if (text is [_, _, _, _, (byte)'-', ..])
+            return UsualText.TryTimestamp(text, out _) ? DataType.Timestamp
+                : PrefersDate && UsualText.TryDate(text, out _) ? DataType.Date
+                : null;
+        if (UsualText.TryNumber(text, out long number, out int scale))
+            return scale > 0 ? DataType.Double
+                : number == (int)number ? DataType.Int
+                : DataType.Long;
+        return text.SequenceEqual("true"u8) || text.SequenceEqual("false"u8) ? DataType.Boolean : null;
+    }
+
+    private DataType AnyTypeOf(ReadOnlySpan<byte> text)
     {
         Scalar cell = new Scalar(ScalarKind.Cell, text).Trimmed();
         text = cell.Text;
@@ -52,8 +105,7 @@ internal sealed record TextValues(DateTimeFormats Times)
         return text.Length > 1 && exact.Fits(cell, DataType.Boolean) ? DataType.Boolean : DataType.String;
     }
 
-    /// <summary>Appends nothing, and returns false, if the text is no value of the column's type.</summary>
-    public bool TryAppend(ReadOnlySpan<byte> text, ColumnBuilder column, ConversionRule rule = ConversionRule.Exact)
+    private bool TryAppendAny(ReadOnlySpan<byte> text, ColumnBuilder column, ConversionRule rule)
     {
         ScalarConverter converter = new(rule, Times);
         Scalar cell = new(ScalarKind.Cell, text);

@@ -10,6 +10,9 @@ internal sealed class LocalStore : IObjectStore
 
     private static readonly LocalListing s_listing = new(OwnFilePrefix);
 
+    /// <summary>Whether its files will be deleted before anything counts on them, and so need never reach the disk.</summary>
+    public bool IsScratch { get; init; }
+
     public IAsyncEnumerable<StoredObject> ListAsync(
         string folder,
         bool recurse,
@@ -28,7 +31,7 @@ internal sealed class LocalStore : IObjectStore
         InFolderOf(path, () =>
             file = new(path, FileMode.Create, FileAccess.Write, FileShare.Read | FileShare.Delete, bufferSize: 64 << 10)
         );
-        return new FileUpload(file!);
+        return new FileUpload(file!, flushesEarly: !IsScratch);
     }
 
     public Task<bool> TryPublishAsync(string staged, string path, CancellationToken cancel)
@@ -67,7 +70,11 @@ internal sealed class LocalStore : IObjectStore
         using FileStream held = await LockFolderOfAsync(documents[0].Path, cancel);
         HashSet<string> seen = [];
         bool[] areNew = [.. documents.Select(document => seen.Add(document.Path) && !File.Exists(document.Path))];
-        Write([.. documents.Where((_, i) => areNew[i])]);
+        NewDocument[] created = [.. documents.Where((_, i) => areNew[i])];
+        if (created.Length > 2 && Array.TrueForAll(created, document => document.Content == created[0].Content))
+            WriteAlike(created);
+        else
+            Write(created);
         return areNew;
     }
 
@@ -107,11 +114,26 @@ internal sealed class LocalStore : IObjectStore
             .. documents.Select((document, i) => $"{StorePath.FolderOf(document.Path)}{OwnFilePrefix}draft{i}"),
         ];
         foreach ((string draft, NewDocument document) in drafts.Zip(documents))
+        {
+            // What a killed process left may be another name of a document.
+            File.Delete(draft);
             File.WriteAllBytes(draft, document.Content);
+        }
         DiskFlush.Files(drafts);
         foreach ((string draft, NewDocument document) in drafts.Zip(documents))
             File.Move(draft, document.Path, overwrite: true);
         DiskFlush.Folders([.. drafts.Take(1).Select(StorePath.FolderOf)]);
+    }
+
+    /// <summary>
+    /// A commit's claims are all alike, so they are names of one file, which spares the disk a block and an inode for
+    /// each. No document is ever changed in place.
+    /// </summary>
+    private static void WriteAlike(NewDocument[] documents)
+    {
+        Write(documents[..1]);
+        Write([.. documents.Skip(1).Where(document => !HardLinks.TryCreate(documents[0].Path, document.Path))]);
+        DiskFlush.Folders([StorePath.FolderOf(documents[0].Path)]);
     }
 
     /// <summary>Removes a folder if it is empty, and then the partition folders above it.</summary>
@@ -166,7 +188,7 @@ internal sealed class LocalStore : IObjectStore
     private static StoredObject? Stat(string path)
     {
         FileInfo file = new(path);
-        if (file.Exists && file.LinkTarget is not null)
+        if (file.Exists && file.Attributes.HasFlag(FileAttributes.ReparsePoint))
             file = new(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
         return file.Exists
             ? new(path, VersionOf(file.Length, file.LastWriteTimeUtc), file.Length, file.LastWriteTimeUtc)
@@ -217,7 +239,7 @@ internal sealed class LocalStore : IObjectStore
         }
     }
 
-    private sealed class FileUpload(FileStream file) : IUpload
+    private sealed class FileUpload(FileStream file, bool flushesEarly) : IUpload
     {
         private const int BytesPerEarlyFlush = 1 << 20;
 
@@ -228,7 +250,7 @@ internal sealed class LocalStore : IObjectStore
         {
             file.Write(bytes.Span);
             _unflushedBytes += bytes.Length;
-            if (_unflushedBytes >= BytesPerEarlyFlush)
+            if (flushesEarly && _unflushedBytes >= BytesPerEarlyFlush)
             {
                 DiskFlush.Begin(file.SafeFileHandle);
                 _unflushedBytes = 0;

@@ -20,6 +20,8 @@ internal abstract class ColumnTransform(string label) : ITransform
 
     public virtual FieldRoute? Follow(FieldRoute field, TransformContext context) => null;
 
+    public virtual bool Discards(FieldRoute field) => false;
+
     public virtual bool ReadsCellText(FieldRoute field) => false;
 
     /// <summary>The most rows that it takes at once. A longer batch is cut.</summary>

@@ -19,6 +19,9 @@ internal interface ITransform
     /// <summary>Whether it needs a CSV column as the cells' own text, whatever type the reader would infer.</summary>
     bool ReadsCellText(FieldRoute field) => false;
 
+    /// <summary>Whether it drops the whole field without a look.</summary>
+    bool Discards(FieldRoute field) => false;
+
     /// <summary>
     /// Where a field's values stand afterwards, if the transform passes them on without a look. Null if it reads,
     /// changes or drops any of them, or makes a field of that name itself. Null is always safe: see

@@ -1,3 +1,4 @@
+using Gluelet.Formats.Parquet.Merging;
 using Gluelet.Formats.Parquet.Pages;
 using Gluelet.Storage;
 using Parquet.Meta;
@@ -13,7 +14,7 @@ internal sealed class ParquetFileWriter(ParquetFileSchema schema, ChunkEncoderPo
 
     /// <summary>Java's reader trusts the statistics of text only when this has the form "name version x".</summary>
     private static readonly string s_createdBy =
-        $"gluelet version {typeof(ParquetFileWriter).Assembly.GetName().Version!.ToString(3)}";
+        $"{OwnSchema.Creator}{typeof(ParquetFileWriter).Assembly.GetName().Version!.ToString(3)}";
     private static readonly byte[] s_magic = "PAR1"u8.ToArray();
     private static readonly ColumnOrder s_orderOfType = new() { TYPEORDER = new() };
 

@@ -3,6 +3,8 @@ using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Parquet;
+using Gluelet.Formats.Parquet.Merging;
+using Gluelet.Storage;
 using Gluelet.Tables.Writing;
 using Gluelet.Transforms;
 using Gluelet.Types;
@@ -67,7 +69,9 @@ internal sealed class ParquetMerger(Target target, TableState state) : IFileMerg
             cancel
         );
         ReadResult read = await Concurrently.OnOwnThreadAsync(
-            () => s_source.Read(request, edit?.Invoke(writer) ?? writer),
+            () =>
+                (edit is null ? TryCopySmallFiles(request, writer, format) : null)
+                ?? s_source.Read(request, edit?.Invoke(writer) ?? writer),
             cancel
         );
         if (read.Failures.Count > 0)
@@ -92,6 +96,31 @@ internal sealed class ParquetMerger(Target target, TableState state) : IFileMerg
                 $"{read.Counts.Rows} rows were read from {Printable.Escape(folder.Folder)}, "
                     + $"but {rows} were written. The files stay as they are."
             );
+    }
+
+    /// <summary>Large files go first, by the general reader. If it returns null, the writer is empty.</summary>
+    private static ReadResult? TryCopySmallFiles(ReadRequest request, ITableWriter writer, ITargetFormat format)
+    {
+        ILookup<bool, Split> isSmall = request.Sources.ToLookup(file => file.Size <= OwnFileReader.MaxFileBytes);
+        if (writer is not TableWriter plain || format is not ParquetFormat parquet || !isSmall.Contains(true))
+            return null;
+        ReadResult large = isSmall.Contains(false)
+            ? s_source.Read(request with { Sources = [.. isSmall[false]] }, writer)
+            : new(StructType.Empty, default, [], []);
+        if (large.Failures.Count > 0)
+            return large;
+        ReadResult? all = new SmallFileCopy(
+            request with
+            {
+                Sources = [.. isSmall[true]],
+            },
+            parquet.Options.TimestampUnit,
+            plain,
+            large
+        ).TryRun();
+        if (all is null)
+            writer.Reset();
+        return all;
     }
 
     private static bool CountMilliseconds(ReadRequest request)

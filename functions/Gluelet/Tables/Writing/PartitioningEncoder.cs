@@ -23,6 +23,8 @@ internal sealed class PartitioningEncoder(Target target, IFragmentEncoder encode
 
     /// <summary>Different keys, such as null and empty text, may share a folder.</summary>
     private readonly Dictionary<(string Folder, int Slot), Group> _byFolder = [];
+    private readonly EqualKeys _equalKeys = new();
+    private readonly ByteBuffer _groupOfRow = new();
     private readonly ByteBuffer _key = new();
     private readonly ByteBuffer _nextRow = new();
     private readonly ByteBuffer _rows = new();
@@ -73,7 +75,25 @@ internal sealed class PartitioningEncoder(Target target, IFragmentEncoder encode
         Dictionary<byte[], Group>.AlternateLookup<ReadOnlySpan<byte>> byKey = _byKey.GetAlternateLookup<
             ReadOnlySpan<byte>
         >();
+        Span<int> groupOfRow = _groupOfRow.Reset<int>(batch.Length);
+        _equalKeys.Start(batch, System.Array.FindAll(columns.KeyPositions, at => at >= 0));
         for (int row = batch.Length - 1; row >= 0; row--)
+        {
+            int twin = hashed.Length > 0 ? -1 : _equalKeys.TwinOf(row);
+            Group group = twin >= 0 ? groups[groupOfRow[twin]] : Find(row, byKey);
+            if (group.Count++ == 0)
+            {
+                group.Position = groups.Count;
+                groups.Add(group);
+            }
+
+            groupOfRow[row] = group.Position;
+            (nextRow[row], group.FirstRow) = (group.FirstRow, row);
+        }
+
+        return groups;
+
+        Group Find(int row, Dictionary<byte[], Group>.AlternateLookup<ReadOnlySpan<byte>> byKey)
         {
             _key.Clear();
             foreach (KeyColumn key in keys)
@@ -87,12 +107,8 @@ internal sealed class PartitioningEncoder(Target target, IFragmentEncoder encode
 
             if (!byKey.TryGetValue(_key.Written, out Group? group))
                 byKey[_key.Written] = group = GroupOf(batch, columns, row, slot);
-            if (group.Count++ == 0)
-                groups.Add(group);
-            (nextRow[row], group.FirstRow) = (group.FirstRow, row);
+            return group;
         }
-
-        return groups;
     }
 
     private void EncodeGroups(Batch batch, PartitionColumns columns, List<Group> groups, PartitionedRows encoded)
@@ -150,6 +166,9 @@ internal sealed class PartitioningEncoder(Target target, IFragmentEncoder encode
     {
         public int Slot => slot;
         public string Folder => folder;
+
+        /// <summary>Among the groups of the batch at hand.</summary>
+        public int Position { get; set; }
 
         public int FirstRow { get; set; }
 

@@ -21,6 +21,7 @@ internal sealed class TableRoutes(TransformContext context, ITransform? after = 
         {
             TableSchema = UntouchedColumns(),
             LaterTypeOf = LaterTypeOf,
+            Discards = Discards,
             Names = ColumnNames.Verbatim,
             TargetNames = _request.Names,
             DefersUntypedFields = false,
@@ -61,6 +62,14 @@ internal sealed class TableRoutes(TransformContext context, ITransform? after = 
             .. ofSource.Where(field => StaysInPlace(field.Key, _transforms) && StaysInPlace(field.Name, makers)),
         ]);
     }
+
+    /// <inheritdoc cref="ReadRequest.Discards"/>
+    private bool Discards(FieldRoute route) =>
+        after is null
+        && _transforms is [ITransform first, ..]
+        && route.Steps is [string column, ..]
+        && !context.IsAddedColumn(column)
+        && first.Discards(route);
 
     /// <inheritdoc cref="ReadRequest.LaterTypeOf"/>
     private DataType? LaterTypeOf(FieldRoute route)

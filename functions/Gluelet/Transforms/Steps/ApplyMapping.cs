@@ -37,6 +37,8 @@ internal sealed class ApplyMapping : ColumnTransform
             ? only.Follow(field)
             : null;
 
+    public override bool Discards(FieldRoute field) => !_mappings.Any(mapping => mapping.Source.Touches(field));
+
     public override Column Apply(Column rows, BatchWork work)
     {
         Cast cast = new(work, work.Context.TimesOr(_times), ConversionRule.Cast);

@@ -108,7 +108,7 @@ internal sealed class Explode(OptionSet options, string label, bool isOuter, boo
         for (int row = 0; row < input.Rest.Length; row++)
         {
             int count = input.CountAt(row),
-                first = count == 0 ? -1 : input.Container!.Data.Offsets()[row];
+                first = count == 0 ? -1 : input.Offsets[row];
             if (count == 0 && (isOuter || HasValue(safety, row)))
                 count = 1;
             long rowBytes = limit == long.MaxValue ? 0 : input.BytesOf(row, row + 1);
@@ -139,11 +139,24 @@ internal sealed class Explode(OptionSet options, string label, bool isOuter, boo
                 new NamedColumn($"{MapPrefix}value", map.Elements.Take(elements))
             );
         else if (input.Container is { Elements.Type.IsUntyped: false } array)
-            added.Add(new(_alias ?? _path.Last, array.Elements.Take(elements)));
+            added.Add(
+                new(
+                    _alias ?? _path.Last,
+                    AreAllInOrder(elements, array.Elements.Length) ? array.Elements : array.Elements.Take(elements)
+                )
+            );
         Column rows = input.Rest.Take(parents);
         List<NamedColumn> columns = rows.Members();
         columns.InsertRange(input.Position, added);
         return rows.WithMembers(FieldPath.Unique(columns));
+    }
+
+    private static bool AreAllInOrder(int[] elements, int count)
+    {
+        int next = 0;
+        while (next < elements.Length && elements[next] == next)
+            next++;
+        return next == count && next == elements.Length;
     }
 
     private static Column Positions(Input input, int[] parents, int[] elements)
@@ -164,8 +177,11 @@ internal sealed class Explode(OptionSet options, string label, bool isOuter, boo
     /// <param name="Position">Where the new columns go.</param>
     private sealed record Input(Column Rest, Column? Container, int Position)
     {
-        public int CountAt(int row) =>
-            Container?.IsValid(row) == true ? Container.Data.Offsets()[row + 1] - Container.Data.Offsets()[row] : 0;
+        /// <summary>A copy, since each look into an Arrow buffer takes several steps.</summary>
+        public int[] Offsets { get; } =
+            Container is { IsAllNull: false } ? Container.Data.Offsets()[..(Rest.Length + 1)].ToArray() : [];
+
+        public int CountAt(int row) => Container?.IsValid(row) == true ? Offsets[row + 1] - Offsets[row] : 0;
 
         public long BytesOf(int start, int end) =>
             ((long)(end - start) * RowOverheadBytes) + Weigh(Rest.Data, Rest.Type, start, end);

@@ -36,6 +36,8 @@ internal sealed class SelectFields(OptionSet options, string label) : ColumnTran
         };
     }
 
+    public override bool Discards(FieldRoute field) => !_selections.Any(selection => selection.Path.Touches(field));
+
     public override Column Apply(Column rows, BatchWork work)
     {
         Selector selector = new(_selections, work);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using Gluelet.Columns;
@@ -62,6 +63,7 @@ internal sealed class CsvChunk
     public ReadOnlySpan<Cell> CellsOf(CsvRecord record) =>
         CollectionsMarshal.AsSpan(Cells).Slice(record.FirstCell, record.CellCount);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> BytesOf(Cell cell) =>
         (cell.Kind == CellKind.Escaped ? Unescaped : Text).Array.AsSpan(cell.Start, cell.Length);
 

@@ -1,9 +1,12 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json.Nodes;
 using Gluelet.Columns;
 using Gluelet.Storage;
 using Gluelet.Time;
 using Gluelet.Types;
+using Gluelet.Types.Values;
 
 namespace Gluelet.Formats.Csv.Reading;
 
@@ -53,7 +56,7 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
                 || column is { IsWanted: true, Type.Kind: TypeKind.String }
             )
                 continue;
-            foreach (CsvRecord record in chunk.Records)
+            foreach (ref readonly CsvRecord record in CollectionsMarshal.AsSpan(chunk.Records))
             {
                 if (
                     !TryContent(chunk, record, i, out ReadOnlySpan<byte> text)
@@ -166,10 +169,16 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
             builder.Clear();
             if (_plan.Columns[i].Role != CsvRole.Data)
                 continue;
-            foreach (int row in rows)
+            ReadOnlySpan<CsvRecord> records = CollectionsMarshal.AsSpan(chunk.Records);
+            (int position, ConversionRule rule, TextValues values) = (
+                positions[i],
+                _plan.Columns[i].Rule,
+                options.Values
+            );
+            foreach (int row in CollectionsMarshal.AsSpan(rows))
             {
-                bool hasValue = TryContent(chunk, chunk.Records[row], positions[i], out ReadOnlySpan<byte> text);
-                if (hasValue && options.Values.TryAppend(text, builder, _plan.Columns[i].Rule))
+                bool hasValue = TryContent(chunk, records[row], position, out ReadOnlySpan<byte> text);
+                if (hasValue && values.TryAppend(text, builder, rule))
                     continue;
                 builder.AppendNull();
                 if (!hasValue || misfits is null || text[Ascii.Trim(text)].IsEmpty)
@@ -253,7 +262,8 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
         );
 
     /// <summary>False for null.</summary>
-    private bool TryContent(CsvChunk chunk, CsvRecord record, int position, out ReadOnlySpan<byte> text)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryContent(CsvChunk chunk, in CsvRecord record, int position, out ReadOnlySpan<byte> text)
     {
         text = default;
         if (position >= record.CellCount)
@@ -261,7 +271,10 @@ internal sealed class CsvDecoder(CsvReadOptions options, IRowEncoder encoder)
         Cell cell = chunk.Cells[record.FirstCell + position];
         text = cell.Length == 0 ? options.EmptyValue : chunk.BytesOf(cell);
         return options.NullValue is null
-            || !(cell is { Length: 0, Kind: CellKind.Plain } || text.SequenceEqual(options.NullValue));
+            || !(
+                cell is { Length: 0, Kind: CellKind.Plain }
+                || (text.Length == options.NullValue.Length && text.SequenceEqual(options.NullValue))
+            );
     }
 
     /// <summary>One record's values that are in no column.</summary>

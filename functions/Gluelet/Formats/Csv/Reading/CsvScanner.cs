@@ -14,12 +14,14 @@ internal sealed class CsvScanner
     private readonly CsvSyntax _syntax;
     private readonly ReadLimits _limits;
     private readonly byte[] _separator;
+    private readonly PlainRecords? _plainRecords;
     private readonly SearchValues<byte> _lineStops;
     private readonly SearchValues<byte> _cellStops;
 
     public CsvScanner(CsvSyntax syntax, byte[] separator, ReadLimits limits)
     {
         (_syntax, _separator, _limits) = (syntax, separator, limits);
+        _plainRecords = PlainRecords.For(syntax, separator, limits);
         byte[] lineStops = syntax.LineSeparator is null ? [.. "\r\n"u8] : [.. syntax.LineSeparator.Take(1)];
         _lineStops = SearchValues.Create(lineStops);
         _cellStops = SearchValues.Create([
@@ -49,7 +51,10 @@ internal sealed class CsvScanner
         if (text[start] == _syntax.Comment)
             return SkipLine(text, start, isLast);
         (int firstCell, int unescaped) = (chunk.Cells.Count, chunk.Unescaped.Length);
-        Verdict verdict = Cells(text, start, isLast, _syntax.Escape, chunk, out int end, out bool hasQuotes);
+        int end = _plainRecords?.TryCut(text, start, chunk.Cells) ?? -1;
+        bool hasQuotes = false;
+        Verdict verdict =
+            end >= 0 ? Verdict.Clean : Cells(text, start, isLast, _syntax.Escape, chunk, out end, out hasQuotes);
         if (
             _syntax.TriesBackslash
             && _syntax.Quote is byte quote

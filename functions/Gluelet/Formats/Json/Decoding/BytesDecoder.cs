@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Buffers.Text;
-using System.Runtime.Intrinsics;
 using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Inference;
@@ -14,8 +13,6 @@ namespace Gluelet.Formats.Json.Decoding;
 /// </summary>
 internal sealed class BytesDecoder(ValuePlan plan, DecodeContext context) : ColumnDecoder(plan, context)
 {
-    private const int Stride = 32;
-
     private readonly ByteBuffer _offsets = new();
     private readonly ByteBuffer _bytes = new();
 
@@ -71,10 +68,7 @@ internal sealed class BytesDecoder(ValuePlan plan, DecodeContext context) : Colu
                     length = token.Length & -present;
                 if (token.Kind <= TokenKind.String)
                 {
-                    // Both buffers have slack for the overshoot.
-                    int at = 0;
-                    do Vector256.Load(text + token.Start + at).Store(output + at);
-                    while ((at += Stride) < length);
+                    WideCopy.Copy(text + token.Start, output, length);
                 }
                 else
                 {

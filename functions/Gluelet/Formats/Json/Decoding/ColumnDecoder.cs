@@ -59,6 +59,8 @@ internal abstract class ColumnDecoder(ValuePlan plan, DecodeContext context)
     /// <summary>Null if the plan has no column here, or if the batch has become void.</summary>
     public ArrayData? Decode(ReadOnlySpan<Slot> slots, int length)
     {
+        if (plan.IsDiscarded)
+            return null;
         if (slots.IsEmpty && _allNull?.Length == length)
             return _allNull;
         _allNull = null;

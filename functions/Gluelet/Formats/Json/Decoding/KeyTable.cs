@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Gluelet.Columns;
 
 namespace Gluelet.Formats.Json.Decoding;
@@ -30,42 +29,6 @@ internal sealed unsafe class KeyTable
         _shift = 64 - BitOperations.Log2((uint)_entries.Length);
         _room = _entries.Length / 2;
     }
-
-    private static ReadOnlySpan<byte> Masks =>
-        [
-            255,
-            255,
-            255,
-            255,
-            255,
-            255,
-            255,
-            255,
-            255,
-            255,
-            255,
-            255,
-            255,
-            255,
-            255,
-            255,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-        ];
 
     /// <summary>The entries never move.</summary>
     public ShortKeys Short => new((Entry*)Unsafe.AsPointer(ref _entries[0]), _shift);
@@ -107,19 +70,10 @@ internal sealed unsafe class KeyTable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (ulong Head, ulong Tail) Words(byte* key, int length)
     {
-        (ulong head, ulong tail) = FirstWords(key, Math.Min(length, 2 * WordBytes));
+        (ulong head, ulong tail) = ShortBytes.At(key, Math.Min(length, 2 * WordBytes));
         for (int at = 2 * WordBytes; at < length; at += WordBytes)
             tail = (tail * 0x9E3779B97F4A7C15) ^ *(ulong*)(key + Math.Min(at, length - WordBytes));
         return (head, tail);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (ulong Head, ulong Tail) FirstWords(byte* key, nint length)
-    {
-        ref ulong masks = ref Unsafe.As<byte, ulong>(
-            ref Unsafe.Add(ref MemoryMarshal.GetReference(Masks), 2 * WordBytes - length)
-        );
-        return (*(ulong*)key & masks, *(ulong*)(key + WordBytes) & Unsafe.Add(ref masks, 1));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -142,7 +96,7 @@ internal sealed unsafe class KeyTable
         {
             if (length > 2 * WordBytes)
                 return Missing;
-            (ulong head, ulong tail) = FirstWords(key, length);
+            (ulong head, ulong tail) = ShortBytes.At(key, length);
             Entry* entry = entries + Hash(head, tail, shift);
             return entry->Head == head && entry->Tail == tail && entry->Length == length + 1 ? entry->Answer : Missing;
         }

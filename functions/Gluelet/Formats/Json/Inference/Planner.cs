@@ -25,6 +25,15 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
     /// <param name="route">Null where the field cannot be followed through the transforms.</param>
     private ValuePlan PlanOf(Shape shape, FieldRoute? route, bool needsColumn = false)
     {
+        // Under a schema or a hint, a value that does not fit spoils its record even if it is dropped later.
+        if (
+            route is not null
+            && !needsColumn
+            && options is { Schema: null, Hints: [] }
+            && !shape.IsFixed
+            && request.Discards(route)
+        )
+            return new(ShapeKind.Scalar, type: null, isFixed: true) { IsDiscarded = true };
         if (route is not null && UnparsedTypeOf(shape, route) is DataType unparsed)
             return new(ShapeKind.Scalar, unparsed, isFixed: true);
         if (shape.Kind == ShapeKind.Struct)

@@ -16,6 +16,9 @@ internal sealed class ValuePlan(ShapeKind kind, DataType? type, bool isFixed)
 
     public bool IsFixed => isFixed;
 
+    /// <summary>Nothing will look at the values, so they are neither decoded nor checked.</summary>
+    public bool IsDiscarded { get; init; }
+
     public ConversionRule Rule { get; init; }
 
     public ValuePlan? Element { get; init; }

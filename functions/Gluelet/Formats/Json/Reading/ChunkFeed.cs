@@ -22,6 +22,9 @@ internal sealed class ChunkWork(int source, Chunk chunk)
 
     public bool EndsSource { get; set; }
 
+    /// <summary>An object that the worker must read itself, from this chunk on.</summary>
+    public SourceChunks? Unread { get; init; }
+
     public int Lines { get; set; }
 
     public ChunkOutcome? Outcome { get; set; }
@@ -29,19 +32,19 @@ internal sealed class ChunkWork(int source, Chunk chunk)
     public GlueletException? Failure { get; set; }
 }
 
-/// <summary>
-/// The chunks of all sources, in turn. A source that cannot be read further ends in a chunk that holds the failure.
-/// </summary>
+/// <summary>The chunks of all sources, in turn.</summary>
 internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, MemoryBudget budget) : IDisposable
 {
+    /// <summary>Most gzip objects of this size fit one chunk.</summary>
+    private const int SmallGzipBytes = 192 << 10;
+
     private readonly ConcurrentStack<Chunk> _spare = [];
     private readonly UnpackOptions _unpacking = UnpackOptions.For(
         budget,
         options.Limits.ArchiveEntries,
         options.Encoding
     );
-    private Unpacker? _files;
-    private ChunkReader? _reader;
+    private SourceChunks? _current;
     private int _source;
     private volatile int _firstWanted;
 
@@ -54,21 +57,27 @@ internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, Memory
             MoveTo(_firstWanted);
         if (_source >= opener.Sources.Count)
             return null;
-        ChunkWork work = new(_source, _spare.TryPop(out Chunk? chunk) ? chunk : new());
-        try
+        if (_current is null)
         {
-            Read(work);
+            (Func<Stream> open, bool isSmallGzip) = Open(_source);
+            _current = new(open, options, _unpacking);
+            if (isSmallGzip)
+            {
+                // Workers take turns here, and so would unpack one object at a time.
+                ChunkWork whole = new(_source++, SpareChunk()) { Unread = _current };
+                _current = null;
+                return whole;
+            }
         }
-        catch (GlueletException failure) when (failure is BadDataException or ObjectChangedException or RecordException)
-        {
-            work.Entry = _files?.Name ?? default;
-            work.Failure = failure;
-            work.EndsSource = true;
-        }
+
+        ChunkWork work = new(_source, SpareChunk());
+        _current.Read(work);
         if (work.EndsSource)
             MoveTo(_source + 1);
         return work;
     }
+
+    public Chunk SpareChunk() => _spare.TryPop(out Chunk? chunk) ? chunk : new();
 
     public void Recycle(Chunk chunk)
     {
@@ -78,28 +87,28 @@ internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, Memory
 
     public void Dispose() => MoveTo(opener.Sources.Count);
 
-    private void Read(ChunkWork work)
+    private (Func<Stream> Open, bool IsSmallGzip) Open(int source)
     {
-        bool hasFile = _files is not null;
-        _files ??= new(opener.Open(_source), _unpacking);
-        // An archive without files reads as an empty object.
-        _reader ??= Open(hasFile || _files.MoveNext() ? _files.Current : Stream.Null);
-        work.Entry = _files.Name;
-        _reader.Read(work.Chunk);
-        if (!_reader.IsAtEnd)
-            return;
-        _reader.Dispose();
-        _reader = null;
-        work.EndsFile = true;
-        work.EndsSource = !_files.MoveNext();
+        long size = opener.Sources[source].Size;
+        if (size > SmallGzipBytes || opener.Sources.Count == 1)
+            return (() => opener.Open(source), false);
+        try
+        {
+            using Stream stored = opener.Open(source);
+            MemoryStream content = new((int)size);
+            stored.CopyTo(content);
+            content.Position = 0;
+            return (() => content, GzipReader.Starts(content.GetBuffer()));
+        }
+        catch (GlueletException failure)
+        {
+            return (() => throw failure, false);
+        }
     }
-
-    private ChunkReader Open(Stream file) => new(TextEncodings.OpenAsUtf8(file, options.Encoding), options);
 
     private void MoveTo(int source)
     {
-        _reader?.Dispose();
-        _files?.Dispose();
-        (_reader, _files, _source) = (null, null, source);
+        _current?.Dispose();
+        (_current, _source) = (null, source);
     }
 }

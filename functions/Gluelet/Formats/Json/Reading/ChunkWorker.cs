@@ -27,6 +27,7 @@ internal sealed class ChunkWorker(
 
     public void Process(ChunkWork item)
     {
+        item.Unread?.Read(item);
         if (item.Failure is not null)
             return;
         try
@@ -42,9 +43,17 @@ internal sealed class ChunkWorker(
 
     public void Deliver(ChunkWork item)
     {
-        pass.Deliver(item, this);
-        ReleaseIfLarge(item);
-        feed.Recycle(item.Chunk);
+        using SourceChunks? unread = item.Unread;
+        while (true)
+        {
+            pass.Deliver(item, this);
+            ReleaseIfLarge(item);
+            feed.Recycle(item.Chunk);
+            if (unread is null || item.EndsSource || !pass.Wants(item.Source))
+                return;
+            item = new(item.Source, feed.SpareChunk()) { Unread = unread };
+            Process(item);
+        }
     }
 
     public ChunkOutcome Decode(ChunkWork work, ReadPlan plan)

@@ -51,9 +51,15 @@ internal sealed class ReadPass(
             : _report.Finish(_plan.Schema, trustsProvisional: !_needsRestart);
     }
 
+    public bool Wants(int source)
+    {
+        request.Cancel.ThrowIfCancellationRequested();
+        return !_isStopped && !_report.HasFailed(source);
+    }
+
     public void Deliver(ChunkWork work, ChunkWorker worker)
     {
-        if (_isStopped || _report.HasFailed(work.Source))
+        if (!Wants(work.Source))
             return;
         _bytes += work.Chunk.Text.Length;
         try

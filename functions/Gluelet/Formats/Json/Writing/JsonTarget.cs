@@ -56,11 +56,19 @@ internal sealed class JsonTarget : LineFormat
     {
         private StructType? _schema;
         private JsonValueWriter? _writer;
+        private JsonLines? _lines;
 
         public void Encode(Batch batch, ReadOnlySpan<int> rows, ByteBuffer output)
         {
-            if (_writer is null || !batch.Schema.Equals(_schema))
-                (_schema, _writer) = (batch.Schema, new(batch.Schema, style));
+            if (!batch.Schema.Equals(_schema))
+                (_schema, _writer, _lines) = (batch.Schema, null, null);
+            if (!style.IsPretty)
+            {
+                (_lines ??= new(batch.Schema, style, lineEnd)).Write(batch, rows, output);
+                return;
+            }
+
+            _writer ??= new(batch.Schema, style);
             foreach (int row in rows)
             {
                 _writer.WriteRow(batch, row, output);

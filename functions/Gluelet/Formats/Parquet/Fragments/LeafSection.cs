@@ -1,23 +1,17 @@
-using System.Runtime.InteropServices;
 using Gluelet.Columns;
 
 namespace Gluelet.Formats.Parquet.Fragments;
 
 /// <summary>
 /// One leaf's part of a fragment: four counts, its encoded levels and its PLAIN values (a boolean takes a byte).
-/// A fragment starts with the offset of each section and of its end. An empty section means that the top-level column
-/// is null in every row.
+/// A leaf has none where its top-level column is null in every row.
 /// </summary>
 internal readonly ref struct LeafSection
 {
     public LeafSection(Fragment fragment, int leaf)
     {
         Entries = fragment.Rows;
-        if (leaf < 0)
-            return;
-        ReadOnlySpan<byte> bytes = fragment.Bytes.Span;
-        ReadOnlySpan<int> offsets = MemoryMarshal.Cast<byte, int>(bytes);
-        bytes = bytes[offsets[leaf]..offsets[leaf + 1]];
+        ReadOnlySpan<byte> bytes = FragmentIndex.Find(fragment.Bytes.Span, leaf);
         if (bytes.IsEmpty)
             return;
 

@@ -2,7 +2,6 @@ using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats.Parquet.Layout;
@@ -96,7 +95,7 @@ internal static class PlainValues
         output.Length += slots.Length;
     }
 
-    private static void WriteBytes(ArrayData array, ReadOnlySpan<int> slots, ByteBuffer output)
+    private static unsafe void WriteBytes(ArrayData array, ReadOnlySpan<int> slots, ByteBuffer output)
     {
         ReadOnlySpan<int> offsets = array.Offsets();
         ReadOnlySpan<byte> bytes = array.Buffers[2].Span;
@@ -104,20 +103,24 @@ internal static class PlainValues
         foreach (int slot in slots)
             total = checked(total + (offsets[slot + 1] - offsets[slot]));
 
-        Span<byte> stored = output.Reserve(total);
-        foreach (int slot in slots)
+        fixed (
+            byte* source = bytes,
+                room = output.Reserve(total)
+        )
         {
-            int start = offsets[slot],
-                length = offsets[slot + 1] - start;
-            BinaryPrimitives.WriteInt32LittleEndian(stored, length);
-            stored = stored[sizeof(int)..];
-
-            // One wide copy is quicker than an exact one. It overruns into the next value or the output's slack.
-            if (length <= Vector256<byte>.Count && bytes.Length - start >= Vector256<byte>.Count)
-                Vector256.Create(bytes[start..]).CopyTo(stored);
-            else
-                bytes.Slice(start, length).CopyTo(stored);
-            stored = stored[length..];
+            byte* stored = room;
+            foreach (int slot in slots)
+            {
+                int start = offsets[slot];
+                int length = offsets[slot + 1] - start;
+                *(int*)stored = length;
+                stored += sizeof(int);
+                if (start + length + WideCopy.Overrun <= bytes.Length)
+                    WideCopy.Copy(source + start, stored, length);
+                else
+                    bytes.Slice(start, length).CopyTo(new(stored, length));
+                stored += length;
+            }
         }
 
         output.Length += total;

@@ -57,9 +57,11 @@ internal static class RunEncoding
     }
 
     /// <summary>Reads what this class wrote. <paramref name="values"/> has room for exactly that.</summary>
-    public static void Read(ReadOnlySpan<byte> bytes, int bits, Span<ushort> values)
+    /// <returns>The number of bytes that they took.</returns>
+    public static int Read(ReadOnlySpan<byte> bytes, int bits, Span<ushort> values)
     {
-        for (int at = 0, count = 0; count < values.Length; )
+        int at = 0;
+        for (int count = 0; count < values.Length; )
         {
             int header = Varint.Read(bytes, ref at),
                 length = header >>> 1;
@@ -77,6 +79,8 @@ internal static class RunEncoding
                 values[count++] = (ushort)(held & ((1 << bits) - 1));
             }
         }
+
+        return at;
     }
 
     private static int RunAt(ReadOnlySpan<ushort> values, int at) =>

@@ -16,35 +16,33 @@ internal sealed class Shredder(TimestampUnit timestampUnit) : IFragmentEncoder
     private readonly ByteBuffer _definitions = new();
     private readonly ByteBuffer _valueSlots = new();
     private readonly List<Scratch> _scratchByDepth = [];
+    private readonly FragmentIndex _index = new();
     private ColumnTree? _tree;
 
-    /// <summary>The output of the call under way, and where the fragment starts in it.</summary>
+    /// <summary>The output of the call under way.</summary>
     private ByteBuffer _fragment = new();
-    private int _start;
 
     public void Encode(Batch batch, ReadOnlySpan<int> rows, ByteBuffer output)
     {
         if (_tree is null || !ReferenceEquals(_tree.Root.Type, batch.Schema))
             _tree = new(batch.Schema);
-        (_fragment, _start) = (output, output.Length);
-        int tableBytes = sizeof(int) * (_tree.Leaves.Count + 1);
-        MemoryMarshal.Write(output.Reserve(tableBytes), tableBytes);
-        output.Length += tableBytes;
+        _fragment = output;
+        _index.Start(_tree.Leaves.Count, output);
         for (int i = 0; i < batch.Columns.Length; i++)
-            Shred(_tree.Root.Children[i], batch.Columns[i], new(rows, hasGaps: false, [], []), depth: 0);
+        {
+            if (batch.Columns[i].NullCount < batch.Columns[i].Length)
+                Shred(_tree.Root.Children[i], batch.Columns[i], new(rows, hasGaps: false, [], []), depth: 0);
+        }
+
+        _index.WriteTo(output);
     }
 
     private void Shred(ColumnNode node, ArrayData array, Entries entries, int depth)
     {
         ReadOnlySpan<byte> validity = node.IsOptional && array.NullCount != 0 ? array.Buffers[0].Span : [];
-        if (depth == 0 && array.NullCount == array.Length)
-        {
-            EndSections(node);
-        }
-        else if (!node.Type.IsNested)
+        if (!node.Type.IsNested)
         {
             WriteLeaf(node, array, validity, entries, isTopLevel: depth == 0);
-            EndSections(node);
         }
         else
         {
@@ -67,7 +65,8 @@ internal sealed class Shredder(TimestampUnit timestampUnit) : IFragmentEncoder
         for (int i = 0; i < slots.Length; i++)
         {
             int slot = entries.Slots[i];
-            slots[i] = slot < 0 || ArrayAccess.Bit(validity, slot) != 0 ? slot : gap;
+            int stays = (slot >> 31) | -ArrayAccess.Bit(validity, slot & ~(slot >> 31));
+            slots[i] = (slot & stays) | (gap & ~stays);
         }
 
         return new(slots, hasGaps: true, entries.Repetitions, entries.EncodedRepetitions);
@@ -134,10 +133,10 @@ internal sealed class Shredder(TimestampUnit timestampUnit) : IFragmentEncoder
             _definitions.Written,
             _fragment
         );
-        if (valueSlots.IsEmpty)
-            return;
         int valuesStart = _fragment.Length;
-        PlainValues.Write(leaf, array, valueSlots, _fragment);
+        if (!valueSlots.IsEmpty)
+            PlainValues.Write(leaf, array, valueSlots, _fragment);
+        _index.Add(leaf.FirstLeaf, _fragment);
         if (leaf.Type.Kind == TypeKind.Timestamp && timestampUnit == TimestampUnit.Milliseconds)
             CutToMilliseconds(_fragment.Written[valuesStart..]);
     }
@@ -148,7 +147,8 @@ internal sealed class Shredder(TimestampUnit timestampUnit) : IFragmentEncoder
             time = Epoch.FloorDivide(time, 1000);
     }
 
-    private static int FindValues(
+    /// <summary>The spans have a place for each slot, and the validity a bit.</summary>
+    private static unsafe int FindValues(
         ReadOnlySpan<int> slots,
         ReadOnlySpan<byte> validity,
         int definition,
@@ -156,31 +156,27 @@ internal sealed class Shredder(TimestampUnit timestampUnit) : IFragmentEncoder
         Span<int> found
     )
     {
-        int count = 0;
-        for (int i = 0; i < slots.Length; i++)
+        nint count = 0;
+        int reach = validity.IsEmpty ? 0 : int.MaxValue;
+        fixed (byte* bits = validity.IsEmpty ? [0xFF] : validity)
+        fixed (ushort* level = levels)
+        fixed (int* values = found)
         {
-            int slot = slots[i];
-            if (slot < 0)
+            for (int i = 0; i < slots.Length; i++)
             {
-                levels[i] = (ushort)~slot;
-                continue;
+                // No branch on gaps or validity, which sparse columns make unpredictable.
+                int slot = slots[i];
+                int gap = slot >> 31;
+                int at = slot & ~gap & reach;
+                int valid = (bits[at >> 3] >> (at & 7)) & 1 & ~gap;
+                level[i] = (ushort)((~slot & gap) | ((definition - 1 + valid) & ~gap));
+                values[count] = slot;
+                count += valid;
             }
-
-            // No branch on validity, which sparse columns make unpredictable.
-            int valid = validity.IsEmpty ? 1 : ArrayAccess.Bit(validity, slot);
-            levels[i] = (ushort)(definition - 1 + valid);
-            found[count] = slot;
-            count += valid;
         }
 
-        return count;
+        return (int)count;
     }
-
-    private void EndSections(ColumnNode node) =>
-        MemoryMarshal
-            .Cast<byte, int>(_fragment.Written[_start..])
-            .Slice(node.FirstLeaf + 1, node.LeafCount)
-            .Fill(_fragment.Length - _start);
 
     /// <summary>What the leaves below a node have one level each for.</summary>
     private readonly ref struct Entries(

@@ -15,12 +15,16 @@ internal sealed class ChunkEncoder(ParquetOptions options)
     /// <summary>Nulls take next to no bytes, but a reader unpacks the levels of a page at once.</summary>
     private const int FullPageEntries = 1 << 20;
 
+    private const int GatheredBytes = 16 << 10;
+    private const int HugeSectionBytes = 8 << 20;
+
     private readonly PageLevels _levels = new();
     private readonly ValueDictionary _dictionary = new();
     private readonly ValueRange _chunkRange = new();
     private readonly ValueRange _pageRange = new();
     private readonly PageCompressor _compressor = new(options.Codec);
     private readonly ByteBuffer _page = new();
+    private readonly ByteBuffer _plain = new();
     private readonly ByteBuffer _indexes = new();
     private readonly List<PageExtent> _extents = [];
     private readonly List<DataPage> _written = [];
@@ -32,6 +36,7 @@ internal sealed class ChunkEncoder(ParquetOptions options)
     public EncodedChunk Encode(LeafReader column, PooledBytes output)
     {
         PhysicalType type = column.Leaf.Physical;
+        column.Prefetch();
         long start = output.Length,
             valueCount = CutIntoPages(column);
         ColumnMetaData chunk = new()
@@ -154,12 +159,22 @@ internal sealed class ChunkEncoder(ParquetOptions options)
 
     private bool TryIndex(LeafReader column, PageExtent extent, Span<ushort> indexes)
     {
+        // A dictionary that does not pay shows it early, so the values are gathered a little at a time.
+        int count = 0;
+        _plain.Clear();
         for (int i = extent.First; i < extent.End; i++)
         {
             LeafSection section = column.SectionIn(i);
-            if (!_dictionary.TryIndex(section.Values, indexes[..section.ValueCount]))
+            if (section.Values.Length > HugeSectionBytes)
                 return false;
-            indexes = indexes[section.ValueCount..];
+            _plain.Append(section.Values);
+            count += section.ValueCount;
+            if (_plain.Length < GatheredBytes && i + 1 < extent.End)
+                continue;
+            if (!_dictionary.TryIndex(_plain, indexes[..count]))
+                return false;
+            indexes = indexes[count..];
+            (count, _plain.Length) = (0, 0);
         }
 
         return true;

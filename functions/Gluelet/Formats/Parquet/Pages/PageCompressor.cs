@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.IO.Hashing;
 using Gluelet.Columns;
+using Gluelet.Formats.Parquet.Fragments;
 using K4os.Compression.LZ4;
 using Parquet.Meta;
 using Snappier;
@@ -11,6 +12,7 @@ namespace Gluelet.Formats.Parquet.Pages;
 internal sealed class PageCompressor(CompressionCodec codec)
 {
     private const int ZstdLevel = 3;
+    private const int SampleBytes = 16 << 10;
 
     private readonly ByteBuffer _compressed = new();
 
@@ -27,6 +29,24 @@ internal sealed class PageCompressor(CompressionCodec codec)
         return headerBytes + page.Length;
     }
 
+    /// <summary>Snappy is at its slowest on random text, such as ids in hex, where it finds many matches that save little. A page that
+    /// would not shrink by an eighth is stored as it is.</summary>
+    private static bool IsIncompressible(ReadOnlySpan<byte> page, Span<byte> room) =>
+        page.Length >= 8 * SampleBytes
+        && Snappy.Compress(page.Slice(page.Length / 4, SampleBytes), room) > SampleBytes - SampleBytes / 8
+        && Snappy.Compress(page[^SampleBytes..], room) > SampleBytes - SampleBytes / 8;
+
+    private ReadOnlySpan<byte> AsSnappyLiteral(ReadOnlySpan<byte> page)
+    {
+        const byte LiteralWithFourLengthBytes = 63 << 2;
+        _compressed.Clear();
+        Varint.Write(page.Length, _compressed);
+        _compressed.Append(LiteralWithFourLengthBytes);
+        _compressed.AppendValue(page.Length - 1);
+        _compressed.Append(page);
+        return _compressed.Written;
+    }
+
     private ReadOnlySpan<byte> Compress(ReadOnlySpan<byte> page)
     {
         if (codec == CompressionCodec.UNCOMPRESSED)
@@ -36,6 +56,8 @@ internal sealed class PageCompressor(CompressionCodec codec)
         Span<byte> room = _compressed.Reset<byte>(Snappy.GetMaxCompressedLength(page.Length) + 128);
         switch (codec)
         {
+            case CompressionCodec.SNAPPY when IsIncompressible(page, room):
+                return AsSnappyLiteral(page);
             case CompressionCodec.SNAPPY:
                 return room[..Snappy.Compress(page, room)];
             case CompressionCodec.LZ4_RAW:

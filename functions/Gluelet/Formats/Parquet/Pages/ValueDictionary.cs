@@ -1,7 +1,5 @@
-using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Gluelet.Columns;
 using Gluelet.Formats.Parquet.Fragments;
 
@@ -11,7 +9,7 @@ namespace Gluelet.Formats.Parquet.Pages;
 /// The distinct values of a column chunk. Its hash table points into the dictionary page itself, so no value is
 /// allocated.
 /// </summary>
-internal sealed class ValueDictionary
+internal sealed unsafe class ValueDictionary
 {
     private const int MaxCount = 1 << RunEncoding.MaxBits;
     private const int MaxBytes = 1 << 20;
@@ -22,6 +20,8 @@ internal sealed class ValueDictionary
     /// <summary>Random, so that no input can be made to collide. The output does not depend on it.</summary>
     private static readonly ulong s_seed = (ulong)Random.Shared.NextInt64();
 
+    private static readonly ulong s_otherSeed = (ulong)Random.Shared.NextInt64();
+
     private readonly ByteBuffer _page = new();
     private readonly ByteBuffer _isUsed = new();
     private readonly ByteBuffer _usedEntries = new();
@@ -29,6 +29,9 @@ internal sealed class ValueDictionary
     /// <summary>Each slot holds an entry's index plus one.</summary>
     private ushort[] _slots = [];
     private int[] _starts = [];
+
+    /// <summary>Each entry's bytes if they are few, and otherwise its start and its hash.</summary>
+    private ShortBytes[] _keys = [];
     private int _mask;
     private int _width;
     private long _expected;
@@ -45,7 +48,7 @@ internal sealed class ValueDictionary
         int capacity = (int)Math.Min(expectedValues, MaxCount),
             size = (int)BitOperations.RoundUpToPowerOf2((uint)capacity * 2);
         if (_slots.Length < size)
-            (_slots, _starts) = (new ushort[size], new int[size / 2 + 1]);
+            (_slots, _starts, _keys) = (new ushort[size], new int[size / 2 + 1], new ShortBytes[size / 2 + 1]);
         _slots.AsSpan(0, size).Clear();
         _page.Clear();
         (_mask, _width, _expected, _seen, _nextReview, Count) = (size - 1, width, expectedValues, 0, FirstReview, 0);
@@ -55,32 +58,35 @@ internal sealed class ValueDictionary
     public void CutTo(int count) => (Count, _page.Length) = (count, _starts[count]);
 
     /// <summary>Finds or adds each value. False once the dictionary is full, or is not going to pay.</summary>
-    public bool TryIndex(ReadOnlySpan<byte> values, Span<ushort> indexes)
+    /// <param name="values">PLAIN, a value for each index.</param>
+    public bool TryIndex(ByteBuffer values, Span<ushort> indexes)
     {
-        int width = _width,
-            prefix = width == 0 ? sizeof(int) : 0,
-            mask = _mask;
-        ushort[] slots = _slots;
-        int[] starts = _starts;
-        for (int i = 0, at = 0; i < indexes.Length; i++)
+        (int width, int mask, ulong seed, ulong otherSeed) = (_width, _mask, s_seed, s_otherSeed);
+        fixed (byte* first = values.Array)
+        fixed (ushort* slots = _slots)
+        fixed (ShortBytes* keys = _keys)
         {
-            int start = at;
-            ReadOnlySpan<byte> value = PlainValues.Next(values, width, ref at);
-            int slot = Hash(value) & mask,
-                entry;
-            while (
-                (entry = slots[slot]) != 0
-                && !value.SequenceEqual(_page.Array.AsSpan((starts[entry - 1] + prefix)..starts[entry]))
-            )
-                slot = (slot + 1) & mask;
-            if (entry == 0)
+            byte* value = first;
+            for (int i = 0; i < indexes.Length; i++)
             {
-                if (!TryAdd(values[start..at], _seen + i))
-                    return false;
-                slots[slot] = (ushort)(entry = Count);
-            }
+                int length = width > 0 ? width : sizeof(int) + *(int*)value;
+                bool isShort = length <= ShortBytes.MaxLength;
+                ShortBytes key = isShort ? ShortBytes.At(value, length) : new(*(ulong*)value, Hash(value, length));
+                int slot = (int)(ShortBytes.Mix(key.Head ^ seed, key.Tail ^ otherSeed) >> 20) & mask;
+                int entry;
+                while ((entry = slots[slot]) != 0 && !(keys[entry] == key && (isShort || Holds(entry, value, length))))
+                    slot = (slot + 1) & mask;
+                if (entry == 0)
+                {
+                    if (!TryAdd(new(value, length), _seen + i))
+                        return false;
+                    slots[slot] = (ushort)(entry = Count);
+                    keys[entry] = key;
+                }
 
-            indexes[i] = (ushort)(entry - 1);
+                indexes[i] = (ushort)(entry - 1);
+                value += length;
+            }
         }
 
         _seen += indexes.Length;
@@ -128,30 +134,17 @@ internal sealed class ValueDictionary
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Hash(ReadOnlySpan<byte> value)
-    {
-        ulong hash = s_seed + (ulong)value.Length,
-            last = 0;
-        if (value.Length >= sizeof(ulong))
-        {
-            foreach (ulong word in MemoryMarshal.Cast<byte, ulong>(value[..^1]))
-                hash = Mix(hash ^ word);
-            last = BinaryPrimitives.ReadUInt64LittleEndian(value[^sizeof(ulong)..]);
-        }
-        else if (value.Length >= sizeof(uint))
-        {
-            last =
-                BinaryPrimitives.ReadUInt32LittleEndian(value)
-                | ((ulong)BinaryPrimitives.ReadUInt32LittleEndian(value[^sizeof(uint)..]) << 32);
-        }
-        else if (!value.IsEmpty)
-        {
-            last = (ulong)(value[0] | (value[value.Length / 2] << 8) | (value[^1] << 16));
-        }
+    private bool Holds(int entry, byte* value, int length) =>
+        _page.Array.AsSpan(_starts[entry - 1], length).SequenceEqual(new(value, length));
 
-        return (int)(Mix(hash ^ last) >> 32);
-    }
-
+    /// <summary>For a value of more than 16 bytes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Mix(ulong value) => (value ^ (value >> 32)) * 0x9E3779B97F4A7C15;
+    private static ulong Hash(byte* value, int length)
+    {
+        (ulong hash, ulong seed) = (s_seed, s_otherSeed);
+        byte* last = value + length - 16;
+        for (; value < last; value += 16)
+            hash = ShortBytes.Mix(*(ulong*)value ^ seed, *(ulong*)(value + 8) ^ hash);
+        return ShortBytes.Mix(*(ulong*)last ^ seed, *(ulong*)(last + 8) ^ hash);
+    }
 }

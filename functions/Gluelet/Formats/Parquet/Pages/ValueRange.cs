@@ -1,5 +1,7 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Gluelet.Columns;
 using Gluelet.Formats.Parquet.Fragments;
 using Gluelet.Formats.Parquet.Layout;
@@ -27,6 +29,7 @@ internal sealed class ValueRange
 
     public void Start(PhysicalType type) => (_type, _hasValues, _hasNaN) = (type, false, false);
 
+    /// <param name="plain">In a <see cref="ByteBuffer"/>.</param>
     public void Add(ReadOnlySpan<byte> plain)
     {
         if (plain.IsEmpty)
@@ -126,8 +129,23 @@ internal sealed class ValueRange
     }
 
     /// <summary>Text is ordered by its UTF-8 bytes. A decimal is big-endian two's complement.</summary>
-    private static int Compare(ReadOnlySpan<byte> a, ReadOnlySpan<byte> b, bool isSigned) =>
-        isSigned && a[0] != b[0] ? (sbyte)a[0] - (sbyte)b[0] : a.SequenceCompareTo(b);
+    /// <remarks>Both lie in a <see cref="ByteBuffer"/>, whose slack allows the wide loads.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Compare(ReadOnlySpan<byte> a, ReadOnlySpan<byte> b, bool isSigned)
+    {
+        if (isSigned && a[0] != b[0])
+            return (sbyte)a[0] - (sbyte)b[0];
+        uint same = Vector256
+            .Equals(
+                Vector256.LoadUnsafe(in MemoryMarshal.GetReference(a)),
+                Vector256.LoadUnsafe(in MemoryMarshal.GetReference(b))
+            )
+            .ExtractMostSignificantBits();
+        int first = BitOperations.TrailingZeroCount(~same);
+        return first < Math.Min(Math.Min(a.Length, b.Length), Vector256<byte>.Count)
+            ? a[first] - b[first]
+            : a.SequenceCompareTo(b);
+    }
 
     /// <summary>One byte over the limit is enough to order a long value against every short one.</summary>
     private static void Keep(ReadOnlySpan<byte> value, ByteBuffer bound)

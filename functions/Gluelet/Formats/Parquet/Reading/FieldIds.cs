@@ -9,6 +9,7 @@ internal static class FieldIds
         public const short Schema = 2;
         public const short RowGroups = 4;
         public const short KeyValues = 5;
+        public const short CreatedBy = 6;
     }
 
     /// <summary>KeyValue.</summary>
@@ -22,13 +23,26 @@ internal static class FieldIds
     public static class Element
     {
         public const short Type = 1;
+        public const short Name = 4;
+        public const short ChildCount = 5;
         public const short ConvertedType = 6;
+        public const short Scale = 7;
+        public const short Precision = 8;
+        public const short LogicalType = 10;
+    }
+
+    /// <summary>LogicalType, and the TimestampType in it.</summary>
+    public static class Logical
+    {
+        public const short Timestamp = 8;
+        public const short IsAdjustedToUtc = 1;
     }
 
     /// <summary>RowGroup.</summary>
     public static class Group
     {
         public const short Columns = 1;
+        public const short RowCount = 3;
         public const short FileOffset = 5;
         public const short CompressedSize = 6;
     }
@@ -69,6 +83,10 @@ internal static class FieldIds
     public static class Data
     {
         public const short ValueCount = 1;
+
+        /// <summary>Of DataPageHeader.</summary>
+        public const short Encoding = 2;
+
         public const short DefinitionBytes = 5;
         public const short RepetitionBytes = 6;
         public const short IsCompressed = 7;

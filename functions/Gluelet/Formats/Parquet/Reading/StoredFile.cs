@@ -8,7 +8,7 @@ namespace Gluelet.Formats.Parquet.Reading;
 internal readonly record struct StoredPage(ThriftStruct Header, long Offset, int Length);
 
 /// <summary>
-/// The footer and the pages of a local Parquet file, not decoded. Damage is an <see cref="InvalidDataException"/> or an
+/// The footer and the pages of a Parquet file on disk or in memory, not decoded. Damage is an <see cref="InvalidDataException"/> or an
 /// <see cref="EndOfStreamException"/>.
 /// </summary>
 internal sealed class StoredFile
@@ -24,14 +24,20 @@ internal sealed class StoredFile
     /// <summary>The footer's length, and the magic bytes.</summary>
     private const int TailBytes = 8;
 
-    private readonly SafeFileHandle _file;
+    private readonly SafeFileHandle? _file;
+    private readonly ReadOnlyMemory<byte> _content;
     private readonly CancellationToken _cancel;
 
     public StoredFile(SafeFileHandle file, CancellationToken cancel)
+        : this(file, default, RandomAccess.GetLength(file), cancel) { }
+
+    public StoredFile(ReadOnlyMemory<byte> content, CancellationToken cancel)
+        : this(null, content, content.Length, cancel) { }
+
+    private StoredFile(SafeFileHandle? file, ReadOnlyMemory<byte> content, long length, CancellationToken cancel)
     {
-        _file = file;
-        _cancel = cancel;
-        long tailStart = RandomAccess.GetLength(file) - TailBytes;
+        (_file, _content, _cancel) = (file, content, cancel);
+        long tailStart = length - TailBytes;
         byte[] tail = tailStart >= Magic.Length ? Read(tailStart, TailBytes) : [];
         if (tail.AsSpan().EndsWith("PARE"u8))
             throw new InvalidDataException("it is encrypted");
@@ -86,6 +92,12 @@ internal sealed class StoredFile
 
     public void Read(long offset, Span<byte> bytes)
     {
+        if (_file is null)
+        {
+            _content.Span.Slice((int)offset, bytes.Length).CopyTo(bytes);
+            return;
+        }
+
         for (int filled = 0; filled < bytes.Length; )
         {
             int count = RandomAccess.Read(_file, bytes[filled..], offset + filled);

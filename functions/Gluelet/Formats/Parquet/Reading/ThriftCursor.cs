@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Gluelet.Formats.Parquet.Reading;
 
 /// <summary>The type of a value in Thrift's compact protocol.</summary>
@@ -33,6 +35,10 @@ internal sealed class ThriftCursor(ReadOnlyMemory<byte> bytes)
 
     /// <summary>A list's header has four bits for the count. This value says that the count follows instead.</summary>
     public const int LongList = 15;
+
+    private readonly ArraySegment<byte> _array = MemoryMarshal.TryGetArray(bytes, out ArraySegment<byte> array)
+        ? array
+        : bytes.ToArray();
 
     public int Position { get; private set; }
 
@@ -152,7 +158,7 @@ internal sealed class ThriftCursor(ReadOnlyMemory<byte> bytes)
         throw new InvalidDataException("its metadata holds a number of over 64 bits");
     }
 
-    private byte ReadByte() => Take(1).Span[0];
+    private byte ReadByte() => Position < _array.Count ? _array[Position++] : throw new EndOfStreamException();
 
     private ReadOnlyMemory<byte> Take(int count)
     {

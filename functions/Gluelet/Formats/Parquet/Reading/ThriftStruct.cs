@@ -33,6 +33,9 @@ internal sealed class ThriftStruct
 
     public ThriftStruct? Struct(short id) => Find(id, ThriftType.Struct) is ThriftCursor value ? new(value) : null;
 
+    /// <summary>A field's value as it is stored. Empty if there is none.</summary>
+    public ReadOnlyMemory<byte> Bytes(short id) => _members.Find(member => member.Id == id).Value;
+
     public IEnumerable<string> Texts(short id) => Elements(id, ThriftType.Binary, ReadText);
 
     public IEnumerable<ThriftStruct> Structs(short id) =>
