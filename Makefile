@@ -69,11 +69,10 @@ interop: cli
 	infra/delta-python --version
 	infra/python tests/interop/run.py $(TESTS)
 
-# PARTS chooses among convert, reader, memory and drops. It needs gzip, lbzip2 and 8 GB of disk.
-# .NET's precompiled code is for old processors, and would slow the standard reader.
+# PARTS chooses among convert, roads, reader, memory and drops. It needs gzip, lbzip2 and 8 GB of disk.
 bench: dist
 	dotnet build tests/Gluelet.Benchmarks --configuration Release --verbosity quiet --nologo
-	DOTNET_ReadyToRun=0 artifacts/bin/Gluelet.Benchmarks/release/Gluelet.Benchmarks $(PARTS)
+	artifacts/bin/Gluelet.Benchmarks/release/Gluelet.Benchmarks $(PARTS)
 
 # CSharpier lays the code out. The build runs the analyzers and the nullable checks, and `dotnet format` the style rules.
 lint:

@@ -54,7 +54,7 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
     /// <summary>Reads one object into Parquet files in the scratch folder, and gives their paths in order.</summary>
     public IReadOnlyList<string> Convert(ISourceFormat format, Split source)
     {
-        using StagedRows rows = new(Scratch, environment.Budget, cancel);
+        using StagedRows rows = new(Scratch, source.Size, environment.Budget, cancel);
         ReadRequest request = new(environment.Store, [source], environment.Budget, cancel) { Sql = environment.Sql };
         if (format.Read(request, rows).Failures is [SourceFailure failure, ..])
             throw new GlueletException(failure.Message);
@@ -64,7 +64,12 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
 
     private (ReadResult Read, string? Query) Stage(ISourceFormat format, ReadRequest request)
     {
-        using StagedRows rows = new(Scratch, request.Budget, request.Cancel);
+        using StagedRows rows = new(
+            Scratch,
+            request.Sources.Sum(source => source.Size),
+            request.Budget,
+            request.Cancel
+        );
         ReadResult read = format.Read(request with { Sql = environment.Sql }, rows);
         if (read.Failures.Count > 0)
             return (read, null);

@@ -18,24 +18,22 @@ internal sealed class StagedRows : IRowSink, IDisposable
 {
     private const long GroupBytes = 8 * MemoryBudget.Megabyte;
 
+    /// <summary>Few sources unpack to this many times their size.</summary>
+    private const int AmpleRoom = 50;
+
     private readonly TableWriter _writer;
 
-    public StagedRows(ScratchFolder scratch, MemoryBudget budget, CancellationToken cancel)
+    /// <param name="sourceBytes">The stored size of what the rows come from.</param>
+    public StagedRows(ScratchFolder scratch, long sourceBytes, MemoryBudget budget, CancellationToken cancel)
     {
+        // Compression takes a tenth of a step's time, and is of use only where the disk may run short.
+        bool hasRoom = new DriveInfo(Path.GetTempPath()).AvailableFreeSpace / AmpleRoom > sourceBytes;
+        CompressionCodec codec = hasRoom ? CompressionCodec.UNCOMPRESSED : CompressionCodec.SNAPPY;
         string folder = scratch.NewPath() + "/";
         Target target = new(
             folder,
             [],
-            new ParquetFormat(
-                new(
-                    Environment.GetEnvironmentVariable("XRAW") is null
-                        ? CompressionCodec.SNAPPY
-                        : CompressionCodec.UNCOMPRESSED,
-                    UsesDictionaries: true,
-                    GroupBytes,
-                    PageBytes: 1 << 20
-                )
-            )
+            new ParquetFormat(new(codec, UsesDictionaries: true, GroupBytes, PageBytes: 1 << 20))
         );
         _writer = new(target, new LocalStore { IsScratch = true }, folder, budget, cancel);
     }
@@ -74,6 +72,6 @@ internal sealed class StagedRows : IRowSink, IDisposable
 
         // DuckDB's memory is outside the collected heap, so the writer's blocks must go back to the system first.
         if (GC.GetTotalMemory(forceFullCollection: false) > 4 * GroupBytes)
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            Heap.GiveBack();
     }
 }

@@ -3,8 +3,9 @@ using Gluelet.Benchmarks;
 Dictionary<string, Func<Task>> parts = new()
 {
     ["convert"] = Conversions.CompareAsync,
+    ["roads"] = Roads.CompareAsync,
     ["reader"] = Readers.CompareAsync,
-    ["memory"] = Conversions.UnderBudgetAsync,
+    ["memory"] = Budgets.MeasureAsync,
     ["drops"] = Drops.MeasureAsync,
 };
 if (args.Except(parts.Keys).Any())

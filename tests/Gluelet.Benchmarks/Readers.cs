@@ -1,63 +1,34 @@
-using System.Diagnostics;
-using Gluelet.Columns;
-using Gluelet.Execution;
-using Gluelet.Formats.Json;
-using Gluelet.Formats.Json.Tokens;
-using Gluelet.Sources.Memory;
-using Gluelet.Storage;
-using Gluelet.Types;
-
 namespace Gluelet.Benchmarks;
 
-/// <summary>From bytes in memory to Arrow batches, with inference, on one thread.</summary>
+/// <summary><c>gluelet schema</c> on one thread: it decodes every record to Arrow, and writes nothing.</summary>
 internal static class Readers
 {
     private const int Rounds = 5;
 
     public static async Task CompareAsync()
     {
-        // The native programs use 256 bits even where 512 are to be had.
-        var width = TextIndex.Widest == VectorWidth.Bits512 ? VectorWidth.Bits256 : TextIndex.Widest;
         Console.WriteLine("| Workload | SIMD reader | Standard reader | Ratio |\n|---|---|---|---|");
         foreach (var name in new[] { "flat", "nested", "wide", "multibyte" })
         {
-            LocalStore store = new();
-            BytesSplit source = new(name, await File.ReadAllBytesAsync(Workloads.PathOf(name)));
-            double Seconds(VectorWidth? vectors)
+            var source = Workloads.PathOf(name);
+            double vector = 0,
+                standard = 0;
+            for (var round = 0; round < Rounds; round++)
             {
-                var clock = Stopwatch.StartNew();
-                var result = new JsonFormat(new() { Vectors = vectors }).Read(
-                    new(store, [source], MemoryBudget.FromMegabytes(MemoryBudget.MinMegabytes), default),
-                    new Nowhere()
-                );
-                return result.Counts.Rows > 0
-                    ? clock.Elapsed.TotalSeconds
-                    : throw new InvalidOperationException($"{name} gave no rows");
+                vector = Math.Max(vector, await MegabytesPerSecondAsync(source, "true"));
+                standard = Math.Max(standard, await MegabytesPerSecondAsync(source, "false"));
             }
 
-            var rounds = Enumerable
-                .Range(0, Rounds)
-                .Select(_ => (Vector: Seconds(width), Standard: Seconds(null)))
-                .ToList();
-            double vector = rounds.Min(round => round.Vector),
-                standard = rounds.Min(round => round.Standard);
-            Console.WriteLine(
-                $"| {name} | {source.Size / vector / 1e6:0} MB/s | {source.Size / standard / 1e6:0} MB/s | "
-                    + $"{standard / vector:0.0}x |"
-            );
+            Console.WriteLine($"| {name} | {vector:0} MB/s | {standard:0} MB/s | {vector / standard:0.0}x |");
         }
     }
 
-    private sealed class Nowhere : EncodedRows, IRowSink, IRowEncoder
+    private static async Task<double> MegabytesPerSecondAsync(string source, string isOptimized)
     {
-        public IRowEncoder CreateEncoder() => this;
-
-        public EncodedRows Encode(Batch batch) => this;
-
-        public bool TrySetSchema(StructType schema) => true;
-
-        public void Append(EncodedRows rows) { }
-
-        public void Reset() { }
+        var (seconds, _) = await Native.RunAsync(
+            ["schema", source, "--option", $"optimizePerformance={isOptimized}"],
+            new() { ["DOTNET_PROCESSOR_COUNT"] = "1" }
+        );
+        return new FileInfo(source).Length / seconds / 1e6;
     }
 }

@@ -38,6 +38,14 @@ internal static class Workloads
         return Folder + name;
     }
 
+    /// <summary>Deletes a folder, and gives its path back.</summary>
+    public static string Cleared(string folder)
+    {
+        if (Directory.Exists(folder))
+            Directory.Delete(folder, recursive: true);
+        return folder;
+    }
+
     public static void Pipe(string program, string[] arguments, Stream output)
     {
         using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true });
@@ -57,6 +65,7 @@ internal static class Workloads
                 "flat" => Flat(dice, s_mixed),
                 "multibyte" => Flat(dice, s_foreign),
                 "nested" => Nested(dice),
+                "sparse" => string.Join(',', Enumerable.Range(0, 4).Select(_ => $"'k{dice.Next(9000)}':{id}")),
                 _ => Wide(dice),
             };
             var line = Encoding.UTF8.GetBytes(

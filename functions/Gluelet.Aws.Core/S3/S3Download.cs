@@ -1,5 +1,6 @@
 using Amazon.S3;
 using Amazon.S3.Model;
+using Gluelet.Execution;
 using Gluelet.Storage;
 
 namespace Gluelet.Aws.S3;
@@ -29,7 +30,7 @@ internal sealed class S3Download : ReadOnlyStream
         _rangeBytes = (int)Math.Min(source.Size, Math.Clamp(readAheadBytes / 4, MinRangeBytes, MaxRangeBytes));
         do
         {
-            FetchNextInto(GC.AllocateUninitializedArray<byte>(_rangeBytes));
+            FetchNextInto(Heap.Allocate<byte>(_rangeBytes));
         } while (
             _requestedBytes < source.Size
             && _requestedBytes + _rangeBytes <= readAheadBytes

@@ -41,7 +41,7 @@ internal sealed class QueryRows(Result result, CancellationToken cancel) : IDisp
     public IEnumerable<Batch> Batches(VectorType type, StructType schema)
     {
         StructCopier copier = new(type, schema);
-        while (Next(copier) is ArrayData rows)
+        while (Fetch()?.MoveTo(copier) is ArrayData rows)
             yield return new(schema, rows.Children, rows.Length);
     }
 
@@ -64,23 +64,13 @@ internal sealed class QueryRows(Result result, CancellationToken cancel) : IDisp
 
     public void Dispose() => duckdb_destroy_result(ref _result);
 
-    private ArrayData? Next(StructCopier copier)
+    /// <summary>Null at the end.</summary>
+    public ResultChunk? Fetch()
     {
-        nint chunk = duckdb_fetch_chunk(_result);
-        try
-        {
-            cancel.ThrowIfCancellationRequested();
-            if (chunk == 0)
-                return Borrowed(duckdb_result_error(ref _result)) is string error
-                    ? throw new SqlException(error)
-                    : null;
-            copier.Clear();
-            copier.AppendChunk(chunk);
-            return copier.Build();
-        }
-        finally
-        {
-            duckdb_destroy_data_chunk(ref chunk);
-        }
+        cancel.ThrowIfCancellationRequested();
+        if (duckdb_fetch_chunk(_result) is not 0 and nint chunk)
+            return new(chunk);
+        cancel.ThrowIfCancellationRequested();
+        return Borrowed(duckdb_result_error(ref _result)) is string error ? throw new SqlException(error) : null;
     }
 }

@@ -109,7 +109,7 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
     {
         try
         {
-            return ScratchParquet.Prepare(file, request.Cancel);
+            return ScratchParquet.Prepare(file, request.Cancel).Legacy;
         }
         catch (BadDataException)
         {

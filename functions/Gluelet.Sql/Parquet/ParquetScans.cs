@@ -37,9 +37,13 @@ internal sealed class ParquetScans(SqlSession session)
                 .DistinctBy(source => StorePath.FolderOf(source.Path))
                 .Select(source => folders?.Of(source.Path) ?? []),
         ];
-        List<string> files = [.. Fetch(objects, parents).SelectMany(file => InGregorian(file, binaryAsString))];
+        FetchedFile[] fetched = Fetch(objects, parents);
+        List<string> files = [.. fetched.SelectMany(file => InGregorian(file, binaryAsString))];
+
+        // To unite schemas, DuckDB reads every footer again each time that it looks at the query.
+        bool differ = fetched.Any(file => file.Prepared != fetched[0].Prepared || file.Prepared?.Legacy is not null);
         string scan =
-            $"read_parquet({SqlText.List(files)}, union_by_name = true, "
+            $"read_parquet({SqlText.List(files)}, union_by_name = {differ}, "
             + $"binary_as_string = {binaryAsString}, "
             + $"hive_partitioning = true, hive_types = {{'{PartitionNumber}': BIGINT}})";
 
@@ -91,7 +95,7 @@ internal sealed class ParquetScans(SqlSession session)
     /// <summary>DuckDB knows one calendar, so a file in Spark's legacy one goes through a job's reader first.</summary>
     private List<string> InGregorian(FetchedFile file, bool binaryAsString)
     {
-        if (!file.HasLegacyTimes)
+        if (file.Prepared?.Legacy is null)
             return [file.Path];
         ParquetSource reader = new() { BinaryAsString = binaryAsString, MaxLeafColumns = int.MaxValue };
         string folder = StorePath.FolderOf(file.Path)[session.Scratch.Path.Length..];
@@ -141,7 +145,7 @@ internal sealed class ParquetScans(SqlSession session)
                         cancel
                     );
                     ScratchFolder.Place(file.Source, content, file.Path);
-                    file.HasLegacyTimes = ScratchParquet.Prepare(file.Path, cancel) is not null;
+                    file.Prepared = ScratchParquet.Prepare(file.Path, cancel);
                 }
                 catch (BadDataException bad)
                 {
@@ -156,6 +160,6 @@ internal sealed class ParquetScans(SqlSession session)
     /// <summary>An object, and where it lies in the scratch folder.</summary>
     private sealed record FetchedFile(Split Source, string Path)
     {
-        public bool HasLegacyTimes { get; set; }
+        public PreparedFile? Prepared { get; set; }
     }
 }

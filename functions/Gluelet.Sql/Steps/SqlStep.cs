@@ -1,4 +1,5 @@
 using Gluelet.Columns;
+using Gluelet.Formats;
 using Gluelet.Sql.Native;
 using Gluelet.Sql.Scripts;
 using Gluelet.Sql.Vectors;
@@ -16,6 +17,7 @@ internal sealed class SqlStep : IStep
     private readonly string _query;
     private readonly ScratchFolder _scratch;
     private readonly StagedRows _rows;
+    private readonly Task<Database> _database;
 
     public SqlStep(SqlTransform transform, IRowSink next, TransformContext context)
     {
@@ -26,7 +28,11 @@ internal sealed class SqlStep : IStep
                 ? SqlToken.Join(only)
                 : throw new InvalidJobException($"{transform.Label}: the query must be one SELECT");
         _scratch = new();
-        _rows = new(_scratch, context.Request.Budget, context.Request.Cancel);
+        ReadRequest request = context.Request;
+        _rows = new(_scratch, request.Sources.Sum(source => source.Size), request.Budget, request.Cancel);
+
+        // DuckDB loads and starts while the rows are read.
+        _database = Task.Run(() => Database.ForQueries(_scratch, request.Budget.Bytes / 3, request.Cancel));
     }
 
     public IRowEncoder CreateEncoder() => _rows.CreateEncoder();
@@ -45,11 +51,7 @@ internal sealed class SqlStep : IStep
             return;
         try
         {
-            using Database database = Database.ForQueries(
-                _scratch,
-                _context.Request.Budget.Bytes / 3,
-                _context.Request.Cancel
-            );
+            using Database database = _database.GetAwaiter().GetResult();
             database.Execute(
                 $"SET allowed_paths = {SqlText.List(_rows.Files)}; SET enable_external_access = false; "
                     + "SET lock_configuration = true"
@@ -77,6 +79,9 @@ internal sealed class SqlStep : IStep
     public void Dispose()
     {
         _rows.Dispose();
+        Task.WaitAny(_database);
+        if (_database.IsCompletedSuccessfully)
+            _database.Result.Dispose();
         _scratch.Dispose();
     }
 
@@ -114,18 +119,26 @@ internal sealed class SqlStep : IStep
                     + "To change a column, write SELECT * REPLACE (... AS name)"
             );
         _next.TrySetSchema(schema);
-        IRowEncoder encoder = _next.CreateEncoder();
-        foreach (Batch batch in rows.Batches(type, schema))
-        {
-            foreach (string name in safetyColumns.Where(name => unkept.ContainsKey(name) && schema.IndexOf(name) >= 0))
-                unkept[name] -= batch.Length - batch.Columns[schema.IndexOf(name)].NullCount;
-            _next.Append(encoder.Encode(batch));
-        }
+        new ResultCopy(rows, type, schema, _next, CountKept).Run(
+            _context.Request.Budget.Workers,
+            _context.Request.Cancel
+        );
 
         foreach ((string name, long count) in unkept.Where(column => column.Value > 0))
             _context.Warnings.Add(
                 $"{_transform.Label}: the query left out {Printable.Count(count, "value")} of "
                     + $"{Printable.Excerpt(name)}. Select that column and its rows to keep them"
             );
+
+        void CountKept(Batch batch)
+        {
+            lock (unkept)
+            {
+                foreach (
+                    string name in safetyColumns.Where(name => unkept.ContainsKey(name) && schema.IndexOf(name) >= 0)
+                )
+                    unkept[name] -= batch.Length - batch.Columns[schema.IndexOf(name)].NullCount;
+            }
+        }
     }
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
+using Gluelet.Execution;
 
 namespace Gluelet.Columns;
 
@@ -85,9 +86,7 @@ internal sealed class ByteBuffer
         long needed = (long)Length + count + Slack;
         if (needed > System.Array.MaxLength)
             throw new InsufficientMemoryException();
-        byte[] larger = GC.AllocateUninitializedArray<byte>(
-            (int)Math.Clamp(Array.Length * 3L / 2, needed, System.Array.MaxLength)
-        );
+        byte[] larger = Heap.Allocate<byte>((int)Math.Clamp(Array.Length * 3L / 2, needed, System.Array.MaxLength));
         Written.CopyTo(larger);
         Array = larger;
     }

@@ -8,7 +8,8 @@ namespace Gluelet.Formats;
 /// </summary>
 internal sealed class PooledBytes : Stream
 {
-    private const int BlockBytes = 256 << 10;
+    /// <summary>Below the size of a large object, which is slow to free.</summary>
+    private const int BlockBytes = 64 << 10;
 
     private readonly List<byte[]> _blocks = [];
     private long _length;

@@ -9,6 +9,9 @@ namespace Gluelet.Storage;
 /// <param name="Version">The store's version, for a conditional write.</param>
 internal sealed record StateFile(string Path, JsonObject Content, string Version)
 {
+    [ThreadStatic]
+    private static IncrementalHash? s_hash;
+
     /// <summary>What a document has, unless an earlier release would misread it.</summary>
     public const int FormatVersion = 1;
 
@@ -69,8 +72,13 @@ internal sealed record StateFile(string Path, JsonObject Content, string Version
         return escaped.Length is > 0 and <= MaxNameLength ? escaped : $"~{Digest(name)}";
     }
 
-    public static string Digest(string text) =>
-        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)).AsSpan(0, 16));
+    public static string Digest(string text)
+    {
+        // Setting up a hash takes OpenSSL several times as long as a path does.
+        s_hash ??= IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        s_hash.AppendData(Encoding.UTF8.GetBytes(text));
+        return Convert.ToHexStringLower(s_hash.GetHashAndReset().AsSpan(0, 16));
+    }
 
     /// <summary>
     /// Reads the content with a function that throws <see cref="FormatException"/> where something is missing.

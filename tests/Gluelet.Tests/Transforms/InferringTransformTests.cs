@@ -21,6 +21,22 @@ public sealed class InferringTransformTests
         Assert.Contains("it must be the first transform", refusal.Message);
     }
 
+    [Theory]
+    [InlineData("{'type':'select','paths':['id','s.a']}")]
+    [InlineData("{'type':'apply_mapping','mappings':[['id','id'],['s.a','s.a']]}")]
+    public async Task Fields_that_the_first_transform_drops_cannot_spoil_a_row(string transform)
+    {
+        using JobBench bench = new($"[{transform}]") { Options = "{'mode':'FAILFAST'}" };
+
+        var result = await bench.RunAsync(
+            "{'id':1,'n':0.5,'s':{'a':1,'b':{'':1}}}",
+            "{'id':2,'n':9007199254740993,'s':{'b':[]}}"
+        );
+
+        Assert.Empty(result.Failures);
+        Assert.Equal(["{'id':1,'s':{'a':1}}", "{'id':2,'s':{'a':null}}"], bench.Rows());
+    }
+
     [Fact]
     public async Task From_json_infers_one_type_from_every_chunk_and_object()
     {

@@ -104,6 +104,50 @@ public class PartitioningTests
     }
 
     [Fact]
+    public async Task Keys_that_are_nearly_equal_go_to_their_own_folders()
+    {
+        Random dice = new(15);
+        string[] texts =
+        [
+            null,
+            "a",
+            "a\0",
+            new('x', 14),
+            new('x', 15),
+            new('x', 16),
+            new('x', 17),
+            new string('x', 15) + "y",
+        ];
+        object[][] rows =
+        [
+            .. Enumerable
+                .Range(0, 3000)
+                .Select(id =>
+                    new object[]
+                    {
+                        id,
+                        texts[dice.Next(texts.Length)],
+                        dice.Next(3) == 0 ? null : dice.Next(3),
+                        dice.Next(2) == 0,
+                    }
+                ),
+        ];
+        await using TestTable table = new(keys: ["s", "n", "b"]);
+        table.Add("id int, s string, n int, b boolean", rows);
+
+        var files = await table.Writer.CompleteAsync();
+
+        Assert.Equal(
+            rows.GroupBy(row => (row[1], row[2], row[3]))
+                .Select(group => string.Join(' ', group.Select(row => row[0])))
+                .Order(),
+            files
+                .Select(file => string.Join(' ', DuckDb.Texts($"SELECT id::VARCHAR FROM {TestTable.Scan([file])}")))
+                .Order()
+        );
+    }
+
+    [Fact]
     public async Task Bytes_that_are_not_text_name_no_folder()
     {
         await using TestTable table = new(["k"]);

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
+using Gluelet.Execution;
 
 namespace Gluelet.Tables.Writing;
 
@@ -14,7 +15,10 @@ internal sealed partial class BlockPool(long budgetBytes)
     private const int HugePageBytes = 2 << 20;
     private const int AdviseHugePages = 14;
 
-    private readonly int _slabBytes = HugePageBytes * (int)Math.Clamp(budgetBytes / 8 / HugePageBytes, 1, 8);
+    /// <summary>Aligning a slab wastes a huge page, which is too much of a smaller one.</summary>
+    private const int MinSlabBytes = 4 * HugePageBytes;
+
+    private readonly int _slabBytes = HugePageBytes * (int)Math.Min(budgetBytes / 8 / HugePageBytes, 8);
     private readonly ConcurrentQueue<Memory<byte>> _idle = [];
 
     public long IdleBytes => (long)_idle.Count * BlockBytes;
@@ -23,7 +27,11 @@ internal sealed partial class BlockPool(long budgetBytes)
     {
         Memory<byte> block;
         while (!_idle.TryDequeue(out block))
+        {
+            if (_slabBytes < MinSlabBytes)
+                return Heap.Allocate<byte>(BlockBytes);
             AddSlab();
+        }
         return block;
     }
 
@@ -32,7 +40,7 @@ internal sealed partial class BlockPool(long budgetBytes)
 
     private void AddSlab()
     {
-        byte[] slab = GC.AllocateUninitializedArray<byte>(_slabBytes + HugePageBytes, pinned: true);
+        byte[] slab = Heap.Allocate<byte>(_slabBytes + HugePageBytes, pinned: true);
         nint address = Marshal.UnsafeAddrOfPinnedArrayElement(slab, 0);
         int aligned = (int)(-address & (HugePageBytes - 1));
 

@@ -1,3 +1,4 @@
+using Gluelet.Execution;
 using Gluelet.Formats;
 
 namespace Gluelet.Tables.Writing;
@@ -40,7 +41,7 @@ internal sealed class PendingPartition(string folder)
         }
         else
         {
-            copy = GC.AllocateUninitializedArray<byte>(length);
+            copy = Heap.Allocate<byte>(length);
             Bytes += length;
         }
 

@@ -152,12 +152,14 @@ internal sealed class TableWriter(
 
     private void MakeRoom()
     {
+        Heap.KeepRoom();
         while (_stager?.Blocker(limits.RowBytes - _pending.Bytes) is Task write)
             write.GetAwaiter().GetResult();
     }
 
     private async Task WriteLastAsync(FileStager stager, string folder)
     {
+        Heap.KeepRoom();
         if (_pending.Take(folder) is PendingPartition rows)
             stager.Write(rows, isLast: true);
         while (stager.Blocker(limits.RowBytes - _pending.Bytes) is Task write)

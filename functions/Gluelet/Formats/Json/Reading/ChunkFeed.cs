@@ -95,10 +95,11 @@ internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, Memory
         try
         {
             using Stream stored = opener.Open(source);
-            MemoryStream content = new((int)size);
-            stored.CopyTo(content);
-            content.Position = 0;
-            return (() => content, GzipReader.Starts(content.GetBuffer()));
+            byte[] content = new byte[size + 1];
+            int length = stored.ReadAtLeast(content, content.Length, throwOnEndOfStream: false);
+            return length == size
+                ? (() => new MemoryStream(content, 0, length), GzipReader.Starts(content))
+                : (() => opener.Open(source), false);
         }
         catch (GlueletException failure)
         {

@@ -1,5 +1,6 @@
 using System.Text;
 using Gluelet.Columns;
+using Gluelet.Execution;
 
 namespace Gluelet.Formats.Json.Tokens;
 
@@ -57,9 +58,7 @@ internal sealed class Tape
 
     public void Grow()
     {
-        Token[] larger = GC.AllocateUninitializedArray<Token>(
-            Math.Max(Tokens.Length * 2, Math.Min(TextLength / 8, 1 << 17))
-        );
+        Token[] larger = Heap.Allocate<Token>(Math.Max(Tokens.Length * 2, Math.Min(TextLength / 8, 1 << 17)));
         Tokens.AsSpan(0, Count).CopyTo(larger);
         Tokens = larger;
     }

@@ -18,19 +18,19 @@ internal sealed class FragmentIndex
     private Group[] _groups = [];
     private int _start;
 
-    /// <summary>Empty if the leaf has no section, or is negative.</summary>
+    /// <summary>Zeros if the leaf has no section, or is negative.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ReadOnlySpan<byte> Find(ReadOnlySpan<byte> fragment, int leaf)
+    public static (int Start, int End) Find(ReadOnlySpan<byte> fragment, int leaf)
     {
         if (leaf < 0)
-            return [];
+            return default;
         Group group = MemoryMarshal.Read<Group>(fragment[^((leaf / GroupLeaves + 1) * Unsafe.SizeOf<Group>())..]);
         uint bit = 1u << leaf;
         if ((group.HasSection & bit) == 0)
-            return [];
+            return default;
         int at = group.FirstOffset + sizeof(int) * BitOperations.PopCount(group.HasSection & (bit - 1));
         ulong range = MemoryMarshal.Read<ulong>(fragment[at..]);
-        return fragment[(int)range..(int)(range >> 32)];
+        return ((int)range, (int)(range >> 32));
     }
 
     /// <summary>The fragment starts at the output's end.</summary>

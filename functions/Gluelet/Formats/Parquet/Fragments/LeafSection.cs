@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Gluelet.Columns;
 
 namespace Gluelet.Formats.Parquet.Fragments;
@@ -6,23 +7,29 @@ namespace Gluelet.Formats.Parquet.Fragments;
 /// One leaf's part of a fragment: four counts, its encoded levels and its PLAIN values (a boolean takes a byte).
 /// A leaf has none where its top-level column is null in every row.
 /// </summary>
-internal readonly ref struct LeafSection
+internal readonly struct LeafSection
 {
-    public LeafSection(Fragment fragment, int leaf)
+    // Where each part starts in the fragment. A row group has thousands of sections, which so hold no reference.
+    private readonly int _repetitions;
+    private readonly int _definitions;
+    private readonly int _values;
+    private readonly int _end;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public LeafSection(in Fragment fragment, int leaf)
     {
         Entries = fragment.Rows;
-        ReadOnlySpan<byte> bytes = FragmentIndex.Find(fragment.Bytes.Span, leaf);
-        if (bytes.IsEmpty)
+        ReadOnlySpan<byte> bytes = fragment.Bytes.Span;
+        (int at, _end) = FragmentIndex.Find(bytes, leaf);
+        if (_end == 0)
             return;
-
-        int at = 0;
         Entries = Varint.Read(bytes, ref at);
         ValueCount = Varint.Read(bytes, ref at);
-        int repetitionBytes = Varint.Read(bytes, ref at),
-            definitionBytes = Varint.Read(bytes, ref at);
-        Repetitions = bytes.Slice(at, repetitionBytes);
-        Definitions = bytes.Slice(at + repetitionBytes, definitionBytes);
-        Values = bytes[(at + repetitionBytes + definitionBytes)..];
+        int repetitionBytes = Varint.Read(bytes, ref at);
+        int definitionBytes = Varint.Read(bytes, ref at);
+        _repetitions = at;
+        _definitions = _repetitions + repetitionBytes;
+        _values = _definitions + definitionBytes;
     }
 
     /// <summary>The number of levels: values, nulls and empty lists.</summary>
@@ -30,14 +37,10 @@ internal readonly ref struct LeafSection
 
     public int ValueCount { get; }
 
-    public ReadOnlySpan<byte> Repetitions { get; }
-
-    public ReadOnlySpan<byte> Definitions { get; }
-
-    public ReadOnlySpan<byte> Values { get; }
+    public int ValueBytes => _end - _values;
 
     /// <summary>Whether every level is 0, and none is stored.</summary>
-    public bool IsBlank => Definitions.IsEmpty;
+    public bool IsBlank => _end == 0;
 
     /// <summary>Writes all that comes before the values.</summary>
     public static void WriteStart(
@@ -55,4 +58,10 @@ internal readonly ref struct LeafSection
         output.Append(repetitions);
         output.Append(definitions);
     }
+
+    public ReadOnlySpan<byte> RepetitionsIn(in Fragment fragment) => fragment.Bytes.Span[_repetitions.._definitions];
+
+    public ReadOnlySpan<byte> DefinitionsIn(in Fragment fragment) => fragment.Bytes.Span[_definitions.._values];
+
+    public ReadOnlySpan<byte> ValuesIn(in Fragment fragment) => fragment.Bytes.Span[_values.._end];
 }

@@ -24,6 +24,7 @@ internal sealed class ChunkEncoder(ParquetOptions options)
     private readonly ValueRange _pageRange = new();
     private readonly PageCompressor _compressor = new(options.Codec);
     private readonly ByteBuffer _page = new();
+    private readonly ByteBuffer _sections = new();
     private readonly ByteBuffer _plain = new();
     private readonly ByteBuffer _indexes = new();
     private readonly List<PageExtent> _extents = [];
@@ -32,11 +33,13 @@ internal sealed class ChunkEncoder(ParquetOptions options)
     /// <summary>Whether a huge value has left it too large to keep.</summary>
     public bool IsStretched => _page.IsLarge;
 
+    private ReadOnlySpan<LeafSection> Sections => MemoryMarshal.Cast<byte, LeafSection>(_sections.Written);
+
     /// <returns>Its offsets count from the start of <paramref name="output"/>.</returns>
     public EncodedChunk Encode(LeafReader column, PooledBytes output)
     {
         PhysicalType type = column.Leaf.Physical;
-        column.Prefetch();
+        column.FindSections(_sections.Reset<LeafSection>(column.Fragments.Length));
         long start = output.Length,
             valueCount = CutIntoPages(column);
         ColumnMetaData chunk = new()
@@ -98,10 +101,10 @@ internal sealed class ChunkEncoder(ParquetOptions options)
             while (end < column.Fragments.Length && bytes < options.PageBytes && entries < FullPageEntries)
             {
                 rows += column.Fragments[end].Rows;
-                LeafSection section = column.SectionIn(end++);
+                LeafSection section = Sections[end++];
                 (values, bytes, entries) = (
                     values + section.ValueCount,
-                    bytes + section.Values.Length,
+                    bytes + section.ValueBytes,
                     entries + section.Entries
                 );
             }
@@ -164,10 +167,10 @@ internal sealed class ChunkEncoder(ParquetOptions options)
         _plain.Clear();
         for (int i = extent.First; i < extent.End; i++)
         {
-            LeafSection section = column.SectionIn(i);
-            if (section.Values.Length > HugeSectionBytes)
+            LeafSection section = Sections[i];
+            if (section.ValueBytes > HugeSectionBytes)
                 return false;
-            _plain.Append(section.Values);
+            _plain.Append(section.ValuesIn(column.Fragments[i]));
             count += section.ValueCount;
             if (_plain.Length < GatheredBytes && i + 1 < extent.End)
                 continue;
@@ -191,7 +194,7 @@ internal sealed class ChunkEncoder(ParquetOptions options)
             start = _page.Length;
         _page.Reserve(extent.Bytes);
         for (int i = extent.First; i < extent.End; i++)
-            _page.Append(column.SectionIn(i).Values);
+            _page.Append(Sections[i].ValuesIn(column.Fragments[i]));
         _pageRange.Add(_page.Written[start..]);
         if (chunk.Type == Type.BOOLEAN)
             PackBooleans(start);
@@ -214,7 +217,7 @@ internal sealed class ChunkEncoder(ParquetOptions options)
     {
         _page.Clear();
         _pageRange.Start(column.Leaf.Physical);
-        return _levels.Write(column, extent.First, extent.End, _page);
+        return _levels.Write(column, Sections[..extent.End], extent.First, _page);
     }
 
     private void EndPage(PageExtent extent, int entries, Encoding encoding, ColumnMetaData chunk, PooledBytes output)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using Gluelet.Formats.Parquet.Fragments;
 using Gluelet.Formats.Parquet.Layout;
 
@@ -8,29 +9,41 @@ namespace Gluelet.Formats.Parquet.Pages;
 /// <param name="Sources">For each older version of the schema, the source of each leaf.</param>
 internal readonly record struct LeafReader(ColumnNode Leaf, Fragment[] Fragments, LeafSource[][] Sources)
 {
+    private const int Lookahead = 8;
+    private const int CacheLineBytes = 64;
+
+    private readonly LeafSource _same = LeafSource.Same(Leaf);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public LeafSource SourceIn(int fragment) =>
         Fragments[fragment].Version is int version && version < Sources.Length
             ? Sources[version][Leaf.FirstLeaf]
-            : LeafSource.Same(Leaf);
+            : _same;
 
-    /// <summary>
-    /// Small fragments cost mostly their cache misses. In so short a loop, the processor waits for many at once.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public int Prefetch()
+    /// <summary>The leaf's section in each fragment, or a blank one where the fragment is older than the leaf.</summary>
+    public void FindSections(Span<LeafSection> sections)
     {
-        int sum = 0;
-        for (int i = 0; i < Fragments.Length; i++)
+        for (int i = 0; i < sections.Length; i++)
         {
-            if (FragmentIndex.Find(Fragments[i].Bytes.Span, SourceIn(i).Leaf) is [byte first, .., byte last])
-                sum += first + last;
+            if (Sse.IsSupported && i + 2 * Lookahead < sections.Length)
+                Prefetch(i);
+            sections[i] = new(Fragments[i], SourceIn(i) is { IsSameLeaf: true } source ? source.Leaf : -1);
         }
-
-        return sum;
     }
 
-    /// <summary>The leaf's section, or a blank one where the fragment is older than the leaf.</summary>
-    public LeafSection SectionIn(int fragment) =>
-        new(Fragments[fragment], SourceIn(fragment) is { IsSameLeaf: true } source ? source.Leaf : -1);
+    /// <summary>
+    /// Small fragments cost mostly their cache misses: first of the index at the end, then of the section that it names.
+    /// </summary>
+    private unsafe void Prefetch(int fragment)
+    {
+        ReadOnlySpan<byte> far = Fragments[fragment + 2 * Lookahead].Bytes.Span;
+        ReadOnlySpan<byte> near = Fragments[fragment + Lookahead].Bytes.Span;
+        byte* index = (byte*)Unsafe.AsPointer(in far[^1]);
+        byte* section = (byte*)
+            Unsafe.AsPointer(in near[FragmentIndex.Find(near, SourceIn(fragment + Lookahead).Leaf).Start]);
+        Sse.Prefetch0(index);
+        Sse.Prefetch0(index - CacheLineBytes);
+        Sse.Prefetch0(section);
+        Sse.Prefetch1(section + CacheLineBytes);
+    }
 }

@@ -13,25 +13,26 @@ internal sealed class PageLevels
     private readonly ByteBuffer _siblingDefinitions = new();
 
     /// <returns>The number of entries.</returns>
-    public int Write(LeafReader column, int first, int end, ByteBuffer page)
+    public int Write(LeafReader column, ReadOnlySpan<LeafSection> sections, int first, ByteBuffer page)
     {
         _repetitions.Start(column.Leaf.Repetition);
         _definitions.Start(column.Leaf.Definition);
         bool repeats = column.Leaf.Repetition > 0;
         int entries = 0;
-        for (int i = first; i < end; i++)
+        for (int i = first; i < sections.Length; i++)
         {
+            ref readonly Fragment fragment = ref column.Fragments[i];
             LeafSource source = column.SourceIn(i);
-            LeafSection section = new(column.Fragments[i], source.Leaf);
+            LeafSection section = source.IsSameLeaf ? sections[i] : new(fragment, source.Leaf);
             if (!source.IsSameLeaf && !section.IsBlank)
             {
-                entries += AddNulls(section, source, repeats);
+                entries += AddNulls(section, fragment, source, repeats);
                 continue;
             }
 
             if (repeats)
-                _repetitions.AddEncoded(section.Repetitions, section.Entries);
-            _definitions.AddEncoded(section.Definitions, section.Entries);
+                _repetitions.AddEncoded(section.RepetitionsIn(fragment), section.Entries);
+            _definitions.AddEncoded(section.DefinitionsIn(fragment), section.Entries);
             entries += section.Entries;
         }
 
@@ -41,15 +42,15 @@ internal sealed class PageLevels
         return entries;
     }
 
-    private int AddNulls(LeafSection sibling, LeafSource source, bool repeats)
+    private int AddNulls(LeafSection sibling, in Fragment fragment, LeafSource source, bool repeats)
     {
         Span<ushort> repetitions = _siblingRepetitions.Reset<ushort>(sibling.Entries),
             definitions = _siblingDefinitions.Reset<ushort>(sibling.Entries);
-        if (sibling.Repetitions.IsEmpty)
+        if (sibling.RepetitionsIn(fragment).IsEmpty)
             repetitions.Clear();
         else
-            RunEncoding.Read(sibling.Repetitions, source.RepetitionBits, repetitions);
-        RunEncoding.Read(sibling.Definitions, source.DefinitionBits, definitions);
+            RunEncoding.Read(sibling.RepetitionsIn(fragment), source.RepetitionBits, repetitions);
+        RunEncoding.Read(sibling.DefinitionsIn(fragment), source.DefinitionBits, definitions);
 
         int kept = 0;
         for (int i = 0; i < definitions.Length; i++)

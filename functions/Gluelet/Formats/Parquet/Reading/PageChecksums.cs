@@ -10,7 +10,7 @@ internal static class PageChecksums
     /// <summary>Checks every page's header, and the body of each that has a checksum.</summary>
     public static void Verify(StoredFile file)
     {
-        byte[] block = new byte[BlockBytes];
+        byte[] block = new byte[Math.Min(BlockBytes, file.FooterOffset)];
         long unclaimedBytes = file.FooterOffset;
         foreach (ThriftStruct chunk in file.Chunks)
         {

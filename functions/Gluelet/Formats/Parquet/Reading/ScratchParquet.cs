@@ -1,23 +1,27 @@
+using System.IO.Hashing;
 using Microsoft.Win32.SafeHandles;
 
 namespace Gluelet.Formats.Parquet.Reading;
+
+/// <param name="Legacy">What the reader must still rebase, if anything.</param>
+/// <param name="SchemaDigest">Files that share it have the same columns.</param>
+internal sealed record PreparedFile(LegacyTimes? Legacy, UInt128 SchemaDigest);
 
 /// <summary>Does for a file what DuckDB does not, before DuckDB decodes it.</summary>
 internal static class ScratchParquet
 {
     /// <summary>Verifies its checksums, and replaces it if DuckDB lacks its codec.</summary>
     /// <param name="path">A scratch copy, or a link. What a link leads to is never changed.</param>
-    /// <returns>What the reader must still rebase, if anything.</returns>
     /// <exception cref="BadDataException">The file is damaged.</exception>
-    public static LegacyTimes? Prepare(string path, CancellationToken cancel)
+    public static PreparedFile Prepare(string path, CancellationToken cancel)
     {
         string copy = path + ".snappy";
         try
         {
-            LegacyTimes? legacy = Inspect(path, copy, cancel);
+            PreparedFile prepared = Inspect(path, copy, cancel);
             if (File.Exists(copy))
                 File.Move(copy, path, overwrite: true);
-            return legacy;
+            return prepared;
         }
         catch (Exception damage) when (damage is InvalidDataException or EndOfStreamException or FileNotFoundException)
         {
@@ -35,7 +39,7 @@ internal static class ScratchParquet
         }
     }
 
-    private static LegacyTimes? Inspect(string path, string copy, CancellationToken cancel)
+    private static PreparedFile Inspect(string path, string copy, CancellationToken cancel)
     {
         using SafeFileHandle handle = File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
         StoredFile file = new(handle, cancel);
@@ -46,6 +50,9 @@ internal static class ScratchParquet
             new SnappyCopy(file, output).Write();
         }
 
-        return LegacyTimes.Of(file.Footer);
+        return new(
+            LegacyTimes.Of(file.Footer),
+            XxHash128.HashToUInt128(file.Footer.Bytes(FieldIds.Footer.Schema).Span)
+        );
     }
 }

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
+using Gluelet.Execution;
 
 namespace Gluelet.Tables.Writing.Arranging;
 
@@ -57,7 +58,7 @@ internal sealed class SortBuffer
         if (_block == _blocks.Count)
             _blocks.Add([]);
         if (_blocks[_block].Length < length)
-            _blocks[_block] = GC.AllocateUninitializedArray<byte>(Math.Max(length, BlockBytes));
+            _blocks[_block] = Heap.Allocate<byte>(Math.Max(length, BlockBytes));
         Bytes += _blocks[_block].Length;
     }
 
