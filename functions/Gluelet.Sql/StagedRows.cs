@@ -21,6 +21,7 @@ internal sealed class StagedRows : IRowSink, IDisposable
     /// <summary>Few sources unpack to this many times their size.</summary>
     private const int AmpleRoom = 50;
 
+    private readonly MemoryBudget _budget;
     private readonly TableWriter _writer;
 
     /// <param name="sourceBytes">The stored size of what the rows come from.</param>
@@ -28,6 +29,7 @@ internal sealed class StagedRows : IRowSink, IDisposable
     {
         // Compression takes a tenth of a step's time, and is of use only where the disk may run short.
         bool hasRoom = new DriveInfo(Path.GetTempPath()).AvailableFreeSpace / AmpleRoom > sourceBytes;
+        _budget = budget;
         CompressionCodec codec = hasRoom ? CompressionCodec.UNCOMPRESSED : CompressionCodec.SNAPPY;
         string folder = scratch.NewPath() + "/";
         Target target = new(
@@ -71,7 +73,7 @@ internal sealed class StagedRows : IRowSink, IDisposable
         Task.Run(() => _writer.DisposeAsync().AsTask()).GetAwaiter().GetResult();
 
         // DuckDB's memory is outside the collected heap, so the writer's blocks must go back to the system first.
-        if (GC.GetTotalMemory(forceFullCollection: false) > 4 * GroupBytes)
+        if (GC.GetTotalMemory(forceFullCollection: false) > _budget.Bytes / 8)
             Heap.GiveBack();
     }
 }

@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using Amazon.S3;
 
 namespace Gluelet.IntegrationTests;
@@ -98,6 +99,29 @@ public sealed class IngestTests(Emulators emulators) : CloudTest(emulators)
             }
         )
             Assert.Single(errors, error => error.Contains(subject));
+    }
+
+    [Fact]
+    public async Task A_zip_archive_is_read_from_S3_and_a_cut_one_adds_nothing()
+    {
+        MemoryStream stored = new();
+        using (ZipArchive zip = new(stored, ZipArchiveMode.Create, leaveOpen: true))
+        {
+            foreach (int first in new[] { 0, 30_000 })
+            {
+                using var entry = zip.CreateEntry($"{first}.json", CompressionLevel.NoCompression).Open();
+                entry.Write(Content.Orders(first, 30_000));
+            }
+        }
+
+        var ingest = Start("ingest");
+        var answer = await ingest.InvokeAsync(
+            (await DropAsync("orders/cut.zip", stored.ToArray()[..^30])).Notification()
+        );
+        await ingest.DeliverAsync((await DropAsync("orders/whole.zip", stored.ToArray())).Notification());
+
+        Assert.Contains("orders/cut.zip", answer.Error);
+        await AssertIdsAsync(60_000);
     }
 
     [Fact]

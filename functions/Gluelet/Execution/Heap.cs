@@ -10,17 +10,17 @@ internal static class Heap
     private static long s_keptBytes;
 
     /// <summary>Its content is unspecified.</summary>
-    public static T[] Allocate<T>(int length, bool pinned = false)
+    public static T[] Allocate<T>(int length)
         where T : unmanaged
     {
         try
         {
-            return GC.AllocateUninitializedArray<T>(length, pinned);
+            return GC.AllocateUninitializedArray<T>(length);
         }
         catch (OutOfMemoryException)
         {
             GiveBack();
-            return GC.AllocateUninitializedArray<T>(length, pinned);
+            return GC.AllocateUninitializedArray<T>(length);
         }
     }
 

@@ -62,6 +62,13 @@ internal interface IFileSchema
     /// </summary>
     IFileSchema? TryWiden(StructType columns);
 
+    /// <summary>How many bytes of a partition's fragments are worth condensing. Null if none are.</summary>
+    long? CondensedRunBytes => null;
+
+    /// <summary>Makes one smaller fragment of several, by doing now what writing them would do later.</summary>
+    /// <param name="previous">The one that it made of the rows before these in their group, if any.</param>
+    Task<Fragment> CondenseAsync(Fragment[] run, Fragment? previous) => throw new NotSupportedException();
+
     IFileWriter CreateWriter(IUpload upload);
 }
 

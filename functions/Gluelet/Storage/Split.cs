@@ -7,7 +7,18 @@ namespace Gluelet.Storage;
 /// <param name="Version">Tells its content from any other at this path.</param>
 internal abstract record Split(string Path, string Version, long Size, DateTimeOffset Modified)
 {
-    public string Id => IdOf(Path, Version);
+    private string? _id;
+
+    /// <summary>A copy may get another path or version, so it works its id out anew.</summary>
+    protected Split(Split original) => (Path, Version, Size, Modified) = original;
+
+    public string Id => _id ??= IdOf(Path, Version);
+
+    public virtual bool Equals(Split? other) =>
+        other?.EqualityContract == EqualityContract
+        && (Path, Version, Size, Modified) == (other.Path, other.Version, other.Size, other.Modified);
+
+    public override int GetHashCode() => HashCode.Combine(Path, Version);
 
     /// <summary>Names a split in the bookmark. It is part of the stored format.</summary>
     public static string IdOf(string path, string version) => StateFile.Digest($"{path}\n{version}");

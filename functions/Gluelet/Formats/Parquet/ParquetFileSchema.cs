@@ -21,6 +21,11 @@ internal sealed class ParquetFileSchema(
     /// <summary>What the metadata of one column chunk takes on the heap, apart from its bounds and indexes.</summary>
     public const int ChunkMetadataBytes = 850;
 
+    private const int MaxCondensedLeaves = 512;
+
+    /// <summary>With the fragment that completes it, a run still fits two of the writer's blocks.</summary>
+    private const int MinRunBytes = 1800 << 10;
+
     private readonly Lazy<LeafSource[][]> _sources = new(() => Compose(steps));
     private readonly Lazy<List<SchemaElement>> _elements = new(() => SchemaElements.Of(tree, timestampUnit));
 
@@ -41,6 +46,12 @@ internal sealed class ParquetFileSchema(
 
     public long GroupOverheadBytes => (long)LeafCount * ChunkMetadataBytes;
 
+    /// <summary>A run becomes a page of each column, so it needs some rows for each, and pages of the usual size.</summary>
+    public long? CondensedRunBytes =>
+        LeafCount <= MaxCondensedLeaves && encoders.Options.PageBytes >= 1 << 20
+            ? Math.Max(MinRunBytes, LeafCount * (16L << 10))
+            : null;
+
     public int LeafCount => tree.Leaves.Count;
 
     public List<SchemaElement> Elements => _elements.Value;
@@ -52,6 +63,9 @@ internal sealed class ParquetFileSchema(
             ? new ParquetFileSchema(grown, wider, [.. steps, step], encoders, timestampUnit)
             : null;
     }
+
+    public Task<Fragment> CondenseAsync(Fragment[] run, Fragment? previous) =>
+        encoders.RunAsync(encoder => encoder.Condenser.Condense(this, run, previous));
 
     public IFileWriter CreateWriter(IUpload upload) => new ParquetFileWriter(this, encoders, upload);
 

@@ -6,49 +6,34 @@ namespace Gluelet.Tables.Writing;
 
 /// <summary>
 /// Memory for the rows of large partitions. In a virtual machine the first touch of a page costs more than encoding
-/// what goes in it, so blocks are reused, and are cut from slabs that Linux is asked to back with huge pages.
+/// what goes in it, so blocks are reused, and Linux is asked for a new one's pages in one call. Huge pages would be
+/// slower: they come from memory that the host has taken back.
 /// </summary>
-internal sealed partial class BlockPool(long budgetBytes)
+internal sealed partial class BlockPool
 {
     public const int BlockBytes = 1 << 20;
 
-    private const int HugePageBytes = 2 << 20;
-    private const int AdviseHugePages = 14;
+    private const int PopulateForWriting = 23;
 
-    /// <summary>Aligning a slab wastes a huge page, which is too much of a smaller one.</summary>
-    private const int MinSlabBytes = 4 * HugePageBytes;
-
-    private readonly int _slabBytes = HugePageBytes * (int)Math.Min(budgetBytes / 8 / HugePageBytes, 8);
     private readonly ConcurrentQueue<Memory<byte>> _idle = [];
 
     public long IdleBytes => (long)_idle.Count * BlockBytes;
 
-    public Memory<byte> Rent()
-    {
-        Memory<byte> block;
-        while (!_idle.TryDequeue(out block))
-        {
-            if (_slabBytes < MinSlabBytes)
-                return Heap.Allocate<byte>(BlockBytes);
-            AddSlab();
-        }
-        return block;
-    }
+    public Memory<byte> Rent() => _idle.TryDequeue(out Memory<byte> block) ? block : Allocate();
 
-    /// <summary>Any thread may call it. A block that is never returned is collected with its slab.</summary>
+    /// <summary>Any thread may call it. A block that is never returned is collected.</summary>
     public void Return(Memory<byte> block) => _idle.Enqueue(block);
 
-    private void AddSlab()
+    private static unsafe byte[] Allocate()
     {
-        byte[] slab = Heap.Allocate<byte>(_slabBytes + HugePageBytes, pinned: true);
-        nint address = Marshal.UnsafeAddrOfPinnedArrayElement(slab, 0);
-        int aligned = (int)(-address & (HugePageBytes - 1));
+        byte[] block = Heap.Allocate<byte>(BlockBytes);
+        if (!OperatingSystem.IsLinux())
+            return block;
 
-        // Where the kernel declines, ordinary pages serve.
-        if (OperatingSystem.IsLinux())
-            _ = Advise(address + aligned, _slabBytes, AdviseHugePages);
-        for (int at = 0; at < _slabBytes; at += BlockBytes)
-            _idle.Enqueue(slab.AsMemory(aligned + at, BlockBytes));
+        // Where the kernel declines, each page comes when it is touched.
+        fixed (byte* start = block)
+            _ = Advise((nint)start & -Environment.SystemPageSize, BlockBytes, PopulateForWriting);
+        return block;
     }
 
     [LibraryImport("libc", EntryPoint = "madvise")]

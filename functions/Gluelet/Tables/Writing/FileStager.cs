@@ -32,7 +32,7 @@ internal sealed class FileStager(
     {
         long bytes = rows.Bytes + schema.GroupOverheadBytes;
         FileLane? open = _largeLanes.Find(lane => lane.OpenFolder == rows.Folder);
-        bool isSmall = open is null && bytes < limits.SmallFileBytes;
+        bool isSmall = open is null && rows.FullBytes + schema.GroupOverheadBytes < limits.SmallFileBytes;
         FileLane lane = isSmall
             ? Use(_smallLanes, Concurrently.Requests, null)
             : Use(_largeLanes, limits.OpenFiles, open);

@@ -75,12 +75,14 @@ internal sealed class TableWriter(
         string[] hugeFolders = isHuge ? [.. partitioned.Parts.Select(part => part.Folder)] : [];
         foreach ((string folder, _, Range bytes, int count) in partitioned.Parts)
         {
-            if (
-                _pending.Add(folder, new(partitioned.Buffer.Memory[bytes], count, _fileSchema!.Version)).Bytes
-                    >= _groupBytes
-                && !isHuge
-            )
+            PendingPartition partition = _pending.Add(
+                folder,
+                new(partitioned.Buffer.Memory[bytes], count, _fileSchema!.Version)
+            );
+            if (!isHuge && partition.FullBytes >= _groupBytes)
                 WriteAndMakeRoom(folder);
+            else if (!isHuge && HasRunToCondense(partition))
+                _pending.Condense(partition, _fileSchema, mostUnderWay: 4 * limits.Threads);
         }
 
         partitioned.Release();
@@ -88,6 +90,8 @@ internal sealed class TableWriter(
         while (isHuge && _stager!.Blocker(room: 0) is Task write)
             write.GetAwaiter().GetResult();
         _pending.DropSurplusBlocks();
+        if (_pending.Bytes > limits.StartWritingBytes)
+            _pending.EndRuns();
         if (_pending.Bytes > limits.StartWritingBytes)
         {
             // Many partitions go for one sort, so that time stays linear in their number.
@@ -110,6 +114,7 @@ internal sealed class TableWriter(
     {
         if (_stager is null && _pending.Bytes == 0)
             return [];
+        await _pending.WhenRunsEndAsync();
         FileStager stager = FixSchema();
         if ((_columns!.WrongKey ?? _problem) is string problem)
             throw new GlueletException(problem);
@@ -130,6 +135,14 @@ internal sealed class TableWriter(
         if (_stager is not null)
             await _stager.AbandonAsync();
     }
+
+    /// <summary>A small group is written soon anyway, and a run of huge records would take too much memory.</summary>
+    private bool HasRunToCondense(PendingPartition partition) =>
+        _fileSchema!.CondensedRunBytes is long bytes
+        && partition.IsWorthCondensing
+        && partition.RunBytes >= bytes
+        && partition.RunBytes <= 2 * bytes
+        && _groupBytes > 4 * bytes;
 
     private FileStager FixSchema()
     {

@@ -49,8 +49,7 @@ internal class ListDecoder(ValuePlan plan, DecodeContext context) : ColumnDecode
 
     protected virtual void AddElements(Token[] tokens, int container)
     {
-        for (int element = container + 1; tokens[element].Kind != TokenKind.End; element += tokens[element].Extent)
-            Elements.Add(Elements.LastIndex + 1, element);
+        Elements.AddElementsOf(tokens, container);
     }
 
     protected virtual ArrayData Child(ArrayData elements) => elements;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Gluelet.Formats.Json.Tokens;
 
 namespace Gluelet.Formats.Json.Decoding;
 
@@ -18,6 +19,22 @@ internal sealed class SlotList
     public ReadOnlySpan<Slot> All => _slots.AsSpan(0, _count);
 
     public void Clear() => (_count, LastIndex) = (0, -1);
+
+    /// <summary>Gives the elements of an array the next indexes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddElementsOf(Token[] tokens, int array)
+    {
+        int end = array + tokens[array].Length - 1;
+        (int count, int index) = (_count, LastIndex);
+        for (int element = array + 1; element < end; element += tokens[element].Extent)
+        {
+            if (count == _slots.Length)
+                Array.Resize(ref _slots, 2 * count);
+            _slots[count++] = new(++index, element);
+        }
+
+        (_count, LastIndex) = (count, index);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int index, int token)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Inference;
@@ -47,14 +48,15 @@ internal sealed unsafe class StructDecoder : ColumnDecoder
         for (int i = 0; i < _decoders.Length; i++)
             dealt[_lastSlots[i] = i * stretch] = new(-1, 0);
         Deal(slots, dealt, validity);
-        Context.Strays.UnionWith(_strays.Values.Where(value => Context.Tape[value].Kind != TokenKind.Null));
+        if (_strays.Count > 0)
+            Context.Strays.UnionWith(_strays.Values.Where(value => Context.Tape[value].Kind != TokenKind.Null));
         _strays.Clear();
         List<ArrayData> children = new(_decoders.Length);
         for (int i = 0; i < _decoders.Length && !Context.IsVoid; i++)
         {
             if (_decoders[i].Decode(dealt[(i * stretch + 1)..(_lastSlots[i] + 1)], length) is ArrayData child)
                 children.Add(child);
-            foreach (Slot misfit in _decoders[i].Misfits)
+            foreach (Slot misfit in CollectionsMarshal.AsSpan(_decoders[i].Misfits))
                 Context.Misfits.Add(misfit.Token);
         }
         return ([], [.. children]);

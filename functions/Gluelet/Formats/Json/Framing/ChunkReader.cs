@@ -16,6 +16,9 @@ internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposabl
     private bool _isDrained;
     private bool _isStalled;
 
+    /// <summary>The size of the next chunk alone, if it is to be smaller than the rest.</summary>
+    public int? FirstChunkBytes { get; set; }
+
     public bool IsAtEnd => _isDrained && _carried.Length == 0;
 
     /// <exception cref="RecordException">Its position is in <paramref name="chunk"/>.</exception>
@@ -27,8 +30,10 @@ internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposabl
         buffer.Clear();
         buffer.Append(_carried.Written);
         int length;
+        int wanted = Math.Min(FirstChunkBytes ?? int.MaxValue, options.ChunkBytes);
+        FirstChunkBytes = null;
         for (
-            int window = Math.Max(options.ChunkBytes, buffer.Length);
+            int window = Math.Max(wanted, buffer.Length);
             ;
             window = (int)Math.Min(window + (window + 1L) / 2, options.Limits.RecordBytes + (long)options.ChunkBytes)
         )

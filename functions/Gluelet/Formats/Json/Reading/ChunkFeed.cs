@@ -38,6 +38,9 @@ internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, Memory
     /// <summary>Most gzip objects of this size fit one chunk.</summary>
     private const int SmallGzipBytes = 192 << 10;
 
+    /// <summary>The other threads wait while the schema is inferred from the first chunk.</summary>
+    private const int FirstChunkBytes = 128 << 10;
+
     private readonly ConcurrentStack<Chunk> _spare = [];
     private readonly UnpackOptions _unpacking = UnpackOptions.For(
         budget,
@@ -60,7 +63,7 @@ internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, Memory
         if (_current is null)
         {
             (Func<Stream> open, bool isSmallGzip) = Open(_source);
-            _current = new(open, options, _unpacking);
+            _current = new(open, options, _unpacking) { FirstChunkBytes = _source == 0 ? FirstChunkBytes : null };
             if (isSmallGzip)
             {
                 // Workers take turns here, and so would unpack one object at a time.

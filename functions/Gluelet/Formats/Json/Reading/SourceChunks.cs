@@ -10,6 +10,9 @@ internal sealed class SourceChunks(Func<Stream> open, JsonOptions options, Unpac
     private Unpacker? _files;
     private ChunkReader? _reader;
 
+    /// <inheritdoc cref="ChunkReader.FirstChunkBytes"/>
+    public int? FirstChunkBytes { get; init; }
+
     public void Read(ChunkWork work)
     {
         try
@@ -51,5 +54,6 @@ internal sealed class SourceChunks(Func<Stream> open, JsonOptions options, Unpac
         work.EndsSource = !_files.MoveNext();
     }
 
-    private ChunkReader Open(Stream file) => new(TextEncodings.OpenAsUtf8(file, options.Encoding), options);
+    private ChunkReader Open(Stream file) =>
+        new(TextEncodings.OpenAsUtf8(file, options.Encoding), options) { FirstChunkBytes = FirstChunkBytes };
 }

@@ -3,12 +3,27 @@ using Gluelet.Columns;
 
 namespace Gluelet.Formats.Parquet.Fragments;
 
+/// <summary>How a section holds its values.</summary>
+internal enum SectionForm
+{
+    /// <summary>Parquet's PLAIN, except that a boolean takes a byte.</summary>
+    Plain,
+
+    /// <summary>See <see cref="IndexedValues"/>.</summary>
+    Indexed,
+
+    /// <summary>As a finished data page, with what the file's end must say of it.</summary>
+    Page,
+}
+
 /// <summary>
-/// One leaf's part of a fragment: four counts, its encoded levels and its PLAIN values (a boolean takes a byte).
+/// One leaf's part of a fragment: four counts, its encoded levels and its values.
 /// A leaf has none where its top-level column is null in every row.
 /// </summary>
 internal readonly struct LeafSection
 {
+    private const int FormBits = 2;
+
     // Where each part starts in the fragment. A row group has thousands of sections, which so hold no reference.
     private readonly int _repetitions;
     private readonly int _definitions;
@@ -24,12 +39,17 @@ internal readonly struct LeafSection
         if (_end == 0)
             return;
         Entries = Varint.Read(bytes, ref at);
-        ValueCount = Varint.Read(bytes, ref at);
+        int countAndForm = Varint.Read(bytes, ref at);
+        (ValueCount, Form) = (countAndForm >>> FormBits, (SectionForm)(countAndForm & ((1 << FormBits) - 1)));
         int repetitionBytes = Varint.Read(bytes, ref at);
         int definitionBytes = Varint.Read(bytes, ref at);
         _repetitions = at;
         _definitions = _repetitions + repetitionBytes;
         _values = _definitions + definitionBytes;
+        ValueBytes =
+            Form == SectionForm.Indexed
+                ? new IndexedValues(bytes[_values.._end], ValueCount).PlainBytes
+                : _end - _values;
     }
 
     /// <summary>The number of levels: values, nulls and empty lists.</summary>
@@ -37,7 +57,10 @@ internal readonly struct LeafSection
 
     public int ValueCount { get; }
 
-    public int ValueBytes => _end - _values;
+    public SectionForm Form { get; }
+
+    /// <summary>What they would take in a page.</summary>
+    public int ValueBytes { get; }
 
     /// <summary>Whether every level is 0, and none is stored.</summary>
     public bool IsBlank => _end == 0;
@@ -48,11 +71,12 @@ internal readonly struct LeafSection
         int valueCount,
         ReadOnlySpan<byte> repetitions,
         ReadOnlySpan<byte> definitions,
-        ByteBuffer output
+        ByteBuffer output,
+        SectionForm form = SectionForm.Plain
     )
     {
         Varint.Write(entries, output);
-        Varint.Write(valueCount, output);
+        Varint.Write((valueCount << FormBits) | (int)form, output);
         Varint.Write(repetitions.Length, output);
         Varint.Write(definitions.Length, output);
         output.Append(repetitions);

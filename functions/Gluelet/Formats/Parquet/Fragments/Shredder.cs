@@ -12,6 +12,8 @@ namespace Gluelet.Formats.Parquet.Fragments;
 /// </summary>
 internal sealed class Shredder(TimestampUnit timestampUnit) : IFragmentEncoder
 {
+    private const int MinRowsForBits = 32;
+
     private readonly ByteBuffer _levels = new();
     private readonly ByteBuffer _definitions = new();
     private readonly ByteBuffer _valueSlots = new();
@@ -115,6 +117,11 @@ internal sealed class Shredder(TimestampUnit timestampUnit) : IFragmentEncoder
         if (validity.IsEmpty && !entries.HasGaps)
         {
             RunEncoding.WriteRun(leaf.Definition, valueSlots.Length, leaf.DefinitionBits, _definitions);
+        }
+        else if (isTopLevel && valueSlots.Length >= MinRowsForBits && OneBitLevels.Suit(array.NullCount, array.Length))
+        {
+            Span<int> found = _valueSlots.Reset<int>(valueSlots.Length);
+            valueSlots = found[..OneBitLevels.Write(entries.Slots, validity, found, _definitions)];
         }
         else
         {

@@ -10,28 +10,34 @@ namespace Gluelet.Formats.Parquet.Pages;
 /// <summary>
 /// Makes column chunks: pages of dictionary indexes for as long as they pay, and PLAIN pages from there on.
 /// </summary>
-internal sealed class ChunkEncoder(ParquetOptions options)
+internal sealed class ChunkEncoder
 {
     /// <summary>Nulls take next to no bytes, but a reader unpacks the levels of a page at once.</summary>
     private const int FullPageEntries = 1 << 20;
 
-    private const int GatheredBytes = 16 << 10;
-    private const int HugeSectionBytes = 8 << 20;
-
-    private readonly PageLevels _levels = new();
+    private readonly ParquetOptions _options;
+    private readonly PageCompressor _compressor;
+    private readonly PageWriter _pages;
     private readonly ValueDictionary _dictionary = new();
     private readonly ValueRange _chunkRange = new();
-    private readonly ValueRange _pageRange = new();
-    private readonly PageCompressor _compressor = new(options.Codec);
-    private readonly ByteBuffer _page = new();
     private readonly ByteBuffer _sections = new();
-    private readonly ByteBuffer _plain = new();
     private readonly ByteBuffer _indexes = new();
     private readonly List<PageExtent> _extents = [];
     private readonly List<DataPage> _written = [];
 
-    /// <summary>Whether a huge value has left it too large to keep.</summary>
-    public bool IsStretched => _page.IsLarge;
+    public ChunkEncoder(ParquetOptions options)
+    {
+        _options = options;
+        _compressor = new(options.Codec);
+        _pages = new(_compressor);
+        Condenser = new(options, _pages, _dictionary);
+    }
+
+    /// <summary>It shares this encoder's buffers.</summary>
+    public Condenser Condenser { get; }
+
+    /// <inheritdoc cref="PageWriter.IsStretched"/>
+    public bool IsStretched => _pages.IsStretched;
 
     private ReadOnlySpan<LeafSection> Sections => MemoryMarshal.Cast<byte, LeafSection>(_sections.Written);
 
@@ -45,7 +51,7 @@ internal sealed class ChunkEncoder(ParquetOptions options)
         ColumnMetaData chunk = new()
         {
             Type = type.Kind,
-            Codec = options.Codec,
+            Codec = _options.Codec,
             PathInSchema = column.Leaf.Path,
             Encodings = [Encoding.PLAIN, Encoding.RLE],
             DataPageOffset = start,
@@ -53,7 +59,7 @@ internal sealed class ChunkEncoder(ParquetOptions options)
         _chunkRange.Start(type);
         _written.Clear();
 
-        bool triesDictionary = options.UsesDictionaries && valueCount > 1 && type.Kind != Type.BOOLEAN;
+        bool triesDictionary = _options.UsesDictionaries && valueCount > 1 && type.Kind != Type.BOOLEAN;
         int indexedPages = triesDictionary ? WriteDictionaryPages(column, valueCount, chunk, output) : 0;
         for (int page = indexedPages; page < _extents.Count; page++)
             WritePlainPage(column, _extents[page], chunk, output);
@@ -98,7 +104,7 @@ internal sealed class ChunkEncoder(ParquetOptions options)
                 bytes = 0,
                 entries = 0;
             long rows = 0;
-            while (end < column.Fragments.Length && bytes < options.PageBytes && entries < FullPageEntries)
+            while (end == first || (MayJoin(end) && bytes < _options.PageBytes && entries < FullPageEntries))
             {
                 rows += column.Fragments[end].Rows;
                 LeafSection section = Sections[end++];
@@ -109,37 +115,46 @@ internal sealed class ChunkEncoder(ParquetOptions options)
                 );
             }
 
-            _extents.Add(new(first, end, rows, values, bytes));
+            _extents.Add(new(first, end, rows, values, entries, bytes));
             total += values;
         }
 
         return total;
     }
 
+    /// <summary>Whether there is such a section, and it may share a page with the one before.</summary>
+    private bool MayJoin(int section) =>
+        section < Sections.Length
+        && Sections[section].Form != SectionForm.Page
+        && Sections[section - 1].Form != SectionForm.Page;
+
     /// <returns>The number of data pages written.</returns>
     private int WriteDictionaryPages(LeafReader column, long valueCount, ColumnMetaData chunk, PooledBytes output)
     {
         // The dictionary comes first in the file, but is known last.
         using PooledBytes dataPages = new();
-        _dictionary.Start(column.Leaf.Physical.Width, valueCount);
+        _dictionary.Start(column.Leaf.Physical.Width, valueCount, valueCount);
         int pages = 0;
         for (; pages < _extents.Count; pages++)
         {
             PageExtent extent = _extents[pages];
             Span<ushort> indexes = _indexes.Reset<ushort>(extent.Values);
             int known = _dictionary.Count;
-            if (!TryIndex(column, extent, indexes) || (pages == 0 && !Pays(extent, valueCount)))
+            Range own = extent.First..extent.End;
+            if (
+                !_dictionary.TryIndex(Sections[own], column.Fragments.AsSpan(own), indexes)
+                || (pages == 0 && !Pays(extent, valueCount))
+            )
             {
                 _dictionary.CutTo(known);
                 break;
             }
 
-            int entries = StartPage(column, extent),
-                bits = IndexBits;
-            _page.Append((byte)bits);
-            RunEncoding.Write(indexes, bits, _page);
-            _pageRange.Add(_dictionary.EntriesUsedBy(indexes));
-            EndPage(extent, entries, Encoding.RLE_DICTIONARY, chunk, dataPages);
+            int entries = _pages.Start(column, Sections[..extent.End], extent.First);
+            _pages.AddIndexes(indexes, _dictionary);
+            long start = dataPages.Length;
+            chunk.TotalUncompressedSize += _pages.End(dataPages);
+            NotePage(extent with { Entries = entries }, dataPages.Length - start, chunk);
         }
 
         if (pages == 0)
@@ -158,91 +173,42 @@ internal sealed class ChunkEncoder(ParquetOptions options)
         return pages;
     }
 
-    private int IndexBits => ColumnNode.BitsFor(Math.Max(_dictionary.Count - 1, 1));
-
-    private bool TryIndex(LeafReader column, PageExtent extent, Span<ushort> indexes)
-    {
-        // A dictionary that does not pay shows it early, so the values are gathered a little at a time.
-        int count = 0;
-        _plain.Clear();
-        for (int i = extent.First; i < extent.End; i++)
-        {
-            LeafSection section = Sections[i];
-            if (section.ValueBytes > HugeSectionBytes)
-                return false;
-            _plain.Append(section.ValuesIn(column.Fragments[i]));
-            count += section.ValueCount;
-            if (_plain.Length < GatheredBytes && i + 1 < extent.End)
-                continue;
-            if (!_dictionary.TryIndex(_plain, indexes[..count]))
-                return false;
-            indexes = indexes[count..];
-            (count, _plain.Length) = (0, 0);
-        }
-
-        return true;
-    }
-
     /// <summary>Judged by the first page. Where more follow, they will share the cost of the entries.</summary>
     private bool Pays(PageExtent first, long valueCount) =>
-        _dictionary.Page.Length / (valueCount >= 2L * first.Values ? 2 : 1) + (long)first.Values * IndexBits / 8
+        _dictionary.Page.Length / (valueCount >= 2L * first.Values ? 2 : 1)
+            + (long)first.Values * _dictionary.IndexBits / 8
         < first.Bytes * 0.8;
 
     private void WritePlainPage(LeafReader column, PageExtent extent, ColumnMetaData chunk, PooledBytes output)
     {
-        int entries = StartPage(column, extent),
-            start = _page.Length;
-        _page.Reserve(extent.Bytes);
-        for (int i = extent.First; i < extent.End; i++)
-            _page.Append(Sections[i].ValuesIn(column.Fragments[i]));
-        _pageRange.Add(_page.Written[start..]);
-        if (chunk.Type == Type.BOOLEAN)
-            PackBooleans(start);
-        EndPage(extent, entries, Encoding.PLAIN, chunk, output);
-    }
-
-    private void PackBooleans(int start)
-    {
-        int bytes = (_page.Length - start + 7) / 8;
-        _page.AppendValue(0UL);
-        Span<byte> values = _page.Written[start..];
-
-        // The product gathers the low bit of each of eight bytes in its top byte.
-        for (int i = 0; i < bytes; i++)
-            values[i] = (byte)((MemoryMarshal.Read<ulong>(values[(8 * i)..]) * 0x0102040810204080) >> 56);
-        _page.Length = start + bytes;
-    }
-
-    private int StartPage(LeafReader column, PageExtent extent)
-    {
-        _page.Clear();
-        _pageRange.Start(column.Leaf.Physical);
-        return _levels.Write(column, Sections[..extent.End], extent.First, _page);
-    }
-
-    private void EndPage(PageExtent extent, int entries, Encoding encoding, ColumnMetaData chunk, PooledBytes output)
-    {
-        DataPageHeader data = new()
-        {
-            NumValues = entries,
-            Encoding = encoding,
-            DefinitionLevelEncoding = Encoding.RLE,
-            RepetitionLevelEncoding = Encoding.RLE,
-        };
         long start = output.Length;
-        chunk.TotalUncompressedSize += _compressor.Write(
-            new() { Type = PageType.DATA_PAGE, DataPageHeader = data },
-            _page.Written,
-            output
-        );
-        chunk.NumValues += entries;
-        _chunkRange.Add(_pageRange);
+        if (Sections[extent.First] is { Form: SectionForm.Page } kept)
+        {
+            chunk.TotalUncompressedSize += _pages.WriteKept(
+                kept.ValuesIn(column.Fragments[extent.First]),
+                column.Leaf.Physical,
+                output
+            );
+        }
+        else
+        {
+            extent = extent with { Entries = _pages.Start(column, Sections[..extent.End], extent.First) };
+            _pages.AddPlain(column, Sections[..extent.End], extent.First);
+            chunk.TotalUncompressedSize += _pages.End(output);
+        }
 
-        int storedBytes = (int)(output.Length - start);
-        Statistics statistics = _pageRange.ToStatistics(nulls: entries - extent.Values);
-        _written.Add(new(storedBytes, extent.Rows, HasValues: extent.Values > 0, statistics));
+        NotePage(extent, output.Length - start, chunk);
+    }
+
+    private void NotePage(PageExtent extent, long storedBytes, ColumnMetaData chunk)
+    {
+        chunk.NumValues += extent.Entries;
+        _chunkRange.Add(_pages.Range);
+        Statistics statistics = _pages.Range.ToStatistics(nulls: extent.Entries - extent.Values);
+        _written.Add(new((int)storedBytes, extent.Rows, HasValues: extent.Values > 0, statistics));
     }
 
     /// <summary>A page is made of whole fragments, so it starts with a row.</summary>
-    private readonly record struct PageExtent(int First, int End, long Rows, int Values, int Bytes);
+    /// <param name="Entries">Where fragments are older than the leaf, only writing the levels gives the true count.</param>
+    private readonly record struct PageExtent(int First, int End, long Rows, int Values, int Entries, int Bytes);
 }

@@ -13,6 +13,8 @@ internal sealed class ChunkEncoderPool(ParquetOptions options, int threads)
     ).ConcurrentScheduler;
     private readonly ConcurrentStack<ChunkEncoder> _idle = [];
 
+    public ParquetOptions Options => options;
+
     public int Threads => threads;
 
     public Task<T> RunAsync<T>(Func<ChunkEncoder, T> work) =>

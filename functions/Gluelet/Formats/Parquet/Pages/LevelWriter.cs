@@ -17,6 +17,9 @@ internal sealed class LevelWriter
     private readonly ByteBuffer _loose = new();
     private int _bits;
 
+    /// <summary>Complete once they have been written.</summary>
+    public ReadOnlySpan<byte> Encoded => _encoded.Written;
+
     public void Start(int largest)
     {
         _bits = ColumnNode.BitsFor(largest);

@@ -12,6 +12,11 @@ internal sealed class PageLevels
     private readonly ByteBuffer _siblingRepetitions = new();
     private readonly ByteBuffer _siblingDefinitions = new();
 
+    /// <summary>Of the last page, as are the definitions.</summary>
+    public ReadOnlySpan<byte> Repetitions => _repetitions.Encoded;
+
+    public ReadOnlySpan<byte> Definitions => _definitions.Encoded;
+
     /// <returns>The number of entries.</returns>
     public int Write(LeafReader column, ReadOnlySpan<LeafSection> sections, int first, ByteBuffer page)
     {

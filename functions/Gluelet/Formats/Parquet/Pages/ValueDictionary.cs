@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Gluelet.Columns;
 using Gluelet.Formats.Parquet.Fragments;
+using Gluelet.Formats.Parquet.Layout;
 
 namespace Gluelet.Formats.Parquet.Pages;
 
@@ -17,12 +18,17 @@ internal sealed unsafe class ValueDictionary
     /// <summary>After this many values, and at each doubling, it judges whether to go on.</summary>
     private const int FirstReview = 1024;
 
+    private const int GatheredBytes = 16 << 10;
+    private const int HugeSectionBytes = 8 << 20;
+
     /// <summary>Random, so that no input can be made to collide. The output does not depend on it.</summary>
     private static readonly ulong s_seed = (ulong)Random.Shared.NextInt64();
 
     private static readonly ulong s_otherSeed = (ulong)Random.Shared.NextInt64();
 
     private readonly ByteBuffer _page = new();
+    private readonly ByteBuffer _gathered = new();
+    private readonly ByteBuffer _ownIndexes = new();
     private readonly ByteBuffer _isUsed = new();
     private readonly ByteBuffer _usedEntries = new();
 
@@ -40,12 +46,16 @@ internal sealed unsafe class ValueDictionary
 
     public int Count { get; private set; }
 
+    public int IndexBits => ColumnNode.BitsFor(Math.Max(Count - 1, 1));
+
     /// <summary>The entries, PLAIN.</summary>
     public ReadOnlySpan<byte> Page => _page.Written;
 
-    public void Start(int width, long expectedValues)
+    /// <param name="values">The most that it will be given.</param>
+    /// <param name="expectedValues">Those of the whole column chunk, by which it judges whether it is going to pay.</param>
+    public void Start(int width, long values, long expectedValues)
     {
-        int capacity = (int)Math.Min(expectedValues, MaxCount),
+        int capacity = (int)Math.Min(values, MaxCount),
             size = (int)BitOperations.RoundUpToPowerOf2((uint)capacity * 2);
         if (_slots.Length < size)
             (_slots, _starts, _keys) = (new ushort[size], new int[size / 2 + 1], new ShortBytes[size / 2 + 1]);
@@ -58,8 +68,58 @@ internal sealed unsafe class ValueDictionary
     public void CutTo(int count) => (Count, _page.Length) = (count, _starts[count]);
 
     /// <summary>Finds or adds each value. False once the dictionary is full, or is not going to pay.</summary>
+    public bool TryIndex(ReadOnlySpan<LeafSection> sections, ReadOnlySpan<Fragment> fragments, Span<ushort> indexes)
+    {
+        // A dictionary that does not pay shows it early, so the values are gathered a little at a time.
+        for (int next = 0, count; next < sections.Length; indexes = indexes[count..])
+        {
+            count = sections[next].ValueCount;
+            if (sections[next].Form == SectionForm.Page || sections[next].ValueBytes > HugeSectionBytes)
+                return false;
+            _gathered.Clear();
+            bool isIndexed =
+                sections[next].Form == SectionForm.Indexed
+                    ? TryAdopt(new(sections[next].ValuesIn(fragments[next++]), count), indexes[..count])
+                    : TryIndex(_gathered, indexes[..(count = Gather(sections, fragments, ref next))]);
+            if (!isIndexed)
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>Takes plain sections, one at least, and returns their number of values.</summary>
+    private int Gather(ReadOnlySpan<LeafSection> sections, ReadOnlySpan<Fragment> fragments, ref int next)
+    {
+        int count = 0;
+        do
+        {
+            _gathered.Append(sections[next].ValuesIn(fragments[next]));
+            count += sections[next++].ValueCount;
+        } while (
+            next < sections.Length
+            && sections[next].Form == SectionForm.Plain
+            && _gathered.Length + sections[next].ValueBytes <= GatheredBytes
+        );
+        return count;
+    }
+
+    /// <summary>Looks up only the entries of a section's own dictionary.</summary>
+    private bool TryAdopt(IndexedValues values, Span<ushort> indexes)
+    {
+        Span<ushort> ours = _ownIndexes.Reset<ushort>(values.EntryCount);
+        _gathered.Append(values.Entries);
+        _seen += indexes.Length - ours.Length;
+        if (!TryIndex(_gathered, ours))
+            return false;
+        ReadOnlySpan<ushort> theirs = values.Indexes;
+        for (int i = 0; i < indexes.Length; i++)
+            indexes[i] = ours[theirs[i]];
+        return true;
+    }
+
     /// <param name="values">PLAIN, a value for each index.</param>
-    public bool TryIndex(ByteBuffer values, Span<ushort> indexes)
+    private bool TryIndex(ByteBuffer values, Span<ushort> indexes)
     {
         (int width, int mask, ulong seed, ulong otherSeed) = (_width, _mask, s_seed, s_otherSeed);
         fixed (byte* first = values.Array)

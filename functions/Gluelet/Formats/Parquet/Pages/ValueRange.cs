@@ -64,11 +64,29 @@ internal sealed class ValueRange
     {
         if (!other._hasValues)
             return;
-        _plainBounds.Clear();
-        AppendPlain(other._min.Written);
-        AppendPlain(other._max.Written);
-        Add(_plainBounds.Written);
+        Add(other.PlainBounds());
         _hasNaN |= other._hasNaN;
+    }
+
+    /// <summary>It must hold a value.</summary>
+    public void WriteTo(ByteBuffer output)
+    {
+        ReadOnlySpan<byte> bounds = PlainBounds();
+        output.AppendValue(_hasNaN);
+        output.AppendValue(bounds.Length);
+        output.Append(bounds);
+    }
+
+    /// <summary>Becomes the range that <see cref="WriteTo"/> wrote, and returns what follows that.</summary>
+    public ReadOnlySpan<byte> ReadFrom(ReadOnlySpan<byte> stored, PhysicalType type)
+    {
+        int end = sizeof(bool);
+        _plainBounds.Clear();
+        _plainBounds.Append(PlainValues.Next(stored, width: 0, ref end));
+        Start(type);
+        Add(_plainBounds.Written);
+        _hasNaN = stored[0] != 0;
+        return stored[end..];
     }
 
     public Statistics ToStatistics(long nulls) =>
@@ -80,6 +98,14 @@ internal sealed class ValueRange
                 MaxValue = _max.Written.ToArray(),
             }
             : new() { NullCount = nulls };
+
+    private ReadOnlySpan<byte> PlainBounds()
+    {
+        _plainBounds.Clear();
+        AppendPlain(_min.Written);
+        AppendPlain(_max.Written);
+        return _plainBounds.Written;
+    }
 
     private void AppendPlain(ReadOnlySpan<byte> bound)
     {

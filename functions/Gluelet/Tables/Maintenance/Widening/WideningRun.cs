@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Commits;
-using Gluelet.Formats;
 using Gluelet.Types;
 
 namespace Gluelet.Tables.Maintenance.Widening;

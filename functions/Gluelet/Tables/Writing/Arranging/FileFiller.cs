@@ -25,7 +25,7 @@ internal sealed class FileFiller(
         limits.SmallFileBytes,
         Math.Min(Math.Min(format.GroupBytes, limits.GroupBytes), limits.RowBytes / 4)
     );
-    private readonly BlockPool _pool = new(limits.RowBytes / 2);
+    private readonly BlockPool _pool = new();
     private readonly Queue<(Chunk Chunk, Task Encoding)> _ahead = [];
     private readonly Stack<Chunk> _idle = [];
     private Chunk? _filling;
