@@ -188,7 +188,7 @@ internal sealed class LocalStore : IObjectStore
     private static StoredObject? Stat(string path)
     {
         FileInfo file = new(path);
-        if (file.Exists && file.Attributes.HasFlag(FileAttributes.ReparsePoint))
+        if (file.Exists && file.Attributes.HasFlag(FileAttributes.ReparsePoint) && file.LinkTarget is not null)
             file = new(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
         return file.Exists
             ? new(path, VersionOf(file.Length, file.LastWriteTimeUtc), file.Length, file.LastWriteTimeUtc)

@@ -12,6 +12,7 @@ public sealed class SmallObjectTests : SourceBench
         int id = 0;
         foreach (int n in Enumerable.Range(0, 40))
             Put($"{n:00}", Lines(n == 7 ? 9000 : 3) + (n == 7 ? "{broken\n" : ""));
+        File.AppendAllBytes(Folder.Path + "in/07", Archives.Pack("gzip", "\n"u8.ToArray()));
         File.WriteAllBytes(Folder.Path + "in/20", File.ReadAllBytes(Folder.Path + "in/20")[..^9]);
 
         var run = await ReadAsync("json");

@@ -37,6 +37,16 @@ public sealed class InferringTransformTests
         Assert.Equal(["{'id':1,'s':{'a':1}}", "{'id':2,'s':{'a':null}}"], bench.Rows());
     }
 
+    [Theory]
+    [InlineData("['l[].a','l[].a','string']", "{'l':[{'a':null},{'a':null}]}")]
+    [InlineData("['a','a','string']", "{'a':null}")]
+    public async Task A_mapping_of_absent_fields_keeps_the_rows_and_elements(string mapping, string row)
+    {
+        using JobBench bench = new($"[{{'type':'apply_mapping','mappings':[{mapping}]}}]");
+        await bench.RunAsync("{'l':[{'n':1},{'n':2}]}");
+        Assert.Equal([row], bench.Rows(order: "1"));
+    }
+
     [Fact]
     public async Task From_json_infers_one_type_from_every_chunk_and_object()
     {

@@ -59,10 +59,13 @@ internal sealed class BytesDecoder(ValuePlan plan, DecodeContext context) : Colu
                 valid = validity
         )
         fixed (Token* tokens = tape)
+        fixed (Slot* all = slots)
         {
             byte* output = first;
-            foreach (Slot slot in slots)
+            for (Slot* next = all, end = all + slots.Length; next < end; next++)
             {
+                Slot.Prefetch(next, end, tokens, text);
+                Slot slot = *next;
                 Token token = tokens[slot.Token];
                 int present = token.Kind == TokenKind.Null ? 0 : 1,
                     length = token.Length & -present;

@@ -46,6 +46,7 @@ internal sealed class FixedWidthDecoder<T, TParser>(ValuePlan plan, DecodeContex
     {
         for (; slot < end; slot++)
         {
+            Slot.Prefetch(slot, end, tokens, text);
             Token token = tokens[slot->Token];
             if (TParser.TryParseUsual(text + token.Start, token, values + slot->Index))
                 valid[slot->Index >> 3] |= (byte)(1 << (slot->Index & 7));

@@ -1,10 +1,26 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using Gluelet.Formats.Json.Tokens;
 
 namespace Gluelet.Formats.Json.Decoding;
 
 /// <summary>A value on the tape, and its place in the column.</summary>
-internal readonly record struct Slot(int Index, int Token);
+internal readonly record struct Slot(int Index, int Token)
+{
+    private const int Lookahead = 8;
+
+    /// <summary>
+    /// A column's values lie far apart, so this asks for the token and the text of those that come soon.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Prefetch(Slot* next, Slot* end, Token* tokens, byte* text)
+    {
+        if (!Sse.IsSupported || next + 2 * Lookahead >= end)
+            return;
+        Sse.Prefetch0(tokens + next[2 * Lookahead].Token);
+        Sse.Prefetch0(text + tokens[next[Lookahead].Token].Start);
+    }
+}
 
 /// <summary>
 /// The slots of one column, by rising index. Those left out are null, so a sparse column costs little.

@@ -16,8 +16,8 @@ internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposabl
     private bool _isDrained;
     private bool _isStalled;
 
-    /// <summary>The size of the next chunk alone, if it is to be smaller than the rest.</summary>
-    public int? FirstChunkBytes { get; set; }
+    /// <summary>The size of the first chunk, if the text is short lines.</summary>
+    public int? FirstChunkBytes { get; init; }
 
     public bool IsAtEnd => _isDrained && _carried.Length == 0;
 
@@ -30,8 +30,10 @@ internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposabl
         buffer.Clear();
         buffer.Append(_carried.Written);
         int length;
-        int wanted = Math.Min(FirstChunkBytes ?? int.MaxValue, options.ChunkBytes);
-        FirstChunkBytes = null;
+        int wanted =
+            FirstChunkBytes is int few && few < options.ChunkBytes && StartsWithLines(buffer, few)
+                ? few
+                : options.ChunkBytes;
         for (
             int window = Math.Max(wanted, buffer.Length);
             ;
@@ -39,9 +41,7 @@ internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposabl
         )
         {
             Fill(buffer, window);
-            _isDocument ??=
-                options.LineSeparator is null
-                && (options.Multiline ?? Layout.IsIndented(buffer.Written, _isDrained, options));
+            _isDocument ??= IsDocument(buffer);
             if ((length = Cut(chunk)) > 0 || _isDrained)
                 break;
             if (window >= options.Limits.RecordBytes + options.ChunkBytes)
@@ -55,6 +55,17 @@ internal sealed class ChunkReader(Stream text, JsonOptions options) : IDisposabl
     }
 
     public void Dispose() => text.Dispose();
+
+    private bool IsDocument(ByteBuffer head) =>
+        options.LineSeparator is null && (options.Multiline ?? Layout.IsIndented(head.Written, _isDrained, options));
+
+    private bool StartsWithLines(ByteBuffer buffer, int bytes)
+    {
+        if (_isDocument is not null || options.LineSeparator is not null)
+            return false;
+        Fill(buffer, bytes);
+        return (_isDocument = IsDocument(buffer)) == false && buffer.Written.Contains((byte)'\n');
+    }
 
     private int Cut(Chunk chunk)
     {

@@ -25,15 +25,6 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
     /// <param name="route">Null where the field cannot be followed through the transforms.</param>
     private ValuePlan PlanOf(Shape shape, FieldRoute? route, bool needsColumn = false)
     {
-        // Under a schema or a hint, a value that does not fit spoils its record even if it is dropped later.
-        if (
-            route is not null
-            && !needsColumn
-            && options is { Schema: null, Hints: [] }
-            && !shape.IsFixed
-            && request.Discards(route)
-        )
-            return new(ShapeKind.Scalar, type: null, isFixed: true) { IsDiscarded = true };
         if (route is not null && UnparsedTypeOf(shape, route) is DataType unparsed)
             return new(ShapeKind.Scalar, unparsed, isFixed: true);
         if (shape.Kind == ShapeKind.Struct)
@@ -140,6 +131,7 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
             member => member,
             member => FieldOf(member, members, RouteOf(member), needsColumn: isRoot && IsPartitionKey(member.Name))
         );
+        Discard([.. present.Where(member => RouteOf(member) is FieldRoute own && IsDiscarded(member, own))], plans);
         DropNeedlessSuffixes(members, plans);
 
         ColumnNames finalNames = isRoot ? request.TargetNames : request.TargetNames.OfFields;
@@ -155,6 +147,22 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
                 .Concat(added)
                 .Select(member => plans[member]),
         ];
+    }
+
+    /// <summary>Under a schema or a hint, a value that does not fit spoils its record even if it is dropped later.</summary>
+    private bool IsDiscarded(Member member, FieldRoute route) =>
+        options is { Schema: null, Hints: [] } && !member.Shape.IsFixed && request.Discards(route);
+
+    /// <summary>A struct with no column would vanish, and with it the elements of its array, so that keeps them all.</summary>
+    private static void Discard(HashSet<Member> unused, Dictionary<Member, FieldPlan> plans)
+    {
+        if (!plans.Any(field => field.Value.Value.Type is not null && !unused.Contains(field.Key)))
+            return;
+        foreach (Member member in unused)
+            plans[member] = plans[member] with
+            {
+                Value = new(ShapeKind.Scalar, type: null, isFixed: true) { IsDiscarded = true },
+            };
     }
 
     /// <summary>

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Collections.Concurrent;
 using Gluelet.Compression;
 using Gluelet.Compression.Entries;
@@ -101,7 +102,10 @@ internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, Memory
             byte[] content = new byte[size + 1];
             int length = stored.ReadAtLeast(content, content.Length, throwOnEndOfStream: false);
             return length == size
-                ? (() => new MemoryStream(content, 0, length), GzipReader.Starts(content))
+                ? (
+                    () => new MemoryStream(content, 0, length),
+                    GzipReader.Starts(content) && LastMemberFitsChunk(content.AsSpan(0, length))
+                )
                 : (() => opener.Open(source), false);
         }
         catch (GlueletException failure)
@@ -109,6 +113,11 @@ internal sealed class ChunkFeed(SourceOpener opener, JsonOptions options, Memory
             return (() => throw failure, false);
         }
     }
+
+    /// <summary>A member ends with its unpacked size. The pipeline must see a huge record, to let it through alone.</summary>
+    private bool LastMemberFitsChunk(ReadOnlySpan<byte> gzip) =>
+        gzip.Length > sizeof(uint)
+        && BinaryPrimitives.ReadUInt32LittleEndian(gzip[^sizeof(uint)..]) <= options.ChunkBytes;
 
     private void MoveTo(int source)
     {
