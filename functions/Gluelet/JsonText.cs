@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
@@ -45,22 +46,37 @@ internal static class JsonText
         }
     }
 
-    public static byte[] ToBytes(this JsonNode node, bool indented = false)
+    public static byte[] ToBytes(this JsonNode node, bool indented = false) =>
+        Write(writer => node.WriteTo(writer), indented).WrittenSpan.ToArray();
+
+    /// <summary>For many items: it keeps their text, which takes a third of the memory that their nodes do.</summary>
+    public static JsonArray ToPackedJsonArray(this IEnumerable<JsonNode> items)
     {
-        MemoryStream bytes = new();
-        using (
-            Utf8JsonWriter writer = new(
-                bytes,
-                new()
-                {
-                    Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-                    Indented = indented,
-                    MaxDepth = MaxDepth,
-                }
-            )
-        )
-            node.WriteTo(writer);
-        return bytes.ToArray();
+        ArrayBufferWriter<byte> text = Write(
+            writer =>
+            {
+                writer.WriteStartArray();
+                foreach (JsonNode item in items)
+                    item.WriteTo(writer);
+                writer.WriteEndArray();
+            },
+            indented: false
+        );
+        return JsonArray.Create(JsonElement.Parse(text.WrittenSpan))!;
+    }
+
+    private static ArrayBufferWriter<byte> Write(Action<Utf8JsonWriter> write, bool indented)
+    {
+        ArrayBufferWriter<byte> bytes = new();
+        JsonWriterOptions options = new()
+        {
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+            Indented = indented,
+            MaxDepth = MaxDepth,
+        };
+        using (Utf8JsonWriter writer = new(bytes, options))
+            write(writer);
+        return bytes;
     }
 
     public static string ToText(this JsonNode node, bool indented = false) =>

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Commits;
+using Gluelet.Execution;
 using Gluelet.Types;
 using static Gluelet.Types.SchemaText;
 
@@ -37,7 +38,9 @@ internal record RecordedChange(IReadOnlyList<AddedFile> Added) : IRecordedChange
 
     public virtual void WriteTo(JsonObject record)
     {
-        record["added"] = Added.Select(Write).ToJsonArray();
+        Heap.KeepRoom();
+        record["added"] = Added.Select(Write).ToPackedJsonArray();
+        Heap.KeepRoom();
         record["table"] = RewriteJson.Write(Table);
         record["columnsRevision"] = ColumnsRevision;
         if (Rewrite is not null)
