@@ -8,7 +8,7 @@ namespace Gluelet.Formats.Parquet.Merging;
 
 /// <summary>
 /// The fast path of compaction: it turns Gluelet's own small files straight back into the writer's fragments. DuckDB
-/// takes ten times as long to open such a file as this takes to read it. It serves one thread.
+/// takes several times as long to open such a file as this takes to read it. It serves one thread.
 /// </summary>
 internal sealed class OwnFileReader(TimestampUnit unit, CancellationToken cancel)
 {
