@@ -82,16 +82,11 @@ internal static class Roads
     )
     {
         string job = Workloads.Folder + "job.json";
-        File.WriteAllText(
-            job,
-            $$"""
-            {'source': {'connection_options': {'path': '{{path}}'}, {{source}} },
-             'transforms': [{{transforms}}],
-             'target': {'connection_options': {'path': '{{Workloads.Cleared(
-                Native.Output
-            )}}', 'partitionKeys': ['day']}, {{target}} } }
-            """.Replace('\'', '"')
-        );
+        string output = Workloads.Cleared(Native.Output);
+        string text =
+            $"{{'source': {{'connection_options': {{'path': '{path}'}}, {source}}}, 'transforms': [{transforms}], "
+            + $"'target': {{'connection_options': {{'path': '{output}', 'partitionKeys': ['day']}}, {target}}}}}";
+        File.WriteAllText(job, text.Replace('\'', '"'));
         return (await Native.RunAsync(["run", job])).Seconds;
     }
 
