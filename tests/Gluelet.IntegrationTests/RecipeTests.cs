@@ -45,7 +45,7 @@ public sealed class RecipeTests : IDisposable
     [InlineData(
         "cloudfront",
         "cloudfront",
-        "date, sc_status, cs_user_agent, cs_referer, c_port",
+        "date, sc_status, cs_user_agent_, cs_referer_, c_port",
         "2026-03-01 200 curl/8.5.0",
         "2026-03-02 404 curl/8.5.0 50123"
     )]
