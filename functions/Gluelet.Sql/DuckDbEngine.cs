@@ -17,7 +17,7 @@ internal sealed class DuckDbEngine : ISqlEngine, ISqlSteps
 
     public ReadResult ReadParquet(ParquetSource options, ReadRequest request, IRowSink sink)
     {
-        using ParquetRead read = new(options, request, sink);
-        return read.Run();
+        using ParquetRead read = new(options, request);
+        return read.Run(sink);
     }
 }

@@ -2,8 +2,10 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Gluelet.Formats.Parquet;
 using Gluelet.Formats.Parquet.Reading;
+using Gluelet.Formats.Typed;
 using Gluelet.Sql.Native;
 using Gluelet.Sql.Vectors;
+using Gluelet.Time;
 
 namespace Gluelet.Sql.Parquet;
 
@@ -19,7 +21,7 @@ internal sealed class ParquetColumns(Database database, string file)
         WHERE coalesce(num_children, 0) = 0
         UNION ALL
         SELECT any_value(try(decode(value))), NULL FROM parquet_kv_metadata({SqlText.Literal(file)})
-        WHERE key = 'org.apache.spark.sql.parquet.row.metadata'
+        WHERE key = '{SparkMarkers.ParquetSchema}'
         """
     );
 
@@ -41,7 +43,7 @@ internal sealed class ParquetColumns(Database database, string file)
             string? physical = types[0];
             string logical = types[1]!;
 
-            VectorType refined = Refine(leaf, physical, logical, options.TruncatesNanoseconds);
+            VectorType refined = Refine(leaf, physical, logical, options.Typed.TruncatesNanoseconds);
             if (options.RequiresMilliseconds && refined.Id == TypeId.TimestampTz && !logical.Contains("MilliSeconds"))
                 throw leaf.Refusal("counts a finer unit than milliseconds");
             return refined with { Calendar = CalendarOf(leaf, physical, logical, legacy) };

@@ -2,46 +2,27 @@ using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Formats.Parquet;
 using Gluelet.Formats.Parquet.Reading;
+using Gluelet.Formats.Typed;
 using Gluelet.Sql.Native;
 using Gluelet.Sql.Vectors;
 using Gluelet.Storage;
-using Gluelet.Transforms;
 using Gluelet.Transforms.Fitting;
 using Gluelet.Types;
-using Gluelet.Types.Values;
 
 namespace Gluelet.Sql.Parquet;
 
-/// <summary>
-/// Reads Parquet objects one after another, in one pass while each only adds fields to those before it.
-/// Otherwise the rest of the pass only gathers schemas, and a second pass reads the rows.
-/// </summary>
-internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IRowSink sink) : IDisposable
+/// <summary>Opens Parquet objects in DuckDB, one after another.</summary>
+internal sealed class ParquetRead(ParquetSource options, ReadRequest request) : IDisposable
 {
     private readonly ScratchFolder _scratch = new();
-    private readonly List<SourceFailure> _failures = [];
-    private readonly KeyOwners _table = new(request.TableSchema, request.TargetNames);
+    private readonly SourceOpener _opener = request.OpenSources();
     private Database? _database;
-    private string? _warning;
-    private StructType _merged = StructType.Empty;
-    private StructType _schema = StructType.Empty;
-    private bool _needsRestart;
-    private bool _hasRescueColumn;
-    private long _rows;
 
-    public ReadResult Run()
-    {
-        ReadAll();
-        while (_needsRestart && _failures.Count == 0)
+    public ReadResult Run(IRowSink sink) =>
+        new TypedRead("Parquet", Open, options.Typed, request with { Caster = BatchCast.To }, sink)
         {
-            sink.Reset();
-            sink.TrySetSchema(_schema);
-            (_needsRestart, _rows) = (false, 0);
-            ReadAll();
-        }
-
-        return new(_schema, new(_rows, 0, 0, 0), _failures, _warning is null ? [] : [_warning]);
-    }
+            Threads = 1,
+        }.Run();
 
     public void Dispose()
     {
@@ -49,194 +30,69 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
         _scratch.Dispose();
     }
 
-    private void ReadAll()
+    private ParquetFile Open(int index)
     {
-        IRowEncoder encoder = sink.CreateEncoder();
-        SourceOpener opener = request.OpenSources();
-        foreach ((int index, Split source) in request.Sources.Index().Where(each => each.Item.Size > 0))
-        {
-            string file = _scratch.NewPath();
-            try
-            {
-                using Stream content = opener.Open(index);
-                ScratchFolder.Place(source, content, file);
-                if (TryRead(source, file, encoder) is SqlException damage)
-                {
-                    // DuckDB gives up on a database after some faults, and the next object is not to blame.
-                    _database?.Dispose();
-                    _database = null;
-                    RequireUnchanged(source);
-                    throw new BadDataException(
-                        "it cannot be read as Parquet: "
-                            + $"{Printable.Escape(damage.FirstLine.Replace(file, StorePath.NameOf(source.Path)))}",
-                        damage
-                    );
-                }
-
-                RequireUnchanged(source);
-            }
-            catch (GlueletException failure) when (failure is BadDataException or ObjectChangedException)
-            {
-                _failures.Add(new(source, failure));
-            }
-            finally
-            {
-                File.Delete(file);
-            }
-        }
-    }
-
-    private SqlException? TryRead(Split source, string file, IRowEncoder encoder)
-    {
+        ParquetFile file = new(this, request.Sources[index], _scratch.NewPath());
         try
         {
-            Read(source, file, encoder);
-            return null;
+            using Stream content = _opener.Open(index);
+            ScratchFolder.Place(file.Source, content, file.Path);
+            Guard(file, () => Query(file));
+            return file;
         }
-        catch (SqlException failure)
+        catch
         {
-            return !failure.IsShortage
-                ? failure
-                : throw new GlueletException(
-                    $"{Printable.Escape(source.Path)}: {Printable.Escape(failure.FirstLine)}. "
-                        + "Its row groups may need more memory than the job has",
-                    failure
-                );
-        }
-    }
-
-    private LegacyTimes? Prepare(Split source, string file)
-    {
-        try
-        {
-            return ScratchParquet.Prepare(file, request.Cancel).Legacy;
-        }
-        catch (BadDataException)
-        {
-            RequireUnchanged(source);
+            file.Dispose();
             throw;
         }
     }
 
-    private void Read(Split source, string file, IRowEncoder encoder)
+    private void Query(ParquetFile file)
     {
-        LegacyTimes? legacy = Prepare(source, file);
+        LegacyTimes? legacy = ScratchParquet.Prepare(file.Path, request.Cancel).Legacy;
         _database ??= new(_scratch, request.Budget.Bytes / 3, request.Cancel, maxThreads: 1);
-        ParquetColumns columns = new(_database, file);
-        using QueryRows rows = _database.Query(
-            $"FROM read_parquet({SqlText.Literal(file)}, hive_partitioning = false, "
+        ParquetColumns columns = new(_database, file.Path);
+        file.Rows = _database.Query(
+            $"FROM read_parquet({SqlText.Literal(file.Path)}, hive_partitioning = false, "
                 + $"binary_as_string = {options.BinaryAsString})"
         );
-        VectorType type = columns.Refine(rows.Type, options, legacy);
-        if (options.RequiresSameTypes)
-            type = SmallIntegers.Narrow(type, request.TableSchema);
-        StructType own = (StructType)type.ToDataType();
-        RequireDistinctNames(own, "");
-        Grow(own);
-        if (_needsRestart)
-            return;
+        file.Type = columns.Refine(file.Rows.Type, options, legacy);
 
-        // After a failure the rows are lost, but each damaged object must still be found.
-        StructType copied = TypeMerge.ByName(_schema, own, (merged, ours) =>
-            VectorCopier.CanWiden(ours, merged) ? merged : ours
-        )!;
-        foreach (Batch batch in rows.Batches(type, copied).Where(_ => _failures.Count == 0))
-        {
-            if ((copied.Equals(_schema) ? batch : Convert(batch, source)) is not Batch merged)
-                return;
-            sink.Append(encoder.Encode(merged with { SourcePath = source.Path }));
-            _rows += batch.Length;
-        }
+        // Some engines store a small integer in 32 bits, with nothing to tell.
+        if (options.Typed.RequiresSameTypes)
+            file.Type = SmallIntegers.Narrow(file.Type, request.TableSchema);
+        file.Schema = (StructType)file.Type.ToDataType();
     }
 
-    /// <summary>
-    /// Gives a file's rows the types of all files. Null if that takes the rescue column, and so another pass.
-    /// </summary>
-    private Batch? Convert(Batch batch, Split source)
+    private void Guard(ParquetFile file, Action step)
     {
-        RecordOptions records = new();
-        BatchWork work = new(new(request, records) { HasRescueColumn = _hasRescueColumn }, source.Path);
-        Column converted = new Cast(work, records.Times, ConversionRule.Exact).To(
-            _schema,
-            Column.Of(batch),
-            Place.Root
-        );
-        if (work.HasRescued && !_hasRescueColumn)
+        try
         {
-            Grow(new([new(records.RescuedColumn, DataType.String)]));
-            (_hasRescueColumn, _needsRestart) = (true, true);
-            return null;
+            step();
         }
-
-        _warning ??= work.Warning;
-        return work.WithRescued(converted).ToBatch(source.Path);
-    }
-
-    private static void RequireDistinctNames(DataType type, string path)
-    {
-        HashSet<string> seen = new(StringComparer.OrdinalIgnoreCase);
-        foreach (Field field in (type as StructType)?.Fields ?? [])
+        catch (SqlException shortage) when (shortage.IsShortage)
         {
-            if (!seen.Add(field.Name))
-                throw new BadDataException(
-                    $"it has two columns named '{Printable.Excerpt(path + field.Name)}', apart from their case"
-                );
-            RequireDistinctNames(field.Type, $"{path}{field.Name}.");
-        }
-
-        if (type.ElementType is DataType element)
-            RequireDistinctNames(element, path);
-    }
-
-    private StructType Merge(StructType file)
-    {
-        if (options.RequiresSameTypes)
-        {
-            return TypeMerge.ByName(_merged, file, (a, b) =>
-                VectorCopier.CanWiden(a, b) || VectorCopier.CanWiden(b, a) ? TypeMerge.Common(a, b) : null
-            ) ?? throw new BadDataException("one of its columns has another type in an earlier file");
-        }
-
-        // Where files disagree on a column that the table has, each goes straight to the table's type.
-        StructType widest = (StructType)TypeMerge.Widest(_merged, file);
-        return new([
-            .. widest.Fields.Select(field =>
-                IsDisputed(field.Name, file) && TablesTypeOf(field.Name) is DataType type
-                    ? field with
-                    {
-                        Type = type,
-                    }
-                    : field
-            ),
-        ]);
-    }
-
-    private bool IsDisputed(string name, StructType file) =>
-        request.TableSchema is not null
-        && _merged.Find(name)?.Type is { IsUntyped: false } earlier
-        && file.Find(name)?.Type is { IsUntyped: false } own
-        && earlier != own;
-
-    private DataType? TablesTypeOf(string name) =>
-        _table.Find(name)?.Column.Type is { IsNested: false, IsTimestamp: false } type ? type : null;
-
-    private void Grow(StructType file)
-    {
-        StructType merged = Merge(file);
-        StructType schema = request.MarksUntypedFields
-            ? merged
-            : (StructType)merged.Map(scalar: type => type.IsUntyped ? DataType.String : type);
-        if (schema.LeafCount > options.MaxLeafColumns)
-            throw new BadDataException(
-                $"the schema has more than {options.MaxLeafColumns:N0} leaf columns, which is the limit. "
-                    + "Raise maxLeafColumns if that is intended"
+            throw new GlueletException(
+                $"{Printable.Escape(file.Source.Path)}: {Printable.Escape(shortage.FirstLine)}. "
+                    + "Its row groups may need more memory than the job has",
+                shortage
             );
-        _merged = merged;
-        if (schema.Equals(_schema))
-            return;
-        _needsRestart =
-            _needsRestart || (_rows > 0 && !SchemaGrowth.HasSameTypes(_schema, schema)) || !sink.TrySetSchema(schema);
-        _schema = schema;
+        }
+        catch (SqlException damage)
+        {
+            // DuckDB gives up on a database after some faults, and the next object is not to blame.
+            file.Dispose();
+            _database?.Dispose();
+            _database = null;
+            RequireUnchanged(file.Source);
+            string problem = damage.FirstLine.Replace(file.Path, StorePath.NameOf(file.Source.Path));
+            throw new InvalidDataException(Printable.Escape(problem), damage);
+        }
+        catch (BadDataException)
+        {
+            RequireUnchanged(file.Source);
+            throw;
+        }
     }
 
     /// <summary>DuckDB reads a local file in place, where it may have been replaced since it was opened.</summary>
@@ -244,5 +100,43 @@ internal sealed class ParquetRead(ParquetSource options, ReadRequest request, IR
     {
         if (!StorePath.IsS3(source.Path))
             source.OpenAsync(request.Store, 0, request.Cancel).GetAwaiter().GetResult().Dispose();
+    }
+
+    /// <param name="path">In the scratch folder.</param>
+    private sealed class ParquetFile(ParquetRead read, Split source, string path) : ITypedFile
+    {
+        private IEnumerator<Batch>? _batches;
+
+        public Split Source => source;
+
+        public string Path => path;
+
+        public QueryRows? Rows { get; set; }
+
+        public VectorType Type { get; set; } = VectorType.Row([]);
+
+        public StructType Schema { get; set; } = StructType.Empty;
+
+        public Batch? Read(BatchBuilder builder, StructType merged)
+        {
+            IEnumerator<Batch> batches = _batches ??= Rows!.Batches(Type, CopiedAs(merged)).GetEnumerator();
+            bool hasRows = false;
+            read.Guard(this, () => hasRows = batches.MoveNext());
+            if (!hasRows)
+                read.RequireUnchanged(source);
+            return hasRows ? batches.Current : null;
+        }
+
+        public void Dispose()
+        {
+            _batches?.Dispose();
+            Rows?.Dispose();
+            Rows = null;
+            File.Delete(path);
+        }
+
+        /// <summary>The copiers themselves widen a type where no value changes.</summary>
+        private StructType CopiedAs(StructType merged) =>
+            TypeMerge.ByName(merged, Schema, (wider, own) => TypeMerge.HoldsAll(own, wider) ? wider : own)!;
     }
 }

@@ -4,6 +4,7 @@ using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Formats.Parquet;
 using Gluelet.Formats.Parquet.Reading;
+using Gluelet.Formats.Typed;
 using Gluelet.Sql.Native;
 using Gluelet.Storage;
 using Gluelet.Types;
@@ -97,7 +98,7 @@ internal sealed class ParquetScans(SqlSession session)
     {
         if (file.Prepared?.Legacy is null)
             return [file.Path];
-        ParquetSource reader = new() { BinaryAsString = binaryAsString, MaxLeafColumns = int.MaxValue };
+        ParquetSource reader = new(TypedOptions.OfTable) { BinaryAsString = binaryAsString };
         string folder = StorePath.FolderOf(file.Path)[session.Scratch.Path.Length..];
         List<string> parts = [];
         foreach (string converted in session.Convert(reader, file.Source))

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Gluelet.Jobs.Definition;
 using Gluelet.Sql.Native;
 
 namespace Gluelet.Sql.Scripts;
@@ -38,9 +39,10 @@ internal sealed record FileTable(IReadOnlyList<string> Name, string Format, Json
             if (!Skip("USING"))
                 return null;
 
-            string format = Take("a format").Split('.')[^1];
+            string format = Take("a format");
             while (Skip("."))
-                format = Take("a format");
+                format += "." + Take("a format");
+            format = JobFormat.ShortNameOf(format).Split('.')[^1];
             if (columns is not null)
                 _options["schema"] = columns;
             while (_at < tokens.Count)

@@ -1,6 +1,7 @@
 using Apache.Arrow;
 using Gluelet.Columns;
 using Gluelet.Sql.Native;
+using Gluelet.Time;
 using Gluelet.Types;
 using static Gluelet.Sql.Native.Api;
 
@@ -56,18 +57,22 @@ internal sealed unsafe class BytesCopier(VectorType? source, DataType type) : Ve
     private static ReadOnlySpan<byte> BytesIn(byte* slot) =>
         new(*(int*)slot <= InlineBytes ? slot + 4 : *(byte**)(slot + 8), *(int*)slot);
 
+    /// <summary>DuckDB flips the top bit, so that UUIDs sort as signed numbers.</summary>
+    private static string UuidOf(ulong upper, ulong lower) =>
+        Guid.ParseExact($"{upper ^ (1UL << 63):x16}{lower:x16}", "N").ToString();
+
     private string TextAt(byte* data, int i) =>
         source!.Storage switch
         {
             TypeId.UTinyInt => source.Labels[data[i]],
             TypeId.USmallInt => source.Labels[((ushort*)data)[i]],
             TypeId.UInteger => source.Labels[((int*)data)[i]],
-            TypeId.Integer => ForeignText.Interval(months: ((int*)data)[i], days: 0, micros: 0),
-            TypeId.BigInt => ForeignText.Interval(((long*)data)[i]),
-            TypeId.Uuid => ForeignText.Uuid(((ulong*)data)[(2 * i) + 1], ((ulong*)data)[2 * i]),
-            TypeId.Time => ForeignText.Clock(((long*)data)[i], 1000_000),
-            TypeId.TimeNs => ForeignText.Clock(((long*)data)[i], 1000_000_000),
-            TypeId.TimeTz => ForeignText.ClockWithOffset(((long*)data)[i]),
-            _ => ForeignText.Interval(((int*)data)[4 * i], ((int*)data)[(4 * i) + 1], ((long*)data)[(2 * i) + 1]),
+            TypeId.Integer => DurationText.Interval(months: ((int*)data)[i], days: 0, micros: 0),
+            TypeId.BigInt => DurationText.Interval(((long*)data)[i]),
+            TypeId.Uuid => UuidOf(((ulong*)data)[(2 * i) + 1], ((ulong*)data)[2 * i]),
+            TypeId.Time => DurationText.Clock(((long*)data)[i], 1000_000),
+            TypeId.TimeNs => DurationText.Clock(((long*)data)[i], 1000_000_000),
+            TypeId.TimeTz => DurationText.ClockWithOffset(((long*)data)[i]),
+            _ => DurationText.Interval(((int*)data)[4 * i], ((int*)data)[(4 * i) + 1], ((long*)data)[(2 * i) + 1]),
         };
 }

@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Apache.Arrow;
 using Gluelet.Columns;
-using Gluelet.Formats.Parquet.Reading;
 using Gluelet.Sql.Native;
+using Gluelet.Time;
 using Gluelet.Types;
 using static Gluelet.Sql.Native.Api;
 
@@ -15,7 +15,7 @@ namespace Gluelet.Sql.Vectors;
 /// </summary>
 internal sealed unsafe class NumberCopier(VectorType? source, DataType type) : VectorCopier(type)
 {
-    private static readonly Int128 s_decimalLimit = PowerOfTen(DecimalType.MaxPrecision);
+    private static readonly Int128 s_decimalLimit = DecimalType.PowerOfTen(DecimalType.MaxPrecision);
 
     private readonly ByteBuffer _values = new();
     private readonly int _width = ColumnBuilder.WidthOf(type);
@@ -84,8 +84,6 @@ internal sealed unsafe class NumberCopier(VectorType? source, DataType type) : V
 
     protected override void SkipValues(int count) => Take(_values, count * _width).Clear();
 
-    private static Int128 PowerOfTen(int exponent) => (Int128)BigInteger.Pow(10, exponent);
-
     private static void Convert<TFrom, TTo>(TFrom* values, Span<byte> target)
         where TFrom : unmanaged, INumber<TFrom>
         where TTo : unmanaged, INumber<TTo>
@@ -145,7 +143,7 @@ internal sealed unsafe class NumberCopier(VectorType? source, DataType type) : V
         int shift = digits.Scale - (source!.Digits?.Scale ?? 0);
         if (shift == 0 && source.Id is not (TypeId.HugeInt or TypeId.UHugeInt))
             return;
-        Int128 factor = PowerOfTen(shift),
+        Int128 factor = DecimalType.PowerOfTen(shift),
             below = source.Id == TypeId.UHugeInt ? -1 : -s_decimalLimit;
         for (int i = 0; i < values.Length; i++)
         {

@@ -40,18 +40,6 @@ internal abstract unsafe class VectorCopier(DataType type)
             _ => new NumberCopier(source, type),
         };
 
-    /// <summary>
-    /// Whether the copiers themselves can give values a wider type. These are the cases in which no value changes.
-    /// </summary>
-    public static bool CanWiden(DataType from, DataType to)
-    {
-        if (from == to || from.IsUntyped || (from.IsTimestamp && to == DataType.Timestamp))
-            return true;
-        return (from.IsInteger || from is DecimalType)
-            && (to.IsInteger || to is DecimalType)
-            && TypeMerge.Common(from, to) == to;
-    }
-
     public void Append(nint vector, int start, int count)
     {
         byte* validity = duckdb_vector_get_validity(vector);

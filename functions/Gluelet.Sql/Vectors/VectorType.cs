@@ -1,5 +1,5 @@
-using Gluelet.Formats.Parquet.Reading;
 using Gluelet.Sql.Native;
+using Gluelet.Time;
 using Gluelet.Types;
 using static Gluelet.Sql.Native.Api;
 

@@ -48,7 +48,7 @@ internal sealed record Bucketing(int Buckets, IReadOnlyList<string> Columns, IRe
         parameters[FormatParameter] = "spark";
 
         // With a provider Spark reads the files by its own rules, and those for CSV and text are not the SerDe's.
-        if (layout.Storage.Classification is not ("parquet" or "json"))
+        if (layout.Storage.Classification is not ("parquet" or "orc" or "json"))
             return;
         descriptor["SerdeInfo"]!["Parameters"]!["path"] = layout.Folder;
         parameters[Provider] = layout.Storage.Classification;

@@ -141,7 +141,7 @@ internal sealed record Column(DataType Type, ArrayData Data)
     public Batch ToBatch(string? sourcePath) =>
         new((StructType)Type, Data.Children, Length) { SourcePath = sourcePath };
 
-    private static ArrayData Entries(MapType map, Column keys, Column values) =>
+    public static ArrayData Entries(MapType map, Column keys, Column values) =>
         new(
             ((Apache.Arrow.Types.MapType)ArrowTypes.From(map)).KeyValueType,
             keys.Length,

@@ -1,11 +1,12 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Apache.Arrow;
 using Gluelet.Types;
 using Gluelet.Types.Values;
 
 namespace Gluelet.Columns;
 
-/// <summary>Builds a column of a scalar type a value at a time.</summary>
+/// <summary>Builds a column a value or a run at a time. A nested value's parts go to its <see cref="Children"/>.</summary>
 internal sealed class ColumnBuilder
 {
     private readonly DataType _type;
@@ -18,15 +19,30 @@ internal sealed class ColumnBuilder
     public ColumnBuilder(DataType type)
     {
         (_type, Kind, _width) = (type, type.Kind, WidthOf(type));
-        if (HasOffsets)
+        Children = type switch
+        {
+            StructType row => [.. row.Fields.Select(field => new ColumnBuilder(field.Type))],
+            ArrayType array => [new(array.Element)],
+            MapType map => [new(map.Key), new(map.Value)],
+            _ => [],
+        };
+        if (HasOffsets || IsContainer)
             _values.AppendValue(0);
     }
+
+    /// <summary>A struct's fields, an array's elements, or a map's keys and values.</summary>
+    public ColumnBuilder[] Children { get; }
+
+    /// <summary>The content of strings, for a caller that appends their offsets as a run.</summary>
+    public ByteBuffer Bytes => _bytes;
 
     public int Length { get; private set; }
 
     public TypeKind Kind { get; }
 
-    private bool HasOffsets => _type.Kind is TypeKind.String or TypeKind.Binary;
+    private bool HasOffsets => Kind is TypeKind.String or TypeKind.Binary;
+
+    private bool IsContainer => Kind is TypeKind.Array or TypeKind.Map;
 
     /// <summary>The bytes of one value in Arrow, or 0 where they vary or are a bit.</summary>
     public static int WidthOf(DataType type) =>
@@ -44,12 +60,55 @@ internal sealed class ColumnBuilder
     {
         if (HasOffsets)
             _values.AppendValue(_bytes.Length);
-        else if (_width == 0)
-            AppendBit(_values, false);
-        else
+        else if (_width > 0)
             _values.Append(stackalloc byte[_width]);
+        else if (Kind == TypeKind.Boolean)
+            AppendBit(_values, false);
+        else if (IsContainer)
+            _values.AppendValue(Children[0].Length);
+        else
+            System.Array.ForEach(Children, field => field.AppendNull());
         _nulls++;
         Advance(valid: false);
+    }
+
+    /// <summary>Ends a struct, an array or a map whose parts the children have just got.</summary>
+    public void AppendNested()
+    {
+        if (IsContainer)
+            _values.AppendValue(Children[0].Length);
+        Advance(valid: true);
+    }
+
+    /// <summary>Appends slots for the caller to fill: with values, or with where each string or array ends.</summary>
+    /// <param name="present">Which of them are not null. Empty if all.</param>
+    public Span<T> AppendRun<T>(int count, ReadOnlySpan<bool> present)
+        where T : unmanaged
+    {
+        int bytes = count * Unsafe.SizeOf<T>();
+        Span<byte> room = _values.Reserve(bytes)[..bytes];
+        _values.Length += bytes;
+        AppendStructs(count, present);
+        return MemoryMarshal.Cast<byte, T>(room);
+    }
+
+    /// <summary>Each field must get as many slots, null structs included.</summary>
+    /// <inheritdoc cref="AppendRun"/>
+    public void AppendStructs(int count, ReadOnlySpan<bool> present)
+    {
+        foreach (bool isPresent in present)
+            Advance(isPresent);
+        _nulls += present.Count(false);
+        for (int left = count - present.Length; left > 0; )
+        {
+            int wholeBytes = (Length & 7) == 0 ? left / 8 : 0;
+            _validity.Reserve(wholeBytes)[..wholeBytes].Fill(0xFF);
+            _validity.Length += wholeBytes;
+            Length += 8 * wholeBytes;
+            left -= 8 * wholeBytes;
+            if (left-- > 0)
+                Advance(valid: true);
+        }
     }
 
     public void AppendBoolean(bool value)
@@ -67,6 +126,12 @@ internal sealed class ColumnBuilder
     }
 
     public void AppendBytes(ReadOnlySpan<byte> value)
+    {
+        _bytes.Append(value);
+        Append(_bytes.Length);
+    }
+
+    public void AppendText(string value)
     {
         _bytes.Append(value);
         Append(_bytes.Length);
@@ -127,19 +192,29 @@ internal sealed class ColumnBuilder
     }
 
     /// <summary>Starts again in the same buffers, which spoils the last array built.</summary>
-    public void Clear() =>
-        (Length, _nulls, _validity.Length, _bytes.Length, _values.Length) = (0, 0, 0, 0, HasOffsets ? sizeof(int) : 0);
+    public void Clear()
+    {
+        (Length, _nulls, _validity.Length, _bytes.Length) = (0, 0, 0, 0);
+        _values.Length = HasOffsets || IsContainer ? sizeof(int) : 0;
+        foreach (ColumnBuilder child in Children)
+            child.Clear();
+    }
 
     public ArrayData Build() =>
-        new(
-            ArrowTypes.From(_type),
-            Length,
-            _nulls,
-            0,
-            HasOffsets
-                ? [new(_validity.Memory), new(_values.Memory), new(_bytes.Memory)]
-                : (ArrowBuffer[])[new(_validity.Memory), new(_values.Memory)]
-        );
+        _type switch
+        {
+            StructType => Build([new(_validity.Memory)], System.Array.ConvertAll(Children, field => field.Build())),
+            ArrayType => Build([new(_validity.Memory), new(_values.Memory)], [Children[0].Build()]),
+            MapType map => Build(
+                [new(_validity.Memory), new(_values.Memory)],
+                [Column.Entries(map, new(map.Key, Children[0].Build()), new(map.Value, Children[1].Build()))]
+            ),
+            _ when HasOffsets => Build([new(_validity.Memory), new(_values.Memory), new(_bytes.Memory)], null),
+            _ => Build([new(_validity.Memory), new(_values.Memory)], null),
+        };
+
+    private ArrayData Build(ArrowBuffer[] buffers, ArrayData[]? children) =>
+        new(ArrowTypes.From(_type), Length, _nulls, 0, buffers, children);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Advance(bool valid)

@@ -154,7 +154,7 @@ internal static class ScalarWriter
         WriteNumber(exponent + wholeDigits - 1 - text.IndexOfAnyExcept((byte)'0'), output);
     }
 
-    private static void WriteDecimal(Int128 unscaled, int scale, ByteBuffer output)
+    public static void WriteDecimal(Int128 unscaled, int scale, ByteBuffer output)
     {
         if (unscaled < 0)
             output.Append((byte)'-');

@@ -28,6 +28,16 @@ internal static class Decompression
             _ when HadoopReader.Starts(input.Head, options.Encoding) => () => new HadoopReader(input, memory),
             [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..] => throw Unreadable("a Parquet file"),
             [(byte)'O', (byte)'b', (byte)'j', 1, ..] => throw Unreadable("an Avro file"),
+            [
+                (byte)'O',
+                (byte)'R',
+                (byte)'C',
+                < (byte)' '
+                and not ((byte)'\t' or (byte)'\r'),
+                < (byte)' '
+                and not (byte)'\n',
+                ..,
+            ] => throw Unreadable("an ORC file"),
             [(byte)'7', (byte)'z', 0xBC, 0xAF, ..] => throw Unreadable("a 7z archive"),
             _ => null,
         };

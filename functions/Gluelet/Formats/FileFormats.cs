@@ -1,6 +1,9 @@
+using Gluelet.Formats.Avro;
 using Gluelet.Formats.Csv;
 using Gluelet.Formats.Grok;
 using Gluelet.Formats.Json;
+using Gluelet.Formats.LibSvm;
+using Gluelet.Formats.Orc;
 using Gluelet.Formats.Parquet;
 using Gluelet.Formats.Text;
 
@@ -38,7 +41,16 @@ internal static class FileFormats
     public static IFileFormat Parquet { get; } = new ParquetFiles();
 
     public static IReadOnlyList<IFileFormat> All { get; } =
-    [Json, new CsvFiles(), new TextFiles(), Parquet, new GrokFiles()];
+    [
+        Json,
+        new CsvFiles(),
+        new TextFiles(),
+        Parquet,
+        new OrcFiles(),
+        new AvroFiles(),
+        new LibSvmFiles(),
+        new GrokFiles(),
+    ];
 
     public static IFileFormat? Named(string? name) =>
         All.FirstOrDefault(format => format.Name.Equals(name, StringComparison.OrdinalIgnoreCase));

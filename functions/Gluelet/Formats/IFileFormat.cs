@@ -26,6 +26,9 @@ internal interface IFileFormat
     /// <summary>False for a format that can only be a source.</summary>
     bool IsWritable => true;
 
+    /// <summary>Whether a catalog table can have such files.</summary>
+    bool HasSerDe => IsWritable;
+
     OptionGroup SourceOptions { get; }
 
     OptionGroup TargetOptions { get; }

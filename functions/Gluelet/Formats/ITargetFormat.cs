@@ -22,6 +22,15 @@ internal interface ITargetFormat
     /// <summary>Whether readers find a column by its place in a file, and not by its name.</summary>
     bool IsPositional => false;
 
+    /// <summary>Reads its files back with every type and value as it was. Null if they cannot be rewritten.</summary>
+    ISourceFormat? ExactReader => null;
+
+    /// <summary>Itself in each of its codecs, so that a rewrite can keep the one that a file's name shows.</summary>
+    IEnumerable<ITargetFormat> InEachCodec => [];
+
+    /// <summary>Narrows a table's names to those that its files can hold.</summary>
+    ColumnNames NamesWithin(ColumnNames table) => table;
+
     /// <summary>The format for files that join a table with these columns.</summary>
     ITargetFormat Following(StructType tableColumns) => this;
 

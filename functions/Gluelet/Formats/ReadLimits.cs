@@ -1,4 +1,5 @@
 using Gluelet.Compression;
+using Gluelet.Execution;
 using Gluelet.Options;
 
 namespace Gluelet.Formats;
@@ -13,19 +14,20 @@ internal sealed record ReadLimits
 
     public static Option<int> LeafColumnsOption { get; } = Declared.Count("maxLeafColumns", 10_000, max: 1_000_000);
 
-    private static readonly Option<int> s_depth = Declared.Count("maxNestingDepth", 128, MaxDepth);
-    private static readonly Option<int> s_recordBytes = Declared.Count("maxRecordBytes", 64 << 20, max: 250 << 20);
+    public static Option<int> DepthOption { get; } = Declared.Count("maxNestingDepth", 128, MaxDepth);
+
+    public static Option<int> RecordBytesOption { get; } = Declared.Count("maxRecordBytes", 64 << 20, max: 250 << 20);
     private static readonly Option<int> s_archiveEntries = Declared.Count(
         "maxArchiveEntries",
         UnpackOptions.DefaultMaxEntries,
         max: 100_000_000
     );
 
-    public int Depth { get; init; } = s_depth.Default;
+    public int Depth { get; init; } = DepthOption.Default;
 
     public int LeafColumns { get; init; } = LeafColumnsOption.Default;
 
-    public int RecordBytes { get; init; } = s_recordBytes.Default;
+    public int RecordBytes { get; init; } = RecordBytesOption.Default;
 
     public int ArchiveEntries { get; init; } = s_archiveEntries.Default;
 
@@ -41,12 +43,15 @@ internal sealed record ReadLimits
         + "If it only wraps the records, point jsonPath at them "
         + "with names, indexes and wildcards. Otherwise raise maxRecordBytes";
 
+    /// <summary>For a reader whose input may be far smaller than the record that it gives.</summary>
+    public int RecordBytesWithin(MemoryBudget budget) => (int)Math.Min(RecordBytes, budget.Bytes / 8);
+
     public static ReadLimits From(OptionSet options) =>
         new()
         {
-            Depth = options.Get(s_depth),
+            Depth = options.Get(DepthOption),
             LeafColumns = options.Get(LeafColumnsOption),
-            RecordBytes = options.Get(s_recordBytes),
+            RecordBytes = options.Get(RecordBytesOption),
             ArchiveEntries = options.Get(s_archiveEntries),
         };
 }

@@ -1,4 +1,5 @@
 using Gluelet.Execution;
+using Gluelet.Formats.Typed;
 using Gluelet.Storage;
 using Gluelet.Types;
 
@@ -21,6 +22,9 @@ internal sealed record ReadRequest(
 {
     /// <summary>The table's columns and partition keys, whose names and types the rows must take.</summary>
     public StructType? TableSchema { get; init; }
+
+    /// <summary>Whether the target has rows or columns already, also where the reader is not told of them.</summary>
+    public bool AddsToTable { get; init; }
 
     /// <summary>How the reader names its columns.</summary>
     public ColumnNames Names { get; init; } = ColumnNames.Verbatim;
@@ -77,6 +81,9 @@ internal sealed record ReadRequest(
     public bool FailsFast { get; init; }
 
     public ISqlEngine? Sql { get; init; }
+
+    public RowCaster Caster { get; init; } =
+        (_, _, _, _) => throw new InvalidOperationException("Typed files are read by way of a TransformChain.");
 
     public SourceOpener OpenSources() => new(Store, Sources, Budget.ReadAheadBytes, Cancel);
 

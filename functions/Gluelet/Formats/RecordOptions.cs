@@ -171,9 +171,9 @@ internal sealed record RecordOptions
                 BadRecordsOption,
                 "FAILFAST stops at the first bad record, so none would be written. Remove mode"
             );
-        if (Schema is not null && HasOtherKeys(Schema))
+        if (Schema is not null && Schema.HasKeysThatAreNoStrings)
             throw options.Wrong(schema, "a map's keys must be strings, as JSON's are");
-        if (Hints.Any(hint => HasOtherKeys(hint.Type)))
+        if (Hints.Any(hint => hint.Type.HasKeysThatAreNoStrings))
             throw options.Wrong(HintsOption, "a map's keys must be strings, as JSON's are");
         string[] added = [.. new[] { CorruptColumn, RescuedColumn, FileNameColumn, FileTimeColumn }.OfType<string>()];
         if (added.GroupBy(ColumnNames.Catalog.Fold).FirstOrDefault(same => same.Count() > 1) is { } twice)
@@ -189,13 +189,4 @@ internal sealed record RecordOptions
                 );
         }
     }
-
-    private static bool HasOtherKeys(DataType type) =>
-        type switch
-        {
-            MapType map => map.Key != DataType.String || HasOtherKeys(map.Value),
-            ArrayType array => HasOtherKeys(array.Element),
-            StructType row => row.Fields.Any(field => HasOtherKeys(field.Type)),
-            _ => false,
-        };
 }

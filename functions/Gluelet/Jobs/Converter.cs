@@ -34,6 +34,7 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
                 evolution == SchemaEvolution.AddNewColumns && target.UpdatesCatalog
                     ? tableSchema
                     : tableSchema?.AsDeclared(),
+            AddsToTable = tableSchema is not null,
             Names = target.Names,
             TellsTimestampsApart = target.TellsTimestampsApart,
             DefersUntypedFields = target.Table is not null,

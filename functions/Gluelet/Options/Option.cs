@@ -42,6 +42,9 @@ internal sealed class Option<T>(string name, Func<JsonNode, T> read, T otherwise
 {
     public T Default => otherwise;
 
+    /// <summary>What its <see cref="Option.Choices"/> stand for.</summary>
+    public IEnumerable<T> Values => Choices.Select(word => read(word)).Distinct();
+
     public T Read(JsonNode value) => read(value);
 
     public override void Check(JsonNode value) => read(value);

@@ -52,6 +52,17 @@ internal sealed class OptionGroup(params OptionGroup[] included)
             }
         );
 
+    /// <summary>From 0 to 1.</summary>
+    public Option<double> Ratio(string name, double otherwise) =>
+        Parsed(
+            name,
+            text =>
+                double.TryParse(text, out double ratio) && ratio is >= 0 and <= 1
+                    ? ratio
+                    : throw OptionValue.Expected("a number from 0 to 1", text),
+            otherwise
+        );
+
     public Option<string?> Text(string name) => Value<string?>(name, OptionValue.Text, null);
 
     public Option<string?> NonEmptyText(string name) => Value<string?>(name, OptionValue.NonEmptyText, null);
@@ -70,8 +81,17 @@ internal sealed class OptionGroup(params OptionGroup[] included)
         Value(name, value => parse(OptionValue.TextOrJson(value)), otherwise);
 
     public Option<T> Choice<T>(string name, T otherwise, params (string Name, T Value)[] choices) =>
+        Choice(name, otherwise, respell: word => word, choices);
+
+    /// <param name="respell">Brings other spellings to those of the choices.</param>
+    public Option<T> Choice<T>(
+        string name,
+        T otherwise,
+        Func<string, string> respell,
+        (string Name, T Value)[] choices
+    ) =>
         Add(
-            new Option<T>(name, value => OptionValue.Choose(OptionValue.Text(value), choices), otherwise)
+            new Option<T>(name, value => OptionValue.Choose(respell(OptionValue.Text(value)), choices), otherwise)
             {
                 Choices = [.. choices.Select(choice => choice.Name)],
             }

@@ -48,6 +48,15 @@ internal sealed class PinnedFileStream : ReadOnlyStream
         }
     }
 
+    /// <summary>Reads in any order. Ask <see cref="RequireUnchanged"/> before trusting what was read.</summary>
+    public int ReadAt(long position, Span<byte> buffer) => RandomAccess.Read(_file, buffer, position);
+
+    public void RequireUnchanged()
+    {
+        if (HasChanged)
+            throw new ObjectChangedException(_source.Path);
+    }
+
     public override int Read(Span<byte> buffer)
     {
         int count = RandomAccess.Read(_file, buffer, _position);

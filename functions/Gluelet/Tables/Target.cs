@@ -80,7 +80,7 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
             ? ReplacedRows == ReplacedRows.All || MayOnlyCreate
             : ReplacedRows == ReplacedRows.All && UpdatesCatalog && EffectiveEvolution == SchemaEvolution.AddNewColumns;
 
-    public ColumnNames Names => TableFormat.NamesFor(Layout);
+    public ColumnNames Names => Format.NamesWithin(TableFormat.NamesFor(Layout));
 
     public bool TellsTimestampsApart => TableFormat.TellsTimestampsApart(Layout);
 

@@ -17,7 +17,8 @@ internal static class TimeZones
             ? new StandardTimeZone(FindRegion(text)!)
             : FindRegion(text);
 
-    private static DateTimeZone? FindRegion(string text)
+    /// <summary>Null for a name that is not known.</summary>
+    public static DateTimeZone? FindRegion(string text)
     {
         if (text is "Z" or "UTC" or "GMT" or "UT")
             return DateTimeZone.Utc;

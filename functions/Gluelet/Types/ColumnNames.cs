@@ -12,6 +12,13 @@ internal sealed class ColumnNames
 
     private static readonly ColumnNames s_catalogFields = new(forCatalog: true) { IsInTypeText = true };
 
+    private static readonly ColumnNames s_identifiers = new(forCatalog: false) { IsIdentifier = true };
+    private static readonly ColumnNames s_catalogIdentifiers = new(forCatalog: true)
+    {
+        IsInTypeText = true,
+        IsIdentifier = true,
+    };
+
     private readonly bool _forCatalog;
     private readonly string _forbidden;
 
@@ -24,20 +31,31 @@ internal sealed class ColumnNames
     public static ColumnNames Catalog { get; } = new(forCatalog: true);
 
     /// <summary>The names for the fields of structs, which a catalog spells inside their column's type.</summary>
-    public ColumnNames OfFields => _forCatalog ? s_catalogFields : this;
+    public ColumnNames OfFields => _forCatalog && !IsIdentifier ? s_catalogFields : this;
+
+    /// <summary>Narrowed to letters, digits and underscores, with no digit first.</summary>
+    public ColumnNames AsIdentifiers => _forCatalog ? s_catalogIdentifiers : s_identifiers;
 
     private bool IsInTypeText { get; init; }
+
+    private bool IsIdentifier { get; init; }
 
     /// <summary>As the source spells them, with an underscore for each of these characters.</summary>
     public static ColumnNames Without(string forbidden) => new(forCatalog: false, forbidden);
 
     public static bool IsWordCharacter(char c) => c == '_' || IsWord(char.GetUnicodeCategory(c)) || char.IsSurrogate(c);
 
-    public string NameFor(string key) =>
-        _forCatalog ? Sanitise(key) : _forbidden.Aggregate(key, (name, c) => name.Replace(c, '_'));
+    public string NameFor(string key)
+    {
+        string name = _forCatalog ? Sanitise(key) : _forbidden.Aggregate(key, (text, c) => text.Replace(c, '_'));
+        if (!IsIdentifier)
+            return name;
+        string word = string.Concat(name.Select(c => char.IsLetterOrDigit(c) ? c : '_'));
+        return word.Length > 0 && char.IsDigit(word[0]) ? $"_{word}" : word;
+    }
 
     /// <summary>Keys with the same fold would get the same name, apart from its case.</summary>
-    public string Fold(string key) => _forCatalog ? Sanitise(key) : NameFor(key).ToLowerInvariant();
+    public string Fold(string key) => _forCatalog ? NameFor(key) : NameFor(key).ToLowerInvariant();
 
     /// <summary>Whether a key's column had to take another name than the key's own.</summary>
     public bool IsSuffixed(string name, string key) => name != key && Fold(name) != Fold(key);

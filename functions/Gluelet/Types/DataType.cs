@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Gluelet.Types;
 
 internal enum TypeKind
@@ -82,6 +84,12 @@ internal record DataType(TypeKind Kind)
     /// <summary>Of an array's elements or a map's values. Null for any other type.</summary>
     public DataType? ElementType => (this as ArrayType)?.Element ?? (this as MapType)?.Value;
 
+    /// <summary>In any map, at any depth.</summary>
+    public bool HasKeysThatAreNoStrings =>
+        this is StructType row
+            ? row.Fields.Any(member => member.Type.HasKeysThatAreNoStrings)
+            : this is MapType { Key.Kind: not TypeKind.String } || ElementType?.HasKeysThatAreNoStrings == true;
+
     /// <summary>The number of Parquet columns that the type takes.</summary>
     public virtual int LeafCount => 1;
 
@@ -108,6 +116,33 @@ internal record DataType(TypeKind Kind)
 internal sealed record DecimalType(int Precision, int Scale) : DataType(TypeKind.Decimal)
 {
     public const int MaxPrecision = 38;
+
+    private static readonly Int128[] s_powersOfTen =
+    [
+        .. Enumerable.Range(0, MaxPrecision + 1).Select(exponent => (Int128)BigInteger.Pow(10, exponent)),
+    ];
+
+    /// <param name="exponent">From 0 to <see cref="MaxPrecision"/>.</param>
+    public static Int128 PowerOfTen(int exponent) => s_powersOfTen[exponent];
+
+    public bool Holds(Int128 unscaled) => unscaled < PowerOfTen(Precision) && unscaled > -PowerOfTen(Precision);
+
+    /// <summary>A number of another scale in this type. Null if that would lose digits, or overflow.</summary>
+    public Int128? Rescale(Int128 unscaled, long scale)
+    {
+        if (scale == Scale || unscaled == 0)
+            return Holds(unscaled) ? unscaled : null;
+        if (scale < Scale - Precision || scale > Scale + MaxPrecision)
+            return null;
+        if (scale < Scale)
+        {
+            int zeros = (int)(Scale - scale);
+            return (this with { Precision = Precision - zeros }).Holds(unscaled) ? unscaled * PowerOfTen(zeros) : null;
+        }
+
+        (Int128 kept, Int128 dropped) = Int128.DivRem(unscaled, PowerOfTen((int)(scale - Scale)));
+        return dropped == 0 && Holds(kept) ? kept : null;
+    }
 
     public static DecimalType Checked(int precision, int scale) =>
         precision is >= 1 and <= MaxPrecision && scale >= 0 && scale <= precision

@@ -22,6 +22,14 @@ internal static class TypeMerge
         return null;
     }
 
+    /// <summary>Whether one scalar type holds every value of another, unchanged.</summary>
+    public static bool HoldsAll(DataType from, DataType to)
+    {
+        if (from == to || from.IsUntyped || (from.IsTimestamp && to == DataType.Timestamp))
+            return true;
+        return (from.IsInteger || from is DecimalType) && (to.IsInteger || to is DecimalType) && Common(from, to) == to;
+    }
+
     /// <summary>
     /// Whether a user may give a column this new type. The odd value that it cannot hold is then rescued.
     /// </summary>

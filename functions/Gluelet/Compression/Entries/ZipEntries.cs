@@ -1,5 +1,6 @@
 using System.Collections.ObjectModel;
 using System.IO.Compression;
+using Gluelet.Storage;
 
 namespace Gluelet.Compression.Entries;
 
@@ -19,7 +20,7 @@ internal static class ZipEntries
 
     public static IEnumerable<ArchiveEntry> Of(Stream content, DecoderMemory memory)
     {
-        using Stream copy = Spool.Of(content);
+        using Stream copy = Spool.Of(content, "a zip archive");
         long reserved = DirectoryGrowth * ZipEnd.Check(copy);
         memory.Reserve(reserved, "zip", "its list of entries");
         try

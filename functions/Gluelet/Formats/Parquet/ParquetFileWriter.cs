@@ -1,6 +1,8 @@
 using Gluelet.Formats.Parquet.Merging;
 using Gluelet.Formats.Parquet.Pages;
+using Gluelet.Formats.Typed;
 using Gluelet.Storage;
+using Gluelet.Types;
 using Parquet.Meta;
 
 namespace Gluelet.Formats.Parquet;
@@ -65,7 +67,7 @@ internal sealed class ParquetFileWriter(ParquetFileSchema schema, ChunkEncoderPo
             Schema = schema.Elements,
             NumRows = _groups.Sum(group => group.NumRows),
             RowGroups = _groups,
-            KeyValueMetadata = [new() { Key = SparkMarkers.Version, Value = SparkMarkers.GregorianVersion }],
+            KeyValueMetadata = [.. Markers()],
             CreatedBy = s_createdBy,
             ColumnOrders = [.. Enumerable.Repeat(s_orderOfType, schema.LeafCount)],
         };
@@ -76,6 +78,15 @@ internal sealed class ParquetFileWriter(ParquetFileSchema schema, ChunkEncoderPo
         int footerBytes = checked((int)(end.Length - footerStart));
         end.Write([.. BitConverter.GetBytes(footerBytes), .. s_magic]);
         await WriteAsync(end);
+    }
+
+    private IEnumerable<KeyValue> Markers()
+    {
+        yield return new() { Key = SparkMarkers.Version, Value = SparkMarkers.GregorianVersion };
+        if (!SparkVector.IsIn(schema.Columns))
+            yield break;
+        string spelling = SparkSchemaJson.WriteWithVectors(schema.Columns).ToText();
+        yield return new() { Key = SparkMarkers.ParquetSchema, Value = spelling };
     }
 
     private EncodedColumns Encode(ChunkEncoder encoder, int[] leaves, Fragment[] fragments)

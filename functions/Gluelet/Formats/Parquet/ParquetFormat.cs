@@ -1,7 +1,7 @@
-using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats.Parquet.Fragments;
 using Gluelet.Formats.Parquet.Pages;
+using Gluelet.Formats.Typed;
 using Gluelet.Types;
 using Parquet.Meta;
 
@@ -17,11 +17,7 @@ internal sealed class ParquetFormat(ParquetOptions options) : ITargetFormat
     private const string HivePackage = "org.apache.hadoop.hive.ql.io.parquet";
 
     /// <summary>With the usual options, for the files that no job describes.</summary>
-    public static ParquetFormat Usual(string? codec = null)
-    {
-        JsonObject given = new() { [ParquetOptions.CodecOption.Name] = codec };
-        return new(ParquetOptions.From(new(given, "format_options", [])));
-    }
+    public static ParquetFormat Usual() => new(ParquetOptions.From(new(null, "format_options", [])));
 
     public StorageFormat Storage =>
         new(
@@ -38,6 +34,11 @@ internal sealed class ParquetFormat(ParquetOptions options) : ITargetFormat
     public ParquetOptions Options => options;
 
     public long GroupBytes => options.RowGroupBytes;
+
+    public ISourceFormat ExactReader => new ParquetSource(TypedOptions.Exact);
+
+    public IEnumerable<ITargetFormat> InEachCodec =>
+        ParquetOptions.CodecOption.Values.Select(codec => new ParquetFormat(options with { Codec = codec }));
 
     private (string InCatalog, string Suffix) CodecNames =>
         options.Codec switch

@@ -11,6 +11,8 @@ internal sealed record JobFormat(string Name, IFileFormat Files, ILoggedTableFor
 {
     private const int SampledFiles = 100;
 
+    private static readonly string[] s_sparkPackages = ["org.apache.spark.", "com.databricks.spark.", "io.delta."];
+
     public static IReadOnlyList<JobFormat> All { get; } =
     [
         .. FileFormats.All.Select(files => new JobFormat(files.Name, files)),
@@ -31,8 +33,18 @@ internal sealed record JobFormat(string Name, IFileFormat Files, ILoggedTableFor
         group.Choice<JobFormat>(
             "format",
             new(otherwise.Name, otherwise),
+            ShortNameOf,
             [.. choices.SelectMany(format => format.Spellings.Select(name => (name, format)))]
         );
+
+    /// <summary>
+    /// Spark also names a format by its package or class, such as <c>org.apache.spark.sql.avro.AvroFileFormat</c>.
+    /// Any other name stays as it is.
+    /// </summary>
+    public static string ShortNameOf(string name) =>
+        s_sparkPackages.Any(package => name.StartsWith(package, StringComparison.Ordinal))
+            ? name.Split('.').LastOrDefault(Names.Contains) ?? name
+            : name;
 
     /// <summary>
     /// Goes by a path's name, or for a local folder by a table's log or by its first files, if they agree.

@@ -113,13 +113,10 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
             UpdatesCatalog = options.Get(s_updatesCatalog),
             KeepsCatalogColumns = options.Get(s_keepsCatalogColumns),
         };
-        if (
-            target.WidensTypes
-            && (format.Files != FileFormats.Parquet || target.KeepsCatalogColumns || !target.UpdatesCatalog)
-        )
+        if (target.WidensTypes && (files.ExactReader is null || target.KeepsCatalogColumns || !target.UpdatesCatalog))
             throw options.Wrong(
                 s_evolution,
-                "only Parquet and Delta tables are widened, and only by a job that may update the catalog"
+                "only a table whose files state their types is widened, and only by a job that may update the catalog"
             );
         target = target with { PartitionKeys = options.Get(s_partitionKeys, target.ColumnsFor) };
         target = target with { Files = FileRulesOptions.From(options, target) };

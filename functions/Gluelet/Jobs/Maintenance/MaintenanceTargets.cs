@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Commits;
+using Gluelet.Formats;
 using Gluelet.Formats.Parquet;
 using Gluelet.Sources.Files;
 using Gluelet.Sources.Table;
@@ -17,9 +18,9 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
 {
     /// <summary>Why the target's files cannot be merged, or null.</summary>
     public static string? Refusal(Target target) =>
-        target.Format.Storage.Classification is "parquet"
+        target.Format.ExactReader is not null
             ? null
-            : OnlyParquet(target.Table?.ToString() ?? target.Folder, target.Format.Storage.Classification);
+            : NotRewritable(target.Table?.ToString() ?? target.Folder, target.Format.Storage.Classification);
 
     public static Target Of(CatalogTable table, CatalogKind kind)
     {
@@ -29,8 +30,9 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
             && CatalogKinds.For(root) == kind
         )
             return At(root, logged) with { Table = table.Name };
-        if (new CatalogFileFormat(table).Name is not "parquet" and string format)
-            throw new InvalidJobException(OnlyParquet(table.Name.ToString(), format));
+        CatalogFileFormat format = new(table);
+        if (format.Files is not { IsTyped: true } files)
+            throw new InvalidJobException(NotRewritable(table.Name.ToString(), format.Name));
         if (CatalogTable.FolderOf(table.Json) is not string folder || CatalogKinds.For(folder) != kind)
             throw new InvalidJobException(
                 $"the table {table} has no location {(kind == CatalogKind.Glue ? "on S3" : "on disk")}"
@@ -47,7 +49,7 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
             throw new InvalidJobException(
                 $"the table {table} has buckets that Gluelet did not declare, so it cannot rewrite their files"
             );
-        return new(folder, [.. table.PartitionKeys.Select(CatalogTable.NameOf)], ParquetFormat.Usual())
+        return new(folder, [.. table.PartitionKeys.Select(CatalogTable.NameOf)], WriterOf(files, table))
         {
             Table = table.Name,
             Files = new() { Bucketing = bucketing },
@@ -71,9 +73,7 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
                 .AnyAsync(file => file.Path.EndsWith(".json", StringComparison.OrdinalIgnoreCase), cancel);
             return
                 holdsJobs
-                || !await state
-                    .ListData(folder)
-                    .AnyAsync(file => file.Path.EndsWith(".parquet", StringComparison.Ordinal), cancel)
+                || !await state.ListData(folder).AnyAsync(file => FileFormats.SuggestedBy(file.Path).IsTyped, cancel)
                 ? null
                 : throw new InvalidJobException(
                     $"{Printable.Escape(folder)} is not the folder of a table that Gluelet wrote. "
@@ -96,8 +96,9 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
             return Of(table, CatalogKinds.For(folder));
         }
 
-        if (sample is not null && !sample.Path.EndsWith(".parquet", StringComparison.Ordinal))
-            throw new InvalidJobException(OnlyParquet(folder, StorePath.NameOf(sample.Path).Split('.', 2)[^1]));
+        IFileFormat files = sample is null ? FileFormats.Parquet : FileFormats.SuggestedBy(sample.Path);
+        if (sample is not null && !files.IsTyped)
+            throw new InvalidJobException(NotRewritable(folder, StorePath.NameOf(sample.Path).Split('.', 2)[^1]));
         if (sample is not null && DataFileName.BucketOf(sample.Path) != "")
             throw new InvalidJobException(
                 $"{Printable.Escape(folder)} has buckets, which only its table describes, "
@@ -110,7 +111,7 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
                     .Folders.FolderNames.Parse(StorePath.FolderOf(sample?.Path[folder.Length..] ?? ""))
                     .Select(value => value.Key),
             ];
-        return new(folder, keys, ParquetFormat.Usual());
+        return new(folder, keys, WriterOf(files, table: null));
     }
 
     /// <summary>A table's log knows its partition keys, where the catalog does not.</summary>
@@ -127,7 +128,7 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
         }
 
         ITable table = await environment.OpenAsync(target, cancel);
-        return new(target, table, new ParquetMerger(target, table.State), schema => changeOf(target, schema))
+        return new(target, table, new FileMerger(target, table.State), schema => changeOf(target, schema))
         {
             RescueColumn = rescueColumn,
         };
@@ -165,12 +166,27 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
         }
 
         ITable table = await environment.OpenAsync(target, cancel);
-        return new(target, table, new ParquetMerger(target, table.State)) { Readers = readers };
+        return new(target, table, new FileMerger(target, table.State)) { Readers = readers };
     }
 
     private static Target At(string folder, ILoggedTableFormat format) =>
         new(folder, [], ParquetFormat.Usual()) { TableFormat = format };
 
-    private static string OnlyParquet(string table, string format) =>
-        Printable.Escape($"{table} has the format {format}, and only Parquet files can be rewritten");
+    /// <summary>With the options that the table keeps under the format's name, such as <c>orc.compress</c>.</summary>
+    private static ITargetFormat WriterOf(IFileFormat files, CatalogTable? table)
+    {
+        IEnumerable<string> kept = files
+            .TargetOptions.All.SelectMany(option => option.Names)
+            .Where(name => name.StartsWith($"{files.Name}.", StringComparison.Ordinal));
+        JsonObject? options = table is null ? null : new SerDeProperties(table).Copy(kept);
+        return files.CreateTarget(new(options, $"{table}: Parameters", []), forTable: table is not null);
+    }
+
+    private static string NotRewritable(string table, string format)
+    {
+        IEnumerable<string> typed = FileFormats.All.Where(files => files.IsTyped).Select(files => files.Name);
+        return Printable.Escape(
+            $"{table} has the format {format}, and only files of {Printable.Alternatives(typed)} can be rewritten"
+        );
+    }
 }

@@ -13,7 +13,7 @@ internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
     private const long MaxLocalTrialBytes = 8 << 20;
     private const int MinSecondsToWiden = 30;
 
-    private readonly WantedWidenings _widenings = new(job.Target, table, new ParquetMerger(job.Target, table.State));
+    private readonly WantedWidenings _widenings = new(job.Target, table, new FileMerger(job.Target, table.State));
     private bool _wantsWiderTypes;
 
     public Bookmark Bookmark { get; } = new(table.State, job.Name, job.Bookmark, job.Fingerprint);

@@ -3,6 +3,7 @@ using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Formats.Parquet;
+using Gluelet.Formats.Typed;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Types;
@@ -15,7 +16,7 @@ namespace Gluelet.Sources.Table;
 /// </summary>
 internal sealed class SnapshotSource(ILoggedTableFormat format, string folder) : ISource, ISourceFormat
 {
-    private static readonly ParquetSource s_parquet = new() { MaxLeafColumns = int.MaxValue };
+    private static readonly ParquetSource s_parquet = new(TypedOptions.OfTable);
 
     private JobEnvironment? _environment;
     private StructType? _schema;

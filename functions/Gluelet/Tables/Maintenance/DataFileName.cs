@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Gluelet.Commits;
+using Gluelet.Formats;
 using Gluelet.Storage;
 
 namespace Gluelet.Tables.Maintenance;
@@ -10,16 +11,16 @@ internal static partial class DataFileName
     /// <summary>As Spark reads it. Empty for a file that is in no bucket.</summary>
     public static string BucketOf(string path) => Bucket().Match(StorePath.NameOf(path)).Groups[1].Value;
 
-    /// <summary>The Parquet codec as a job would name it, or null if the name does not tell.</summary>
-    public static string? CodecOf(string path) =>
-        StorePath.NameOf(path).Split('.') switch
-        {
-            [_, .., "gz", "parquet"] => "gzip",
-            [_, .., "lz4raw", "parquet"] => "lz4",
-            [_, .., string codec and ("snappy" or "zstd"), "parquet"] => codec,
-            [.., "parquet"] when RunId.OfFile(path) is not null => "none",
-            _ => null,
-        };
+    /// <summary>The format in the codec that the name shows, or null if it does not tell.</summary>
+    public static ITargetFormat? CodecOf(string path, ITargetFormat format)
+    {
+        // Other writers may name no codec though they use one.
+        bool isOurs = RunId.OfFile(path) is not null;
+        return format
+            .InEachCodec.Where(candidate => path.EndsWith(candidate.Suffix, StringComparison.Ordinal))
+            .Where(candidate => isOurs || candidate.Storage.Compression is not "none")
+            .MaxBy(candidate => candidate.Suffix.Length);
+    }
 
     [GeneratedRegex(@"_([0-9]{5})\.")]
     private static partial Regex Bucket();

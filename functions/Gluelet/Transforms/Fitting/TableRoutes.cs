@@ -30,6 +30,7 @@ internal sealed class TableRoutes(TransformContext context, ITransform? after = 
             MarksUntypedFields = true,
             SeparateKeys = SeparateKeysOf(_request.TableSchema).ToHashSet(),
             KeepsChoices = context.KeepsChoices,
+            Caster = BatchCast.To,
         };
 
     private static IEnumerable<string> SeparateKeysOf(DataType? type) =>

@@ -1,5 +1,6 @@
 using Gluelet.Formats.Parquet.Reading;
 using Gluelet.Tests.Upkeep;
+using Gluelet.Time;
 using K4os.Compression.LZ4;
 
 namespace Gluelet.Tests.Formats.Parquet;

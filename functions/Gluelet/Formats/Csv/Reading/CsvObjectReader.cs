@@ -81,7 +81,8 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
     /// <param name="columns">How many columns each record will fill, which bounds a chunk of short records.</param>
     public void Read(CsvChunk chunk, int columns)
     {
-        Take(chunk, Math.Clamp(MaxCells / Math.Max(Math.Max(columns, _header.Names.Length), 1), 1, MaxRecords));
+        int width = Math.Max(Math.Max(columns, _header.Names.Length), 1);
+        Take(chunk, Math.Clamp(MaxCells / width, 1, Math.Min(MaxRecords, options.ChunkRecords)));
         if (_headerCells is not null || _directives is not null || options.SkipsEmptyRows == true)
             chunk.Records.RemoveAll(record => IsPassedOver(chunk, record));
         (chunk.Header, chunk.EndsSource) = (_header, _hasEnded && Text.IsEmpty);

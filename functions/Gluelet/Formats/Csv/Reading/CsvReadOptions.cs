@@ -85,6 +85,9 @@ internal sealed record CsvReadOptions
 
     public int ChunkBytes { get; init; } = 1 << 19;
 
+    /// <summary>For records that grow far beyond their text.</summary>
+    public int ChunkRecords { get; init; } = int.MaxValue;
+
     public static void RefuseNestedTypes(RecordOptions records, OptionSet options)
     {
         if (records.Schema?.Fields.FirstOrDefault(field => field.Type.IsNested) is Field nested)

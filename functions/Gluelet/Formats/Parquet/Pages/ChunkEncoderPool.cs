@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Gluelet.Execution;
 
 namespace Gluelet.Formats.Parquet.Pages;
 
@@ -7,10 +8,7 @@ namespace Gluelet.Formats.Parquet.Pages;
 /// </summary>
 internal sealed class ChunkEncoderPool(ParquetOptions options, int threads)
 {
-    private readonly TaskScheduler _scheduler = new ConcurrentExclusiveSchedulerPair(
-        TaskScheduler.Default,
-        threads
-    ).ConcurrentScheduler;
+    private readonly WorkerPool _workers = new(threads);
     private readonly ConcurrentStack<ChunkEncoder> _idle = [];
 
     public ParquetOptions Options => options;
@@ -18,17 +16,12 @@ internal sealed class ChunkEncoderPool(ParquetOptions options, int threads)
     public int Threads => threads;
 
     public Task<T> RunAsync<T>(Func<ChunkEncoder, T> work) =>
-        Task.Factory.StartNew(
-            () =>
-            {
-                ChunkEncoder encoder = _idle.TryPop(out ChunkEncoder? idle) ? idle : new(options);
-                T result = work(encoder);
-                if (!encoder.IsStretched)
-                    _idle.Push(encoder);
-                return result;
-            },
-            CancellationToken.None,
-            TaskCreationOptions.None,
-            _scheduler
-        );
+        _workers.RunAsync(() =>
+        {
+            ChunkEncoder encoder = _idle.TryPop(out ChunkEncoder? idle) ? idle : new(options);
+            T result = work(encoder);
+            if (!encoder.IsStretched)
+                _idle.Push(encoder);
+            return result;
+        });
 }

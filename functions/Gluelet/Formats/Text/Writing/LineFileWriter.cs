@@ -1,11 +1,11 @@
 using Gluelet.Compression;
+using Gluelet.Execution;
 using Gluelet.Storage;
 
 namespace Gluelet.Formats.Text.Writing;
 
 /// <summary>Writes text in order, while the next few blocks are being compressed.</summary>
-internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskScheduler scheduler, IUpload upload)
-    : IFileWriter
+internal sealed class LineFileWriter(byte[] header, OutputCodec codec, WorkerPool workers, IUpload upload) : IFileWriter
 {
     private readonly IArchiveJoiner? _joiner = codec.CreateJoiner?.Invoke();
     private bool _hasHeader;
@@ -16,27 +16,12 @@ internal sealed class LineFileWriter(byte[] header, OutputCodec codec, TaskSched
 
     public async Task WriteGroupAsync(IReadOnlyList<Fragment> fragments)
     {
-        Queue<Task<PooledBytes>> ahead = [];
         IEnumerable<ReadOnlyMemory<byte>> texts = fragments
             .Select(fragment => fragment.Bytes)
             .Prepend(_hasHeader ? [] : header);
         _hasHeader = true;
-        foreach (List<ReadOnlyMemory<byte>> block in Blocks(texts))
-        {
-            ahead.Enqueue(
-                Task.Factory.StartNew(
-                    () => Compress(block),
-                    CancellationToken.None,
-                    TaskCreationOptions.None,
-                    scheduler
-                )
-            );
-            if (ahead.Count > scheduler.MaximumConcurrencyLevel)
-                await WriteAsync(await ahead.Dequeue());
-        }
-
-        while (ahead.Count > 0)
-            await WriteAsync(await ahead.Dequeue());
+        await foreach (PooledBytes bytes in workers.MapAsync(Blocks(texts), Compress))
+            await WriteAsync(bytes);
     }
 
     public async Task EndAsync()

@@ -1,6 +1,7 @@
 using System.Text;
 using Gluelet.Catalogs;
 using Gluelet.Compression;
+using Gluelet.Execution;
 using Gluelet.Options;
 using Gluelet.Storage;
 using Gluelet.Types;
@@ -54,12 +55,7 @@ internal abstract class LineFormat : ITargetFormat
 
     public virtual ITargetFormat Following(StructType tableColumns) => this;
 
-    public IFileSchema CreateSchema(StructType columns, int threads) =>
-        new FileSchema(
-            this,
-            columns,
-            new ConcurrentExclusiveSchedulerPair(TaskScheduler.Default, threads).ConcurrentScheduler
-        );
+    public IFileSchema CreateSchema(StructType columns, int threads) => new FileSchema(this, columns, new(threads));
 
     protected static InvalidJobException NotForTables(OptionSet options, Option option, string what) =>
         options.Wrong(option, $"Athena cannot read {what}. Remove it, or remove database and table_name");
@@ -87,7 +83,7 @@ internal abstract class LineFormat : ITargetFormat
 
     protected virtual byte[] HeaderOf(StructType columns) => [];
 
-    private sealed class FileSchema(LineFormat format, StructType columns, TaskScheduler scheduler) : IFileSchema
+    private sealed class FileSchema(LineFormat format, StructType columns, WorkerPool workers) : IFileSchema
     {
         public int Version => 0;
 
@@ -96,9 +92,9 @@ internal abstract class LineFormat : ITargetFormat
         public long GroupOverheadBytes => 0;
 
         public IFileSchema? TryWiden(StructType wider) =>
-            format.SurvivesWidening || wider.Equals(columns) ? new FileSchema(format, wider, scheduler) : null;
+            format.SurvivesWidening || wider.Equals(columns) ? new FileSchema(format, wider, workers) : null;
 
         public IFileWriter CreateWriter(IUpload upload) =>
-            new LineFileWriter(format.HeaderOf(columns), format.Codec, scheduler, upload);
+            new LineFileWriter(format.HeaderOf(columns), format.Codec, workers, upload);
     }
 }

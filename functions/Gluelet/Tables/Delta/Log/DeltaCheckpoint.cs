@@ -7,6 +7,7 @@ using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Formats.Parquet;
+using Gluelet.Formats.Typed;
 using Gluelet.Storage;
 using Gluelet.Types;
 
@@ -15,11 +16,9 @@ namespace Gluelet.Tables.Delta.Log;
 /// <summary>The Parquet files that hold a table's whole state at one version, an action a row.</summary>
 internal sealed record DeltaCheckpoint(long Version, IReadOnlyList<StoredObject> Parts)
 {
-    private static readonly ParquetSource s_source = new()
+    private static readonly ParquetSource s_source = new(TypedOptions.OfTable with { TruncatesNanoseconds = true })
     {
         BinaryAsString = true,
-        TruncatesNanoseconds = true,
-        MaxLeafColumns = int.MaxValue,
     };
 
     public static string PathOf(TableState state, long version) =>

@@ -1,4 +1,4 @@
-namespace Gluelet.Compression.Entries;
+namespace Gluelet.Storage;
 
 /// <summary>
 /// Copies a stream to where it can be read in any order: memory if it is small, or else a temporary file.
@@ -8,7 +8,8 @@ internal static class Spool
     private const int MaxMemoryBytes = 1 << 20;
     private const int PieceBytes = 16 << 10;
 
-    public static Stream Of(Stream source)
+    /// <param name="kind">Such as "a zip archive".</param>
+    public static Stream Of(Stream source, string kind)
     {
         byte[] piece = new byte[PieceBytes];
         MemoryStream head = new();
@@ -20,13 +21,13 @@ internal static class Spool
             head.Write(piece, 0, count);
         }
 
-        FileStream file = OnDisk(CreateFile);
+        FileStream file = OnDisk(CreateFile, kind);
         try
         {
-            Append(file, head.GetBuffer(), (int)head.Length);
+            Append(file, head.GetBuffer(), (int)head.Length, kind);
             byte[] buffer = head.GetBuffer();
             while (source.Read(buffer) is > 0 and int count)
-                Append(file, buffer, count);
+                Append(file, buffer, count, kind);
             return file;
         }
         catch
@@ -51,15 +52,18 @@ internal static class Spool
         }
     }
 
-    private static void Append(FileStream file, byte[] bytes, int count) =>
-        OnDisk(() =>
-        {
-            file.Write(bytes, 0, count);
-            return file;
-        });
+    private static void Append(FileStream file, byte[] bytes, int count, string kind) =>
+        OnDisk(
+            () =>
+            {
+                file.Write(bytes, 0, count);
+                return file;
+            },
+            kind
+        );
 
     /// <summary>A full disk is no fault of the object, which must be tried again.</summary>
-    private static FileStream OnDisk(Func<FileStream> step)
+    private static FileStream OnDisk(Func<FileStream> step, string kind)
     {
         try
         {
@@ -68,7 +72,7 @@ internal static class Spool
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
             throw new UnavailableException(
-                "a zip archive is read from a copy in the temporary folder, which could not be written: "
+                $"{kind} is read from a copy in the temporary folder, which could not be written: "
                     + Printable.Escape(failure.Message),
                 failure
             );

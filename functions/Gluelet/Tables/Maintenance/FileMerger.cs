@@ -4,9 +4,11 @@ using Gluelet.Execution;
 using Gluelet.Formats;
 using Gluelet.Formats.Parquet;
 using Gluelet.Formats.Parquet.Merging;
+using Gluelet.Formats.Typed;
 using Gluelet.Storage;
 using Gluelet.Tables.Writing;
 using Gluelet.Transforms;
+using Gluelet.Transforms.Fitting;
 using Gluelet.Types;
 
 namespace Gluelet.Tables.Maintenance;
@@ -14,14 +16,15 @@ namespace Gluelet.Tables.Maintenance;
 /// <summary>
 /// Writes every column that the files have, whatever the table says, with their codec and the table's buckets.
 /// </summary>
-internal sealed class ParquetMerger(Target target, TableState state) : IFileMerger
+internal sealed class FileMerger(Target target, TableState state) : IFileMerger
 {
     /// <summary>
     /// The caller chooses a file's size by its inputs, so the writer's own limit lies above any target.
     /// </summary>
     private const long MaxFileBytes = 8L << 30;
 
-    private static readonly ParquetSource s_source = new() { MaxLeafColumns = int.MaxValue, RequiresSameTypes = true };
+    private ISourceFormat Reader =>
+        target.Format.ExactReader ?? throw new InvalidOperationException("These files cannot be rewritten.");
 
     public async Task<Conversion> MergeAsync(
         IReadOnlyList<LiveFile> files,
@@ -35,6 +38,7 @@ internal sealed class ParquetMerger(Target target, TableState state) : IFileMerg
         {
             Sql = state.Sql,
             TableSchema = tableSchema,
+            Caster = BatchCast.To,
         };
         ITargetFormat format = FormatOf(files);
         if (target.Format is ParquetFormat { Options.TimestampUnit: TimestampUnit.Milliseconds })
@@ -71,11 +75,18 @@ internal sealed class ParquetMerger(Target target, TableState state) : IFileMerg
         ReadResult read = await Concurrently.OnOwnThreadAsync(
             () =>
                 (edit is null ? TryCopySmallFiles(request, writer, format) : null)
-                ?? s_source.Read(request, edit?.Invoke(writer) ?? writer),
+                ?? Reader.Read(request, edit?.Invoke(writer) ?? writer),
             cancel
         );
         if (read.Failures.Count > 0)
             return new(read, []);
+        if (format.IsPositional && tableSchema is not null && !KeepsPositions(read.Schema, tableSchema))
+        {
+            BadDataException moved = new(
+                "the table finds its columns by position, and these files name them otherwise"
+            );
+            return Conversion.Failed([.. request.Sources.Select(file => new SourceFailure(file, moved))]);
+        }
 
         IReadOnlyList<StagedFile> written = await writer.CompleteAsync();
         long rows = written.Sum(file => file.Rows);
@@ -98,6 +109,9 @@ internal sealed class ParquetMerger(Target target, TableState state) : IFileMerg
             );
     }
 
+    private static bool KeepsPositions(StructType merged, StructType table) =>
+        merged.Fields.Index().All(column => table.IndexOf(column.Item.Name) == column.Index);
+
     /// <summary>Large files go first, by the general reader. If it returns null, the writer is empty.</summary>
     private static ReadResult? TryCopySmallFiles(ReadRequest request, ITableWriter writer, ITargetFormat format)
     {
@@ -105,7 +119,7 @@ internal sealed class ParquetMerger(Target target, TableState state) : IFileMerg
         if (writer is not TableWriter plain || format is not ParquetFormat parquet || !isSmall.Contains(true))
             return null;
         ReadResult large = isSmall.Contains(false)
-            ? s_source.Read(request with { Sources = [.. isSmall[false]] }, writer)
+            ? parquet.ExactReader.Read(request with { Sources = [.. isSmall[false]] }, writer)
             : new(StructType.Empty, default, [], []);
         if (large.Failures.Count > 0)
             return large;
@@ -125,17 +139,16 @@ internal sealed class ParquetMerger(Target target, TableState state) : IFileMerg
 
     private static bool CountMilliseconds(ReadRequest request)
     {
-        ParquetSource probe = s_source with { RequiresMilliseconds = true };
+        ParquetSource probe = new(TypedOptions.Exact) { RequiresMilliseconds = true };
         RowTally discarded = new(next: null, new RecordOptions().RescuedColumn);
         return probe.Read(request, discarded).Failures.Count == 0;
     }
 
     /// <summary>The newest file decides, where the codec has changed over time.</summary>
     private ITargetFormat FormatOf(IReadOnlyList<LiveFile> files) =>
-        files.Select(file => DataFileName.CodecOf(file.Object.Path)).LastOrDefault(codec => codec is not null)
-            is string named
-        && ParquetFormat.Usual(named) is ITargetFormat format
-        && format.Suffix != target.Format.Suffix
-            ? format
-            : target.Format;
+        files
+            .Reverse()
+            .Select(file => DataFileName.CodecOf(file.Object.Path, target.Format))
+            .FirstOrDefault(format => format is not null)
+        ?? target.Format;
 }

@@ -1,7 +1,6 @@
-using Gluelet.Time;
 using NodaTime;
 
-namespace Gluelet.Formats.Parquet.Reading;
+namespace Gluelet.Time;
 
 /// <summary>
 /// Java's old calendar, which is Julian before 15 October 1582. Rebasing gives the proleptic Gregorian date or time
@@ -10,9 +9,10 @@ namespace Gluelet.Formats.Parquet.Reading;
 /// <param name="zoneName">Where the writer's clocks were.</param>
 internal sealed class JulianCalendar(string zoneName)
 {
+    public const int FirstGregorianDay = -141_427;
+
     private const long MicrosPerSecond = 1_000_000;
     private const long MicrosPerDay = 86_400 * MicrosPerSecond;
-    private const int FirstGregorianDay = -141_427;
 
     /// <summary>1 March of the Julian year 0. Years that start in March end with their leap day.</summary>
     private const int MarchOfYearZero = -719_470;
@@ -34,6 +34,21 @@ internal sealed class JulianCalendar(string zoneName)
         return days + 2 - droppedLeapDays;
     }
 
+    public static long RebaseWallClock(long micros)
+    {
+        long day = Epoch.FloorDivide(micros, MicrosPerDay);
+        return micros + (RebaseDays(day) - day) * MicrosPerDay;
+    }
+
+    /// <summary>
+    /// An instant as Java's old time zones show it. Before 1900 they have today's standard offset, where the new ones
+    /// have the local mean time.
+    /// </summary>
+    public static long ToOldWallClock(long micros, DateTimeZone zone) =>
+        micros >= StartOf1900
+            ? Epoch.ToWallClock(micros, zone)
+            : micros + zone.GetZoneInterval(Instant.MaxValue).StandardOffset.Seconds * MicrosPerSecond;
+
     public long RebaseMicroseconds(long micros)
     {
         if (micros >= StartOf1900)
@@ -41,11 +56,7 @@ internal sealed class JulianCalendar(string zoneName)
         DateTimeZone zone = _zone
             ?? throw new BadDataException($"its old times are in the unknown zone '{Printable.Excerpt(zoneName)}'");
 
-        // Before 1900 the old zones have today's standard offset, where the new ones have the local mean time.
-        Offset standard = zone.GetZoneInterval(Instant.MaxValue).StandardOffset;
-        long julianClock = micros + standard.Seconds * MicrosPerSecond;
-        long day = Epoch.FloorDivide(julianClock, MicrosPerDay);
-        long clock = julianClock + (RebaseDays(day) - day) * MicrosPerDay;
+        long clock = RebaseWallClock(ToOldWallClock(micros, zone));
         long nearInstant = clock - OffsetAt(zone, clock);
         return clock - OffsetAt(zone, nearInstant);
     }

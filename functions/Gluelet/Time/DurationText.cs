@@ -1,15 +1,11 @@
-using Gluelet.Time;
+namespace Gluelet.Time;
 
-namespace Gluelet.Sql.Vectors;
-
-/// <summary>DuckDB's own text for values that have no type in Spark, so that a cast gives them back.</summary>
-internal static class ForeignText
+/// <summary>
+/// Times of day and intervals, which a table holds as text. It is spelt as in DuckDB, so that a cast gives them back.
+/// </summary>
+internal static class DurationText
 {
     private const int MaxOffsetSeconds = (16 * 3600) - 1;
-
-    /// <summary>DuckDB flips the top bit, so that UUIDs sort as signed numbers.</summary>
-    public static string Uuid(ulong upper, ulong lower) =>
-        Guid.ParseExact($"{upper ^ (1UL << 63):x16}{lower:x16}", "N").ToString();
 
     public static string Clock(long ticks, long ticksPerSecond)
     {
