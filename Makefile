@@ -12,6 +12,8 @@ PUBLISH = dotnet publish --configuration Release --runtime $(RUNTIME) --verbosit
 NEWEST_GLIBC = 34
 # DuckDB lies beside each program, which loads it only for SQL and Parquet sources.
 DUCKDB = libduckdb.$(if $(filter osx-%,$(RUNTIME)),dylib,so)
+# So does SQLite, for jobs that name it.
+SQLITE = libe_sqlite3.$(if $(filter osx-%,$(RUNTIME)),dylib,so)
 STRIP ?= $(if $(filter osx-%,$(RUNTIME)),true,strip --strip-unneeded)
 
 .PHONY: dist cli lambda checked-jobs on-linux test interop bench lint format clean
@@ -24,7 +26,7 @@ cli:
 	$(PUBLISH) functions/Gluelet.Cli --output artifacts/native/cli
 	mkdir -p dist/cli
 	install artifacts/native/cli/Gluelet.Cli dist/cli/gluelet
-	install artifacts/native/cli/$(DUCKDB) dist/cli/
+	install artifacts/native/cli/$(DUCKDB) artifacts/native/cli/$(SQLITE) dist/cli/
 	$(STRIP) dist/cli/$(DUCKDB)
 
 # `sam build` runs make once for each function, and this file lets all but the first skip the compiler.
@@ -41,14 +43,14 @@ checked-jobs:
 lambda: checked-jobs $(LAMBDA_BUILT)
 	rm -rf dist/lambda
 ifneq ($(filter linux-%,$(RUNTIME)),)
-	@needed=$$(objdump -p artifacts/native/lambda/bootstrap artifacts/native/lambda/$(DUCKDB) | sed -n 's/.*GLIBC_2\.\([0-9]*\).*/\1/p' | sort -n | tail -1); \
+	@needed=$$(objdump -p artifacts/native/lambda/bootstrap artifacts/native/lambda/*.so | sed -n 's/.*GLIBC_2\.\([0-9]*\).*/\1/p' | sort -n | tail -1); \
 	test "$$needed" -le $(NEWEST_GLIBC) || { \
 	  echo "The package needs glibc 2.$$needed, but Lambda has 2.$(NEWEST_GLIBC). Build on Amazon Linux 2023 or Debian 12: see docs/deploy.md." >&2; \
 	  exit 1; }
 endif
 	mkdir -p dist/lambda
 	install artifacts/native/lambda/bootstrap dist/lambda/bootstrap
-	install artifacts/native/lambda/$(DUCKDB) dist/lambda/
+	install artifacts/native/lambda/$(DUCKDB) artifacts/native/lambda/$(SQLITE) dist/lambda/
 	$(STRIP) dist/lambda/$(DUCKDB)
 	cp -R artifacts/jobs dist/lambda/jobs
 

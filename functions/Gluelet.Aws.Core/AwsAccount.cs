@@ -18,6 +18,8 @@ internal sealed record AwsAccount(AWSCredentials Credentials, RegionEndpoint Reg
         "AWS_ENDPOINT_URL",
         "AWS_ENDPOINT_URL_S3",
         "AWS_ENDPOINT_URL_GLUE",
+        "AWS_ENDPOINT_URL_SECRETS_MANAGER",
+        "AWS_ENDPOINT_URL_KMS",
     ];
 
     private static readonly string[] s_variablesBeforeProfiles = ["AWS_ACCESS_KEY_ID", "AWS_WEB_IDENTITY_TOKEN_FILE"];

@@ -13,11 +13,12 @@ internal static class AwsEnvironment
     /// </summary>
     public static JobEnvironment AddTo(JobEnvironment local, AwsOptions options)
     {
-        GlueCatalog glue = new(new GlueClient(options: options));
+        GlueCatalog glue = new(new JsonClient(JsonService.Glue, options: options));
         return local with
         {
             Store = new RoutingStore(new LocalStore(), new S3Store(new S3Client(options: options))),
             Catalogs = kind => kind == CatalogKind.Glue ? glue : local.Catalogs(kind),
+            Secrets = new AwsSecrets(options),
         };
     }
 

@@ -28,6 +28,9 @@ internal static class Program
     private static JobEnvironment CreateEnvironment(MemoryBudget? limit)
     {
         limit?.LimitHeap();
-        return new Engine().WithSql().WithAws().Environment with { Budget = limit ?? MemoryBudget.Default };
+        return new Engine().WithSql().WithDatabases().WithAws().Environment with
+        {
+            Budget = limit ?? MemoryBudget.Default,
+        };
     }
 }

@@ -60,7 +60,10 @@ internal static class Program
     private static Engine CreateEngine()
     {
         int? megabytes = int.TryParse(Setting("AWS_LAMBDA_FUNCTION_MEMORY_SIZE"), out int size) ? size : null;
-        Engine engine = new Engine(new EngineOptions { MemoryMegabytes = megabytes }).WithSql().WithAws();
+        Engine engine = new Engine(new EngineOptions { MemoryMegabytes = megabytes })
+            .WithSql()
+            .WithDatabases()
+            .WithAws();
         engine.Environment.Budget.LimitHeap();
         TemporaryFolder.RemoveLeftovers();
         return engine;

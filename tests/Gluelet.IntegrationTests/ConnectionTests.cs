@@ -131,7 +131,7 @@ public sealed class ConnectionTests(Emulators emulators) : CloudTest(emulators)
     public void Glues_address_follows_the_region(string region, bool usesFips, string expected) =>
         Assert.Equal(
             expected,
-            GlueClient.AddressOf(
+            JsonService.Glue.AddressFor(
                 Account with
                 {
                     Region = RegionEndpoint.GetBySystemName(region),

@@ -5,7 +5,7 @@ namespace Gluelet.IntegrationTests;
 
 public sealed class GlueCatalogTests(Emulators emulators) : CloudTest(emulators)
 {
-    private GlueCatalog Catalog => field ??= new(new(Account));
+    private GlueCatalog Catalog => field ??= new(new(JsonService.Glue, Account));
 
     private TableName Name => new(Database, "orders");
 

@@ -2,19 +2,33 @@ using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Execution;
-using static Gluelet.Aws.Glue.GlueErrorException;
+using static Gluelet.Aws.ServiceErrorException;
 
 namespace Gluelet.Aws.Glue;
 
-internal sealed class GlueCatalog(GlueClient client) : ICatalog
+internal sealed class GlueCatalog(JsonClient client) : ICatalog
 {
+    private static CallSubject SubjectOf(TableName table) =>
+        new(
+            $"Glue table {table}",
+            "the catalog, the database and the table, and in Lake Formation if that governs them"
+        );
+
+    private Task<ServiceReply> CallAsync(
+        string operation,
+        TableName table,
+        JsonObject request,
+        string[] answers,
+        CancellationToken cancel
+    ) => client.CallAsync(operation, SubjectOf(table), request, answers, cancel);
+
     private static readonly BatchCall s_create = new("BatchCreatePartition", "PartitionInputList", 100, AlreadyExists);
     private static readonly BatchCall s_update = new("BatchUpdatePartition", "Entries", 100, NotFound);
     private static readonly BatchCall s_delete = new("BatchDeletePartition", "PartitionsToDelete", 25, NotFound);
 
     public async Task<JsonObject?> GetTableAsync(TableName name, CancellationToken cancel) =>
         (
-            await client.CallAsync(
+            await CallAsync(
                 "GetTable",
                 name,
                 new() { ["DatabaseName"] = name.Database, ["Name"] = name.Table },
@@ -29,17 +43,17 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
     public async Task<bool> TryCreateTableAsync(TableName name, JsonObject input, CancellationToken cancel)
     {
         JsonObject request = new() { ["DatabaseName"] = name.Database, ["TableInput"] = input.DeepClone() };
-        GlueReply reply = await client.CallAsync("CreateTable", name, request, [AlreadyExists, NotFound], cancel);
+        ServiceReply reply = await CallAsync("CreateTable", name, request, [AlreadyExists, NotFound], cancel);
         if (reply.Error?.Code == NotFound)
         {
-            await client.CallAsync(
+            await CallAsync(
                 "CreateDatabase",
                 name,
                 new() { ["DatabaseInput"] = new JsonObject { ["Name"] = name.Database } },
                 [AlreadyExists],
                 cancel
             );
-            reply = await client.CallAsync("CreateTable", name, request, [AlreadyExists], cancel);
+            reply = await CallAsync("CreateTable", name, request, [AlreadyExists], cancel);
         }
 
         return reply.Error is null;
@@ -60,12 +74,12 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
             ["VersionId"] = versionId,
             ["SkipArchive"] = true,
         };
-        return (await client.CallAsync("UpdateTable", name, request, [ConcurrentModification, NotFound], cancel)).Error
+        return (await CallAsync("UpdateTable", name, request, [ConcurrentModification, NotFound], cancel)).Error
             is null;
     }
 
     public Task DeleteTableAsync(TableName name, CancellationToken cancel) =>
-        client.CallAsync(
+        CallAsync(
             "DeleteTable",
             name,
             new() { ["DatabaseName"] = name.Database, ["Name"] = name.Table },
@@ -81,7 +95,7 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
 
     public async Task<string?> GetDatabaseLocationAsync(string database, CancellationToken cancel) =>
         (
-            await client.CallAsync("GetDatabase", new(database, "*"), new() { ["Name"] = database }, [NotFound], cancel)
+            await CallAsync("GetDatabase", new(database, "*"), new() { ["Name"] = database }, [NotFound], cancel)
         ).Body.TextAt("Database", "LocationUri");
 
     public IAsyncEnumerable<JsonObject> ListPartitionsAsync(TableName name, CancellationToken cancel) =>
@@ -132,7 +146,7 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
     {
         while (true)
         {
-            JsonObject page = (await client.CallAsync(operation, name, request, [NotFound], cancel)).Body;
+            JsonObject page = (await CallAsync(operation, name, request, [NotFound], cancel)).Body;
             foreach (JsonNode item in page.ItemsAt(itemsField))
                 yield return item.DeepClone().AsObject();
             if (page.TextAt("NextToken") is not { Length: > 0 } token)
@@ -169,7 +183,7 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
             return await CallBatchAsync(call, name, batch, toItem, cancel);
         }
         catch (GlueletException refused)
-            when (batch.Length > 1 && refused.InnerException is GlueErrorException { IsTooLarge: true })
+            when (batch.Length > 1 && refused.InnerException is ServiceErrorException { IsTooLarge: true })
         {
             int half = batch.Length / 2;
             return await CallSplittingAsync(call, name, batch[..half], toItem, cancel)
@@ -195,13 +209,11 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
             request[call.ItemsField] = batch.Select(toItem).ToJsonArray();
             List<JsonObject> again = [];
             foreach (
-                JsonNode failure in (await client.CallAsync(call.Operation, name, request, [], cancel)).Body.ItemsAt(
-                    "Errors"
-                )
+                JsonNode failure in (await CallAsync(call.Operation, name, request, [], cancel)).Body.ItemsAt("Errors")
             )
             {
                 string[] values = [.. failure.TextsAt("PartitionValues"), .. failure.TextsAt("PartitionValueList")];
-                GlueErrorException error = new(
+                ServiceErrorException error = new(
                     failure.TextAt("ErrorDetail", "ErrorCode") ?? "an error",
                     $"partition {Printable.Excerpt(string.Join('/', values))}: "
                         + $"{failure.TextAt("ErrorDetail", "ErrorMessage")}"
@@ -215,7 +227,7 @@ internal sealed class GlueCatalog(GlueClient client) : ICatalog
                 )
                     again.Add(partition);
                 else
-                    throw error.Explain(call.Operation, name);
+                    throw error.Explain(JsonService.Glue, call.Operation, SubjectOf(name));
             }
 
             if (again.Count == 0)

@@ -22,7 +22,9 @@ internal sealed record RunReport(Job Job, RunResult Result, TimeSpan Elapsed)
         yield return $"Job     {Job.Name}";
         yield return $"Read    {objects}{others}";
         yield return $"Rows    {Describe(Result.Records)}";
-        yield return $"Wrote   {files}{partitions} to {Job.Target.Folder}";
+        yield return Job.Target.TableFormat.HasFiles
+            ? $"Wrote   {files}{partitions} to {Job.Target.Folder}"
+            : $"Table   {Job.Target.Place}{columns}";
         if (Job.Target.Table is not null)
             yield return $"Table   {Job.Target.Table}{columns}";
         yield return $"Time    {Elapsed.TotalSeconds:0.00} s";
@@ -46,7 +48,7 @@ internal sealed record RunReport(Job Job, RunResult Result, TimeSpan Elapsed)
             ["files"] = Result.FilesWritten,
             ["bytesWritten"] = Result.BytesWritten,
             ["partitions"] = Result.PartitionsWritten,
-            ["target"] = Job.Target.Folder,
+            ["target"] = Job.Target.Place,
             ["table"] = Job.Target.Table?.ToString(),
             ["seconds"] = Math.Round(Elapsed.TotalSeconds, 3),
             ["warnings"] = Job.Warnings.Union(Result.Warnings).ToJsonArray(),

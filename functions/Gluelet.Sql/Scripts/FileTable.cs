@@ -55,7 +55,7 @@ internal sealed record FileTable(IReadOnlyList<string> Name, string Format, Json
                     throw Expected("OPTIONS (path '...') or the end. To write a table, use a job");
             }
 
-            return _options.ContainsKey("path")
+            return _options.ContainsKey("path") || DatabaseSection.IsDatabase(format)
                 ? new(name, format, _options) { Replaces = replaces, IfNotExists = ifNotExists }
                 : throw Expected("OPTIONS (path '...')");
         }

@@ -29,6 +29,8 @@ internal sealed class SourceViews(SqlSession session)
     /// <param name="options">A job's format options, and <c>path</c>.</param>
     public string OfFiles(string format, JsonObject options)
     {
+        if (DatabaseSection.IsDatabase(format))
+            return OfDatabase(format, options);
         string path = options["path"]!.ToString();
         options.Remove("path");
         // Typed files take no schema, so a view's columns are applied here.
@@ -104,6 +106,13 @@ internal sealed class SourceViews(SqlSession session)
 
     public bool HasTable(TableName name, IReadOnlyList<CatalogKind> catalogs) => TryFind(name, catalogs) is not null;
 
+    private string OfDatabase(string type, JsonObject options)
+    {
+        Source source = Parse(new() { ["connection_type"] = type, ["connection_options"] = options });
+        source.Input.PrepareAsync(session.Environment, session.Cancel).GetAwaiter().GetResult();
+        return session.Read(source, List(source));
+    }
+
     private static StructType? ParseColumns(JsonNode? ddl) =>
         new OptionSet(new JsonObject { [s_columns.Name] = ddl }, "", []).Get(s_columns);
 
@@ -151,7 +160,7 @@ internal sealed class SourceViews(SqlSession session)
         );
     }
 
-    private Source Parse(JsonObject source) => SourceSection.Parse(source, session.Warnings);
+    private Source Parse(JsonObject source) => SourceSection.Parse(source, session.Warnings, session.Environment);
 
     private IReadOnlyList<Split> List(Source source) =>
         [
@@ -159,6 +168,6 @@ internal sealed class SourceViews(SqlSession session)
                 .Input.ListAsync(session.Environment.Store, session.Cancel)
                 .GetAwaiter()
                 .GetResult()
-                .Where(found => found.Size > 0),
+                .Where(found => !found.IsEmpty),
         ];
 }

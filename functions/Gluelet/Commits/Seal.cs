@@ -45,7 +45,7 @@ internal sealed class SealFile(TableState state, string job)
             return new(seal.Epoch, isWhole ? null : $"{state.RecordPath(seal.Witness!)} has been deleted");
         }
 
-        string? loss = await SearchForLossAsync();
+        string? loss = await (state.SearchForLoss ?? SearchForLossAsync)();
         if (loss is null && MaySeal && await FindOldestRunAsync() is string witness)
             await state.TryWriteAsync(Path, new Seal(witness, Epoch: null).ToJson());
         return new(Epoch: null, loss);

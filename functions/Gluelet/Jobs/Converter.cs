@@ -37,7 +37,7 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
             AddsToTable = tableSchema is not null,
             Names = target.Names,
             TellsTimestampsApart = target.TellsTimestampsApart,
-            DefersUntypedFields = target.Table is not null,
+            DefersUntypedFields = target.Table is not null || !target.TableFormat.HasFiles,
             PartitionKeys = target.PartitionKeys,
             Evolution = evolution,
             FailsFast = job.Source.FailsFast,

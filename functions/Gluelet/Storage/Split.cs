@@ -14,6 +14,9 @@ internal abstract record Split(string Path, string Version, long Size, DateTimeO
 
     public string Id => _id ??= IdOf(Path, Version);
 
+    /// <summary>A split whose size is not known has 0 for it, and overrides this.</summary>
+    public virtual bool IsEmpty => Size == 0;
+
     public virtual bool Equals(Split? other) =>
         other?.EqualityContract == EqualityContract
         && (Path, Version, Size, Modified) == (other.Path, other.Version, other.Size, other.Modified);

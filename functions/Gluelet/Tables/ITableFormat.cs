@@ -15,6 +15,9 @@ internal interface ITableFormat
     /// <summary>How many of a file's first columns it wants statistics of.</summary>
     int StatisticsColumns => 0;
 
+    /// <summary>False for a table in a database, whose folder is only a name.</summary>
+    bool HasFiles => true;
+
     /// <summary>How source keys become its columns' names.</summary>
     ColumnNames NamesFor(TableLayout layout);
 

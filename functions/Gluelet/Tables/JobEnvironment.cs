@@ -19,6 +19,10 @@ internal sealed record JobEnvironment(IObjectStore Store, Func<CatalogKind, ICat
 
     public ISqlEngine? Sql { get; init; }
 
+    public IDatabaseTargets? Databases { get; init; }
+
+    public ISecrets? Secrets { get; init; }
+
     /// <summary>The values of <c>${NAME}</c> in job files. Null for one that is not set.</summary>
     public Func<string, string?> Variables { get; init; } = Environment.GetEnvironmentVariable;
 

@@ -45,7 +45,13 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
     /// </summary>
     public bool KeepsCatalogColumns { get; init; }
 
+    /// <summary>Whether an overwrite leaves the table's definition, and replaces only its rows.</summary>
+    public bool Truncates { get; init; }
+
     public FileRules Files { get; init; } = new();
+
+    /// <summary>Where its rows go, as messages name it.</summary>
+    public string Place => TableFormat.HasFiles ? Folder : Folder[..^1];
 
     /// <summary>How long a table that has a log keeps replaced files. Null for the table's own setting.</summary>
     public TimeSpan? Retention { get; init; }
@@ -77,7 +83,7 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
     /// </summary>
     public bool ReplacesSchema =>
         Table is null
-            ? ReplacedRows == ReplacedRows.All || MayOnlyCreate
+            ? (ReplacedRows == ReplacedRows.All && !Truncates) || MayOnlyCreate
             : ReplacedRows == ReplacedRows.All && UpdatesCatalog && EffectiveEvolution == SchemaEvolution.AddNewColumns;
 
     public ColumnNames Names => Format.NamesWithin(TableFormat.NamesFor(Layout));

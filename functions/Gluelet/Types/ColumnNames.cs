@@ -31,7 +31,10 @@ internal sealed class ColumnNames
     public static ColumnNames Catalog { get; } = new(forCatalog: true);
 
     /// <summary>The names for the fields of structs, which a catalog spells inside their column's type.</summary>
-    public ColumnNames OfFields => _forCatalog && !IsIdentifier ? s_catalogFields : this;
+    public ColumnNames OfFields =>
+        Respell is not null ? Verbatim
+        : _forCatalog && !IsIdentifier ? s_catalogFields
+        : this;
 
     /// <summary>Narrowed to letters, digits and underscores, with no digit first.</summary>
     public ColumnNames AsIdentifiers => _forCatalog ? s_catalogIdentifiers : s_identifiers;
@@ -39,6 +42,16 @@ internal sealed class ColumnNames
     private bool IsInTypeText { get; init; }
 
     private bool IsIdentifier { get; init; }
+
+    private Func<string, string>? Respell { get; init; }
+
+    /// <summary>For the columns of a database. The fields within them are JSON, and stay as they are.</summary>
+    public static ColumnNames By(Func<string, string> respell) => new(forCatalog: false) { Respell = respell };
+
+    /// <summary>A name that does not fit keeps its start, and gets a digest of the whole.</summary>
+    public static string Shortened(string name, int keptCharacters) =>
+        $"{string.Concat(name.EnumerateRunes().Take(keptCharacters))}_"
+        + Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(name)))[..8];
 
     /// <summary>As the source spells them, with an underscore for each of these characters.</summary>
     public static ColumnNames Without(string forbidden) => new(forCatalog: false, forbidden);
@@ -49,7 +62,7 @@ internal sealed class ColumnNames
     {
         string name = _forCatalog ? Sanitise(key) : _forbidden.Aggregate(key, (text, c) => text.Replace(c, '_'));
         if (!IsIdentifier)
-            return name;
+            return Respell?.Invoke(name) ?? name;
         string word = string.Concat(name.Select(c => char.IsLetterOrDigit(c) ? c : '_'));
         return word.Length > 0 && char.IsDigit(word[0]) ? $"_{word}" : word;
     }
@@ -78,11 +91,7 @@ internal sealed class ColumnNames
         foreach (Rune rune in key.EnumerateRunes())
             clean.Append(IsAllowed(rune) ? ToLower(rune) : new Rune('_'));
         string name = clean.ToString();
-        if (Encoding.UTF8.GetByteCount(name) <= MaxCatalogBytes)
-            return name;
-
-        string digest = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(name)))[..8];
-        return $"{string.Concat(name.EnumerateRunes().Take(55))}_{digest}";
+        return Encoding.UTF8.GetByteCount(name) <= MaxCatalogBytes ? name : Shortened(name, keptCharacters: 55);
     }
 
     /// <summary>Trino reads a type 16 bits at a time, and ends a name at anything but a letter or a digit.</summary>

@@ -72,7 +72,7 @@ internal sealed class TypedRead(
 
     private Part? Take(BatchBuilder builder)
     {
-        while (_file is null && ++_reading < request.Sources.Count && request.Sources[_reading].Size == 0) { }
+        while (_file is null && ++_reading < request.Sources.Count && request.Sources[_reading].IsEmpty) { }
         if (_reading >= request.Sources.Count)
             return null;
 

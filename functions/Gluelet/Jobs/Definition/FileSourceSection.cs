@@ -53,7 +53,7 @@ internal static class FileSourceSection
         ));
         foreach (SourceSelectionPath path in paths)
         {
-            if (context.Target is Target target && path.Overlaps(target.Folder))
+            if (context.TargetFolder is string target && path.Overlaps(target))
                 throw connection.Wrong(SelectionOptions.PathsOption, context.ReadsOwnTarget(path.ToString()));
         }
 

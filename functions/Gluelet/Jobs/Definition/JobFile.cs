@@ -73,13 +73,16 @@ internal static class JobFile
         Target target = new TargetSection(baseFolder, environment, usualCatalog).Parse(targetSection);
         SourceContext context = new(baseFolder, target)
         {
+            Environment = environment,
             Simplification = transforms is [SimplifyDynamoDb first, ..] ? first : null,
         };
         Job job = new(name, SourceSection.Parse(sourceSection, context), target)
         {
             Transforms = [.. transforms, .. NestedPartitionKey.For(target.PartitionPaths)],
             Bookmark = options.Get(s_bookmark),
-            Fingerprint = Convert.ToHexStringLower(SHA256.HashData(expanded.ToBytes()).AsSpan(0, 16)),
+            Fingerprint = Convert.ToHexStringLower(
+                SHA256.HashData(DatabaseSection.WithoutPasswords(expanded).ToBytes()).AsSpan(0, 16)
+            ),
             Warnings = warnings,
         };
         if (job.Source.Input is KinesisSource)

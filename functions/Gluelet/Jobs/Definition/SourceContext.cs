@@ -12,6 +12,11 @@ namespace Gluelet.Jobs.Definition;
 /// <param name="Target">Null when the rows are only looked at.</param>
 internal sealed record SourceContext(string BaseFolder, Target? Target)
 {
+    public JobEnvironment? Environment { get; init; }
+
+    /// <summary>Null also for a target in a database, which no source of files can overlap.</summary>
+    public string? TargetFolder => Target is { TableFormat.HasFiles: true } ? Target.Folder : null;
+
     /// <summary>The job's first transform, if the reader has to carry it out.</summary>
     public SimplifyDynamoDb? Simplification { get; init; }
 
@@ -22,7 +27,7 @@ internal sealed record SourceContext(string BaseFolder, Target? Target)
                 + "so the job would read its own output or replace its input. Choose a target outside the source"
         );
 
-    public bool OverlapsTarget(string folder) => Target is not null && RealFolders.Overlap(folder, Target.Folder);
+    public bool OverlapsTarget(string folder) => TargetFolder is not null && RealFolders.Overlap(folder, TargetFolder);
 
     /// <param name="selection">Null for a source that is not files.</param>
     public void RefuseMisplacedBadRecords(OptionSet options, ISourceSelection? selection)

@@ -18,7 +18,10 @@ internal static class SourceSection
 
     public static Option<JobFormat> Format { get; } = JobFormat.Declare(Declared, JobFormat.All, FileFormats.Json);
 
-    private static readonly Option<string?> s_connectionType = Declared.OneOf("connection_type", "s3", "file", Kinesis);
+    private static readonly Option<string?> s_connectionType = Declared.OneOf(
+        "connection_type",
+        ["s3", "file", Kinesis, .. DatabaseSection.ConnectionTypes]
+    );
 
     public static Source Parse(OptionSet section, SourceContext context)
     {
@@ -26,6 +29,13 @@ internal static class SourceSection
             return context.Target is null
                 ? throw section.Wrong(s_connectionType, "only a job that the stream function runs can read Kinesis")
                 : StreamSourceSection.Parse(section.Accept(Declared), context);
+        if (section.Get(s_connectionType) is string type && DatabaseSection.IsDatabase(type))
+        {
+            (IDatabases databases, OptionSet options) = DatabaseSection.Open(section, context.Environment, Format);
+            section.Accept(Declared);
+            return new(databases.ParseSource(type, options, context.BaseFolder));
+        }
+
         if (section.Has(GlueArguments.Database) || section.Has(GlueArguments.Table))
             return TableSourceSection.Parse(section.Accept(Declared, TableSourceSection.Declared), context);
 
@@ -42,10 +52,10 @@ internal static class SourceSection
     /// A source that a caller spelt: it has no variables, and its paths start at the working folder. Call
     /// <see cref="ISource.PrepareAsync"/> before it is listed or read.
     /// </summary>
-    public static Source Parse(JsonObject source, List<string> warnings)
+    public static Source Parse(JsonObject source, List<string> warnings, JobEnvironment? environment = null)
     {
         OptionSet section = new(JobFileVariables.Expand(JobFileVariables.Quote(source)), "source", warnings);
-        return Parse(section, new(StorePath.WorkingFolder, Target: null));
+        return Parse(section, new(StorePath.WorkingFolder, Target: null) { Environment = environment });
     }
 
     /// <summary>

@@ -17,7 +17,9 @@ internal sealed class StackReach(Func<string, string?> variables, IReadOnlyColle
             .. source.Folders.Select(folder =>
                 OfFolder("read", folder, StackVariables.RawBucket, StackVariables.LakeBucket)
             ),
-            job.Target.IsManaged ? null : OfFolder("write", job.Target.Folder, StackVariables.LakeBucket),
+            job.Target.IsManaged || !job.Target.TableFormat.HasFiles
+                ? null
+                : OfFolder("write", job.Target.Folder, StackVariables.LakeBucket),
             badRecords is null ? null : OfFolder("write", badRecords, StackVariables.LakeBucket),
             OfDatabase(source.Table),
             OfDatabase(job.Target.UpdatesCatalog ? job.Target.Table : null),

@@ -40,7 +40,9 @@ internal sealed class TableSourceSection(OptionSet section, OptionSet given, Sou
                 "the table gives the paths and the format. "
                     + "Leave out connection_options and format, and put options in additional_options"
             );
-        CatalogKind targetKind = context.Target is Target target ? CatalogKinds.For(target.Folder) : CatalogKind.Local;
+        CatalogKind targetKind = context.TargetFolder is string target
+            ? CatalogKinds.For(target)
+            : context.Environment?.UsualCatalog ?? CatalogKind.Local;
         CatalogKind kind = section.Get(GlueArguments.Catalog) ?? targetKind;
         if (context.Target?.Table == name && targetKind == kind)
             throw section.Wrong(

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats;
 using Gluelet.Options;
+using Gluelet.Sources;
 using Gluelet.Storage;
 using Gluelet.Tables;
 
@@ -42,10 +43,11 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
         ("LOG", true)
     );
 
-    private static readonly OptionGroup s_inSection = new OptionGroup(
-        GlueArguments.Declared,
-        GlueArguments.OfTable
-    ).Checking(group => group.OneOf("connection_type", "s3", "file"));
+    private static readonly OptionGroup s_inSection = new(GlueArguments.Declared, GlueArguments.OfTable);
+    private static readonly Option<string?> s_connectionType = s_inSection.OneOf(
+        "connection_type",
+        ["s3", "file", .. DatabaseSection.ConnectionTypes]
+    );
     private static readonly Option<JobFormat> s_format = JobFormat.Declare(
         s_inSection,
         JobFormat.Writable,
@@ -88,6 +90,8 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
 
     public Target Parse(OptionSet section)
     {
+        if (section.Get(s_connectionType) is string type && DatabaseSection.IsDatabase(type))
+            return ParseDatabase(type, section);
         JobFormat format = section.Get(s_format);
         section.Accept(InSection(format));
         TableName? table = GlueArguments.TableNameOf(section);
@@ -127,6 +131,25 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
 
     private static OptionGroup Anywhere(JobFormat format) =>
         new(FileRulesOptions.Declared, format.Table?.TargetOptions ?? new());
+
+    private Target ParseDatabase(string type, OptionSet section)
+    {
+        (IDatabases databases, OptionSet connection) = DatabaseSection.Open(
+            section,
+            environment,
+            s_format,
+            s_additional,
+            s_partitionKeys
+        );
+        Evolution evolution = section.Accept(s_inSection, new OptionGroup().With(s_evolution)).Get(s_evolution);
+        if (evolution.WidensTypes)
+            throw section.Wrong(s_evolution, "Gluelet changes no column's type in a database. Use addNewColumns");
+        return databases.ParseTarget(type, connection, baseFolder, environment!.Secrets) with
+        {
+            Mode = section.Get(s_mode),
+            Evolution = evolution.OfColumns,
+        };
+    }
 
     private (string Folder, bool IsManaged) Locate(OptionSet section, OptionSet connection, TableName? table)
     {

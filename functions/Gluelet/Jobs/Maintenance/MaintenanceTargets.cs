@@ -18,9 +18,9 @@ internal sealed class MaintenanceTargets(JobEnvironment environment, Cancellatio
 {
     /// <summary>Why the target's files cannot be merged, or null.</summary>
     public static string? Refusal(Target target) =>
-        target.Format.ExactReader is not null
-            ? null
-            : NotRewritable(target.Table?.ToString() ?? target.Folder, target.Format.Storage.Classification);
+        !target.TableFormat.HasFiles ? $"{Printable.Escape(target.Place)} is in a database, which keeps its own files"
+        : target.Format.ExactReader is not null ? null
+        : NotRewritable(target.Table?.ToString() ?? target.Folder, target.Format.Storage.Classification);
 
     public static Target Of(CatalogTable table, CatalogKind kind)
     {

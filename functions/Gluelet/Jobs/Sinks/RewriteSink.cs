@@ -11,11 +11,9 @@ internal sealed class RewriteSink(Job job, ITable table, RunTally tally) : Table
 {
     private const int NamedFailures = 10;
 
-    private RewriteLock? _seenFree;
-
     public override bool Appends => false;
 
-    private string Folder => Printable.Escape(Job.Target.Folder);
+    private string Folder => Printable.Escape(Job.Target.Place);
 
     public override async Task RecoverAsync()
     {
@@ -25,7 +23,7 @@ internal sealed class RewriteSink(Job job, ITable table, RunTally tally) : Table
 
     public override async Task<bool> OpenAsync()
     {
-        _seenFree = await new RunResolver(Table.State).AwaitRewriteAsync();
+        SeenFree = await new RunResolver(Table.State).AwaitRewriteAsync();
         if (!Job.Target.MayOnlyCreate || !await Table.HoldsDataAsync())
             return true;
         if (Job.Target.Mode == SaveMode.ErrorIfExists)
@@ -68,7 +66,7 @@ internal sealed class RewriteSink(Job job, ITable table, RunTally tally) : Table
     )
     {
         CommitResult result = await new TableCommit(Table, Job.Target, attempt).ReplaceAsync(
-            _seenFree!,
+            SeenFree!,
             progress,
             basis,
             conversion

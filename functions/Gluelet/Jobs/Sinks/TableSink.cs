@@ -22,6 +22,9 @@ internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
 
     public StructType? RememberedSchema { get; set; }
 
+    /// <summary>The rewrite lock before the sources were listed. Null for an append.</summary>
+    protected RewriteLock? SeenFree { get; set; }
+
     protected Job Job => job;
 
     protected ITable Table => table;
@@ -45,7 +48,10 @@ internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
 
     public abstract Task<StructType?> ReadSchemaAsync();
 
-    public IStaging Stage() => new Staging(this, new(table.State, job.Name));
+    public IStaging Stage() =>
+        table is ITransactionalTable transactional
+            ? new TransferStaging(this, transactional)
+            : new Staging(this, new(table.State, job.Name));
 
     /// <summary>A search for bad splits converts many times, so small trials spare the store their writes.</summary>
     public IStaging StageTrial(long sourceBytes) =>
@@ -53,7 +59,7 @@ internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
 
     public virtual async Task CloseAsync(Deadline deadline)
     {
-        if (tally.ToResult().FilesWritten == 0)
+        if (tally.ToResult().FilesWritten == 0 || table is ITransactionalTable)
             return;
         if (_wantsWiderTypes)
             await WidenAsync(deadline);
@@ -99,6 +105,18 @@ internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
         {
             tally.Warn($"{failed.Message} {Later}");
         }
+    }
+
+    private sealed class TransferStaging(TableSink sink, ITransactionalTable table) : ScratchStaging(table.State)
+    {
+        public override Task<CommitResult> CommitAsync(
+            JobProgress progress,
+            StructType? basis,
+            Conversion conversion
+        ) =>
+            table.CommitAsync(
+                new(Run, sink.Job.Name, sink.Job.Target, progress, basis, conversion) { SeenFree = sink.SeenFree }
+            );
     }
 
     private sealed class Staging(TableSink sink, Attempt attempt) : IStaging

@@ -86,7 +86,7 @@ internal sealed class Watcher
         return
         [
             .. (await input.ListAsync(_environment.Store, cancel)).Where(source =>
-                source.Size > 0 && !SettledFiles.IsTemporary(source.Path)
+                !source.IsEmpty && !SettledFiles.IsTemporary(source.Path)
             ),
         ];
     }

@@ -5,31 +5,29 @@ using Amazon.Runtime.Endpoints;
 using Amazon.Runtime.Internal;
 using Amazon.Runtime.Signing;
 using Amazon.S3;
-using Gluelet.Catalogs;
 
-namespace Gluelet.Aws.Glue;
+namespace Gluelet.Aws;
 
 /// <summary>
-/// Glue's JSON protocol over the SDK's credentials and signer. It stands in for AWSSDK.Glue: see docs/deploy.md.
+/// AWS's JSON protocol over the SDK's credentials and signer. It stands in for AWSSDK.Glue: see docs/deploy.md.
 /// </summary>
 /// <param name="given">Null looks the account up when it is first needed, as far as the options leave it open.</param>
-internal sealed class GlueClient(AwsAccount? given = null, AwsOptions? options = null)
+internal sealed class JsonClient(JsonService service, AwsAccount? given = null, AwsOptions? options = null)
 {
     /// <summary>
     /// Lives as long as the process. A failure to make it is not remembered, since credentials may yet appear.
     /// </summary>
     private readonly Lazy<HttpClient> _http = new(
-        () => Connect(given ?? AwsAccount.Find(new GlueConfig(), options)),
+        () => Connect(service, given ?? AwsAccount.Find(new ServiceConfig(service), options)),
         LazyThreadSafetyMode.PublicationOnly
     );
 
-    /// <param name="table">What the call is about, for messages.</param>
     /// <param name="answers">
     /// Errors that the caller expects. They come back as the reply, neither retried nor thrown.
     /// </param>
-    public async Task<GlueReply> CallAsync(
+    public async Task<ServiceReply> CallAsync(
         string operation,
-        TableName table,
+        CallSubject subject,
         JsonObject request,
         string[] answers,
         CancellationToken cancel
@@ -42,17 +40,17 @@ internal sealed class GlueClient(AwsAccount? given = null, AwsOptions? options =
             return await Retries.RunAsync(
                 async timer =>
                 {
-                    GlueReply reply = await PostAsync(http, operation, body, timer.Token);
+                    ServiceReply reply = await PostAsync(http, $"{service.Target}.{operation}", body, timer.Token);
                     return reply.Error is null || answers.Contains(reply.Error.Code) ? reply : throw reply.Error;
                 },
-                fault => fault is GlueErrorException { IsPassing: true },
+                fault => fault is ServiceErrorException { IsPassing: true },
                 Retries.ReplyTimeout,
                 cancel
             );
         }
-        catch (GlueErrorException error)
+        catch (ServiceErrorException error)
         {
-            throw error.Explain(operation, table);
+            throw error.Explain(service, operation, subject);
         }
         catch (Exception fault)
             when (!cancel.IsCancellationRequested
@@ -63,20 +61,13 @@ internal sealed class GlueClient(AwsAccount? given = null, AwsOptions? options =
                 _http.IsValueCreated && Retries.IsNetworkFault(fault)
                     ? Retries.DescribeNetworkFault(fault, $"{_http.Value.BaseAddress}")
                     : fault.Message;
-            throw new GlueletException(Printable.Escape($"Glue table {table}: {cause}"), fault);
+            throw new GlueletException(Printable.Escape($"{subject.Title}: {cause}"), fault);
         }
     }
 
-    public static string AddressOf(AwsAccount account)
-    {
-        string service = account.UsesFips ? "glue-fips" : "glue";
-        return account.Endpoint
-            ?? $"https://{service}.{account.Region.SystemName}.{account.Region.PartitionDnsSuffix}/";
-    }
-
-    private static async Task<GlueReply> PostAsync(
+    private static async Task<ServiceReply> PostAsync(
         HttpClient http,
-        string operation,
+        string target,
         byte[] body,
         CancellationToken cancel
     )
@@ -86,7 +77,7 @@ internal sealed class GlueClient(AwsAccount? given = null, AwsOptions? options =
             Content = new ByteArrayContent(body),
         };
         request.Content.Headers.ContentType = new("application/x-amz-json-1.1");
-        request.Headers.Add("X-Amz-Target", $"AWSGlue.{operation}");
+        request.Headers.Add("X-Amz-Target", target);
         using HttpResponseMessage response = await http.SendAsync(request, cancel);
         byte[] content = await response.Content.ReadAsByteArrayAsync(cancel);
         JsonObject? reply = content.Length == 0 ? [] : ParseOrNull(content);
@@ -103,7 +94,9 @@ internal sealed class GlueClient(AwsAccount? given = null, AwsOptions? options =
             [],
             new(
                 code,
-                reply.TextAt("Message") ?? reply.TextAt("message") ?? Printable.Excerpt(content),
+                reply.TextAt("Message")
+                    ?? reply.TextAt("message")
+                    ?? (response.IsSuccessStatusCode ? "the reply is not JSON" : Printable.Excerpt(content)),
                 (int)response.StatusCode
             )
         );
@@ -121,25 +114,27 @@ internal sealed class GlueClient(AwsAccount? given = null, AwsOptions? options =
         }
     }
 
-    private static HttpClient Connect(AwsAccount account) =>
-        new(new SigV4SigningHandler(account.Credentials, account.Region, "glue", Transport.CreateHandler()))
+    private static HttpClient Connect(JsonService service, AwsAccount account) =>
+        new(new SigV4SigningHandler(account.Credentials, account.Region, service.Name, Transport.CreateHandler()))
         {
-            BaseAddress = new(AddressOf(account)),
+            BaseAddress = new(service.AddressFor(account)),
             Timeout = Timeout.InfiniteTimeSpan,
         };
 
     /// <summary>
-    /// Lets the SDK look up Glue's endpoint as it does S3's: AWS_ENDPOINT_URL_GLUE, AWS_ENDPOINT_URL, then the profile.
+    /// Lets the SDK look up the endpoint as it does S3's: such as AWS_ENDPOINT_URL_GLUE, AWS_ENDPOINT_URL, then the profile.
     /// </summary>
-    private sealed class GlueConfig : ClientConfig
+    private sealed class ServiceConfig : ClientConfig
     {
-        public GlueConfig()
+        private readonly string _name;
+
+        public ServiceConfig(JsonService service)
             : base(new DefaultConfigurationProvider(AmazonS3DefaultConfiguration.GetAllConfigurations())) =>
-            ServiceId = "Glue";
+            (ServiceId, _name) = (service.Id, service.Name);
 
-        public override string RegionEndpointServiceName => "glue";
+        public override string RegionEndpointServiceName => _name;
 
-        public override string ServiceVersion => "2017-03-31";
+        public override string ServiceVersion => "";
 
         public override string UserAgent => "gluelet";
 
@@ -148,4 +143,4 @@ internal sealed class GlueClient(AwsAccount? given = null, AwsOptions? options =
     }
 }
 
-internal sealed record GlueReply(JsonObject Body, GlueErrorException? Error);
+internal sealed record ServiceReply(JsonObject Body, ServiceErrorException? Error);

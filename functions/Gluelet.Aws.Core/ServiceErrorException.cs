@@ -1,9 +1,7 @@
-using Gluelet.Catalogs;
+namespace Gluelet.Aws;
 
-namespace Gluelet.Aws.Glue;
-
-/// <summary>Glue's refusal of a call, or of one item in a batch.</summary>
-internal sealed class GlueErrorException(string code, string message, int status = 400) : Exception(message)
+/// <summary>A <see cref="JsonService"/>'s refusal of a call, or of one item in a batch.</summary>
+internal sealed class ServiceErrorException(string code, string message, int status = 400) : Exception(message)
 {
     public const string NotFound = "EntityNotFoundException";
     public const string AlreadyExists = "AlreadyExistsException";
@@ -29,19 +27,18 @@ internal sealed class GlueErrorException(string code, string message, int status
         code == "InvalidSignatureException"
         && (Message.Contains("Signature expired") || Message.Contains("Signature not yet current"));
 
-    public GlueletException Explain(string operation, TableName table)
+    public GlueletException Explain(JsonService service, string operation, CallSubject subject)
     {
         string advice = code switch
         {
-            "AccessDeniedException" => $" Allow glue:{operation} on the catalog, the database and the table, "
-                + "and in Lake Formation if that governs them.",
+            "AccessDeniedException" => $" Allow {service.Name}:{operation} on {subject.Resources}.",
             _ when IsOutOfTime => " Set this machine's clock.",
             "UnrecognizedClientException" or "InvalidSignatureException" or "ExpiredTokenException" =>
                 " Renew the credentials, or check AWS_PROFILE.",
             _ => IsPassing ? " Run it again later." : "",
         };
         return new(
-            Printable.Escape($"Glue table {table}: {operation} failed with {code}: {Message.TrimEnd('.')}.{advice}"),
+            Printable.Escape($"{subject.Title}: {operation} failed with {code}: {Message.TrimEnd('.')}.{advice}"),
             this
         );
     }
