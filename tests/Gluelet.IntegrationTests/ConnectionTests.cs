@@ -2,6 +2,7 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Amazon;
+using Gluelet.Aws;
 using Gluelet.Aws.Glue;
 using Gluelet.Aws.S3;
 using Gluelet.Catalogs;
@@ -95,7 +96,9 @@ public sealed class ConnectionTests(Emulators emulators) : CloudTest(emulators)
     public async Task Glue_is_asked_again_after_a_freeze_or_a_throttle(string code, string message)
     {
         Aws.Refuse(_ => true, Reply.GlueError(code, message), times: 2);
-        Assert.Null(await new GlueCatalog(new(Account)).GetTableAsync(new(Database, "orders"), default));
+        Assert.Null(
+            await new GlueCatalog(new(JsonService.Glue, Account)).GetTableAsync(new(Database, "orders"), default)
+        );
         Assert.Equal(3, Aws.Requests.Count);
     }
 
@@ -113,7 +116,7 @@ public sealed class ConnectionTests(Emulators emulators) : CloudTest(emulators)
 
         Aws.Refuse(_ => true, Reply.Of(status, body));
         await Assert.ThrowsAsync<GlueletException>(() =>
-            new GlueCatalog(new(Account)).DeletePartitionsAsync(
+            new GlueCatalog(new(JsonService.Glue, Account)).DeletePartitionsAsync(
                 new TableName(Database, "orders"),
                 [
                     ["a"],

@@ -1,3 +1,4 @@
+using Gluelet.Aws;
 using Gluelet.Aws.Glue;
 using Gluelet.Catalogs;
 

@@ -31,5 +31,18 @@ EVERY_TYPE_RECORDS = [
     {"id": 2},
 ]
 
+def scattered(id):
+    """`id` rises, so statistics can skip row groups. `code` and `weight` span the same range in each."""
+    key = id * 7919 % 9973
+    return {
+        "id": id,
+        "code": f"{key:05}" + "é" * (key % 9),
+        "kind": None if id % 5 == 0 or 2000 <= id < 3000 else "abc"[id % 3],
+        "weight": key / 8,
+        "flag": None if id % 7 == 0 else id % 3 == 0,
+        "tags": [id, None, -id][: id % 4] if id % 11 else None,
+    }
+
+
 # Partition values that a folder's name must escape, or that an engine might take to be escaped.
 ODD_TEXTS = ["two words", "in/out", "x=1", "100%", "%41", "1+1", "12:30", "why?#", "O'Neil", "東京", "Up", "up", None]

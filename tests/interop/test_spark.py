@@ -1,4 +1,4 @@
-"""Spark reads Gluelet's Parquet files, and Gluelet reads Spark's. Both work on the local disk."""
+"""Spark reads Gluelet's files, and Gluelet reads Spark's. Both work on the local disk."""
 import json
 import tempfile
 import unittest
@@ -6,7 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from programs import GLUELET, json_lines, output_of
-from samples import EVERY_TYPE, EVERY_TYPE_RECORDS, ODD_TEXTS
+from samples import EVERY_TYPE, EVERY_TYPE_RECORDS, ODD_TEXTS, scattered
 from spark_session import start_spark
 
 # The Julian and the Gregorian calendar are 2, 5 and 10 days apart on the first three.
@@ -64,6 +64,77 @@ class SparkReads(SparkTest):
         self.assertEqual(spark.query(f"SELECT * FROM {table} ORDER BY id"), records)
         found = spark.query(f"SELECT id FROM {table} WHERE day = DATE '2025-01-02' AND label = 'in/out'")
         self.assertEqual(found, [{"id": 1}])
+
+
+class SparkReadsOrc(SparkTest):
+    def convert(self, records, schema, **options):
+        """Returns the same rows as Parquet and as ORC. Options are named with underscores for dots."""
+        self.configure("parquet.filterPushdown", "false")
+        (self.folder / "source.json").write_text(json_lines(records))
+        flags = [f"--target-option={name.replace('_', '.')}={value}" for name, value in options.items()]
+        for format in ("parquet", "orc"):
+            source = ["source.json", f"{format}/", "--option", f"schemaHints={schema}"]
+            self.gluelet("convert", *source, "--to", format, *(flags if format == "orc" else []))
+        return [f"{format}.`{self.folder}/{format}`" for format in ("parquet", "orc")]
+
+    def assert_same(self, tables, where="true", columns="*"):
+        expected, found = (spark.query(f"SELECT {columns} FROM {table} WHERE {where} ORDER BY id") for table in tables)
+        self.assertTrue(expected, f"no row has {where}")
+        self.assertEqual(found, expected, where)
+
+    def test_every_type_in_every_codec(self):
+        for codec in ("none", "zlib", "snappy", "zstd", "lz4"):
+            with self.subTest(codec):
+                self.setUp()
+                tables = self.convert(EVERY_TYPE_RECORDS * 300, EVERY_TYPE, compression=codec, orc_compress_size=100)
+                self.assert_same(tables, columns="* EXCEPT (wall), CAST(wall AS string)")
+
+    def test_seeks_to_any_row_group(self):
+        records = [scattered(id) | {"home": {"zip": id} if id % 2 else None, "price": id / 100} for id in range(9_500)]
+        for codec in ("none", "zlib"):
+            self.setUp()
+            options = {"compression": codec, "orc_row_index_stride": 1000, "orc_compress_size": 700}
+            tables = self.convert(records, "price decimal(9,2)", **options, orc_bloom_filter_columns="*")
+            for id in (999, 2000, 3000, 9499):
+                self.assert_same(tables, f"id BETWEEN {id} AND {id + 20}")
+                self.assert_same(tables, f"code = '{records[id]['code']}' AND weight = {records[id]['weight']}")
+                self.assert_same(tables, f"price = {records[id]['price']}")
+
+    def test_filters_find_the_values_that_statistics_and_hashes_get_wrong_most_easily(self):
+        values = [
+            ("double", ["NaN", 1.5], "v > 100"),
+            ("double", [-0.0], "v = 0"),
+            ("float", [0.0], "v = float('-0.0')"),
+            ("float", [0.1], "v = float(0.1)"),
+            ("bigint", [2**63 - 1, 2**63 - 1], "v = 9223372036854775807"),
+            ("decimal(38,10)", ["-100", "0"], "v = -100"),
+            ("decimal(5,2)", ["0"], "v = 0"),
+            ("boolean", [True], "v"),
+            ("string", ["é" * 600, "é" * 600 + "z"], f"v = '{'é' * 600}z'"),
+            ("string", [""], "v = ''"),
+            ("date", ["1000-03-01"], "v = DATE '1000-03-01'"),
+            ("timestamp", ["1000-03-01 12:00:00"], "v = TIMESTAMP '1000-03-01 12:00:00'"),
+            ("timestamp", ["1969-12-31 23:59:58.000999"], "v = TIMESTAMP '1969-12-31 23:59:58.000999'"),
+            ("timestamp", ["1969-12-31 23:59:59.999"], "v = TIMESTAMP '1969-12-31 23:59:59.999'"),
+            ("timestamp", ["1969-12-31 23:59:59.5", "1970-01-01 00:59:59.5"], "v > TIMESTAMP '1969-12-31 23:59:59'"),
+        ]
+        records = [{"id": id} | {f"v{i}": cells[id % len(cells)] for i, (_, cells, _) in enumerate(values)} for id in (0, 1)]
+        schema = ", ".join(f"v{i} {type}" for i, (type, _, _) in enumerate(values))
+        tables = self.convert(records, schema, orc_bloom_filter_columns="*")
+        for i, (_, _, where) in enumerate(values):
+            self.assert_same(tables, f"v{i}{where[1:]}", f"id, CAST(v{i} AS string)")
+
+
+class Vectors(SparkTest):
+    def test_spark_opens_libsvm_in_parquet_as_vectors_and_reads_it_back(self):
+        (self.folder / "in.libsvm").write_text("1 2:0.5 4:3\n-1.5\n")
+        self.gluelet("convert", "in.libsvm", "table/")
+        self.gluelet("convert", "table/", "back/", "--to", "libsvm")
+        table = f"parquet.`{self.folder}/table`"
+        self.assertEqual([row["data_type"] for row in spark.query(f"DESCRIBE SELECT * FROM {table}")], ["double", "vector"])
+        expected = spark.query(f"SELECT * FROM libsvm.`{self.folder}/in.libsvm`")
+        self.assertEqual(spark.query(f"SELECT * FROM {table}"), expected)
+        self.assertEqual(spark.query(f"SELECT * FROM libsvm.`{self.folder}/back`"), expected)
 
 
 class GlueletReads(SparkTest):

@@ -3,7 +3,7 @@ import hashlib
 import unittest
 
 from lake import DATABASE, Table, start_lake
-from samples import EVERY_TYPE, EVERY_TYPE_RECORDS, ODD_TEXTS
+from samples import EVERY_TYPE, EVERY_TYPE_RECORDS, ODD_TEXTS, scattered
 from trino_server import start_trino
 
 
@@ -32,11 +32,13 @@ class TrinoTest(unittest.TestCase):
         return trino.query(f"SELECT {columns} FROM {table.name} WHERE {where} ORDER BY 1", self.catalog)
 
 
-class ParquetAndDeltaTests:
-    """What holds for both kinds of table."""
+class TypedTableTests:
+    """What holds for every table whose files state their types."""
+
+    every_type = EVERY_TYPE
 
     def test_every_type(self):
-        table = self.new_table(hints=EVERY_TYPE)
+        table = self.new_table(hints=self.every_type)
         table.append(EVERY_TYPE_RECORDS)
         expected = {
             "id": 1,
@@ -108,7 +110,7 @@ class ParquetAndDeltaTests:
         self.assertEqual(len({row[3] for row in rows}), 2, "one file for each partition")
 
 
-class Parquet(ParquetAndDeltaTests, TrinoTest):
+class Parquet(TypedTableTests, TrinoTest):
     def create_with_glue(self, table, columns):
         """Registers the table as a person or another tool would."""
         hive = "org.apache.hadoop.hive.ql.io.parquet"
@@ -167,7 +169,53 @@ class Parquet(ParquetAndDeltaTests, TrinoTest):
         self.assertEqual(self.select("id, shelf", table), [[1, [7]]])
 
 
-class Delta(ParquetAndDeltaTests, TrinoTest):
+class Orc(TypedTableTests, TrinoTest):
+    format = "orc"
+
+    def test_filters_on_many_row_groups(self):
+        """Trino skips row groups by their statistics and bloom filters, and seeks in every stream of the others."""
+        options = {"orc.row.index.stride": 1000, "orc.compress.size": 700, "orc.bloom.filter.columns": "*"}
+        records = [scattered(id) for id in range(9_500)]
+        table = self.new_table(format_options=options)
+        table.append(records)
+        for id in (0, 999, 1000, 4321, 9499):
+            for column in ("id", "code", "weight"):
+                found = self.select("id, code, kind, weight, flag, tags", table, f"{column} = {records[id][column]!r}")
+                self.assertEqual(found, [list(records[id].values())], column)
+
+    def test_columns_keep_their_places_whatever_a_drop_holds(self):
+        table = self.new_table()
+        table.append([{"id": 1, "second": "b"}])
+        table.append([{"first": 1.5, "id": 2}])
+        self.assertEqual(self.select("id, second, first", table), [[1, "b", None], [2, None, 1.5]])
+
+    def test_the_last_second_of_1969(self):
+        times = ["1969-12-31 23:59:58.500", "1969-12-31 23:59:59.999", "1970-01-01 00:59:59.001", "2026-03-01 00:00:00.000"]
+        table = self.new_table(hints="at timestamp")
+        table.append({"at": time} for time in times)
+        self.assertEqual(self.select("CAST(at AS timestamp(3))", table), [[time] for time in times])
+
+    def test_gluelet_reads_what_trino_inserts(self):
+        table = self.new_table(hints=EVERY_TYPE)
+        table.append(EVERY_TYPE_RECORDS)
+        trino.query(f"INSERT INTO {table.name} SELECT * FROM {table.name}")
+        rows = lake.gluelet("sql", f"FROM {table.full_name} ORDER BY id", "--catalog", "glue", "--json").splitlines()
+        self.assertEqual((len(rows), rows[0], rows[2]), (4, rows[1], rows[3]))
+
+
+class Avro(TypedTableTests, TrinoTest):
+    format = "avro"
+    every_type = EVERY_TYPE.replace("tinyint", "int").replace("smallint", "int")
+
+    def test_a_timestamp_that_comes_later_has_the_right_unit(self):
+        table = self.new_table(partition_keys=["shop"], format_options={"recordName": "order"})
+        table.append([{"id": 1, "shop": "a", "home": {"zip": 7}}])
+        table = self.new_table(partition_keys=["shop"], hints="at timestamp")
+        table.append([{"id": 2, "shop": "a", "at": "2026-03-01T10:20:30.123Z"}])
+        self.assertEqual(self.select("id, home.zip, at", table), [[1, 7, None], [2, None, "2026-03-01 10:20:30.123"]])
+
+
+class Delta(TypedTableTests, TrinoTest):
     format = "delta"
     catalog = "delta"
 

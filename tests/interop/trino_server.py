@@ -86,6 +86,8 @@ def configure(home, port, endpoint):
     hive = {
         "connector.name": "hive",
         "hive.recursive-directories": "true",  # Athena reads subfolders.
+        "hive.orc.bloom-filters.enabled": "true",
+        "hive.non-managed-table-writes-enabled": "true",
     }
     delta = {
         "connector.name": "delta_lake",

@@ -66,6 +66,10 @@ internal sealed record Bucketing(int Buckets, IReadOnlyList<string> Columns, IRe
     {
         if (!parameters.ContainsKey(Provider))
             return;
+
+        // Spark takes no timestamp of ORC's for one without a zone.
+        if (parameters.TextAt(Provider) is "orc")
+            schema = (StructType)schema.Map(scalar: type => type.IsTimestamp ? DataType.Timestamp : type);
         foreach (
             string stale in parameters
                 .Select(member => member.Key)

@@ -14,11 +14,13 @@ internal static class Readability
     /// <param name="table">Glue's <c>Table</c> or <c>TableInput</c>.</param>
     public static string? ProblemWith(JsonNode table)
     {
+        if (CatalogTable.SerDeOf(table) == AvroTables.SerDe)
+            return AvroTables.ProblemWith(table);
         if (CatalogTable.SerDeOf(table) != HiveJsonSerDe)
             return null;
         JsonNode? column = table
             .ItemsAt("StorageDescriptor", "Columns")
-            .FirstOrDefault(column => HasTimestamp(CatalogTable.TypeOf(column)));
+            .FirstOrDefault(column => Has(CatalogTable.TypeOf(column), type => type.IsTimestamp));
         return column is null
             ? null
             : "has Hive's JSON SerDe, which cannot read the ISO 8601 times that the column "
@@ -50,8 +52,9 @@ internal static class Readability
             );
     }
 
-    private static bool HasTimestamp(DataType? type) =>
+    /// <summary>Whether a type, or any within it, is of a kind.</summary>
+    public static bool Has(DataType? type, Func<DataType, bool> isOfKind) =>
         type is StructType row
-            ? row.Fields.Any(field => HasTimestamp(field.Type))
-            : type is not null && (type.IsTimestamp || HasTimestamp(type.ElementType));
+            ? row.Fields.Any(field => Has(field.Type, isOfKind))
+            : type is not null && (isOfKind(type) || Has(type.ElementType, isOfKind));
 }

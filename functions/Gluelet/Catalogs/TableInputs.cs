@@ -65,8 +65,10 @@ internal static class TableInputs
         input["PartitionKeys"] = Merge([.. table?.PartitionKeys ?? []], keys, replaces);
         foreach (Field key in keys.Fields.Where(key => table?.KeySchema.Find(key.Name)?.Type != key.Type))
             Readability.RequireKey(key);
+        if (AvroTables.SchemaFor(input, schema.Without(layout.PartitionKeys), isNew: table is null) is string avro)
+            parameters[AvroTables.SchemaParameter] = Limited(avro, MaxParameterLength, "the Avro schema");
         if (Readability.ProblemWith(input) is string problem)
-            throw new BadDataException($"the table {table} {Printable.Escape(problem)}");
+            throw new BadDataException($"the table {layout.Name} {Printable.Escape(problem)}");
         if (keys.Fields.Count > 0 && !StartsWith(columns!, before))
             parameters[CatalogTable.ColumnsRevisionParameter] = (table!.ColumnsRevision + 1).ToString();
 

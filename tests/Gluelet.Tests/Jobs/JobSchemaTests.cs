@@ -1,5 +1,8 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Gluelet.Databases.Access;
+using Gluelet.Databases.Reading;
+using Gluelet.Databases.Writing;
 using Gluelet.Formats;
 using Gluelet.Jobs.Definition;
 using Gluelet.Options;
@@ -37,13 +40,15 @@ public class JobSchemaTests
 
     private static JsonObject Source()
     {
-        var manual = Manual("jobs", "sources", "options", "streams", "delta");
+        var manual = Manual("jobs", "sources", "options", "streams", "delta", "databases");
         var schema = Describe(manual, SourceSection.Declared, TableSourceSection.Declared);
         schema["properties"]["connection_options"] = Describe(
             manual,
             FileSourceSection.InConnection,
             SnapshotSourceSection.Declared,
-            StreamSourceSection.InConnection
+            StreamSourceSection.InConnection,
+            AccessOptions.Declared,
+            SourceOptions.Declared
         );
         schema["allOf"] = ByFormat(format =>
             format.Table is null
@@ -60,11 +65,11 @@ public class JobSchemaTests
     {
         string[] general = [.. Manual("jobs").SkipWhile(line => line != "## Target")];
         var ofFormats = Manual("targets", "delta");
-        string[] manual = [.. general, .. ofFormats];
+        string[] manual = [.. general, .. ofFormats, .. Manual("databases")];
         var schema = Describe(manual, [.. JobFormat.Writable.Select(TargetSection.InSection)]);
         schema["properties"]["connection_options"] = Describe(
             manual,
-            [.. JobFormat.Writable.Select(TargetSection.InConnection)]
+            [.. JobFormat.Writable.Select(TargetSection.InConnection), AccessOptions.Declared, TargetOptions.Declared]
         );
         schema["allOf"] = ByFormat(format => Describe(ofFormats, TargetSection.InFormatOptions(format)));
         return schema;

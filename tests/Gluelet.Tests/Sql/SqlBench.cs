@@ -21,6 +21,7 @@ public abstract class SqlBench : IDisposable
         new(Store, _ => new LocalCatalog(Folder.Path + ".gluelet/"), MemoryBudget.FromMegabytes(256))
         {
             Sql = new DuckDbEngine(),
+            Databases = new Gluelet.Databases.Connector(),
         };
 
     public void Dispose()

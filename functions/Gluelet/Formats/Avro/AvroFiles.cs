@@ -26,7 +26,7 @@ internal sealed class AvroFiles : IFileFormat
     public ISourceFormat CreateSource(OptionSet options, string baseFolder) =>
         new AvroSource(TypedOptions.From(options));
 
-    public ITargetFormat CreateTarget(OptionSet options, bool forTable) => AvroTarget.From(options, forTable);
+    public ITargetFormat CreateTarget(OptionSet options, bool forTable) => AvroTarget.From(options);
 
     public bool IsReadBy(SerDeProperties table) => table.SerDe is "avroserde";
 }

@@ -6,9 +6,6 @@ namespace Gluelet.Formats.Avro.Schemas;
 /// <summary>The meaning of primitive types. As the specification says, a logical type that is unknown or wrong is ignored.</summary>
 internal static class LogicalTypes
 {
-    /// <summary>Avro has no integer below 32 bits. Kafka Connect marks them so.</summary>
-    public const string SmallIntegerKey = "connect.type";
-
     private const string SparksKey = "spark.sql.catalyst.type";
     private const int UuidBytes = 16;
 
@@ -56,7 +53,7 @@ internal static class LogicalTypes
         definition.TextAt(SparksKey)?.StartsWith("interval", StringComparison.Ordinal) == true;
 
     private static DataType SmallIntegerOf(JsonNode? definition) =>
-        definition.TextAt(SmallIntegerKey) switch
+        definition.TextAt(AvroSchemaJson.SmallIntegerKey) switch
         {
             "int8" => DataType.Byte,
             "int16" => DataType.Short,

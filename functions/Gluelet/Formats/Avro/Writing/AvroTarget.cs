@@ -12,8 +12,7 @@ using Gluelet.Types;
 namespace Gluelet.Formats.Avro.Writing;
 
 /// <param name="RecordName">With its namespace.</param>
-/// <param name="ForTable">Whether a catalog offers the files to Athena.</param>
-internal sealed record AvroTarget(BlockCodec Codec, string RecordName, bool ForTable) : ITargetFormat
+internal sealed record AvroTarget(BlockCodec Codec, string RecordName) : ITargetFormat
 {
     private const string HivePackage = "org.apache.hadoop.hive";
 
@@ -30,7 +29,11 @@ internal sealed record AvroTarget(BlockCodec Codec, string RecordName, bool ForT
             ("uncompressed", BlockCodec.None),
         ]
     );
-    private static readonly Option<string> s_recordName = Declared.Parsed("recordName", ParseName, "topLevelRecord");
+    private static readonly Option<string> s_recordName = Declared.Parsed(
+        "recordName",
+        ParseName,
+        AvroSchemaJson.UsualName
+    );
     private static readonly Option<string?> s_namespace = Declared.Parsed("recordNamespace", ParseName);
 
     public StorageFormat Storage =>
@@ -39,7 +42,7 @@ internal sealed record AvroTarget(BlockCodec Codec, string RecordName, bool ForT
             CodecName,
             $"{HivePackage}.ql.io.avro.AvroContainerInputFormat",
             $"{HivePackage}.ql.io.avro.AvroContainerOutputFormat",
-            $"{HivePackage}.serde2.avro.AvroSerDe",
+            AvroTables.SerDe,
             new Dictionary<string, string> { ["serialization.format"] = "1" }
         );
 
@@ -53,10 +56,10 @@ internal sealed record AvroTarget(BlockCodec Codec, string RecordName, bool ForT
 
     private string CodecName => Codec is BlockCodec.None ? "none" : AvroContainer.NameOf(Codec);
 
-    public static AvroTarget From(OptionSet options, bool forTable)
+    public static AvroTarget From(OptionSet options)
     {
         string name = options.Get(s_recordName);
-        return new(options.Get(s_codec), options.Get(s_namespace) is string space ? $"{space}.{name}" : name, forTable);
+        return new(options.Get(s_codec), options.Get(s_namespace) is string space ? $"{space}.{name}" : name);
     }
 
     public ColumnNames NamesWithin(ColumnNames table) => table.AsIdentifiers;
@@ -70,7 +73,7 @@ internal sealed record AvroTarget(BlockCodec Codec, string RecordName, bool ForT
             ? text
             : throw OptionValue.Expected("letters, digits and underscores, with no digit first", text);
 
-    private string SchemaOf(StructType columns) => SchemaWriter.RecordOf(columns, RecordName).ToText();
+    private string SchemaOf(StructType columns) => AvroSchemaJson.Write(columns, RecordName).ToText();
 
     private sealed class Encoder(AvroTarget target) : IFragmentEncoder
     {
@@ -104,10 +107,7 @@ internal sealed record AvroTarget(BlockCodec Codec, string RecordName, bool ForT
         public int Version => 0;
 
         public string? Problem =>
-            columns.Fields.Count == 0 ? "the records have no fields, and an Avro file needs at least one column"
-            : target.ForTable && columns.HasKeysThatAreNoStrings
-                ? "Athena reads only Avro maps whose keys are strings. Write Parquet or ORC"
-            : null;
+            columns.Fields.Count == 0 ? "the records have no fields, and an Avro file needs at least one column" : null;
 
         public long GroupOverheadBytes => 0;
 

@@ -1,14 +1,21 @@
 using System.Text.Json.Nodes;
-using Gluelet.Types;
 
-namespace Gluelet.Formats.Avro.Schemas;
+namespace Gluelet.Types;
 
-/// <summary>Spells columns as a schema, in which any value but a map's key may be null.</summary>
-internal static class SchemaWriter
+/// <summary>Spells columns as an Avro schema, in which any value but a map's key may be null.</summary>
+internal static class AvroSchemaJson
 {
-    /// <param name="fullName">Of the rows' record. Those within it are named by their place.</param>
-    public static JsonObject RecordOf(StructType row, string fullName) =>
-        RecordOf(fullName, row.Fields.Select(field => NullableField(field.Name, field.Type, fullName)));
+    /// <summary>Avro has no integer below 32 bits. Kafka Connect marks them so.</summary>
+    public const string SmallIntegerKey = "connect.type";
+
+    public const string UsualName = "topLevelRecord";
+
+    /// <summary>Readers match records by name, so those within are named by their place alone.</summary>
+    /// <param name="fullName">Of the rows' own record.</param>
+    public static JsonObject Write(StructType row, string fullName) => RecordOf(row, fullName, place: "gluelet");
+
+    private static JsonObject RecordOf(StructType row, string fullName, string place) =>
+        RecordOf(fullName, row.Fields.Select(field => NullableField(field.Name, field.Type, place)));
 
     private static JsonObject RecordOf(string fullName, IEnumerable<JsonObject> fields)
     {
@@ -34,7 +41,7 @@ internal static class SchemaWriter
         type switch
         {
             // A record must not be named like a primitive type.
-            StructType row => RecordOf(row, $"{place}_record"),
+            StructType row => RecordOf(row, $"{place}_record", $"{place}_record"),
             ArrayType array => new JsonObject { ["type"] = "array", ["items"] = Nullable(array.Element, place) },
             MapType { Key.Kind: TypeKind.String } map => new JsonObject
             {
@@ -69,8 +76,8 @@ internal static class SchemaWriter
         kind switch
         {
             TypeKind.Boolean => "boolean",
-            TypeKind.Byte => Marked("int", LogicalTypes.SmallIntegerKey, "int8"),
-            TypeKind.Short => Marked("int", LogicalTypes.SmallIntegerKey, "int16"),
+            TypeKind.Byte => Marked("int", SmallIntegerKey, "int8"),
+            TypeKind.Short => Marked("int", SmallIntegerKey, "int16"),
             TypeKind.Int => "int",
             TypeKind.Long => "long",
             TypeKind.Float => "float",
