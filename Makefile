@@ -65,13 +65,13 @@ on-linux:
 test: dist
 	dotnet test Serverless.sln --configuration Release --nologo --maxcpucount:1 $(TEST_FLAGS)
 
-# Trino, Spark, delta-rs and SeaweedFS against the native command line: see docs/compatibility.md. TESTS chooses among the tests.
+# Other engines and servers against the native command line: see docs/compatibility.md. TESTS chooses among the tests.
 interop: cli
 	infra/engines-python --version
 	infra/delta-python --version
 	infra/python tests/interop/run.py $(TESTS)
 
-# PARTS chooses among convert, roads, reader, memory and drops. It needs gzip, lbzip2 and 8 GB of disk.
+# PARTS chooses among convert, roads, orc, reader, memory and drops. It needs gzip, lbzip2 and 8 GB of disk.
 bench: dist
 	dotnet build tests/Gluelet.Benchmarks --configuration Release --verbosity quiet --nologo
 	artifacts/bin/Gluelet.Benchmarks/release/Gluelet.Benchmarks $(PARTS)

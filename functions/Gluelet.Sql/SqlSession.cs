@@ -3,6 +3,7 @@ using Gluelet.Sources;
 using Gluelet.Sql.Native;
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Transforms.Fitting;
 
 namespace Gluelet.Sql;
 
@@ -31,7 +32,10 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
         {
             (ReadResult read, string? query) = Stage(
                 source.Input.Format,
-                new(environment.Store, objects, environment.Budget, cancel) { FailsFast = source.FailsFast }
+                RequestFor(objects) with
+                {
+                    FailsFast = source.FailsFast,
+                }
             );
             if (query is not null)
                 return query;
@@ -55,12 +59,14 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
     public IReadOnlyList<string> Convert(ISourceFormat format, Split source)
     {
         using StagedRows rows = new(Scratch, source.Size, environment.Budget, cancel);
-        ReadRequest request = new(environment.Store, [source], environment.Budget, cancel) { Sql = environment.Sql };
-        if (format.Read(request, rows).Failures is [SourceFailure failure, ..])
+        if (format.Read(RequestFor([source]), rows).Failures is [SourceFailure failure, ..])
             throw new GlueletException(failure.Message);
         rows.Complete();
         return rows.Files;
     }
+
+    private ReadRequest RequestFor(IReadOnlyList<Split> sources) =>
+        new(environment.Store, sources, environment.Budget, cancel) { Sql = environment.Sql, Caster = BatchCast.To };
 
     private (ReadResult Read, string? Query) Stage(ISourceFormat format, ReadRequest request)
     {
@@ -70,7 +76,7 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
             request.Budget,
             request.Cancel
         );
-        ReadResult read = format.Read(request with { Sql = environment.Sql }, rows);
+        ReadResult read = format.Read(request, rows);
         if (read.Failures.Count > 0)
             return (read, null);
         Warnings.AddRange(read.Warnings);

@@ -34,7 +34,8 @@ internal static class Peers
     }
 
     /// <param name="engine">polars or spark.</param>
-    public static async Task<double> PythonAsync(string engine, string source)
+    /// <param name="formats">What Spark reads and writes, if not JSON and Parquet.</param>
+    public static async Task<double> PythonAsync(string engine, string source, params string[] formats)
     {
         var run = await Programs.RunAsync(
             Programs.Root + (engine == "spark" ? "infra/engines-python" : "infra/polars-python"),
@@ -43,6 +44,7 @@ internal static class Peers
                 engine,
                 source,
                 Workloads.Cleared(Workloads.Folder + engine),
+                .. formats,
             ]
         );
         return run.ExitCode == 0

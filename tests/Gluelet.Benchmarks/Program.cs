@@ -4,6 +4,7 @@ Dictionary<string, Func<Task>> parts = new()
 {
     ["convert"] = Conversions.CompareAsync,
     ["roads"] = Roads.CompareAsync,
+    ["orc"] = OrcFiles.CompareAsync,
     ["reader"] = Readers.CompareAsync,
     ["memory"] = Budgets.MeasureAsync,
     ["drops"] = Drops.MeasureAsync,

@@ -1,4 +1,7 @@
-"""peers.py polars|spark SOURCE TARGET converts JSON Lines to Parquet by day, and prints its seconds without its start."""
+"""peers.py polars|spark SOURCE TARGET [FROM TO] converts JSON Lines to Parquet by day, and prints its seconds.
+
+The engine's start is left out. Spark may be given other formats, and then runs once to warm up.
+"""
 import os
 import sys
 import time
@@ -12,7 +15,7 @@ def polars_job(source, target):
         partitions, compression="snappy", mkdir=True, maintain_order=False)
 
 
-def spark_job(source, target):
+def spark_job(source, target, reads="json", writes="parquet"):
     os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
     from pyspark.sql import SparkSession
 
@@ -26,7 +29,14 @@ def spark_job(source, target):
         .getOrCreate()
     )
     spark.range(10).count()
-    return lambda: spark.read.json(source).write.partitionBy("day").parquet(target)
+
+    def job():
+        rows = spark.read.format(reads).load(source)
+        rows.write.mode("overwrite").partitionBy("day").format(writes).save(target, compression="snappy")
+
+    if reads != "json":
+        job()
+    return job
 
 
 engine, *paths = sys.argv[1:]

@@ -16,6 +16,7 @@ public sealed class PackageTests
 
         Assert.Contains(archive.Entries, entry => entry.FullName == "bootstrap");
         Assert.Contains(archive.Entries, entry => entry.Name.StartsWith("libduckdb.", StringComparison.Ordinal));
+        Assert.Contains(archive.Entries, entry => entry.Name.StartsWith("libe_sqlite3.", StringComparison.Ordinal));
         Assert.InRange(zipped.Length, 1, 50_000_000);
         Assert.InRange(archive.Entries.Sum(entry => entry.Length), 1, 250_000_000);
     }

@@ -51,7 +51,7 @@ internal sealed class ConvertCommand : JobCommand
         "--compression",
         "CODEC",
         $"Of the files written. Parquet takes {Printable.Alternatives(ParquetOptions.CodecOption.Choices)}. "
-            + "Its default is snappy"
+            + "Its default is snappy, as is ORC's and Avro's"
     );
     private readonly Option<string[]> _targetOptions = new("--target-option")
     {

@@ -90,7 +90,7 @@ public sealed class JobFileTests : IDisposable
     [InlineData("{'name': '../x'}", "name: expected 1 to 200 characters")]
     [InlineData("{'source': null, 'sorce': {}}", "sorce: unknown option. Did you mean 'source'?")]
     [InlineData("{'transforms': [{'type': 'x'}]}", "transforms[0].type: unknown value 'x'")]
-    [InlineData("{'source': {'connection_type': 'jdbc'}}", "source.connection_type: unknown value 'jdbc'")]
+    [InlineData("{'source': {'connection_type': 'ftp'}}", "source.connection_type: unknown value 'ftp'")]
     [InlineData("{'source': {'connection_options': {'paths': []}}}", "paths: it is required")]
     [InlineData(
         "{'source': {'connection_options': {'paths': ['gs://b/k']}}}",

@@ -40,7 +40,7 @@ public class JobSchemaTests
 
     private static JsonObject Source()
     {
-        var manual = Manual("jobs", "sources", "options", "streams", "delta", "databases");
+        var manual = Manual("jobs", "sources", "options", "streams", "delta", "formats", "databases");
         var schema = Describe(manual, SourceSection.Declared, TableSourceSection.Declared);
         schema["properties"]["connection_options"] = Describe(
             manual,
@@ -64,7 +64,7 @@ public class JobSchemaTests
     private static JsonObject Target()
     {
         string[] general = [.. Manual("jobs").SkipWhile(line => line != "## Target")];
-        var ofFormats = Manual("targets", "delta");
+        var ofFormats = Manual("targets", "delta", "formats");
         string[] manual = [.. general, .. ofFormats, .. Manual("databases")];
         var schema = Describe(manual, [.. JobFormat.Writable.Select(TargetSection.InSection)]);
         schema["properties"]["connection_options"] = Describe(

@@ -76,7 +76,7 @@ public abstract class SqlBench : IDisposable
     {
         var merged = JsonNode.Parse(defaults).AsObject();
         foreach (var (key, value) in JsonNode.Parse(given).AsObject())
-            merged[key] = value.DeepClone();
+            merged[key] = value?.DeepClone();
         return merged;
     }
 }

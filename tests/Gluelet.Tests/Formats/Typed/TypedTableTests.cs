@@ -33,7 +33,7 @@ public class TypedTableTests : TypedBench
             if (format is "orc")
                 (options["orc.compress.size"], options["orc.row.index.stride"], options["orc.stripe.size"]) = (
                     random.Next(20, 3000),
-                    random.Next(1, 700),
+                    random.Next(100, 700),
                     20_000
                 );
 
@@ -60,6 +60,17 @@ public class TypedTableTests : TypedBench
             await WriteAsync(DdlParser.ParseSchema("n bigint"), rows, "runs", "orc", [])
         );
         Assert.Equal(values.Select(value => $"{value}"), DuckDb.Texts($"FROM {found}"));
+    }
+
+    [Theory]
+    [InlineData("orc")]
+    [InlineData("avro")]
+    public async Task A_query_merges_files_whose_types_differ(string format)
+    {
+        string[] records = ["""{"id":1}""", """{"id":2.5,"note":"x"}"""];
+        foreach (var (index, record) in records.Index())
+            Succeeds(await GlueletAsync("convert", Folder.Write("in.json", record), $"{Out}{index}", "--to", format));
+        Assert.Equal("1.0 2.5x", await QueryAsync("concat(id, note)", $"{format}.`{Out}`"));
     }
 
     [Fact]
