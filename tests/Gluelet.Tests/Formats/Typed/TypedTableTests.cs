@@ -38,7 +38,11 @@ public class TypedTableTests : TypedBench
                 );
 
             string expected = DuckDb.Scan(await WriteAsync(schema, rows, $"{seed}-parquet", "parquet", []));
-            AssertSameRows(expected, await AsParquetAsync(await WriteAsync(schema, rows, $"{seed}", format, options)));
+            string found = await AsParquetAsync(await WriteAsync(schema, rows, $"{seed}", format, options));
+
+            // So many small stripes may fill several files, which have no order.
+            Assert.Equal(Types($"FROM {expected}"), Types($"FROM {found}"));
+            Assert.Equal(DuckDb.Rows($"FROM {expected}").Order(), DuckDb.Rows($"FROM {found}").Order());
         }
     }
 
