@@ -138,6 +138,9 @@ internal sealed class TimestampEncoder(OrcColumn column, Packing packing) : Colu
 {
     private const long FirstGregorianMicros = JulianCalendar.FirstGregorianDay * Epoch.MicrosPerDay;
 
+    /// <summary>The calendars are never further apart than this.</summary>
+    private const long CalendarGap = 11 * Epoch.MicrosPerDay;
+
     private readonly IntegerOutput _seconds = new(StreamKind.Data, isSigned: true, packing);
     private readonly IntegerOutput _nanos = new(StreamKind.Secondary, isSigned: false, packing);
     private readonly long _offsetSeconds = packing.Zone.OffsetSeconds;
@@ -161,7 +164,10 @@ internal sealed class TimestampEncoder(OrcColumn column, Packing packing) : Colu
 
         // Java looks for such a time in the Julian calendar, whichever the file has.
         if (min < FirstGregorianMicros)
+        {
             filter?.AdmitAll();
+            (min, max) = (min - CalendarGap, max < FirstGregorianMicros ? max + CalendarGap : max);
+        }
         Summary.AddWhole(Epoch.FloorDivide(min, 1000), Epoch.FloorDivide(max, 1000));
         return 0;
     }
