@@ -99,6 +99,19 @@ internal sealed class Database : IDisposable
         return rows.Texts();
     }
 
+    /// <summary>The handle of a type, which the caller must destroy.</summary>
+    public nint CreateType(string spelling)
+    {
+        using QueryRows rows = Query($"SELECT NULL::{spelling}");
+        return rows.CreateTypeOf(column: 0);
+    }
+
+    public void Register(nint function)
+    {
+        if (duckdb_register_scalar_function(_connection, function) != Success)
+            throw new GlueletException("DuckDB refused a function of Gluelet's");
+    }
+
     public void Dispose()
     {
         _interruption.Dispose();

@@ -23,13 +23,16 @@ internal sealed class QueryRows(Result result, CancellationToken cancel) : IDisp
                 .Range(0, (int)duckdb_column_count(ref _result))
                 .Select(i =>
                     VectorType.Take(
-                        duckdb_column_logical_type(ref _result, (ulong)i),
+                        CreateTypeOf(i),
                         Borrowed(duckdb_column_name(ref _result, (ulong)i))!
                     )
                 )
         );
 
     public StructType Schema => (StructType)Type.ToDataType();
+
+    /// <summary>The handle of a column's type, which the caller must destroy.</summary>
+    public nint CreateTypeOf(int column) => duckdb_column_logical_type(ref _result, (ulong)column);
 
     /// <summary>Each batch is valid until the next is asked for.</summary>
     public IEnumerable<Batch> Batches() => Batches(Type, Schema);

@@ -84,7 +84,7 @@ internal sealed class FromJson(OptionSet options, string label) : ColumnTransfor
         }
     }
 
-    private static DataType ParseType(string text) =>
+    public static DataType ParseType(string text) =>
         text.Split('<')[0].Trim().ToLowerInvariant() is "array" or "map"
             ? DdlParser.ParseType(text)
             : SchemaText.Parse(text);

@@ -1,11 +1,11 @@
 using System.Text.RegularExpressions;
 using Gluelet.Sql.Native;
 
-namespace Gluelet.Sql.Scripts;
+namespace Gluelet.Sql.Tokens;
 
 /// <summary>
-/// A word, a quoted text or a sign. It serves only to find Spark's forms outside strings and comments; DuckDB does the
-/// parsing.
+/// A word, a quoted text or a sign. In DuckDB's dialect it serves only to find Spark's forms outside strings and
+/// comments; DuckDB does the parsing.
 /// </summary>
 /// <param name="Before">The space and comments before it.</param>
 internal sealed partial record SqlToken(string Before, string Text)
@@ -15,19 +15,28 @@ internal sealed partial record SqlToken(string Before, string Text)
     public bool IsName => IsBackticked || Text is ['"', .., '"'] || Word().IsMatch(Text);
 
     /// <summary>The text without its quotes.</summary>
-    public string Value =>
-        Text is [('`' or '"' or '\'') and char quote, .., char last] && last == quote
-            ? Text[1..^1].Replace($"{quote}{quote}", $"{quote}")
-            : Text;
+    public string Value
+    {
+        get =>
+            field
+            ?? (
+                Text is [('`' or '"' or '\'') and char quote, .., char last] && last == quote
+                    ? Text[1..^1].Replace($"{quote}{quote}", $"{quote}")
+                    : Text
+            );
+        init;
+    }
 
     /// <summary>The tokens of each statement that is not empty.</summary>
-    public static List<List<SqlToken>> Statements(string script)
+    public static List<List<SqlToken>> Statements(string script) => Statements(Token().Matches(script));
+
+    public static List<List<SqlToken>> Statements(MatchCollection tokens)
     {
         List<List<SqlToken>> statements =
         [
             [],
         ];
-        foreach (Match match in Token().Matches(script))
+        foreach (Match match in tokens)
         {
             if (match.Groups["text"].Value is ";" or "")
                 statements.Add([]);
@@ -35,7 +44,7 @@ internal sealed partial record SqlToken(string Before, string Text)
                 statements[^1].Add(new(match.Groups["before"].Value, match.Groups["text"].Value));
         }
 
-        return statements.FindAll(tokens => tokens.Count > 0);
+        return statements.FindAll(statement => statement.Count > 0);
     }
 
     /// <summary>The statement for DuckDB, which puts names in double quotes.</summary>

@@ -1,0 +1,85 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using Gluelet.Columns;
+using Gluelet.Formats.Json;
+using Gluelet.Formats.Json.Framing;
+using Gluelet.Formats.Json.Writing;
+using Gluelet.Sql.Kernels;
+using Gluelet.Sql.Spark.Values;
+using Gluelet.Time;
+using Gluelet.Transforms.Steps;
+using Gluelet.Types;
+
+namespace Gluelet.Sql.Spark.Functions;
+
+/// <summary>They use the readers and the writer of jobs.</summary>
+internal static partial class JsonFunctions
+{
+    /// <summary>A job's files keep the microseconds, and Spark does not.</summary>
+    private static readonly JsonStyle s_style = new()
+    {
+        Times = new()
+        {
+            Timestamp = JavaPattern.Parse("yyyy-MM-dd'T'HH:mm:ss.SSSXXX"),
+            TimestampNtz = JavaPattern.Parse("yyyy-MM-dd'T'HH:mm:ss.SSS"),
+        },
+    };
+
+    public static SparkFunction[] All { get; } =
+    [
+        new("get_json_object", "string, constant", Query) { Note = "A path of names and indexes, with one `[*]` at most" },
+        new("from_json", "string, constant", Parse) { Note = "A misfit below the top level is an error" },
+        new("to_json", "any", Write),
+    ];
+
+    private static Column FirstOf(Batch batch) => new(batch.Schema.Fields[0].Type, batch.Columns[0]);
+
+    private static Value Query(Call call)
+    {
+        if (!SparkPath().IsMatch(call.Text(1)) || call.Text(1).Split("[*]").Length > 2)
+            throw call.Unsupported($"the path '{Printable.Excerpt(call.Text(1))}'");
+        RecordPath path = call.Parsed(1, RecordPath.Parse);
+        return call.ByBatch(DataType.String, batch =>
+        {
+            Column found = new JsonColumnQuery(path).Run(FirstOf(batch), broken: []);
+            return row => Boxed.At(found.Data, found.Type, row);
+        });
+    }
+
+    private static Value Parse(Call call)
+    {
+        DataType type = call.Parsed(1, FromJson.ParseType);
+        return call.ByBatch(type, batch =>
+        {
+            HashSet<int> broken = [];
+            Column parsed = new JsonColumnParser(new()).Parse(FirstOf(batch), type, (row, path, value) =>
+            {
+                if (path.Length == 0)
+                    broken.Add(row);
+                else if ((type as StructType)?.Find(path) is null)
+                    throw new GlueletException($"from_json: {Printable.Excerpt(path)} does not fit its type: {Printable.Excerpt(value)}");
+            });
+
+            // Of a text that it cannot read, Spark makes a struct of nulls.
+            return row => broken.Contains(row) && type is StructType fields ? new object?[fields.Fields.Count] : Boxed.At(parsed.Data, type, row);
+        });
+    }
+
+    private static Value Write(Call call)
+    {
+        DataType type = call[0].Type.IsNested || call[0].Type.IsUntyped ? call[0].Type : throw call.Unsupported($"{call[0].Type}");
+        return call.ByBatch(DataType.String, batch =>
+        {
+            (JsonValueWriter writer, ByteBuffer text) = (new(type, s_style), new());
+            return row =>
+            {
+                text.Clear();
+                writer.Write(batch.Columns[0], row, text);
+                return batch.Columns[0].IsValid(row) ? Encoding.UTF8.GetString(text.Written) : null;
+            };
+        });
+    }
+
+    [GeneratedRegex(@"^\$(\.[\w-]+|\['[^'?\\]+'\]|\[([0-9]+|\*)\])*\z")]
+    private static partial Regex SparkPath();
+}
