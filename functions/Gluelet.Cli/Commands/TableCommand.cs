@@ -37,12 +37,13 @@ internal sealed class TableCommand : CommandWithExamples
     public TableCommand(Shell shell)
         : base(
             "table",
-            "List, describe, drop, repair and widen catalog tables",
+            "Create, list, describe, drop, repair and widen catalog tables",
             "gluelet table list",
             "gluelet table describe shop.orders --catalog glue"
         )
     {
         _shell = shell;
+        Add(new CreateTableCommand(shell));
         Define(new("list", "List the tables", "gluelet table list shop --json") { _database }, ListAsync);
         Define(
             new(

@@ -26,6 +26,13 @@ internal static class AvroTables
         return AvroSchemaJson.Write(stored, AvroSchemaJson.UsualName).ToText();
     }
 
+    /// <summary>Gives a new table the schema that its format states, if any, which is then not Gluelet's.</summary>
+    public static void KeepGivenSchema(JsonObject parameters, StorageFormat storage)
+    {
+        if (storage.TableParameters.TryGetValue(SchemaParameter, out string? schema) && parameters.Remove(OwnParameter))
+            parameters[SchemaParameter] = schema;
+    }
+
     /// <inheritdoc cref="Readability.ProblemWith"/>
     public static string? ProblemWith(JsonNode table)
     {

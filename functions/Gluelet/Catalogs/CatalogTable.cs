@@ -15,6 +15,10 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
     public const string ColumnsRevisionParameter = "gluelet.columnsRevision";
     public const string PartitionsRevisionParameter = "gluelet.partitionsRevision";
 
+    /// <summary>Of a crawled table: the options that read its files, and their keys, as <see cref="Spellings"/>.</summary>
+    public const string FileOptionsParameter = "gluelet.fileOptions",
+        FileKeysParameter = "gluelet.fileKeys";
+
     private static readonly (string Key, string Value)[] s_dialectDefaults =
     [
         ("separatorChar", ","),
@@ -158,6 +162,8 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
             return $"has the format {format}, but the job writes {layout.Storage.Classification}";
         if (json.At("StorageDescriptor", "SchemaReference") is not null)
             return "takes its columns from a schema registry (SchemaReference), which Gluelet does not read";
+        if ((Parameter(FileOptionsParameter) ?? Parameter(FileKeysParameter)) is not null)
+            return "is read with the options or keys of another writer's files, by which the job's would be misread";
         return OtherDialectThan(layout.Storage)
             ?? Readability.ProblemWith(json)
             ?? Bucketing.Difference(json, layout.Bucketing);

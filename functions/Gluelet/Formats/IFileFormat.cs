@@ -48,4 +48,8 @@ internal interface IFileFormat
     /// <summary>For a catalog table, whose properties may say what no option can.</summary>
     ISourceFormat CreateSource(OptionSet options, string baseFolder, SerDeProperties table) =>
         CreateSource(options, baseFolder);
+
+    /// <summary>How a catalog describes another writer's files. What Athena would misread gets a warning.</summary>
+    /// <param name="usual">How it describes those that a job writes.</param>
+    CrawledFiles Describe(Crawl crawl, StorageFormat usual) => Typed.TypedCrawl.Describe(crawl, usual);
 }

@@ -69,6 +69,9 @@ internal interface ILoggedTableFormat : ITableFormat
 
     bool Describes(CatalogTable entry);
 
+    /// <summary>Glue's <c>TableInput</c> for such a table.</summary>
+    JsonObject EntryFor(TableName name, string folder, StructType schema);
+
     /// <summary>Whether a run's record or the agreed schema was written for this format.</summary>
     bool Owns(JsonObject stateDocument);
 

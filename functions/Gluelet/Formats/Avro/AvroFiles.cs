@@ -29,4 +29,6 @@ internal sealed class AvroFiles : IFileFormat
     public ITargetFormat CreateTarget(OptionSet options, bool forTable) => AvroTarget.From(options);
 
     public bool IsReadBy(SerDeProperties table) => table.SerDe is "avroserde";
+
+    public CrawledFiles Describe(Crawl crawl, StorageFormat usual) => AvroCrawl.Describe(crawl, usual);
 }

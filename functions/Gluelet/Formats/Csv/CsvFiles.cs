@@ -52,4 +52,6 @@ internal sealed class CsvFiles : IFileFormat
         options["padShortRows"] = true;
         return options;
     }
+
+    public CrawledFiles Describe(Crawl crawl, StorageFormat usual) => new CsvCrawl(crawl).Describe(usual);
 }

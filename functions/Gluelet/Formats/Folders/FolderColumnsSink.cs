@@ -20,11 +20,16 @@ internal sealed class FolderColumnsSink(
     ColumnNames names
 ) : IRowSink
 {
+    private const string OwnValues = "They keep their own";
+
     private StructType? _schema;
     private bool _hasRows;
 
     /// <summary>By the path of the object.</summary>
     public Dictionary<string, FolderRemark> Remarks { get; } = [];
+
+    /// <summary>Whether a warning says that records differ from their folder.</summary>
+    public static bool TellsOfOwnValues(string warning) => warning.Contains(OwnValues, StringComparison.Ordinal);
 
     public StructType Widen(StructType schema)
     {
@@ -188,7 +193,7 @@ internal sealed class FolderColumnsSink(
             FolderRemark Differs() =>
                 new(
                     $"its folder gives the column {name} the value '{shown}', and some records have another. "
-                        + "They keep their own",
+                        + OwnValues,
                     Fails: false
                 );
         }

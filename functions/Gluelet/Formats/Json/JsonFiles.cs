@@ -28,7 +28,13 @@ internal sealed class JsonFiles : IFileFormat
     {
         JsonOptions json = JsonOptions.From(options, baseFolder);
         Field Mapped(Field field) => field with { Spelling = table.Find($"mapping.{field.Name}") ?? field.Spelling };
-        StructType? mapped = json.Records.Schema is StructType schema ? new([.. schema.Fields.Select(Mapped)]) : null;
+        StructType? mapped = json.Records.Schema is StructType schema
+            ? table.Find(CatalogTable.FileKeysParameter) is string keys
+                ? Spellings.Apply(schema, keys)
+                : new([.. schema.Fields.Select(Mapped)])
+            : null;
         return new JsonFormat(json with { Records = json.Records with { Schema = mapped } });
     }
+
+    public CrawledFiles Describe(Crawl crawl, StorageFormat usual) => JsonCrawl.Describe(crawl, usual);
 }

@@ -32,4 +32,11 @@ internal sealed class OrcFiles : IFileFormat
         new OrcTarget(OrcOptions.From(options), forTable);
 
     public bool IsReadBy(SerDeProperties table) => table.SerDe is "orcserde";
+
+    /// <summary>Athena goes by position unless it is told not to, and these files may each have their own order.</summary>
+    public CrawledFiles Describe(Crawl crawl, StorageFormat usual)
+    {
+        Dictionary<string, string> byName = new(usual.SerDeParameters) { ["orc.column.index.access"] = "false" };
+        return TypedCrawl.Describe(crawl, usual with { SerDeParameters = byName });
+    }
 }

@@ -26,4 +26,6 @@ internal sealed class TextFiles : IFileFormat
         table.AddLineOptions(options);
         return options;
     }
+
+    public CrawledFiles Describe(Crawl crawl, StorageFormat usual) => TextCrawl.Describe(crawl, usual);
 }

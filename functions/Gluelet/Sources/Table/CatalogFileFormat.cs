@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats;
@@ -52,7 +53,7 @@ internal sealed class CatalogFileFormat
     /// <param name="given">Must ignore case.</param>
     public JsonObject OptionsWith(JsonObject given)
     {
-        JsonObject stored = KnownFiles.OptionsOf(_table);
+        JsonObject stored = CrawledOptions() ?? KnownFiles.OptionsOf(_table);
         JsonObject options = new(new JsonNodeOptions { PropertyNameCaseInsensitive = true });
         Overlay(options, _table.Copy(["exclusions", "recurse"]));
         Overlay(options, stored);
@@ -82,6 +83,22 @@ internal sealed class CatalogFileFormat
                 options.Remove(name);
             else
                 options[name] = value.DeepClone();
+        }
+    }
+
+    /// <summary>Those with which the table was created. They say more than its SerDe's properties can.</summary>
+    private JsonObject? CrawledOptions()
+    {
+        try
+        {
+            return _table.Find(CatalogTable.FileOptionsParameter) is string text ? JsonText.ParseObject(text) : null;
+        }
+        catch (JsonException wrong)
+        {
+            throw new InvalidJobException(
+                $"the parameter {CatalogTable.FileOptionsParameter} of {_table.Entry} is damaged. Create the table again",
+                wrong
+            );
         }
     }
 

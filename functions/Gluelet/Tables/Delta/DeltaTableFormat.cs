@@ -45,6 +45,9 @@ internal sealed class DeltaTableFormat : ILoggedTableFormat
 
     public bool Describes(CatalogTable entry) => DeltaCatalog.IsDelta(entry);
 
+    public JsonObject EntryFor(TableName name, string folder, StructType schema) =>
+        DeltaCatalog.InputFor(table: null, name, folder, schema, isManaged: false);
+
     public bool Owns(JsonObject stateDocument) =>
         stateDocument[DeltaChange.Member] is not null || stateDocument.ContainsKey(DeltaSnapshot.VersionMember);
 

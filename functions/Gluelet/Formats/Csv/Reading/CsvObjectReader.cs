@@ -27,6 +27,10 @@ internal sealed class CsvObjectReader(Stream stream, CsvReadOptions options, Byt
     /// <summary>What the user should know about the way that the object is read.</summary>
     public List<Advice> Warnings { get; } = [];
 
+    public CsvHeader Header => _header;
+
+    public long LinesRead => _scanner.Line - 1;
+
     private bool HasHashComments => options.Syntax.Comment == '#';
 
     private ReadOnlySpan<byte> Text => buffer.Written[_start..];
