@@ -18,6 +18,7 @@ internal static class AwsEnvironment
         {
             Store = new RoutingStore(new LocalStore(), new S3Store(new S3Client(options: options))),
             Catalogs = kind => kind == CatalogKind.Glue ? glue : local.Catalogs(kind),
+            SearchedCatalogs = [CatalogKind.Local, CatalogKind.Glue],
             Secrets = new AwsSecrets(options),
         };
     }

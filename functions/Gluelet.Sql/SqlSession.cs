@@ -18,7 +18,14 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
 
     public ScratchFolder Scratch { get; } = new();
 
-    public Database Database => _database ??= Database.ForQueries(Scratch, environment.Budget.Bytes / 2, cancel);
+    /// <summary>Whether results go to a table, whose writer needs its part of the memory.</summary>
+    public bool Writes { get; init; }
+
+    public Database Database =>
+        _database ??= Database.ForQueries(Scratch, environment.Budget.Bytes / (Writes ? 3 : 2), cancel);
+
+    /// <summary>The folders of the objects that its queries read.</summary>
+    public HashSet<string> ReadFolders { get; } = [];
 
     /// <summary>What the readers had to say.</summary>
     public List<string> Warnings { get; } = [];

@@ -14,13 +14,17 @@ class Spark:
         self.worker = worker
         self.log = log
 
-    def query(self, sql):
-        """Returns the rows as Spark writes them in JSON. Every fraction is a Decimal, so that no digit is lost."""
+    def answer(self, sql):
+        """Returns the columns' "types" and the "rows" as JSON texts, or an "error"."""
         try:
             print(json.dumps(sql), file=self.worker, flush=True)
-            answer = json.loads(self.worker.readline())
+            return json.loads(self.worker.readline())
         except (OSError, ValueError) as error:
             raise RuntimeError(f"Spark does not answer. Its log ends:\n{end_of(self.log)}") from error
+
+    def query(self, sql):
+        """Returns the rows as Spark writes them in JSON. Every fraction is a Decimal, so that no digit is lost."""
+        answer = self.answer(sql)
         if "error" in answer:
             raise AssertionError(f"{answer['error']}\nin {sql}")
         return [json.loads(row, parse_float=Decimal) for row in answer["rows"]]

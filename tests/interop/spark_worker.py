@@ -14,7 +14,6 @@ spark = (
     .config("spark.ui.enabled", "false")
     .config("spark.sql.session.timeZone", "UTC")
     .config("spark.sql.shuffle.partitions", "1")
-    .config("spark.sql.jsonGenerator.ignoreNullFields", "false")
     .getOrCreate()
 )
 
@@ -22,8 +21,9 @@ tests = socket.socket(fileno=int(sys.argv[1]))
 for line in tests.makefile(encoding="utf-8"):
     try:
         # Java writes the JSON, so no value passes through Python's dates and floats on this side.
-        rows = spark.sql(json.loads(line)).selectExpr("to_json(struct(*))").collect()
-        answer = {"rows": [row[0] for row in rows]}
+        frame = spark.sql(json.loads(line))
+        rows = frame.selectExpr("to_json(struct(*), map('ignoreNullFields', 'false'))").collect()
+        answer = {"types": [field.dataType.simpleString() for field in frame.schema], "rows": [row[0] for row in rows]}
     except Exception as error:
         answer = {"error": str(error)[:3000]}
     tests.sendall(json.dumps(answer).encode() + b"\n")

@@ -48,16 +48,20 @@ internal sealed unsafe class KernelRegistry(Database database)
     {
         StructType schema = new([.. types.Select((type, i) => new Field($"{i}", type))]);
         IEnumerable<VectorType> vectors = types.Select(
-            (_, i) => VectorType.Take(duckdb_vector_get_column_type(duckdb_data_chunk_get_vector(chunk, (ulong)i)), $"{i}")
+            (_, i) =>
+                VectorType.Take(duckdb_vector_get_column_type(duckdb_data_chunk_get_vector(chunk, (ulong)i)), $"{i}")
         );
         StructCopier copier = new(VectorType.Row(vectors), schema);
+        copier.Clear();
         copier.AppendChunk(chunk);
         return new(schema, copier.Build().Children, copier.Length);
     }
 
     private void Register(string name, Kernel kernel)
     {
-        nint result = database.CreateType(SqlText.Type(kernel.Result.Map(type => type.IsUntyped ? DataType.String : type)));
+        nint result = database.CreateType(
+            SqlText.Type(kernel.Result.Map(type => type.IsUntyped ? DataType.String : type))
+        );
         nint any = duckdb_create_logical_type(TypeId.Any);
         nint function = duckdb_create_scalar_function();
         try

@@ -102,7 +102,10 @@ internal sealed class Database : IDisposable
     /// <summary>The handle of a type, which the caller must destroy.</summary>
     public nint CreateType(string spelling)
     {
-        using QueryRows rows = Query($"SELECT NULL::{spelling}");
+        using QueryRows rows = Query($"SELECT NULL::{spelling} WHERE false");
+
+        // A result that is not read to its end keeps its transaction open, and would take later changes with it.
+        rows.Fetch();
         return rows.CreateTypeOf(column: 0);
     }
 

@@ -1,5 +1,6 @@
 using Gluelet.Catalogs;
 using Gluelet.Sql.Native;
+using Gluelet.Sql.Tokens;
 
 namespace Gluelet.Sql.Scripts;
 

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats.Folders;
 using Gluelet.Sql.Native;
+using Gluelet.Sql.Tokens;
 using Gluelet.Types;
 
 namespace Gluelet.Sql.Scripts;

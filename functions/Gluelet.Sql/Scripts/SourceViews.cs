@@ -1,10 +1,8 @@
-using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Formats.Parquet;
 using Gluelet.Jobs.Definition;
-using Gluelet.Options;
 using Gluelet.Sources;
 using Gluelet.Sources.Table;
 using Gluelet.Sql.Native;
@@ -20,41 +18,43 @@ namespace Gluelet.Sql.Scripts;
 /// </summary>
 internal sealed class SourceViews(SqlSession session)
 {
-    private static readonly Option<StructType?> s_columns = new OptionGroup().Parsed("columns", SchemaText.Parse);
-
     private readonly ParquetScans _parquet = new(session);
 
     public string WithRealPaths(string message) => _parquet.WithRealPaths(message);
 
-    /// <param name="options">A job's format options, and <c>path</c>.</param>
-    public string OfFiles(string format, JsonObject options)
+    public string OfFiles(FileRead files)
     {
-        if (DatabaseSection.IsDatabase(format))
-            return OfDatabase(format, options);
-        string path = options["path"]!.ToString();
-        options.Remove("path");
-        // Typed files take no schema, so a view's columns are applied here.
-        bool isTyped = FileFormats.Named(format) is { IsTyped: true };
-        StructType? columns = isTyped && options.Remove("schema", out JsonNode? ddl) ? ParseColumns(ddl) : null;
-        if (!options.ContainsKey("recursiveFileLookup"))
-            options.TryAdd("recurse", true);
-        Source source = Parse(
-            new()
-            {
-                ["format"] = format,
-                ["connection_options"] = new JsonObject { ["path"] = path },
-                ["format_options"] = options,
-            }
-        );
+        Source source = files.ToSource(session.Warnings, session.Environment);
+        StructType? columns = files.Columns;
+        if (files.IsDatabase)
+            return OfSource(source);
         if (source.Input.IsTable)
             return OfSnapshot(source);
         IReadOnlyList<Split> objects = List(source);
-        if (objects.Count == 0 && columns is null && !options.ContainsKey("schema"))
-            throw new InvalidJobException($"{Printable.Escape(path)} holds no file to read");
+        if (objects.Count == 0 && !files.Options.ContainsKey("schema"))
+            throw new InvalidJobException($"{Printable.Escape($"{files.Options["path"]}")} holds no file to read");
         FolderColumnsFormat? folders = source.Input.Format as FolderColumnsFormat;
         return (folders?.Inner ?? source.Input.Format) is ParquetSource parquet && !source.IgnoresCorruptFiles
             ? _parquet.Query(objects, folders?.Folders, columns, parquet.BinaryAsString)
             : session.Read(source, objects);
+    }
+
+    /// <summary>A source that needs a job's reader.</summary>
+    public string OfSource(Source source)
+    {
+        source.Input.PrepareAsync(session.Environment, session.Cancel).GetAwaiter().GetResult();
+        return session.Read(source, List(source));
+    }
+
+    /// <summary>It reads no rows.</summary>
+    public StructType SchemaOf(TableName name, IReadOnlyList<CatalogKind> catalogs)
+    {
+        (CatalogKind kind, CatalogTable table) = Find(name, catalogs);
+        if (TableFormats.Describing(table) is null)
+            return table.Schema;
+        ISource source = SourceOf(name, kind).Input;
+        source.PrepareAsync(session.Environment, session.Cancel).GetAwaiter().GetResult();
+        return ((SnapshotSource)((TableSource)source).Current!).Schema;
     }
 
     /// <returns>The query, and whether it has all the table's rows.</returns>
@@ -66,14 +66,7 @@ internal sealed class SourceViews(SqlSession session)
     {
         (CatalogKind kind, CatalogTable table) = Find(name, catalogs);
         StructType schema = new([.. table.Schema.Fields.Select(field => field with { Spelling = null })]);
-        Source source = Parse(
-            new()
-            {
-                ["database"] = name.Database,
-                ["table_name"] = name.Table,
-                ["catalog"] = kind.ToString(),
-            }
-        );
+        Source source = SourceOf(name, kind);
         if (TableFormats.Describing(table) is not null)
             return (OfSnapshot(source), true);
         if (!filter.NeedsRows)
@@ -104,18 +97,6 @@ internal sealed class SourceViews(SqlSession session)
         );
     }
 
-    public bool HasTable(TableName name, IReadOnlyList<CatalogKind> catalogs) => TryFind(name, catalogs) is not null;
-
-    private string OfDatabase(string type, JsonObject options)
-    {
-        Source source = Parse(new() { ["connection_type"] = type, ["connection_options"] = options });
-        source.Input.PrepareAsync(session.Environment, session.Cancel).GetAwaiter().GetResult();
-        return session.Read(source, List(source));
-    }
-
-    private static StructType? ParseColumns(JsonNode? ddl) =>
-        new OptionSet(new JsonObject { [s_columns.Name] = ddl }, "", []).Get(s_columns);
-
     /// <summary>
     /// A direct scan takes partition values by the folder, which is enough unless a writer mixed partitions in one.
     /// </summary>
@@ -132,7 +113,7 @@ internal sealed class SourceViews(SqlSession session)
             : _parquet.Query(objects, partitions, table.Schema, binaryAsString: false);
     }
 
-    private (CatalogKind Kind, CatalogTable Table)? TryFind(TableName name, IReadOnlyList<CatalogKind> catalogs)
+    public (CatalogKind Kind, CatalogTable Table)? TryFind(TableName name, IReadOnlyList<CatalogKind> catalogs)
     {
         foreach (CatalogKind kind in catalogs)
         {
@@ -146,7 +127,7 @@ internal sealed class SourceViews(SqlSession session)
         return null;
     }
 
-    private (CatalogKind Kind, CatalogTable Table) Find(TableName name, IReadOnlyList<CatalogKind> catalogs)
+    public (CatalogKind Kind, CatalogTable Table) Find(TableName name, IReadOnlyList<CatalogKind> catalogs)
     {
         if (TryFind(name, catalogs) is (CatalogKind found, CatalogTable table))
             return (found, table);
@@ -160,14 +141,25 @@ internal sealed class SourceViews(SqlSession session)
         );
     }
 
-    private Source Parse(JsonObject source) => SourceSection.Parse(source, session.Warnings, session.Environment);
+    private Source SourceOf(TableName name, CatalogKind kind) =>
+        SourceSection.Parse(
+            new()
+            {
+                ["database"] = name.Database,
+                ["table_name"] = name.Table,
+                ["catalog"] = kind.ToString(),
+            },
+            session.Warnings,
+            session.Environment
+        );
 
-    private IReadOnlyList<Split> List(Source source) =>
-        [
-            .. source
-                .Input.ListAsync(session.Environment.Store, session.Cancel)
-                .GetAwaiter()
-                .GetResult()
-                .Where(found => !found.IsEmpty),
-        ];
+    private Split[] List(Source source)
+    {
+        IReadOnlyList<Split> objects = source
+            .Input.ListAsync(session.Environment.Store, session.Cancel)
+            .GetAwaiter()
+            .GetResult();
+        session.ReadFolders.UnionWith(objects.Select(found => StorePath.FolderOf(found.Path)));
+        return [.. objects.Where(found => !found.IsEmpty)];
+    }
 }

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using Gluelet.Sql.Scripts;
+using Gluelet.Sql.Tokens;
 
 namespace Gluelet.Sql.Steps;
 

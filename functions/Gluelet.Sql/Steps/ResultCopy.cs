@@ -11,6 +11,13 @@ namespace Gluelet.Sql.Steps;
 /// <param name="look">Sees each batch, on any thread.</param>
 internal sealed class ResultCopy(QueryRows rows, VectorType type, StructType schema, IRowSink sink, Action<Batch> look)
 {
+    /// <summary>A name that several columns have, which no sink takes. Null if there is none.</summary>
+    public static string? RepeatedName(StructType schema) =>
+        schema
+            .Fields.GroupBy(field => field.Name, StringComparer.OrdinalIgnoreCase)
+            .FirstOrDefault(same => same.Count() > 1)
+            ?.Key;
+
     public void Run(int threads, CancellationToken cancel) =>
         new OrderedPipeline<Work>(
             threads,

@@ -1,7 +1,7 @@
 using Gluelet.Columns;
 using Gluelet.Formats;
 using Gluelet.Sql.Native;
-using Gluelet.Sql.Scripts;
+using Gluelet.Sql.Spark;
 using Gluelet.Sql.Vectors;
 using Gluelet.Transforms;
 using Gluelet.Types;
@@ -11,22 +11,16 @@ namespace Gluelet.Sql.Steps;
 /// <summary>Holds every row of a read on disk, and at its end hands on the result of the query.</summary>
 internal sealed class SqlStep : IStep
 {
-    private readonly SqlTransform _transform;
+    private readonly IStepQuery _query;
     private readonly IRowSink _next;
     private readonly TransformContext _context;
-    private readonly string _query;
     private readonly ScratchFolder _scratch;
     private readonly StagedRows _rows;
     private readonly Task<Database> _database;
 
-    public SqlStep(SqlTransform transform, IRowSink next, TransformContext context)
+    public SqlStep(IStepQuery query, IRowSink next, TransformContext context)
     {
-        (_transform, _next, _context) = (transform, next, context);
-        _query =
-            SqlToken.Statements(transform.Query) is [List<SqlToken> only]
-            && only[0].Is("SELECT", "WITH", "FROM", "(", "PIVOT", "UNPIVOT")
-                ? SqlToken.Join(only)
-                : throw new InvalidJobException($"{transform.Label}: the query must be one SELECT");
+        (_query, _next, _context) = (query, next, context);
         _scratch = new();
         ReadRequest request = context.Request;
         _rows = new(_scratch, request.Sources.Sum(source => source.Size), request.Budget, request.Cancel);
@@ -52,15 +46,23 @@ internal sealed class SqlStep : IStep
         try
         {
             using Database database = _database.GetAwaiter().GetResult();
+            List<string> files = [.. _rows.Files];
+            Dictionary<string, StructType> lookups = _context
+                .Lookups.Where(lookup => _query.Mentions(lookup.Name))
+                .ToDictionary(lookup => lookup.Name, lookup => CreateView(database, lookup, files));
             database.Execute(
-                $"SET allowed_paths = {SqlText.List(_rows.Files)}; SET enable_external_access = false; "
+                $"SET allowed_paths = {SqlText.List(files)}; SET enable_external_access = false; "
                     + "SET lock_configuration = true"
             );
-            Run(database, scan);
+            Run(database, scan, lookups);
+        }
+        catch (TranslationException failure)
+        {
+            throw Unsuited($"{_query.Label}: {failure.Message}", failure);
         }
         catch (SqlException failure)
         {
-            string message = $"{_transform.Label}: {Printable.Escape(failure.FirstLine)}";
+            string message = $"{_query.Label}: {Printable.Escape(failure.FirstLine)}";
             throw failure.IsShortage
                 ? new GlueletException(
                     $"{message}. Give the job more memory or temporary space, or a smaller groupSize",
@@ -68,11 +70,7 @@ internal sealed class SqlStep : IStep
                 )
             : failure.Message.StartsWith("Parser Error", StringComparison.Ordinal)
                 ? new InvalidJobException(message, failure)
-            : new TransformException(
-                StepInput.MissingName(failure) is null
-                    ? message
-                    : $"{message} If these objects only happen to lack it, declare it with schemaHints"
-            );
+            : Unsuited(message, failure);
         }
     }
 
@@ -85,7 +83,25 @@ internal sealed class SqlStep : IStep
         _scratch.Dispose();
     }
 
-    private void Run(Database database, string scan)
+    private static TransformException Unsuited(string message, GlueletException failure) =>
+        new(
+            StepInput.MissingName(failure) is null
+                ? message
+                : $"{message} If these objects only happen to lack it, declare it with schemaHints"
+        );
+
+    /// <param name="files">Gets those that hold its rows.</param>
+    private StructType CreateView(Database database, ILookup lookup, List<string> files)
+    {
+        ReadRequest request = _context.Request;
+        using StagedRows rows = new(_scratch, sourceBytes: long.MaxValue, request.Budget, request.Cancel);
+        _context.Warnings.AddRange(lookup.Read(request, rows).Warnings);
+        database.Execute($"CREATE VIEW {SqlText.Name(lookup.Name)} AS {rows.Complete()}");
+        files.AddRange(rows.Files);
+        return rows.Schema;
+    }
+
+    private void Run(Database database, string scan, IReadOnlyDictionary<string, StructType> lookups)
     {
         string[] safetyColumns = [_context.Records.CorruptColumn, _context.Records.RescuedColumn];
         Dictionary<string, long> unkept = safetyColumns
@@ -103,20 +119,14 @@ internal sealed class SqlStep : IStep
                 .. safetyColumns.Select(name => new Field(name, DataType.String)),
             ])
         );
-        Func<VectorType, VectorType> markUntyped = input.Bind(_query);
+        BoundQuery bound = input.Bind(_query, lookups);
 
-        using QueryRows rows = database.Query(_query);
-        VectorType type = rows.Type.MapLeaves(markUntyped);
-        StructType schema = (StructType)StepInput.WithSpellings(type.ToDataType(), _rows.Schema);
-        if (
-            schema
-                .Fields.GroupBy(field => field.Name, StringComparer.OrdinalIgnoreCase)
-                .FirstOrDefault(same => same.Count() > 1) is
-            { Key: string twice }
-        )
+        using QueryRows rows = database.Query(bound.Sql);
+        (VectorType type, StructType schema) = bound.TypesOf(rows.Type);
+        if (ResultCopy.RepeatedName(schema) is string twice)
             throw new TransformException(
-                $"{_transform.Label}: the result has two columns named {Printable.Excerpt(twice)}. "
-                    + "To change a column, write SELECT * REPLACE (... AS name)"
+                $"{_query.Label}: the result has two columns named {Printable.Excerpt(twice)}. "
+                    + "To change a column, write SELECT * REPLACE (... AS name), or in Spark's dialect * EXCEPT (name)"
             );
         _next.TrySetSchema(schema);
         new ResultCopy(rows, type, schema, _next, CountKept).Run(
@@ -126,7 +136,7 @@ internal sealed class SqlStep : IStep
 
         foreach ((string name, long count) in unkept.Where(column => column.Value > 0))
             _context.Warnings.Add(
-                $"{_transform.Label}: the query left out {Printable.Count(count, "value")} of "
+                $"{_query.Label}: the query left out {Printable.Count(count, "value")} of "
                     + $"{Printable.Excerpt(name)}. Select that column and its rows to keep them"
             );
 

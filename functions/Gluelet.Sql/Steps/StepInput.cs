@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
 using Gluelet.Sql.Native;
-using Gluelet.Sql.Scripts;
-using Gluelet.Sql.Vectors;
+using Gluelet.Sql.Spark;
 using Gluelet.Types;
 
 namespace Gluelet.Sql.Steps;
@@ -14,9 +13,16 @@ namespace Gluelet.Sql.Steps;
 /// <param name="known">The fields that are known to exist.</param>
 internal sealed partial class StepInput(Database database, string scan, StructType stored, StructType known)
 {
-    /// <summary>The column or field that DuckDB could not find, if that is what failed.</summary>
-    public static string? MissingName(SqlException failure) =>
-        NotFound().Match(failure.FirstLine) is { Success: true } found ? found.Groups["name"].Value : null;
+    public const string Name = "input";
+
+    /// <summary>Glue's name for it.</summary>
+    private const string Synonym = "myDataSource";
+
+    /// <summary>The column or field that was not found, if that is what failed.</summary>
+    public static string? MissingName(GlueletException failure) =>
+        failure is SqlException refusal && NotFound().Match(refusal.FirstLine) is { Success: true } found
+            ? found.Groups["name"].Value
+            : (failure as TranslationException)?.MissingName;
 
     /// <summary>
     /// Gives fields that came through the query their source keys again, and their marks as unparsed.
@@ -39,11 +45,8 @@ internal sealed partial class StepInput(Database database, string scan, StructTy
             _ => result,
         };
 
-    /// <summary>
-    /// Creates the view. The result, given the leaves of the query's type in order, marks those that still have no
-    /// type.
-    /// </summary>
-    public Func<VectorType, VectorType> Bind(string query)
+    /// <summary>Creates the view.</summary>
+    public BoundQuery Bind(IStepQuery query, IReadOnlyDictionary<string, StructType> lookups)
     {
         for (StructType schema = stored; ; )
         {
@@ -51,31 +54,21 @@ internal sealed partial class StepInput(Database database, string scan, StructTy
                 $"{ValueOf(field)} AS {SqlText.Name(field.Name)}"
             );
             database.Execute(
-                $"CREATE OR REPLACE VIEW input AS SELECT {string.Join(", ", columns)} FROM ({scan}); "
-                    + "CREATE OR REPLACE VIEW myDataSource AS FROM input"
+                $"CREATE OR REPLACE VIEW {Name} AS SELECT {string.Join(", ", columns)} FROM ({scan}); "
+                    + $"CREATE OR REPLACE VIEW {Synonym} AS FROM {Name}"
             );
             try
             {
-                database.Execute($"DESCRIBE {query}");
-
-                // A result calls such a leaf INTEGER. Only typeof tells them apart, and it runs nothing.
-                List<SqlToken> type = SqlToken.Statements(
-                    database.Texts($"SELECT typeof((SELECT __row FROM ({query}) __row LIMIT 0))")[0][0]!
-                )[0];
-                Queue<bool> areUntyped = new(
-                    type.Zip(type.Skip(1))
-                        .Where(pair => pair.First.Is("INTEGER", SqlText.Untyped) && pair.Second.Is(",", ")", "["))
-                        .Select(pair => !pair.First.Is("INTEGER"))
+                return query.Bind(
+                    database,
+                    new Dictionary<string, StructType>(lookups, StringComparer.OrdinalIgnoreCase)
+                    {
+                        [Name] = schema,
+                        [Synonym] = schema,
+                    }
                 );
-                return leaf =>
-                    leaf.Id is TypeId.Integer or TypeId.Null && areUntyped.TryDequeue(out bool isUntyped) && isUntyped
-                        ? leaf with
-                        {
-                            Id = TypeId.Null,
-                        }
-                        : leaf;
             }
-            catch (SqlException failure)
+            catch (GlueletException failure)
                 when (MissingName(failure) is string name
                     && With(schema, known, name) is StructType grown
                     && !grown.Equals(schema)

@@ -49,6 +49,15 @@ internal sealed class TokenCursor(IReadOnlyList<SqlToken> tokens, string subject
     /// <summary>A word or a quoted text, without its quotes.</summary>
     public string TakeValue(string what) => Next.Is(",", ")") ? throw Expected(what) : Take(what).Value;
 
+    /// <summary>A value that may be several tokens with no space between them, such as <c>-1.5</c>.</summary>
+    public string TakeJoinedValue(string what)
+    {
+        string value = TakeValue(what);
+        while (Next is { Before: "", Text: not ("," or ")" or "") })
+            value += Take().Value;
+        return value;
+    }
+
     public string TakeName() => Next.IsName ? Take().Value : throw Expected("a name");
 
     public List<string> TakeDottedName()

@@ -1,7 +1,5 @@
-using System.Runtime.CompilerServices;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using System.Threading.Channels;
 using Apache.Arrow;
 using Gluelet.Catalogs;
 using Gluelet.Columns;
@@ -82,21 +80,7 @@ public sealed class Engine
         IEnumerable<string> texts,
         IReadOnlyDictionary<string, string>? options = null,
         CancellationToken cancellationToken = default
-    )
-    {
-        // No JSON text holds this character unescaped, so a text may span lines and a broken one spoils only itself.
-        const string Separator = "\u001E";
-        ByteBuffer joined = new();
-        foreach (string text in texts)
-            joined.Append($"{text}{Separator}\n");
-        BytesSplit content = new(MemorySource.Name, new(joined.Array, 0, joined.Length));
-        JsonObject given = ToJson(options);
-        given["lineSep"] = Separator + "\n";
-        OptionSet formatOptions = new OptionSet(given, "options", []).Accept(FileFormats.Json.SourceOptions);
-        ISourceFormat json = FileFormats.Json.CreateSource(formatOptions, StorePath.WorkingFolder);
-        Source source = new(new MemorySource(content, json));
-        return ReadAsync(source, Environment, cancellationToken);
-    }
+    ) => ReadAsync(JsonTexts.AsSource(texts, ToJson(options)), Environment, cancellationToken);
 
     /// <summary>
     /// Writes batches of one schema in one commit. No bookmark applies: each call that appends adds its rows.
@@ -147,43 +131,27 @@ public sealed class Engine
         return SourceSection.Parse(SourceSection.Spell([path], format, given), []);
     }
 
-    private static async IAsyncEnumerable<RecordBatch> ReadAsync(
+    private static IAsyncEnumerable<RecordBatch> ReadAsync(
         Source source,
         JobEnvironment environment,
-        [EnumeratorCancellation] CancellationToken cancel
-    )
-    {
-        using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        await source.Input.PrepareAsync(environment, cancel);
-        SourceRows rows = new(source, await source.Input.ListAsync(environment.Store, cancel), environment, stop.Token);
-        Channel<Batch> batches = Channel.CreateBounded<Batch>(2);
-        Task reading = Concurrently.OnOwnThreadAsync(() => rows.Read(Offer), stop.Token);
-        Task ended = reading.ContinueWith(_ => batches.Writer.Complete(), TaskScheduler.Default);
-        try
-        {
-            await foreach (Batch batch in batches.Reader.ReadAllAsync(cancel))
-                yield return new(
-                    new(((Apache.Arrow.Types.StructType)ArrowTypes.From(batch.Schema)).Fields, null),
-                    batch.Columns.Select(ArrowArrayFactory.BuildArray),
-                    batch.Length
-                );
-            await reading;
-        }
-        finally
-        {
-            await stop.CancelAsync();
-            await ended;
-        }
-
-        bool Offer(Batch batch)
-        {
-            batches.Writer.WriteAsync(batch, stop.Token).AsTask().GetAwaiter().GetResult();
-            return true;
-        }
-    }
+        CancellationToken cancel
+    ) =>
+        ArrowStream.Of(
+            (offer, stop) =>
+            {
+                source.Input.PrepareAsync(environment, stop).GetAwaiter().GetResult();
+                IReadOnlyList<Split> objects = source.Input.ListAsync(environment.Store, stop).GetAwaiter().GetResult();
+                new SourceRows(source, objects, environment, stop).Read(batch =>
+                {
+                    offer(batch);
+                    return true;
+                });
+            },
+            cancel
+        );
 
     /// <summary>The run leaves the caller's synchronisation context, on which it would otherwise stay.</summary>
-    private async Task<JobResult> RunAsync(Job job, CancellationToken cancel)
+    internal async Task<JobResult> RunAsync(Job job, CancellationToken cancel)
     {
         RunResult result = await Task.Run(
             () => new JobRunner(job, Environment, new Converter(job, Environment)).RunAsync(deadline: null, cancel),

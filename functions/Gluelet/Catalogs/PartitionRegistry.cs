@@ -76,6 +76,20 @@ internal sealed class PartitionRegistry(ICatalog catalog, TableName name, Cancel
         return moved.Count;
     }
 
+    /// <summary>Gives the partition of these values this folder. False if there is none.</summary>
+    public async Task<bool> TryMoveAsync(Partition partition)
+    {
+        JsonObject? found = await catalog
+            .ListPartitionsAsync(name, cancel)
+            .FirstOrDefaultAsync(stored => stored.TextsAt("Values").SequenceEqual(partition.Values), cancel);
+        if (found is null)
+            return false;
+        JsonObject moved = TableInputs.Pick(found, s_members);
+        moved["StorageDescriptor"]!["Location"] = partition.Folder;
+        await catalog.UpdatePartitionsAsync(name, [moved], cancel);
+        return true;
+    }
+
     private static JsonObject InputFor(CatalogTable table, Partition partition)
     {
         JsonNode descriptor = table.Json["StorageDescriptor"]!.DeepClone();

@@ -52,7 +52,10 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
             cancel
         );
         ISourceFormat format = Format ?? job.Source.Input.Format;
-        TransformChain chain = new(format, job.Transforms);
+        TransformChain chain = new(format, job.Transforms)
+        {
+            Lookups = [.. job.Lookups.Select(lookup => lookup.In(environment))],
+        };
         WiderTypeFinder? finder = target.WidensTypes
             ? new(writer, new(target.Names.NameFor(format.Records.RescuedColumn), format.Records.Times.Locale))
             : null;

@@ -13,6 +13,8 @@ internal sealed record Job(string Name, Source Source, Target Target)
 {
     public IReadOnlyList<ITransform> Transforms { get; init; } = [];
 
+    public IReadOnlyList<Lookup> Lookups { get; init; } = [];
+
     public BookmarkMode Bookmark { get; init; }
 
     /// <summary>A digest of the definition: an object that failed is worth another try once it differs.</summary>

@@ -22,7 +22,7 @@ internal sealed class SourceRows(
     private IReadOnlyList<Split> _objects = objects;
     private ReadResult? _summary;
 
-    public ReadResult Summary => _summary ??= Summarise();
+    public ReadResult Summary => _summary ??= ReadOnce(new Handover(wantsMore: null));
 
     /// <summary>
     /// Hands over batches that may be kept, in order and all of one schema, until <paramref name="wantsMore"/> says no.
@@ -40,23 +40,25 @@ internal sealed class SourceRows(
         catch (EnoughException) { }
     }
 
-    private static GlueletException FailureOf(ReadResult read) =>
-        new(string.Join('\n', read.Failures.Select(failure => failure.Message)));
-
-    private ReadResult Summarise()
+    /// <summary>For a sink that can take rows back.</summary>
+    public ReadResult ReadOnce(IRowSink sink)
     {
         List<string> warnings = [];
         while (true)
         {
-            ReadResult read = Pass(schema: null, new Handover(wantsMore: null));
+            ReadResult read = Pass(schema: null, sink);
             if (read.Failures.Count == 0)
                 return read with { Warnings = [.. warnings, .. read.Warnings] };
             if (!source.IgnoresCorruptFiles)
                 throw FailureOf(read);
             warnings.AddRange(read.Failures.Select(failure => failure.Message));
             _objects = [.. _objects.Except(read.Failures.Select(failure => failure.Source))];
+            sink.Reset();
         }
     }
+
+    private static GlueletException FailureOf(ReadResult read) =>
+        new(string.Join('\n', read.Failures.Select(failure => failure.Message)));
 
     private ReadResult Pass(StructType? schema, IRowSink sink) =>
         new TransformChain(source.Input.Format, []).Read(

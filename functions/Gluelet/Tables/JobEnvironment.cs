@@ -17,6 +17,9 @@ internal sealed record JobEnvironment(IObjectStore Store, Func<CatalogKind, ICat
     /// </summary>
     public CatalogKind? UsualCatalog { get; init; }
 
+    /// <summary>Where the C# API looks for a table, in this order.</summary>
+    public IReadOnlyList<CatalogKind> SearchedCatalogs { get; init; } = [CatalogKind.Local];
+
     public ISqlEngine? Sql { get; init; }
 
     public IDatabaseTargets? Databases { get; init; }

@@ -6,7 +6,9 @@ namespace Gluelet.Transforms;
 internal interface ISqlSteps
 {
     /// <summary>Whether a query surely does nothing with a column but pass it on.</summary>
-    bool PassesOn(string query, string column);
+    bool PassesOn(SqlTransform transform, string column);
+
+    IStep OpenStep(JoinTransform transform, IRowSink next, TransformContext context);
 
     IStep OpenStep(SqlTransform transform, IRowSink next, TransformContext context);
 }

@@ -50,6 +50,8 @@ internal sealed record TransformContext(ReadRequest Request, RecordOptions Recor
 
     public IReadOnlyList<ITransform> Transforms { get; init; } = [];
 
+    public IReadOnlyList<ILookup> Lookups { get; init; } = [];
+
     public Lessons Lessons { get; init; } = new();
 
     /// <inheritdoc cref="ISourceFormat.HasCells"/>

@@ -13,6 +13,8 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
     /// <summary>Each transform that infers needs three at most, unless a query gives other rows every time.</summary>
     private readonly int _maxPasses = 8 * (transforms.Count + 1);
 
+    public IReadOnlyList<ILookup> Lookups { get; init; } = [];
+
     /// <summary>
     /// Blocks, as <see cref="ISourceFormat.Read"/> does. The result has the schema and the number of the rows that the
     /// sink got.
@@ -72,6 +74,7 @@ internal sealed class TransformChain(ISourceFormat format, IReadOnlyList<ITransf
             TransformContext context = new(request, format.Records)
             {
                 Transforms = transforms,
+                Lookups = Lookups,
                 Lessons = lessons,
                 HasCells = format.HasCells,
                 HasRescueColumn = hasRescueColumn,

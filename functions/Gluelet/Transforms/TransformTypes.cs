@@ -30,6 +30,7 @@ internal static class TransformTypes
         new(["partition_columns"], TimePartitions.Declared, (given, label) => new TimePartitions(given, label)),
         new(["simplify_ddb_json"], new(), (_, label) => new SimplifyDynamoDb(label)),
         new(["sql"], SqlTransform.Declared, SqlTransform.From),
+        new(["join", "Join"], JoinTransform.Declared, JoinTransform.From),
     ];
 
     /// <summary>What every transform takes.</summary>

@@ -20,14 +20,23 @@ internal static class Conditions
         new("coalesce", "any...", Coalesce),
         new("nvl ifnull", "any, any", Coalesce),
         new("nvl2", "any, any, any", call => call.Apply("if", call.Apply("isnotnull", call[0]), call[1], call[2])),
-        new("nullif", "any, any", call => Pick(call.Apply("=", Steady(call)[0], call[1]), Value.Null(call[0].Type), call[0])),
+        new("nullif", "any, any", call =>
+            Pick(call.Apply("=", Steady(call)[0], call[1]), Value.Null(call[0].Type), call[0])
+        ),
         new("greatest least", "any, any...", Extreme),
         new("isnan", "double", DataType.Boolean, "coalesce(isnan({0}), false)"),
+        new("boolean tinyint smallint int bigint float double decimal string binary", "any", call =>
+            call.Cast(0, DdlParser.ParseType(call.Name))
+        )
+        {
+            Note = "A cast",
+        },
         new("raise_error", "string", DataType.Untyped, "error({0})"),
     ];
 
     private static Value Compare(Call call)
     {
+        call = WithFirstNames(call);
         (DataType left, DataType right) = (call[0].Type, call[1].Type);
         bool isEquality = call.Name is "=" or "<=>";
         DataType type =
@@ -35,8 +44,30 @@ internal static class Conditions
             : isEquality && right == DataType.Boolean && left.IsNumber ? left
             : Coercion.ForComparison(left, right);
         string sign = call.Name is "<=>" ? "IS NOT DISTINCT FROM" : call.Name;
-        return Fill(DataType.Boolean, $"{{0}} {sign} {{1}}", SortKeyOf(call.Cast(0, type)), SortKeyOf(call.Cast(1, type)));
+        return Fill(
+            DataType.Boolean,
+            $"{{0}} {sign} {{1}}",
+            SortKeyOf(call.Cast(0, type)),
+            SortKeyOf(call.Cast(1, type))
+        );
     }
+
+    /// <summary>Structs compare by position, as in <c>(a, b) = (1, 2)</c>.</summary>
+    private static Call WithFirstNames(Call call) =>
+        call.With([
+            .. call.Arguments.Select(
+                (value, i) =>
+                    (call[0].Type, value.Type) is (StructType first, StructType own)
+                    && first.Fields.Count == own.Fields.Count
+                        ? call.Cast(
+                            i,
+                            new StructType([
+                                .. first.Fields.Zip(own.Fields, (named, typed) => new Field(named.Name, typed.Type)),
+                            ])
+                        )
+                        : value
+            ),
+        ]);
 
     private static Value Between(Call call) =>
         call.Apply("and", call.Apply(">=", Steady(call)[0], call[1]), call.Apply("<=", call[0], call[2]));
@@ -48,7 +79,7 @@ internal static class Conditions
         Fill(
             DataType.Boolean,
             $"{{0}} IN ({Slots(call.Count)["{0}, ".Length..]})",
-            [.. call.Widened().Arguments.Select(SortKeyOf)]
+            [.. WithFirstNames(call).Widened().Arguments.Select(SortKeyOf)]
         );
 
     private static Value Pick(Value condition, Value then, Value otherwise) =>
@@ -63,7 +94,11 @@ internal static class Conditions
         if (call.Count % 2 == 0 || conditions.Any(condition => !Coercion.IsImplicit(condition.Type, DataType.Boolean)))
             throw new TranslationException("each condition of a CASE must be a boolean");
         IEnumerable<string> whens = conditions.Select((_, i) => $"WHEN {{{i}}}::BOOLEAN THEN {{{branches + i}}}");
-        return Fill(results[0].Type, $"CASE {string.Join(' ', whens)} ELSE {{{2 * branches}}} END", [.. conditions, .. results]);
+        return Fill(
+            results[0].Type,
+            $"CASE {string.Join(' ', whens)} ELSE {{{2 * branches}}} END",
+            [.. conditions, .. results]
+        );
     }
 
     private static Value Coalesce(Call call)

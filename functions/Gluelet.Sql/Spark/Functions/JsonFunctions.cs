@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.RegularExpressions;
 using Gluelet.Columns;
 using Gluelet.Formats.Json;
+using Gluelet.Formats.Json.Decoding;
 using Gluelet.Formats.Json.Framing;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Sql.Kernels;
@@ -27,7 +28,10 @@ internal static partial class JsonFunctions
 
     public static SparkFunction[] All { get; } =
     [
-        new("get_json_object", "string, constant", Query) { Note = "A path of names and indexes, with one `[*]` at most" },
+        new("get_json_object", "string, constant", Query)
+        {
+            Note = "A path of names and indexes, with one `[*]` at most",
+        },
         new("from_json", "string, constant", Parse) { Note = "A misfit below the top level is an error" },
         new("to_json", "any", Write),
     ];
@@ -41,7 +45,7 @@ internal static partial class JsonFunctions
         RecordPath path = call.Parsed(1, RecordPath.Parse);
         return call.ByBatch(DataType.String, batch =>
         {
-            Column found = new JsonColumnQuery(path).Run(FirstOf(batch), broken: []);
+            Column found = new JsonColumnQuery(path, followsSpark: true).Run(FirstOf(batch), broken: []);
             return row => Boxed.At(found.Data, found.Type, row);
         });
     }
@@ -51,23 +55,73 @@ internal static partial class JsonFunctions
         DataType type = call.Parsed(1, FromJson.ParseType);
         return call.ByBatch(type, batch =>
         {
-            HashSet<int> broken = [];
-            Column parsed = new JsonColumnParser(new()).Parse(FirstOf(batch), type, (row, path, value) =>
-            {
-                if (path.Length == 0)
-                    broken.Add(row);
-                else if ((type as StructType)?.Find(path) is null)
-                    throw new GlueletException($"from_json: {Printable.Excerpt(path)} does not fit its type: {Printable.Excerpt(value)}");
-            });
-
-            // Of a text that it cannot read, Spark makes a struct of nulls.
-            return row => broken.Contains(row) && type is StructType fields ? new object?[fields.Fields.Count] : Boxed.At(parsed.Data, type, row);
+            Func<int, object?> respelt = Read(Respelt(FirstOf(batch)), type);
+            if (!$"{type}".Contains("decimal"))
+                return respelt;
+            Func<int, object?> exact = Read(FirstOf(batch), type);
+            return row => WithDecimals(respelt(row), exact(row), type);
         });
     }
 
+    private static Func<int, object?> Read(Column texts, DataType type)
+    {
+        HashSet<int> broken = [];
+        Column parsed = new JsonColumnParser(new()) { FollowsSpark = true }.Parse(texts, type, (row, path, value) =>
+        {
+            if (path.Length == 0)
+                broken.Add(row);
+            else if ((type as StructType)?.Find(path) is null)
+                throw new GlueletException(
+                    $"from_json: {Printable.Excerpt(path)} does not fit its type: {Printable.Excerpt(value)}"
+                );
+        });
+
+        // Of a text that it cannot read, Spark makes a struct of nulls.
+        return row =>
+            broken.Contains(row) && type is StructType fields
+                ? new object?[fields.Fields.Count]
+                : Boxed.At(parsed.Data, type, row);
+    }
+
+    /// <summary>Where a string field takes another kind of value, Spark writes that anew, without spaces.</summary>
+    private static Column Respelt(Column texts)
+    {
+        JsonColumnParser parser = new(new()) { FollowsSpark = true };
+        TapeWriter writer = new(parser.Tape) { RespellsFractions = true };
+        Dictionary<int, int> tokens = parser
+            .Tokenize(texts, broken: [])
+            .ToArray()
+            .ToDictionary(slot => slot.Index, slot => slot.Token);
+        ColumnBuilder respelt = new(DataType.String);
+        for (int row = 0; row < texts.Length; row++)
+        {
+            if (texts.IsValid(row))
+                respelt.AppendBytes(
+                    tokens.TryGetValue(row, out int token) ? writer.Value(token) : texts.Data.BytesAt(row)
+                );
+            else
+                respelt.AppendNull();
+        }
+
+        return new(DataType.String, respelt.Build());
+    }
+
+    /// <summary>A decimal keeps the digits that a double would lose.</summary>
+    private static object? WithDecimals(object? respelt, object? exact, DataType type) =>
+        (respelt, exact) is (object?[] parts, object?[] exactParts)
+            ? parts
+                .Select(
+                    (part, i) =>
+                        WithDecimals(part, exactParts[i], (type as StructType)?.Fields[i].Type ?? Boxed.ElementOf(type))
+                )
+                .ToArray()
+        : type is DecimalType ? exact
+        : respelt;
+
     private static Value Write(Call call)
     {
-        DataType type = call[0].Type.IsNested || call[0].Type.IsUntyped ? call[0].Type : throw call.Unsupported($"{call[0].Type}");
+        DataType type =
+            call[0].Type.IsNested || call[0].Type.IsUntyped ? call[0].Type : throw call.Unsupported($"{call[0].Type}");
         return call.ByBatch(DataType.String, batch =>
         {
             (JsonValueWriter writer, ByteBuffer text) = (new(type, s_style), new());

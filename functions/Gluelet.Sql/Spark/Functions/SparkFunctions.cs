@@ -11,7 +11,7 @@ internal static class SparkFunctions
 {
     public static IReadOnlyList<(string Title, SparkFunction[] Functions)> Groups { get; } =
     [
-        ("Comparisons and conditions", Conditions.All),
+        ("Comparisons, conditions and casts", Conditions.All),
         ("Arithmetic", Arithmetic.All),
         ("Mathematics", Mathematics.All),
         ("Strings", Strings.All),
@@ -53,7 +53,10 @@ internal static class SparkFunctions
                 return form.Translate(accepted);
         }
 
-        string given = string.Join(", ", call.Arguments.Select(argument => Printable.Excerpt(argument.Type.ToString())));
+        string given = string.Join(
+            ", ",
+            call.Arguments.Select(argument => Printable.Excerpt(argument.Type.ToString()))
+        );
         throw new TranslationException(
             $"{call.Name}({given}) is not supported. It takes "
                 + Printable.Alternatives(s_forms[call.Name].Select(form => $"({form.Signature})"))

@@ -86,8 +86,17 @@ internal sealed class PrimaryParser(TokenCursor cursor, ExpressionParser express
     private Application WithArguments(string name)
     {
         bool isDistinct = !cursor.Ahead(1).Is(",", ")") && cursor.TakeAny("DISTINCT", "ALL") is "distinct";
-        List<Expression> arguments = cursor.List(name is "position" ? () => expressions.Operand() : Argument);
-        foreach (string word in name switch { "position" => ["IN"], "substr" or "substring" => ["FROM", "FOR"], _ => (string[])[] })
+        List<Expression> arguments = cursor.List<Expression>(
+            name is "position" ? () => expressions.Operand() : Argument
+        );
+        foreach (
+            string word in name switch
+            {
+                "position" => ["IN"],
+                "substr" or "substring" => ["FROM", "FOR"],
+                _ => (string[])[],
+            }
+        )
         {
             if (cursor.Skip(word))
                 arguments.Add(expressions.Operand());

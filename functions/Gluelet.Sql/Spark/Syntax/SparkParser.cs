@@ -15,7 +15,8 @@ internal static class SparkParser
     /// <summary>An expression, which may have an alias.</summary>
     public static Expression Item(string text) => Whole(text, cursor => new ExpressionParser(cursor).Item());
 
-    public static Expression Expression(string text) => Whole(text, cursor => new ExpressionParser(cursor).Expression());
+    public static Expression Expression(string text) =>
+        Whole(text, cursor => new ExpressionParser(cursor).Expression());
 
     public static SortKey SortKey(string text) => Whole(text, cursor => new ExpressionParser(cursor).SortKey());
 
@@ -23,11 +24,14 @@ internal static class SparkParser
 
     public static InvalidJobException Unsupported(string what) => new($"{Subject}: {what} is not supported");
 
+    public static List<SqlToken> Statement(string text) =>
+        SparkLexer.Statements(text) is [List<SqlToken> only]
+            ? only
+            : throw new InvalidJobException($"{Subject}: expected one statement, found '{Printable.Excerpt(text)}'");
+
     private static T Whole<T>(string text, Func<TokenCursor, T> parse)
     {
-        TokenCursor cursor = SparkLexer.Statements(text) is [List<SqlToken> only]
-            ? new(only, Subject)
-            : throw new InvalidJobException($"{Subject}: expected one statement, found '{Printable.Excerpt(text)}'");
+        TokenCursor cursor = new(Statement(text), Subject);
         T parsed = parse(cursor);
         cursor.RequireEnd();
         return parsed;

@@ -1,3 +1,4 @@
+using Gluelet.Columns;
 using Gluelet.Sql.Kernels;
 using Gluelet.Time;
 using Gluelet.Types;
@@ -40,7 +41,8 @@ internal sealed class Casts(Emitter emitter, bool isTry)
         : emitter.ByBatch(
             $"text {isTry}",
             DataType.String,
-            batch => row => batch.Columns[0].IsValid(row) ? new CastText(isTry).Of(batch.Columns[0], value.Type, row) : null,
+            batch =>
+                row => batch.Columns[0].IsValid(row) ? new CastText(isTry).Of(batch.Columns[0], value.Type, row) : null,
             value
         );
 
@@ -48,18 +50,28 @@ internal sealed class Casts(Emitter emitter, bool isTry)
     {
         if (to == DataType.Binary)
             return Fill(to, "encode({0})", text);
-        return to.IsNested ? null : emitter.ByRow($"parse {isTry}", to, args => CastParsing.Parse((string)args[0], to, isTry), text);
+        return to.IsNested
+            ? null
+            : emitter.ByRow($"parse {isTry}", to, args => CastParsing.Parse((string)args[0], to, isTry), text);
     }
 
     /// <summary>The session's zone is UTC, so a timestamp counts the same with and without a zone.</summary>
     private Value? OfTime(Value time, DataType to)
     {
         if (to.IsTime)
-            return Fill(to, to == DataType.Timestamp ? "make_timestamptz(epoch_us({0}))" : "make_timestamp(epoch_us({0}))", time);
+            return Fill(
+                to,
+                to == DataType.Timestamp ? "make_timestamptz(epoch_us({0}))" : "make_timestamp(epoch_us({0}))",
+                time
+            );
         if (time.Type != DataType.Timestamp || !to.IsNumber)
             return null;
         return to.IsInteger
-            ? Fill(to, $"TRY_CAST(epoch_us(date_trunc('second', {{0}})) // 1000000 AS {Value.Spell(to)})", Apply(time, DataType.TimestampNtz))
+            ? Fill(
+                to,
+                $"TRY_CAST(epoch_us(date_trunc('second', {{0}})) // 1000000 AS {Value.Spell(to)})",
+                Apply(time, DataType.TimestampNtz)
+            )
             : Apply(Fill(DataType.Double, "epoch_us({0})::DOUBLE / 1e6", time), to);
     }
 
@@ -96,10 +108,17 @@ internal sealed class Casts(Emitter emitter, bool isTry)
         (value.Type, to) switch
         {
             (ArrayType, ArrayType array) => Each(value, element => Apply(element, array.Element)),
-            (MapType, MapType) => Fill(to, "map_from_entries({0})", Apply(EntriesOf(value), new ArrayType(Boxed.ElementOf(to)))),
+            (MapType, MapType) => Fill(
+                to,
+                "map_from_entries({0})",
+                Apply(EntriesOf(value), new ArrayType(Boxed.ElementOf(to)))
+            ),
             (StructType from, StructType row) when from.Fields.Count == row.Fields.Count => Unless(
                 value,
-                Struct(row.Fields.Select(field => field.Name), [.. row.Fields.Select((field, i) => Apply(Field(value, i), field.Type))])
+                Struct(
+                    row.Fields.Select(field => field.Name),
+                    [.. row.Fields.Select((field, i) => Apply(Field(value, i), field.Type))]
+                )
             ),
             _ => null,
         };

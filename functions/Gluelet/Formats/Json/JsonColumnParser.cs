@@ -40,6 +40,9 @@ internal sealed class JsonColumnParser
     /// <summary>False if a text that is one number, string or boolean counts as broken.</summary>
     public bool TakesScalars { get; init; } = true;
 
+    /// <summary>As in Spark's functions: a key must have its field's case, and any text may follow the value.</summary>
+    public bool FollowsSpark { get; init; }
+
     /// <summary>
     /// The token of each text that is JSON. A column of another type is read as the JSON of its values.
     /// </summary>
@@ -136,7 +139,7 @@ internal sealed class JsonColumnParser
     private FieldPlan PlanOf(Field field) =>
         new(field.Name, field.Key, ColumnRole.Data, PlanOf(field.Type))
         {
-            TakesOtherSpellings = true,
+            TakesOtherSpellings = !FollowsSpark,
             IsDeclared = field.IsDeclared,
         };
 
@@ -147,7 +150,7 @@ internal sealed class JsonColumnParser
             int end = Tape.Text[start] is (byte)'{' or (byte)'[' ? _strict.Tokenize(start, limit) : -1;
             if (end < 0)
                 end = _lenient.Tokenize(start, limit);
-            return end >= 0 && _options.Syntax.SkipSpace(_text.Written[..limit], end) == limit;
+            return end >= 0 && (FollowsSpark || _options.Syntax.SkipSpace(_text.Written[..limit], end) == limit);
         }
         catch (RecordException)
         {

@@ -10,9 +10,13 @@ namespace Gluelet.Formats.Json;
 /// Spark's <c>get_json_object</c>: a string comes without its quotes, any other value as JSON, and several matches as
 /// an array.
 /// </summary>
-internal sealed class JsonColumnQuery(RecordPath path)
+/// <param name="followsSpark">
+/// Whether it also does so where that loses something: a fraction becomes a double, and of a repeated key the first
+/// counts. A null in an array is then the text <c>null</c>.
+/// </param>
+internal sealed class JsonColumnQuery(RecordPath path, bool followsSpark = false)
 {
-    private readonly JsonColumnParser _parser = new(new());
+    private readonly JsonColumnParser _parser = new(new()) { FollowsSpark = followsSpark };
     private readonly List<int> _matches = [];
     private readonly ByteBuffer _list = new();
 
@@ -22,7 +26,7 @@ internal sealed class JsonColumnQuery(RecordPath path)
     public Column Run(Column texts, List<int> broken)
     {
         ColumnBuilder output = new(DataType.String);
-        TapeWriter writer = new(Tape);
+        TapeWriter writer = new(Tape) { RespellsFractions = followsSpark };
         bool isDefinite = path.IsDefinite;
         foreach (Slot slot in _parser.Tokenize(texts, broken))
         {
@@ -32,10 +36,10 @@ internal sealed class JsonColumnQuery(RecordPath path)
                 continue;
             while (output.Length < slot.Index)
                 output.AppendNull();
-            // Of a repeated key the last wins.
+            int match = followsSpark ? _matches[0] : _matches[^1];
             output.AppendBytes(
-                isDefinite && Tape[_matches[^1]].IsString ? Tape.ContentOf(Tape[_matches[^1]])
-                : isDefinite || _matches.Count == 1 ? writer.Value(_matches[^1])
+                isDefinite && Tape[match].IsString ? Tape.ContentOf(Tape[match])
+                : isDefinite || _matches.Count == 1 ? writer.Value(match)
                 : List(writer)
             );
         }
@@ -56,9 +60,9 @@ internal sealed class JsonColumnQuery(RecordPath path)
         return _list.Written;
     }
 
-    private void Find(int value, int stage)
+    private void Find(int value, int stage, bool isMember = false)
     {
-        if (stage == RecordPath.Outside || Tape[value].Kind == TokenKind.Null)
+        if (stage == RecordPath.Outside || (Tape[value].Kind == TokenKind.Null && (isMember || !followsSpark)))
             return;
         if (stage == path.LastStage)
         {
@@ -72,7 +76,7 @@ internal sealed class JsonColumnQuery(RecordPath path)
         else if (Tape[value].Kind == TokenKind.Object)
         {
             for (int key = value + 1; !Tape.IsEnd(key); key = Tape.After(key + 1))
-                Find(key + 1, path.StageOfMember(stage, Tape.ContentOf(Tape[key])));
+                Find(key + 1, path.StageOfMember(stage, Tape.ContentOf(Tape[key])), isMember: true);
         }
     }
 

@@ -83,12 +83,36 @@ internal sealed class CatalogCommands(JobEnvironment environment, CatalogKind ki
         return new(deleted, keptBecause);
     }
 
+    /// <summary>Points one partition at another folder, and moves no file.</summary>
+    public async Task SetLocationAsync(
+        CatalogTable table,
+        IReadOnlyList<KeyValuePair<string, string>> keys,
+        string folder
+    )
+    {
+        RequireReachable(folder);
+        string[] names = [.. table.PartitionKeys.Select(CatalogTable.NameOf)];
+        string[] values =
+        [
+            .. names
+                .SelectMany(name => keys.Where(key => key.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).Take(1))
+                .Select(key => key.Value),
+        ];
+        if (values.Length != names.Length || keys.Count != names.Length)
+            throw new InvalidJobException(
+                $"a partition of {table} is named by its keys: {Printable.Escape(string.Join(", ", names.DefaultIfEmpty("it has none")))}"
+            );
+        if (!await new PartitionRegistry(_catalog, table.Name, cancel).TryMoveAsync(new(values, folder)))
+            throw new InvalidJobException(
+                $"the table {table} has no partition {Printable.Escape(string.Join('/', values))}. SHOW PARTITIONS lists them"
+            );
+    }
+
     /// <summary>Moves no file.</summary>
     /// <returns>The number of partitions that were pointed at the new folder.</returns>
     public async Task<int> SetLocationAsync(CatalogTable table, string folder, bool withPartitions)
     {
-        if (kind == CatalogKind.Glue && !StorePath.IsS3(folder))
-            throw new InvalidJobException($"a table in Glue needs an s3:// location, found {Printable.Escape(folder)}");
+        RequireReachable(folder);
         if (table.Json.TextAt("TableType") is "VIRTUAL_VIEW")
             throw new InvalidJobException($"{table} is a view, which has no location");
         string? old = CatalogTable.FolderOf(table.Json);
@@ -105,6 +129,12 @@ internal sealed class CatalogCommands(JobEnvironment environment, CatalogKind ki
             if (await _catalog.TryUpdateTableAsync(table.Name, input, table.VersionId, cancel))
                 return moved;
         }
+    }
+
+    private void RequireReachable(string folder)
+    {
+        if (kind == CatalogKind.Glue && !StorePath.IsS3(folder))
+            throw new InvalidJobException($"a table in Glue needs an s3:// location, found {Printable.Escape(folder)}");
     }
 
     private TableState StateOf(string folder) => environment.StateOf(folder, cancel) with { Catalog = () => _catalog };

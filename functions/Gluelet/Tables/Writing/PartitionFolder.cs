@@ -63,7 +63,7 @@ internal static class PartitionFolder
 
     private static int Bytes(string text) => Encoding.UTF8.GetByteCount(text);
 
-    private static string Escape(string text) =>
+    public static string Escape(string text) =>
         text.ContainsAny(s_escaped)
             ? string.Concat(text.Select(c => s_escaped.Contains(c) ? $"%{(int)c:X2}" : c.ToString()))
             : text;

@@ -12,6 +12,9 @@ internal sealed class TapeWriter(Tape tape)
 {
     private readonly ByteBuffer _output = new();
 
+    /// <summary>Whether a fraction is written as the nearest double, as by Spark's JSON functions.</summary>
+    public bool RespellsFractions { get; init; }
+
     public ReadOnlySpan<byte> Rescued(List<UnstoredValue> values)
     {
         _output.Clear();
@@ -62,6 +65,8 @@ internal sealed class TapeWriter(Tape tape)
             JsonStrings.Write(tape.ContentOf(token), _output);
         else if (token.IsContainer)
             WriteContainer(value, token.Kind == TokenKind.Object);
+        else if (RespellsFractions && token.Kind == TokenKind.Fraction)
+            ScalarWriter.WriteDouble(double.Parse(tape.ContentOf(token)), _output);
         else
             WriteWithoutLeadingZeros(tape.ContentOf(token));
     }

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace Gluelet.Cli.Reports;
+namespace Gluelet;
 
 /// <summary>
 /// Rows in the frame of Spark's <c>show</c>. It is the same in a pipe as on a terminal, which the table libraries do
