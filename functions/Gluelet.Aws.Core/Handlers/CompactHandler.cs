@@ -21,13 +21,13 @@ internal sealed class CompactHandler(HostedJobs jobs) : IHandler
             throw new InvalidJobException($"the event is of an unknown kind. Expected {AcceptedEvents}");
 
         // In a fixed order, one table with a long backlog would starve those after it.
-        IEnumerable<HostedJob> chosen = name is null ? jobs.All.Shuffle() : [jobs.Named(name)];
+        IEnumerable<HostedJob> chosen = name is null ? jobs.All.Shuffle() : jobs.Named(name);
         foreach (Job job in chosen.Select(hosted => hosted.Job).DistinctBy(job => job.Target.Folder))
         {
-            if (name is null && MaintenanceTargets.Refusal(job.Target) is string refusal)
-                context.Report.AddWarning($"job {job.Name}: {refusal}");
+            if ((name is null || job.Siblings.Count > 0) && MaintenanceTargets.Refusal(job.Target) is string refusal)
+                context.Report.AddWarning($"job {job.Title}: {refusal}");
             else
-                await CompactAsync(job.Name, job.Target, context);
+                await CompactAsync(job.Title, job.Target, context);
         }
 
         return context.Report.ToReply();

@@ -43,7 +43,7 @@ internal sealed class HostedJob(Job job, JobEnvironment environment)
         }
         catch (InvalidJobException unusable)
         {
-            context.Report.AddWarning($"job {Name} takes no objects: {unusable.Message}");
+            context.Report.AddWarning($"job {job.Title} takes no objects: {unusable.Message}");
         }
     }
 
@@ -68,23 +68,23 @@ internal sealed class HostedJob(Job job, JobEnvironment environment)
             (result = await runner.IngestAsync(batch, context.Deadline, context.Cancel)).Run
         );
         foreach (string error in result?.Errors ?? [])
-            context.Report.AddError($"job {Name}: {error}");
+            context.Report.AddError($"job {job.Title}: {error}");
         return result is null ? batch.Records[0] : result.Unfinished;
     }
 
     private async Task<RunResult?> ReportAsync(HandlerContext context, Func<Task<RunResult>> run)
     {
         foreach (string warning in Interlocked.Exchange(ref _untoldWarnings, []))
-            context.Report.AddWarning($"job {Name}: {warning}");
+            context.Report.AddWarning($"job {job.Title}: {warning}");
         try
         {
             RunResult result = await run();
-            context.Report.Add(result);
+            context.Report.Add(job.Title, result);
             return result;
         }
         catch (Exception fault)
         {
-            context.Report.AddError($"job {Name}", fault);
+            context.Report.AddError($"job {job.Title}", fault);
             return null;
         }
     }

@@ -1,5 +1,6 @@
 using Gluelet.Commits;
 using Gluelet.Execution;
+using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Options;
 using Gluelet.Storage;
@@ -20,14 +21,16 @@ internal sealed record HostedJobs(
     /// <summary>False takes whatever is at an event's key, whichever version the event names.</summary>
     public bool TrustsEvents { get; init; } = true;
 
-    public HostedJob Named(string name) =>
-        All.FirstOrDefault(job => job.Name == name)
-        ?? throw new InvalidJobException(
-            Wrong.FirstOrDefault(wrong => wrong.Name == name)?.Fault?.Message
-                ?? $"no job is named '{Printable.Excerpt(name)}'.{Suggestion.For(name, All.Select(job => job.Name))}"
-        );
+    /// <summary>One for each of the job's targets.</summary>
+    public HostedJob[] Named(string name) =>
+        All.Where(job => job.Name == name).ToArray() is [_, ..] named
+            ? named
+            : throw new InvalidJobException(
+                Wrong.FirstOrDefault(wrong => wrong.Name == name)?.Fault?.Message
+                    ?? $"no job is named '{Printable.Excerpt(name)}'.{Suggestion.For(name, All.Select(job => job.Name))}"
+            );
 
-    public HostedJobs Only(string name) => this with { All = [Named(name)] };
+    public HostedJobs Only(string name) => this with { All = Named(name) };
 
     /// <summary>
     /// Call it once for each event, before asking what a job covers. A job whose source table cannot be looked up
@@ -39,9 +42,9 @@ internal sealed record HostedJobs(
             {
                 await job.PrepareAsync(context);
             }
-            catch (GlueletException unreachable) when (All.Count > 1)
+            catch (GlueletException unreachable) when (All.Any(other => other.Name != job.Name))
             {
-                context.Report.AddWrongJob($"job {job.Name} takes no objects: {unreachable.Message}");
+                context.Report.AddWrongJob($"job {job.Job.Title} takes no objects: {unreachable.Message}");
             }
         });
 
@@ -51,7 +54,7 @@ internal sealed record HostedJobs(
     {
         StoredObject[] objects = [.. announced.DistinctBy(item => item.Id)];
         HashSet<string> unfinished = [];
-        foreach (HostedJob job in All)
+        foreach (HostedJob job in All.InTurn(hosted => hosted.Job))
         {
             StoredObject[] covered = [.. objects.Where(job.Covers)];
             if (covered.Length > 0)
@@ -76,7 +79,7 @@ internal sealed record HostedJobs(
 
         if (result.Deferred is [Split first, ..])
             context.Report.AddError(
-                $"job {job.Name}: {Printable.Count(result.Deferred.Count, "object")} must wait for another "
+                $"job {job.Job.Title}: {Printable.Count(result.Deferred.Count, "object")} must wait for another "
                     + $"delivery, among them {Printable.Escape(first.Path)}"
             );
         return result

@@ -55,16 +55,17 @@ internal sealed class InvocationReport
     /// </summary>
     public static bool IsError(SourceFailure failure) => failure.Cause is not ObjectChangedException;
 
-    public void Add(RunResult run)
+    /// <param name="job">As messages name it.</param>
+    public void Add(string job, RunResult run)
     {
         _runs.Add(run);
         AddFailed(run.Failures.Where(IsError).Select(failure => failure.Source));
         if (run.Alarm is not null)
-            AddError($"job {run.Job}: {run.Alarm}");
+            AddError($"job {job}: {run.Alarm}");
         foreach (string warning in run.Warnings)
-            AddWarning($"job {run.Job}: {warning}");
+            AddWarning($"job {job}: {warning}");
         foreach (SourceFailure failure in run.Failures)
-            (IsError(failure) ? _errors : _warnings).Enqueue($"job {run.Job}: {failure.Message}");
+            (IsError(failure) ? _errors : _warnings).Enqueue($"job {job}: {failure.Message}");
     }
 
     public void AddFailed(SourceObject failed) => _failed.Enqueue(failed);
@@ -169,7 +170,7 @@ internal sealed class InvocationReport
     private JsonObject Totals() =>
         new(Compacted.Count == 0 ? [] : [new("compacted", Compacted.Select(table => table.DeepClone()).ToJsonArray())])
         {
-            ["jobs"] = _runs.Select(run => run.Job).Order(StringComparer.Ordinal).ToJsonArray(),
+            ["jobs"] = _runs.Select(run => run.Job).Distinct().Order(StringComparer.Ordinal).ToJsonArray(),
             ["objects"] = _runs.Sum(run => run.ObjectsRead),
             ["skipped"] = _runs.Sum(run => run.ObjectsSkipped),
             ["deferred"] = _runs.Sum(run => run.Deferred.Count),

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Gluelet.Jobs;
 
 namespace Gluelet.Aws.Handlers;
 
@@ -12,7 +13,7 @@ internal sealed class ScheduleHandler(HostedJobs jobs) : IHandler
     {
         // In a fixed order, one job with a long backlog would starve those after it.
         HostedJob[] chosen = [.. Choose(received).Shuffle()];
-        foreach (HostedJob job in chosen)
+        foreach (HostedJob job in chosen.InTurn(hosted => hosted.Job))
             await job.RunAsync(context);
         // Its events were acknowledged without a wrong job, so this is the run that it misses.
         if (received.TextAt("job") is null)
@@ -23,7 +24,7 @@ internal sealed class ScheduleHandler(HostedJobs jobs) : IHandler
     private IReadOnlyList<HostedJob> Choose(JsonObject received)
     {
         if (received.TextAt("job") is string name)
-            return [jobs.Named(name)];
+            return jobs.Named(name);
 
         return received.Count == 0 || received.TextAt("source") is "aws.events" or "aws.scheduler"
             ? jobs.All

@@ -36,10 +36,11 @@ internal sealed class StreamHandler(HostedJobs jobs) : IHandler
     private HostedJob[] Choose(JsonObject received, string stream)
     {
         if (received.TextAt("job") is string name)
-            return [jobs.Named(name)];
+            return jobs.Named(name);
         HostedJob[] naming = [.. jobs.All.Where(job => job.Stream?.Names(stream) == true)];
         return naming.Length > 0 ? naming
-            : jobs is { All: [{ Stream: null } only], Wrong: [] } ? [only]
+            : jobs is { All: [{ Stream: null } first, ..], Wrong: [] } && jobs.All.All(job => job.Name == first.Name)
+                ? [.. jobs.All]
             : throw new InvalidJobException(
                 $"no job reads the stream {Printable.Escape(stream)}. Give one a source with "
                     + "\"connection_type\": \"kinesis\", and this streamARN in its connection_options"

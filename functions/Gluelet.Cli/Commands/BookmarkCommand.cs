@@ -17,6 +17,11 @@ internal sealed class BookmarkCommand : CommandWithExamples
         Arity = ArgumentArity.OneOrMore,
     };
     private readonly Argument<string> _job = new("JOB") { Description = "A job file, or a folder of them" };
+    private readonly Option<string> _target = Flags.Text(
+        "--target",
+        "TARGET",
+        "Only this one of a job's targets, as DATABASE.TABLE or its folder"
+    );
     private readonly Option<bool> _json = new("--json") { Description = "Print one line of JSON for each job" };
 
     public BookmarkCommand(Shell shell)
@@ -69,21 +74,22 @@ internal sealed class BookmarkCommand : CommandWithExamples
             _paths,
         };
         forget.SetAction(ForgetAsync);
-        Add(show);
-        Add(forget);
-        Add(reset);
-        Add(trust);
+        foreach (Command command in (Command[])[show, forget, reset, trust])
+        {
+            command.Add(_target);
+            Add(command);
+        }
     }
 
     private static async Task<IEnumerable<string>> TrustAsync(Job job, BookmarkAdmin bookmark)
     {
         await bookmark.TrustAsync();
-        return [$"Job {job.Name} goes on with its bookmark as it is. A dry run shows what it will read."];
+        return [$"Job {job.Title} goes on with its bookmark as it is. A dry run shows what it will read."];
     }
 
     private static async Task<IEnumerable<string>> ResetAsync(Job job, BookmarkAdmin bookmark) =>
         [
-            $"Job {job.Name} forgot {Printable.Count(await bookmark.ResetAsync(), "object")}. "
+            $"Job {job.Title} forgot {Printable.Count(await bookmark.ResetAsync(), "object")}. "
                 + "The table keeps their rows.",
         ];
 
@@ -92,7 +98,7 @@ internal sealed class BookmarkCommand : CommandWithExamples
             ? [ToJson(job, summary).ToText()]
             :
             [
-                $"Job          {job.Name}",
+                $"Job          {job.Title}",
                 $"Objects      {summary.Objects:N0}",
                 $"Last commit  {summary.LastCommit?.Time.ToString("u") ?? "none"}",
                 .. summary.HalfDoneRuns.Select(run =>
@@ -107,6 +113,7 @@ internal sealed class BookmarkCommand : CommandWithExamples
         new()
         {
             ["job"] = job.Name,
+            ["target"] = job.Target.Place,
             ["objects"] = summary.Objects,
             ["lastCommit"] = summary.LastCommit?.Time.ToString("O"),
             ["halfDone"] = summary
@@ -137,6 +144,21 @@ internal sealed class BookmarkCommand : CommandWithExamples
         return found.Count > 0 ? found : throw new InvalidJobException($"{Printable.Escape(path)} does not exist");
     }
 
+    private static Job[] Writing(string given, IReadOnlyList<Job> jobs)
+    {
+        bool IsMeant(Target target) =>
+            target.Title.Equals(given, StringComparison.OrdinalIgnoreCase)
+            || target.Folder
+                == ArgumentText.Parse(given, path => StorePath.ResolveFolder(path, StorePath.WorkingFolder));
+        return jobs.Where(job => IsMeant(job.Target)).ToArray() is [_, ..] chosen
+            ? chosen
+            : throw new InvalidJobException(
+                Printable.Escape(
+                    $"--target: expected {Printable.Alternatives(jobs.Select(job => job.Target.Title))}, found '{given}'"
+                )
+            );
+    }
+
     private async Task<int> ForgetAsync(ParseResult call, CancellationToken cancel)
     {
         IObjectStore store = _shell.CreateEnvironment(null).Store;
@@ -150,10 +172,10 @@ internal sealed class BookmarkCommand : CommandWithExamples
         {
             bool[] wereHeld = await bookmark.ForgetAsync(objects);
             if (Array.IndexOf(wereHeld, false) is >= 0 and int unknown)
-                _shell.ShowWarning($"the bookmark of {job.Name} did not hold {objects[unknown].Path}, as it is now");
+                _shell.ShowWarning($"the bookmark of {job.Title} did not hold {objects[unknown].Path}, as it is now");
             return
             [
-                $"Job {job.Name} forgot {Printable.Count(wereHeld.Count(true), "object")}. The table keeps their rows.",
+                $"Job {job.Title} forgot {Printable.Count(wereHeld.Count(true), "object")}. The table keeps their rows.",
             ];
         }
     }
@@ -166,7 +188,8 @@ internal sealed class BookmarkCommand : CommandWithExamples
     )
     {
         JobEnvironment environment = _shell.CreateEnvironment(null);
-        foreach (Job job in await JobFile.LoadAsync(environment, call.GetRequiredValue(_job), cancel))
+        IReadOnlyList<Job> jobs = await JobFile.LoadAsync(environment, call.GetRequiredValue(_job), cancel);
+        foreach (Job job in call.GetValue(_target) is string target ? Writing(target, jobs) : jobs)
         {
             ITable table = await environment.OpenAsync(job.Target, cancel, access);
             _shell.Print(await act(job, new(table.State, job.Name)));

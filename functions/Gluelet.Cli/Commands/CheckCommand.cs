@@ -60,14 +60,15 @@ internal sealed class CheckCommand : CommandWithExamples
     private bool Check(JobEntry entry, StackReach? reach)
     {
         List<string> errors = entry.Fault is null ? [] : [entry.Fault.Message];
-        if (entry.Job is Job job)
+        foreach (Job job in entry.Jobs)
         {
             foreach (string warning in job.Warnings.Concat(reach is null ? [] : StackReach.DoubtsOf(job)))
                 _shell.ShowWarning($"{entry.File}: {warning}");
             errors.AddRange(reach?.ProblemsOf(job).Select(problem => $"{entry.File}: {problem}") ?? []);
         }
 
-        errors.ForEach(_shell.ShowError);
+        foreach (string error in errors.Distinct())
+            _shell.ShowError(error);
         return errors.Count == 0;
     }
 }

@@ -42,11 +42,14 @@ internal abstract class JobCommand : CommandWithExamples
         JobEnvironment environment = _shell.CreateEnvironment(call.GetValue(_memory));
         JobSet set = await GetJobsAsync(call, environment, cancel);
         int worst = set.WrongJobs.Count == 0 ? ExitCode.Success : _shell.Explain(set.Fault, cancel);
-        foreach (Job job in set.Jobs)
+        foreach (Job job in set.Jobs.InTurn())
         {
             int exitCode = await _shell.GuardAsync(() => RunOrPreviewAsync(job, environment, call, cancel), cancel);
-            if (exitCode != ExitCode.Success && set.Entries.Count > 1)
-                _shell.ShowError($"the job '{job.Name}' failed");
+            if (exitCode != ExitCode.Success && (set.Entries.Count > 1 || job.Siblings.Count > 0))
+                _shell.ShowError(
+                    $"the job '{job.Name}' failed"
+                        + (job.Siblings.Count > 0 ? $" for its target {job.Target.Title}" : "")
+                );
             worst = Math.Max(worst, exitCode);
             if (cancel.IsCancellationRequested && exitCode != ExitCode.Success)
                 break;

@@ -81,8 +81,8 @@ internal sealed class WatchCommand : CommandWithExamples
             },
         };
 
-    private static string Summary(RunResult result) =>
-        $"{DateTimeOffset.UtcNow:u}  {result.Job}: {Printable.Count(result.ObjectsRead, "object")}, "
+    private static string Summary(Job job, RunResult result) =>
+        $"{DateTimeOffset.UtcNow:u}  {job.Title}: {Printable.Count(result.ObjectsRead, "object")}, "
         + $"{Printable.Count(result.Records.Rows, "row")} "
         + $"({result.Records.Corrupt:N0} corrupt, {result.Records.Rescued:N0} rescued), "
         + $"{Printable.Count(result.FilesWritten, "file")}"
@@ -124,12 +124,14 @@ internal sealed class WatchCommand : CommandWithExamples
         foreach (string warning in jobs.SelectMany(followed => followed.Job.Warnings))
             _shell.ShowWarning(warning);
         _shell.Error.WriteLine(
-            Printable.Escape($"Watching {string.Join(", ", jobs.Select(followed => followed.Job.Name))}. Ctrl-C stops.")
+            Printable.Escape(
+                $"Watching {string.Join(", ", jobs.Select(followed => followed.Job.Name).Distinct())}. Ctrl-C stops."
+            )
         );
 
         for (bool isFirst = true; ; isFirst = false)
         {
-            foreach (Followed followed in jobs.Where(followed => followed.IsDue))
+            foreach (Followed followed in jobs.Where(followed => followed.IsDue).InTurn(followed => followed.Job))
             {
                 try
                 {
@@ -143,7 +145,7 @@ internal sealed class WatchCommand : CommandWithExamples
                 {
                     cancel.ThrowIfCancellationRequested();
                     if (fault.Message != followed.Fault)
-                        _shell.ShowError($"{followed.Job.Name}: {fault.Message.TrimEnd('.')}. Trying again");
+                        _shell.ShowError($"{followed.Job.Title}: {fault.Message.TrimEnd('.')}. Trying again");
                     (followed.Fault, followed.FailedAt) = (fault.Message, Stopwatch.GetTimestamp());
                     followed.BackoffSeconds = Math.Min(
                         Math.Max(2 * followed.BackoffSeconds, call.GetValue(_interval)),
@@ -169,7 +171,7 @@ internal sealed class WatchCommand : CommandWithExamples
             _shell.Print(
                 printsJson
                     ? new RunReport(followed.Job, result, Stopwatch.GetElapsedTime(start)).ToJson().ToText()
-                    : Summary(result)
+                    : Summary(followed.Job, result)
             );
     }
 

@@ -39,7 +39,7 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
 
     public IEnumerable<string> Lines() =>
         [
-            $"Job         {job.Name}: a dry run, which wrote nothing",
+            $"Job         {job.Title}: a dry run, which wrote nothing",
             $"Reads       {Printable.Count(Result.ObjectsRead, "object")}; "
                 + $"{Result.ObjectsSkipped:N0} already in the bookmark, {Result.Failures.Count:N0} failing",
             $"Rows        {RunReport.Describe(Result.Records)}",
@@ -65,6 +65,7 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
         new()
         {
             ["job"] = job.Name,
+            ["target"] = job.Target.Place,
             ["dryRun"] = true,
             ["objects"] = Result.ObjectsRead,
             ["skipped"] = Result.ObjectsSkipped,

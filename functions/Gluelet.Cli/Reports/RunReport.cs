@@ -19,7 +19,7 @@ internal sealed record RunReport(Job Job, RunResult Result, TimeSpan Elapsed)
         string objects = $"{Printable.Count(Result.ObjectsRead, "object")} ({Printable.Bytes(Result.BytesRead)})";
         string files = $"{Printable.Count(Result.FilesWritten, "file")} ({Printable.Bytes(Result.BytesWritten)})";
         string columns = Result.Schema is null ? "" : $" ({Printable.Count(Result.Schema.Fields.Count, "column")})";
-        yield return $"Job     {Job.Name}";
+        yield return $"Job     {Job.Title}";
         yield return $"Read    {objects}{others}";
         yield return $"Rows    {Describe(Result.Records)}";
         yield return Job.Target.TableFormat.HasFiles

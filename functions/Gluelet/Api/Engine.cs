@@ -51,14 +51,15 @@ public sealed class Engine
     /// <summary>Runs a job, given as the text of a job file. Relative paths start at the working folder.</summary>
     public async Task<JobResult> RunAsync(string job, CancellationToken cancellationToken = default) =>
         await RunAsync(
-            JobFile.Parse(ParseObject(job, nameof(job)), StorePath.WorkingFolder, defaultName: "job", Environment),
+            JobFile.ParseAll(ParseObject(job, nameof(job)), StorePath.WorkingFolder, defaultName: "job", Environment),
             cancellationToken
         );
 
     /// <summary>Runs a job file, as <c>gluelet run</c> does.</summary>
     public async Task<JobResult> RunFileAsync(string path, CancellationToken cancellationToken = default) =>
-        await JobFile.LoadAsync(Environment, path, cancellationToken) is [Job job]
-            ? await RunAsync(job, cancellationToken)
+        await JobFile.LoadAsync(Environment, path, cancellationToken) is var jobs
+        && jobs.All(job => job.Name == jobs[0].Name)
+            ? await RunAsync(jobs, cancellationToken)
             : throw new InvalidJobException($"{Printable.Escape(path)} holds several jobs. Name one file");
 
     /// <summary>
@@ -180,6 +181,33 @@ public sealed class Engine
             batches.Writer.WriteAsync(batch, stop.Token).AsTask().GetAwaiter().GetResult();
             return true;
         }
+    }
+
+    /// <summary>A target that fails does not stop the others.</summary>
+    private async Task<JobResult> RunAsync(IReadOnlyList<Job> targets, CancellationToken cancel)
+    {
+        if (targets is [Job only])
+            return await RunAsync(only, cancel);
+        List<JobResult> results = [];
+        List<(string Message, Exception Cause)> faults = [];
+        foreach (Job job in targets.InTurn())
+        {
+            try
+            {
+                results.Add(await RunAsync(job, cancel));
+            }
+            catch (Exception fault) when (fault is GlueletException or IOException or UnauthorizedAccessException)
+            {
+                faults.Add(($"{Printable.Escape(job.Target.Title)}: {fault.Message}", fault));
+            }
+        }
+
+        if (faults.Count == 0)
+            return new(results);
+        string message = string.Join('\n', faults.Select(fault => fault.Message));
+        throw faults.TrueForAll(fault => fault.Cause is InvalidJobException)
+            ? new InvalidJobException(message, faults[0].Cause)
+            : new GlueletException(message, faults[0].Cause);
     }
 
     /// <summary>The run leaves the caller's synchronisation context, on which it would otherwise stay.</summary>

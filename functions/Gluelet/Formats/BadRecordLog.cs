@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 using Gluelet.Storage;
 
@@ -11,11 +12,23 @@ internal sealed class BadRecordLog(IObjectStore store, string folder, Cancellati
 {
     private readonly string _draftPrefix = $"{folder}bad_records/.{Guid.NewGuid():N}-";
     private readonly List<Split> _sources = [];
+    private readonly List<string> _endings = [];
     private IUpload? _upload;
+
+    /// <summary>
+    /// Targets mostly find the same records bad, but one must not replace what another's types refused. So a name then
+    /// also has a digest of the content.
+    /// </summary>
+    private IncrementalHash? Content { get; init; }
 
     /// <summary>Null if the job keeps no such log.</summary>
     public static BadRecordLog? For(RecordOptions records, ReadRequest request) =>
-        records.BadRecordsFolder is string path ? new(request.Store, path, request.Cancel) : null;
+        records.BadRecordsFolder is string path
+            ? new(request.Store, path, request.Cancel)
+            {
+                Content = request.SharesBadRecords ? IncrementalHash.CreateHash(HashAlgorithmName.SHA256) : null,
+            }
+            : null;
 
     public void Add(Split source, IEnumerable<(string Record, string Reason)> records)
     {
@@ -37,6 +50,7 @@ internal sealed class BadRecordLog(IObjectStore store, string folder, Cancellati
                 }.ToBytes(),
                 (byte)'\n',
             ];
+            Content?.AppendData(line);
             _upload!.WriteAsync(line).AsTask().GetAwaiter().GetResult();
         }
     }
@@ -44,11 +58,11 @@ internal sealed class BadRecordLog(IObjectStore store, string folder, Cancellati
     public void Keep()
     {
         EndFile(isComplete: true);
-        foreach (Split source in _sources)
+        foreach ((Split source, string ending) in _sources.Zip(_endings))
         {
             if (
                 !store
-                    .TryPublishAsync(_draftPrefix + source.Id, $"{folder}bad_records/{source.Id}.json", cancel)
+                    .TryPublishAsync(_draftPrefix + source.Id, $"{folder}bad_records/{source.Id}{ending}.json", cancel)
                     .GetAwaiter()
                     .GetResult()
             )
@@ -61,6 +75,7 @@ internal sealed class BadRecordLog(IObjectStore store, string folder, Cancellati
     public void Dispose()
     {
         EndFile(isComplete: false);
+        Content?.Dispose();
         if (_sources.Count > 0)
             store
                 .DeleteAsync([.. _sources.Select(source => _draftPrefix + source.Id)], CancellationToken.None)
@@ -70,8 +85,11 @@ internal sealed class BadRecordLog(IObjectStore store, string folder, Cancellati
 
     private void EndFile(bool isComplete)
     {
-        if (isComplete)
-            _upload?.CompleteAsync().GetAwaiter().GetResult();
+        if (isComplete && _upload is not null)
+        {
+            _upload.CompleteAsync().GetAwaiter().GetResult();
+            _endings.Add(Content is null ? "" : $"-{Convert.ToHexStringLower(Content.GetHashAndReset())[..16]}");
+        }
         _upload?.DisposeAsync().AsTask().GetAwaiter().GetResult();
         _upload = null;
     }

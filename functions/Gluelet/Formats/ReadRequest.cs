@@ -80,6 +80,9 @@ internal sealed record ReadRequest(
     /// <summary>Glue's <c>isFailFast</c>.</summary>
     public bool FailsFast { get; init; }
 
+    /// <summary>Whether reads for other targets log the same objects' bad records.</summary>
+    public bool SharesBadRecords { get; init; }
+
     public ISqlEngine? Sql { get; init; }
 
     public RowCaster Caster { get; init; } =

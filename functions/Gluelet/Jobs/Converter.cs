@@ -27,7 +27,8 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
     {
         Target target = job.Target;
         SchemaEvolution evolution = target.EffectiveEvolution;
-        ReadRequest request = new(environment.Store, sources, environment.Budget, cancel)
+        IObjectStore store = job.Fetches?.Over(environment.Store) ?? environment.Store;
+        ReadRequest request = new(store, sources, environment.Budget, cancel)
         {
             // A table that the job may not grow gets its new columns from a person.
             TableSchema =
@@ -41,6 +42,7 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
             PartitionKeys = target.PartitionKeys,
             Evolution = evolution,
             FailsFast = job.Source.FailsFast,
+            SharesBadRecords = job.Siblings.Count > 0,
             Sql = environment.Sql,
         };
         await using ITableWriter writer = ITableWriter.Create(

@@ -1,12 +1,13 @@
 using Gluelet.Commits;
 using Gluelet.Sources;
+using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Transforms;
 
 namespace Gluelet.Jobs;
 
 /// <summary>
-/// The plan of a job: a source, transforms and a target. A job file builds one, and so does the C# API.
+/// The plan of a job: a source, transforms and a target. The C# API builds one, and a job file one for each target.
 /// </summary>
 /// <param name="Name">Keys the bookmark.</param>
 internal sealed record Job(string Name, Source Source, Target Target)
@@ -19,6 +20,15 @@ internal sealed record Job(string Name, Source Source, Target Target)
     public string Fingerprint { get; init; } = "";
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>The other targets of its job file. Each has a job of the same name, and a bookmark of its own.</summary>
+    public IReadOnlyList<Target> Siblings { get; init; } = [];
+
+    /// <summary>What it shares with those jobs, while they run <see cref="JobTurns.InTurn"/>.</summary>
+    public SharedFetches? Fetches { get; init; }
+
+    /// <summary>Names it in messages, with its target if it has siblings.</summary>
+    public string Title => Siblings.Count == 0 ? Name : $"{Name} ({Target.Title})";
 
     public RunTally StartTally() => new(Name, Source.IgnoresCorruptFiles);
 

@@ -29,6 +29,9 @@ internal sealed class OptionSet
 
     private OptionSet(Place[] places, List<string> warnings) => (_places, _warnings) = (places, warnings);
 
+    /// <summary>Where it is in the job file.</summary>
+    public string Path => _places[0].Path;
+
     /// <summary>The options of all these places. One that stands in two must have the same value in both.</summary>
     public OptionSet And(params OptionSet[] others) =>
         new([.. _places, .. others.SelectMany(other => other._places)], _warnings);

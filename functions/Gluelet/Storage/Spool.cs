@@ -38,7 +38,7 @@ internal static class Spool
     }
 
     /// <summary>It loses its name at once, so not even a killed process leaves it behind.</summary>
-    private static FileStream CreateFile()
+    public static FileStream CreateFile()
     {
         DirectoryInfo folder = Directory.CreateTempSubdirectory("gluelet-");
         try

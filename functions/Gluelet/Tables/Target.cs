@@ -1,5 +1,6 @@
 using Gluelet.Catalogs;
 using Gluelet.Formats;
+using Gluelet.Storage;
 using Gluelet.Types;
 
 namespace Gluelet.Tables;
@@ -53,6 +54,9 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
     /// <summary>Where its rows go, as messages name it.</summary>
     public string Place => TableFormat.HasFiles ? Folder : Folder[..^1];
 
+    /// <summary>Its table's name, or else its place.</summary>
+    public string Title => Table?.ToString() ?? Place;
+
     /// <summary>How long a table that has a log keeps replaced files. Null for the table's own setting.</summary>
     public TimeSpan? Retention { get; init; }
 
@@ -98,6 +102,15 @@ internal sealed record Target(string Folder, IReadOnlyList<string> PartitionKeys
             KeepsColumns = KeepsCatalogColumns,
             Bucketing = Files.Bucketing,
         };
+
+    /// <summary>Whether the two would write the same table, or one inside the other.</summary>
+    public bool Meets(Target other) =>
+        (Table is not null && Table == other.Table && CatalogKinds.For(Folder) == CatalogKinds.For(other.Folder))
+        || (
+            TableFormat.HasFiles && other.TableFormat.HasFiles
+                ? RealFolders.Overlap(Folder, other.Folder)
+                : Folder == other.Folder
+        );
 
     /// <summary>The table's spelling of columns that a job names.</summary>
     /// <exception cref="FormatException">One is empty, or given twice.</exception>

@@ -49,7 +49,7 @@ internal static class TransformTypes
             options.Accept([Declared, .. All.Select(type => type.Declared)]);
         string name = options.Require(s_type);
         TransformType type = All.First(type => type.Names.Contains(name));
-        ITransform transform = type.Create(options.Accept(Declared, type.Declared), $"transforms[{index}] ({name})");
+        ITransform transform = type.Create(options.Accept(Declared, type.Declared), $"{options.Path} ({name})");
         return index > 0 && transform is SimplifyDynamoDb late ? throw late.Misplaced : transform;
     }
 }

@@ -1,6 +1,9 @@
+using System.Collections.Concurrent;
 using System.Text;
 using System.Text.Json.Nodes;
 using Gluelet.Aws;
+using Gluelet.Jobs;
+using Gluelet.Jobs.Definition;
 using Gluelet.Storage;
 using Gluelet.Tables;
 
@@ -185,6 +188,62 @@ public sealed class JobHostTests : IDisposable
         Assert.Equal(files, Directory.GetFiles(_folder.Path + "lake/orders", "*.parquet").Length);
     }
 
+    [Fact]
+    public async Task Several_targets_fetch_an_object_once_in_each_invocation()
+    {
+        JobWithTargets(Orders);
+        JobHost host = await LoadAsync();
+
+        InvocationResult ingested = await host.IngestAsync([Drop("orders/a", 1), Drop("orders/b", 2)]);
+        Drop("orders/c", 3);
+        InvocationResult scheduled = await HandleAsync(host, HandlerKind.Schedule, """{"job": "orders"}""");
+
+        Assert.Equal((6, 3), (ingested.Rows, scheduled.Rows));
+        Assert.Equal(["a", "b", "c"], _store.Opened.Select(StorePath.NameOf).Order());
+        Assert.All(["x", "y", "z"], name =>
+            Assert.Equal(["1", "2", "3"], DuckDb.Texts($"SELECT id FROM {Table(name)} ORDER BY 1"))
+        );
+    }
+
+    [Fact]
+    public async Task An_object_for_which_there_is_no_room_is_fetched_for_each_target()
+    {
+        JobWithTargets(Orders);
+        Drop("orders/a", 1);
+        Drop("orders/b", """{"id": 2, "text": "too long to keep"}""");
+        await LoadAsync();
+        JobEnvironment environment = new Engine().Environment with { Store = _store };
+        var jobs = await JobFile.LoadAsync(environment, _folder.Path + "jobs/", default);
+        jobs[0].Fetches!.Limit = 20;
+
+        foreach (Job job in jobs.InTurn())
+            await new JobRunner(job, environment, new Converter(job, environment)).RunAsync(null, default);
+
+        Assert.Equal(["a", "b", "b", "b"], _store.Opened.Select(StorePath.NameOf).Order());
+        Assert.Equal(["1", "2"], DuckDb.Texts($"SELECT id FROM {Table("z")} ORDER BY 1"));
+    }
+
+    [Fact]
+    public async Task A_streams_records_reach_every_target()
+    {
+        JobWithTargets(Orders);
+        JobHost host = await LoadAsync();
+
+        InvocationResult result = await HandleAsync(host, HandlerKind.Stream, KinesisBatch);
+
+        Assert.True(result is { Succeeded: true, Rows: > 0 });
+        Assert.All(["x", "y", "z"], name => Assert.Equal(result.Rows / 3, DuckDb.Rows($"FROM {Table(name)}").Count));
+    }
+
+    private void JobWithTargets(string source)
+    {
+        var targets = "xyz".Select(name => $"{{'connection_options': {{'path': 's3://lake/{name}/'}}}}");
+        _folder.Write(
+            "jobs/orders.json",
+            $"{{'source': {{{source}}}, 'targets': [{string.Join(',', targets)}]}}".Replace('\'', '"')
+        );
+    }
+
     private static Task<InvocationResult> HandleAsync(JobHost host, HandlerKind handler, string received = "{}") =>
         host.HandleAsync(handler, new MemoryStream(Encoding.UTF8.GetBytes(received)));
 
@@ -228,6 +287,14 @@ public sealed class JobHostTests : IDisposable
         public bool IsDown { get; set; }
 
         public bool HidesJobs { get; set; }
+
+        public ConcurrentBag<string> Opened { get; } = [];
+
+        public override Task<Stream> OpenAsync(StoredObject source, long readAheadBytes, CancellationToken cancel)
+        {
+            Opened.Add(source.Path);
+            return base.OpenAsync(source, readAheadBytes, cancel);
+        }
 
         public override Task<StoredObject?> StatAsync(string path, CancellationToken cancel) =>
             IsDown ? throw new GlueletException("no answer") : base.StatAsync(path, cancel);

@@ -24,9 +24,16 @@ public class JobSchemaTests
         var schema = Describe(Manual("jobs"), JobFile.Declared);
         schema.Insert(0, "$schema", "http://json-schema.org/draft-07/schema#");
         schema.Insert(1, "title", "A Gluelet job");
-        schema["required"] = new JsonArray("source", "target");
+        schema["required"] = new JsonArray("source");
+        schema["oneOf"] = new JsonArray(Requiring("target"), Requiring("targets"));
         schema["properties"]["source"] = Source();
         schema["properties"]["target"] = Target();
+        schema["properties"]["targets"] = new JsonObject
+        {
+            ["type"] = "array",
+            ["minItems"] = 1,
+            ["items"] = EachTarget(),
+        };
         schema["properties"]["transforms"] = new JsonObject { ["type"] = "array", ["items"] = Transform() };
 
         if (Environment.GetEnvironmentVariable("GLUELET_UPDATE_SCHEMA") == "1")
@@ -72,6 +79,21 @@ public class JobSchemaTests
             [.. JobFormat.Writable.Select(TargetSection.InConnection), AccessOptions.Declared, TargetOptions.Declared]
         );
         schema["allOf"] = ByFormat(format => Describe(ofFormats, TargetSection.InFormatOptions(format)));
+        return schema;
+    }
+
+    private static JsonObject Requiring(string key) => new() { ["required"] = new JsonArray(key) };
+
+    /// <summary>It refers to the parts of <c>target</c>, which are too long to repeat.</summary>
+    private static JsonObject EachTarget()
+    {
+        static JsonObject Same(string path) => new() { ["$ref"] = $"#/properties/{path}" };
+        var schema = Target();
+        foreach (string name in schema["properties"].AsObject().Select(member => member.Key).ToList())
+            schema["properties"][name] = Same($"target/properties/{name}");
+        foreach (var option in JobFile.InEachTarget.All)
+            schema["properties"][option.Name] = Same(option.Name);
+        schema["allOf"] = schema["allOf"].AsArray().Select((_, at) => Same($"target/allOf/{at}")).ToJsonArray();
         return schema;
     }
 

@@ -86,7 +86,7 @@ internal sealed class JobFolder(JobEnvironment environment, string fileOrFolder)
         {
             return entry with
             {
-                Job = JobFile.Parse(
+                Jobs = JobFile.ParseAll(
                     JsonText.ParseObject(document.Content),
                     StorePath.FolderOf(file),
                     entry.Name,

@@ -8,10 +8,8 @@ namespace Gluelet.Jobs.Definition;
 /// <summary>Finds jobs whose rows come back to them. It goes by the jobs' texts, and asks no catalog.</summary>
 internal sealed class JobLoops(IReadOnlyList<Job> jobs)
 {
-    private readonly Dictionary<string, Job[]> _readersOf = jobs.ToDictionary(
-        writer => writer.Name,
-        writer =>
-            jobs.Where(reader => reader.Name != writer.Name && Reads(reader.Source.Input, writer.Target)).ToArray()
+    private readonly Dictionary<(string, string), Job[]> _readersOf = jobs.ToDictionary(KeyOf, writer =>
+        jobs.Where(reader => reader.Name != writer.Name && Reads(reader.Source.Input, writer.Target)).ToArray()
     );
 
     /// <summary>The shortest way from a job back to itself, with both its ends. Empty if there is none.</summary>
@@ -20,14 +18,14 @@ internal sealed class JobLoops(IReadOnlyList<Job> jobs)
         Queue<Job[]> ways = new([
             [start],
         ]);
-        HashSet<string> reached = [];
+        HashSet<(string, string)> reached = [];
         while (ways.TryDequeue(out Job[]? way))
         {
-            foreach (Job reader in _readersOf[way[^1].Name])
+            foreach (Job reader in _readersOf[KeyOf(way[^1])])
             {
-                if (reader.Name == start.Name)
+                if (KeyOf(reader) == KeyOf(start))
                     return [.. way, start];
-                if (reached.Add(reader.Name))
+                if (reached.Add(KeyOf(reader)))
                     ways.Enqueue([.. way, reader]);
             }
         }
@@ -35,7 +33,7 @@ internal sealed class JobLoops(IReadOnlyList<Job> jobs)
         return [];
     }
 
-    private static bool Reads(ISource source, Target target)
+    public static bool Reads(ISource source, Target target)
     {
         SourceOrigin origin = source.Origin;
         if (origin.Table is not null)
@@ -51,4 +49,6 @@ internal sealed class JobLoops(IReadOnlyList<Job> jobs)
             .Append(partition)
             .Any(folder => objects.MayCover($"{folder}part-0{target.Format.Suffix}"));
     }
+
+    private static (string, string) KeyOf(Job job) => (job.Name, job.Target.Folder);
 }

@@ -6,7 +6,7 @@ internal sealed class JobSet
     private JobSet(IReadOnlyList<JobEntry> entries)
     {
         Entries = entries;
-        Jobs = [.. entries.Where(entry => entry.Fault is null).Select(entry => entry.Job!)];
+        Jobs = [.. entries.Where(entry => entry.Fault is null).SelectMany(entry => entry.Jobs)];
         WrongJobs = [.. entries.Where(entry => entry.Fault is not null)];
     }
 
@@ -29,7 +29,7 @@ internal sealed class JobSet
     }
 
     /// <summary>A job that comes from no file.</summary>
-    public static JobSet Of(Job job) => new([new(job.Name, JobMentions.Unknown) { Job = job }]);
+    public static JobSet Of(Job job) => new([new(job.Name, JobMentions.Unknown) { Jobs = [job] }]);
 
     public static JobSet Of(IReadOnlyList<JobEntry> entries)
     {
@@ -41,7 +41,10 @@ internal sealed class JobSet
     /// <summary>A copy of a file must not stop the original, so the file that is called after the job keeps it.</summary>
     private static JobEntry RefuseSharedName(JobEntry entry, IReadOnlyList<JobEntry> all)
     {
-        JobEntry[] namesakes = [.. all.Where(other => other.Job is not null && other.Name == entry.Job?.Name)];
+        JobEntry[] namesakes =
+        [
+            .. all.Where(other => other.Jobs.Count > 0 && entry.Jobs.Count > 0 && other.Name == entry.Name),
+        ];
         JobEntry[] owners = [.. namesakes.Where(other => Path.GetFileNameWithoutExtension(other.File) == other.Name)];
         if (namesakes.Length <= 1 || (owners is [JobEntry owner] && owner == entry))
             return entry;
@@ -52,7 +55,7 @@ internal sealed class JobSet
     }
 
     private static JobEntry RefuseLoop(JobEntry entry, JobLoops loops) =>
-        entry is { Fault: null, Job: Job job } && loops.Through(job) is [_, ..] loop
+        entry.Fault is null && entry.Jobs.Select(loops.Through).FirstOrDefault(way => way.Length > 0) is Job[] loop
             ? entry.Refused(
                 $"the jobs {string.Join(" -> ", loop.Select(member => member.Name))} feed each other in a loop, "
                     + "which would never end. Give one of them another source or target"

@@ -68,6 +68,9 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
     private static readonly OptionGroup s_inConnection = new OptionGroup().Checking(group => group.Text("compression"));
     private static readonly Option<string?> s_path = s_inConnection.NonEmptyText("path");
 
+    /// <summary>What the caller reads out of the same object.</summary>
+    public OptionGroup Besides { get; init; } = new();
+
     public static OptionGroup InSection(JobFormat format) => new(s_inSection, InAdditional(format));
 
     public static OptionGroup InConnection(JobFormat format) => new(s_inConnection, InAdditional(format));
@@ -93,7 +96,7 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
         if (section.Get(s_connectionType) is string type && DatabaseSection.IsDatabase(type))
             return ParseDatabase(type, section);
         JobFormat format = section.Get(s_format);
-        section.Accept(InSection(format));
+        section.Accept(InSection(format), Besides);
         TableName? table = GlueArguments.TableNameOf(section);
         if (table is null && !section.Has(GlueArguments.Connection))
             throw section.Missing(GlueArguments.Connection);
@@ -141,7 +144,9 @@ internal sealed class TargetSection(string baseFolder, JobEnvironment? environme
             s_additional,
             s_partitionKeys
         );
-        Evolution evolution = section.Accept(s_inSection, new OptionGroup().With(s_evolution)).Get(s_evolution);
+        Evolution evolution = section
+            .Accept(s_inSection, Besides, new OptionGroup().With(s_evolution))
+            .Get(s_evolution);
         if (evolution.WidensTypes)
             throw section.Wrong(s_evolution, "Gluelet changes no column's type in a database. Use addNewColumns");
         return databases.ParseTarget(type, connection, baseFolder, environment!.Secrets) with
