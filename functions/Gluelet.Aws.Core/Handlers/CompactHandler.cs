@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Jobs.Maintenance;
+using Gluelet.Jobs.Relational;
 using Gluelet.Tables;
 using Gluelet.Tables.Maintenance;
 
@@ -27,13 +28,28 @@ internal sealed class CompactHandler(HostedJobs jobs) : IHandler
             if ((name is null || job.Siblings.Count > 0) && MaintenanceTargets.Refusal(job.Target) is string refusal)
                 context.Report.AddWarning($"job {job.Title}: {refusal}");
             else
-                await CompactAsync(job.Title, job.Target, context);
+                await CompactAsync(job, context);
         }
 
         return context.Report.ToReply();
     }
 
     private static (string Job, Func<string, bool> MayRead) AsReader(JobEntry wrong) => (wrong.Name, _ => true);
+
+    private async Task CompactAsync(Job job, HandlerContext context)
+    {
+        List<Target> targets = [job.Target];
+        try
+        {
+            targets.AddRange(await ChildTargets.ListAsync(job, jobs.Environment, context.Cancel));
+        }
+        catch (Exception fault)
+        {
+            context.Report.AddError($"job {job.Title}", fault);
+        }
+        foreach (Target target in targets.Shuffle())
+            await CompactAsync(job.Title, target, context);
+    }
 
     private async Task CompactAsync(string job, Target target, HandlerContext context)
     {

@@ -3,6 +3,7 @@ using Gluelet.Catalogs;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Jobs.Maintenance;
+using Gluelet.Jobs.Relational;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Maintenance;
@@ -87,11 +88,13 @@ internal sealed class CompactCommand : CommandWithExamples
         Target? named = await FindTableAsync(given, ArgumentText.Catalog(call.GetValue(_catalog)), environment, cancel);
         IReadOnlyList<Job> jobs = named is null ? await JobFile.LoadAsync(environment, given, cancel) : [];
         int worst = ExitCode.Success;
-        foreach (
-            Target target in named is null
-                ? jobs.Select(job => job.Target).DistinctBy(target => target.Folder)
-                : [named]
-        )
+        List<Target> targets = named is null ? [] : [named];
+        foreach (Job job in jobs)
+        {
+            targets.Add(job.Target);
+            worst = Math.Max(worst, await _shell.GuardAsync(() => AddChildrenAsync(job), cancel));
+        }
+        foreach (Target target in targets.DistinctBy(target => target.Folder))
         {
             if (jobs.Count > 1 && MaintenanceTargets.Refusal(target) is string refusal)
                 _shell.ShowWarning(refusal);
@@ -100,6 +103,14 @@ internal sealed class CompactCommand : CommandWithExamples
         }
 
         return worst;
+
+        async Task<int> AddChildrenAsync(Job job)
+        {
+            // A condition names partitions, of which a child has none.
+            if (call.GetValue(_where) is null)
+                targets.AddRange(await ChildTargets.ListAsync(job, environment, cancel));
+            return ExitCode.Success;
+        }
 
         async Task<int> CompactAsync(Target target)
         {

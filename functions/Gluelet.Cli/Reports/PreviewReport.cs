@@ -43,6 +43,7 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
             $"Reads       {Printable.Count(Result.ObjectsRead, "object")}; "
                 + $"{Result.ObjectsSkipped:N0} already in the bookmark, {Result.Failures.Count:N0} failing",
             $"Rows        {RunReport.Describe(Result.Records)}",
+            .. Labelled("Children", RunReport.ChildrenOf(Result)),
             .. Labelled("Changes", Changes().DefaultIfEmpty("none")),
             .. Labelled(
                 "Partitions",
@@ -83,6 +84,7 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
                     ["new"] = IsNew(partition.Folder),
                 })
                 .ToJsonArray(),
+            ["children"] = RunReport.ChildrenAsJson(Result),
             ["changes"] = Changes().ToJsonArray(),
             ["failures"] = Result
                 .Failures.Select(failure => new JsonObject

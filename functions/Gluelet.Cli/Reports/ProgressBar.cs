@@ -1,5 +1,6 @@
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Transforms.Relational;
 using Gluelet.Types;
 
 namespace Gluelet.Cli.Reports;
@@ -76,6 +77,8 @@ internal sealed class ProgressBar(IObjectStore store, TextWriter terminal) : Sto
 
     private sealed class WatchedConverter(IConverter inner, ProgressBar bar) : IConverter
     {
+        public IConverter Relating(ChildPlan children) => new WatchedConverter(inner.Relating(children), bar);
+
         public Task<Conversion> ConvertAsync(
             IReadOnlyList<Split> sources,
             StructType? tableSchema,

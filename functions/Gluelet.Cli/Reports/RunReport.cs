@@ -27,11 +27,19 @@ internal sealed record RunReport(Job Job, RunResult Result, TimeSpan Elapsed)
             : $"Table   {Job.Target.Place}{columns}";
         if (Job.Target.Table is not null)
             yield return $"Table   {Job.Target.Table}{columns}";
+        foreach (string child in ChildrenOf(Result))
+            yield return $"Child   {child}";
         yield return $"Time    {Elapsed.TotalSeconds:0.00} s";
     }
 
     public static string Describe(RecordCounts records) =>
         $"{records.Rows:N0} ({records.Corrupt:N0} corrupt, {records.Rescued:N0} rescued), {records.Dropped:N0} dropped";
+
+    public static IEnumerable<string> ChildrenOf(RunResult result) =>
+        result.ChildRows.Select(child => $"{child.Key}: {Printable.Count(child.Value, "row")}");
+
+    public static JsonObject ChildrenAsJson(RunResult result) =>
+        new(result.ChildRows.Select(child => KeyValuePair.Create(child.Key, (JsonNode?)child.Value)));
 
     public JsonObject ToJson() =>
         new()
@@ -50,6 +58,7 @@ internal sealed record RunReport(Job Job, RunResult Result, TimeSpan Elapsed)
             ["partitions"] = Result.PartitionsWritten,
             ["target"] = Job.Target.Place,
             ["table"] = Job.Target.Table?.ToString(),
+            ["children"] = ChildrenAsJson(Result),
             ["seconds"] = Math.Round(Elapsed.TotalSeconds, 3),
             ["warnings"] = Job.Warnings.Union(Result.Warnings).ToJsonArray(),
             ["failures"] = Result

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Gluelet.Columns;
 using Gluelet.Commits;
 using Gluelet.Formats;
@@ -14,22 +13,7 @@ namespace Gluelet.Databases.Writing;
 /// </summary>
 internal sealed class StagedRows(IReadOnlyList<StagedFile> files, TableState state)
 {
-    public static ITargetFormat Format { get; } =
-        new OrcTarget(
-            OrcOptions.From(
-                new(
-                    new JsonObject
-                    {
-                        ["compression"] = "lz4",
-                        ["orc.stripe.size"] = 8 << 20,
-                        ["orc.dictionary.key.threshold"] = 0,
-                    },
-                    "",
-                    []
-                )
-            ),
-            ForTable: false
-        );
+    public static ITargetFormat Format => OrcTarget.ForStaging;
 
     /// <summary>Hands over the batches in order, one at a time. It blocks.</summary>
     public void Read(Action<Batch> take)

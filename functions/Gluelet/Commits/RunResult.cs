@@ -25,6 +25,9 @@ internal sealed record RunResult(string Job)
     /// <summary>The table's columns and partition keys afterwards, if the run wrote rows.</summary>
     public StructType? Schema { get; init; }
 
+    /// <summary>The rows that Relationalize gave to each child table.</summary>
+    public IReadOnlyList<KeyValuePair<string, long>> ChildRows { get; init; } = [];
+
     /// <summary>Objects that could not be read. They added no rows, and held back no other object.</summary>
     public IReadOnlyList<SourceFailure> Failures { get; init; } = [];
 

@@ -16,6 +16,7 @@ internal sealed class RunTally(string job, bool ignoresCorruptFiles)
     private readonly List<string> _warnings = [];
     private readonly HashSet<string> _partitions = [];
     private readonly HashSet<string> _ended = [];
+    private readonly SortedDictionary<string, long> _childRows = new(StringComparer.Ordinal);
     private IReadOnlyList<string>? _unmatched;
     private RunResult _counts = new(job);
 
@@ -51,6 +52,8 @@ internal sealed class RunTally(string job, bool ignoresCorruptFiles)
         _deferred.Clear();
         FirstOutOfTime = null;
     }
+
+    public void AddChild(string table, long rows) => _childRows[table] = _childRows.GetValueOrDefault(table) + rows;
 
     public void Warn(string warning) => _warnings.Add(warning);
 
@@ -99,6 +102,7 @@ internal sealed class RunTally(string job, bool ignoresCorruptFiles)
         _counts with
         {
             PartitionsWritten = _partitions.Count,
+            ChildRows = [.. _childRows],
             Failures = _failures,
             Deferred = _deferred,
             Warnings = [.. _warnings.Distinct(), .. _unmatched ?? []],

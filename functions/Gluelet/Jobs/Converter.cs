@@ -3,11 +3,13 @@ using Gluelet.Columns;
 using Gluelet.Commits;
 using Gluelet.Execution;
 using Gluelet.Formats;
+using Gluelet.Jobs.Relational;
 using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Tables.Maintenance.Widening;
 using Gluelet.Tables.Writing;
 using Gluelet.Transforms;
+using Gluelet.Transforms.Relational;
 using Gluelet.Types;
 
 namespace Gluelet.Jobs;
@@ -17,6 +19,11 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
 {
     /// <summary>Null for the format of the job's source.</summary>
     public ISourceFormat? Format { get; init; }
+
+    private ChildPlan? Children { get; init; }
+
+    public IConverter Relating(ChildPlan children) =>
+        new Converter(job, environment) { Format = Format, Children = children };
 
     public async Task<Conversion> ConvertAsync(
         IReadOnlyList<Split> sources,
@@ -45,16 +52,23 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
             SharesBadRecords = job.Siblings.Count > 0,
             Sql = environment.Sql,
         };
+        WriteLimits limits = WriteLimits.Of(environment.Budget);
+        if (Children is not null)
+            limits = limits with { RowBytes = limits.RowBytes / 2 };
+        await using ChildWriters? children = Children is null ? null : new(Children, environment.Store, limits, cancel);
         await using ITableWriter writer = ITableWriter.Create(
             target,
             tableSchema,
             environment.Store,
             stagingFolder,
-            environment.Budget,
+            limits,
             cancel
         );
         ISourceFormat format = Format ?? job.Source.Input.Format;
-        TransformChain chain = new(format, job.Transforms);
+        TransformChain chain = new(
+            format,
+            [.. job.Transforms.Select(step => step is Relationalize last ? last with { Children = children } : step)]
+        );
         WiderTypeFinder? finder = target.WidensTypes
             ? new(writer, new(target.Names.NameFor(format.Records.RescuedColumn), format.Records.Times.Locale))
             : null;
@@ -67,6 +81,7 @@ internal sealed class Converter(Job job, JobEnvironment environment) : IConverte
         return new(read with { Warnings = [.. read.Warnings, .. target.Format.TakeWarnings()] }, files)
         {
             WiderTypes = finder?.Found ?? [],
+            Relations = children is null || files.Count == 0 ? [] : await children.FinishAsync(),
         };
     }
 }

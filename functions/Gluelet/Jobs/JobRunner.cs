@@ -1,5 +1,6 @@
 using Gluelet.Commits;
 using Gluelet.Execution;
+using Gluelet.Jobs.Relational;
 using Gluelet.Jobs.Running;
 using Gluelet.Jobs.Sinks;
 using Gluelet.Sources;
@@ -16,6 +17,9 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
 {
     private StructType? _rememberedSchema;
 
+    /// <summary>Null for the usual ones.</summary>
+    public ChildConverters? ChildConverters { get; init; }
+
     /// <summary>Repairs what earlier runs left half done, and reads what the bookmark lacks.</summary>
     /// <param name="deadline">An append stops in good time before it, and reports what is left as deferred.</param>
     public async Task<RunResult> RunAsync(DateTimeOffset? deadline, CancellationToken cancel)
@@ -30,6 +34,7 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
     /// <summary>The same, into any sink.</summary>
     public async Task RunAsync(ISink sink, RunTally tally, Deadline deadline)
     {
+        sink = ParentSink.Around(sink, job, environment, tally, ChildConverters);
         await job.Source.Input.PrepareAsync(environment, sink.Bookmark.State.Cancel);
         await sink.RecoverAsync();
         if (!sink.Appends && job.Source.IsBounded)
@@ -61,18 +66,22 @@ internal sealed class JobRunner(Job job, JobEnvironment environment, IConverter 
         RunTally tally = job.StartTally();
         TableSink sink = TableSink.For(job, await environment.OpenAsync(job.Target, cancel), tally);
         SourcePlan plan = new SplitPlan(new(job.Source, sink.Bookmark, tally, sink.Appends)).WithEvents(objects);
+        ISink whole = ParentSink.Around(sink, job, environment, tally, ChildConverters, isForEvent: true);
         if (!sink.Appends)
         {
             int held = job.Target.MayOnlyCreate ? (await sink.Bookmark.HoldsAsync(plan.Splits, cancel)).Count(true) : 0;
             tally.Skip(held);
-            return held < plan.Splits.Count ? await RunAsync(deadline, cancel) : tally.ToResult();
+            if (held < plan.Splits.Count)
+                return await RunAsync(deadline, cancel);
+            await whole.CloseAsync(new(environment.Clock, deadline));
+            return tally.ToResult();
         }
 
         Deadline end = new(environment.Clock, deadline);
         sink.RememberedSchema = _rememberedSchema;
-        await LoopFor(sink, tally, end).RunAsync(() => Task.FromResult(plan));
+        await LoopFor(whole, tally, end).RunAsync(() => Task.FromResult(plan));
         _rememberedSchema = sink.RememberedSchema;
-        await sink.CloseAsync(end);
+        await whole.CloseAsync(end);
         return tally.ToResult();
     }
 

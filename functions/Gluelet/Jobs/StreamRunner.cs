@@ -2,12 +2,14 @@ using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Formats.Folders;
 using Gluelet.Formats.Json;
+using Gluelet.Jobs.Relational;
 using Gluelet.Jobs.Running;
 using Gluelet.Jobs.Sinks;
 using Gluelet.Sources;
 using Gluelet.Sources.Kinesis;
 using Gluelet.Storage;
 using Gluelet.Tables;
+using Gluelet.Transforms.Relational;
 using Gluelet.Types;
 
 namespace Gluelet.Jobs;
@@ -50,7 +52,8 @@ internal sealed class StreamRunner(Job job, JobEnvironment environment, RecordRe
     public async Task<StreamResult> IngestAsync(ShardBatch batch, DateTimeOffset? deadline, CancellationToken cancel)
     {
         RunTally tally = job.StartTally();
-        AppendSink sink = new(job, await environment.OpenAsync(job.Target, cancel), tally);
+        ITable table = await environment.OpenAsync(job.Target, cancel);
+        ISink sink = ParentSink.Around(new AppendSink(job, table, tally), job, environment, tally, converters: null);
         ShardPlan plan = new(
             new(job.Source, sink.Bookmark, tally, Appends: true),
             batch,
@@ -71,8 +74,11 @@ internal sealed class StreamRunner(Job job, JobEnvironment environment, RecordRe
     /// Corrupt rows alone cannot start a table that needs a partition key's type. The strict reader then blames the
     /// records rather than the job.
     /// </summary>
-    private sealed class RecordConverter(Converter lenient, Converter strict) : IConverter
+    private sealed class RecordConverter(IConverter lenient, IConverter strict) : IConverter
     {
+        public IConverter Relating(ChildPlan children) =>
+            new RecordConverter(lenient.Relating(children), strict.Relating(children));
+
         public async Task<Conversion> ConvertAsync(
             IReadOnlyList<Split> sources,
             StructType? tableSchema,

@@ -35,7 +35,7 @@ internal sealed class TableCommit(ITable table, Target target, Attempt attempt)
         // A rewrite takes the lock and then lists the markers, so at least one of the two sees the other.
         RunResolver resolver = new(_state);
         await attempt.MarkAsync(s_appendLease + (s_leasePerItem * sources.Length), sources);
-        await resolver.AwaitRewriteAsync();
+        RewriteLock free = await resolver.AwaitRewriteAsync();
         if (
             progress.Cursor is Cursor planned
             && (await new CursorFile(_state, job).ReadAsync())?.Epoch != planned.Epoch
@@ -55,6 +55,7 @@ internal sealed class TableCommit(ITable table, Target target, Attempt attempt)
             is not TableSnapshot agreed
         )
             return new CommitResult.Conflicted(Conflict.SchemaChanged);
+        await conversion.BeforeCommit(free.Number);
         return await CommitAsync(progress, await agreed.TryPlanAsync(new TableChange.Append(added)), agreed.Schema);
     }
 
@@ -90,6 +91,7 @@ internal sealed class TableCommit(ITable table, Target target, Attempt attempt)
             current.RequireStorable(schema, target.ReplacesSchema);
         }
 
+        await conversion.BeforeCommit(number);
         TableChange change = new TableChange.Replace(added, number, target.ReplacedRows, schema, target.ReplacesSchema);
         return await CommitAsync(progress, await current.TryPlanAsync(change), schema);
     }

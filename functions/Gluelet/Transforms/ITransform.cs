@@ -29,6 +29,9 @@ internal interface ITransform
     /// </summary>
     FieldRoute? Follow(FieldRoute field, TransformContext context);
 
+    /// <summary>The type of a field that it passes on, without a look, to another table than the job's own.</summary>
+    DataType? TypeElsewhere(FieldRoute field, TransformContext context) => null;
+
     IStep Open(IRowSink next, TransformContext context);
 }
 

@@ -1,4 +1,5 @@
 using Gluelet.Options;
+using Gluelet.Transforms.Relational;
 using Gluelet.Transforms.Steps;
 
 namespace Gluelet.Transforms;
@@ -28,6 +29,7 @@ internal static class TransformTypes
         new(["from_json"], FromJson.Declared, (given, label) => new FromJson(given, label)),
         new(["get_json_object"], GetJsonObject.Declared, (given, label) => new GetJsonObject(given, label)),
         new(["partition_columns"], TimePartitions.Declared, (given, label) => new TimePartitions(given, label)),
+        new(["Relationalize"], Relationalize.Declared, (_, label) => new Relationalize(label)),
         new(["simplify_ddb_json"], new(), (_, label) => new SimplifyDynamoDb(label)),
         new(["sql"], SqlTransform.Declared, SqlTransform.From),
     ];

@@ -235,6 +235,29 @@ public sealed class JobHostTests : IDisposable
         Assert.All(["x", "y", "z"], name => Assert.Equal(result.Rows / 3, DuckDb.Rows($"FROM {Table(name)}").Count));
     }
 
+    [Fact]
+    public async Task A_stream_batch_that_comes_twice_gives_a_child_its_rows_once_and_compaction_reaches_it()
+    {
+        const string Steps = "[{'type': 'sql', 'query': 'SELECT [1, 2] AS a FROM input'}, {'type': 'Relationalize'}]";
+        _folder.Write(
+            "jobs/orders.json",
+            $"{{'source': {{{Orders}}}, 'transforms': {Steps}, 'target': {{'connection_options': {{'path': 's3://lake/x/'}}}}}}".Replace(
+                '\'',
+                '"'
+            )
+        );
+        JobHost host = await LoadAsync();
+
+        long rows = (await HandleAsync(host, HandlerKind.Stream, KinesisBatch)).Rows;
+        await HandleAsync(host, HandlerKind.Stream, KinesisBatch);
+        await host.IngestAsync([Drop("orders/a", 1)]);
+        Assert.True((await HandleAsync(host, HandlerKind.Compact)).Succeeded);
+
+        Assert.True(rows > 0);
+        Assert.Equal(2 * (rows + 1), DuckDb.Rows($"FROM {Table("x")} JOIN {Table("x_a")} ON a = id").Count);
+        Assert.Single(DuckDb.DataFiles(_folder.Path + "lake/x_a"));
+    }
+
     private void JobWithTargets(string source)
     {
         var targets = "xyz".Select(name => $"{{'connection_options': {{'path': 's3://lake/{name}/'}}}}");

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Commits;
+using Gluelet.Jobs.Relational;
 using Gluelet.Options;
 using Gluelet.Sources;
 using Gluelet.Sources.Kinesis;
@@ -101,6 +102,7 @@ internal static class JobFile
                 .. targetSection.Sections(s_transforms),
             ]);
             Target target = targets.Parse(targetSection);
+            ChildTargets.RequireUsable(transforms, target);
             SourceContext context = new(baseFolder, target)
             {
                 Environment = environment,

@@ -20,7 +20,7 @@ internal sealed class LoadConverter(SourcePlan plan, ISink sink, IConverter conv
     {
         try
         {
-            Conversion conversion = await converter.ConvertAsync(load.Inputs, basis, staging.Folder, reading);
+            Conversion conversion = await staging.ConvertAsync(converter, load.Inputs, basis, reading);
             bool isJoined = !ReferenceEquals(load.Inputs, load.Splits);
             return isJoined && conversion.Read.Failures is [SourceFailure failure, ..]
                 ? throw failure.Cause

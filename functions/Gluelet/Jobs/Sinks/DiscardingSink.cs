@@ -15,6 +15,8 @@ internal sealed class DiscardingSink(Job job, ITable table, string scratch) : IS
     private readonly List<StagedFile> _files = [];
     private TableSnapshot? _snapshot;
 
+    public ITable Table => table;
+
     public Bookmark Bookmark { get; } = new ReadOnlyBookmark(table.State, job.Name, job.Bookmark, job.Fingerprint);
 
     public bool Appends => _target.Mode == SaveMode.Append;

@@ -1,5 +1,6 @@
 using Gluelet.Commits;
 using Gluelet.Execution;
+using Gluelet.Storage;
 using Gluelet.Tables;
 using Gluelet.Types;
 
@@ -10,6 +11,8 @@ namespace Gluelet.Jobs.Sinks;
 /// </summary>
 internal interface ISink
 {
+    ITable Table { get; }
+
     Bookmark Bookmark { get; }
 
     /// <summary>Whether each group of splits is a commit of its own. Otherwise all go in one, or none does.</summary>
@@ -43,6 +46,14 @@ internal interface IStaging : IAsyncDisposable
     string Run { get; }
 
     string Folder { get; }
+
+    /// <summary>Makes its files.</summary>
+    Task<Conversion> ConvertAsync(
+        IConverter converter,
+        IReadOnlyList<Split> sources,
+        StructType? basis,
+        CancellationToken cancel
+    ) => converter.ConvertAsync(sources, basis, Folder, cancel);
 
     /// <exception cref="BadDataException">No commit could take these files.</exception>
     void Check(IReadOnlyList<StagedFile> files);

@@ -16,6 +16,8 @@ internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
     private readonly WantedWidenings _widenings = new(job.Target, table, new FileMerger(job.Target, table.State));
     private bool _wantsWiderTypes;
 
+    public ITable Table => table;
+
     public Bookmark Bookmark { get; } = new(table.State, job.Name, job.Bookmark, job.Fingerprint);
 
     public abstract bool Appends { get; }
@@ -26,8 +28,6 @@ internal abstract class TableSink(Job job, ITable table, RunTally tally) : ISink
     protected RewriteLock? SeenFree { get; set; }
 
     protected Job Job => job;
-
-    protected ITable Table => table;
 
     protected RunTally Tally => tally;
 

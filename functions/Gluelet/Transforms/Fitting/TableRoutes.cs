@@ -77,6 +77,8 @@ internal sealed class TableRoutes(TransformContext context, ITransform? after = 
     {
         if (context.HasCells && after is null && IsReadAsText(route))
             return DataType.UnparsedCell;
+        if (TypeElsewhere(route) is DataType elsewhere)
+            return elsewhere;
         if (_request.TableSchema is not DataType type || Follow(route, _transforms) is not FieldRoute end)
             return null;
         foreach (string? step in end.Steps)
@@ -99,6 +101,17 @@ internal sealed class TableRoutes(TransformContext context, ITransform? after = 
         }
 
         return type;
+    }
+
+    private DataType? TypeElsewhere(FieldRoute? route)
+    {
+        foreach (ITransform transform in _transforms.TakeWhile(_ => route is not null))
+        {
+            if (transform.TypeElsewhere(route!, context) is DataType type)
+                return type;
+            route = transform.Follow(route!, context);
+        }
+        return null;
     }
 
     private bool IsReadAsText(FieldRoute route) =>

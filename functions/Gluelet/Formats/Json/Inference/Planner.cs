@@ -52,6 +52,7 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
         route = route with
         {
             IsStruct = shape.Kind == ShapeKind.Struct,
+            IsArray = shape.Kind == ShapeKind.Array,
             IsPlainScalar = shape.Kind == ShapeKind.Scalar && (shape.Kinds?.Count ?? 1) == 1,
         };
         if (request.LaterTypeOf(route) is not DataType later)

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Gluelet.Catalogs;
 using Gluelet.Formats.Orc.Reading;
 using Gluelet.Formats.Typed;
@@ -12,6 +13,24 @@ internal sealed record OrcTarget(OrcOptions Options, bool ForTable) : ITargetFor
 
     /// <summary>The last columns that were written. Copies share it.</summary>
     private readonly System.Runtime.CompilerServices.StrongBox<OrcColumn?> _written = new();
+
+    /// <summary>For rows that only wait to be read again, and so should be quick to write.</summary>
+    public static OrcTarget ForStaging { get; } =
+        new(
+            OrcOptions.From(
+                new(
+                    new JsonObject
+                    {
+                        ["compression"] = "lz4",
+                        ["orc.stripe.size"] = 8 << 20,
+                        ["orc.dictionary.key.threshold"] = 0,
+                    },
+                    "",
+                    []
+                )
+            ),
+            ForTable: false
+        );
 
     public StorageFormat Storage =>
         new(
