@@ -27,7 +27,8 @@ internal sealed record HostedJobs(
             ? named
             : throw new InvalidJobException(
                 Wrong.FirstOrDefault(wrong => wrong.Name == name)?.Fault?.Message
-                    ?? $"no job is named '{Printable.Excerpt(name)}'.{Suggestion.For(name, All.Select(job => job.Name))}"
+                    ?? $"no job is named '{Printable.Excerpt(name)}'."
+                        + Suggestion.For(name, All.Select(job => job.Name))
             );
 
     public HostedJobs Only(string name) => this with { All = Named(name) };

@@ -154,7 +154,8 @@ internal sealed class BookmarkCommand : CommandWithExamples
             ? chosen
             : throw new InvalidJobException(
                 Printable.Escape(
-                    $"--target: expected {Printable.Alternatives(jobs.Select(job => job.Target.Title))}, found '{given}'"
+                    $"--target: expected {Printable.Alternatives(jobs.Select(job => job.Target.Title))}, "
+                        + $"found '{given}'"
                 )
             );
     }
@@ -175,7 +176,8 @@ internal sealed class BookmarkCommand : CommandWithExamples
                 _shell.ShowWarning($"the bookmark of {job.Title} did not hold {objects[unknown].Path}, as it is now");
             return
             [
-                $"Job {job.Title} forgot {Printable.Count(wereHeld.Count(true), "object")}. The table keeps their rows.",
+                $"Job {job.Title} forgot {Printable.Count(wereHeld.Count(true), "object")}. "
+                    + "The table keeps their rows.",
             ];
         }
     }

@@ -15,7 +15,7 @@ internal sealed class CatalogTable(TableName name, JsonObject json)
     public const string ColumnsRevisionParameter = "gluelet.columnsRevision";
     public const string PartitionsRevisionParameter = "gluelet.partitionsRevision";
 
-    /// <summary>Of a crawled table: the options that read its files, and their keys, as <see cref="Spellings"/>.</summary>
+    /// <summary>Of a crawled table: the options that read its files, and the spellings of their keys.</summary>
     public const string FileOptionsParameter = "gluelet.fileOptions",
         FileKeysParameter = "gluelet.fileKeys";
 

@@ -21,7 +21,7 @@ internal sealed record Job(string Name, Source Source, Target Target)
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
-    /// <summary>The other targets of its job file. Each has a job of the same name, and a bookmark of its own.</summary>
+    /// <summary>The other targets of its job file. Each has a job of the same name, and its own bookmark.</summary>
     public IReadOnlyList<Target> Siblings { get; init; } = [];
 
     /// <summary>What it shares with those jobs, while they run <see cref="JobTurns.InTurn"/>.</summary>

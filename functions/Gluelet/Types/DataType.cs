@@ -155,6 +155,9 @@ internal sealed record DecimalType(int Precision, int Scale) : DataType(TypeKind
 
 internal sealed record ArrayType(DataType Element) : DataType(TypeKind.Array)
 {
+    /// <summary>Of a field that must be an array, whose elements choose their own type.</summary>
+    public static ArrayType OfAnything { get; } = new(Untyped);
+
     public override int LeafCount => Element.LeafCount;
 }
 

@@ -241,10 +241,10 @@ public sealed class JobHostTests : IDisposable
         const string Steps = "[{'type': 'sql', 'query': 'SELECT [1, 2] AS a FROM input'}, {'type': 'Relationalize'}]";
         _folder.Write(
             "jobs/orders.json",
-            $"{{'source': {{{Orders}}}, 'transforms': {Steps}, 'target': {{'connection_options': {{'path': 's3://lake/x/'}}}}}}".Replace(
-                '\'',
-                '"'
-            )
+            (
+                $"{{'source': {{{Orders}}}, 'transforms': {Steps}, "
+                + "'target': {'connection_options': {'path': 's3://lake/x/'}}}"
+            ).Replace('\'', '"')
         );
         JobHost host = await LoadAsync();
 

@@ -16,7 +16,8 @@ public sealed class RelationalizeTests : TablesBench
     public async Task Structs_are_flattened_and_arrays_become_tables_at_any_depth()
     {
         Drop(
-            "{'n':1,'who':{'name':'Ada','never':null},'items':[{'sku':'a','tags':['x',null]},null,{'sku':'b','tags':[]}]}",
+            "{'n':1,'who':{'name':'Ada','never':null},"
+                + "'items':[{'sku':'a','tags':['x',null]},null,{'sku':'b','tags':[]}]}",
             "{'n':2,'items':[],'grid':[[1,2],[3]]}",
             "{'n':3,'items':null}"
         );
@@ -62,7 +63,8 @@ public sealed class RelationalizeTests : TablesBench
         }
 
         const string Joined =
-            "SELECT string_agg(n || items_val_sku, ' ' ORDER BY n, index) j FROM shop.orders JOIN shop.orders_items ON items = id";
+            "SELECT string_agg(n || items_val_sku, ' ' ORDER BY n, index) j "
+            + "FROM shop.orders JOIN shop.orders_items ON items = id";
         Assert.Equal("""{"j":"1a1 1b1 2a2 2b2"}""", Succeeds(await CallAsync("sql", Joined, "--json")).Output.Trim());
         var child = await Catalog.GetTableAsync(new("shop", "orders_items"), default);
         Assert.Equal(
@@ -81,9 +83,11 @@ public sealed class RelationalizeTests : TablesBench
     {
         Drop("{'k':'a','v':2}", "{'k':'a','v':1}");
         string steps =
-            "[{'type': 'sql', 'query': 'SELECT k, list(v ORDER BY v) AS vs FROM input GROUP BY k'}, {'type': 'relationalize'}]";
+            "[{'type': 'sql', 'query': 'SELECT k, list(v ORDER BY v) AS vs FROM input GROUP BY k'}, "
+            + "{'type': 'relationalize'}]";
         string job =
-            $"{{'source': {{'connection_options': {{'path': 'in'}}}}, 'transforms': {steps}, 'target': {To("lake/orders")}}}";
+            $"{{'source': {{'connection_options': {{'path': 'in'}}}}, 'transforms': {steps}, "
+            + $"'target': {To("lake/orders")}}}";
         Succeeds(await CallAsync("run", Folder.Write("job.json", Json(job).ToJsonString())));
 
         Assert.Equal(("{'k':'a','vs':1}", "{'id':1,'v':1} {'id':1,'v':2}"), (Table(""), Table("_vs", "id, #3 v")));
@@ -116,6 +120,29 @@ public sealed class RelationalizeTests : TablesBench
         Assert.Equal("{'v':1} {'v':2}", Table("_b", "#3 v"));
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(100_000)]
+    public async Task Lone_values_among_arrays_leave_the_arrays_as_they_are(int between)
+    {
+        Drop("{'a':[{'x':1,'t':[1]}],'e':[]}");
+        await RelationalizeAsync();
+        Drop([
+            "{'a':[{'x':2,'t':[2,3]}],'e':[]}",
+            .. Enumerable.Repeat("{'pad':'xxxxxxxxxxxxxxxxxxxxxxxx'}", between),
+            "{'a':{'x':3,'t':4},'e':'late'}",
+            "{'a':{'x':4,'new':true}}",
+        ]);
+        Assert.Empty((await RelationalizeAsync()).Error);
+
+        Assert.Equal(
+            "{'x':1,'n':null} {'x':2,'n':null} {'x':3,'n':null} {'x':4,'n':true}",
+            Table("_a", """ "a.val.x" x, "a.val.new" n """)
+        );
+        Assert.Equal("{'v':1} {'v':2} {'v':3} {'v':4}", Table("_a_val_t", "#3 v"));
+        Assert.Equal("{'v':'late'}", Table("_e", "#3 v"));
+    }
+
     [Fact]
     public async Task A_childs_values_are_converted_once_from_their_text_or_rescued()
     {
@@ -125,10 +152,12 @@ public sealed class RelationalizeTests : TablesBench
         Assert.Contains("orders_a/: ", (await RelationalizeAsync()).Error);
 
         Assert.Equal(
-            "{'t':'1.50','w':12,'r':2.0,'kept':null} {'t':'1e3','w':null,'r':null,'kept':true} {'t':'x','w':1,'r':0.5,'kept':null}",
+            "{'t':'1.50','w':12,'r':2.0,'kept':null} {'t':'1e3','w':null,'r':null,'kept':true} "
+                + "{'t':'x','w':1,'r':0.5,'kept':null}",
             Table(
                 "_a",
-                """ "a.val.text" t, "a.val.whole" w, "a.val.real" r, _rescued_data SIMILAR TO '.*9007199254740993.*10\.5.*' kept"""
+                """ "a.val.text" t, "a.val.whole" w, "a.val.real" r, """
+                    + """_rescued_data SIMILAR TO '.*9007199254740993.*10\.5.*' kept"""
             )
         );
     }
@@ -137,12 +166,14 @@ public sealed class RelationalizeTests : TablesBench
     public async Task Every_type_of_a_typed_source_reaches_the_child_as_it_was()
     {
         const string Element =
-            "{'t': TIMESTAMPTZ '1969-12-31 23:59:59.5Z', 'l': TIMESTAMP '1500-02-28 01:02:03.000004', 'd': DATE '1500-02-28', "
+            "{'t': TIMESTAMPTZ '1969-12-31 23:59:59.5Z', 'l': TIMESTAMP '1500-02-28 01:02:03.000004', "
+            + "'d': DATE '1500-02-28', "
             + "'m': 1.10::DECIMAL(20,2), 'b': 'x\\x00'::BLOB, 'f': 'nan'::FLOAT, 's': 3::TINYINT, 'p': MAP {'k': [1]}}";
         Directory.CreateDirectory(Folder.Path + "in");
         DuckDb.Texts($"COPY (SELECT [{Element}] a) TO '{Folder.Path}in/a.parquet'");
         string job =
-            $"{{'source': {{'format': 'parquet', 'connection_options': {{'path': 'in'}}}}, 'targets': [{To("lake/orders", Step)}]}}";
+            $"{{'source': {{'format': 'parquet', 'connection_options': {{'path': 'in'}}}}, "
+            + $"'targets': [{To("lake/orders", Step)}]}}";
         Succeeds(await CallAsync("run", Folder.Write("job.json", Json(job).ToJsonString())));
 
         Assert.Equal(

@@ -142,7 +142,8 @@ internal sealed class CsvCrawl(Crawl crawl)
                         continue;
                     crawl.WarnOfAthena(
                         "ends a CSV record at a line break and drops a backslash, so it would misread "
-                            + $"'{Printable.Excerpt(cells.BytesAt(row))}' in the column {Printable.Excerpt(column.Name)}"
+                            + $"'{Printable.Excerpt(cells.BytesAt(row))}' "
+                            + $"in the column {Printable.Excerpt(column.Name)}"
                     );
                     return false;
                 }

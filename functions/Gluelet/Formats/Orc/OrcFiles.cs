@@ -33,7 +33,7 @@ internal sealed class OrcFiles : IFileFormat
 
     public bool IsReadBy(SerDeProperties table) => table.SerDe is "orcserde";
 
-    /// <summary>Athena goes by position unless it is told not to, and these files may each have their own order.</summary>
+    /// <summary>Athena goes by position unless it is told not to, and each file may have its own order.</summary>
     public CrawledFiles Describe(Crawl crawl, StorageFormat usual)
     {
         Dictionary<string, string> byName = new(usual.SerDeParameters) { ["orc.column.index.access"] = "false" };

@@ -18,7 +18,7 @@ internal static class Crawler
 {
     private const int SampledFiles = 100;
 
-    /// <param name="path">A folder or one file. On S3 the table goes to Glue, and otherwise to the local catalog.</param>
+    /// <param name="path">A folder or one file. The catalog is Glue for S3, and otherwise the local one.</param>
     /// <param name="format">Null goes by a table's log, or by the files' names.</param>
     /// <param name="options">
     /// A source's format options. With <c>schema</c> the folder may be empty, and <c>partitionKeys</c> then names the

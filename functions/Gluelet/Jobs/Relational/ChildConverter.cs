@@ -10,7 +10,7 @@ using Gluelet.Types;
 namespace Gluelet.Jobs.Relational;
 
 /// <param name="Columns">Of the waiting rows.</param>
-/// <param name="IsTrial">Whether it is only to find out, before the parent's commit, if the child would refuse them.</param>
+/// <param name="IsTrial">Whether it only finds out, before the parent's commit, if the child takes them.</param>
 internal sealed record ChildWork(Target Target, StructType Columns, bool IsTrial);
 
 /// <summary>Converts the rows that wait for a child into its files.</summary>

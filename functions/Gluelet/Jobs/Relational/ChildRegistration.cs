@@ -20,7 +20,7 @@ internal sealed class ChildRegistration(Job job, ITable parent, IReadOnlyList<Re
 
     private IEnumerable<string> Values => found.SelectMany(relation => relation.Values);
 
-    /// <summary>Whether another run has made a key of one of the values, so that the rows must be converted again.</summary>
+    /// <summary>Whether another run has made a key of one of the values, which must then be converted again.</summary>
     public bool IsOutdatedBy(Family family) =>
         Values.Intersect(family.Children.Select(child => child.Path), s_paths).Any();
 
@@ -67,10 +67,11 @@ internal sealed class ChildRegistration(Job job, ITable parent, IReadOnlyList<Re
 
     private static BadDataException Refusal(Relation array, string problem) =>
         new(
-            $"Relationalize cannot make a table of the array {Printable.Excerpt(array.Path)}: {Printable.Escape(problem)}"
+            $"Relationalize cannot make a table of the array {Printable.Excerpt(array.Path)}: "
+                + Printable.Escape(problem)
         );
 
-    /// <summary>Another run may have registered the child since the document was read, and have written its rows.</summary>
+    /// <summary>Another run may have registered the child meanwhile, and have written its rows.</summary>
     private async Task<Family> RefuseUnlessChangedAsync(Family seen, Relation array, string problem)
     {
         Family now = await Family.ReadAsync(State);

@@ -54,7 +54,8 @@ internal static class ChildTargets
             : !target.TableFormat.HasFiles
                 ? "it cannot write to a database. Write files, or use explode in each of several targets"
             : target.ReplacedRows == ReplacedRows.SamePartitions
-                ? "a dynamic partitionOverwriteMode would leave the replaced rows' children behind. Overwrite the whole table"
+                ? "a dynamic partitionOverwriteMode would leave the replaced rows' children behind. "
+                    + "Overwrite the whole table"
             : StorePath.FolderOf(target.Folder[..^1]) is "" or StorePath.S3Scheme
                 ? "its tables stand beside the target, which therefore cannot be a whole bucket or disk"
             : null;

@@ -9,7 +9,7 @@ namespace Gluelet.Jobs.Relational;
 internal sealed record ChildRows(string Name, StructType Columns, IReadOnlyList<string> Files);
 
 /// <summary>What one run of a parent has for its children. It counts only if that run commits.</summary>
-/// <param name="Rewrite">The number of the parent's last rewrite as of the commit, which may be the commit itself.</param>
+/// <param name="Rewrite">The number of the parent's last rewrite as of the commit, which may itself be one.</param>
 internal sealed record Parcel(string Run, long Rewrite, bool Replaces, IReadOnlyList<ChildRows> Children)
 {
     /// <summary>Appends between the same two rewrites may be delivered in any order.</summary>
@@ -39,7 +39,7 @@ internal sealed record Parcel(string Run, long Rewrite, bool Replaces, IReadOnly
             [.. json.TextsAt("files").Select(RunRecord.Inside)]
         );
 
-    /// <summary>The files state the types, so all that is kept of one is whether its text is still to be parsed.</summary>
+    /// <summary>The files state the types, so this says only whether the text is still to be parsed.</summary>
     private static Field ReadColumn(JsonNode json) =>
         new(
             SchemaText.Member(json, "name").ToString(),

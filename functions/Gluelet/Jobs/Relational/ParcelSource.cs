@@ -43,7 +43,7 @@ internal sealed class ParcelSource(Outbox outbox, Parcel parcel, ChildRows rows)
     {
         public override IReadOnlyList<Split> Splits => whole;
 
-        /// <summary>A rewrite asks after it has seen the lock free, and commits only if nobody has had it since.</summary>
+        /// <summary>A rewrite asks once it has seen the lock free, and commits only if nobody had it since.</summary>
         public override async Task<List<Split>> PendingAsync(List<Split> group, CancellationToken cancel)
         {
             if (await run.Bookmark.HoldsAsync(group, cancel) is [true] || !await isWaiting())

@@ -7,8 +7,8 @@ using Gluelet.Types;
 namespace Gluelet.Jobs.Relational;
 
 /// <summary>
-/// The sink of a job that ends in Relationalize. The parent's commit decides for its children too: their rows are in its
-/// outbox before it, and are delivered after it.
+/// The sink of a job that ends in Relationalize. The parent's commit decides for its children too: their rows are in
+/// its outbox before it, and are delivered after it.
 /// </summary>
 internal sealed class ParentSink(ISink inner, Parentage parent) : ISink
 {
@@ -81,7 +81,7 @@ internal sealed class ParentSink(ISink inner, Parentage parent) : ISink
         await inner.CloseAsync(deadline);
     }
 
-    /// <summary>A child that is stuck must not pass for a fault of the source. The run's end tries again, and fails.</summary>
+    /// <summary>A stuck child must not pass for a fault of the source. The run's end tries again.</summary>
     private async Task TryDeliverAsync(Func<string, DateTimeOffset, bool> isWanted)
     {
         try

@@ -137,7 +137,7 @@ internal sealed class ParentStaging(IStaging inner, Parentage parent) : IStaging
         table.RequireStorable(SchemaAgreement.Grown(target, basis, basis, trial.Read.Schema)!, target.ReplacesSchema);
     }
 
-    /// <summary>An overwrite has the lock by now, so the document has the children of all the rows that it replaces.</summary>
+    /// <summary>An overwrite has the lock by now, so the children of all that it replaces are known.</summary>
     private async Task PostAsync(Conversion conversion, long rewrite)
     {
         List<ChildRows> children =

@@ -96,7 +96,8 @@ internal sealed class CatalogFileFormat
         catch (JsonException wrong)
         {
             throw new InvalidJobException(
-                $"the parameter {CatalogTable.FileOptionsParameter} of {_table.Entry} is damaged. Create the table again",
+                $"the parameter {CatalogTable.FileOptionsParameter} of {_table.Entry} is damaged. "
+                    + "Create the table again",
                 wrong
             );
         }

@@ -5,7 +5,7 @@ using Gluelet.Types;
 
 namespace Gluelet.Transforms.Relational;
 
-/// <summary>Flattens structs, and moves each array's elements to a child table, which a key joins to its owner.</summary>
+/// <summary>Flattens structs, and moves each array's elements to a child table, which a key joins back.</summary>
 internal sealed record Relationalize(string Label) : ITransform
 {
     /// <summary>What follows an array's path in the names of its elements' columns.</summary>
@@ -17,13 +17,22 @@ internal sealed record Relationalize(string Label) : ITransform
     public IChildSinks? Children { get; init; }
 
     public FieldRoute? Follow(FieldRoute field, TransformContext context) =>
-        LeafOf(field) is ("", string column) ? field with { Steps = [column] } : null;
+        field is { IsStruct: false, IsArray: false } && PlaceOf(field) is ("", string column)
+            ? field with
+            {
+                Steps = [column],
+            }
+            : null;
 
-    public DataType? TypeElsewhere(FieldRoute field, TransformContext context) =>
-        LeafOf(field) is ([_, ..] child, string column)
-        && Children!.Plan.Known.GetValueOrDefault(child) is StructType table
+    public DataType? TypeElsewhere(FieldRoute field, TransformContext context)
+    {
+        (string child, string column) = PlaceOf(field);
+        if (field.IsArray)
+            return IsKnown(column) ? ArrayType.OfAnything : null;
+        return !field.IsStruct && Children?.Plan.Known.GetValueOrDefault(child) is StructType table
             ? context.OwnersOf(table).Find(column)?.Column.Type
             : null;
+    }
 
     public IStep Open(IRowSink next, TransformContext context) =>
         new RelationalizeStep(
@@ -33,11 +42,11 @@ internal sealed record Relationalize(string Label) : ITransform
             context
         );
 
-    /// <summary>The table and the column that get a field's values as they are. Null if none does.</summary>
-    private (string Table, string Column)? LeafOf(FieldRoute field)
+    private bool IsKnown(string path) => Children?.Plan.Known.ContainsKey(path) == true;
+
+    /// <summary>The table that gets a field, and its path there.</summary>
+    private (string Table, string Column) PlaceOf(FieldRoute field)
     {
-        if (field.IsStruct || field.IsArray || Children is null)
-            return null;
         (string table, string column) = ("", "");
         foreach ((int at, string? step) in field.Steps.Index())
         {
@@ -47,8 +56,8 @@ internal sealed record Relationalize(string Label) : ITransform
                 column = at == 0 ? step : $"{column}.{step}";
 
             // A lone value is an array of one.
-            bool isArray = at + 1 < field.Steps.Count && field.Steps[at + 1] is null;
-            while (!isArray && Children.Plan.Known.ContainsKey(column))
+            bool isArray = at + 1 < field.Steps.Count ? field.Steps[at + 1] is null : field.IsArray;
+            while (!isArray && IsKnown(column))
                 (table, column) = (column, column + Element);
         }
         return (table, column);

@@ -36,6 +36,7 @@ internal sealed class DeclaredShapes(RecordOptions options, ReadRequest request)
         AddRole(options.RescuedColumn, ColumnRole.Rescued);
 
         Shape root = Struct(request.TableSchema, options.Schema, roles);
+        root.Route = new();
         foreach (
             SchemaHint hint in options
                 .Hints.Where(hint => !roles.ContainsKey(hint.Path[0]))

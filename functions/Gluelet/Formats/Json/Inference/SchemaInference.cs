@@ -51,7 +51,7 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
         {
             splitsBefore = _lateSplits;
             foreach (Row row in rows.Where(row => !row.IsCorrupt))
-                LearnObject(tape, row.Token, _root.Members!);
+                LearnObject(tape, row.Token, _root);
         }
         if (_root.LeafCount > options.Limits.LeafColumns)
             throw new RecordException(0, options.Limits.TooWide);
@@ -61,7 +61,7 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
     /// <exception cref="RecordException">There are too many columns.</exception>
     public void LearnField(Tape tape, string key, int[] values)
     {
-        Member field = _root.Members!.SpeltAs(key) ?? _root.Members.Add(new(key, key, new()));
+        Member field = _root.Members!.SpeltAs(key) ?? _root.Members.Add(new(key, key, ShapeAt(new(key))));
         for (int splitsBefore = -1; splitsBefore != _lateSplits; )
         {
             splitsBefore = _lateSplits;
@@ -87,7 +87,7 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
             LearnKind(tape, token, shape.Kinds ??= []);
         if (token.Kind == TokenKind.Object && (keepsKinds || shape.Kind == ShapeKind.Struct))
         {
-            LearnObject(tape, value, shape.Members ??= new(request, UnknownKeys.Infer));
+            LearnObject(tape, value, shape);
         }
         else if (token.Kind == TokenKind.Object && shape.Kind == ShapeKind.Map)
         {
@@ -96,7 +96,7 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
         }
         else if (token.Kind == TokenKind.Array && (keepsKinds || shape.Kind == ShapeKind.Array))
         {
-            shape.Element ??= new();
+            shape.Element ??= ShapeAt(shape.Route?.Then(null));
             for (int element = value + 1; !tape.IsEnd(element); element = tape.After(element))
                 LearnValue(tape, element, shape.Element);
         }
@@ -109,6 +109,18 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
             LearnValue(tape, value, shape.Element!);
         }
     }
+
+    /// <summary>Among arrays that a later step expects, a lone value must not turn them all into text.</summary>
+    private Shape ShapeAt(FieldRoute? route) =>
+        route is not null && request.LaterTypeOf(route with { IsArray = true }) == ArrayType.OfAnything
+            ? new()
+            {
+                Route = route,
+                Kind = ShapeKind.Array,
+                IsFixed = true,
+                Element = ShapeAt(route.Then(null)),
+            }
+            : new() { Route = route };
 
     private void LearnKind(Tape tape, Token token, Dictionary<TypeKind, Shape> kinds)
     {
@@ -144,8 +156,9 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
     /// <summary>
     /// Keys that are spelt as their field take it first. Of a repeated key only the last value counts.
     /// </summary>
-    private void LearnObject(Tape tape, int value, Members members)
+    private void LearnObject(Tape tape, int value, Shape shape)
     {
+        Members members = shape.Members ??= new(request, UnknownKeys.Infer);
         Dictionary<Member, (string Key, int Value)> claims = [];
         OrderedDictionary<string, int> others = [];
         for (int at = value + 1; !tape.IsEnd(at); at = tape.After(at + 1))
@@ -169,7 +182,7 @@ internal sealed class SchemaInference(JsonOptions options, ReadRequest request)
                     continue;
                 if (member is { HasOtherSpellings: true })
                     _lateSplits++;
-                member = members.Add(new(members.TakeNameFor(key), key, new()));
+                member = members.Add(new(members.TakeNameFor(key), key, ShapeAt(shape.Route?.Then(key))));
                 CountLeaf(tape[at].Start);
             }
             claims[member] = (key, at);

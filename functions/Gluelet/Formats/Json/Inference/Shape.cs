@@ -42,6 +42,9 @@ internal sealed class Shape
     /// <summary>A table, a schema or a hint set the kind, so no value can change it.</summary>
     public bool IsFixed { get; init; }
 
+    /// <summary>Null where it is not known, as below a declared field.</summary>
+    public FieldRoute? Route { get; set; }
+
     public DataType? Scalar { get; set; }
 
     public ConversionRule Rule { get; set; }
