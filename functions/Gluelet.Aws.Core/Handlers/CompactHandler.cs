@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Jobs.Maintenance;
+using Gluelet.Jobs.Relational;
 using Gluelet.Tables;
 using Gluelet.Tables.Maintenance;
 
@@ -21,19 +22,34 @@ internal sealed class CompactHandler(HostedJobs jobs) : IHandler
             throw new InvalidJobException($"the event is of an unknown kind. Expected {AcceptedEvents}");
 
         // In a fixed order, one table with a long backlog would starve those after it.
-        IEnumerable<HostedJob> chosen = name is null ? jobs.All.Shuffle() : [jobs.Named(name)];
+        IEnumerable<HostedJob> chosen = name is null ? jobs.All.Shuffle() : jobs.Named(name);
         foreach (Job job in chosen.Select(hosted => hosted.Job).DistinctBy(job => job.Target.Folder))
         {
-            if (name is null && MaintenanceTargets.Refusal(job.Target) is string refusal)
-                context.Report.AddWarning($"job {job.Name}: {refusal}");
+            if ((name is null || job.Siblings.Count > 0) && MaintenanceTargets.Refusal(job.Target) is string refusal)
+                context.Report.AddWarning($"job {job.Title}: {refusal}");
             else
-                await CompactAsync(job.Name, job.Target, context);
+                await CompactAsync(job, context);
         }
 
         return context.Report.ToReply();
     }
 
     private static (string Job, Func<string, bool> MayRead) AsReader(JobEntry wrong) => (wrong.Name, _ => true);
+
+    private async Task CompactAsync(Job job, HandlerContext context)
+    {
+        List<Target> targets = [job.Target];
+        try
+        {
+            targets.AddRange(await ChildTargets.ListAsync(job, jobs.Environment, context.Cancel));
+        }
+        catch (Exception fault)
+        {
+            context.Report.AddError($"job {job.Title}", fault);
+        }
+        foreach (Target target in targets.Shuffle())
+            await CompactAsync(job.Title, target, context);
+    }
 
     private async Task CompactAsync(string job, Target target, HandlerContext context)
     {

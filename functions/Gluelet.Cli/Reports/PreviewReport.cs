@@ -39,10 +39,11 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
 
     public IEnumerable<string> Lines() =>
         [
-            $"Job         {job.Name}: a dry run, which wrote nothing",
+            $"Job         {job.Title}: a dry run, which wrote nothing",
             $"Reads       {Printable.Count(Result.ObjectsRead, "object")}; "
                 + $"{Result.ObjectsSkipped:N0} already in the bookmark, {Result.Failures.Count:N0} failing",
             $"Rows        {RunReport.Describe(Result.Records)}",
+            .. Labelled("Children", RunReport.ChildrenOf(Result)),
             .. Labelled("Changes", Changes().DefaultIfEmpty("none")),
             .. Labelled(
                 "Partitions",
@@ -65,6 +66,7 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
         new()
         {
             ["job"] = job.Name,
+            ["target"] = job.Target.Place,
             ["dryRun"] = true,
             ["objects"] = Result.ObjectsRead,
             ["skipped"] = Result.ObjectsSkipped,
@@ -82,6 +84,7 @@ internal sealed class PreviewReport(Job job, RunPreview preview)
                     ["new"] = IsNew(partition.Folder),
                 })
                 .ToJsonArray(),
+            ["children"] = RunReport.ChildrenAsJson(Result),
             ["changes"] = Changes().ToJsonArray(),
             ["failures"] = Result
                 .Failures.Select(failure => new JsonObject

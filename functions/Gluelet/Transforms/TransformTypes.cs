@@ -1,4 +1,5 @@
 using Gluelet.Options;
+using Gluelet.Transforms.Relational;
 using Gluelet.Transforms.Steps;
 
 namespace Gluelet.Transforms;
@@ -28,6 +29,7 @@ internal static class TransformTypes
         new(["from_json"], FromJson.Declared, (given, label) => new FromJson(given, label)),
         new(["get_json_object"], GetJsonObject.Declared, (given, label) => new GetJsonObject(given, label)),
         new(["partition_columns"], TimePartitions.Declared, (given, label) => new TimePartitions(given, label)),
+        new(["Relationalize"], Relationalize.Declared, (_, label) => new Relationalize(label)),
         new(["simplify_ddb_json"], new(), (_, label) => new SimplifyDynamoDb(label)),
         new(["sql"], SqlTransform.Declared, SqlTransform.From),
         new(["join", "Join"], JoinTransform.Declared, JoinTransform.From),
@@ -50,7 +52,7 @@ internal static class TransformTypes
             options.Accept([Declared, .. All.Select(type => type.Declared)]);
         string name = options.Require(s_type);
         TransformType type = All.First(type => type.Names.Contains(name));
-        ITransform transform = type.Create(options.Accept(Declared, type.Declared), $"transforms[{index}] ({name})");
+        ITransform transform = type.Create(options.Accept(Declared, type.Declared), $"{options.Path} ({name})");
         return index > 0 && transform is SimplifyDynamoDb late ? throw late.Misplaced : transform;
     }
 }
