@@ -395,6 +395,7 @@ filter(ns, (x, n) -> n > 0)
 exists(ns, x -> x > 2)
 forall(ns, x -> x < 3)
 aggregate(ns, 0, (total, x) -> total + x)
+aggregate(items, 0D, (total, x) -> total + coalesce(x.n, 0))
 reduce(tags, '', (all, x) -> concat(x, all))
 -- Structs and maps
 struct(id, who.city, i + 1, s AS name)

@@ -17,7 +17,7 @@ RANDOM_CALLS = int(os.environ.get("GLUELET_SPARK_CALLS", 200))
 
 
 def comparable(value):
-    """Doubles to 13 digits, since libraries differ in the last. Times to the millisecond, as Spark writes them."""
+    """Times to the millisecond, as Spark writes them."""
     if isinstance(value, dict):
         return [(name, comparable(inner)) for name, inner in value.items()]
     if isinstance(value, list):
@@ -26,8 +26,9 @@ def comparable(value):
 
 
 def rows_of(lines, types):
-    rounds = any("double" in type for type in types)
-    number = (lambda text: float(f"{float(text):.13g}") + 0) if rounds else Decimal
+    """Floating numbers lose their last digits, in which libraries differ."""
+    digits = 13 if "double" in str(types) else 6 if "float" in str(types) else None
+    number = (lambda text: float(f"{float(text):.{digits}g}") + 0) if digits else Decimal
     return sorted((comparable(json.loads(line, parse_float=number)) for line in lines), key=repr)
 
 

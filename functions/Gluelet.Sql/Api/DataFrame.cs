@@ -58,10 +58,13 @@ public sealed partial class DataFrame : IAsyncDisposable
     public DataFrame Filter(string condition) => Where(condition);
 
     /// <summary>Joins on a column that both frames have, or on a condition such as <c>o.person = p.id</c>.</summary>
+    public DataFrame Join(DataFrame right, string on) => Join(right, on, "inner");
+
+    /// <summary>The same, with any type of join.</summary>
     /// <param name="right">The other frame.</param>
     /// <param name="on">A column's name, or a condition.</param>
     /// <param name="joinType"><c>inner</c>, <c>left</c>, <c>right</c>, <c>full</c>, <c>semi</c> or <c>anti</c>, also as Spark spells them otherwise.</param>
-    public DataFrame Join(DataFrame right, string on, string joinType = "inner")
+    public DataFrame Join(DataFrame right, string on, string joinType)
     {
         Expression condition = SparkParser.Expression(on);
         return condition is Name key
@@ -70,7 +73,10 @@ public sealed partial class DataFrame : IAsyncDisposable
     }
 
     /// <summary>Joins on columns that both frames have. Each comes once in the result.</summary>
-    public DataFrame Join(DataFrame right, IEnumerable<string> usingColumns, string joinType = "inner") =>
+    public DataFrame Join(DataFrame right, IEnumerable<string> usingColumns) => Join(right, usingColumns, "inner");
+
+    /// <summary>The same, with any type of join.</summary>
+    public DataFrame Join(DataFrame right, IEnumerable<string> usingColumns, string joinType) =>
         Then(JoinWith(right, joinType) with { Using = [.. usingColumns] });
 
     /// <summary>The rows of both, with columns matched by position. Copies stay.</summary>

@@ -30,8 +30,8 @@ internal sealed class SourceViews(SqlSession session)
             return OfSource(source);
         if (source.Input.IsTable)
             return OfSnapshot(source);
-        IReadOnlyList<Split> objects = List(source);
-        if (objects.Count == 0 && !files.Options.ContainsKey("schema"))
+        Split[] objects = List(source);
+        if (objects.Length == 0 && !files.Options.ContainsKey("schema"))
             throw new InvalidJobException($"{Printable.Escape($"{files.Options["path"]}")} holds no file to read");
         FolderColumnsFormat? folders = source.Input.Format as FolderColumnsFormat;
         return (folders?.Inner ?? source.Input.Format) is ParquetSource parquet && !source.IgnoresCorruptFiles
@@ -87,9 +87,9 @@ internal sealed class SourceViews(SqlSession session)
             )
             .GetAwaiter()
             .GetResult();
-        IReadOnlyList<Split> objects = List(source);
+        Split[] objects = List(source);
         return (
-            objects.Count == 0 ? SqlText.NoRows(schema)
+            objects.Length == 0 ? SqlText.NoRows(schema)
             : new CatalogFileFormat(table).Files == FileFormats.Parquet
                 ? _parquet.Query(objects, (IFolderValues)stored.Objects!, schema, binaryAsString: false)
             : session.Read(source, objects),
@@ -103,7 +103,7 @@ internal sealed class SourceViews(SqlSession session)
     private string OfSnapshot(Source source)
     {
         source.Input.PrepareAsync(session.Environment, session.Cancel).GetAwaiter().GetResult();
-        IReadOnlyList<Split> objects = List(source);
+        Split[] objects = List(source);
         SnapshotSource table = (SnapshotSource)((source.Input as TableSource)?.Current ?? source.Input);
         IFolderValues partitions = table.PartitionsOf(objects);
         bool IsMixed(IEnumerable<Split> folder) =>

@@ -32,7 +32,7 @@ internal static class TransformTypes
         new(["Relationalize"], Relationalize.Declared, (_, label) => new Relationalize(label)),
         new(["simplify_ddb_json"], new(), (_, label) => new SimplifyDynamoDb(label)),
         new(["sql"], SqlTransform.Declared, SqlTransform.From),
-        new(["join", "Join"], JoinTransform.Declared, JoinTransform.From),
+        new(["Join"], JoinTransform.Declared, JoinTransform.From),
     ];
 
     /// <summary>What every transform takes.</summary>

@@ -27,6 +27,11 @@ public class JobSchemaTests
         schema["required"] = new JsonArray("source");
         schema["oneOf"] = new JsonArray(Requiring("target"), Requiring("targets"));
         schema["properties"]["source"] = Source();
+        schema["properties"]["lookups"] = new JsonObject
+        {
+            ["type"] = "object",
+            ["additionalProperties"] = new JsonObject { ["$ref"] = "#/properties/source" },
+        };
         schema["properties"]["target"] = Target();
         schema["properties"]["targets"] = new JsonObject
         {

@@ -47,23 +47,36 @@ internal static class Arithmetic
     {
         if (call.Arguments.Any(argument => !Coercion.IsImplicit(argument.Type, DataType.Double)))
             throw call.Unsupported($"{call[0].Type} and {call[1].Type}");
-        call = call.With([.. call.Arguments.Select((value, i) => Coercion.IsString(value.Type) ? call.Cast(i, DataType.Double) : value)]);
+        call = call.With([
+            .. call.Arguments.Select(
+                (value, i) => Coercion.IsString(value.Type) ? call.Cast(i, DataType.Double) : value
+            ),
+        ]);
         DataType type = Coercion.Wider([call[0].Type, call[1].Type]);
         if (type is DecimalType)
             return OfDecimals(call, DigitsOf(call[0]) ?? (DecimalType)type, DigitsOf(call[1]) ?? (DecimalType)type);
         if (call.Name is "/" || type.IsUntyped)
-            (call, type) = (call.Widened(), DataType.Double);
-        return call.With(call.Cast(0, type), call.Cast(1, type)).Sql(type, call.Name switch
-        {
-            "/" or "%" => $"{{0}} {call.Name} nullif({{1}}, 0)",
-            "pmod" => "CASE WHEN {0} % nullif({1}, 0) < 0 THEN ({0} % {1} + {1}) % {1} ELSE {0} % nullif({1}, 0) END",
-            _ => $"{{0}} {call.Name} {{1}}",
-        });
+            type = DataType.Double;
+        return call.With(call.Cast(0, type), call.Cast(1, type))
+            .Sql(
+                type,
+                call.Name switch
+                {
+                    "/" or "%" => $"{{0}} {call.Name} nullif({{1}}, 0)",
+                    "pmod" =>
+                        "CASE WHEN {0} % nullif({1}, 0) < 0 THEN ({0} % {1} + {1}) % {1} ELSE {0} % nullif({1}, 0) END",
+                    _ => $"{{0}} {call.Name} {{1}}",
+                }
+            );
     }
 
     private static Value OfDecimals(Call call, DecimalType a, DecimalType b)
     {
-        (int wholeA, int wholeB, int widest) = (a.Precision - a.Scale, b.Precision - b.Scale, Math.Max(a.Scale, b.Scale));
+        (int wholeA, int wholeB, int widest) = (
+            a.Precision - a.Scale,
+            b.Precision - b.Scale,
+            Math.Max(a.Scale, b.Scale)
+        );
         (int whole, int scale) = call.Name switch
         {
             "+" or "-" => (Math.Max(wholeA, wholeB) + 1, widest),
@@ -75,7 +88,10 @@ internal static class Arithmetic
         DecimalType type = new(Math.Min(whole + scale, DecimalType.MaxPrecision), kept);
         call = call.With(call.Cast(0, a), call.Cast(1, b));
         if (call.Name is "+" or "-" or "*" && whole + scale <= DecimalType.MaxPrecision)
-            return call.Sql(type, $"{{0}}::DECIMAL({type.Precision}, {(call.Name is "*" ? a.Scale : scale)}) {call.Name} {{1}}");
+            return call.Sql(
+                type,
+                $"{{0}}::DECIMAL({type.Precision}, {(call.Name is "*" ? a.Scale : scale)}) {call.Name} {{1}}"
+            );
         return call.ByRow(type, args => Compute(call.Name, (BigDecimal)args[0], (BigDecimal)args[1], kept)?.In(type));
     }
 

@@ -4,6 +4,7 @@ using Gluelet.Columns;
 using Gluelet.Formats.Json;
 using Gluelet.Formats.Json.Decoding;
 using Gluelet.Formats.Json.Framing;
+using Gluelet.Formats.Json.Tokens;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Sql.Kernels;
 using Gluelet.Sql.Spark.Values;
@@ -55,10 +56,10 @@ internal static partial class JsonFunctions
         DataType type = call.Parsed(1, FromJson.ParseType);
         return call.ByBatch(type, batch =>
         {
-            Func<int, object?> respelt = Read(Respelt(FirstOf(batch)), type);
+            Func<int, object?> respelt = Read(Respelt(FirstOf(batch), type, keepsDigits: false), type);
             if (!$"{type}".Contains("decimal"))
                 return respelt;
-            Func<int, object?> exact = Read(FirstOf(batch), type);
+            Func<int, object?> exact = Read(Respelt(FirstOf(batch), type, keepsDigits: true), type);
             return row => WithDecimals(respelt(row), exact(row), type);
         });
     }
@@ -83,11 +84,14 @@ internal static partial class JsonFunctions
                 : Boxed.At(parsed.Data, type, row);
     }
 
-    /// <summary>Where a string field takes another kind of value, Spark writes that anew, without spaces.</summary>
-    private static Column Respelt(Column texts)
+    /// <summary>
+    /// Where a string field takes another kind of value, Spark writes that anew, without spaces. It also takes a lone
+    /// object for an array of one, and null for a struct of nulls.
+    /// </summary>
+    private static Column Respelt(Column texts, DataType type, bool keepsDigits)
     {
         JsonColumnParser parser = new(new()) { FollowsSpark = true };
-        TapeWriter writer = new(parser.Tape) { RespellsFractions = true };
+        TapeWriter writer = new(parser.Tape) { RespellsFractions = !keepsDigits };
         Dictionary<int, int> tokens = parser
             .Tokenize(texts, broken: [])
             .ToArray()
@@ -95,12 +99,16 @@ internal static partial class JsonFunctions
         ColumnBuilder respelt = new(DataType.String);
         for (int row = 0; row < texts.Length; row++)
         {
-            if (texts.IsValid(row))
-                respelt.AppendBytes(
-                    tokens.TryGetValue(row, out int token) ? writer.Value(token) : texts.Data.BytesAt(row)
-                );
-            else
+            if (!texts.IsValid(row))
                 respelt.AppendNull();
+            else if (!tokens.TryGetValue(row, out int token))
+                respelt.AppendBytes(texts.Data.BytesAt(row));
+            else if (type is ArrayType { Element: StructType } && parser.Tape[token].Kind is TokenKind.Object)
+                respelt.AppendBytes([(byte)'[', .. writer.Value(token), (byte)']']);
+            else
+                respelt.AppendBytes(
+                    type is StructType && parser.Tape[token].Kind is TokenKind.Null ? "{}"u8 : writer.Value(token)
+                );
         }
 
         return new(DataType.String, respelt.Build());

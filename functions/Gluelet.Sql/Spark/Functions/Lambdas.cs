@@ -10,13 +10,16 @@ internal static class Lambdas
     public static SparkFunction[] All { get; } =
     [
         new("transform", "array, lambda", Transform),
-        new("filter", "array, lambda", call => Apply(call, "list_filter", body => Condition(call, body), _ => call[0].Type)),
+        new("filter", "array, lambda", call =>
+            Apply(call, "list_filter", body => Condition(call, body), _ => call[0].Type)
+        ),
         new("exists", "array, lambda", call => Verdict(call, decisive: "true", otherwise: "false")),
         new("forall", "array, lambda", call => Verdict(call, decisive: "false", otherwise: "true")),
-        new("aggregate reduce", "array, any, lambda", Reduce) { Note = "The start and the elements must have one type" },
+        new("aggregate reduce", "array, any, lambda", Reduce) { Note = "The lambda must give the start's type" },
     ];
 
-    private static Value Transform(Call call) => Apply(call, "list_transform", body => body, body => new ArrayType(body.Type));
+    private static Value Transform(Call call) =>
+        Apply(call, "list_transform", body => body, body => new ArrayType(body.Type));
 
     private static Value Condition(Call call, Value body) =>
         Coercion.IsImplicit(body.Type, DataType.Boolean)
@@ -27,10 +30,12 @@ internal static class Lambdas
     private static Value Apply(Call call, string function, Func<Value, Value> check, Func<Value, DataType> typeOf)
     {
         (string element, string position) = ($"_element{call.Depth}", $"_position{call.Depth}");
-        Value body = check(call.Bind(
-            (Lambda)call.Syntax.Arguments[1],
-            [new(element, call[0].Type.ElementType!), new($"({position} - 1)::INT", DataType.Int)]
-        ));
+        Value body = check(
+            call.Bind(
+                (Lambda)call.Syntax.Arguments[1],
+                [new(element, call[0].Type.ElementType!), new($"({position} - 1)::INT", DataType.Int)]
+            )
+        );
         string sql = $"{function}({call[0].Sql}, lambda {element}, {position}: {body.Sql})";
         return Templates.Fill(typeOf(body), "{0}", Value.Over([call[0], body], sql, typeOf(body)));
     }
@@ -43,14 +48,20 @@ internal static class Lambdas
             Apply(call, "list_transform", body => Condition(call, body), body => new ArrayType(body.Type))
         );
 
+    /// <summary>DuckDB wants one type for the sum and the elements, so each is a struct with a place for both.</summary>
     private static Value Reduce(Call call)
     {
-        DataType type = call[1].Type;
-        (string sum, string element) = ($"_sum{call.Depth}", $"_element{call.Depth}");
-        Value body = call.Bind((Lambda)call.Syntax.Arguments[2], [new(sum, type), new(element, type)]);
-        if (body.Type != type || call[0].Type.ElementType != type)
-            throw call.Unsupported("a start, elements and a result of different types");
-        Value all = Templates.Fill(call[0].Type, "[{0}] || {1}", call[1], call[0]);
-        return Value.Over([all, body], $"list_reduce({all.Sql}, lambda {sum}, {element}: {body.Sql})", type);
+        (Value start, Value none) = (call[1], Value.Null(call[0].Type.ElementType!));
+        Value first = Pair(start, none);
+        (Value before, Value next) = (new($"_before{call.Depth}", first.Type), new($"_next{call.Depth}", first.Type));
+        Value sum = call.Bind((Lambda)call.Syntax.Arguments[2], [Templates.Field(before, 0), Templates.Field(next, 1)]);
+        if (sum.Type != start.Type)
+            throw call.Unsupported($"a start of {start.Type} and a lambda that gives {sum.Type}");
+        Value rest = Templates.Each(call[0], element => Pair(Value.Null(start.Type), element));
+        string sql =
+            $"list_reduce([{first.Sql}] || {rest.Sql}, lambda {before.Sql}, {next.Sql}: {Pair(sum, none).Sql})";
+        return Templates.Field(Value.Over([first, rest, sum], sql, first.Type), 0);
+
+        static Value Pair(Value sum, Value element) => Templates.Struct(["sum", "element"], [sum, element]);
     }
 }

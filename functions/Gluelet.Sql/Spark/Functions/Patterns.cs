@@ -10,7 +10,9 @@ internal static class Patterns
 
     public static SparkFunction[] All { get; } =
     [
-        new("like ilike", @"string, string, constant = '\\'", call => call.Sql(DataType.Boolean, $"{{0}} {call.Name} {{1}} ESCAPE {{2}}")),
+        new("like ilike", @"string, string, constant = '\\'", call =>
+            call.Sql(DataType.Boolean, $"{{0}} {call.Name} {{1}} ESCAPE {{2}}")
+        ),
         new("rlike regexp regexp_like", "string, constant", IsMatch),
         new("regexp_extract", "string, constant, integer = 1", Extract),
         new("regexp_extract_all", "string, constant, integer = 1", Extract),
@@ -47,7 +49,9 @@ internal static class Patterns
             throw new TranslationException($"{call.Name}: the pattern has no group {group}");
         return call.Name is "regexp_extract"
             ? call.ByRow(DataType.String, args => regex.Match((string)args[0]).Groups[group].Value)
-            : call.ByRow(s_texts, args => regex.Matches((string)args[0]).Select(object (found) => found.Groups[group].Value).ToArray());
+            : call.ByRow(s_texts, args =>
+                regex.Matches((string)args[0]).Select(object (found) => found.Groups[group].Value).ToArray()
+            );
     }
 
     private static Value Replace(Call call)
@@ -61,8 +65,10 @@ internal static class Patterns
     {
         (string pattern, int limit) = (call.Text(1), call.Integer(2));
         if (pattern.Length == 0)
-            return limit > 0 ? throw call.Unsupported("an empty pattern and a limit") : call.Sql(s_texts, "string_split({0}, '')");
-        if (limit <= 0 && pattern.AsSpan().IndexOfAny(@"\^$.|?*+()[]{}") < 0)
+            return limit > 0
+                ? throw call.Unsupported("an empty pattern and a limit")
+                : call.Sql(s_texts, "string_split({0}, '')");
+        if (limit <= 0 && !pattern.Any(@"\^$.|?*+()[]{}".Contains))
             return call.Sql(s_texts, "string_split({0}, {1})");
         Regex regex = call.Parsed(1, JavaRegex.Parse);
         return call.ByRow(s_texts, args => Split(regex, (string)args[0], limit));

@@ -17,11 +17,10 @@ internal sealed class ExpressionParser(TokenCursor cursor)
     ];
 
     /// <summary>Spark reserves no word, but these go on with the query rather than name what stands before them.</summary>
-    private static readonly string[] s_continuations =
-        """
-            FROM WHERE GROUP HAVING WINDOW ORDER SORT CLUSTER DISTRIBUTE LIMIT OFFSET UNION INTERSECT EXCEPT MINUS QUALIFY
-            JOIN INNER LEFT RIGHT FULL CROSS SEMI ANTI NATURAL ON USING LATERAL PIVOT UNPIVOT TABLESAMPLE FOR COLLATE
-            """.Split((char[])[' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
+    private static readonly string[] s_continuations = """
+        FROM WHERE GROUP HAVING WINDOW ORDER SORT CLUSTER DISTRIBUTE LIMIT OFFSET UNION INTERSECT EXCEPT MINUS QUALIFY
+        JOIN INNER LEFT RIGHT FULL CROSS SEMI ANTI NATURAL ON USING LATERAL PIVOT UNPIVOT TABLESAMPLE FOR COLLATE
+        """.Split((char[])[' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
 
     private readonly LiteralParser _literals = new(cursor);
 
@@ -116,7 +115,7 @@ internal sealed class ExpressionParser(TokenCursor cursor)
             ? new InSubquery(operand, new QueryParser(cursor).Query())
             : new Application("in", [operand, .. cursor.List(Expression)]);
 
-    private Expression Match(string matcher, Expression operand)
+    private Application Match(string matcher, Expression operand)
     {
         if (cursor.Ahead(1).Is("(") && cursor.TakeAny("ANY", "SOME", "ALL") is string quantifier)
             return cursor

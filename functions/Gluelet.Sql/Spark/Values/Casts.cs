@@ -20,7 +20,7 @@ internal sealed class Casts(Emitter emitter, bool isTry)
             return value;
         Value? cast = from switch
         {
-            { IsUntyped: true } => Value.Null(to),
+            { IsUntyped: true } => value.Literal is null ? Fill(to, "{0}", value) : Value.Null(to),
             _ when to == DataType.String => ToText(value),
             { IsNested: true } => isTry ? null : OfNested(value, to),
             { Kind: TypeKind.String } => OfText(value, to),

@@ -12,7 +12,7 @@ namespace Gluelet.Formats.Json;
 /// </summary>
 /// <param name="followsSpark">
 /// Whether it also does so where that loses something: a fraction becomes a double, and of a repeated key the first
-/// counts. A null in an array is then the text <c>null</c>.
+/// counts. A null in an array is then the text <c>null</c>, and <c>[*]</c> takes no object's members.
 /// </param>
 internal sealed class JsonColumnQuery(RecordPath path, bool followsSpark = false)
 {
@@ -73,7 +73,10 @@ internal sealed class JsonColumnQuery(RecordPath path, bool followsSpark = false
             for (int element = value + 1, index = 0; !Tape.IsEnd(element); element = Tape.After(element))
                 Find(element, path.StageOfElement(stage, index++));
         }
-        else if (Tape[value].Kind == TokenKind.Object)
+        else if (
+            Tape[value].Kind == TokenKind.Object
+            && !(followsSpark && path.StageOfElement(stage, 0) != RecordPath.Outside)
+        )
         {
             for (int key = value + 1; !Tape.IsEnd(key); key = Tape.After(key + 1))
                 Find(key + 1, path.StageOfMember(stage, Tape.ContentOf(Tape[key])), isMember: true);

@@ -57,7 +57,7 @@ internal static class JsonStrings
                     '\n' => "\\n",
                     '\r' => "\\r",
                     '\t' => "\\t",
-                    char control => $"\\u{(int)control:x4}",
+                    char control => $"\\u{(int)control:X4}",
                 }
             );
             utf8 = utf8[(plain + 1)..];

@@ -44,7 +44,8 @@ internal static class DatabaseSection
     public static JsonNode WithoutPasswords(JsonNode job)
     {
         JsonNode copy = job.DeepClone();
-        foreach (JsonObject connection in Members(copy).SelectMany(Members).OfType<JsonObject>())
+        IEnumerable<JsonNode?> sections = Members(copy).Concat(Members(copy.At("lookups")));
+        foreach (JsonObject connection in sections.SelectMany(Members).OfType<JsonObject>().ToList())
         {
             foreach (string key in connection.Select(member => member.Key).Where(MayHoldPassword).ToList())
                 connection.Remove(key);

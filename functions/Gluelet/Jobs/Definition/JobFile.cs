@@ -33,6 +33,7 @@ internal static class JobFile
         ("job-bookmark-disable", BookmarkMode.Disable)
     );
     private static readonly Option<JsonNode?> s_source = Declared.Section("source");
+    private static readonly Option<JsonNode?> s_lookups = Declared.Section("lookups");
     private static readonly Option<JsonNode?> s_transforms = Declared.Section("transforms");
     private static readonly Option<JsonNode?> s_target = Declared.Section("target");
     private static readonly Option<JsonNode?> s_targets = Declared.Section("targets");
@@ -91,6 +92,11 @@ internal static class JobFile
         {
             Besides = options.Has(s_targets) ? InEachTarget : new(),
         };
+        Lookup[] lookups = LookupSection.Parse(
+            options.Get(s_lookups),
+            new(baseFolder, Target: null) { Environment = environment },
+            warnings
+        );
         Job[] jobs = [.. targetSections.Select(JobOf)];
         jobs[0] = jobs[0] with { Warnings = [.. warnings.Distinct()] };
         return jobs.Length == 1 ? jobs : AsSiblings(jobs);
@@ -101,6 +107,7 @@ internal static class JobFile
                 .. options.Sections(s_transforms),
                 .. targetSection.Sections(s_transforms),
             ]);
+            LookupSection.RequireDefined(transforms, lookups);
             Target target = targets.Parse(targetSection);
             ChildTargets.RequireUsable(transforms, target);
             SourceContext context = new(baseFolder, target)
@@ -111,6 +118,7 @@ internal static class JobFile
             Job job = new(name, SourceSection.Parse(sourceSection, context), target)
             {
                 Transforms = [.. transforms, .. NestedPartitionKey.For(target.PartitionPaths)],
+                Lookups = lookups,
                 Bookmark = options.Get(s_bookmark),
                 Fingerprint = FingerprintOf(expanded, options.Get(s_targets)?[index]),
             };

@@ -11,17 +11,17 @@ internal sealed class StackReach(Func<string, string?> variables, IReadOnlyColle
     public IEnumerable<string> ProblemsOf(Job job)
     {
         SourceOrigin source = job.Source.Input.Origin;
+        SourceOrigin[] read = [source, .. job.Lookups.Select(lookup => lookup.Source.Input.Origin)];
         string? badRecords = source.Table is null ? job.Source.Input.Format.Records.BadRecordsFolder : null;
         string?[] problems =
         [
-            .. source.Folders.Select(folder =>
-                OfFolder("read", folder, StackVariables.RawBucket, StackVariables.LakeBucket)
-            ),
+            .. read.SelectMany(origin => origin.Folders)
+                .Select(folder => OfFolder("read", folder, StackVariables.RawBucket, StackVariables.LakeBucket)),
             job.Target.IsManaged || !job.Target.TableFormat.HasFiles
                 ? null
                 : OfFolder("write", job.Target.Folder, StackVariables.LakeBucket),
             badRecords is null ? null : OfFolder("write", badRecords, StackVariables.LakeBucket),
-            OfDatabase(source.Table),
+            .. read.Select(origin => OfDatabase(origin.Table)),
             OfDatabase(job.Target.UpdatesCatalog ? job.Target.Table : null),
         ];
         return problems.OfType<string>().Distinct();

@@ -127,22 +127,28 @@ public class SparkAnswerTests : SqlBench
 
     private static string Describe(string[] types, string[] rows)
     {
-        bool rounds = types.Any(type => type.Contains("double"));
-        var plain = rows.Select(row => Comparable(JsonElement.Parse(row), rounds));
+        string digits =
+            types.Any(type => type.Contains("double")) ? "G13"
+            : types.Any(type => type.Contains("float")) ? "G6"
+            : null;
+        var plain = rows.Select(row => Comparable(JsonElement.Parse(row), digits));
         return string.Join('\n', plain.Order(StringComparer.Ordinal).Prepend(string.Join(',', types)));
     }
 
-    /// <summary>Doubles to 13 digits, since libraries differ in the last. Times to the millisecond, as Spark writes them.</summary>
-    private static string Comparable(JsonElement value, bool rounds) =>
+    /// <summary>Fractions without their last digits, in which libraries differ. Times to the millisecond, as Spark writes them.</summary>
+    private static string Comparable(JsonElement value, string digits) =>
         value.ValueKind switch
         {
             JsonValueKind.Object =>
-                $"{{{string.Join(',', value.EnumerateObject().Select(field => $"{field.Name}:{Comparable(field.Value, rounds)}"))}}}",
+                $"{{{string.Join(',', value.EnumerateObject().Select(field => $"{field.Name}:{Comparable(field.Value, digits)}"))}}}",
             JsonValueKind.Array =>
-                $"[{string.Join(',', value.EnumerateArray().Select(item => Comparable(item, rounds)))}]",
+                $"[{string.Join(',', value.EnumerateArray().Select(item => Comparable(item, digits)))}]",
             JsonValueKind.String =>
                 $"'{Printable.Escape(Regex.Replace(value.GetString(), @"(T[\d:]{8}\.\d{3})\d{3}", "$1"))}'",
-            JsonValueKind.Number when rounds => (value.GetDouble() + 0).ToString("G13", CultureInfo.InvariantCulture),
+            JsonValueKind.Number when digits is not null => (value.GetDouble() + 0).ToString(
+                digits,
+                CultureInfo.InvariantCulture
+            ),
             JsonValueKind.Number => Gluelet.Sql.Kernels.BigDecimal.Parse(value.GetRawText()).ToPlainText(),
             _ => value.GetRawText(),
         };
