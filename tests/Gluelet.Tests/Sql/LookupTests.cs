@@ -74,12 +74,12 @@ public sealed class LookupTests : SqlBench
     }
 
     [Theory]
-    [InlineData(null, "holds no object")]
+    [InlineData("", "holds no object")]
     [InlineData("not JSON", "people/a")]
     public async Task A_lookup_that_cannot_be_read_commits_nothing_and_blames_no_object(string content, string said)
     {
         Directory.CreateDirectory(Folder.Path + "people");
-        if (content is not null)
+        if (content is not "")
             Folder.Write("people/a", content);
         Folder.Write("in/a", """{"id": 1, "person": 7}""");
         var run = await RunWithAsync(Join("inner", "person_id"));
