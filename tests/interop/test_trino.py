@@ -261,3 +261,52 @@ class Text(TrinoTest):
         table = self.new_table()
         table.append({"line": line} for line in lines)
         self.assertEqual(self.select("line", table), [[line] for line in lines])
+
+
+class Crawled(TrinoTest):
+    """Tables that `table create` makes of files whose names no catalog would choose."""
+
+    def crawl(self, files, *flags):
+        table = self.new_table()
+        for key, content in files.items():
+            lake.s3.put_object(Bucket="raw", Key=f"{table.name}/{key}", Body=content)
+        lake.gluelet("table", "create", table.full_name, f"s3://raw/{table.name}/", *flags)
+        return table
+
+    def crawl_converted(self, format, *records):
+        """Each record becomes a file with columns of its own."""
+        files = {}
+        for number, record in enumerate(records):
+            source, target = lake.folder / f"{format}{number}.json", lake.folder / f"{format}{number}"
+            source.write_text(record)
+            lake.gluelet("convert", source, target, "--to", format)
+            files[f"k={number}/a.{format}"] = next(target.glob("part-*")).read_bytes()
+        return self.crawl(files)
+
+    def test_crawled_json_with_respelt_keys(self):
+        table = self.crawl({"Year=2026/a.json": '{"userId":1,"A-b":2,"In":{"x y":3,"Z":4}}\n'})
+        self.assertEqual(self.select('userid, a_b, "in".x_y, "in".z, year', table), [[1, 2, 3, 4, 2026]])
+
+    def test_crawled_json_with_a_map(self):
+        files = {"a.json": '{"userId":1,"Units":{"k":1,"K":2}}\n'}
+        table = self.crawl(files, "--schema", "userId bigint, Units map<string,bigint>")
+        self.assertEqual(self.select("userid, units", table), [[1, {"k": 1, "K": 2}]])
+
+    def test_crawled_csv(self):
+        """Unlike Athena, Trino reads a CSV table only if its columns are strings."""
+        files = {"k=a/1.csv": 'title\nId;First Name\n1;"Ada; L"\n'}
+        options = ["header=true", "skipRows=1", "inferSchema=false"]
+        table = self.crawl(files, *(word for option in options for word in ("--option", option)))
+        self.assertEqual(self.select("id, first_name, k", table), [["1", "Ada; L", "a"]])
+
+    def test_crawled_parquet(self):
+        table = self.crawl_converted("parquet", '{"Unit Price":1,"Who":{"Name":"Ada"}}', '{"A":2,"Unit Price":3}')
+        self.assertEqual(self.select('k, "unit price", who.name, a', table), [[0, 1, "Ada", None], [1, 3, None, 2]])
+
+    def test_crawled_orc(self):
+        table = self.crawl_converted("orc", '{"Unit Price":1}', '{"Unit Price":3,"z":2}')
+        self.assertEqual(self.select('k, "unit price", z', table), [[0, 1, None], [1, 3, 2]])
+
+    def test_crawled_avro(self):
+        table = self.crawl_converted("avro", '{"userId":1,"Who":{"Name":"Ada"}}')
+        self.assertEqual(self.select("userid, who.name", table), [[1, "Ada"]])
