@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Gluelet.Storage;
-using Gluelet.Tests.Support;
 
 namespace Gluelet.Tests.Jobs;
 

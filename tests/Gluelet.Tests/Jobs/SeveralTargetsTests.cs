@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Gluelet.Jobs.Definition;
-using Gluelet.Tests.Support;
 
 namespace Gluelet.Tests.Jobs;
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Gluelet.Tests.Support;
 
 namespace Gluelet.Tests.Sources;
 

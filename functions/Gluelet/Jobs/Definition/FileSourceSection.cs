@@ -4,7 +4,6 @@ using Gluelet.Options;
 using Gluelet.Sources;
 using Gluelet.Sources.Files;
 using Gluelet.Storage;
-using Gluelet.Tables;
 
 namespace Gluelet.Jobs.Definition;
 

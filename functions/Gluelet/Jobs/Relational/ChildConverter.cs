@@ -4,7 +4,6 @@ using Gluelet.Formats.Orc.Writing;
 using Gluelet.Sources.Memory;
 using Gluelet.Storage;
 using Gluelet.Tables;
-using Gluelet.Transforms;
 using Gluelet.Types;
 
 namespace Gluelet.Jobs.Relational;

@@ -1,7 +1,6 @@
 using System.IO.Compression;
 using System.IO.Hashing;
 using Gluelet.Columns;
-using Gluelet.Formats.Parquet.Fragments;
 using K4os.Compression.LZ4;
 using Parquet.Meta;
 using Snappier;
