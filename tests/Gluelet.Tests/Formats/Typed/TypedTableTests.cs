@@ -38,7 +38,14 @@ public class TypedTableTests : TypedBench
                 );
 
             string expected = DuckDb.Scan(await WriteAsync(schema, rows, $"{seed}-parquet", "parquet", []));
-            AssertSameRows(expected, await AsParquetAsync(await WriteAsync(schema, rows, $"{seed}", format, options)));
+            string found = await AsParquetAsync(await WriteAsync(schema, rows, $"{seed}", format, options));
+
+            // Small stripes go to several files at once, which have no order.
+            Assert.Equal(Types($"FROM {expected}"), Types($"FROM {found}"));
+            Assert.Equal(
+                DuckDb.Rows($"FROM {expected}").Order(StringComparer.Ordinal),
+                DuckDb.Rows($"FROM {found}").Order(StringComparer.Ordinal)
+            );
         }
     }
 
