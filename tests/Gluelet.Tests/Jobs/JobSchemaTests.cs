@@ -104,7 +104,7 @@ public class JobSchemaTests
 
     private static JsonObject Transform()
     {
-        var manual = Manual("transforms");
+        var manual = Manual("transforms", "tables");
         var names = TransformTypes.All.SelectMany(type => type.Names);
         return new()
         {

@@ -34,7 +34,7 @@ internal sealed class ChildRegistration(Job job, ITable parent, IReadOnlyList<Re
         List<string> values = [.. seen.Values.Union(Values, s_paths)];
         foreach (Relation array in found.Where(relation => relation.Owner is not null))
         {
-            Child child = seen.Find(array.Path) ?? new(array.Path, array.Owner!, ChildTargets.NameOf(array.Path));
+            Child child = seen.Find(array.Path) ?? new(array.Path, array.Owner!, ChildTargets.NameOf(array.Name));
             if (!children.Contains(child))
             {
                 if (await ProblemWithAsync(child, children) is string problem)

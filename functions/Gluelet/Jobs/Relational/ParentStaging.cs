@@ -110,7 +110,7 @@ internal sealed class ParentStaging(IStaging inner, Parentage parent) : IStaging
         new(parent.Job, parent.Table, [.. conversion.Relations.Select(staged => staged.Relation)]);
 
     private string NameOf(StagedRelation child) =>
-        _family!.Find(child.Relation.Path)?.Name ?? ChildTargets.NameOf(child.Relation.Path);
+        _family!.Find(child.Relation.Path)?.Name ?? ChildTargets.NameOf(child.Relation.Name);
 
     private Target TargetOf(string name) => ChildTargets.Of(parent.Job.Target, name);
 

@@ -7,7 +7,11 @@ namespace Gluelet.Transforms.Relational;
 /// <param name="Path">Of the array that gives the rows, such as <c>items.val.tags</c>. Empty for the root.</param>
 /// <param name="Owner">The path of the table that has the array's key. Null for the root.</param>
 /// <param name="Values">The keys of its columns that stand for no array.</param>
-internal sealed record Relation(string Path, string? Owner, StructType Schema, IReadOnlyList<string> Values);
+internal sealed record Relation(string Path, string? Owner, StructType Schema, IReadOnlyList<string> Values)
+{
+    /// <summary>The array's column, which names a new table. It is shorter than the path for a lookup's array.</summary>
+    public string Name { get; init; } = Path;
+}
 
 /// <summary>What a conversion is told of a target's children. Paths ignore case.</summary>
 /// <param name="KeyBase">Each array's keys count up from the number after it.</param>

@@ -74,7 +74,7 @@ internal sealed class RowSplitter(ChildPlan plan, TransformContext context)
             : [field];
 
     /// <returns>The keys.</returns>
-    private Column AddChild(List<(Relation, Column)> tables, NamedColumn field, string owner)
+    private Column AddChild(List<(Relation Relation, Column Rows)> tables, NamedColumn field, string owner)
     {
         Column arrays = field.Column;
         bool isLone = arrays.Type is not ArrayType;
@@ -113,6 +113,7 @@ internal sealed class RowSplitter(ChildPlan plan, TransformContext context)
             taken.Count == elements.Length ? elements : elements.Take([.. taken]),
             field.Spelling is null ? null : field.Key + Relationalize.Element
         );
+        int place = tables.Count;
         AddTable(
             tables,
             field.Key,
@@ -121,6 +122,7 @@ internal sealed class RowSplitter(ChildPlan plan, TransformContext context)
             [new("id", new(DataType.Long, ids.Build())), new("index", new(DataType.Int, indexes.Build()))],
             [element]
         );
+        tables[place] = (tables[place].Relation with { Name = field.Name }, tables[place].Rows);
         return new(DataType.Long, keys.Build());
     }
 }
