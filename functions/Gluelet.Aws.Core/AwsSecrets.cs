@@ -4,7 +4,9 @@ using Gluelet.Tables;
 
 namespace Gluelet.Aws;
 
-/// <summary>Glue's connections and Secrets Manager. Nothing is kept, so a rotated password counts from the next run.</summary>
+/// <summary>
+/// Glue's connections and Secrets Manager. Nothing is kept, so a rotated password counts from the next run.
+/// </summary>
 internal sealed class AwsSecrets(AwsOptions? options, AwsAccount? account = null) : ISecrets
 {
     private readonly JsonClient _glue = new(JsonService.Glue, account, options);

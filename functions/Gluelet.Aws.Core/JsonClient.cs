@@ -122,7 +122,8 @@ internal sealed class JsonClient(JsonService service, AwsAccount? given = null, 
         };
 
     /// <summary>
-    /// Lets the SDK look up the endpoint as it does S3's: such as AWS_ENDPOINT_URL_GLUE, AWS_ENDPOINT_URL, then the profile.
+    /// Lets the SDK look up the endpoint as it does S3's: such as AWS_ENDPOINT_URL_GLUE, AWS_ENDPOINT_URL, then the
+    /// profile.
     /// </summary>
     private sealed class ServiceConfig : ClientConfig
     {

@@ -33,7 +33,8 @@ internal static class Budgets
         string file = Workloads.Folder + "flat.db";
         File.Delete(file);
         string table =
-            $"{{'connection_type': 'sqlite', 'connection_options': {{'url': 'jdbc:sqlite:{file}', 'dbtable': 'flat'}}}}";
+            $"{{'connection_type': 'sqlite', 'connection_options': {{'url': 'jdbc:sqlite:{file}', "
+            + "'dbtable': 'flat'}}";
         await MeasureJobAsync("256 MB, flat, to SQLite", Folder(flat), table);
         await MeasureJobAsync("That table to Parquet", table, Folder(Workloads.Cleared(Native.Output)));
 

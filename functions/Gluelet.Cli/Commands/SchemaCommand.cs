@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Gluelet.Cli.Reports;
 using Gluelet.Formats;
 using Gluelet.Sql;
 using Gluelet.Types;

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text;
-using Gluelet.Cli.Reports;
 using Gluelet.Columns;
 using Gluelet.Formats.Json.Writing;
 using Gluelet.Jobs;

@@ -12,7 +12,8 @@ internal sealed class TargetFlags
     private readonly Option<string> _to = Flags.Text(
         "--to",
         "FORMAT",
-        $"{Printable.Alternatives(JobFormat.Writable.Select(format => format.Name))}. The default is {FileFormats.Parquet.Name}"
+        $"{Printable.Alternatives(JobFormat.Writable.Select(format => format.Name))}. "
+            + $"The default is {FileFormats.Parquet.Name}"
     );
     private readonly Option<string[]> _partitionKeys = new("--partition-keys")
     {

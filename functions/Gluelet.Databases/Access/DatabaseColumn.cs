@@ -2,7 +2,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Databases.Access;
 
-/// <param name="Type">The type of ours that holds its values. A time that has no zone is a <see cref="DataType.TimestampNtz"/>.</param>
+/// <param name="Type">
+/// The type of ours that holds its values. A time that has no zone is a <see cref="DataType.TimestampNtz"/>.
+/// </param>
 internal sealed record DatabaseColumn(string Name, DataType Type)
 {
     /// <summary>Of a <c>varchar</c> or <c>char</c>.</summary>

@@ -10,7 +10,9 @@ internal interface IBulkLoad
     void Write(Columns.Batch rows);
 }
 
-/// <summary>All that differs between databases. It holds no state. <see cref="Connector.Dialects"/> lists them.</summary>
+/// <summary>
+/// All that differs between databases. It holds no state. <see cref="Connector.Dialects"/> lists them.
+/// </summary>
 internal abstract class Dialect
 {
     /// <summary>What follows <c>jdbc:</c> in its URLs. The first is its <c>connection_type</c>.</summary>
@@ -97,13 +99,17 @@ internal abstract class Dialect
     public virtual string Selection(DatabaseColumn column, string quoted) => quoted;
 
     /// <summary>Null, the bytes of a binary column, or text that Gluelet's rules for cells can convert.</summary>
-    /// <param name="cells">What the job takes the column's cells for: binary, a string, or text to be converted.</param>
+    /// <param name="cells">
+    /// What the job takes the column's cells for: binary, a string, or text to be converted.
+    /// </param>
     public abstract object? CellOf(DbDataReader reader, int index, DatabaseColumn column, DataType cells);
 
     /// <summary>A whole number for any value. Null if it has no such function.</summary>
     public virtual string? Hash(string expression) => null;
 
-    /// <summary>Starts a transaction, and returns what makes another session see the same rows. Null if none can.</summary>
+    /// <summary>
+    /// Starts a transaction, and returns what makes another session see the same rows. Null if none can.
+    /// </summary>
     public virtual string? ShareSnapshot(Session session) => null;
 
     public abstract bool Exists(Session session, SqlTable table);

@@ -2,10 +2,14 @@ using System.Text.RegularExpressions;
 
 namespace Gluelet.Databases.Access;
 
-/// <summary>A URL may hold a password, so no message quotes one, and this is a class that prints only its name.</summary>
+/// <summary>
+/// A URL may hold a password, so no message quotes one, and this is a class that prints only its name.
+/// </summary>
 internal sealed partial class JdbcUrl
 {
-    /// <summary>A setting with one of these in its name is not passed over: the connection might be less safe than meant.</summary>
+    /// <summary>
+    /// A setting with one of these in its name is not passed over: the connection might be less safe than meant.
+    /// </summary>
     private static readonly string[] s_safetyWords =
     [
         "ssl",
@@ -28,7 +32,8 @@ internal sealed partial class JdbcUrl
         Match parts = Parts().Match(text);
         if (!parts.Success)
             throw new FormatException(
-                "expected a URL such as jdbc:postgresql://HOST:PORT/DATABASE, jdbc:mysql://HOST:PORT/DATABASE or jdbc:sqlite:FILE. "
+                "expected a URL such as jdbc:postgresql://HOST:PORT/DATABASE, "
+                    + "jdbc:mysql://HOST:PORT/DATABASE or jdbc:sqlite:FILE. "
                     + "A password in it must be percent-encoded"
             );
         _baseFolder = baseFolder;
@@ -100,7 +105,8 @@ internal sealed partial class JdbcUrl
         {
             if (s_safetyWords.Any(word => name.Contains(word, StringComparison.OrdinalIgnoreCase)))
                 throw new FormatException(
-                    $"the setting {Printable.Excerpt(name)} is not supported, and to ignore it might weaken the connection. "
+                    $"the setting {Printable.Excerpt(name)} is not supported, "
+                        + "and to ignore it might weaken the connection. "
                         + "See docs/databases.md for those of TLS"
                 );
         }

@@ -22,7 +22,9 @@ internal sealed class Session(Database database, CancellationToken cancel) : IDi
 
     public bool HasConnected { get; private set; }
 
-    /// <summary>While it is set, a value that the server refuses is the fault of the rows, and not of the job.</summary>
+    /// <summary>
+    /// While it is set, a value that the server refuses is the fault of the rows, and not of the job.
+    /// </summary>
     public bool IsLoading { get; set; }
 
     public void Connect()

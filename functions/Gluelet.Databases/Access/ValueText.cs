@@ -6,7 +6,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Databases.Access;
 
-/// <summary>Spells values as all the databases parse them, for one thread. Times are in UTC, and nested values are JSON.</summary>
+/// <summary>
+/// Spells values as all the databases parse them, for one thread. Times are in UTC, and nested values are JSON.
+/// </summary>
 internal sealed class ValueText
 {
     private static readonly SearchValues<byte> s_special = SearchValues.Create("\\\t\n\r"u8);

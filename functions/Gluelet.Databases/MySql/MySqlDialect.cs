@@ -70,7 +70,8 @@ internal sealed class MySqlDialect : Dialect
     /// <summary>MariaDB spells a missing default as the word NULL.</summary>
     public override string[] ColumnsWithDefaults(Session session, SqlTable table) =>
         session.Texts(bind =>
-            $"SELECT column_name FROM information_schema.columns WHERE {Is(table, bind)} AND (column_default <> 'NULL' OR extra <> '')"
+            $"SELECT column_name FROM information_schema.columns WHERE {Is(table, bind)} AND (column_default <> "
+            + "'NULL' OR extra <> '')"
         );
 
     public override bool IsReferenced(Session session, SqlTable table) =>
@@ -91,7 +92,9 @@ internal sealed class MySqlDialect : Dialect
 
     public override string IfAbsent(string insert) => $"INSERT IGNORE{insert["INSERT".Length..]}";
 
-    /// <summary>The lock outlasts the commits that changing a table brings. A client that vanishes loses it in the end.</summary>
+    /// <summary>
+    /// The lock outlasts the commits that changing a table brings. A client that vanishes loses it in the end.
+    /// </summary>
     public override void Lock(Session session, SqlTable table)
     {
         string name = $"gluelet {StateFile.Digest(table.Name.ToLowerInvariant())}";
@@ -126,7 +129,8 @@ internal sealed class MySqlDialect : Dialect
         [.. reader.GetColumnSchema().Cast<MySqlDbColumn>().Select(MySqlTypes.ColumnOf)];
 
     private static string Is(SqlTable table, Func<object?, string> bind, string role = "") =>
-        $"{role}table_schema = {(table.Schema is null ? "DATABASE()" : bind(table.Schema))} AND {role}table_name = {bind(table.Name)}";
+        $"{role}table_schema = {(table.Schema is null ? "DATABASE()" : bind(table.Schema))} AND {role}table_name "
+        + $"= {bind(table.Name)}";
 
     /// <summary>A name has no character outside the basic plane, and no space at either end.</summary>
     private static string NameFor(string key)

@@ -8,7 +8,9 @@ using NpgsqlTypes;
 
 namespace Gluelet.Databases.PostgreSql;
 
-/// <summary>Values come and go as the server's own text, since .NET's types lack digits and years that it has.</summary>
+/// <summary>
+/// Values come and go as the server's own text, since .NET's types lack digits and years that it has.
+/// </summary>
 internal sealed class PostgreSqlDialect : Dialect
 {
     private const int MaxNameBytes = 63;
@@ -92,7 +94,8 @@ internal sealed class PostgreSqlDialect : Dialect
 
     public override string[] ColumnsWithDefaults(Session session, SqlTable table) =>
         session.Texts(bind =>
-            $"SELECT attname FROM pg_attribute WHERE attrelid = {IdOf(table, bind)} AND (atthasdef OR attidentity <> '')"
+            $"SELECT attname FROM pg_attribute WHERE attrelid = {IdOf(table, bind)} AND (atthasdef OR "
+            + "attidentity <> '')"
         );
 
     public override bool IsReferenced(Session session, SqlTable table) =>

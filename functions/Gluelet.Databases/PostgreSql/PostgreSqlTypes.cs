@@ -6,7 +6,9 @@ namespace Gluelet.Databases.PostgreSql;
 
 internal static partial class PostgreSqlTypes
 {
-    /// <summary>Spark's type for a <c>numeric</c> that names no precision. A value that it cannot hold is rescued.</summary>
+    /// <summary>
+    /// Spark's type for a <c>numeric</c> that names no precision. A value that it cannot hold is rescued.
+    /// </summary>
     private static readonly DecimalType s_anyNumber = new(DecimalType.MaxPrecision, 18);
 
     /// <param name="spelling">Such as <c>numeric(9, 2)[]</c> or <c>timestamp(3) with time zone</c>.</param>

@@ -31,7 +31,9 @@ internal sealed class DatabaseSource(AccessOptions access, SourceOptions options
     public async Task PrepareAsync(JobEnvironment environment, CancellationToken cancel) =>
         _database = await access.ResolveAsync(environment.Secrets, mayCreate: false, cancel);
 
-    /// <summary>All its rows. Their version is the last one's keys, by which a watcher sees that there are more.</summary>
+    /// <summary>
+    /// All its rows. Their version is the last one's keys, by which a watcher sees that there are more.
+    /// </summary>
     public async Task<IReadOnlyList<Split>> ListAsync(IObjectStore store, CancellationToken cancel)
     {
         string[]? last = await AskAsync(session => KeyOrder.Find(session, options)?.Last(session, after: null), cancel);

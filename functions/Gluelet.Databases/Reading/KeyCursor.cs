@@ -5,7 +5,8 @@ using Gluelet.Storage;
 namespace Gluelet.Databases.Reading;
 
 /// <summary>
-/// A job's place in a database. Its commits form a numbered chain, and each claims its number. So of two runs that start
+/// A job's place in a database. Its commits form a numbered chain, and each claims its number. So of two runs that
+/// start
 /// at one place, only one commits, wherever each meant to end.
 /// </summary>
 /// <param name="Chain">Empty at first. An overwrite starts another.</param>

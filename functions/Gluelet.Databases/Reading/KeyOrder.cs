@@ -19,7 +19,8 @@ internal sealed class KeyOrder(Relation rows, DatabaseColumn[] keys, bool descen
         DatabaseColumn[] keys = [.. options.Keys.Select(name => rows.Find(name, "jobBookmarkKeys"))];
         if (keys.FirstOrDefault(key => !key.IsOrdered) is DatabaseColumn unordered)
             throw new InvalidJobException(
-                $"source.connection_options.jobBookmarkKeys: '{Printable.Excerpt(unordered.Name)}' must hold only numbers, times or text"
+                "source.connection_options.jobBookmarkKeys: "
+                    + $"'{Printable.Excerpt(unordered.Name)}' must hold only numbers, times or text"
             );
 
         // As in Glue, a primary key that counts serves by default.
@@ -82,6 +83,7 @@ internal sealed class KeyOrder(Relation rows, DatabaseColumn[] keys, bool descen
         string Value() => rows.Dialect.BindValueOf(keys[first], values[first], bind);
         return first == keys.Length - 1
             ? $"{name} {sign}{(orSame ? "=" : "")} {Value()}"
-            : $"({name} {sign}= {Value()} AND ({name} {sign} {Value()} OR {Compare(values, isAfter, orSame, bind, first + 1)}))";
+            : $"({name} {sign}= {Value()} AND ({name} {sign} {Value()} OR "
+                + $"{Compare(values, isAfter, orSame, bind, first + 1)}))";
     }
 }

@@ -76,7 +76,9 @@ internal sealed class KeyPlan(DatabaseSource source, PlanContext run, KeyOrder? 
         await backlog.SaveAsync(next);
     }
 
-    /// <summary>A rewrite sets the cursor anew. It takes the first chain's first claim, which shows if that cursor is lost.</summary>
+    /// <summary>
+    /// A rewrite sets the cursor anew. It takes the first chain's first claim, which shows if that cursor is lost.
+    /// </summary>
     private async Task PlanWholeAsync()
     {
         KeyOrder? keys = run.Bookmark.IsSaved ? order : null;
@@ -93,7 +95,8 @@ internal sealed class KeyPlan(DatabaseSource source, PlanContext run, KeyOrder? 
         (_range, _claim, _hasMore, _isCommitted) = (null, start.NextClaim, false, false);
         if (start.Commits > 0 && !start.Follows(order))
             throw Stop(
-                $"was read by {(start.Keys is [] ? "no key" : $"the keys [{string.Join(", ", start.Keys)}]")}, and the job now has others"
+                $"was read by {(start.Keys is [] ? "no key" : $"the keys [{string.Join(", ", start.Keys)}]")}, "
+                    + "and the job now has others"
             );
         if (order is null && start.Commits > 0)
         {
@@ -116,7 +119,8 @@ internal sealed class KeyPlan(DatabaseSource source, PlanContext run, KeyOrder? 
     {
         if (keys.HasNulls(session))
             throw new GlueletException(
-                $"{Printable.Escape(source.Label)} has rows whose jobBookmarkKeys are null, which a bookmark cannot follow. "
+                $"{Printable.Escape(source.Label)} has rows whose jobBookmarkKeys are null, "
+                    + "which a bookmark cannot follow. "
                     + "Nothing was read. Choose other keys, or leave those rows out with a query."
             );
 
@@ -126,7 +130,8 @@ internal sealed class KeyPlan(DatabaseSource source, PlanContext run, KeyOrder? 
         end ??= keys.Last(session, after);
         if (end is null && after is not null && keys.EndsBefore(session, after))
             run.Tally.Warn(
-                $"Every row of {Printable.Escape(source.Label)} comes before the bookmark. If its keys have started again, "
+                $"Every row of {Printable.Escape(source.Label)} comes before the bookmark. "
+                    + "If its keys have started again, "
                     + "new rows are being passed over: run the job once with the mode overwrite, or reset its bookmark."
             );
         return end;
@@ -165,7 +170,8 @@ internal sealed class KeyPlan(DatabaseSource source, PlanContext run, KeyOrder? 
     private GlueletException Stop(string problem) =>
         new(
             Printable.Escape(
-                $"The source {source.Label} {problem}. Nothing was read. Run the job once with the mode overwrite, or use a new target."
+                $"The source {source.Label} {problem}. Nothing was read. "
+                    + "Run the job once with the mode overwrite, or use a new target."
             )
         );
 }

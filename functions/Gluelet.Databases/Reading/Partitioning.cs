@@ -89,7 +89,9 @@ internal sealed record Partitioning(int Count)
             : throw OptionValue.Expected("a number, a date or a timestamp", text!);
     }
 
-    /// <summary>The bounds only set the stride. The first and the last range are open, and the first takes the nulls.</summary>
+    /// <summary>
+    /// The bounds only set the stride. The first and the last range are open, and the first takes the nulls.
+    /// </summary>
     private List<Statement> ByRanges(Relation rows, DatabaseColumn column)
     {
         if (Bounds.AreTimes ? !column.Type.IsTime : !column.Type.IsNumber)

@@ -10,7 +10,8 @@ using Gluelet.Types;
 namespace Gluelet.Databases.Reading;
 
 /// <summary>
-/// Streams the parts of a range over several connections. Its batches hold the database's own text. They get their types
+/// Streams the parts of a range over several connections. Its batches hold the database's own text. They get their
+/// types
 /// by the one conversion that all sources share, which rescues what a type cannot hold.
 /// </summary>
 internal sealed class RangeReader : ITypedFile

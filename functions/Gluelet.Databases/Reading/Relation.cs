@@ -37,9 +37,12 @@ internal sealed class Relation
             type.Map(scalar: own => own.IsTimestamp && !_options.PrefersZoneless ? DataType.Timestamp : own);
     }
 
-    /// <summary>A query that a <c>WHERE</c> clause may follow. The line break ends a comment in the job's own SQL.</summary>
+    /// <summary>
+    /// A query that a <c>WHERE</c> clause may follow. The line break ends a comment in the job's own SQL.
+    /// </summary>
     public string Select(string expressions) =>
-        $"{_options.Preamble} SELECT {expressions} FROM {_options.Table?.In(Dialect).ToString() ?? $"({_options.Query}\n)"} AS {Alias}";
+        $"{_options.Preamble} SELECT {expressions} FROM "
+        + $"{_options.Table?.In(Dialect).ToString() ?? $"({_options.Query}\n)"} AS {Alias}";
 
     public string Select(IEnumerable<DatabaseColumn> columns) =>
         Select(string.Join(", ", columns.Select(column => Dialect.Selection(column, NameOf(column)))));

@@ -38,7 +38,9 @@ internal sealed partial record SourceOptions
     /// <summary>The types of some columns.</summary>
     public required StructType CustomSchema { get; init; }
 
-    /// <summary>Whether a time without a zone is a <c>timestamp_ntz</c>. Otherwise it counts as UTC, as in Spark.</summary>
+    /// <summary>
+    /// Whether a time without a zone is a <c>timestamp_ntz</c>. Otherwise it counts as UTC, as in Spark.
+    /// </summary>
     public required bool PrefersZoneless { get; init; }
 
     /// <summary>Empty for the table's own key.</summary>

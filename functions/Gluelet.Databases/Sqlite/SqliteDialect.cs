@@ -90,7 +90,8 @@ internal sealed class SqliteDialect : Dialect
     public override bool IsReferenced(Session session, SqlTable table) =>
         session.Any(bind =>
             "SELECT 1 FROM sqlite_schema AS other, pragma_foreign_key_list(other.name) AS link "
-            + $"WHERE link.\"table\" = {bind(table.Name)} COLLATE NOCASE AND link.\"table\" <> other.name COLLATE NOCASE"
+            + $"WHERE link.\"table\" = {bind(table.Name)} COLLATE NOCASE AND link.\"table\" <> other.name "
+            + "COLLATE NOCASE"
         );
 
     public override string CommentOf(Session session, SqlTable table) =>

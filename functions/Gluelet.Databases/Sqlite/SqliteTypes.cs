@@ -4,7 +4,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Databases.Sqlite;
 
-/// <summary>A column's type goes by its affinity, and then by the usual names for booleans, times and decimals.</summary>
+/// <summary>
+/// A column's type goes by its affinity, and then by the usual names for booleans, times and decimals.
+/// </summary>
 internal static partial class SqliteTypes
 {
     /// <summary>A numeric column stores a fraction as a double, which keeps this many digits.</summary>

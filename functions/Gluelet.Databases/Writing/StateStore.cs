@@ -43,7 +43,8 @@ internal sealed class StateStore(IObjectStore others, Database database, SqlTabl
         Dialect dialect = session.Dialect;
         string columns =
             $"target {dialect.KeyType} NOT NULL, path {dialect.KeyType} NOT NULL, version {dialect.KeyType} NOT NULL, "
-            + $"modified {dialect.KeyType} NOT NULL, content {dialect.TypeFor(Types.DataType.String)} NOT NULL, PRIMARY KEY (target, path)";
+            + $"modified {dialect.KeyType} NOT NULL, content {dialect.TypeFor(Types.DataType.String)} NOT NULL, "
+            + "PRIMARY KEY (target, path)";
         try
         {
             dialect.Create(session, _table, columns, options: "", "The bookmarks of Gluelet");
@@ -91,7 +92,8 @@ internal sealed class StateStore(IObjectStore others, Database database, SqlTabl
         Statement write = expectedVersion is null
             ? bind => database.Dialect.IfAbsent(InsertOf([new(path, content)], version, bind))
             : bind =>
-                $"UPDATE {_table} SET version = {bind(version)}, modified = {bind(Now())}, content = {bind(Encoding.UTF8.GetString(content))} "
+                $"UPDATE {_table} SET version = {bind(version)}, modified = {bind(Now())}, "
+                + $"content = {bind(Encoding.UTF8.GetString(content))} "
                 + $"WHERE {Is(path, bind)} AND version = {bind(expectedVersion)}";
         return Task.FromResult(Ask(session => session.Execute(write), cancel) == 1 ? version : null);
     }
@@ -153,7 +155,8 @@ internal sealed class StateStore(IObjectStore others, Database database, SqlTabl
     private string InsertOf(NewDocument[] documents, string version, Func<object?, string> bind)
     {
         IEnumerable<string> rows = documents.Select(document =>
-            $"({bind(_owner)}, {bind(KeyOf(document.Path))}, {bind(version)}, {bind(Now())}, {bind(Encoding.UTF8.GetString(document.Content))})"
+            $"({bind(_owner)}, {bind(KeyOf(document.Path))}, {bind(version)}, {bind(Now())}, "
+            + $"{bind(Encoding.UTF8.GetString(document.Content))})"
         );
         return $"INSERT INTO {_table} (target, path, version, modified, content) VALUES {string.Join(", ", rows)}";
     }
@@ -182,7 +185,8 @@ internal sealed class StateStore(IObjectStore others, Database database, SqlTabl
                     Query(
                         bind =>
                             $"SELECT path, version, modified FROM {_table} WHERE target = {bind(_owner)} "
-                            + $"AND path > {bind(last)} AND path < {bind(KeyOf(within) + Beyond)} ORDER BY path LIMIT {PageRows}",
+                            + $"AND path > {bind(last)} AND path < {bind(KeyOf(within) + Beyond)} ORDER BY path "
+                            + $"LIMIT {PageRows}",
                         cancel
                     ),
                 cancel

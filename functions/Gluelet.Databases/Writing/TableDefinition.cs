@@ -31,7 +31,9 @@ internal sealed class TableDefinition
 
     public bool Exists => Dialect.Exists(_session, Table);
 
-    /// <summary>Whether the state is that of a table which is gone. The state is read first, as it is written last.</summary>
+    /// <summary>
+    /// Whether the state is that of a table which is gone. The state is read first, as it is written last.
+    /// </summary>
     public bool WasDropped => Read(KeysPath) is not null && !Exists;
 
     public bool IsOursAndHasRows =>
@@ -44,7 +46,9 @@ internal sealed class TableDefinition
 
     private Dialect Dialect => _session.Dialect;
 
-    /// <summary>Has the source key of each column that Gluelet made. Every commit with rows sees that it is there.</summary>
+    /// <summary>
+    /// Has the source key of each column that Gluelet made. Every commit with rows sees that it is there.
+    /// </summary>
     private string KeysPath => $"{State.Root}columns.json";
 
     private string SwapPath => $"{State.Root}swap.json";
@@ -143,7 +147,8 @@ internal sealed class TableDefinition
             );
         string? named = _options.ColumnTypes.GetValueOrDefault(field.Name);
         bool isUsual = named is null || named.Equals("string", StringComparison.OrdinalIgnoreCase);
-        return $"{Dialect.Quote(field.Name)} {(isUsual ? Dialect.TypeFor(named is null ? field.Type : DataType.String) : named)}";
+        return $"{Dialect.Quote(field.Name)} "
+            + $"{(isUsual ? Dialect.TypeFor(named is null ? field.Type : DataType.String) : named)}";
     }
 
     private StateFile? Read(string path) => State.ReadAsync(path).GetAwaiter().GetResult();

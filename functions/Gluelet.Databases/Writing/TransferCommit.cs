@@ -83,7 +83,8 @@ internal sealed class TransferCommit(Session session, TableDefinition definition
     {
         if (Dialect.IsReferenced(session, definition.Table))
             throw new InvalidJobException(
-                $"{Printable.Escape(_target.Place)} is not overwritten, because a foreign key of another table points at it"
+                $"{Printable.Escape(_target.Place)} is not overwritten, "
+                    + "because a foreign key of another table points at it"
             );
     }
 

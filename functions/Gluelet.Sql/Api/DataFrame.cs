@@ -27,7 +27,9 @@ public sealed partial class DataFrame : IAsyncDisposable
     /// <summary>The target's option for the number of files.</summary>
     internal KeyValuePair<string, JsonNode>? FileCount { get; private init; }
 
-    /// <summary>These columns, by name. <c>a.b</c> is a field, <c>*</c> is all, and a name with a dot needs backticks.</summary>
+    /// <summary>
+    /// These columns, by name. <c>a.b</c> is a field, <c>*</c> is all, and a name with a dot needs backticks.
+    /// </summary>
     public DataFrame Select(params string[] columns) => RowByRow(new(Rows, [.. columns.Select(SelectedColumn.Parse)]));
 
     /// <summary>These expressions, such as <c>price * 2 AS twice</c> or <c>explode(items) AS item</c>.</summary>
@@ -63,7 +65,10 @@ public sealed partial class DataFrame : IAsyncDisposable
     /// <summary>The same, with any type of join.</summary>
     /// <param name="right">The other frame.</param>
     /// <param name="on">A column's name, or a condition.</param>
-    /// <param name="joinType"><c>inner</c>, <c>left</c>, <c>right</c>, <c>full</c>, <c>semi</c> or <c>anti</c>, also as Spark spells them otherwise.</param>
+    /// <param name="joinType">
+    /// <c>inner</c>, <c>left</c>, <c>right</c>, <c>full</c>, <c>semi</c> or <c>anti</c>, also as Spark spells them
+    /// otherwise.
+    /// </param>
     public DataFrame Join(DataFrame right, string on, string joinType)
     {
         Expression condition = SparkParser.Expression(on);
@@ -113,7 +118,9 @@ public sealed partial class DataFrame : IAsyncDisposable
         return Then(All with { Limit = count });
     }
 
-    /// <summary>Has a write make at most this many files in each folder. Later steps keep it if they go row by row.</summary>
+    /// <summary>
+    /// Has a write make at most this many files in each folder. Later steps keep it if they go row by row.
+    /// </summary>
     public DataFrame Coalesce(int numPartitions) => WithFiles("coalesce", numPartitions);
 
     /// <summary>Has a write make this many files in each folder, shared out evenly or by these columns' hash.</summary>
@@ -125,7 +132,9 @@ public sealed partial class DataFrame : IAsyncDisposable
                 : new JsonObject { ["numPartitions"] = numPartitions, ["columns"] = columns.ToJsonArray() }
         );
 
-    /// <summary>Keeps this frame's rows in the temporary folder, from the next action on. It returns this frame.</summary>
+    /// <summary>
+    /// Keeps this frame's rows in the temporary folder, from the next action on. It returns this frame.
+    /// </summary>
     public DataFrame Cache()
     {
         Interlocked.CompareExchange(ref _cache, new(), null);

@@ -22,7 +22,9 @@ public sealed class DataFrameReader
         return this;
     }
 
-    /// <summary>The columns, as in <c>id bigint, tags array&lt;string&gt;</c>. Without them they are inferred.</summary>
+    /// <summary>
+    /// The columns, as in <c>id bigint, tags array&lt;string&gt;</c>. Without them they are inferred.
+    /// </summary>
     public DataFrameReader Schema(string ddl) => Option("schema", ddl);
 
     /// <summary>The columns. Without them they are inferred.</summary>

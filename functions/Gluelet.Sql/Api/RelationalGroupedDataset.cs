@@ -10,7 +10,9 @@ public sealed class RelationalGroupedDataset
 
     internal RelationalGroupedDataset(DataFrame frame, Expression[] keys) => (_frame, _keys) = (frame, keys);
 
-    /// <summary>A row for each group: its keys, and then these aggregates, such as <c>sum(total) AS revenue</c>.</summary>
+    /// <summary>
+    /// A row for each group: its keys, and then these aggregates, such as <c>sum(total) AS revenue</c>.
+    /// </summary>
     public DataFrame Agg(params string[] expressions) =>
         _frame.Then(
             new Select(_frame.Rows, [.. _keys, .. expressions.Select(SparkParser.Item)])

@@ -18,7 +18,9 @@ public static class SqlEngineExtensions
     /// <summary>Starts a read of files or of a database.</summary>
     public static DataFrameReader Read(this Engine engine) => new(new FrameEngine(engine));
 
-    /// <summary>A temporary view, or a catalog table by <c>DATABASE.TABLE</c> or by its name in the database <c>default</c>.</summary>
+    /// <summary>
+    /// A temporary view, or a catalog table by <c>DATABASE.TABLE</c> or by its name in the database <c>default</c>.
+    /// </summary>
     public static DataFrame Table(this Engine engine, string name)
     {
         FrameEngine frames = new(engine);

@@ -6,7 +6,9 @@ using Gluelet.Sql.Steps;
 
 namespace Gluelet.Sql.Frames;
 
-/// <summary>A <see cref="DataFrame"/>'s rows in temporary Parquet files, from the first action that needs them.</summary>
+/// <summary>
+/// A <see cref="DataFrame"/>'s rows in temporary Parquet files, from the first action that needs them.
+/// </summary>
 internal sealed class FrameCache : IDisposable
 {
     private readonly Lock _filling = new();

@@ -3,7 +3,9 @@ using Gluelet.Sql.Spark.Syntax;
 
 namespace Gluelet.Sql.Frames;
 
-/// <summary>A column as <c>Select</c> names it. Unlike in an expression, only dots and backticks mean anything.</summary>
+/// <summary>
+/// A column as <c>Select</c> names it. Unlike in an expression, only dots and backticks mean anything.
+/// </summary>
 internal static partial class SelectedColumn
 {
     public static Expression Parse(string text)

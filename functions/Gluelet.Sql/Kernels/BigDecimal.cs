@@ -31,7 +31,10 @@ internal sealed partial record BigDecimal(BigInteger Unscaled, int Scale)
     public static BigDecimal? Parse(string text)
     {
         Match parts = Number().Match(text);
-        if (!parts.Success || !int.TryParse(parts.Groups["power"].Success ? parts.Groups["power"].Value : "0", out int power))
+        if (
+            !parts.Success
+            || !int.TryParse(parts.Groups["power"].Success ? parts.Groups["power"].Value : "0", out int power)
+        )
             return null;
         string fraction = parts.Groups["fraction"].Value;
         int scale = fraction.Length - Math.Clamp(power, -MaxExponent, MaxExponent);
@@ -81,7 +84,9 @@ internal sealed partial record BigDecimal(BigInteger Unscaled, int Scale)
     {
         string digits = BigInteger.Abs(Unscaled).ToString();
         int exponent = digits.Length - 1 - Scale;
-        return exponent >= -6 ? ToPlainText() : $"{new BigDecimal(Unscaled, digits.Length - 1).ToPlainText()}E{exponent}";
+        return exponent >= -6
+            ? ToPlainText()
+            : $"{new BigDecimal(Unscaled, digits.Length - 1).ToPlainText()}E{exponent}";
     }
 
     private static BigInteger Quotient(BigInteger dividend, BigInteger divisor, MidpointRounding mode)

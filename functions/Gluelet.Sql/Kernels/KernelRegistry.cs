@@ -13,7 +13,9 @@ internal sealed unsafe class KernelRegistry(Database database)
 {
     private readonly Dictionary<string, string> _names = [];
 
-    /// <summary>The function's name. Equal expressions must get equal text, which is how DuckDB matches a group's keys.</summary>
+    /// <summary>
+    /// The function's name. Equal expressions must get equal text, which is how DuckDB matches a group's keys.
+    /// </summary>
     /// <param name="key">Tells kernels of the same types apart.</param>
     public string NameOf(string key, Kernel kernel)
     {

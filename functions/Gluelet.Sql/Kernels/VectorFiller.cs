@@ -35,7 +35,10 @@ internal static unsafe class VectorFiller
     {
         ulong start = duckdb_list_vector_get_size(vector);
         ulong count = (ulong)elements.Length;
-        if (duckdb_list_vector_reserve(vector, start + count) != Success || duckdb_list_vector_set_size(vector, start + count) != Success)
+        if (
+            duckdb_list_vector_reserve(vector, start + count) != Success
+            || duckdb_list_vector_set_size(vector, start + count) != Success
+        )
             throw new InsufficientMemoryException();
         ulong* entry = (ulong*)duckdb_vector_get_data(vector) + (2 * row);
         (entry[0], entry[1]) = (start, count);

@@ -27,10 +27,17 @@ internal static unsafe partial class Api
     public static partial void duckdb_scalar_function_set_special_handling(nint function);
 
     [LibraryImport(Library)]
-    public static partial void duckdb_scalar_function_set_extra_info(nint function, nint info, delegate* unmanaged[Cdecl]<nint, void> free);
+    public static partial void duckdb_scalar_function_set_extra_info(
+        nint function,
+        nint info,
+        delegate* unmanaged[Cdecl]<nint, void> free
+    );
 
     [LibraryImport(Library)]
-    public static partial void duckdb_scalar_function_set_function(nint function, delegate* unmanaged[Cdecl]<nint, nint, nint, void> body);
+    public static partial void duckdb_scalar_function_set_function(
+        nint function,
+        delegate* unmanaged[Cdecl]<nint, nint, nint, void> body
+    );
 
     [LibraryImport(Library)]
     public static partial int duckdb_register_scalar_function(nint connection, nint function);
@@ -51,7 +58,12 @@ internal static unsafe partial class Api
     public static partial void duckdb_validity_set_row_invalid(byte* validity, ulong row);
 
     [LibraryImport(Library)]
-    public static partial void duckdb_vector_assign_string_element_len(nint vector, ulong row, byte* bytes, ulong length);
+    public static partial void duckdb_vector_assign_string_element_len(
+        nint vector,
+        ulong row,
+        byte* bytes,
+        ulong length
+    );
 
     [LibraryImport(Library)]
     public static partial ulong duckdb_list_vector_get_size(nint vector);

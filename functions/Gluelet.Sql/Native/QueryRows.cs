@@ -21,12 +21,7 @@ internal sealed class QueryRows(Result result, CancellationToken cancel) : IDisp
         _type ??= VectorType.Row(
             Enumerable
                 .Range(0, (int)duckdb_column_count(ref _result))
-                .Select(i =>
-                    VectorType.Take(
-                        CreateTypeOf(i),
-                        Borrowed(duckdb_column_name(ref _result, (ulong)i))!
-                    )
-                )
+                .Select(i => VectorType.Take(CreateTypeOf(i), Borrowed(duckdb_column_name(ref _result, (ulong)i))!))
         );
 
     public StructType Schema => (StructType)Type.ToDataType();

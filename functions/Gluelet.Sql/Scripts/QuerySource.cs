@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Gluelet.Columns;
-using Gluelet.Commits;
 using Gluelet.Formats;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
@@ -53,7 +52,8 @@ internal sealed class QuerySource(SqlSession session, Func<QueryRows> run) : ISo
             && session.ReadFolders.Any(folder => folder.StartsWith(_target.Folder, StringComparison.Ordinal))
         )
             throw new InvalidJobException(
-                $"Overwriting {Printable.Escape(_target.Folder)} would delete what the query reads. Write to another path."
+                $"Overwriting {Printable.Escape(_target.Folder)} would delete what the query reads. "
+                    + "Write to another path."
             );
         StructType schema = rows.Schema.AsDeclared();
         if (ResultCopy.RepeatedName(schema) is string twice)

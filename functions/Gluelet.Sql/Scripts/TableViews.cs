@@ -4,7 +4,9 @@ using Gluelet.Sql.Tokens;
 
 namespace Gluelet.Sql.Scripts;
 
-/// <summary>Runs DuckDB's SQL, and makes a view of the partitions that it needs of each catalog table that it names.</summary>
+/// <summary>
+/// Runs DuckDB's SQL, and makes a view of the partitions that it needs of each catalog table that it names.
+/// </summary>
 /// <param name="catalogs">Where a table is looked for, in this order.</param>
 internal sealed class TableViews(SqlSession session, IReadOnlyList<CatalogKind> catalogs)
 {

@@ -54,7 +54,8 @@ internal sealed class SparkDialect(SparkQueries queries, TemporaryViews views) :
 
     private static InvalidJobException Unsupported(IEnumerable<SqlToken> statement) =>
         new(
-            $"{SparkParser.Subject}: the statement '{Printable.Excerpt(string.Join(' ', statement.Take(2).Select(token => token.Text)))}' "
+            $"{SparkParser.Subject}: the statement "
+                + $"'{Printable.Excerpt(string.Join(' ', statement.Take(2).Select(token => token.Text)))}' "
                 + "is not supported. To save a result, use --output or DataFrame.Write()"
         );
 

@@ -7,7 +7,9 @@ using StructType = Gluelet.Types.StructType;
 
 namespace Gluelet.Sql.Steps;
 
-/// <summary>Hands a result to a sink in order. While one thread fetches a chunk, the others copy and encode theirs.</summary>
+/// <summary>
+/// Hands a result to a sink in order. While one thread fetches a chunk, the others copy and encode theirs.
+/// </summary>
 /// <param name="look">Sees each batch, on any thread.</param>
 internal sealed class ResultCopy(QueryRows rows, VectorType type, StructType schema, IRowSink sink, Action<Batch> look)
 {

@@ -9,7 +9,9 @@ namespace Gluelet;
 /// <summary>Hands the batches of a read that blocks to a caller that awaits them, two ahead at most.</summary>
 internal static class ArrowStream
 {
-    /// <param name="read">Gives its first argument batches that may be kept. The token stops it when the caller does.</param>
+    /// <param name="read">
+    /// Gives its first argument batches that may be kept. The token stops it when the caller does.
+    /// </param>
     public static async IAsyncEnumerable<RecordBatch> Of(
         Action<Action<Batch>, CancellationToken> read,
         [EnumeratorCancellation] CancellationToken cancel

@@ -10,7 +10,9 @@ namespace Gluelet;
 
 internal static class JsonTexts
 {
-    /// <summary>No JSON text holds this character unescaped, so a text may span lines and a broken one spoils only itself.</summary>
+    /// <summary>
+    /// No JSON text holds this character unescaped, so a text may span lines and a broken one spoils only itself.
+    /// </summary>
     private const string Separator = "\u001E";
 
     /// <param name="options">A JSON source's <c>format_options</c>. It gets one more.</param>

@@ -43,7 +43,8 @@ internal static class AvroTables
         JsonNode?[] places = [table["Parameters"], table.At("StorageDescriptor", "SerdeInfo", "Parameters")];
         bool hasSchema = places.Any(place => (place.At(SchemaParameter) ?? place.At("avro.schema.url")) is not null);
         return !IsOwn(table) && (hasSchema || types.Any(type => Readability.Has(type, part => part.IsTimestamp)))
-            ? "is an Avro table with a schema or timestamps of another writer's, by which Gluelet's files would be misread. "
+            ? "is an Avro table with a schema or timestamps of another writer's, "
+                + "by which Gluelet's files would be misread. "
                 + "Let Gluelet create the table"
             : null;
     }

@@ -11,7 +11,8 @@ internal static class TableInputs
 {
     public const string AdviceOnKeysThatAreData =
         "If an object's keys are data, read it as a map with schemaHints, such as \"counts map<string,bigint>\". "
-        + "If the table has it as a struct already, run: gluelet table widen DATABASE.TABLE counts 'map<string,bigint>'";
+        + "If the table has it as a struct already, run: "
+        + "gluelet table widen DATABASE.TABLE counts 'map<string,bigint>'";
 
     private const int MaxTypeLength = 131_072;
     private const int MaxParameterLength = 512_000;

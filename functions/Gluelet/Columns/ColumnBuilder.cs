@@ -6,7 +6,9 @@ using Gluelet.Types.Values;
 
 namespace Gluelet.Columns;
 
-/// <summary>Builds a column a value or a run at a time. A nested value's parts go to its <see cref="Children"/>.</summary>
+/// <summary>
+/// Builds a column a value or a run at a time. A nested value's parts go to its <see cref="Children"/>.
+/// </summary>
 internal sealed class ColumnBuilder
 {
     private readonly DataType _type;

@@ -30,7 +30,9 @@ internal sealed record TableState(
     /// <summary>With <see cref="Budget"/>, what reading a table's metadata from Parquet takes.</summary>
     public Formats.ISqlEngine? Sql { get; init; }
 
-    /// <summary>For a table that has no files by which to tell that its state is lost. See <see cref="SealVerdict.Loss"/>.</summary>
+    /// <summary>
+    /// For a table that has no files by which to tell that its state is lost. See <see cref="SealVerdict.Loss"/>.
+    /// </summary>
     public Func<Task<string?>>? SearchForLoss { get; init; }
 
     public MemoryBudget Budget { get; init; } = MemoryBudget.Default;

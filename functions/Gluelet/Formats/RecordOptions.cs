@@ -139,7 +139,8 @@ internal sealed record RecordOptions
         if (locale is null)
             options.Warn(
                 s_locale,
-                $"'{Printable.Excerpt(tag)}' is not known, and has no effect. Name a locale with the same marks, such as de-DE"
+                $"'{Printable.Excerpt(tag)}' is not known, and has no effect. Name a locale with the same marks, "
+                    + "such as de-DE"
             );
         return locale;
     }

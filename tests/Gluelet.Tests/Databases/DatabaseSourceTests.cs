@@ -149,7 +149,8 @@ public class DatabaseSourceTests : SqliteBench
     {
         Sql("CREATE TABLE orders (id INT, n INT)");
         Sql(
-            $"INSERT INTO orders VALUES {string.Join(',', Enumerable.Range(0, 50).Select(id => $"({id}, nullif({id - 9}, 3))"))}"
+            "INSERT INTO orders VALUES "
+                + $"{string.Join(',', Enumerable.Range(0, 50).Select(id => $"({id}, nullif({id - 9}, 3))"))}"
         );
         Succeeds(await RunAsync(Database(options)));
         Assert.Equal(string.Join(' ', Enumerable.Range(0, 50)), Ids);
@@ -160,7 +161,8 @@ public class DatabaseSourceTests : SqliteBench
     {
         Sql("CREATE TABLE orders (id INT); INSERT INTO orders VALUES (4)");
         string view =
-            $"CREATE TEMPORARY VIEW v USING org.apache.spark.sql.jdbc OPTIONS (url 'jdbc:sqlite:{Folder.Path}shop.db', dbtable 'orders')";
+            "CREATE TEMPORARY VIEW v USING org.apache.spark.sql.jdbc OPTIONS (url "
+            + $"'jdbc:sqlite:{Folder.Path}shop.db', dbtable 'orders')";
         Assert.Equal("""{"id":4}""", (await GlueletAsync("sql", $"{view}; FROM v", "--json")).Output.Trim());
     }
 
@@ -181,7 +183,9 @@ public class DatabaseSourceTests : SqliteBench
         Assert.DoesNotContain("cret", run.Error);
     }
 
-    /// <summary>Before one of a run's conditional writes, something else happens. A run that dies then gets no more done.</summary>
+    /// <summary>
+    /// Before one of a run's conditional writes, something else happens. A run that dies then gets no more done.
+    /// </summary>
     private sealed class Interrupted(int write, bool dies, Func<Task> meanwhile) : StoreDecorator(new LocalStore())
     {
         private int _writes;

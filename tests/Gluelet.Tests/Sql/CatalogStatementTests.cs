@@ -30,7 +30,8 @@ public sealed class CatalogStatementTests : SqlBench
             """{"v":3} {"v":12} {"v":4} {"partition":"n=-1"} {"partition":"n=2"} {"partition":"n=3"}""",
             await RowsAsync(
                 $"{Total}; MSCK REPAIR TABLE shop.orders; {Total}; "
-                    + $"ALTER TABLE shop.orders PARTITION (N = -1) SET LOCATION '{Folder.Path}elsewhere'; {Total}; SHOW PARTITIONS shop.orders",
+                    + $"ALTER TABLE shop.orders PARTITION (N = -1) SET LOCATION '{Folder.Path}elsewhere'; "
+                    + $"{Total}; SHOW PARTITIONS shop.orders",
                 dialect
             )
         );

@@ -26,7 +26,8 @@ internal static class Arrays
             WithElement(call)
                 .Sql(
                     DataType.Boolean,
-                    "CASE WHEN list_contains({0}, {1}) THEN true WHEN {1} IS NOT NULL AND list_count({0}) = len({0}) THEN false END"
+                    "CASE WHEN list_contains({0}, {1}) THEN true WHEN {1} IS NOT NULL AND list_count({0}) = "
+                        + "len({0}) THEN false END"
                 )
         ),
         new("array_position", "array, any", call =>
@@ -77,7 +78,8 @@ internal static class Arrays
         new("sequence", "integer, integer, integer", call =>
             Sequence(
                 call.Widened(),
-                "CASE WHEN {0} <> {1} AND sign({1} - {0}) <> sign({2}) THEN error('the step of a sequence must lead to its end') WHEN {2} = 0 THEN 1 ELSE {2} END"
+                "CASE WHEN {0} <> {1} AND sign({1} - {0}) <> sign({2}) THEN error('the step of a sequence must "
+                    + "lead to its end') WHEN {2} = 0 THEN 1 ELSE {2} END"
             )
         ),
         new("sequence", "any, any", Days) { Note = "Of dates" },

@@ -27,7 +27,8 @@ internal sealed record Call(Application Syntax, IReadOnlyList<Value> Arguments, 
     public Value this[int index] => Arguments[index];
 
     /// <summary>The constants are part of it, since a kernel may have been prepared for them.</summary>
-    private string Key => $"{Name} {string.Join(", ", Arguments.Select(argument => argument.Literal is null ? "" : argument.Sql))}";
+    private string Key =>
+        $"{Name} {string.Join(", ", Arguments.Select(argument => argument.Literal is null ? "" : argument.Sql))}";
 
     /// <inheritdoc cref="Templates"/>
     public Value Sql(DataType type, string template) => Templates.Fill(type, template, Arguments);
@@ -35,7 +36,8 @@ internal sealed record Call(Application Syntax, IReadOnlyList<Value> Arguments, 
     /// <inheritdoc cref="Emitter.ByRow"/>
     public Value ByRow(DataType type, Func<object[], object?> body) => Emitter.ByRow(Key, type, body, Arguments);
 
-    public Value ByBatch(DataType type, Func<Batch, Func<int, object?>> open) => Emitter.ByBatch(Key, type, open, Arguments);
+    public Value ByBatch(DataType type, Func<Batch, Func<int, object?>> open) =>
+        Emitter.ByBatch(Key, type, open, Arguments);
 
     public Value Cast(int index, DataType type) => Emitter.Cast(Arguments[index], type);
 

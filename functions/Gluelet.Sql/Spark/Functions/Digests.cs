@@ -15,7 +15,9 @@ internal static class Digests
         new("sha2", "binary, integer", Sha2) { Note = "256, 384 or 512 bits" },
         new("crc32", "binary", DataType.Long, args => (long)Crc32.HashToUInt32((byte[])args[0])),
         new("hash", "any...", Hash),
-        new("base64", "binary", DataType.String, args => Convert.ToBase64String((byte[])args[0], Base64FormattingOptions.InsertLineBreaks)),
+        new("base64", "binary", DataType.String, args =>
+            Convert.ToBase64String((byte[])args[0], Base64FormattingOptions.InsertLineBreaks)
+        ),
         new("unbase64", "string", DataType.Binary, args => FromBase64((string)args[0])),
         new("hex", "integer", DataType.String, args => $"{args[0]:X}"),
         new("hex", "binary", DataType.String, "hex({0})"),

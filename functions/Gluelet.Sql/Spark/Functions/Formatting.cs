@@ -17,12 +17,21 @@ internal static partial class Formatting
         Match[] fields = [.. Field().Matches(format).Where(field => field.Value is not ("%%" or "%n"))];
         if (fields.Length >= call.Count || fields.Where((field, i) => !Suits(field, call[i + 1].Type)).Any())
             throw call.Unsupported($"the format '{Printable.Excerpt(format)}' and these arguments");
-        call = call.With([call[0], .. fields.Select((field, i) => field.Value[^1] is 's' ? call.Cast(i + 1, DataType.String) : call[i + 1])]);
+        call = call.With([
+            call[0],
+            .. fields.Select((field, i) => field.Value[^1] is 's' ? call.Cast(i + 1, DataType.String) : call[i + 1]),
+        ]);
         return call.ByBatch(DataType.String, batch => row =>
-        {
-            Queue<object?> values = new(Boxed.Fields(batch.Columns, batch.Schema, row).Skip(1));
-            return Field().Replace(format, field => field.Value switch { "%%" => "%", "%n" => "\n", _ => Write(field, values.Dequeue()) });
-        });
+            {
+                Queue<object?> values = new(Boxed.Fields(batch.Columns, batch.Schema, row).Skip(1));
+                return Field()
+                    .Replace(format, field => field.Value switch
+                        {
+                            "%%" => "%",
+                            "%n" => "\n",
+                            _ => Write(field, values.Dequeue()),
+                        });
+            });
     }
 
     /// <summary>A tie goes to the even digit, but a double is a tie only if its bits say so.</summary>
@@ -30,10 +39,12 @@ internal static partial class Formatting
     {
         if (places < 0)
             return null;
-        BigDecimal printed = places <= MaxPlaces && BigDecimal.Of(number) is BigDecimal finite
-            ? finite
-            : throw new GlueletException($"format_number({number}, {places}) is not supported");
-        BigDecimal exact = number is double real && printed.Scale > places ? BigDecimal.Parse(real.ToString("E100"))! : printed;
+        BigDecimal printed =
+            places <= MaxPlaces && BigDecimal.Of(number) is BigDecimal finite
+                ? finite
+                : throw new GlueletException($"format_number({number}, {places}) is not supported");
+        BigDecimal exact =
+            number is double real && printed.Scale > places ? BigDecimal.Parse(real.ToString("E100"))! : printed;
         return SignOf(number) + WithCommas(Magnitude(exact.Round((int)places, MidpointRounding.ToEven)));
     }
 
@@ -71,7 +82,8 @@ internal static partial class Formatting
     private static string SignOf(object number) =>
         (number is double real ? double.IsNegative(real) : BigDecimal.Of(number)!.Unscaled.Sign < 0) ? "-" : "";
 
-    private static string Magnitude(BigDecimal number) => (number with { Unscaled = BigInteger.Abs(number.Unscaled) }).ToPlainText();
+    private static string Magnitude(BigDecimal number) =>
+        (number with { Unscaled = BigInteger.Abs(number.Unscaled) }).ToPlainText();
 
     private static string WithCommas(string digits)
     {
@@ -79,6 +91,9 @@ internal static partial class Formatting
         return BigInteger.Parse(digits[..point]).ToString("N0") + digits[point..];
     }
 
-    [GeneratedRegex(@"%(?<flags>[-+0,]*)(?<width>[0-9]{1,4})?(\.(?<places>[0-9]{1,3}))?.?", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"%(?<flags>[-+0,]*)(?<width>[0-9]{1,4})?(\.(?<places>[0-9]{1,3}))?.?",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Field();
 }

@@ -11,7 +11,9 @@ internal static class Generators
         Generator("explode explode_outer", "array", call => Each(call[0], element => Struct(["col"], [element]))),
         Generator("explode explode_outer", "map", call => Casts.EntriesOf(call[0])),
         Generator("posexplode posexplode_outer", "any", call => Numbered(call.Apply("explode", call[0]))),
-        Generator("inline inline_outer", "array", call => call[0].Type.ElementType is StructType ? call[0] : throw call.Unsupported("anything but structs")),
+        Generator("inline inline_outer", "array", call =>
+            call[0].Type.ElementType is StructType ? call[0] : throw call.Unsupported("anything but structs")
+        ),
         Generator("stack", "integer, any...", Stack),
     ];
 
@@ -28,7 +30,11 @@ internal static class Generators
             ["pos", .. row.Fields.Select(field => field.Name)],
             [new("(_position - 1)::INT", DataType.Int), .. row.Fields.Select((_, i) => Field(new("_row", row), i))]
         );
-        return Value.Over([rows], $"list_transform({rows.Sql}, lambda _row, _position: {numbered.Sql})", new ArrayType(numbered.Type));
+        return Value.Over(
+            [rows],
+            $"list_transform({rows.Sql}, lambda _row, _position: {numbered.Sql})",
+            new ArrayType(numbered.Type)
+        );
     }
 
     private static Value Stack(Call call)
@@ -36,6 +42,14 @@ internal static class Generators
         int rows = call.Integer(0);
         if (rows < 1 || (call.Count - 1) % rows != 0)
             throw call.Unsupported("values that do not fill its rows");
-        return call.Apply("array", [.. call.Arguments.Skip(1).Chunk((call.Count - 1) / rows).Select(cells => Struct(cells.Select((_, i) => $"col{i}"), cells))]);
+        return call.Apply(
+            "array",
+            [
+                .. call
+                    .Arguments.Skip(1)
+                    .Chunk((call.Count - 1) / rows)
+                    .Select(cells => Struct(cells.Select((_, i) => $"col{i}"), cells)),
+            ]
+        );
     }
 }

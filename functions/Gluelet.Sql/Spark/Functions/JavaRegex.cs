@@ -55,18 +55,22 @@ internal sealed partial class JavaRegex
 
     /// <summary>Java has <c>$1</c> for a group, and a backslash before any character that stands for itself.</summary>
     public static string Replacement(string text, Regex regex) =>
-        Reference().Replace(text, part =>
-            part.Value is ['\\', char literal] ? (literal is '$' ? "$$" : $"{literal}")
-            : part.Value is ['$', _, ..] && GroupOf(part.Value[1..], regex) is string digits ? $"${{{digits}}}{part.Value[(1 + digits.Length)..]}"
-            : throw new FormatException($"{part.Value} names no group. Write \\\\$ for a dollar sign")
-        );
+        Reference()
+            .Replace(text, part => part.Value is ['\\', char literal] ? (literal is '$' ? "$$" : $"{literal}")
+                : part.Value is ['$', _, ..] && GroupOf(part.Value[1..], regex) is string digits
+                    ? $"${{{digits}}}{part.Value[(1 + digits.Length)..]}"
+                : throw new FormatException($"{part.Value} names no group. Write \\\\$ for a dollar sign"));
 
     /// <summary>As many digits as still name a group.</summary>
     private static string? GroupOf(string digits, Regex regex) =>
-        Enumerable.Range(1, Math.Min(digits.Length, 3)).Select(length => digits[..length])
-            .TakeWhile(number => int.Parse(number) < regex.GetGroupNumbers().Length).LastOrDefault();
+        Enumerable
+            .Range(1, Math.Min(digits.Length, 3))
+            .Select(length => digits[..length])
+            .TakeWhile(number => int.Parse(number) < regex.GetGroupNumbers().Length)
+            .LastOrDefault();
 
-    private static FormatException Unsupported(string part) => new($"{Printable.Excerpt(part)} is not supported in a pattern");
+    private static FormatException Unsupported(string part) =>
+        new($"{Printable.Excerpt(part)} is not supported in a pattern");
 
     private string Respell(Match part) =>
         part.Value switch
@@ -75,24 +79,33 @@ internal sealed partial class JavaRegex
             "$" or @"\Z" => End,
             @"\b" or @"\B" or @"\A" or @"\z" or "(?:" or "(?=" or "(?!" or "(?<=" or "(?<!" or "(?>" => part.Value,
             ['\\', >= '1' and <= '9'] when !_ignoresCase => part.Value,
-            ['\\', 'Q', ..] => string.Concat(part.Groups["quoted"].Value.Select(c => Class($@"\u{(int)c:X4}", isNegated: false))),
+            ['\\', 'Q', ..] => string.Concat(
+                part.Groups["quoted"].Value.Select(c => Class($@"\u{(int)c:X4}", isNegated: false))
+            ),
             ['[', '^', .., ']'] => Class(part.Value[2..^1], isNegated: true),
             ['[', _, .., ']'] => Class(part.Value[1..^1], isNegated: false),
             ['\\', _, ..] => Class(part.Value, isNegated: false),
-            [char letter] when char.IsAsciiLetter(letter) => _ignoresCase ? Class(part.Value, isNegated: false) : part.Value,
+            [char letter] when char.IsAsciiLetter(letter) => _ignoresCase
+                ? Class(part.Value, isNegated: false)
+                : part.Value,
             _ => throw Unsupported(part.Value),
         };
 
     private string Class(string members, bool isNegated)
     {
-        string respelt = Member().Replace(members, member =>
-            s_classes.GetValueOrDefault(member.Value)
-            ?? (member.Groups["plain"].Success ? member.Value : member.Value is ['\\', char sign] && !char.IsAsciiLetterOrDigit(sign) ? $@"\u{(int)sign:X4}" : throw Unsupported(member.Value))
-        );
+        string respelt = Member()
+            .Replace(members, member => s_classes.GetValueOrDefault(member.Value)
+                ?? (
+                    member.Groups["plain"].Success ? member.Value
+                    : member.Value is ['\\', char sign] && !char.IsAsciiLetterOrDigit(sign) ? $@"\u{(int)sign:X4}"
+                    : throw Unsupported(member.Value)
+                ));
 
         // Java folds the case of ASCII letters alone.
         Regex has = new($"[{respelt}]");
-        IEnumerable<char> twins = Enumerable.Range('A', 'z' - 'A' + 1).Select(code => (char)code)
+        IEnumerable<char> twins = Enumerable
+            .Range('A', 'z' - 'A' + 1)
+            .Select(code => (char)code)
             .Where(c => _ignoresCase && char.IsAsciiLetter(c) && has.IsMatch($"{(char)(c ^ ' ')}"));
         bool hasPairs = Member().Matches(members).Any(member => member.Value is @"\D" or @"\W" or @"\S");
         return Set(respelt + string.Concat(twins.Select(twin => $"{twin}-{twin}")), isNegated, hasPairs != isNegated);
@@ -114,7 +127,10 @@ internal sealed partial class JavaRegex
     )]
     private static partial Regex Part();
 
-    [GeneratedRegex(@"(?<plain>\\([tnrfae]|u[0-9a-fA-F]{4}|x[0-9a-fA-F]{2}))|\\p\{\w*\}|\\.|\[|&&", RegexOptions.Singleline)]
+    [GeneratedRegex(
+        @"(?<plain>\\([tnrfae]|u[0-9a-fA-F]{4}|x[0-9a-fA-F]{2}))|\\p\{\w*\}|\\.|\[|&&",
+        RegexOptions.Singleline
+    )]
     private static partial Regex Member();
 
     [GeneratedRegex(@"\\.?|\$[0-9]*", RegexOptions.Singleline)]

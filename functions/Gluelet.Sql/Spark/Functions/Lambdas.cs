@@ -44,11 +44,14 @@ internal static class Lambdas
     private static Value Verdict(Call call, string decisive, string otherwise) =>
         Templates.Fill(
             DataType.Boolean,
-            $"CASE WHEN list_contains({{0}}, {decisive}) THEN {decisive} WHEN list_count({{0}}) = len({{0}}) THEN {otherwise} END",
+            $"CASE WHEN list_contains({{0}}, {decisive}) THEN {decisive} WHEN list_count({{0}}) = len({{0}}) THEN "
+                + $"{otherwise} END",
             Apply(call, "list_transform", body => Condition(call, body), body => new ArrayType(body.Type))
         );
 
-    /// <summary>DuckDB wants one type for the sum and the elements, so each is a struct with a place for both.</summary>
+    /// <summary>
+    /// DuckDB wants one type for the sum and the elements, so each is a struct with a place for both.
+    /// </summary>
     private static Value Reduce(Call call)
     {
         (Value start, Value none) = (call[1], Value.Null(call[0].Type.ElementType!));

@@ -25,7 +25,10 @@ internal static class Mathematics
         new("log10", "double", DataType.Double, "CASE WHEN {0} > 0 THEN log10({0}) END"),
         new("log2", "double", DataType.Double, "CASE WHEN {0} > 0 THEN ln({0}) / ln(2) END"),
         new("pi", "", DataType.Double, "pi()"),
-        new("rand random", "", call => call.Sql(DataType.Double, "random()") with { IsVolatile = true }) { Note = "Without a seed" },
+        new("rand random", "", call => call.Sql(DataType.Double, "random()") with { IsVolatile = true })
+        {
+            Note = "Without a seed",
+        },
     ];
 
     /// <summary>Java, unlike C, has no answer for 1 to the power of NaN or infinity.</summary>
@@ -46,15 +49,13 @@ internal static class Mathematics
     {
         int places = Math.Clamp(call.Integer(1), -MaxPlaces, MaxPlaces);
         DataType type = call[0].Type is DecimalType digits ? Rounded(digits, places) : call[0].Type;
-        return call.ByRow(type, args =>
-            (BigDecimal.Of(args[0])?.Round(places, mode), type) switch
+        return call.ByRow(type, args => (BigDecimal.Of(args[0])?.Round(places, mode), type) switch
             {
                 (null, _) => args[0],
                 (BigDecimal rounded, DecimalType result) => rounded.In(result),
                 (BigDecimal rounded, { IsInteger: true }) => (long)rounded.Round(0).Unscaled,
                 (BigDecimal rounded, _) => rounded.ToDouble(),
-            }
-        );
+            });
     }
 
     private static DecimalType Rounded(DecimalType digits, int places)

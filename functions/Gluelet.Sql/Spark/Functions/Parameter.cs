@@ -30,7 +30,9 @@ internal sealed record Parameter(string Kind, bool Repeats, Literal? Default)
         {
             "any" => type,
             "number" => type.IsNumber ? type : Implicit(type, DataType.Double),
-            "integer" => type.IsInteger ? type : type.IsUntyped ? DataType.Int : null,
+            "integer" => type.IsInteger ? type
+            : type.IsUntyped ? DataType.Int
+            : null,
             "array" => type.IsUntyped ? new ArrayType(type) : type as ArrayType,
             "map" => type.IsUntyped ? new MapType(DataType.String, type) : type as MapType,
             "bytes" => type == DataType.Binary ? type : null,

@@ -1,4 +1,3 @@
-using Gluelet.Sql.Spark.Syntax;
 using Gluelet.Sql.Spark.Values;
 using Gluelet.Types;
 
@@ -35,15 +34,32 @@ internal sealed record SparkFunction(string Names, string Signature, Func<Call, 
     /// <summary>What a user should know, for the manual.</summary>
     public string Note { get; init; } = "";
 
-    /// <summary>The call with its arguments cast and its defaults filled in. Null if they do not suit this form.</summary>
+    /// <summary>
+    /// The call with its arguments cast and its defaults filled in. Null if they do not suit this form.
+    /// </summary>
     public Call? Accept(Call call)
     {
-        Parameter[] parameters = [.. Signature.Split(", ", StringSplitOptions.RemoveEmptyEntries).Select(Parameter.Parse)];
+        Parameter[] parameters =
+        [
+            .. Signature.Split(", ", StringSplitOptions.RemoveEmptyEntries).Select(Parameter.Parse),
+        ];
         bool repeats = parameters is [.., { Repeats: true }];
-        if ((call.Count > parameters.Length && !repeats) || parameters.Skip(call.Count).Any(missing => missing.Default is null))
+        if (
+            (call.Count > parameters.Length && !repeats)
+            || parameters.Skip(call.Count).Any(missing => missing.Default is null)
+        )
             return null;
-        List<Value> arguments = [.. call.Arguments, .. parameters.Skip(call.Count).Select(missing => Value.Of(missing.Default!))];
-        DataType?[] types = [.. arguments.Select((argument, i) => parameters[Math.Min(i, parameters.Length - 1)].TypeFor(argument))];
-        return types.Contains(null) ? null : call.With([.. arguments.Zip(types, (value, type) => call.Emitter.Cast(value, type!))]);
+        List<Value> arguments =
+        [
+            .. call.Arguments,
+            .. parameters.Skip(call.Count).Select(missing => Value.Of(missing.Default!)),
+        ];
+        DataType?[] types =
+        [
+            .. arguments.Select((argument, i) => parameters[Math.Min(i, parameters.Length - 1)].TypeFor(argument)),
+        ];
+        return types.Contains(null)
+            ? null
+            : call.With([.. arguments.Zip(types, (value, type) => call.Emitter.Cast(value, type!))]);
     }
 }

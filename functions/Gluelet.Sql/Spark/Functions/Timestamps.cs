@@ -1,5 +1,4 @@
 using System.Text;
-using Gluelet.Sql.Spark.Syntax;
 using Gluelet.Sql.Spark.Values;
 using Gluelet.Time;
 using Gluelet.Types;
@@ -25,8 +24,12 @@ internal static class Timestamps
         new("hour minute second", "timestamp", call => call.Sql(DataType.Int, $"{call.Name}({WallClock})")),
         new("date_trunc", "constant, timestamp", Truncate),
         new("unix_timestamp", "", DataType.Long, "epoch_us(now()) // 1000000"),
-        new("unix_timestamp to_unix_timestamp", $"any, constant = {UsualPattern}", call => Count(call.With(Parse(call)), Epoch.MicrosPerSecond, floors: false)),
-        new("from_unixtime", $"bigint, constant = {UsualPattern}", call => call.Apply("date_format", call.Cast(0, DataType.Timestamp), call[1])),
+        new("unix_timestamp to_unix_timestamp", $"any, constant = {UsualPattern}", call =>
+            Count(call.With(Parse(call)), Epoch.MicrosPerSecond, floors: false)
+        ),
+        new("from_unixtime", $"bigint, constant = {UsualPattern}", call =>
+            call.Apply("date_format", call.Cast(0, DataType.Timestamp), call[1])
+        ),
         new("from_utc_timestamp", "timestamp, constant", call => Shift(call, Epoch.ToWallClock)),
         new("to_utc_timestamp", "timestamp, constant", call => Shift(call, Epoch.ToInstant)),
         new("timestamp_seconds", "number", call => call.Cast(0, DataType.Timestamp)),
@@ -42,7 +45,10 @@ internal static class Timestamps
     {
         if (!Coercion.IsImplicit(time.Type, DataType.Timestamp) || (!time.Type.IsTime && interval.Months != 0))
             throw TranslationException.Unsupported($"{time.Type} plus this interval");
-        DataType moved = time.Type == DataType.TimestampNtz || (time.Type == DataType.Date && !interval.HasTimeOfDay) ? time.Type : DataType.Timestamp;
+        DataType moved =
+            time.Type == DataType.TimestampNtz || (time.Type == DataType.Date && !interval.HasTimeOfDay)
+                ? time.Type
+                : DataType.Timestamp;
         Value wallClock = Templates.Fill(
             DataType.TimestampNtz,
             $"{{0}} + to_months({sign * interval.Months}) + to_microseconds({sign * interval.Microseconds})",
@@ -68,17 +74,23 @@ internal static class Timestamps
         return call.ByRow(DataType.String, args =>
             Epoch.IsInRange((long)args[0])
                 ? PatternWriter.Write(pattern, (long)args[0], DateTimeZone.Utc)
-                : throw new GlueletException("a time outside the years 1 to 9999 cannot be formatted. Is it in milliseconds?")
+                : throw new GlueletException(
+                    "a time outside the years 1 to 9999 cannot be formatted. Is it in milliseconds?"
+                )
         );
     }
 
     private static Value Truncate(Call call) =>
         Dates.UnitOf(call.Text(0)) is string unit
-            ? call.With(call[1]).Sql(DataType.Timestamp, $"make_timestamptz(epoch_us(date_trunc('{unit}', {WallClock})))")
+            ? call.With(call[1])
+                .Sql(DataType.Timestamp, $"make_timestamptz(epoch_us(date_trunc('{unit}', {WallClock})))")
             : throw call.Unsupported($"the unit '{Printable.Excerpt(call.Text(0))}'");
 
     private static Value Count(Call call, long unit, bool floors) =>
-        call.Sql(DataType.Long, $"epoch_us({{0}}) // {unit}" + (floors ? $" - (epoch_us({{0}}) % {unit} < 0)::INT" : ""));
+        call.Sql(
+            DataType.Long,
+            $"epoch_us({{0}}) // {unit}" + (floors ? $" - (epoch_us({{0}}) % {unit} < 0)::INT" : "")
+        );
 
     private static Value Shift(Call call, Func<long, DateTimeZone, long> shift)
     {

@@ -14,7 +14,10 @@ internal static class Windows
             new("percent_rank cume_dist", "", call => Of(call, DataType.Double, $"{call.Name}()")),
             new("ntile", "integer", call => Of(call, DataType.Int, "ntile({0})")),
             new("lag lead", "any, integer = 1, any = NULL", Neighbour) { MayIgnoreNulls = true },
-            new("nth_value", "any, integer", call => Of(call, call[0].Type, "nth_value({0}, {1})")) { MayIgnoreNulls = true },
+            new("nth_value", "any, integer", call => Of(call, call[0].Type, "nth_value({0}, {1})"))
+            {
+                MayIgnoreNulls = true,
+            },
         }.Select(function => function with { Kind = FunctionKind.Window }),
     ];
 
@@ -29,6 +32,10 @@ internal static class Windows
     {
         // A column of only nulls takes the default's type.
         DataType type = call[0].Type.IsUntyped ? call[2].Type : call[0].Type;
-        return Of(call.With(call.Cast(0, type), call[1], call.Cast(2, type)), type, $"{call.Name}({{0}}, {{1}}, {{2}})");
+        return Of(
+            call.With(call.Cast(0, type), call[1], call.Cast(2, type)),
+            type,
+            $"{call.Name}({{0}}, {{1}}, {{2}})"
+        );
     }
 }

@@ -1,6 +1,8 @@
 namespace Gluelet.Sql.Spark.Syntax;
 
-/// <summary>The name of a column that has no alias. For the usual forms it is Spark's, such as <c>count(1)</c>.</summary>
+/// <summary>
+/// The name of a column that has no alias. For the usual forms it is Spark's, such as <c>count(1)</c>.
+/// </summary>
 internal static class ExpressionNames
 {
     public static string Of(Expression item) =>

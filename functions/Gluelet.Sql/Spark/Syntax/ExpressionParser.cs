@@ -16,7 +16,9 @@ internal sealed class ExpressionParser(TokenCursor cursor)
         ["*", "/", "%", "div"],
     ];
 
-    /// <summary>Spark reserves no word, but these go on with the query rather than name what stands before them.</summary>
+    /// <summary>
+    /// Spark reserves no word, but these go on with the query rather than name what stands before them.
+    /// </summary>
     private static readonly string[] s_continuations = """
         FROM WHERE GROUP HAVING WINDOW ORDER SORT CLUSTER DISTRIBUTE LIMIT OFFSET UNION INTERSECT EXCEPT MINUS QUALIFY
         JOIN INNER LEFT RIGHT FULL CROSS SEMI ANTI NATURAL ON USING LATERAL PIVOT UNPIVOT TABLESAMPLE FOR COLLATE

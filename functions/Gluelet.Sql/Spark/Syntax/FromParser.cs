@@ -52,7 +52,9 @@ internal sealed class FromParser(TokenCursor cursor)
     }
 
     private IReadOnlyList<Expression> Row() =>
-        _expressions.Expression() is var row && row is Application { Function: "struct" } cells ? cells.Arguments : [row];
+        _expressions.Expression() is var row && row is Application { Function: "struct" } cells
+            ? cells.Arguments
+            : [row];
 
     private Relation TableFunction()
     {
@@ -67,7 +69,8 @@ internal sealed class FromParser(TokenCursor cursor)
     }
 
     private Application Generator() =>
-        new PrimaryParser(cursor, _expressions).Parse() as Application ?? throw cursor.Expected("a function, such as explode");
+        new PrimaryParser(cursor, _expressions).Parse() as Application
+        ?? throw cursor.Expected("a function, such as explode");
 
     private Join Join(Relation left)
     {

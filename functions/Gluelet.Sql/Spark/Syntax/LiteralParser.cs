@@ -86,7 +86,9 @@ internal sealed class LiteralParser(TokenCursor cursor)
         string digits = text.TrimEnd('B', 'D', 'F', 'L', 'S', 'Y');
         bool isWhole = long.TryParse(digits, out long whole);
         if (!double.TryParse(digits, NumberStyles.Float, null, out double size) || double.IsInfinity(size))
-            throw cursor.Wrong($"'{Printable.Excerpt(text)}' is no number. Put a name that starts with a digit in backticks");
+            throw cursor.Wrong(
+                $"'{Printable.Excerpt(text)}' is no number. Put a name that starts with a digit in backticks"
+            );
         return text[digits.Length..] switch
         {
             "" when isWhole => new(whole == (int)whole ? DataType.Int : DataType.Long, $"{whole}"),
@@ -142,7 +144,9 @@ internal sealed class LiteralParser(TokenCursor cursor)
                 || Math.Abs((double)count * unit.Microseconds) > 1e18
                 || cursor.Next.Is("TO")
             )
-                throw SparkParser.Unsupported("an interval other than whole numbers of units, such as INTERVAL 2 DAYS,");
+                throw SparkParser.Unsupported(
+                    "an interval other than whole numbers of units, such as INTERVAL 2 DAYS,"
+                );
             sum = new(
                 sum.Months + ((long)count * unit.Months),
                 sum.Microseconds + (count * unit.Microseconds),

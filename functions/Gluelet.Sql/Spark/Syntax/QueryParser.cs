@@ -82,13 +82,21 @@ internal sealed class QueryParser(TokenCursor cursor)
     {
         if (cursor.Skip("ALL"))
             return new("all", []);
-        string? form = cursor.Skip("GROUPING", "SETS") ? "grouping sets"
+        string? form =
+            cursor.Skip("GROUPING", "SETS") ? "grouping sets"
             : cursor.Ahead(1).Is("(") ? cursor.TakeAny("ROLLUP", "CUBE")
             : null;
         if (form is not null)
             return new(form, cursor.InBrackets(() => cursor.List(GroupingSet)));
-        List<IReadOnlyList<Expression>> keys = cursor.List<IReadOnlyList<Expression>>(() => [_expressions.Expression()]);
-        return new(cursor.Skip("WITH", "ROLLUP") ? "rollup" : cursor.Skip("WITH", "CUBE") ? "cube" : "", keys);
+        List<IReadOnlyList<Expression>> keys = cursor.List<IReadOnlyList<Expression>>(() =>
+            [_expressions.Expression()]
+        );
+        return new(
+            cursor.Skip("WITH", "ROLLUP") ? "rollup"
+                : cursor.Skip("WITH", "CUBE") ? "cube"
+                : "",
+            keys
+        );
     }
 
     private IReadOnlyList<Expression> GroupingSet() =>

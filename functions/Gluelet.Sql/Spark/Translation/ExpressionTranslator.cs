@@ -40,32 +40,50 @@ internal sealed record ExpressionTranslator(QueryTranslator Queries, Scope Scope
     {
         if (!RuntimeHelpers.TryEnsureSufficientExecutionStack())
             throw new TranslationException("an expression nests too deeply");
-        return Shortcut?.Invoke(expression) ?? expression switch
-        {
-            Value value => value,
-            Literal literal => Value.Of(literal),
-            Aliased aliased => Translate(aliased.Operand),
-            _ when PartsOf(expression) is List<string> parts => Resolve(parts),
-            Member member => StructsAndMaps.MemberOf(Translate(member.Owner), member.Field),
-            Cast cast => new Casts(Emitter, cast.IsTry).Apply(Translate(cast.Operand), cast.Type),
-            Application { Function: "+" or "-", Arguments: [var time, Interval interval] } sum =>
-                Timestamps.Add(Emitter, Translate(time), interval, sum.Function is "+" ? 1 : -1),
-            Application { Function: "+", Arguments: [Interval interval, var time] } => Timestamps.Add(Emitter, Translate(time), interval, 1),
-            Application call when SparkFunctions.KindOf(call.Function) is FunctionKind.Generator =>
-                throw new TranslationException($"{call.Function} must be a whole item of a SELECT, or stand in a LATERAL VIEW"),
-            Application call => Apply(call),
-            ScalarSubquery scalar => ValueOf(OneColumnOf(scalar.Query)),
-            Exists exists => new($"(EXISTS ({Queries.Translate(exists.Query, Scope).Sql}))", DataType.Boolean),
-            InSubquery search => Search(search),
-            Interval => throw TranslationException.Unsupported("an INTERVAL that is not added to a time or subtracted from one"),
-            _ => throw new TranslationException($"a {expression.GetType().Name.ToLowerInvariant()} cannot stand here"),
-        };
+        return Shortcut?.Invoke(expression)
+            ?? expression switch
+            {
+                Value value => value,
+                Literal literal => Value.Of(literal),
+                Aliased aliased => Translate(aliased.Operand),
+                _ when PartsOf(expression) is List<string> parts => Resolve(parts),
+                Member member => StructsAndMaps.MemberOf(Translate(member.Owner), member.Field),
+                Cast cast => new Casts(Emitter, cast.IsTry).Apply(Translate(cast.Operand), cast.Type),
+                Application { Function: "+" or "-", Arguments: [var time, Interval interval] } sum => Timestamps.Add(
+                    Emitter,
+                    Translate(time),
+                    interval,
+                    sum.Function is "+" ? 1 : -1
+                ),
+                Application { Function: "+", Arguments: [Interval interval, var time] } => Timestamps.Add(
+                    Emitter,
+                    Translate(time),
+                    interval,
+                    1
+                ),
+                Application call when SparkFunctions.KindOf(call.Function) is FunctionKind.Generator =>
+                    throw new TranslationException(
+                        $"{call.Function} must be a whole item of a SELECT, or stand in a LATERAL VIEW"
+                    ),
+                Application call => Apply(call),
+                ScalarSubquery scalar => ValueOf(OneColumnOf(scalar.Query)),
+                Exists exists => new($"(EXISTS ({Queries.Translate(exists.Query, Scope).Sql}))", DataType.Boolean),
+                InSubquery search => Search(search),
+                Interval => throw TranslationException.Unsupported(
+                    "an INTERVAL that is not added to a time or subtracted from one"
+                ),
+                _ => throw new TranslationException(
+                    $"a {expression.GetType().Name.ToLowerInvariant()} cannot stand here"
+                ),
+            };
     }
 
     public Value Condition(Expression expression) =>
         Translate(expression) is var value && Coercion.IsImplicit(value.Type, DataType.Boolean)
             ? Emitter.Cast(value, DataType.Boolean)
-            : throw new TranslationException($"the condition {Printable.Excerpt(ExpressionNames.Of(expression))} is no boolean");
+            : throw new TranslationException(
+                $"the condition {Printable.Excerpt(ExpressionNames.Of(expression))} is no boolean"
+            );
 
     public static string Sorted(string sql, SortKey key) =>
         $"{sql} {(key.Descends ? "DESC" : "ASC")} NULLS {(key.HasNullsFirst ? "FIRST" : "LAST")}";
@@ -82,7 +100,9 @@ internal sealed record ExpressionTranslator(QueryTranslator Queries, Scope Scope
         Value owner = Translate(star.Owner);
         return owner.Type is StructType row
             ? star.Edit([.. row.Fields.Select((field, i) => new Aliased(Templates.Field(owner, i), field.Name))])
-            : throw new TranslationException($"{Printable.Excerpt(ExpressionNames.Of(star.Owner))}.* needs a table or a struct");
+            : throw new TranslationException(
+                $"{Printable.Excerpt(ExpressionNames.Of(star.Owner))}.* needs a table or a struct"
+            );
     }
 
     public Value Apply(Application syntax)
@@ -90,26 +110,42 @@ internal sealed record ExpressionTranslator(QueryTranslator Queries, Scope Scope
         FunctionKind kind = SparkFunctions.KindOf(syntax.Function) ?? throw SparkFunctions.Unknown(syntax.Function);
         RequireClauses(syntax, kind);
         bool aggregates = kind is FunctionKind.Aggregate && syntax.Over is null;
-        ExpressionTranslator inner = aggregates ? this with { Scope = AggregatedScope ?? Scope, Shortcut = null } : this;
+        ExpressionTranslator inner = aggregates
+            ? this with
+            {
+                Scope = AggregatedScope ?? Scope,
+                Shortcut = null,
+            }
+            : this;
         Expression[] arguments = [.. syntax.Arguments.SelectMany(inner.Expand)];
-        Value[] values = [.. arguments.Select(argument => argument is Lambda ? Parameter.Lambda : inner.Translate(argument))];
-        Expression? filter = aggregates && AggregateFilter is not null
-            ? new Application("and", AggregateFilter, syntax.Filter ?? Literal.Of(true))
-            : syntax.Filter;
-        syntax = syntax with { Arguments = [.. arguments.Zip(values, (argument, value) => Translated(argument, value, syntax))] };
-        return SparkFunctions.Apply(new(syntax, values, Emitter)
+        Value[] values =
+        [
+            .. arguments.Select(argument => argument is Lambda ? Parameter.Lambda : inner.Translate(argument)),
+        ];
+        Expression? filter =
+            aggregates && AggregateFilter is not null
+                ? new Application("and", AggregateFilter, syntax.Filter ?? Literal.Of(true))
+                : syntax.Filter;
+        syntax = syntax with
         {
-            Filter = filter is null ? null : inner.Condition(filter),
-            Over = syntax.Over is null ? null : Over(syntax.Over),
-            Bind = Bind,
-            Depth = LambdaDepth,
-        });
+            Arguments = [.. arguments.Zip(values, (argument, value) => Translated(argument, value, syntax))],
+        };
+        return SparkFunctions.Apply(
+            new(syntax, values, Emitter)
+            {
+                Filter = filter is null ? null : inner.Condition(filter),
+                Over = syntax.Over is null ? null : Over(syntax.Over),
+                Bind = Bind,
+                Depth = LambdaDepth,
+            }
+        );
     }
 
     /// <summary>An argument as its function sees it. Those of <c>struct</c> keep their names.</summary>
     private static Expression Translated(Expression argument, Value value, Application call) =>
         argument is Lambda ? argument
-        : call.Function is "struct" && argument is Aliased or Name or Member ? new Aliased(value, ExpressionNames.Of(argument))
+        : call.Function is "struct" && argument is Aliased or Name or Member
+            ? new Aliased(value, ExpressionNames.Of(argument))
         : value;
 
     private static void RequireClauses(Application call, FunctionKind kind)
@@ -129,9 +165,11 @@ internal sealed record ExpressionTranslator(QueryTranslator Queries, Scope Scope
         bool isQualified = parts.Count > 1 && Scope.HasTable(parts[0]);
         NoteName?.Invoke(parts[isQualified ? 1 : 0]);
         return Scope.Find(parts)
-            ?? (parts is [string word] && word.ToLowerInvariant() is "current_date" or "current_timestamp"
-                ? Apply(new(word.ToLowerInvariant()))
-                : throw TranslationException.Unknown(parts[isQualified ? 1 : 0], Scope.Names));
+            ?? (
+                parts is [string word] && word.ToLowerInvariant() is "current_date" or "current_timestamp"
+                    ? Apply(new(word.ToLowerInvariant()))
+                    : throw TranslationException.Unknown(parts[isQualified ? 1 : 0], Scope.Names)
+            );
     }
 
     private Value Bind(Lambda lambda, IReadOnlyList<Value> values)
@@ -149,7 +187,10 @@ internal sealed record ExpressionTranslator(QueryTranslator Queries, Scope Scope
                 ? Over(named)
                 : throw new TranslationException($"no WINDOW clause defines '{Printable.Excerpt(name)}'");
         string partitions = string.Join(", ", window.Partitions.Select(key => Translate(key).Sql));
-        string order = string.Join(", ", window.Order.Select(key => Sorted(Templates.SortKeyOf(Translate(key.Operand)).Sql, key)));
+        string order = string.Join(
+            ", ",
+            window.Order.Select(key => Sorted(Templates.SortKeyOf(Translate(key.Operand)).Sql, key))
+        );
         return $" OVER ({Clauses.Of("PARTITION BY", partitions)}{Clauses.Of("ORDER BY", order)} {window.Frame})";
     }
 
@@ -163,7 +204,10 @@ internal sealed record ExpressionTranslator(QueryTranslator Queries, Scope Scope
     private Value Search(InSubquery search)
     {
         From rows = Queries.AsTable(OneColumnOf(search.Query));
-        Value[] sides = [.. Emitter.Widened([Translate(search.Operand), rows.Columns[0].Value]).Select(Templates.SortKeyOf)];
+        Value[] sides =
+        [
+            .. Emitter.Widened([Translate(search.Operand), rows.Columns[0].Value]).Select(Templates.SortKeyOf),
+        ];
         return Value.Over([sides[0]], $"({sides[0].Sql} IN (SELECT {sides[1].Sql} FROM {rows.Sql}))", DataType.Boolean);
     }
 }

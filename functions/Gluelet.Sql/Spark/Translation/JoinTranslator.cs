@@ -13,19 +13,29 @@ internal sealed class JoinTranslator(QueryTranslator queries, Join join, Scope? 
         IEnumerable<string> shared = join.IsNatural
             ? VisibleNames(left).Intersect(VisibleNames(right), StringComparer.OrdinalIgnoreCase)
             : join.Using;
-        (BoundColumn Left, BoundColumn Right)[] keys = [.. shared.Select(name => (KeyOf(left, name), KeyOf(right, name)))];
-        Expression condition = keys.Aggregate(
-            join.On ?? Literal.Of(true),
-            (all, key) => new Application("and", all, new Application("=", key.Left.Value, key.Right.Value))
+        (BoundColumn Left, BoundColumn Right)[] keys =
+        [
+            .. shared.Select(name => (KeyOf(left, name), KeyOf(right, name))),
+        ];
+        Expression condition = keys.Aggregate(join.On ?? Literal.Of(true), (all, key) =>
+            new Application("and", all, new Application("=", key.Left.Value, key.Right.Value))
         );
 
         // The keys of USING come first, and once.
-        BoundColumn[] kept = join.Kind is JoinKind.Semi or JoinKind.Anti ? [.. left.Columns] : [.. left.Columns, .. right.Columns];
-        IEnumerable<BoundColumn> merged = keys.Select(key => new BoundColumn(key.Left.Name, Merged(key.Left.Value, key.Right.Value, expressions)));
+        BoundColumn[] kept = join.Kind is JoinKind.Semi or JoinKind.Anti
+            ? [.. left.Columns]
+            : [.. left.Columns, .. right.Columns];
+        IEnumerable<BoundColumn> merged = keys.Select(key => new BoundColumn(
+            key.Left.Name,
+            Merged(key.Left.Value, key.Right.Value, expressions)
+        ));
         IEnumerable<BoundColumn> others = kept.Select(column =>
             keys.Any(key => key.Left == column || key.Right == column) ? column with { IsHidden = true } : column
         );
-        return new($"({left.Sql} {join.Kind} JOIN {right.Sql} ON {expressions.Condition(condition).Sql})", [.. merged, .. others]);
+        return new(
+            $"({left.Sql} {join.Kind} JOIN {right.Sql} ON {expressions.Condition(condition).Sql})",
+            [.. merged, .. others]
+        );
     }
 
     private static IEnumerable<string> VisibleNames(From side) =>

@@ -24,12 +24,18 @@ internal sealed class PivotTranslator(QueryTranslator queries, Pivot pivot)
             ExpressionTranslator filtered = expressions with { AggregateFilter = matches };
             foreach (Expression aggregate in pivot.Aggregates)
             {
-                string name = ExpressionNames.Of(value) + (pivot.Aggregates.Count > 1 ? $"_{ExpressionNames.Of(aggregate)}" : "");
-                columns.Add(new(name, filtered.Translate(areNumbers ? NullWithoutRows(aggregate) : SkippingNulls(aggregate))));
+                string name =
+                    ExpressionNames.Of(value) + (pivot.Aggregates.Count > 1 ? $"_{ExpressionNames.Of(aggregate)}" : "");
+                columns.Add(
+                    new(name, filtered.Translate(areNumbers ? NullWithoutRows(aggregate) : SkippingNulls(aggregate)))
+                );
             }
         }
 
-        return Query.Selecting(columns, $" FROM {from.Sql}{Clauses.Of("GROUP BY", string.Join(", ", keys.Select(key => key.Value.Sql)))}");
+        return Query.Selecting(
+            columns,
+            $" FROM {from.Sql}{Clauses.Of("GROUP BY", string.Join(", ", keys.Select(key => key.Value.Sql)))}"
+        );
     }
 
     /// <summary>Where not all are numbers, Spark's <c>first</c> and <c>last</c> pass over nulls.</summary>
@@ -37,12 +43,20 @@ internal sealed class PivotTranslator(QueryTranslator queries, Pivot pivot)
         cell switch
         {
             Aliased aliased => SkippingNulls(aliased.Operand),
-            Application { Function: "first" or "last" or "first_value" or "last_value" } pick => pick with { IgnoresNulls = true },
+            Application { Function: "first" or "last" or "first_value" or "last_value" } pick => pick with
+            {
+                IgnoresNulls = true,
+            },
             Application call => call with { Arguments = [.. call.Arguments.Select(SkippingNulls)] },
             _ => cell,
         };
 
     /// <summary>Even a count is, in Spark.</summary>
     private static Application NullWithoutRows(Expression aggregate) =>
-        new("if", new Application(">", new Application("count", Literal.Of(1)), Literal.Of(0)), aggregate, Literal.Null);
+        new(
+            "if",
+            new Application(">", new Application("count", Literal.Of(1)), Literal.Of(0)),
+            aggregate,
+            Literal.Null
+        );
 }

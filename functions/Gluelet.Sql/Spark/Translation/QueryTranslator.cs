@@ -7,7 +7,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Sql.Spark.Translation;
 
-/// <summary>Translates Spark's queries to DuckDB's. Whatever it cannot is a <see cref="TranslationException"/>.</summary>
+/// <summary>
+/// Translates Spark's queries to DuckDB's. Whatever it cannot is a <see cref="TranslationException"/>.
+/// </summary>
 /// <param name="Resolve">Gives what a table's name, or any other leaf of the tree, stands for.</param>
 internal sealed record QueryTranslator(Emitter Emitter, Func<Relation, Relation> Resolve)
 {
@@ -83,7 +85,9 @@ internal sealed record QueryTranslator(Emitter Emitter, Func<Relation, Relation>
         return (this with { Definitions = Definitions.Clear() }).TranslateFrom(view ?? Resolve(leaf), outer: null);
     }
 
-    /// <summary>The cast gives a type that Spark lacks, such as an unsigned integer, the one that stands for it.</summary>
+    /// <summary>
+    /// The cast gives a type that Spark lacks, such as an unsigned integer, the one that stands for it.
+    /// </summary>
     private From Read(Scan scan, string? onlyName = null)
     {
         string alias = NewAlias();

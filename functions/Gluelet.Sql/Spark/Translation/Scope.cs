@@ -12,7 +12,9 @@ internal sealed record BoundColumn(string Name, Value Value, params IReadOnlyLis
     public bool IsNamed(string name) => Name.Equals(name, StringComparison.OrdinalIgnoreCase);
 
     public bool BelongsTo(IReadOnlyList<string> table) =>
-        table.Count == 0 ? !IsHidden : Qualifier.TakeLast(table.Count).SequenceEqual(table, StringComparer.OrdinalIgnoreCase);
+        table.Count == 0
+            ? !IsHidden
+            : Qualifier.TakeLast(table.Count).SequenceEqual(table, StringComparer.OrdinalIgnoreCase);
 }
 
 /// <summary>The columns that a name may mean. It ignores case.</summary>
@@ -26,9 +28,18 @@ internal sealed record Scope(IReadOnlyList<BoundColumn> Columns, Scope? Outer = 
     {
         for (int at = parts.Count - 1; at >= 0; at--)
         {
-            Value[] found = [.. Columns.Where(column => column.IsNamed(parts[at]) && column.BelongsTo(parts[..at])).Select(column => column.Value).Distinct()];
+            Value[] found =
+            [
+                .. Columns
+                    .Where(column => column.IsNamed(parts[at]) && column.BelongsTo(parts[..at]))
+                    .Select(column => column.Value)
+                    .Distinct(),
+            ];
             if (found.Length > 1)
-                throw new TranslationException($"several columns are named '{Printable.Excerpt(parts[at])}'. Put its table's name or alias before it");
+                throw new TranslationException(
+                    $"several columns are named '{Printable.Excerpt(parts[at])}'. "
+                        + "Put its table's name or alias before it"
+                );
             if (found is [Value column])
                 return parts.Skip(at + 1).Aggregate(column, StructsAndMaps.MemberOf);
         }
@@ -36,5 +47,6 @@ internal sealed record Scope(IReadOnlyList<BoundColumn> Columns, Scope? Outer = 
         return Outer?.Find(parts);
     }
 
-    public bool HasTable(string name) => Columns.Any(column => column.BelongsTo([name])) || Outer?.HasTable(name) == true;
+    public bool HasTable(string name) =>
+        Columns.Any(column => column.BelongsTo([name])) || Outer?.HasTable(name) == true;
 }

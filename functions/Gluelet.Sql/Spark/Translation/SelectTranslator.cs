@@ -1,10 +1,11 @@
-using Gluelet.Sql.Spark.Functions;
 using Gluelet.Sql.Spark.Syntax;
 using Gluelet.Sql.Spark.Values;
 
 namespace Gluelet.Sql.Spark.Translation;
 
-/// <summary>Translates one <c>SELECT</c>. Its clauses differ in whether a name means an input or an item first.</summary>
+/// <summary>
+/// Translates one <c>SELECT</c>. Its clauses differ in whether a name means an input or an item first.
+/// </summary>
 internal sealed class SelectTranslator(QueryTranslator queries, Select select, Scope? outer)
 {
     private readonly List<BoundColumn> _items = [];
@@ -17,7 +18,10 @@ internal sealed class SelectTranslator(QueryTranslator queries, Select select, S
             return queries.Translate(
                 Select.AllOf(select with { IsDistinct = false, Order = [], Limit = null, Offset = 0 }) with
                 {
-                    IsDistinct = select.IsDistinct, Order = select.Order, Limit = select.Limit, Offset = select.Offset,
+                    IsDistinct = select.IsDistinct,
+                    Order = select.Order,
+                    Limit = select.Limit,
+                    Offset = select.Offset,
                 },
                 outer
             );
@@ -43,14 +47,24 @@ internal sealed class SelectTranslator(QueryTranslator queries, Select select, S
 
     /// <summary>An item's value is spelt out again wherever its name is used, which a random one cannot bear.</summary>
     private ExpressionTranslator InputFirst(ExpressionTranslator input) =>
-        input with { Scope = input.Scope with { Outer = new([.. _items.Where(item => !item.Value.IsVolatile)], outer) } };
+        input with
+        {
+            Scope = input.Scope with { Outer = new([.. _items.Where(item => !item.Value.IsVolatile)], outer) },
+        };
 
     private ExpressionTranslator ItemsFirst(ExpressionTranslator input) =>
-        input with { Scope = new(_items, input.Scope), AggregatedScope = input.Scope };
+        input with
+        {
+            Scope = new(_items, input.Scope),
+            AggregatedScope = input.Scope,
+        };
 
     private ExpressionTranslator KeysFirst(ExpressionTranslator input)
     {
-        return ItemsFirst(input) with { Shortcut = expression => Try(expression) is Value value && _keys.Contains(value) ? value : null };
+        return ItemsFirst(input) with
+        {
+            Shortcut = expression => Try(expression) is Value value && _keys.Contains(value) ? value : null,
+        };
 
         Value? Try(Expression expression)
         {
@@ -71,9 +85,16 @@ internal sealed class SelectTranslator(QueryTranslator queries, Select select, S
         Expression operand = item is Aliased aliased ? aliased.Operand : item;
         if (item is Aliased { Names.Count: > 1 } && !GeneratorTranslator.IsGenerator(item))
             throw new TranslationException($"only a generator, such as explode, takes several names");
-        Value value = GeneratorTranslator.IsGenerator(item) ? expressions.Apply((Application)operand) : expressions.Translate(operand);
+        Value value = GeneratorTranslator.IsGenerator(item)
+            ? expressions.Apply((Application)operand)
+            : expressions.Translate(operand);
         string name = ExpressionNames.Of(item);
-        return new(name, value, expressions.Scope.Columns.FirstOrDefault(column => column.Value == value && column.IsNamed(name))?.Qualifier ?? []);
+        return new(
+            name,
+            value,
+            expressions.Scope.Columns.FirstOrDefault(column => column.Value == value && column.IsNamed(name))?.Qualifier
+                ?? []
+        );
     }
 
     private string Grouping(Grouping grouping, ExpressionTranslator expressions)

@@ -42,17 +42,25 @@ internal static partial class CastParsing
         if (LooseDateTime.TryParseCompactDate(utf8, out _))
             return null;
         if (!type.IsTimestamp)
-            return LooseDateTime.TryParseDate(utf8, out DateTimeFields date) && date.TryDays(out int days) ? days : null;
+            return LooseDateTime.TryParseDate(utf8, out DateTimeFields date) && date.TryDays(out int days)
+                ? days
+                : null;
         ParsedTime? time = DateTimeFormats.Default.Read(pattern: null, utf8);
         return type == DataType.Timestamp ? time?.InstantIn(DateTimeFormats.Default.Zone) : time?.WallClock;
     }
 
     private static long? Integer(string text, DataType type, bool takesFraction)
     {
-        if (takesFraction && text.IndexOf('.') is >= 0 and int point && !text.AsSpan(point + 1).ContainsAnyExceptInRange('0', '9'))
+        if (
+            takesFraction
+            && text.IndexOf('.') is >= 0 and int point
+            && !text.AsSpan(point + 1).ContainsAnyExceptInRange('0', '9')
+        )
             text = text[..point] is "" or "-" or "+" ? "0" : text[..point];
         int unusedBits = 64 - (8 * Columns.ColumnBuilder.WidthOf(type));
-        return long.TryParse(text, NumberStyles.AllowLeadingSign, null, out long value) && value << unusedBits >> unusedBits == value
+        return
+            long.TryParse(text, NumberStyles.AllowLeadingSign, null, out long value)
+            && value << unusedBits >> unusedBits == value
             ? value
             : null;
     }

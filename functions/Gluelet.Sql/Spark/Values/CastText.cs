@@ -18,7 +18,8 @@ internal readonly struct CastText(bool isAnsi)
             _ when !array.IsValid(index) => "null",
             ArrayType list => $"[{Joined(at => self.Of(array.Children[0], list.Element, at))}]",
             MapType map => $"{{{Joined(at => $"{Entry(0, map.Key, at)} -> {Entry(1, map.Value, at)}")}}}",
-            StructType row => $"{{{string.Join(", ", row.Fields.Select((field, i) => self.Of(array.Children[i], field.Type, index)))}}}",
+            StructType row =>
+                $"{{{string.Join(", ", row.Fields.Select((field, i) => self.Of(array.Children[i], field.Type, index)))}}}",
             DecimalType when !isAnsi => Boxed.At(array, type, index)!.ToString()!,
             { IsTime: true } when !IsInRange((long)Boxed.At(array, type, index)!, type) => throw new GlueletException(
                 "a date outside the years 1 to 9999 cannot be cast to a string"
@@ -29,7 +30,12 @@ internal readonly struct CastText(bool isAnsi)
         string Entry(int part, DataType partType, int at) => self.Of(array.Children[0].Children[part], partType, at);
 
         string Joined(Func<int, string> element) =>
-            string.Join(", ", Enumerable.Range(array.Offsets()[index], array.Offsets()[index + 1] - array.Offsets()[index]).Select(element));
+            string.Join(
+                ", ",
+                Enumerable
+                    .Range(array.Offsets()[index], array.Offsets()[index + 1] - array.Offsets()[index])
+                    .Select(element)
+            );
     }
 
     private static bool IsInRange(long time, DataType type) =>

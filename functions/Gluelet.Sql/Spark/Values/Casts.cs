@@ -7,7 +7,9 @@ using static Gluelet.Sql.Spark.Values.Templates;
 namespace Gluelet.Sql.Spark.Values;
 
 /// <summary>Spark's casts when ANSI mode is off. An integer that Spark would wrap round is an error here.</summary>
-/// <param name="isTry">Whether it is <c>try_cast</c>, which has ANSI's rules and gives null for what they refuse.</param>
+/// <param name="isTry">
+/// Whether it is <c>try_cast</c>, which has ANSI's rules and gives null for what they refuse.
+/// </param>
 internal sealed class Casts(Emitter emitter, bool isTry)
 {
     /// <summary>A decimal of more digits does not always become the nearest double in DuckDB.</summary>

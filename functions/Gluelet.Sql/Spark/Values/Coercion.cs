@@ -51,10 +51,14 @@ internal static class Coercion
 
     private static bool IsScalar(DataType type) => !type.IsNested && !type.IsUntyped;
 
-    private static bool HasString(DataType type) => IsString(type) || (type is ArrayType array && HasString(array.Element));
+    private static bool HasString(DataType type) =>
+        IsString(type) || (type is ArrayType array && HasString(array.Element));
 
     private static TranslationException Mismatch(DataType a, DataType b) =>
-        new($"{Printable.Excerpt(a.ToString())} and {Printable.Excerpt(b.ToString())} do not go together. Cast one of them");
+        new(
+            $"{Printable.Excerpt(a.ToString())} and {Printable.Excerpt(b.ToString())} do not go together. "
+                + "Cast one of them"
+        );
 
     private static DataType? Wider(DataType a, DataType b, bool promotesToString) =>
         (a, b) switch
@@ -92,7 +96,10 @@ internal static class Coercion
         List<Field> fields = [];
         foreach ((Field x, Field y) in a.Fields.Zip(b.Fields))
         {
-            if (x.Name.Equals(y.Name, StringComparison.OrdinalIgnoreCase) && Wider(x.Type, y.Type, promotesToString) is DataType type)
+            if (
+                x.Name.Equals(y.Name, StringComparison.OrdinalIgnoreCase)
+                && Wider(x.Type, y.Type, promotesToString) is DataType type
+            )
                 fields.Add(new(x.Name, type));
         }
 

@@ -8,7 +8,12 @@ namespace Gluelet.Sql.Spark.Values;
 internal sealed class Emitter(KernelRegistry kernels)
 {
     /// <param name="key">Must differ wherever <paramref name="open"/> does.</param>
-    public Value ByBatch(string key, DataType type, Func<Batch, Func<int, object?>> open, params IReadOnlyList<Value> arguments)
+    public Value ByBatch(
+        string key,
+        DataType type,
+        Func<Batch, Func<int, object?>> open,
+        params IReadOnlyList<Value> arguments
+    )
     {
         string name = kernels.NameOf(key, new([.. arguments.Select(argument => argument.Type)], type, open));
         return Value.Over(arguments, $"{name}({string.Join(", ", arguments.Select(argument => argument.Sql))})", type);

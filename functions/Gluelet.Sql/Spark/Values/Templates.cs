@@ -15,8 +15,12 @@ internal static partial class Templates
         bool repeats = Slot()
             .Matches(template)
             .CountBy(IndexOf)
-            .Any(uses => uses.Value > 1 && arguments[uses.Key] is { IsVolatile: true } or { Sql.Length: > MaxRepeatedLength });
-        string sql = repeats ? BoundOnce(template, arguments) : Slot().Replace(template, slot => arguments[IndexOf(slot)].Sql);
+            .Any(uses =>
+                uses.Value > 1 && arguments[uses.Key] is { IsVolatile: true } or { Sql.Length: > MaxRepeatedLength }
+            );
+        string sql = repeats
+            ? BoundOnce(template, arguments)
+            : Slot().Replace(template, slot => arguments[IndexOf(slot)].Sql);
         return Value.Over(arguments, $"({sql})::{Value.Spell(type)}", type);
     }
 
@@ -29,7 +33,11 @@ internal static partial class Templates
     {
         Value changed = change(new("_element", array.Type.ElementType!));
         ArrayType type = new(changed.Type);
-        return Value.Over([array, changed], $"list_transform({array.Sql}, lambda _element: {changed.Sql})::{Value.Spell(type)}", type);
+        return Value.Over(
+            [array, changed],
+            $"list_transform({array.Sql}, lambda _element: {changed.Sql})::{Value.Spell(type)}",
+            type
+        );
     }
 
     public static Value Field(Value row, int index)
@@ -65,13 +73,13 @@ internal static partial class Templates
 
     private static Value Numbered(Value[] values) => Struct(values.Select((_, i) => $"k{i}"), values);
 
-
     private static string BoundOnce(string template, IReadOnlyList<Value> arguments)
     {
         IEnumerable<string> fields = arguments.Select((argument, i) => $"a{i} := {argument.Sql}");
-        string body = Slot().Replace(template, slot =>
-            arguments[IndexOf(slot)] is { Literal: not null } constant ? constant.Sql : $"_bound.a{IndexOf(slot)}"
-        );
+        string body = Slot()
+            .Replace(template, slot =>
+                arguments[IndexOf(slot)] is { Literal: not null } constant ? constant.Sql : $"_bound.a{IndexOf(slot)}"
+            );
         return $"list_transform([struct_pack({string.Join(", ", fields)})], lambda _bound: {body})[1]";
     }
 

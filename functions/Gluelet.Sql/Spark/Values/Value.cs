@@ -22,7 +22,8 @@ internal sealed record Value(string Sql, DataType Type) : Expression
     public static Value Null(DataType type) => Of(new(type, Text: null));
 
     /// <summary>DuckDB's name for a type. NULL's own type counts as a string, which can be cast to any other.</summary>
-    public static string Spell(DataType type) => SqlText.Type(type.Map(part => part.IsUntyped ? DataType.String : part));
+    public static string Spell(DataType type) =>
+        SqlText.Type(type.Map(part => part.IsUntyped ? DataType.String : part));
 
     /// <summary>An expression over these parts.</summary>
     public static Value Over(IReadOnlyList<Value> parts, string sql, DataType type) =>

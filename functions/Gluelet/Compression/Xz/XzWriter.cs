@@ -9,7 +9,9 @@ internal static class XzWriter
 {
     private const byte Lzma2Filter = 0x21;
 
-    /// <summary>A chunk of LZMA2 holds no more packed bytes than this, so each starts afresh with as many plain ones.</summary>
+    /// <summary>
+    /// A chunk of LZMA2 holds no more packed bytes than this, so each starts afresh with as many plain ones.
+    /// </summary>
     private const int ChunkBytes = 1 << 16;
     private const byte DictionaryOfAChunk = 8;
     private const byte StoredChunk = 0x01;

@@ -5,7 +5,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.LibSvm;
 
-/// <summary>Reads the lines as CSV of two cells, which gives it archives, modes and line numbers, and then makes the vectors.</summary>
+/// <summary>
+/// Reads the lines as CSV of two cells, which gives it archives, modes and line numbers, and then makes the vectors.
+/// </summary>
 /// <param name="size">Null to take the highest index, for which all the objects are read twice.</param>
 internal sealed class LibSvmSource(CsvReadOptions lines, int? size, bool isDense) : ISourceFormat
 {

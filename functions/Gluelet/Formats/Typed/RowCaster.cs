@@ -3,7 +3,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Typed;
 
-/// <summary>Gives one file's rows the types of all files. Casting belongs to the transforms, which supply this.</summary>
+/// <summary>
+/// Gives one file's rows the types of all files. Casting belongs to the transforms, which supply this.
+/// </summary>
 /// <param name="hasRescueColumn">Whether <paramref name="schema"/> has a column for values that do not fit.</param>
 internal delegate CastRows RowCaster(Batch rows, StructType schema, ReadRequest request, bool hasRescueColumn);
 

@@ -38,7 +38,9 @@ internal sealed class JobSet
         return new([.. named.Entries.Select(entry => RefuseLoop(entry, loops))]);
     }
 
-    /// <summary>A copy of a file must not stop the original, so the file that is called after the job keeps it.</summary>
+    /// <summary>
+    /// A copy of a file must not stop the original, so the file that is called after the job keeps it.
+    /// </summary>
     private static JobEntry RefuseSharedName(JobEntry entry, IReadOnlyList<JobEntry> all)
     {
         JobEntry[] namesakes =

@@ -33,7 +33,8 @@ internal static class LookupSection
                 .Where(join => !names.Contains(join.Lookup, StringComparer.OrdinalIgnoreCase))
         )
             throw new InvalidJobException(
-                $"{join.Label}: frame2 must name one of the job's lookups, found '{Printable.Excerpt(join.Lookup)}'.{Suggestion.For(join.Lookup, names)}"
+                $"{join.Label}: frame2 must name one of the job's lookups, "
+                    + $"found '{Printable.Excerpt(join.Lookup)}'.{Suggestion.For(join.Lookup, names)}"
             );
     }
 

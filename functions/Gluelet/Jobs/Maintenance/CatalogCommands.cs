@@ -100,11 +100,13 @@ internal sealed class CatalogCommands(JobEnvironment environment, CatalogKind ki
         ];
         if (values.Length != names.Length || keys.Count != names.Length)
             throw new InvalidJobException(
-                $"a partition of {table} is named by its keys: {Printable.Escape(string.Join(", ", names.DefaultIfEmpty("it has none")))}"
+                $"a partition of {table} is named by its keys: "
+                    + $"{Printable.Escape(string.Join(", ", names.DefaultIfEmpty("it has none")))}"
             );
         if (!await new PartitionRegistry(_catalog, table.Name, cancel).TryMoveAsync(new(values, folder)))
             throw new InvalidJobException(
-                $"the table {table} has no partition {Printable.Escape(string.Join('/', values))}. SHOW PARTITIONS lists them"
+                $"the table {table} has no partition {Printable.Escape(string.Join('/', values))}. "
+                    + "SHOW PARTITIONS lists them"
             );
     }
 

@@ -46,7 +46,8 @@ internal sealed class CatalogFileFormat
         Files
         ?? throw new InvalidJobException(
             $"the source table {_table.Entry} has the format {Printable.Excerpt(Name)}. "
-                + $"A source may be files of {Printable.Alternatives(FileFormats.All.Where(format => format.HasSerDe).Select(format => format.Name))}"
+                + "A source may be files of "
+                + $"{Printable.Alternatives(FileFormats.All.Where(format => format.HasSerDe).Select(format => format.Name))}"
         );
 
     /// <summary>The table's options, under those that the job gives.</summary>

@@ -9,7 +9,9 @@ namespace Gluelet.Transforms.Relational;
 /// <param name="Values">The keys of its columns that stand for no array.</param>
 internal sealed record Relation(string Path, string? Owner, StructType Schema, IReadOnlyList<string> Values)
 {
-    /// <summary>The array's column, which names a new table. It is shorter than the path for a lookup's array.</summary>
+    /// <summary>
+    /// The array's column, which names a new table. It is shorter than the path for a lookup's array.
+    /// </summary>
     public string Name { get; init; } = Path;
 }
 

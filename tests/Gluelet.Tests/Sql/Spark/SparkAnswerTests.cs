@@ -96,9 +96,11 @@ public class SparkAnswerTests : SqlBench
         [
             "# Spark's functions",
             "",
-            "These are all the functions and operators of [Spark's dialect](spark-sql.md). The page is generated from the table that translates them.",
+            "These are all the functions and operators of [Spark's dialect](spark-sql.md). "
+                + "The page is generated from the table that translates them.",
             "",
-            "An argument is cast to its parameter's type as Spark would cast it. An `integer` is never cast from another kind, `bytes` is a value that is binary already,",
+            "An argument is cast to its parameter's type as Spark would cast it. "
+                + "An `integer` is never cast from another kind, `bytes` is a value that is binary already,",
             "and a `constant` is a string in the query itself. Limits, scales and group numbers must be constants too.",
         ];
         foreach (var (title, functions) in SparkFunctions.Groups)
@@ -135,7 +137,9 @@ public class SparkAnswerTests : SqlBench
         return string.Join('\n', plain.Order(StringComparer.Ordinal).Prepend(string.Join(',', types)));
     }
 
-    /// <summary>Fractions without their last digits, in which libraries differ. Times to the millisecond, as Spark writes them.</summary>
+    /// <summary>
+    /// Fractions without their last digits, in which libraries differ. Times to the millisecond, as Spark writes them.
+    /// </summary>
     private static string Comparable(JsonElement value, string digits) =>
         value.ValueKind switch
         {

@@ -3,7 +3,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Avro.Schemas;
 
-/// <summary>The meaning of primitive types. As the specification says, a logical type that is unknown or wrong is ignored.</summary>
+/// <summary>
+/// The meaning of primitive types. As the specification says, a logical type that is unknown or wrong is ignored.
+/// </summary>
 internal static class LogicalTypes
 {
     private const string SparksKey = "spark.sql.catalyst.type";

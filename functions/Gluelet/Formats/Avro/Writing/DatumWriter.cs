@@ -6,7 +6,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Avro.Writing;
 
-/// <summary>Encodes values by a schema that is spelt as <see cref="AvroSchemaJson"/> does, with or without its unions.</summary>
+/// <summary>
+/// Encodes values by a schema that is spelt as <see cref="AvroSchemaJson"/> does, with or without its unions.
+/// </summary>
 internal static class DatumWriter
 {
     public static void WriteBytes(ReadOnlySpan<byte> bytes, ByteBuffer output)

@@ -150,11 +150,15 @@ internal sealed class Planner(RecordOptions options, ReadRequest request)
         ];
     }
 
-    /// <summary>Under a schema or a hint, a value that does not fit spoils its record even if it is dropped later.</summary>
+    /// <summary>
+    /// Under a schema or a hint, a value that does not fit spoils its record even if it is dropped later.
+    /// </summary>
     private bool IsDiscarded(Member member, FieldRoute route) =>
         options is { Schema: null, Hints: [] } && !member.Shape.IsFixed && request.Discards(route);
 
-    /// <summary>A struct with no column would vanish, and with it the elements of its array, so that keeps them all.</summary>
+    /// <summary>
+    /// A struct with no column would vanish, and with it the elements of its array, so that keeps them all.
+    /// </summary>
     private static void Discard(HashSet<Member> unused, Dictionary<Member, FieldPlan> plans)
     {
         if (!plans.Any(field => field.Value.Value.Type is not null && !unused.Contains(field.Key)))

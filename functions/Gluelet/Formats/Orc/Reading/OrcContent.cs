@@ -61,7 +61,8 @@ internal sealed class OrcContent : IDisposable
     {
         if ((_heldBytes += bytes) > _maxHeldBytes)
             throw new BadDataException(
-                $"its metadata, or one stripe's dictionaries and blocks, take more than {Printable.Bytes(_maxHeldBytes)}, "
+                "its metadata, or one stripe's dictionaries and blocks, "
+                    + $"take more than {Printable.Bytes(_maxHeldBytes)}, "
                     + "which is a quarter of the memory budget. Raise the budget. If that does not help, it is damaged"
             );
     }

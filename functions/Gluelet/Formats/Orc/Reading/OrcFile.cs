@@ -4,7 +4,9 @@ using Gluelet.Types;
 
 namespace Gluelet.Formats.Orc.Reading;
 
-/// <summary>Reads a file's stripes in order, a slice of rows at a time. It holds a chunk of each stream, and no more.</summary>
+/// <summary>
+/// Reads a file's stripes in order, a slice of rows at a time. It holds a chunk of each stream, and no more.
+/// </summary>
 internal sealed class OrcFile : ITypedFile
 {
     private const int SliceBytes = 256 << 10;

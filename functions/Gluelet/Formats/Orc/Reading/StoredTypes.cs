@@ -35,7 +35,8 @@ internal sealed class StoredTypes
             return new(Id: -1, "", OrcKind.Struct, new StructType([new("value", root.Type)]), [root]);
         if (row.Fields.Select(field => field.Name).SequenceEqual(s_transactional))
             throw new BadDataException(
-                "it belongs to a transactional Hive table, and holds changes instead of rows. Export the table with Hive"
+                "it belongs to a transactional Hive table, and holds changes instead of rows. "
+                    + "Export the table with Hive"
             );
         if (row.Fields.Index().Any(field => field.Item.Name != $"_col{field.Index}"))
             return root;

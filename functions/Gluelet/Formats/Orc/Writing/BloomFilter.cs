@@ -5,7 +5,9 @@ using Gluelet.Formats.Protobuf;
 
 namespace Gluelet.Formats.Orc.Writing;
 
-/// <summary>One row group's filter. Its hashes must be Java's to the bit, or readers skip rows that are there.</summary>
+/// <summary>
+/// One row group's filter. Its hashes must be Java's to the bit, or readers skip rows that are there.
+/// </summary>
 internal sealed class BloomFilter
 {
     private readonly byte[] _bits;

@@ -85,7 +85,9 @@ internal sealed class ColumnSummary(OrcColumn column)
         return text.AsSpan(0, length);
     }
 
-    /// <summary>A short text above all that start like this one: its last character that can be raised, raised.</summary>
+    /// <summary>
+    /// A short text above all that start like this one: its last character that can be raised, raised.
+    /// </summary>
     private static byte[] Above(ReadOnlySpan<byte> start)
     {
         for (int length; !start.IsEmpty; start = start[..^length])

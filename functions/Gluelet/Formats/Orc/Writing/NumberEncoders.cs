@@ -172,7 +172,9 @@ internal sealed class TimestampEncoder(OrcColumn column, Packing packing) : Colu
         return 0;
     }
 
-    /// <summary>The low three bits count the zeros that are dropped, less one. A microsecond has three at least.</summary>
+    /// <summary>
+    /// The low three bits count the zeros that are dropped, less one. A microsecond has three at least.
+    /// </summary>
     private static long WithoutZeros(long nanos)
     {
         if (nanos == 0)

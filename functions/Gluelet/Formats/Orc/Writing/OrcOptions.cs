@@ -55,7 +55,9 @@ internal sealed record OrcOptions
 
     public required double FalsePositives { get; init; }
 
-    /// <summary>The most distinct strings, as a share of those in a stripe's first group, that get a dictionary.</summary>
+    /// <summary>
+    /// The most distinct strings, as a share of those in a stripe's first group, that get a dictionary.
+    /// </summary>
     public required double DictionaryThreshold { get; init; }
 
     public required IReadOnlyList<string> DirectColumns { get; init; }

@@ -81,7 +81,9 @@ internal sealed record OrcTarget(OrcOptions Options, bool ForTable) : ITargetFor
     public IFileSchema CreateSchema(StructType columns, int threads) =>
         new OrcFileSchema(this, [columns], new(threads));
 
-    /// <summary>The types of a file for such rows: the table's columns in their places, and then the new ones.</summary>
+    /// <summary>
+    /// The types of a file for such rows: the table's columns in their places, and then the new ones.
+    /// </summary>
     public OrcColumn RootFor(StructType columns) =>
         OrcColumn.Of(TypeMerge.ByName(TableColumns, columns, (_, own) => own)!);
 
