@@ -21,6 +21,13 @@ internal sealed class SqlSession(JobEnvironment environment, CancellationToken c
     /// <summary>Whether results go to a table, whose writer needs its part of the memory.</summary>
     public bool Writes { get; init; }
 
+    /// <summary>For that writer.</summary>
+    public JobEnvironment WritersEnvironment =>
+        environment with
+        {
+            Budget = environment.Budget with { IsBesideQuery = true },
+        };
+
     public Database Database =>
         _database ??= Database.ForQueries(Scratch, environment.Budget.Bytes / (Writes ? 3 : 2), cancel);
 

@@ -117,7 +117,7 @@ internal sealed class SqlCommand : CommandWithExamples
     private void Save(Job job, SqlSession session, ParseResult call)
     {
         long start = Stopwatch.GetTimestamp();
-        JobRunner runner = new(job, session.Environment, new Converter(job, session.Environment));
+        JobRunner runner = new(job, session.WritersEnvironment, new Converter(job, session.WritersEnvironment));
         RunResult result = runner.RunAsync(deadline: null, session.Cancel).GetAwaiter().GetResult();
         session.Warnings.AddRange([.. job.Warnings, .. result.Warnings]);
         if (result.Failures is [SourceFailure failure, ..])

@@ -117,8 +117,15 @@ internal sealed partial class JdbcUrl
     private static string Decode(string text) => Uri.UnescapeDataString(text.Replace('+', ' '));
 
     [GeneratedRegex(
-        @"^jdbc:(?<scheme>\w+):(//((?<user>[^:@/?]*)(:(?<password>[^@/?]*))?@)?(?<hosts>([\w.-]+|\[[\w:.]+\])(:\d{1,5})?(,([\w.-]+|\[[\w:.]+\])(:\d{1,5})?)*)(/(?<database>[^?@;&=]*))?|(?<file>(?!//)[^?@]+))(\?(?<settings>.*))?\z",
-        RegexOptions.ExplicitCapture | RegexOptions.Singleline
+        """
+            ^jdbc:(?<scheme>\w+):
+            ( // ((?<user>[^:@/?]*)(:(?<password>[^@/?]*))?@)?
+                 (?<hosts>([\w.-]+|\[[\w:.]+\])(:\d{1,5})? (,([\w.-]+|\[[\w:.]+\])(:\d{1,5})?)*)
+                 (/(?<database>[^?@;&=]*))?
+              | (?<file>(?!//)[^?@]+) )
+            (\?(?<settings>.*))?\z
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture | RegexOptions.Singleline
     )]
     private static partial Regex Parts();
 }

@@ -3,6 +3,7 @@ using Gluelet.Catalogs;
 using Gluelet.Jobs;
 using Gluelet.Jobs.Definition;
 using Gluelet.Sources;
+using Gluelet.Sql;
 using Gluelet.Sql.Frames;
 using Gluelet.Sql.Scripts;
 using Gluelet.Sql.Spark;
@@ -137,11 +138,7 @@ public sealed class DataFrameWriter
 
         // An append would commit its objects in groups, and leave some behind it when one fails.
         if (plain is null || target.TextAt("mode")!.Equals("append", StringComparison.OrdinalIgnoreCase))
-            return _engine.RunAsync(
-                queries => engine.RunAsync(JobFor(target, queries), cancel).GetAwaiter().GetResult(),
-                cancel,
-                writes: true
-            );
+            return _engine.RunAsync(queries => SaveResult(target, queries), cancel, writes: true);
         return Task.Run(
             () =>
                 engine.RunAsync(
@@ -157,9 +154,11 @@ public sealed class DataFrameWriter
         );
     }
 
-    private Job JobFor(JsonObject target, SparkQueries queries)
+    private JobResult SaveResult(JsonObject target, SparkQueries queries)
     {
         string sql = queries.Translate(_frame.Rows).NamedSql;
-        return new QuerySource(queries.Session, () => queries.Run(sql)).JobFor(target);
+        SqlSession session = queries.Session;
+        Job job = new QuerySource(session, () => queries.Run(sql)).JobFor(target);
+        return new Engine(session.WritersEnvironment).RunAsync(job, session.Cancel).GetAwaiter().GetResult();
     }
 }

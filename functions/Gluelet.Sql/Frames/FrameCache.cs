@@ -36,7 +36,7 @@ internal sealed class FrameCache : IDisposable
         using StagedRows files = new(
             _folder ??= new(),
             sourceBytes: long.MaxValue,
-            session.Environment.Budget,
+            session.WritersEnvironment.Budget,
             session.Cancel
         );
         using QueryRows rows = queries.Run(query.Sql);

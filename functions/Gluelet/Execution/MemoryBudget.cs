@@ -12,8 +12,11 @@ internal sealed record MemoryBudget(long Bytes)
     /// <summary>Each worker holds a chunk, its tape and its columns.</summary>
     public int Workers => (int)Math.Clamp(HeapBytes / (48 * Megabyte), 1, Environment.ProcessorCount);
 
+    /// <summary>Whether DuckDB runs a query meanwhile, in memory outside the heap.</summary>
+    public bool IsBesideQuery { get; init; }
+
     /// <summary>Rows that wait for their row group.</summary>
-    public long PendingRowBytes => HeapBytes / 3;
+    public long PendingRowBytes => HeapBytes / (IsBesideQuery ? 8 : 3);
 
     /// <summary>Objects and ranges that are fetched ahead of the reader.</summary>
     public long ReadAheadBytes => Math.Min(HeapBytes / 12, 128 * Megabyte);

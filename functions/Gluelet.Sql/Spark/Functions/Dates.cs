@@ -8,6 +8,20 @@ namespace Gluelet.Sql.Spark.Functions;
 
 internal static class Dates
 {
+    private static readonly string[] s_units =
+    [
+        "year",
+        "quarter",
+        "month",
+        "week",
+        "day",
+        "hour",
+        "minute",
+        "second",
+        "millisecond",
+        "microsecond",
+    ];
+
     public static SparkFunction[] All { get; } =
     [
         new("current_date curdate", "", DataType.Date, "current_date"),
@@ -43,19 +57,7 @@ internal static class Dates
             "yyyy" or "yy" => "year",
             "mon" or "mm" => "month",
             "dd" => "day",
-            (
-                "year"
-                or "quarter"
-                or "month"
-                or "week"
-                or "day"
-                or "hour"
-                or "minute"
-                or "second"
-                or "millisecond"
-                or "microsecond"
-            )
-            and string unit => unit,
+            string unit when s_units.Contains(unit) => unit,
             _ => null,
         };
 

@@ -159,6 +159,7 @@ internal sealed class PrimaryParser(TokenCursor cursor, ExpressionParser express
         if (cursor.Skip("CURRENT", "ROW"))
             return "current row";
         string distance = cursor.TakeAny("UNBOUNDED") ?? $"{new LiteralParser(cursor).Integer()}";
-        return $"{distance} {cursor.TakeAny("PRECEDING", "FOLLOWING") ?? throw cursor.Expected("PRECEDING or FOLLOWING")}";
+        string side = cursor.TakeAny("PRECEDING", "FOLLOWING") ?? throw cursor.Expected("PRECEDING or FOLLOWING");
+        return $"{distance} {side}";
     }
 }

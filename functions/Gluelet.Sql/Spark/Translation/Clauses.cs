@@ -17,13 +17,13 @@ internal sealed record Query(string Sql, IReadOnlyList<BoundColumn> Columns) : R
         + $"FROM ({Sql})";
 
     /// <param name="rest">All that follows the columns.</param>
-    public static Query Selecting(IReadOnlyList<BoundColumn> columns, string rest, bool isDistinct = false) =>
-        columns.Count == 0
-            ? throw new TranslationException("a query must have a column")
-            : new(
-                $"SELECT {(isDistinct ? "DISTINCT " : "")}{string.Join(", ", columns.Select((column, i) => $"{column.Value.Sql} AS c{i}"))}{rest}",
-                columns
-            );
+    public static Query Selecting(IReadOnlyList<BoundColumn> columns, string rest, bool isDistinct = false)
+    {
+        if (columns.Count == 0)
+            throw new TranslationException("a query must have a column");
+        string items = string.Join(", ", columns.Select((column, i) => $"{column.Value.Sql} AS c{i}"));
+        return new($"SELECT {(isDistinct ? "DISTINCT " : "")}{items}{rest}", columns);
+    }
 }
 
 /// <summary>What can follow DuckDB's <c>FROM</c>.</summary>

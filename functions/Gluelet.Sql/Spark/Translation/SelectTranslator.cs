@@ -105,8 +105,10 @@ internal sealed class SelectTranslator(QueryTranslator queries, Select select, S
         Value[][] keys = [.. sets.Select(set => set.ToArray())];
         _keys.AddRange(keys.SelectMany(set => set));
         if (grouping.Form is "" or "all")
-            return string.Join(", ", _keys.Select(key => key.Sql));
-        return $"{grouping.Form} ({string.Join(", ", keys.Select(set => $"({string.Join(", ", set.Select(key => key.Sql))})"))})";
+            return Listed(_keys);
+        return $"{grouping.Form} ({string.Join(", ", keys.Select(set => $"({Listed(set)})"))})";
+
+        static string Listed(IEnumerable<Value> set) => string.Join(", ", set.Select(key => key.Sql));
     }
 
     private string Order(SortKey key, ExpressionTranslator expressions)

@@ -18,14 +18,15 @@ internal readonly struct CastText(bool isAnsi)
             _ when !array.IsValid(index) => "null",
             ArrayType list => $"[{Joined(at => self.Of(array.Children[0], list.Element, at))}]",
             MapType map => $"{{{Joined(at => $"{Entry(0, map.Key, at)} -> {Entry(1, map.Value, at)}")}}}",
-            StructType row =>
-                $"{{{string.Join(", ", row.Fields.Select((field, i) => self.Of(array.Children[i], field.Type, index)))}}}",
+            StructType row => $"{{{string.Join(", ", row.Fields.Select(FieldText))}}}",
             DecimalType when !isAnsi => Boxed.At(array, type, index)!.ToString()!,
             { IsTime: true } when !IsInRange((long)Boxed.At(array, type, index)!, type) => throw new GlueletException(
                 "a date outside the years 1 to 9999 cannot be cast to a string"
             ),
             _ => ScalarText.Of(array, type, index),
         };
+
+        string FieldText(Field field, int at) => self.Of(array.Children[at], field.Type, index);
 
         string Entry(int part, DataType partType, int at) => self.Of(array.Children[0].Children[part], partType, at);
 

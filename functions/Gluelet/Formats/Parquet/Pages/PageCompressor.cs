@@ -28,9 +28,10 @@ internal sealed class PageCompressor(CompressionCodec codec)
         return headerBytes + page.Length;
     }
 
-    /// <summary>Snappy is at its slowest on random text, such as ids in hex, where it finds many matches that save
-    /// little. A page that
-    /// would not shrink by an eighth is stored as it is.</summary>
+    /// <summary>
+    /// Snappy is at its slowest on random text, such as ids in hex, where it finds many matches that save little. A
+    /// page that would not shrink by an eighth is stored as it is.
+    /// </summary>
     private static bool IsIncompressible(ReadOnlySpan<byte> page, Span<byte> room) =>
         page.Length >= 8 * SampleBytes
         && Snappy.Compress(page.Slice(page.Length / 4, SampleBytes), room) > SampleBytes - SampleBytes / 8
