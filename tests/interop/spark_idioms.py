@@ -57,7 +57,7 @@ ARGUMENTS = {
 TYPES = ["string", "int", "bigint", "double", "float", "decimal(9,3)", "boolean", "date", "timestamp", "array<string>"]
 
 # Their results differ from run to run, or in their order.
-UNSTEADY = {"rand", "random", "uuid", "now", "current_timestamp", "unix_timestamp", "case"}
+UNSTEADY = {"rand", "random", "uuid", "now", "current_timestamp", "unix_timestamp", "monotonically_increasing_id", "case"}
 
 
 def rows_of(seed):

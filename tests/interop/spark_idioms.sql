@@ -95,6 +95,7 @@ m / 3
 m / m
 1 / m
 m % 2
+1.00 / CAST(3 AS INT) + 1.00 / +3
 big * big
 big / 7
 big + 1
@@ -254,6 +255,12 @@ s NOT LIKE '%\_%'
 s LIKE '%/_%' ESCAPE '/'
 s ILIKE 'ada%'
 s LIKE ANY ('A%', '%7 ')
+s NOT LIKE ALL ('A%', '%e')
+s NOT ILIKE ANY ('a%', '%e')
+regexp_replace(s, '(?i)[^a-z0-9 -]', '')
+s RLIKE '^[\\w-.]+[|]'
+regexp_replace(u, '[\\u0080-\\uFFFF]', '')
+regexp_replace(u, '(?s)[^\\W_]|.', '$0$0')
 s RLIKE 'L.e'
 u REGEXP '^.{5}$'
 regexp_like(s, '(?i)^[a-c]d')
@@ -341,6 +348,11 @@ timestamp_millis(l)
 unix_micros(timestamp_micros(l))
 unix_seconds(at) + unix_millis(at)
 now() = current_timestamp AND unix_timestamp() > 0
+timestampadd(MONTH, i, at)
+dateadd(HOUR, i, day)
+timestampdiff(MONTH, day, at) + timestampdiff(QUARTER, at, day)
+datediff(DAY, at, moment) + timestampdiff(MINUTE, day, at)
+try_to_timestamp(moment)
 day + INTERVAL 1 DAY
 day - INTERVAL '1' MONTH
 day + INTERVAL 36 HOURS
@@ -370,6 +382,8 @@ array_distinct(ns)
 array_union(ns, array(2, 9))
 array_intersect(ns, array(NULL, 2, 1))
 array_except(tags, array('red'))
+arrays_overlap(ns, array(2, 3))
+arrays_zip(ns, tags, array(1))
 sort_array(ns)
 sort_array(tags, false)
 sort_array(items)
@@ -392,6 +406,8 @@ transform(ns, x -> transform(ns, y -> x * y))
 transform(tags, s -> upper(s))
 filter(tags, x -> x <> 'big')
 filter(ns, (x, n) -> n > 0)
+map_filter(kv, (k, v) -> v > 1)
+transform_values(kv, (k, v) -> concat(k, v))
 exists(ns, x -> x > 2)
 forall(ns, x -> x < 3)
 aggregate(ns, 0, (total, x) -> total + x)
@@ -401,6 +417,7 @@ reduce(tags, '', (all, x) -> concat(x, all))
 struct(id, who.city, i + 1, s AS name)
 named_struct('k', id, 'v', who).v.CITY
 who['zip']
+struct(kv['a'], who['zip'])
 map('a', id, 'b', l)
 map('a', id)['a']
 kv['a'] + kv.b
@@ -449,6 +466,10 @@ SELECT id, stack(2, 'i', i, 'id', id) AS (k, v) FROM t
 SELECT DISTINCT explode(tags) AS tag FROM t ORDER BY tag LIMIT 2
 SELECT explode(collect_list(i)) FROM t
 SELECT id, e.item.sku, n FROM t LATERAL VIEW explode(items) e AS item LATERAL VIEW OUTER explode(ns) AS n WHERE id > 0 AND n > 1
+SELECT id, j.* FROM t LATERAL VIEW json_tuple(doc, 'a', 'n') j AS a, n
+SELECT explode(ns) AS e, count(*) OVER () AS n, string(e) AS text, t.id FROM t ORDER BY i, id, e LIMIT 9
+SELECT count(DISTINCT u) FROM (SELECT uuid() AS u, explode(array(1, 2, 3)) FROM range(2))
+SELECT yes, explode(collect_set(i)) AS i, count(*) FROM t WHERE id > 1 GROUP BY yes
 SELECT * FROM explode(array(1, 2))
 -- Aggregates
 SELECT count(*), count(s), count(DISTINCT yes), count(DISTINCT i, s), count_if(yes) FROM t
@@ -469,6 +490,9 @@ SELECT date_format(day, 'yyyy') AS y, 'x' AS x, count(*) FROM t GROUP BY ALL
 SELECT yes, who.city, count(*), grouping(yes) FROM t GROUP BY ROLLUP (yes, who.city)
 SELECT yes, who.city, count(*) FROM t GROUP BY yes, who.city WITH CUBE
 SELECT yes, who.city, count(*) FROM t GROUP BY GROUPING SETS ((yes), (who.city), ())
+SELECT count(*) FROM range(0) GROUP BY ROLLUP (id)
+SELECT 1 AS a, count(*) FROM range(0) GROUP BY ALL
+SELECT sum(n) FROM VALUES (99999999999999999999999999999999999999), (1) AS v(n)
 -- Windows
 row_number() OVER (PARTITION BY yes ORDER BY d DESC, id)
 rank() OVER (ORDER BY yes NULLS LAST) * 100 + dense_rank() OVER (ORDER BY who)
@@ -499,6 +523,13 @@ SELECT a.id, b.id AS other FROM t a, t b WHERE a.id + 1 = b.id
 SELECT * FROM (SELECT i, id FROM t) a FULL OUTER JOIN (SELECT i, s FROM t WHERE yes) b USING (i)
 SELECT i, a.i AS own, b.s FROM t a RIGHT JOIN (SELECT id AS i, s FROM t) b USING (i)
 SELECT * FROM (SELECT id, s FROM t) NATURAL LEFT JOIN (SELECT 1 AS k, 2 AS id)
+SELECT x.* FROM VALUES ('a', 'k1') x(a, k) JOIN VALUES ('k1') y(k) USING (k) UNION ALL SELECT 'c', 'd'
+SELECT 3 AS k, 1.00 / k AS v, monotonically_increasing_id() AS n
+SELECT max(r) > 0.5 AS v FROM (SELECT rand() AS r FROM range(1000) ORDER BY rand() LIMIT 100)
+SELECT count(*) < 4000 AS v FROM range(10000) WHERE rand() < 0.5 AND rand() < 0.5
+SELECT id, i IN (SELECT l FROM t) AS a, i NOT IN (SELECT l FROM t) AS b FROM t
+SELECT id FROM t WHERE (i, yes) IN (SELECT id, yes FROM t)
+SELECT id FROM t WHERE (i, id) NOT IN (SELECT l, id FROM t)
 SELECT id FROM t LEFT SEMI JOIN (SELECT 7 AS k) ON i = k
 SELECT id FROM t ANTI JOIN (SELECT 7 AS k) ON i = k
 SELECT count(*) FROM t CROSS JOIN range(3)

@@ -97,14 +97,17 @@ public sealed partial class DataFrame : IAsyncDisposable
     /// <summary>Each different row once.</summary>
     public DataFrame Distinct() => Then(All with { IsDistinct = true });
 
-    /// <summary>Any one row for each value of these columns. With no column it is <see cref="Distinct"/>.</summary>
+    /// <summary>The first row for each value of these columns. With no column it is <see cref="Distinct"/>.</summary>
     public DataFrame DropDuplicates(params string[] columns)
     {
-        const string Copy = "gluelet copy";
-        Application number = new("row_number") { Over = new([.. columns.Select(name => new Name(name))], []) };
-        return columns.Length == 0
-            ? Distinct()
-            : Edited(ColumnEdits.Setting(new(number, Copy))).Where($"`{Copy}` = 1").Drop(Copy);
+        if (columns.Length == 0)
+            return Distinct();
+        const string Place = "gluelet place";
+        Window copies = new([.. columns.Select(name => new Name(name))], [SparkParser.SortKey($"`{Place}`")]);
+        return WithColumn(Place, "monotonically_increasing_id()")
+            .Edited(ColumnEdits.Setting(new(new Application("row_number") { Over = copies }, Place)))
+            .Where($"`{Place}` = 1")
+            .Drop(Place);
     }
 
     /// <summary>Sorts by these expressions, each perhaps with <c>DESC</c> or <c>NULLS LAST</c>.</summary>

@@ -66,6 +66,11 @@ internal sealed class QuerySource(SqlSession session, Func<QueryRows> run) : ISo
             request.Budget.Workers,
             request.Cancel
         );
-        return new(schema, new() { Rows = count }, [], []);
+        return new(
+            schema,
+            new() { Rows = count },
+            [],
+            count == 0 ? ["the query gave no rows, and without rows no table is created"] : []
+        );
     }
 }

@@ -43,7 +43,7 @@ internal sealed class SparkDialect(SparkQueries queries, TemporaryViews views) :
 
         if (FileTable.Parse(statement) is FileTable table)
             Create(table);
-        else if (cursor.Skip("CREATE"))
+        else if (!cursor.Ahead(1).Is("DATABASE", "SCHEMA", "FUNCTION") && cursor.Skip("CREATE"))
             CreateView(cursor);
         else if (cursor.Skip("DROP") && cursor.TakeAny("TABLE", "VIEW") is string kind)
             Drop(cursor, isView: kind is "view");
@@ -52,12 +52,14 @@ internal sealed class SparkDialect(SparkQueries queries, TemporaryViews views) :
         return null;
     }
 
-    private static InvalidJobException Unsupported(IEnumerable<SqlToken> statement) =>
-        new(
-            $"{SparkParser.Subject}: the statement "
-                + $"'{Printable.Excerpt(string.Join(' ', statement.Take(2).Select(token => token.Text)))}' "
-                + "is not supported. To save a result, use --output or DataFrame.Write()"
-        );
+    private static InvalidJobException Unsupported(List<SqlToken> statement)
+    {
+        string start = Printable.Excerpt(string.Join(' ', statement.Take(2).Select(token => token.Text)));
+        string advice = statement[0].Is("INSERT", "MERGE")
+            ? ". To save a result, use --output or DataFrame.Write()"
+            : "";
+        return new($"{SparkParser.Subject}: the statement '{start}' is not supported{advice}");
+    }
 
     private static string Spell(DataType type) =>
         type switch
@@ -167,7 +169,12 @@ internal sealed class SparkDialect(SparkQueries queries, TemporaryViews views) :
 
     private void Define(string name, Relation definition, bool replaces)
     {
-        queries.Translate(new AmongViews(definition, views.Now.Remove(name)));
+        LateRelation itself = new(_ =>
+            throw new TranslationException($"the view {Printable.Excerpt(name)} would read itself")
+        );
+        queries.Translate(
+            new AmongViews(definition, views.Now.ContainsKey(name) ? views.Now.SetItem(name, itself) : views.Now)
+        );
         views.Create(name, definition, replaces);
     }
 

@@ -48,7 +48,7 @@ internal sealed class JavaPattern
             {
                 if (!Letters.Contains(c))
                     throw new FormatException(
-                        $"'{c}' is not a pattern letter that Spark reads. Put literal text in single quotes"
+                        $"'{c}' is not a pattern letter that Gluelet takes. Put literal text in single quotes"
                     );
                 while (position < pattern.Length && pattern[position] == c)
                     position++;

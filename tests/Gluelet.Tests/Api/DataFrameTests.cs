@@ -109,6 +109,20 @@ public sealed class DataFrameTests : SqlBench
     }
 
     [Fact]
+    public async Task Of_duplicates_the_first_in_order_stays()
+    {
+        var latest = Engine.Sql("SELECT id % 3 AS k, id FROM range(300000)").OrderBy("id DESC").DropDuplicates("k");
+        Assert.Equal("k,id 0,299997 1,299998 2,299999", await TextAsync(latest.OrderBy("k")));
+    }
+
+    [Fact]
+    public async Task A_generator_may_replace_a_column() =>
+        Assert.Equal(
+            "id,total 1,5 1,1",
+            await TextAsync(Orders.Select("id", "total").Limit(1).WithColumn("total", "explode(array(total, id))"))
+        );
+
+    [Fact]
     public async Task A_view_may_replace_the_one_that_it_reads()
     {
         People.CreateOrReplaceTempView("People");

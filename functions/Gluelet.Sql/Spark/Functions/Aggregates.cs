@@ -74,10 +74,20 @@ internal static class Aggregates
     private static Value Sum(Call call) =>
         call[0].Type switch
         {
-            DecimalType digits => Of(call, Wider(digits, 10, 0), "sum({0})"),
+            DecimalType digits => NullIfOverflown(Of(call, Wider(digits, 10, 0), "sum({0})")),
             { IsInteger: true } => Of(call, DataType.Long, "sum({0})"),
             _ => Of(call, DataType.Double, "sum({0}::DOUBLE)"),
         };
+
+    /// <summary>DuckDB lets a sum have a 39th digit.</summary>
+    private static Value NullIfOverflown(Value sum) =>
+        sum.Type is DecimalType { Precision: DecimalType.MaxPrecision } type
+            ? Fill(
+                type,
+                $"CASE WHEN abs({{0}}) <= '{new BigDecimal(DecimalType.PowerOfTen(type.Precision) - 1, type.Scale)}' THEN {{0}} END",
+                sum
+            )
+            : sum;
 
     private static Value Average(Call call)
     {

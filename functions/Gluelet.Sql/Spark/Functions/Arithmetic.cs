@@ -18,7 +18,7 @@ internal static class Arithmetic
         new("div", "integer, integer", DataType.Long, "{0}::BIGINT // nullif({1}, 0)"),
         new("try_divide", "any, any", call => call.Apply("/", call[0], call[1])),
         new("negative", "number", call => call.Sql(call[0].Type, "-({0})")) { Note = "Also `-`" },
-        new("positive", "number", call => call[0]),
+        new("positive", "number", call => call[0].Computed),
         new("& | ^", "integer, integer", Bitwise),
         new("~", "integer", call => call.Sql(call[0].Type, "~({0})")),
     ];

@@ -50,6 +50,11 @@ internal static class Arrays
         ),
         new("array_intersect", "array, array", call => Filter(call, keepsShared: true)),
         new("array_except", "array, array", call => Filter(call, keepsShared: false)),
+        new("arrays_overlap", "array, array", call =>
+            call.Widened(promotesToString: false)
+                .ByRow(DataType.Boolean, args => Overlap((object?[])args[0], (object?[])args[1]))
+        ),
+        new("arrays_zip", "array...", Zip),
         new("sort_array", "array, boolean = true", call =>
             Edit(call, (items, args) => (bool)args[1] ? items.Order(Boxed.Order) : items.OrderDescending(Boxed.Order))
         ),
@@ -112,6 +117,28 @@ internal static class Arrays
             SortedSet<object?> others = new((object?[])args[1], Boxed.Order);
             return Distinct(items).Where(item => others.Contains(item) == keepsShared);
         });
+
+    /// <summary>Null if they share no value, and either has a null that might be one.</summary>
+    private static bool? Overlap(object?[] a, object?[] b) =>
+        new SortedSet<object?>(a.OfType<object>(), Boxed.Order).Overlaps(b) ? true
+        : a.Length > 0 && b.Length > 0 && (a.Contains(null) || b.Contains(null)) ? null
+        : false;
+
+    private static Value Zip(Call call)
+    {
+        IEnumerable<string> names = call.Syntax.Arguments.Select(
+            (array, i) => (array as Syntax.Aliased)?.Names[0] ?? $"{i}"
+        );
+        Value row = Struct(names, [.. call.Arguments.Select(array => Value.Null(array.Type.ElementType!))]);
+        return call.ByRow(new ArrayType(row.Type), args =>
+        {
+            object?[][] arrays = [.. args.Cast<object?[]>()];
+            return Enumerable
+                .Range(0, arrays.Max(array => array.Length))
+                .Select(object (i) => Array.ConvertAll(arrays, array => array.ElementAtOrDefault(i)))
+                .ToArray();
+        });
+    }
 
     private static IEnumerable<object?> Slice(object?[] items, long start, long length) =>
         start == 0 || length < 0 ? throw new GlueletException("slice counts from 1, and takes no negative length")

@@ -39,6 +39,14 @@ internal sealed record Call(Application Syntax, IReadOnlyList<Value> Arguments, 
     public Value ByBatch(DataType type, Func<Batch, Func<int, object?>> open) =>
         Emitter.ByBatch(Key, type, open, Arguments);
 
+    /// <summary>A value that differs at each evaluation.</summary>
+    /// <param name="sql">Gets a number to work in, since DuckDB would take two calls of the same text for one.</param>
+    public Value Draw(DataType type, Func<int, string> sql) =>
+        Sql(type, sql(Emitter.NextNumber())) with
+        {
+            IsVolatile = true,
+        };
+
     public Value Cast(int index, DataType type) => Emitter.Cast(Arguments[index], type);
 
     public Call With(params IReadOnlyList<Value> arguments) => this with { Arguments = arguments };

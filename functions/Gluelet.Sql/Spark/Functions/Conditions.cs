@@ -11,7 +11,7 @@ internal static class Conditions
         new("= < <= > >= <=>", "any, any", Compare) { Note = "Also `==`, `<>`, `!=` and `IS DISTINCT FROM`" },
         new("between", "any, any, any", Between),
         new("in", "any, any...", In),
-        new("and or", "boolean, boolean", call => call.Sql(DataType.Boolean, $"{{0}} {call.Name} {{1}}")),
+        new("and or", "boolean...", call => call.Sql(DataType.Boolean, Slots(call.Count, $" {call.Name} "))),
         new("not", "boolean", DataType.Boolean, "NOT {0}"),
         new("isnull", "any", DataType.Boolean, "{0} IS NULL") { Note = "Also `IS NULL`" },
         new("isnotnull", "any", DataType.Boolean, "{0} IS NOT NULL"),
@@ -26,7 +26,7 @@ internal static class Conditions
         new("greatest least", "any, any...", Extreme),
         new("isnan", "double", DataType.Boolean, "coalesce(isnan({0}), false)"),
         new("boolean tinyint smallint int bigint float double decimal string binary", "any", call =>
-            call.Cast(0, DdlParser.ParseType(call.Name))
+            call.Cast(0, DdlParser.ParseType(call.Name)).Computed
         )
         {
             Note = "A cast",

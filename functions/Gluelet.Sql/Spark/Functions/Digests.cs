@@ -22,7 +22,11 @@ internal static class Digests
         new("hex", "integer", DataType.String, args => $"{args[0]:X}"),
         new("hex", "binary", DataType.String, "hex({0})"),
         new("unhex", "string", DataType.Binary, "CASE WHEN regexp_full_match({0}, '[0-9a-fA-F]*') THEN unhex({0}) END"),
-        new("uuid", "", call => call.Sql(DataType.String, "uuid()") with { IsVolatile = true }),
+        new("uuid", "", call => call.Draw(DataType.String, number => $"left(uuid()::VARCHAR, 36 + {number})")),
+        new("monotonically_increasing_id", "", call => call.Draw(DataType.Long, _ => "row_number() OVER () - 1"))
+        {
+            Note = "It counts from 0, as in one partition",
+        },
     ];
 
     private static Value Sha2(Call call) =>

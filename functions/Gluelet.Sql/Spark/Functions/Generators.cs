@@ -14,6 +14,7 @@ internal static class Generators
         Generator("inline inline_outer", "array", call =>
             call[0].Type.ElementType is StructType ? call[0] : throw call.Unsupported("anything but structs")
         ),
+        Generator("json_tuple", "string, constant...", Tuple),
         Generator("stack", "integer, any...", Stack),
     ];
 
@@ -35,6 +36,15 @@ internal static class Generators
             $"list_transform({rows.Sql}, lambda _row, _position: {numbered.Sql})",
             new ArrayType(numbered.Type)
         );
+    }
+
+    private static Value Tuple(Call call)
+    {
+        Value[] cells =
+        [
+            .. Enumerable.Range(1, call.Count - 1).Select(key => JsonFunctions.MemberOf(call.With(call[0], call[key]))),
+        ];
+        return call.Apply("array", Struct(cells.Select((_, i) => $"c{i}"), cells));
     }
 
     private static Value Stack(Call call)

@@ -37,19 +37,27 @@ internal static partial class JsonFunctions
         new("to_json", "any", Write),
     ];
 
+    /// <summary>One cell of <c>json_tuple</c>, for the key in the second argument.</summary>
+    public static Value MemberOf(Call call) =>
+        SparkPath().IsMatch($"$['{call.Text(1)}']")
+            ? Query(call, RecordPath.Parse($"$['{call.Text(1)}']"), takesFirstKey: false)
+            : throw call.Unsupported($"the key '{Printable.Excerpt(call.Text(1))}'");
+
     private static Column FirstOf(Batch batch) => new(batch.Schema.Fields[0].Type, batch.Columns[0]);
 
     private static Value Query(Call call)
     {
         if (!SparkPath().IsMatch(call.Text(1)) || call.Text(1).Split("[*]").Length > 2)
             throw call.Unsupported($"the path '{Printable.Excerpt(call.Text(1))}'");
-        RecordPath path = call.Parsed(1, RecordPath.Parse);
-        return call.ByBatch(DataType.String, batch =>
+        return Query(call, call.Parsed(1, RecordPath.Parse), takesFirstKey: true);
+    }
+
+    private static Value Query(Call call, RecordPath path, bool takesFirstKey) => call.ByBatch(DataType.String, batch =>
         {
-            Column found = new JsonColumnQuery(path, followsSpark: true).Run(FirstOf(batch), broken: []);
+            JsonColumnQuery query = new(path, followsSpark: true) { TakesFirstKey = takesFirstKey };
+            Column found = query.Run(FirstOf(batch), broken: []);
             return row => Boxed.At(found.Data, found.Type, row);
         });
-    }
 
     private static Value Parse(Call call)
     {

@@ -13,6 +13,10 @@ internal static class Lambdas
         new("filter", "array, lambda", call =>
             Apply(call, "list_filter", body => Condition(call, body), _ => call[0].Type)
         ),
+        new("map_filter", "map, lambda", call => OfEntries(call, "list_filter", (_, body) => Condition(call, body))),
+        new("transform_values", "map, lambda", call =>
+            OfEntries(call, "list_transform", (key, body) => Templates.Struct(["key", "value"], [key, body]))
+        ),
         new("exists", "array, lambda", call => Verdict(call, decisive: "true", otherwise: "false")),
         new("forall", "array, lambda", call => Verdict(call, decisive: "false", otherwise: "true")),
         new("aggregate reduce", "array, any, lambda", Reduce) { Note = "The lambda must give the start's type" },
@@ -38,6 +42,20 @@ internal static class Lambdas
         );
         string sql = $"{function}({call[0].Sql}, lambda {element}, {position}: {body.Sql})";
         return Templates.Fill(typeOf(body), "{0}", Value.Over([call[0], body], sql, typeOf(body)));
+    }
+
+    /// <param name="result">Gets an entry's key and the lambda's value.</param>
+    private static Value OfEntries(Call call, string function, Func<Value, Value, Value> result)
+    {
+        Value entries = Casts.EntriesOf(call[0]);
+        Value entry = new($"_entry{call.Depth}", entries.Type.ElementType!);
+        Value key = Templates.Field(entry, 0);
+        Value body = result(key, call.Bind((Lambda)call.Syntax.Arguments[1], [key, Templates.Field(entry, 1)]));
+        DataType type = body.Type is StructType ? new ArrayType(body.Type) : entries.Type;
+        return call.Apply(
+            "map_from_entries",
+            Value.Over([entries, body], $"{function}({entries.Sql}, lambda {entry.Sql}: {body.Sql})", type)
+        );
     }
 
     /// <summary>Null if no element decides, and one gives null.</summary>

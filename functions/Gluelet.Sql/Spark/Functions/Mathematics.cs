@@ -25,7 +25,7 @@ internal static class Mathematics
         new("log10", "double", DataType.Double, "CASE WHEN {0} > 0 THEN log10({0}) END"),
         new("log2", "double", DataType.Double, "CASE WHEN {0} > 0 THEN ln({0}) / ln(2) END"),
         new("pi", "", DataType.Double, "pi()"),
-        new("rand random", "", call => call.Sql(DataType.Double, "random()") with { IsVolatile = true })
+        new("rand random", "", call => call.Draw(DataType.Double, number => $"random() + {number}e-300"))
         {
             Note = "Without a seed",
         },
@@ -38,7 +38,7 @@ internal static class Mathematics
     private static Value Whole(Call call)
     {
         if (call[0].Type == DataType.Long || call[0].Type is DecimalType { Scale: 0 })
-            return call[0];
+            return call[0].Computed;
         return call[0].Type is DecimalType digits
             ? call.Sql(new DecimalType(digits.Precision - digits.Scale + 1, 0), $"{call.Name}({{0}})")
             : call.Sql(DataType.Long, $"{call.Name}({{0}}::DOUBLE)");

@@ -18,8 +18,16 @@ internal static class Timestamps
     public static SparkFunction[] All { get; } =
     [
         new("current_timestamp now", "", DataType.Timestamp, "now()"),
-        new("timestamp to_timestamp", "any", call => call.Cast(0, DataType.Timestamp)),
-        new("to_timestamp", "any, constant", Parse),
+        new("timestampadd", "constant, int, timestamp", AddUnits)
+        {
+            Note = "Its unit is a bare word. Also `dateadd` with a unit",
+        },
+        new("timestampdiff", "constant, timestamp, timestamp", CountUnits)
+        {
+            Note = "The same. Also `datediff` with a unit",
+        },
+        new("timestamp to_timestamp try_to_timestamp", "any", call => call.Cast(0, DataType.Timestamp)),
+        new("to_timestamp try_to_timestamp", "any, constant", Parse),
         new("date_format", "timestamp, constant", Format),
         new("hour minute second", "timestamp", call => call.Sql(DataType.Int, $"{call.Name}({WallClock})")),
         new("date_trunc", "constant, timestamp", Truncate),
@@ -57,12 +65,52 @@ internal static class Timestamps
         return emitter.Cast(emitter.Cast(wallClock, moved), Coercion.IsString(time.Type) ? time.Type : moved);
     }
 
+    private static Interval UnitOf(Call call) =>
+        Interval.Units.GetValueOrDefault(call.Text(0).ToLowerInvariant())
+        ?? (
+            call.Text(0).ToLowerInvariant() is "quarter"
+                ? new(3, 0, false)
+                : throw call.Unsupported($"the unit {Printable.Excerpt(call.Text(0))}")
+        );
+
+    private static Value AddUnits(Call call)
+    {
+        Interval unit = UnitOf(call);
+        DataType type =
+            ((Value)call.Syntax.Arguments[2]).Type == DataType.TimestampNtz
+                ? DataType.TimestampNtz
+                : DataType.Timestamp;
+        string moved =
+            $"{WallClock} + to_months({unit.Months} * {{1}}) + to_microseconds({unit.Microseconds} * {{1}}::BIGINT)";
+        return call.Emitter.Cast(call.With(call[2], call[1]).Sql(DataType.TimestampNtz, moved), type);
+    }
+
+    /// <summary>Whole units. A month is whole once its day and its time of day have come round.</summary>
+    private static Value CountUnits(Call call)
+    {
+        Interval unit = UnitOf(call);
+        return call.ByRow(DataType.Long, args =>
+            unit.Months == 0
+                ? ((long)args[2] - (long)args[1]) / unit.Microseconds
+                : (InLongMonths((long)args[2]) - InLongMonths((long)args[1])) / (32 * Epoch.MicrosPerDay * unit.Months)
+        );
+
+        static long InLongMonths(long micros)
+        {
+            long days = Epoch.FloorDivide(micros, Epoch.MicrosPerDay);
+            (int year, int month, int day) = Epoch.DateOf(days);
+            return checked(micros + (((((year * 12L) + month) * 32) + day - days) * Epoch.MicrosPerDay));
+        }
+    }
+
     private static Value Parse(Call call)
     {
         if (call[0].Type.IsTime)
             return call.Cast(0, DataType.Timestamp);
         if (call[0].Type.IsNested)
             throw call.Unsupported($"{call[0].Type}");
+        if (call.Text(1).Contains("sS", StringComparison.Ordinal))
+            throw call.Unsupported("a fraction that follows the seconds directly, which Spark cannot read,");
         DateTimeFormats formats = new() { Timestamp = call.Parsed(1, JavaPattern.Parse) };
         return call.With(call.Cast(0, DataType.String), call[1])
             .ByRow(DataType.Timestamp, args => formats.InstantOf(Encoding.UTF8.GetBytes((string)args[0])));

@@ -1,3 +1,4 @@
+using Gluelet.Time;
 using Gluelet.Types;
 
 namespace Gluelet.Sql.Spark.Syntax;
@@ -21,7 +22,25 @@ internal sealed record Literal(DataType Type, string? Text) : Expression
 }
 
 /// <param name="HasTimeOfDay">Whether it names a unit below the day, so that a date becomes a timestamp by it.</param>
-internal sealed record Interval(long Months, long Microseconds, bool HasTimeOfDay) : Expression;
+internal sealed record Interval(long Months, long Microseconds, bool HasTimeOfDay) : Expression
+{
+    public static IReadOnlyDictionary<string, Interval> Units { get; } =
+        new Dictionary<string, Interval>
+        {
+            ["year"] = new(12, 0, false),
+            ["month"] = new(1, 0, false),
+            ["week"] = new(0, 7 * Epoch.MicrosPerDay, false),
+            ["day"] = new(0, Epoch.MicrosPerDay, false),
+            ["hour"] = new(0, 3600 * Epoch.MicrosPerSecond, true),
+            ["minute"] = new(0, 60 * Epoch.MicrosPerSecond, true),
+            ["second"] = new(0, Epoch.MicrosPerSecond, true),
+            ["millisecond"] = new(0, 1000, true),
+            ["microsecond"] = new(0, 1, true),
+        };
+}
+
+/// <summary>Such as <c>DATE '2026-03-01'</c>.</summary>
+internal sealed record TimeLiteral(DataType Type, string Text) : Expression;
 
 internal sealed record Name(string Text) : Expression;
 

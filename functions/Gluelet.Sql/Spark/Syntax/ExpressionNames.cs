@@ -20,6 +20,7 @@ internal static class ExpressionNames
             Name name => name.Text,
             Member member => $"{Spell(member.Owner)}.{member.Field}",
             Literal literal => literal.Text ?? "NULL",
+            TimeLiteral time => $"{time.Type.ToString().ToUpperInvariant()} '{time.Text}'",
             Aliased aliased => Spell(aliased.Operand),
             Cast cast => $"CAST({Spell(cast.Operand)} AS {cast.Type.ToString().ToUpperInvariant()})",
             Application { Function: "[]", Arguments: [var owner, var index] } => $"{Spell(owner)}[{Spell(index)}]",

@@ -40,7 +40,7 @@ internal sealed class ExpressionParser(TokenCursor cursor)
 
     public List<string> Names() => cursor.InBrackets(() => cursor.List(cursor.TakeName));
 
-    public Expression Expression() => Chain(["or"], () => Chain(["and"], Negation));
+    public Expression Expression() => Connected("or", () => Connected("and", Negation));
 
     public SortKey SortKey()
     {
@@ -54,6 +54,15 @@ internal sealed class ExpressionParser(TokenCursor cursor)
         rank == s_ranks.Length ? Signed() : Chain(s_ranks[rank], () => Operand(rank + 1));
 
     private static Application Not(Expression operand) => new("not", operand);
+
+    /// <summary>One call for the whole chain, since DuckDB limits the depth of an expression.</summary>
+    private Expression Connected(string word, Func<Expression> operand)
+    {
+        List<Expression> operands = [operand()];
+        while (cursor.Skip(word))
+            operands.Add(operand());
+        return operands is [Expression only] ? only : new Application(word, operands);
+    }
 
     private Expression Chain(string[] operators, Func<Expression> operand)
     {
@@ -82,14 +91,14 @@ internal sealed class ExpressionParser(TokenCursor cursor)
         if (cursor.Skip("IS"))
             return Test(operand);
         bool isNegated = cursor.Skip("NOT");
-        Expression? predicate = cursor.TakeAny("BETWEEN", "IN", "LIKE", "ILIKE", "RLIKE", "REGEXP") switch
+        Func<Expression, Expression> signed = isNegated ? Not : predicate => predicate;
+        return cursor.TakeAny("BETWEEN", "IN", "LIKE", "ILIKE", "RLIKE", "REGEXP") switch
         {
-            null => null,
-            "between" => Between(operand),
-            "in" => cursor.InBrackets(() => In(operand)),
-            string matcher => Match(matcher, operand),
+            null => isNegated ? throw cursor.Expected("BETWEEN, IN or LIKE") : operand,
+            "between" => signed(Between(operand)),
+            "in" => signed(cursor.InBrackets(() => In(operand))),
+            string matcher => Match(matcher, operand, signed),
         };
-        return isNegated ? Not(predicate ?? throw cursor.Expected("BETWEEN, IN or LIKE")) : predicate ?? operand;
     }
 
     private Application Test(Expression operand)
@@ -117,17 +126,22 @@ internal sealed class ExpressionParser(TokenCursor cursor)
             ? new InSubquery(operand, new QueryParser(cursor).Query())
             : new Application("in", [operand, .. cursor.List(Expression)]);
 
-    private Application Match(string matcher, Expression operand)
+    /// <param name="signed">Applies a <c>NOT</c>, which goes with each pattern.</param>
+    private Expression Match(string matcher, Expression operand, Func<Expression, Expression> signed)
     {
         if (cursor.Ahead(1).Is("(") && cursor.TakeAny("ANY", "SOME", "ALL") is string quantifier)
-            return cursor
-                .InBrackets(() => cursor.List(Expression))
-                .Select(pattern => new Application(matcher, operand, pattern))
-                .Aggregate((left, right) => new(quantifier is "all" ? "and" : "or", left, right));
-        Expression only = Operand();
-        return cursor.Skip("ESCAPE")
-            ? new Application(matcher, operand, only, Literal.Of(_literals.Text()))
-            : new Application(matcher, operand, only);
+        {
+            List<Expression> patterns = cursor.InBrackets(() => cursor.List(Expression));
+            return new Application(
+                quantifier is "all" ? "and" : "or",
+                patterns.ConvertAll(pattern => signed(new Application(matcher, operand, pattern)))
+            );
+        }
+
+        List<Expression> arguments = [operand, Operand()];
+        if (cursor.Skip("ESCAPE"))
+            arguments.Add(Literal.Of(_literals.Text()));
+        return signed(new Application(matcher, arguments));
     }
 
     private Expression Signed()

@@ -1,6 +1,5 @@
 using System.Globalization;
 using Gluelet.Sql.Tokens;
-using Gluelet.Time;
 using Gluelet.Types;
 
 namespace Gluelet.Sql.Spark.Syntax;
@@ -8,19 +7,6 @@ namespace Gluelet.Sql.Spark.Syntax;
 /// <summary>Reads constants and the names of types.</summary>
 internal sealed class LiteralParser(TokenCursor cursor)
 {
-    private static readonly Dictionary<string, (int Months, long Microseconds)> s_units = new()
-    {
-        ["year"] = (12, 0),
-        ["month"] = (1, 0),
-        ["week"] = (0, 7 * Epoch.MicrosPerDay),
-        ["day"] = (0, Epoch.MicrosPerDay),
-        ["hour"] = (0, 3600 * Epoch.MicrosPerSecond),
-        ["minute"] = (0, 60 * Epoch.MicrosPerSecond),
-        ["second"] = (0, Epoch.MicrosPerSecond),
-        ["millisecond"] = (0, 1000),
-        ["microsecond"] = (0, 1),
-    };
-
     /// <summary>Null if no constant comes next.</summary>
     public Expression? TryParse()
     {
@@ -33,9 +19,9 @@ internal sealed class LiteralParser(TokenCursor cursor)
         if (next.Text is ['x' or 'X', '\'', ..])
             return new Application("unhex", Literal.Of(cursor.Take().Text[2..^1]));
         if (next.Is("DATE", "TIMESTAMP", "TIMESTAMP_LTZ", "TIMESTAMP_NTZ") && SparkLexer.IsString(second))
-            return Time();
+            return new TimeLiteral(Type(), Text());
         if (next.Is("INTERVAL") && (IsNumber(second) || SparkLexer.IsString(second) || IsSignedAhead()))
-            return Interval();
+            return TakeInterval();
         return cursor.TakeAny("NULL", "TRUE", "FALSE") switch
         {
             null => null,
@@ -53,8 +39,14 @@ internal sealed class LiteralParser(TokenCursor cursor)
         return text;
     }
 
-    public long Integer() =>
-        (TryParse() as Literal)?.Integer ?? throw SparkParser.Unsupported("anything but a whole number in this place");
+    public long Integer()
+    {
+        int start = cursor.Position;
+        if ((TryParse() as Literal)?.Integer is long number)
+            return number;
+        cursor.Position = start;
+        throw cursor.Expected("a whole number");
+    }
 
     public DataType Type()
     {
@@ -79,7 +71,8 @@ internal sealed class LiteralParser(TokenCursor cursor)
 
     private static string UnitOf(string word) => word.ToLowerInvariant().TrimEnd('s');
 
-    private bool IsSignedAhead() => cursor.Ahead(1).Is("-", "+") && s_units.ContainsKey(UnitOf(cursor.Ahead(3).Text));
+    private bool IsSignedAhead() =>
+        cursor.Ahead(1).Is("-", "+") && Interval.Units.ContainsKey(UnitOf(cursor.Ahead(3).Text));
 
     private Literal Number(string text)
     {
@@ -112,18 +105,7 @@ internal sealed class LiteralParser(TokenCursor cursor)
             : throw cursor.Wrong($"{Printable.Excerpt(digits)} has more than {DecimalType.MaxPrecision} digits");
     }
 
-    private Application Time()
-    {
-        DataType type = Type();
-        string text = Text();
-        return new(
-            "coalesce",
-            new Cast(Literal.Of(text), type),
-            new Application("raise_error", Literal.Of($"'{Printable.Excerpt(text)}' is no {type}"))
-        );
-    }
-
-    private Interval Interval()
+    private Interval TakeInterval()
     {
         cursor.Require("INTERVAL");
         List<string> words = [];
@@ -140,7 +122,7 @@ internal sealed class LiteralParser(TokenCursor cursor)
         {
             if (
                 !int.TryParse(pair[0], out int count)
-                || !s_units.TryGetValue(UnitOf(pair[1]), out (int Months, long Microseconds) unit)
+                || !Interval.Units.TryGetValue(UnitOf(pair[1]), out Interval? unit)
                 || Math.Abs((double)count * unit.Microseconds) > 1e18
                 || cursor.Next.Is("TO")
             )
@@ -150,7 +132,7 @@ internal sealed class LiteralParser(TokenCursor cursor)
             sum = new(
                 sum.Months + ((long)count * unit.Months),
                 sum.Microseconds + (count * unit.Microseconds),
-                sum.HasTimeOfDay || unit.Microseconds % Epoch.MicrosPerDay != 0
+                sum.HasTimeOfDay || unit.HasTimeOfDay
             );
         }
 

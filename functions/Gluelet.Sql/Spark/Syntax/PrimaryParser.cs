@@ -76,12 +76,30 @@ internal sealed class PrimaryParser(TokenCursor cursor, ExpressionParser express
             case "count" when cursor.Next.Is("*") && cursor.Ahead(1).Is(")"):
                 cursor.Take();
                 return new Application(name, Literal.Of(1));
+            case "timestampadd"
+            or "timestampdiff"
+            or "dateadd"
+            or "date_add"
+            or "datediff"
+            or "date_diff"
+            or "timediff":
+                return WithUnit(WithArguments(name));
             case "struct":
                 return new Application(name, cursor.List(expressions.Item));
             default:
                 return cursor.Next.Is(")") ? new Application(name) : WithArguments(name);
         }
     }
+
+    private static Application WithUnit(Application call) =>
+        call.Arguments is [Name unit, Expression first, Expression second]
+            ? new(
+                call.Function.EndsWith("add", StringComparison.Ordinal) ? "timestampadd" : "timestampdiff",
+                Literal.Of(unit.Text),
+                first,
+                second
+            )
+            : call;
 
     private Application WithArguments(string name)
     {

@@ -34,6 +34,8 @@ internal sealed class QueryParser(TokenCursor cursor)
     {
         bool startsPlain = cursor.Next.Is("SELECT");
         Relation query = Combined(["UNION", "EXCEPT", "MINUS"], () => Combined(["INTERSECT"], Term));
+        if (cursor.Ahead(2).Is("ALL") && cursor.Next.Is("ORDER"))
+            throw SparkParser.Unsupported("ORDER BY ALL");
         if (cursor.TakeAny("SORT", "DISTRIBUTE", "CLUSTER") is string clause)
             throw SparkParser.Unsupported($"{clause.ToUpperInvariant()} BY");
         if (!cursor.Next.Is("ORDER", "LIMIT", "OFFSET"))
@@ -89,7 +91,9 @@ internal sealed class QueryParser(TokenCursor cursor)
         if (form is not null)
             return new(form, cursor.InBrackets(() => cursor.List(GroupingSet)));
         List<IReadOnlyList<Expression>> keys = cursor.List<IReadOnlyList<Expression>>(() =>
-            [_expressions.Expression()]
+            cursor.Next.Is("ROLLUP", "CUBE") && cursor.Ahead(1).Is("(")
+                ? throw SparkParser.Unsupported("ROLLUP or CUBE beside other keys")
+                : [_expressions.Expression()]
         );
         return new(
             cursor.Skip("WITH", "ROLLUP") ? "rollup"

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Gluelet.Sql.Spark.Functions;
 using Gluelet.Sql.Spark.Syntax;
 using Gluelet.Sql.Spark.Values;
+using Gluelet.Time;
 using Gluelet.Types;
 
 namespace Gluelet.Sql.Spark.Translation;
@@ -45,10 +46,12 @@ internal sealed record ExpressionTranslator(QueryTranslator Queries, Scope Scope
             {
                 Value value => value,
                 Literal literal => Value.Of(literal),
+                TimeLiteral time => ValueOf(time),
                 Aliased aliased => Translate(aliased.Operand),
                 _ when PartsOf(expression) is List<string> parts => Resolve(parts),
                 Member member => StructsAndMaps.MemberOf(Translate(member.Owner), member.Field),
-                Cast cast => new Casts(Emitter, cast.IsTry).Apply(Translate(cast.Operand), cast.Type),
+                Cast cast => new Casts(Emitter, cast.IsTry).Apply(Translate(cast.Operand), cast.Type).Computed,
+                Application { Function: "not", Arguments: [InSubquery search] } => Search(search, isNegated: true),
                 Application { Function: "+" or "-", Arguments: [var time, Interval interval] } sum => Timestamps.Add(
                     Emitter,
                     Translate(time),
@@ -68,7 +71,7 @@ internal sealed record ExpressionTranslator(QueryTranslator Queries, Scope Scope
                 Application call => Apply(call),
                 ScalarSubquery scalar => ValueOf(OneColumnOf(scalar.Query)),
                 Exists exists => new($"(EXISTS ({Queries.Translate(exists.Query, Scope).Sql}))", DataType.Boolean),
-                InSubquery search => Search(search),
+                InSubquery search => Search(search, isNegated: false),
                 Interval => throw TranslationException.Unsupported(
                     "an INTERVAL that is not added to a time or subtracted from one"
                 ),
@@ -141,12 +144,17 @@ internal sealed record ExpressionTranslator(QueryTranslator Queries, Scope Scope
         );
     }
 
-    /// <summary>An argument as its function sees it. Those of <c>struct</c> keep their names.</summary>
+    /// <summary>An argument as its function sees it. Those that become fields keep their names.</summary>
     private static Expression Translated(Expression argument, Value value, Application call) =>
-        argument is Lambda ? argument
-        : call.Function is "struct" && argument is Aliased or Name or Member
-            ? new Aliased(value, ExpressionNames.Of(argument))
-        : value;
+        argument switch
+        {
+            Lambda => argument,
+            _ when call.Function is not ("struct" or "arrays_zip") => value,
+            Aliased or Name or Member => new Aliased(value, ExpressionNames.Of(argument)),
+            Application { Function: "[]", Arguments: [_, Literal { Type.Kind: TypeKind.String, Text: string key }] } =>
+                new Aliased(value, key),
+            _ => value,
+        };
 
     private static void RequireClauses(Application call, FunctionKind kind)
     {
@@ -194,6 +202,16 @@ internal sealed record ExpressionTranslator(QueryTranslator Queries, Scope Scope
         return $" OVER ({Clauses.Of("PARTITION BY", partitions)}{Clauses.Of("ORDER BY", order)} {window.Frame})";
     }
 
+    private static Value ValueOf(TimeLiteral time) =>
+        (CastParsing.Time(time.Text, time.Type), time.Type.IsTimestamp) switch
+        {
+            (long micros, true) when Epoch.IsInRange(micros) => Value.Of(new(time.Type, Epoch.TimestampText(micros))),
+            (long days, false) when Epoch.IsDayInRange(days) => Value.Of(new(time.Type, Epoch.DateText(days))),
+            _ => throw new TranslationException(
+                $"'{Printable.Excerpt(time.Text)}' is no {time.Type} in the years 1 to 9999"
+            ),
+        };
+
     private static Value ValueOf(Query scalar) => new($"({scalar.Sql})", scalar.Columns[0].Value.Type);
 
     private Query OneColumnOf(Relation subquery) =>
@@ -201,13 +219,30 @@ internal sealed record ExpressionTranslator(QueryTranslator Queries, Scope Scope
             ? query
             : throw TranslationException.Unsupported("a subquery of several columns in an expression");
 
-    private Value Search(InSubquery search)
+    /// <summary>Where SQL's answer is null, Spark's is false.</summary>
+    private Value Search(InSubquery search, bool isNegated)
     {
-        From rows = Queries.AsTable(OneColumnOf(search.Query));
-        Value[] sides =
+        From rows = Queries.AsTable(Queries.Translate(search.Query, Scope));
+        IReadOnlyList<Expression> sought =
+            search.Operand is Application { Function: "struct" } tuple && rows.Columns.Count > 1
+                ? tuple.Arguments
+                : [search.Operand];
+        if (sought.Count != rows.Columns.Count)
+            throw new TranslationException($"the subquery of IN must have {Printable.Count(sought.Count, "column")}");
+        Value[][] pairs =
         [
-            .. Emitter.Widened([Translate(search.Operand), rows.Columns[0].Value]).Select(Templates.SortKeyOf),
+            .. sought.Zip(rows.Columns, (own, found) =>
+                Emitter.Widened([Translate(own), found.Value]).Select(Templates.SortKeyOf).ToArray()
+            ),
         ];
-        return Value.Over([sides[0]], $"({sides[0].Sql} IN (SELECT {sides[1].Sql} FROM {rows.Sql}))", DataType.Boolean);
+        string not = isNegated ? "NOT " : "";
+        string matches = string.Join(
+            " AND ",
+            pairs.Select(pair => $"({pair[0].Sql} = {pair[1].Sql}){(isNegated ? " IS NOT false" : "")}")
+        );
+        string sql = pairs is [[Value one, Value other]]
+            ? $"coalesce({one.Sql} {not}IN (SELECT {other.Sql} FROM {rows.Sql}), false)"
+            : $"({not}EXISTS (FROM {rows.Sql} WHERE {matches}))";
+        return Value.Over([.. pairs.Select(pair => pair[0])], sql, DataType.Boolean);
     }
 }

@@ -12,15 +12,60 @@ internal sealed class GeneratorTranslator(QueryTranslator queries)
         ((item as Aliased)?.Operand ?? item) is Application call
         && SparkFunctions.KindOf(call.Function) is FunctionKind.Generator;
 
-    /// <param name="query">Has an array in the place of the generator among <paramref name="items"/>.</param>
-    public Query Spread(Query query, Expression[] items)
+    /// <summary>As in Spark, the rows are filtered and grouped first, and the other items computed last.</summary>
+    public Query Selection(Select select, From? from, Scope? outer)
     {
+        ExpressionTranslator input = new(queries, new(from?.Columns ?? [], outer));
+        Expression[] items = [.. select.Items.SelectMany(input.Expand)];
         if (items.Count(IsGenerator) > 1)
             throw TranslationException.Unsupported("a second generator in one SELECT");
         int at = Array.FindIndex(items, IsGenerator);
-        Application generator = (Application)((items[at] as Aliased)?.Operand ?? items[at]);
-        From rows = Spread(query, at, Generators.IsOuter(generator.Function), (items[at] as Aliased)?.Names ?? []);
-        return Query.Selecting(rows.Columns, $" FROM {rows.Sql}");
+        Value array = input.Apply(CallOf(items[at]));
+        Select after = select with { Where = null, Grouping = null, Having = null };
+
+        if (select.Grouping is not null || select.Having is not null || items.Any(Aggregates))
+        {
+            Select early = Early(select, [.. items[..at], new Aliased(array, ""), .. items[(at + 1)..]]);
+            Query groups = new SelectTranslator(queries, early, from, outer).Translate();
+            if (
+                groups.Columns.Any(column => column.Value.IsVolatile)
+                || items.SelectMany(item => item.Calls()).Any(call => call.Over is not null)
+            )
+                throw TranslationException.Unsupported(
+                    "a window or a random value beside a generator and an aggregate"
+                );
+            return new SelectTranslator(
+                queries,
+                after with
+                {
+                    Items = [new Star()],
+                },
+                Spread(groups, at, items[at]),
+                outer
+            ).Translate();
+        }
+
+        int width = input.Scope.Columns.Count;
+        string where = Clauses.Of("WHERE", select.Where is null ? null : input.Condition(select.Where).Sql);
+        From rows = Spread(
+            Query.Selecting([.. input.Scope.Columns, new("", array)], Clauses.Of("FROM", from?.Sql) + where),
+            width,
+            items[at]
+        );
+        From own = rows with { Columns = [.. rows.Columns.Take(width)] };
+        items = [.. select.Items.SelectMany(new ExpressionTranslator(queries, new(own.Columns, outer)).Expand)];
+        IEnumerable<Expression> generated = rows
+            .Columns.Skip(width)
+            .Select(column => new Aliased(column.Value, column.Name));
+        return new SelectTranslator(
+            queries,
+            after with
+            {
+                Items = [.. items[..at], .. generated, .. items[(at + 1)..]],
+            },
+            own,
+            outer
+        ).Translate();
     }
 
     public From Lateral(LateralView view, Scope? outer, Expression? where)
@@ -41,6 +86,22 @@ internal sealed class GeneratorTranslator(QueryTranslator queries)
         );
     }
 
+    private static Application CallOf(Expression item) => (Application)((item as Aliased)?.Operand ?? item);
+
+    private static bool Aggregates(Expression item) =>
+        item.Calls().Any(call => call.Over is null && SparkFunctions.KindOf(call.Function) is FunctionKind.Aggregate);
+
+    /// <summary>Without the clauses that come after a generator.</summary>
+    private static Select Early(Select select, Expression[] items) =>
+        select with
+        {
+            Items = items,
+            IsDistinct = false,
+            Order = [],
+            Limit = null,
+            Offset = 0,
+        };
+
     /// <summary>What a condition asks of the table's own columns. Beside the table, it spares partitions.</summary>
     private static string? EarlyPartsOf(Expression? where, ExpressionTranslator input)
     {
@@ -59,6 +120,10 @@ internal sealed class GeneratorTranslator(QueryTranslator queries)
         }
     }
 
+    private From Spread(Query query, int at, Expression item) =>
+        Spread(query, at, Generators.IsOuter(CallOf(item).Function), (item as Aliased)?.Names ?? []);
+
+    /// <param name="at">The column of <paramref name="query"/> that holds the array.</param>
     private From Spread(Query query, int at, bool isOuter, IReadOnlyList<string> names)
     {
         From arrays = queries.AsTable(query);

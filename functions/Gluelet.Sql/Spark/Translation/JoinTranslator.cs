@@ -34,7 +34,7 @@ internal sealed class JoinTranslator(QueryTranslator queries, Join join, Scope? 
         );
         return new(
             $"({left.Sql} {join.Kind} JOIN {right.Sql} ON {expressions.Condition(condition).Sql})",
-            [.. merged, .. others]
+            [.. merged, .. others.OrderBy(column => !column.IsHidden)]
         );
     }
 

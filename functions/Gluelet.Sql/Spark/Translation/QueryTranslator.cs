@@ -13,8 +13,6 @@ namespace Gluelet.Sql.Spark.Translation;
 /// <param name="Resolve">Gives what a table's name, or any other leaf of the tree, stands for.</param>
 internal sealed record QueryTranslator(Emitter Emitter, Func<Relation, Relation> Resolve)
 {
-    private readonly StrongBox<int> _aliases = new();
-
     private ImmutableDictionary<string, Relation> Views { get; init; } = TemporaryViews.None;
 
     private ImmutableDictionary<string, Query> Definitions { get; init; } =
@@ -29,7 +27,7 @@ internal sealed record QueryTranslator(Emitter Emitter, Func<Relation, Relation>
             ),
             Query query => query,
             AmongViews bound => (this with { Views = bound.Views }).Translate(bound.Query, outer),
-            Select select => new SelectTranslator(this, select, outer).Translate(),
+            Select select => Selection(select, outer),
             SetOperation operation => Combine(operation, outer),
             With with => Define(with, outer),
             InlineTable table => Inline(table),
@@ -76,7 +74,7 @@ internal sealed record QueryTranslator(Emitter Emitter, Func<Relation, Relation>
         );
     }
 
-    private string NewAlias() => $"t{++_aliases.Value}";
+    private string NewAlias() => $"t{Emitter.NextNumber()}";
 
     /// <summary>A view does not see the definitions of the query that names it.</summary>
     private From Resolved(Relation leaf)
@@ -123,6 +121,15 @@ internal sealed record QueryTranslator(Emitter Emitter, Func<Relation, Relation>
                 ),
             ],
         };
+    }
+
+    private Query Selection(Select select, Scope? outer)
+    {
+        From? from = select.From is null ? null : TranslateFrom(select.From, outer, select.Where);
+        ExpressionTranslator input = new(this, new(from?.Columns ?? [], outer));
+        return select.Items.SelectMany(input.Expand).Any(GeneratorTranslator.IsGenerator)
+            ? new GeneratorTranslator(this).Selection(select, from, outer)
+            : new SelectTranslator(this, select, from, outer).Translate();
     }
 
     private Query Define(With with, Scope? outer)

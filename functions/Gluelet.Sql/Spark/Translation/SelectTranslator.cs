@@ -1,125 +1,131 @@
 using Gluelet.Sql.Spark.Syntax;
 using Gluelet.Sql.Spark.Values;
+using Gluelet.Types;
 
 namespace Gluelet.Sql.Spark.Translation;
 
 /// <summary>
-/// Translates one <c>SELECT</c>. Its clauses differ in whether a name means an input or an item first.
+/// Translates one <c>SELECT</c> that has no generator. Its clauses differ in whether a name means an input or an item
+/// first.
 /// </summary>
-internal sealed class SelectTranslator(QueryTranslator queries, Select select, Scope? outer)
+/// <param name="from">Stands for the <c>SELECT</c>'s own.</param>
+internal sealed class SelectTranslator(QueryTranslator queries, Select select, From? from, Scope? outer)
 {
+    private readonly ExpressionTranslator _input = new(queries, new(from?.Columns ?? [], outer))
+    {
+        Windows = select.Windows,
+    };
     private readonly List<BoundColumn> _items = [];
     private readonly List<Value> _keys = [];
 
+    /// <summary>An item's value is spelt out again wherever its name is used, which a random one cannot bear.</summary>
+    private ExpressionTranslator InputFirst =>
+        _input with
+        {
+            Scope = _input.Scope with { Outer = new([.. _items.Where(item => !item.Value.IsVolatile)], outer) },
+        };
+
+    private ExpressionTranslator ItemsFirst =>
+        _input with
+        {
+            Scope = new(_items, _input.Scope),
+            AggregatedScope = _input.Scope,
+        };
+
+    private ExpressionTranslator KeysFirst => ItemsFirst with { Shortcut = KeyOf };
+
     public Query Translate()
     {
-        bool generates = select.Items.Any(GeneratorTranslator.IsGenerator);
-        if (generates && (select.IsDistinct || select.Order.Count > 0 || select.Limit is not null || select.Offset > 0))
-            return queries.Translate(
-                Select.AllOf(select with { IsDistinct = false, Order = [], Limit = null, Offset = 0 }) with
-                {
-                    IsDistinct = select.IsDistinct,
-                    Order = select.Order,
-                    Limit = select.Limit,
-                    Offset = select.Offset,
-                },
-                outer
-            );
-
-        From? from = select.From is null ? null : queries.TranslateFrom(select.From, outer, select.Where);
-        ExpressionTranslator input = new(queries, new(from?.Columns ?? [], outer)) { Windows = select.Windows };
-        Expression[] items = [.. select.Items.SelectMany(input.Expand)];
+        Expression[] items = [.. select.Items.SelectMany(_input.Expand)];
         foreach (Expression item in items)
-            _items.Add(Item(item, InputFirst(input)));
-        Query query = Query.Selecting(
+            _items.Add(Item(item, InputFirst));
+        return Query.Selecting(
             _items,
             Clauses.Of("FROM", from?.Sql)
-                + Clauses.Of("WHERE", select.Where is null ? null : input.Condition(select.Where).Sql)
-                + Clauses.Of("GROUP BY", select.Grouping is null ? null : Grouping(select.Grouping, InputFirst(input)))
-                + Clauses.Of("HAVING", select.Having is null ? null : KeysFirst(input).Condition(select.Having).Sql)
-                + Clauses.Of("ORDER BY", string.Join(", ", select.Order.Select(key => Order(key, ItemsFirst(input)))))
+                + Clauses.Of("WHERE", select.Where is null ? null : _input.Condition(select.Where).Sql)
+                + Clauses.Of("GROUP BY", select.Grouping is null ? null : Grouping(select.Grouping, items))
+                + Clauses.Of("HAVING", Having())
+                + Clauses.Of("ORDER BY", string.Join(", ", select.Order.Select(Order)))
                 + Clauses.Of("LIMIT", $"{select.Limit}")
                 + Clauses.Of("OFFSET", select.Offset == 0 ? null : $"{select.Offset}"),
             select.IsDistinct
         );
-        return generates ? new GeneratorTranslator(queries).Spread(query, items) : query;
     }
 
-    /// <summary>An item's value is spelt out again wherever its name is used, which a random one cannot bear.</summary>
-    private ExpressionTranslator InputFirst(ExpressionTranslator input) =>
-        input with
-        {
-            Scope = input.Scope with { Outer = new([.. _items.Where(item => !item.Value.IsVolatile)], outer) },
-        };
-
-    private ExpressionTranslator ItemsFirst(ExpressionTranslator input) =>
-        input with
-        {
-            Scope = new(_items, input.Scope),
-            AggregatedScope = input.Scope,
-        };
-
-    private ExpressionTranslator KeysFirst(ExpressionTranslator input)
+    /// <summary>A column that is only passed on keeps its table, and its name's case as it was written.</summary>
+    private static BoundColumn Item(Expression item, ExpressionTranslator expressions)
     {
-        return ItemsFirst(input) with
-        {
-            Shortcut = expression => Try(expression) is Value value && _keys.Contains(value) ? value : null,
-        };
+        if (item is Aliased { Names.Count: > 1 })
+            throw new TranslationException("only a generator, such as explode, takes several names");
+        (Value value, string name) = (expressions.Translate(item).Computed, ExpressionNames.Of(item));
+        BoundColumn? source = expressions.Scope.Columns.FirstOrDefault(column =>
+            column.Value == value && column.IsNamed(name)
+        );
+        return new(name, value, source?.Qualifier ?? []);
+    }
 
-        Value? Try(Expression expression)
+    private static string Listed(IEnumerable<Value> values) => string.Join(", ", values.Select(value => value.Sql));
+
+    /// <summary>Null unless it is one of the groups' keys.</summary>
+    private Value? KeyOf(Expression expression)
+    {
+        try
         {
-            try
-            {
-                return input.Translate(expression);
-            }
-            catch (TranslationException)
-            {
-                return null;
-            }
+            return _input.Translate(expression) is Value value && _keys.Contains(value) ? value : null;
+        }
+        catch (TranslationException)
+        {
+            return null;
         }
     }
 
-    /// <summary>A column that is only passed on keeps its name's case as it was written, and its table.</summary>
-    private static BoundColumn Item(Expression item, ExpressionTranslator expressions)
+    private string Grouping(Grouping grouping, Expression[] items)
     {
-        Expression operand = item is Aliased aliased ? aliased.Operand : item;
-        if (item is Aliased { Names.Count: > 1 } && !GeneratorTranslator.IsGenerator(item))
-            throw new TranslationException($"only a generator, such as explode, takes several names");
-        Value value = GeneratorTranslator.IsGenerator(item)
-            ? expressions.Apply((Application)operand)
-            : expressions.Translate(operand);
-        string name = ExpressionNames.Of(item);
-        return new(
-            name,
-            value,
-            expressions.Scope.Columns.FirstOrDefault(column => column.Value == value && column.IsNamed(name))?.Qualifier
-                ?? []
-        );
-    }
-
-    private string Grouping(Grouping grouping, ExpressionTranslator expressions)
-    {
-        IEnumerable<IEnumerable<Value>> sets = grouping.Form is "all"
-            ? [_items.Select(item => item.Value).Where(value => !value.HasAggregate && value.Literal is null)]
-            : grouping.Sets.Select(set => set.Select(key => ByPosition(key) ?? expressions.Translate(key)));
-        Value[][] keys = [.. sets.Select(set => set.ToArray())];
-        _keys.AddRange(keys.SelectMany(set => set));
+        Value[][] sets = grouping.Form is "all"
+            ?
+            [
+                [
+                    .. _items
+                        .Where((item, i) => !item.Value.HasAggregate && items[i].Calls().All(call => call.Over is null))
+                        .Select(item => item.Value),
+                ],
+            ]
+            :
+            [
+                .. grouping.Sets.Select(set =>
+                    set.Select(key => ByPosition(key) ?? InputFirst.Translate(key)).ToArray()
+                ),
+            ];
+        _keys.AddRange(sets.SelectMany(set => set));
         if (grouping.Form is "" or "all")
             return Listed(_keys);
-        return $"{grouping.Form} ({string.Join(", ", keys.Select(set => $"({Listed(set)})"))})";
 
-        static string Listed(IEnumerable<Value> set) => string.Join(", ", set.Select(key => key.Sql));
+        // Spark tells such items apart by their names, and DuckDB does not.
+        if (_keys.Any(key => _items.Count(item => item.Value == key) > 1))
+            throw TranslationException.Unsupported(
+                $"a key of {grouping.Form.ToUpperInvariant()} that is selected twice"
+            );
+        return $"{grouping.Form} ({string.Join(", ", sets.Select(set => $"({Listed(set)})"))})";
     }
 
-    private string Order(SortKey key, ExpressionTranslator expressions)
+    /// <summary>Of no rows, Spark makes no total.</summary>
+    private string Having()
     {
-        Value value = Templates.SortKeyOf(ByPosition(key.Operand) ?? expressions.Translate(key.Operand));
+        List<string> conditions = select.Having is null ? [] : [KeysFirst.Condition(select.Having).Sql];
+        if (select.Grouping is { Form: not ("" or "all") })
+            conditions.Add("count(*) > 0");
+        return string.Join(" AND ", conditions);
+    }
+
+    private string Order(SortKey key)
+    {
+        Value value = Templates.SortKeyOf(ByPosition(key.Operand) ?? ItemsFirst.Translate(key.Operand));
         int position = _items.FindIndex(item => item.Value == value) + 1;
         return ExpressionTranslator.Sorted(position > 0 ? $"{position}" : value.Sql, key);
     }
 
     private Value? ByPosition(Expression key) =>
-        (key as Literal)?.Integer is not long position ? null
+        key is not Literal { Type.Kind: TypeKind.Int, Integer: long position } ? null
         : position >= 1 && position <= _items.Count ? _items[(int)position - 1].Value
         : throw new TranslationException($"the SELECT has no item {position}");
 }

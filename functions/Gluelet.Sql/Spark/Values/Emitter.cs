@@ -7,6 +7,11 @@ namespace Gluelet.Sql.Spark.Values;
 /// <summary>Builds the values that may need a kernel.</summary>
 internal sealed class Emitter(KernelRegistry kernels)
 {
+    private int _numbers;
+
+    /// <summary>Another each time.</summary>
+    public int NextNumber() => ++_numbers;
+
     /// <param name="key">Must differ wherever <paramref name="open"/> does.</param>
     public Value ByBatch(
         string key,

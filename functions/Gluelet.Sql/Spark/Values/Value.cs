@@ -16,6 +16,9 @@ internal sealed record Value(string Sql, DataType Type) : Expression
 
     public bool HasAggregate { get; init; }
 
+    /// <summary>The same, but no constant. Spark gives a decimal's digits by how a number is written.</summary>
+    public Value Computed => this with { Literal = null };
+
     public static Value Of(Literal literal) =>
         new($"{SqlText.Literal(literal.Text)}::{Spell(literal.Type)}", literal.Type) { Literal = literal };
 
@@ -24,6 +27,8 @@ internal sealed record Value(string Sql, DataType Type) : Expression
     /// <summary>DuckDB's name for a type. NULL's own type counts as a string, which can be cast to any other.</summary>
     public static string Spell(DataType type) =>
         SqlText.Type(type.Map(part => part.IsUntyped ? DataType.String : part));
+
+    public override string ToString() => Sql;
 
     /// <summary>An expression over these parts.</summary>
     public static Value Over(IReadOnlyList<Value> parts, string sql, DataType type) =>

@@ -11,14 +11,17 @@ namespace Gluelet.Formats.Json;
 /// an array.
 /// </summary>
 /// <param name="followsSpark">
-/// Whether it also does so where that loses something: a fraction becomes a double, and of a repeated key the first
-/// counts. A null in an array is then the text <c>null</c>, and <c>[*]</c> takes no object's members.
+/// Whether it does so to the letter: a fraction becomes a double, a null in an array is the text <c>null</c>, and
+/// <c>[*]</c> takes no object's members.
 /// </param>
 internal sealed class JsonColumnQuery(RecordPath path, bool followsSpark = false)
 {
     private readonly JsonColumnParser _parser = new(new()) { FollowsSpark = followsSpark };
     private readonly List<int> _matches = [];
     private readonly ByteBuffer _list = new();
+
+    /// <summary>Whether the first of a repeated key counts, and not the last.</summary>
+    public bool TakesFirstKey { get; init; }
 
     private Tape Tape => _parser.Tape;
 
@@ -36,7 +39,7 @@ internal sealed class JsonColumnQuery(RecordPath path, bool followsSpark = false
                 continue;
             while (output.Length < slot.Index)
                 output.AppendNull();
-            int match = followsSpark ? _matches[0] : _matches[^1];
+            int match = TakesFirstKey ? _matches[0] : _matches[^1];
             output.AppendBytes(
                 isDefinite && Tape[match].IsString ? Tape.ContentOf(Tape[match])
                 : isDefinite || _matches.Count == 1 ? writer.Value(match)

@@ -21,6 +21,9 @@ public sealed class SparkDialectTests : SqlBench
     [InlineData("SELECT date_format(now(), 'YYYY')", "'Y' is not a pattern letter")]
     [InlineData("SELECT INTERVAL '1-2' YEAR TO MONTH + now()", "an interval other than")]
     [InlineData("SELECT 1 FROM range(3) SORT BY id", "SORT BY is not supported")]
+    [InlineData("SELECT id a, id b FROM range(1) GROUP BY CUBE (a, b)", "selected twice")]
+    [InlineData("SELECT to_timestamp('1', 'ssSSS')", "Spark cannot read")]
+    [InlineData("CREATE TEMP VIEW v AS SELECT 1; CREATE OR REPLACE TEMP VIEW v AS TABLE v", "would read itself")]
     [InlineData("SELECT 1 +", "found the end, expected an expression")]
     [InlineData("INSERT INTO t SELECT 1", "use --output")]
     [InlineData("CREATE TABLE t AS SELECT 1", "use --output")]
@@ -38,6 +41,8 @@ public sealed class SparkDialectTests : SqlBench
     {
         string nested = Enumerable.Range(0, 25).Aggregate("'a'", (inner, _) => $"right(upper({inner}), 1)");
         Assert.Equal("""{"v":"A"}""", await RowsAsync($"SELECT {nested} AS v"));
+        string either = string.Join(" OR ", Enumerable.Range(2, 2000).Select(id => $"id = {id}"));
+        Assert.Equal("""{"id":2}""", await RowsAsync($"SELECT id FROM range(3) WHERE {either}"));
         foreach (
             string query in new[]
             {
