@@ -84,7 +84,8 @@ internal static class Aggregates
         sum.Type is DecimalType { Precision: DecimalType.MaxPrecision } type
             ? Fill(
                 type,
-                $"CASE WHEN abs({{0}}) <= '{new BigDecimal(DecimalType.PowerOfTen(type.Precision) - 1, type.Scale)}' THEN {{0}} END",
+                "CASE WHEN abs({0}) <= "
+                    + $"'{new BigDecimal(DecimalType.PowerOfTen(type.Precision) - 1, type.Scale)}' THEN {{0}} END",
                 sum
             )
             : sum;

@@ -5,7 +5,9 @@ using System.Text.RegularExpressions;
 
 namespace Gluelet.Sql.Spark.Functions;
 
-/// <summary>A class of characters in a pattern of Java's. What is not supported is a <see cref="FormatException"/>.</summary>
+/// <summary>
+/// A class of characters in a pattern of Java's. What is not supported is a <see cref="FormatException"/>.
+/// </summary>
 internal sealed partial class CharacterSet
 {
     /// <summary>The last place stands for all that lie past U+FFFF, which .NET has as pairs of surrogates.</summary>
